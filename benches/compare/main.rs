@@ -1,0 +1,64 @@
+//! Times bfc's back ends beside other implementations, and checks every output.
+//!
+//! `cargo bench --bench compare -- CORPUS`; `docs/performance.md` has the method and the results.
+
+mod contenders;
+#[path = "../../tests/common/corpus.rs"]
+mod corpus;
+mod measure;
+mod sets;
+
+use std::path::PathBuf;
+
+use clap::{Parser, ValueEnum};
+
+#[derive(Parser)]
+pub struct Settings {
+    /// A folder of programs with a manifest.json
+    corpus: PathBuf,
+    /// What to measure
+    #[arg(long, value_enum, value_delimiter = ',', default_value = "line,large,space,scaling")]
+    sets: Vec<Set>,
+    /// Only rows whose names contain this
+    #[arg(long, default_value = "")]
+    only: String,
+    /// Runs of which the median is taken
+    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
+    runs: u16,
+    /// A ready-made Tritium
+    #[arg(long)]
+    tritium: Option<PathBuf>,
+    /// A ready-made hpbf
+    #[arg(long)]
+    hpbf: Option<PathBuf>,
+    /// A ready-made hdbf
+    #[arg(long)]
+    hdbf: Option<PathBuf>,
+    /// Cargo passes this
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Set {
+    /// Run time of Brainfuck programs
+    Line,
+    /// Build time of large programs
+    Large,
+    /// Run time and memory in many dimensions
+    Space,
+    /// How costs grow with ten times the work
+    Scaling,
+}
+
+fn main() {
+    let settings = Settings::parse();
+    for set in &settings.sets {
+        match set {
+            Set::Line => sets::line(&settings),
+            Set::Large => sets::large(&settings),
+            Set::Space => sets::space(&settings),
+            Set::Scaling => sets::scaling(&settings),
+        }
+    }
+}

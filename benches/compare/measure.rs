@@ -1,0 +1,86 @@
+//! The time and peak memory of commands, as medians of interleaved runs.
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+#[derive(Clone, Default)]
+pub struct Task {
+    pub words: Vec<OsString>,
+    pub stdin: Option<PathBuf>,
+    /// The file that standard output must equal.
+    pub expected: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Cost {
+    pub seconds: f64,
+    /// Of the largest process, where there are several.
+    pub mebibytes: f64,
+}
+
+#[macro_export]
+macro_rules! words {
+    ($($word:expr),* $(,)?) => { vec![$(std::ffi::OsString::from($word)),*] };
+}
+
+impl Task {
+    pub fn new(words: Vec<OsString>) -> Self {
+        Self { words, ..Self::default() }
+    }
+
+    #[expect(clippy::zombie_processes, reason = "wait4 reaps the child, and gives its peak memory")]
+    pub fn run(&self, output: &Path) -> Cost {
+        let stdin = self
+            .stdin
+            .as_ref()
+            .map_or(Stdio::null(), |path| File::open(path).expect("the input exists").into());
+        let mut command = Command::new(&self.words[0]);
+        command
+            .args(&self.words[1..])
+            .stdin(stdin)
+            .stdout(File::create(output).expect("a writable folder"));
+        let start = Instant::now();
+        let child = command.spawn().unwrap_or_else(|cause| panic!("{:?}: {cause}", self.words));
+        let mut status = 0;
+        // SAFETY: `rusage` is plain numbers, and both pointers are valid for the call.
+        let usage = unsafe {
+            let mut usage: libc::rusage = std::mem::zeroed();
+            libc::wait4(child.id() as libc::pid_t, &mut status, 0, &mut usage);
+            usage
+        };
+        let seconds = start.elapsed().as_secs_f64();
+        assert_eq!(status, 0, "{:?} failed", self.words);
+        if let Some(expected) = &self.expected {
+            assert!(
+                std::fs::read(output).ok() == std::fs::read(expected).ok(),
+                "{:?} gave the wrong output",
+                self.words
+            );
+        }
+        Cost { seconds, mebibytes: usage.ru_maxrss as f64 / 1024.0 }
+    }
+}
+
+/// Each round runs every task once, so that the machine's drift falls on all alike.
+pub fn medians(tasks: &[Task], runs: u16) -> Vec<Cost> {
+    let output = tempfile::NamedTempFile::new().expect("a temporary file");
+    let rounds: Vec<Vec<Cost>> =
+        (0..runs).map(|_| tasks.iter().map(|task| task.run(output.path())).collect()).collect();
+    let median = |task: usize, figure: fn(&Cost) -> f64| {
+        let mut figures: Vec<f64> = rounds.iter().map(|round| figure(&round[task])).collect();
+        figures.sort_by(f64::total_cmp);
+        figures[figures.len() / 2]
+    };
+    let cost = |task| Cost {
+        seconds: median(task, |cost| cost.seconds),
+        mebibytes: median(task, |cost| cost.mebibytes),
+    };
+    (0..tasks.len()).map(cost).collect()
+}
+
+pub fn geometric_mean(ratios: &[f64]) -> f64 {
+    (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
+}

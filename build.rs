@@ -1,0 +1,48 @@
+//! Lists the runtime's files for embedding, and compiles the runtime once for this machine so that
+//! a build need only link it.
+
+use std::error::Error;
+use std::fmt::Write;
+use std::path::PathBuf;
+use std::{env, fs};
+
+fn main() -> Result<(), Box<dyn Error>> {
+    println!("cargo::rerun-if-changed=c_runtime");
+    println!("cargo::rustc-env=BFC_HOST={}", env::var("TARGET")?);
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+    let runtime = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?).join("c_runtime");
+    let mut names: Vec<String> = Vec::new();
+    for entry in fs::read_dir(&runtime)? {
+        names.push(entry?.file_name().to_string_lossy().into_owned());
+    }
+    names.retain(|name| name.ends_with(".c") || name.ends_with(".h"));
+    names.sort();
+
+    let (mut list, mut whole) = (String::new(), String::new());
+    for name in &names {
+        writeln!(list, "({name:?}, include_str!({:?})),", runtime.join(name))?;
+        if name.ends_with(".c") {
+            writeln!(whole, "#include \"{name}\"")?;
+        }
+    }
+    fs::write(out.join("runtime_files.rs"), format!("&[{list}]"))?;
+    fs::write(out.join("runtime.c"), whole)?;
+
+    // The flags are fixed: the object ends up in users' programs, not in bfc, so CFLAGS do not apply.
+    let compiler = cc::Build::new().cargo_metadata(false).try_get_compiler()?;
+    let status = std::process::Command::new(compiler.path())
+        .args([
+            "-std=c11",
+            "-O2",
+            "-fPIC",
+            "-ffunction-sections",
+            "-fdata-sections",
+            "-c",
+            "runtime.c",
+            "-I",
+        ])
+        .arg(&runtime)
+        .current_dir(&out)
+        .status()?;
+    if status.success() { Ok(()) } else { Err("the C runtime did not compile".into()) }
+}

@@ -1,0 +1,49 @@
+/* What the runtime may assume about the compiler and the system.
+ *
+ * Each part of the runtime is a header that says what it offers and a C file that does it. bfc joins
+ * the parts that a program needs into one file, so private names differ between parts too.
+ *
+ * Generated code passes only pointers and int64_t, and does not depend on any structure's layout.
+ *
+ * Define BF_STANDARD_C to do without POSIX and vector instructions, or BF_CHECKED_LINE to do without
+ * guard pages alone. */
+#ifndef BF_PORTABLE_H
+#define BF_PORTABLE_H
+
+#if !defined(BF_STANDARD_C) && (defined(__unix__) || defined(__APPLE__))
+#define BF_POSIX 1
+#ifndef _DEFAULT_SOURCE
+#define _DEFAULT_SOURCE 1
+#endif
+#else
+#define BF_POSIX 0
+#endif
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#if defined(__GNUC__) && !defined(__TINYC__)
+#define BF_GNU 1
+#define BF_ATTRIBUTE(...) __attribute__((__VA_ARGS__))
+#else
+#define BF_GNU 0
+#define BF_ATTRIBUTE(...)
+#endif
+
+#define BF_NOINLINE BF_ATTRIBUTE(noinline)
+#define BF_INLINE static inline BF_ATTRIBUTE(always_inline, unused)
+
+/* The linkage of what a part offers: private in a whole program, public in a library. */
+#if defined(BF_WHOLE_PROGRAM)
+#define BF_API static BF_ATTRIBUTE(unused)
+#define BF_EXTERN BF_API
+#elif defined(BF_WEAK)
+#define BF_API BF_ATTRIBUTE(weak)
+#define BF_EXTERN extern
+#else
+#define BF_API
+#define BF_EXTERN extern
+#endif
+
+#endif

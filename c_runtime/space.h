@@ -1,0 +1,45 @@
+/* The storage that can hold any program: tapes within cells, on axes chosen at run time.
+ *
+ * Each cell touched is a record, found by its tape and its point. The program's pointers are the
+ * addresses of values. Moving, entering and leaving may sweep away blank cells, after which only the
+ * pointer returned is valid. Counts are kept as in window_tree.h, and the selected axis in BF_AXIS. */
+#ifndef BF_SPACE_H
+#define BF_SPACE_H
+
+#include "points.h"
+#include "table.h"
+
+typedef struct bf_cell {
+    bf_entry entry;
+    unsigned char value[8];
+    struct bf_tape *tape, *inner;
+    bf_point *point;
+} bf_cell;
+
+typedef struct bf_tape {
+    /* The cell that it is within; null for the topmost tape reached. */
+    bf_cell *owner;
+    bf_cell *pointer;
+    /* BF_AXIS and BF_FILLED, while the program is in another tape. */
+    int64_t axis, filled;
+    size_t cell_count;
+    struct bf_tape *older;
+} bf_tape;
+
+BF_EXTERN bf_table bf_all_cells;
+BF_EXTERN bf_tape *bf_current_tape;
+/* Levels below the first tape. */
+BF_EXTERN int64_t bf_level;
+
+BF_API void *bf_space_open(void);
+
+/* The cell `distance` away from `value`, on the axis `turn` after the selected one. */
+BF_API void *bf_space_near(void *value, int64_t turn, int64_t distance);
+
+/* The same, and the pointer goes there. */
+BF_API void *bf_space_move(void *pointer, int64_t turn, int64_t distance);
+
+BF_API void *bf_space_enter(void);
+BF_API void *bf_space_leave(void);
+
+#endif

@@ -1,0 +1,40 @@
+/* A tape whose axes are known at build time. The program works in a dense array, the window, which
+ * grows while it stays well filled and otherwise slides along with the pointer, leaving tiles behind.
+ *
+ * The program keeps BF_AT up to date and reads BF_EXTENT and BF_STRIDE. Each call returns the new
+ * pointer and may change all three. */
+#ifndef BF_WINDOW_H
+#define BF_WINDOW_H
+
+#include "box.h"
+
+typedef struct bf_window {
+    unsigned char *sites;
+    /* Null until the window first slides. */
+    struct bf_travels *travels;
+    struct bf_window *parent;
+    /* BF_FILLED and BF_AT are kept in `filled` and `at` while the program is in another tape. */
+    int64_t filled;
+    struct {
+        int64_t low;
+        uint32_t extent, at;
+    } sides[];
+} bf_window;
+
+BF_EXTERN bf_window *bf_current_window;
+
+BF_API void *bf_window_open(int64_t axis_count, int64_t site_bytes);
+
+/* Makes the window hold the pointer and its margins: for each axis, two 32-bit words that are the
+ * lowest and the highest displacement. */
+BF_API void *bf_window_reach(const void *margins);
+
+BF_API bf_window *bf_window_new(void);
+
+/* Makes `window` the current one. */
+BF_API unsigned char *bf_window_show(bf_window *window);
+
+/* Releases a window that is just as a new one would be, if that is quick to see. */
+BF_API bool bf_window_release_if_blank(bf_window *window);
+
+#endif

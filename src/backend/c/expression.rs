@@ -1,0 +1,180 @@
+//! Values as C expressions.
+//!
+//! C widens 8- and 16-bit operands to `int`, so sums and products of them may carry junk above the
+//! cell's width. That is cut off only where it would show, and products are made unsigned, since
+//! they could overflow `int`.
+
+use super::Printer;
+use crate::lower::form::{Comparison, Operator, Place, Type, Value, Var};
+
+/// How tightly an expression holds together.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Binding {
+    /// Needs brackets in any larger expression, if only to keep compilers from warning.
+    Loose,
+    Sum,
+    Product,
+    Prefix,
+    Whole,
+}
+
+fn may_carry_junk(value: &Value) -> bool {
+    let is_arithmetic =
+        matches!(value, Value::Binary(Operator::Add | Operator::Sub | Operator::Mul, ..));
+    is_arithmetic && matches!(value.ty(), Type::Int(..32))
+}
+
+impl Printer<'_> {
+    /// For a place that truncates by itself.
+    pub(super) fn stored(&mut self, value: &Value) -> String {
+        self.operand(value, Binding::Loose)
+    }
+
+    pub(super) fn exact(&mut self, value: &Value) -> String {
+        self.exact_operand(value, Binding::Loose)
+    }
+
+    fn operand(&mut self, value: &Value, at_least: Binding) -> String {
+        let (text, binding) = self.expression(value);
+        if binding < at_least { format!("({text})") } else { text }
+    }
+
+    fn exact_operand(&mut self, value: &Value, at_least: Binding) -> String {
+        match may_carry_junk(value) {
+            true => {
+                format!("({}){}", self.type_name(value.ty()), self.operand(value, Binding::Prefix))
+            }
+            false => self.operand(value, at_least),
+        }
+    }
+
+    pub(super) fn place(&mut self, place: &Place) -> String {
+        match place {
+            Place::Var(Var(number, _)) => self.function.variables[*number].name.clone(),
+            Place::Cell(_, pointer, index) if matches!(**pointer, Value::Runtime(..)) => {
+                format!("((cell *){})[{}]", self.exact(pointer), self.exact(index))
+            }
+            Place::Cell(_, pointer, index) => {
+                format!("{}[{}]", self.operand(pointer, Binding::Whole), self.exact(index))
+            }
+            Place::Register(register) => {
+                self.used.parts.insert("state");
+                let (name, axis) = register.name();
+                let axis = axis.map_or(String::new(), |axis| format!(" + {axis}"));
+                format!("bf_registers[BF_{}{axis}]", name.to_uppercase())
+            }
+            Place::Entry(_, table, index) => {
+                format!("{}[{}]", self.exact(&Value::Table(*table)), self.exact(index))
+            }
+        }
+    }
+
+    fn expression(&mut self, value: &Value) -> (String, Binding) {
+        let text = match value {
+            Value::Constant(ty, bits) => return constant(*ty, *bits),
+            Value::Get(place) => {
+                if let Place::Var(Var(number, _)) = place {
+                    self.read.insert(*number);
+                }
+                self.place(place)
+            }
+            Value::Table(number) => {
+                self.used.tables.insert(*number);
+                format!("table{number}")
+            }
+            Value::Advance(pointer, cells) => {
+                return match **cells {
+                    Value::Constant(_, bits) if (bits as i64) < 0 => {
+                        self.binary(Operator::Sub, pointer, &Value::index(-(bits as i64)))
+                    }
+                    _ => self.binary(Operator::Add, pointer, cells),
+                };
+            }
+            Value::Binary(operator, a, b) => return self.binary(*operator, a, b),
+            Value::Compare(comparison, a, b) => {
+                let symbol = match comparison {
+                    Comparison::Equal => "==",
+                    Comparison::NotEqual => "!=",
+                    Comparison::Less => "<",
+                    Comparison::AtLeast => ">=",
+                };
+                let [a, b] = [a, b].map(|side| self.exact_operand(side, Binding::Sum));
+                return (format!("{a} {symbol} {b}"), Binding::Loose);
+            }
+            Value::Convert(ty, value) => {
+                let via = if value.ty() == Type::Pointer { "(uintptr_t)" } else { "" };
+                let value = self.exact_operand(value, Binding::Prefix);
+                return (format!("({}){via}{value}", self.type_name(*ty)), Binding::Prefix);
+            }
+            Value::Select(test, then, otherwise) => {
+                let [test, then, otherwise] =
+                    [test, then, otherwise].map(|x| self.exact_operand(x, Binding::Sum));
+                return (format!("{test} ? {then} : {otherwise}"), Binding::Loose);
+            }
+            Value::Odds(test, percent) => format!("ODDS({}, {percent})", self.exact(test)),
+            Value::Runtime(routine, arguments) => {
+                self.used.parts.insert(routine.part);
+                let arguments: Vec<String> =
+                    arguments.iter().map(|argument| self.exact(argument)).collect();
+                format!("{}({})", routine.name, arguments.join(", "))
+            }
+            Value::Call(function) => {
+                self.used.functions.insert(*function);
+                self.read.insert(0);
+                format!("{}(p)", self.module.functions[*function].name)
+            }
+            Value::Matches(at, _, stop) => {
+                self.used.parts.insert("match");
+                format!("bf_match_{}({}, {stop})", self.module.cell.bits(), self.exact(at))
+            }
+            Value::LowestBit(bits) => format!("bf_lowest_bit({})", self.exact(bits)),
+            Value::HighestBit(bits) => format!("bf_highest_bit({})", self.exact(bits)),
+        };
+        (text, Binding::Whole)
+    }
+
+    fn binary(&mut self, operator: Operator, a: &Value, b: &Value) -> (String, Binding) {
+        let is_narrow = matches!(a.ty(), Type::Int(..32));
+        let (symbol, binding) = match (operator, a.ty()) {
+            (Operator::Add, _) => ("+", Binding::Sum),
+            (Operator::Sub, _) => ("-", Binding::Sum),
+            (Operator::Mul, _) => ("*", Binding::Product),
+            (Operator::Div, _) => ("/", Binding::Product),
+            (Operator::And, Type::Bool) => ("&&", Binding::Loose),
+            (Operator::Or, Type::Bool) => ("||", Binding::Loose),
+            (Operator::And, _) => ("&", Binding::Loose),
+            (Operator::Or, _) => ("|", Binding::Loose),
+            (Operator::ShiftRight, _) => (">>", Binding::Loose),
+        };
+        let (a, b) = match (operator, b) {
+            (Operator::Add | Operator::Sub, _) => {
+                (self.operand(a, Binding::Sum), self.operand(b, Binding::Product))
+            }
+            (Operator::Mul, Value::Constant(_, factor)) if is_narrow => {
+                (self.operand(a, Binding::Product), format!("{factor}u"))
+            }
+            (Operator::Mul, _) if is_narrow => (
+                format!("(unsigned){}", self.operand(a, Binding::Prefix)),
+                self.operand(b, Binding::Prefix),
+            ),
+            (Operator::Mul, _) => {
+                (self.operand(a, Binding::Product), self.operand(b, Binding::Prefix))
+            }
+            _ => (self.exact_operand(a, Binding::Prefix), self.exact_operand(b, Binding::Prefix)),
+        };
+        (format!("{a} {symbol} {b}"), binding)
+    }
+}
+
+fn constant(ty: Type, bits: u64) -> (String, Binding) {
+    let text = match ty {
+        Type::Pointer => "NULL".into(),
+        Type::Index if bits as i64 == i64::MIN => "INT64_MIN".into(),
+        Type::Index => return ((bits as i64).to_string(), Binding::Prefix),
+        Type::Int(64) if bits > 0xFFFF => format!("{bits:#x}ull"),
+        Type::Int(64) => format!("{bits}ull"),
+        Type::Int(32) => format!("{bits}u"),
+        Type::Int(_) | Type::Bool => bits.to_string(),
+    };
+    (text, Binding::Whole)
+}

@@ -1,0 +1,182 @@
+//! Builds the low-level form as LLVM IR, then verifies, optimises and compiles it in-process.
+
+mod debug;
+mod function;
+mod pointers;
+mod value;
+
+use std::sync::Once;
+
+use inkwell::OptimizationLevel;
+use inkwell::attributes::AttributeLoc;
+use inkwell::context::Context;
+use inkwell::module::{Linkage, Module as LlvmModule};
+use inkwell::passes::PassBuilderOptions;
+use inkwell::targets::{
+    CodeModel, FileType, InitializationConfig, RelocMode, Target, TargetMachine, TargetTriple,
+};
+use inkwell::values::FunctionValue;
+
+use super::Unit;
+use crate::error::Error;
+use crate::lower::form::Module;
+
+/// bfc's own passes have done the loop work, so LLVM needs only to keep values in registers and tidy up.
+const HOT_PASSES: &str = "function(sroa,early-cse,simplifycfg,loop(loop-rotate),instcombine,gvn,dse,jump-threading,instcombine,simplifycfg)";
+const COLD_PASSES: &str = "function(mem2reg)";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Product {
+    Ir,
+    Assembly,
+    Object,
+}
+
+pub struct Job<'a> {
+    pub module: &'a Module,
+    /// The source's name.
+    pub name: &'a str,
+    pub triple: Option<&'a str>,
+    pub is_native: bool,
+}
+
+/// The major version that bfc was built for. LLVM 14 and 15 cannot be asked.
+pub fn version() -> usize {
+    let features = [
+        cfg!(feature = "llvm14"),
+        cfg!(feature = "llvm15"),
+        cfg!(feature = "llvm16"),
+        cfg!(feature = "llvm17"),
+        cfg!(feature = "llvm18"),
+        cfg!(feature = "llvm19"),
+        cfg!(feature = "llvm20"),
+        cfg!(feature = "llvm21"),
+        cfg!(feature = "llvm22"),
+    ];
+    14 + features.iter().take_while(|is_on| !**is_on).count()
+}
+
+/// The widest vector that this processor compares at full speed.
+pub fn native_vector_bytes() -> u32 {
+    let features = TargetMachine::get_host_cpu_features();
+    if features.to_string_lossy().split(',').any(|feature| feature == "+avx2") { 32 } else { 16 }
+}
+
+impl Job<'_> {
+    pub fn compile(&self, unit: &Unit, product: Product) -> Result<Vec<u8>, Error> {
+        let machine = self.target_machine(unit)?;
+        let context = Context::create();
+        let llvm = context.create_module("program");
+        llvm.set_source_file_name(self.name);
+        llvm.set_triple(&machine.get_triple());
+        llvm.set_data_layout(&machine.get_target_data().get_data_layout());
+        self.build(&context, &llvm, unit)?;
+        llvm.verify().map_err(failure)?;
+        if !self.module.functions[0].has_lines || unit.is_hot {
+            let hot = std::env::var("PASSES").unwrap_or(HOT_PASSES.into());
+            let passes = if unit.is_hot { &hot } else { COLD_PASSES };
+            llvm.run_passes(passes, &machine, PassBuilderOptions::create()).map_err(failure)?;
+        }
+        let file_type = match product {
+            Product::Ir => return Ok(llvm.print_to_string().to_bytes().to_vec()),
+            Product::Assembly => FileType::Assembly,
+            Product::Object => FileType::Object,
+        };
+        let buffer = machine.write_to_memory_buffer(&llvm, file_type).map_err(failure)?;
+        Ok(buffer.as_slice().to_vec())
+    }
+
+    fn build<'c>(
+        &self,
+        context: &'c Context,
+        llvm: &LlvmModule<'c>,
+        unit: &Unit,
+    ) -> Result<(), Error> {
+        let has_lines = self.module.functions[0].has_lines;
+        let lines = has_lines.then(|| debug::Lines::new(context, llvm, self.name, unit.is_hot));
+        for &number in &unit.functions {
+            let function = &self.module.functions[number];
+            let value = self.declare(context, llvm, number);
+            if unit.is_whole && !function.is_main() {
+                value.set_linkage(Linkage::Internal);
+            }
+            add_attributes(context, value, &["noinline", "nounwind"]);
+            if unit.is_hot && !function.is_hot {
+                add_attributes(context, value, &["optnone"]);
+            }
+            if has_lines {
+                value.add_attribute(
+                    AttributeLoc::Function,
+                    context.create_string_attribute("frame-pointer", "all"),
+                );
+            }
+            let lines = lines.as_ref().filter(|_| function.has_lines);
+            function::define(self, context, llvm, value, function, lines).map_err(failure)?;
+        }
+        lines.inspect(debug::Lines::finish);
+        Ok(())
+    }
+
+    fn declare<'c>(
+        &self,
+        context: &'c Context,
+        llvm: &LlvmModule<'c>,
+        number: usize,
+    ) -> FunctionValue<'c> {
+        let function = &self.module.functions[number];
+        let pointer = pointers::pointer_type(context);
+        let (name, ty) = match function.is_main() {
+            // The name that WASI's C library looks for when `main` takes no arguments.
+            true if self.triple.is_some_and(|triple| triple.starts_with("wasm")) => {
+                ("__main_void", context.i32_type().fn_type(&[], false))
+            }
+            true => ("main", context.i32_type().fn_type(&[], false)),
+            false => (function.name.as_str(), pointer.fn_type(&[pointer.into()], false)),
+        };
+        llvm.get_function(name).unwrap_or_else(|| llvm.add_function(name, ty, None))
+    }
+
+    fn target_machine(&self, unit: &Unit) -> Result<TargetMachine, Error> {
+        static INITIALISED: Once = Once::new();
+        INITIALISED.call_once(|| Target::initialize_all(&InitializationConfig::default()));
+        let triple = match self.triple {
+            Some(triple) => TargetMachine::normalize_triple(&TargetTriple::create(triple)),
+            None => TargetMachine::get_default_triple(),
+        };
+        let name = triple.as_str().to_string_lossy();
+        let unknown = || {
+            Error::tool(
+                format!("LLVM cannot build for `{name}`"),
+                "check `--target`, or try `--backend c`",
+            )
+        };
+        let target = Target::from_triple(&triple).map_err(|_| unknown())?;
+        let (cpu, features) = match self.is_native {
+            true => (
+                TargetMachine::get_host_cpu_name().to_string(),
+                TargetMachine::get_host_cpu_features().to_string(),
+            ),
+            false if name.starts_with("x86_64") => ("x86-64".into(), String::new()),
+            false => Default::default(),
+        };
+        let effort = if unit.is_hot { OptimizationLevel::Default } else { OptimizationLevel::None };
+        let relocation = if name.starts_with("wasm") { RelocMode::Static } else { RelocMode::PIC };
+        target
+            .create_target_machine(&triple, &cpu, &features, effort, relocation, CodeModel::Default)
+            .ok_or_else(unknown)
+    }
+}
+
+fn add_attributes(context: &Context, function: FunctionValue, names: &[&str]) {
+    for name in names {
+        let kind = inkwell::attributes::Attribute::get_named_enum_kind_id(name);
+        function.add_attribute(AttributeLoc::Function, context.create_enum_attribute(kind, 0));
+    }
+}
+
+fn failure(cause: impl ToString) -> Error {
+    Error::tool(
+        format!("LLVM failed: {}", cause.to_string()),
+        "this is a fault in bfc; `--backend c` may avoid it",
+    )
+}

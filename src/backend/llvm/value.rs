@@ -1,0 +1,229 @@
+//! Values and places as LLVM instructions.
+
+use inkwell::IntPredicate;
+use inkwell::module::Linkage;
+use inkwell::types::{BasicType, BasicTypeEnum, IntType, VectorType};
+use inkwell::values::{
+    BasicMetadataValueEnum, BasicValue, BasicValueEnum, FunctionValue, IntValue, PointerValue,
+};
+
+use super::function::{Built, Emitter};
+use super::{add_attributes, pointers};
+use crate::lower::form::{Comparison, Operator, POINTER, Place, Table, Type, Value};
+use crate::lower::runtime::{Register, Routine};
+
+impl<'c> Emitter<'_, 'c> {
+    pub fn ty(&self, ty: Type) -> BasicTypeEnum<'c> {
+        match ty {
+            Type::Pointer => pointers::pointer_type(self.context).into(),
+            _ => self.int_type(ty.bits()).into(),
+        }
+    }
+
+    fn int_type(&self, bits: u32) -> IntType<'c> {
+        match bits {
+            1 => self.context.bool_type(),
+            8 => self.context.i8_type(),
+            16 => self.context.i16_type(),
+            32 => self.context.i32_type(),
+            _ => self.context.i64_type(),
+        }
+    }
+
+    pub fn int(&self, value: &Value) -> Built<IntValue<'c>> {
+        self.value(value).map(BasicValueEnum::into_int_value)
+    }
+
+    fn pointer(&self, value: &Value) -> Built<PointerValue<'c>> {
+        self.value(value).map(BasicValueEnum::into_pointer_value)
+    }
+
+    fn untyped(&self, pointer: PointerValue<'c>) -> Built<BasicValueEnum<'c>> {
+        self.builder
+            .build_pointer_cast(pointer, pointers::pointer_type(self.context), "")
+            .map(Into::into)
+    }
+
+    pub fn address(&self, place: &Place) -> Built<PointerValue<'c>> {
+        let (base, index) = match place {
+            Place::Var(var) => return Ok(self.slots[var.0]),
+            Place::Cell(_, pointer, index) => (self.pointer(pointer)?, self.int(index)?),
+            Place::Entry(_, table, index) => (self.table(*table), self.int(index)?),
+            Place::Register(register) => {
+                (self.registers(), self.int(&Value::index(register.number() as i64))?)
+            }
+        };
+        pointers::element(&self.builder, self.ty(place.ty()), base, index)
+    }
+
+    pub fn value(&self, value: &Value) -> Built<BasicValueEnum<'c>> {
+        let builder = &self.builder;
+        Ok(match value {
+            Value::Constant(Type::Pointer, _) => {
+                pointers::pointer_type(self.context).const_null().into()
+            }
+            Value::Constant(ty, bits) => self.int_type(ty.bits()).const_int(*bits, false).into(),
+            Value::Get(place) => {
+                pointers::load(builder, self.ty(place.ty()), self.address(place)?)?
+            }
+            Value::Table(number) => self.untyped(self.table(*number))?,
+            Value::Advance(pointer, cells) => {
+                let cell = self.ty(self.job.module.cell);
+                self.untyped(pointers::element(
+                    builder,
+                    cell,
+                    self.pointer(pointer)?,
+                    self.int(cells)?,
+                )?)?
+            }
+            Value::Binary(operator, a, b) => self.binary(*operator, a, b)?.into(),
+            Value::Compare(comparison, a, b) => {
+                let predicate = match (comparison, a.ty()) {
+                    (Comparison::Equal, _) => IntPredicate::EQ,
+                    (Comparison::NotEqual, _) => IntPredicate::NE,
+                    (Comparison::Less, Type::Index) => IntPredicate::SLT,
+                    (Comparison::Less, _) => IntPredicate::ULT,
+                    (Comparison::AtLeast, Type::Index) => IntPredicate::SGE,
+                    (Comparison::AtLeast, _) => IntPredicate::UGE,
+                };
+                builder.build_int_compare(predicate, self.int(a)?, self.int(b)?, "")?.into()
+            }
+            Value::Convert(ty, value) => match (self.value(value)?, self.int_type(ty.bits())) {
+                (BasicValueEnum::PointerValue(pointer), ty) => {
+                    builder.build_ptr_to_int(pointer, ty, "")?.into()
+                }
+                (value, ty) => {
+                    builder.build_int_cast_sign_flag(value.into_int_value(), ty, false, "")?.into()
+                }
+            },
+            Value::Select(test, then, otherwise) => builder.build_select(
+                self.int(test)?,
+                self.value(then)?,
+                self.value(otherwise)?,
+                "",
+            )?,
+            Value::Odds(test, _) => self.value(test)?,
+            Value::Runtime(routine, arguments) => {
+                self.call(self.routine(routine, arguments), arguments)?
+            }
+            Value::Call(number) => {
+                self.call(self.job.declare(self.context, self.llvm, *number), &[POINTER.get()])?
+            }
+            Value::Matches(at, bytes, stop) => {
+                self.matches(self.pointer(at)?, *bytes, *stop)?.into()
+            }
+            Value::LowestBit(bits) => self.count_zeros("llvm.cttz.i64", bits)?.into(),
+            Value::HighestBit(bits) => {
+                let top = self.context.i64_type().const_int(63, false);
+                builder.build_xor(self.count_zeros("llvm.ctlz.i64", bits)?, top, "")?.into()
+            }
+        })
+    }
+
+    fn binary(&self, operator: Operator, a: &Value, b: &Value) -> Built<IntValue<'c>> {
+        let (builder, is_signed) = (&self.builder, a.ty() == Type::Index);
+        let (a, b) = (self.int(a)?, self.int(b)?);
+        match operator {
+            Operator::Add => builder.build_int_add(a, b, ""),
+            Operator::Sub => builder.build_int_sub(a, b, ""),
+            Operator::Mul => builder.build_int_mul(a, b, ""),
+            Operator::Div if is_signed => builder.build_int_exact_signed_div(a, b, ""),
+            Operator::Div => builder.build_int_unsigned_div(a, b, ""),
+            Operator::And => builder.build_and(a, b, ""),
+            Operator::Or => builder.build_or(a, b, ""),
+            Operator::ShiftRight => builder.build_right_shift(a, b, false, ""),
+        }
+    }
+
+    /// A call with no result gives `false`.
+    fn call(&self, function: FunctionValue<'c>, arguments: &[Value]) -> Built<BasicValueEnum<'c>> {
+        let arguments =
+            arguments.iter().map(|argument| self.value(argument).map(BasicMetadataValueEnum::from));
+        let call = self.builder.build_call(function, &arguments.collect::<Built<Vec<_>>>()?, "")?;
+        Ok(call
+            .try_as_basic_value()
+            .basic()
+            .unwrap_or(self.context.bool_type().const_zero().into()))
+    }
+
+    fn function_named(
+        &self,
+        name: &str,
+        result: Option<Type>,
+        arguments: &[Value],
+    ) -> FunctionValue<'c> {
+        self.llvm.get_function(name).unwrap_or_else(|| {
+            let parameters: Vec<_> =
+                arguments.iter().map(|argument| self.ty(argument.ty()).into()).collect();
+            let ty = match result {
+                Some(result) => self.ty(result).fn_type(&parameters, false),
+                None => self.context.void_type().fn_type(&parameters, false),
+            };
+            self.llvm.add_function(name, ty, None)
+        })
+    }
+
+    fn routine(&self, routine: &Routine, arguments: &[Value]) -> FunctionValue<'c> {
+        let function = self.function_named(routine.name, routine.result, arguments);
+        if !routine.returns {
+            add_attributes(self.context, function, &["noreturn"]);
+        }
+        function
+    }
+
+    fn count_zeros(&self, intrinsic: &str, bits: &Value) -> Built<IntValue<'c>> {
+        let arguments = [bits.clone(), Value::Constant(Type::Bool, 1)];
+        let count =
+            self.call(self.function_named(intrinsic, Some(Type::Index), &arguments), &arguments)?;
+        Ok(count.into_int_value())
+    }
+
+    /// Cells are compared whole, and the result is then taken a byte at a time, as `pmovmskb` does.
+    fn matches(&self, at: PointerValue<'c>, bytes: u32, stop: u64) -> Built<IntValue<'c>> {
+        let builder = &self.builder;
+        let cell = self.int_type(self.job.module.cell.bits());
+        let lanes = bytes * 8 / cell.get_bit_width();
+        let cells = pointers::load(builder, cell.vec_type(lanes).into(), at)?;
+        _ = cells.as_instruction_value().map(|load| load.set_alignment(1));
+        let stops = VectorType::const_vector(&vec![cell.const_int(stop, false); lanes as usize]);
+        let equal =
+            builder.build_int_compare(IntPredicate::EQ, cells.into_vector_value(), stops, "")?;
+        let spread = builder.build_int_s_extend(equal, cell.vec_type(lanes), "")?;
+        let byte_vector = self.context.i8_type().vec_type(bytes);
+        let spread = builder.build_bit_cast(spread, byte_vector, "")?.into_vector_value();
+        let signs =
+            builder.build_int_compare(IntPredicate::SLT, spread, byte_vector.const_zero(), "")?;
+        let bits = builder.build_bit_cast(signs, self.int_type(bytes), "")?.into_int_value();
+        builder.build_int_z_extend_or_bit_cast(bits, self.context.i64_type(), "")
+    }
+
+    fn registers(&self) -> PointerValue<'c> {
+        let name = "bf_registers";
+        let ty = self.context.i64_type().array_type(Register::COUNT as u32);
+        self.llvm
+            .get_global(name)
+            .unwrap_or_else(|| self.llvm.add_global(ty, None, name))
+            .as_pointer_value()
+    }
+
+    fn table(&self, number: usize) -> PointerValue<'c> {
+        let name = format!("table{number}");
+        let global = self.llvm.get_global(&name).unwrap_or_else(|| {
+            let contents = match &self.job.module.tables[number] {
+                Table::Text(bytes) => self.context.const_string(bytes, true),
+                Table::Numbers(bits, values) => {
+                    let ty = self.int_type(*bits);
+                    ty.const_array(
+                        &values.iter().map(|&value| ty.const_int(value, false)).collect::<Vec<_>>(),
+                    )
+                }
+            };
+            let global = self.llvm.add_global(contents.get_type(), None, &name);
+            global.set_initializer(&contents);
+            global.set_constant(true);
+            global.set_linkage(Linkage::Private);
+            global
+        });
+        global.as_pointer_value()
+    }
+}

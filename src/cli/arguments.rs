@@ -1,0 +1,315 @@
+//! The commands and their flags.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::dialect::Dialect;
+use crate::options::{Backend, CellBits, Cpu, Emit, Eof, OptLevel, Options, Semantics, Sevenits};
+use crate::toolchain::Cc;
+
+const EXAMPLES: &str = "\
+Examples:
+  bfc run hello.inuck                  Build and run
+  bfc build life.hdbf -o life          Make a standalone executable
+  bfc build prog.b --emit c -o -       Show the C
+  bfc check *.gf                       Find mistakes without building
+  bfc text --dialect brainfog Hello    Write a program that prints Hello";
+
+const BUILD_EXAMPLES: &str = "\
+Examples:
+  bfc build prog.inuck                              Makes ./prog
+  bfc build prog.b --profile-input typical.txt      Tunes the code for such input
+  bfc build prog.gf -g                              For gdb
+  bfc build prog.hdbf --target wasm32-wasi          Makes ./prog.wasm";
+
+const RUN_EXAMPLES: &str = "\
+Examples:
+  bfc run prog.fog < input.txt
+  bfc run --dialect hdbf -e '+>^>++' --dump-memory";
+
+/// An optimising compiler for Inuck, Hyper-Dimensional Brainfuck, Geofuck, brainfog and Brainfuck
+#[derive(Parser)]
+#[command(name = "bfc", version = version(), after_help = EXAMPLES, max_term_width = 100)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+pub fn version() -> String {
+    #[cfg(feature = "llvm")]
+    let llvm = format!("LLVM {}", crate::backend::llvm::version());
+    #[cfg(not(feature = "llvm"))]
+    let llvm = "without LLVM";
+    format!("{} ({llvm})", env!("CARGO_PKG_VERSION"))
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Compile a program
+    #[command(after_help = BUILD_EXAMPLES)]
+    Build(Build),
+    /// Compile a program and run it
+    #[command(after_help = RUN_EXAMPLES)]
+    Run(Run),
+    /// Report errors and warnings without building
+    #[command(after_help = "Example:\n  bfc check --deny-warnings examples/*.inuck")]
+    Check(Check),
+    /// Write a program that prints a text
+    #[command(after_help = "Example:\n  echo Hello | bfc text --dialect geofuck -o hello.gf")]
+    Text(Text),
+    /// Write the C runtime as one file, to link with `--emit llvm` or `--emit asm`
+    Runtime {
+        /// Where to write it
+        #[arg(short, long, value_name = "FILE", default_value = "-")]
+        output: PathBuf,
+    },
+    /// Write a shell's completion script
+    Completions { shell: clap_complete::Shell },
+    /// Write the manual page
+    Man,
+}
+
+#[derive(Args)]
+pub struct Build {
+    #[command(flatten)]
+    pub program: Program,
+    /// Where to write the result; `-` is standard output [default: the source's stem, in this folder]
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// What to produce
+    #[arg(long, value_enum, default_value = "exe")]
+    pub emit: Emit,
+    #[command(flatten)]
+    pub flags: Flags,
+}
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub program: Program,
+    /// Neither use nor keep an executable from an earlier run
+    #[arg(long)]
+    pub no_cache: bool,
+    #[command(flatten)]
+    pub flags: Flags,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// The source files; `-` is standard input
+    #[arg(value_name = "FILE", required_unless_present = "code", conflicts_with = "code")]
+    pub files: Vec<PathBuf>,
+    /// The program itself, in place of FILE
+    #[arg(short = 'e', value_name = "CODE", allow_hyphen_values = true)]
+    pub code: Option<OsString>,
+    #[command(flatten)]
+    pub language: Language,
+    #[command(flatten)]
+    pub messages: Messages,
+}
+
+#[derive(Args)]
+pub struct Text {
+    /// What the program is to print [default: standard input]
+    pub text: Option<OsString>,
+    /// The language to write in
+    #[arg(long, value_enum)]
+    pub dialect: Dialect,
+    /// Where to write the program
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    pub output: PathBuf,
+}
+
+#[derive(Args)]
+#[group(required = true, multiple = false)]
+pub struct Program {
+    /// The source file; `-` is standard input
+    pub file: Option<PathBuf>,
+    /// The program itself, in place of FILE
+    #[arg(short = 'e', value_name = "CODE", allow_hyphen_values = true)]
+    pub code: Option<OsString>,
+}
+
+#[derive(Args)]
+pub struct Flags {
+    #[command(flatten)]
+    pub language: Language,
+    #[command(flatten)]
+    pub generation: Generation,
+    #[command(flatten)]
+    pub debugging: Debugging,
+    #[command(flatten)]
+    pub messages: Messages,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Language")]
+pub struct Language {
+    /// The language [default: from the file's extension]
+    #[arg(long, value_enum)]
+    pub dialect: Option<Dialect>,
+    /// The width of a cell [default: the dialect's]
+    #[arg(long, value_enum, value_name = "BITS")]
+    cell_bits: Option<CellBits>,
+    /// What a read does at the end of input [default: the dialect's rule]
+    #[arg(long, value_enum, value_name = "RULE")]
+    eof: Option<Eof>,
+    /// Which reading of Geofuck or brainfog to follow [default: spec]
+    #[arg(long, value_enum)]
+    semantics: Option<Semantics>,
+    /// Let Geofuck's loops nest and span lines
+    #[arg(long)]
+    allow_nesting: bool,
+    /// How brainfog reads and writes sevenits
+    #[arg(long, value_enum, value_name = "FORM", default_value = "bytes")]
+    sevenits: Sevenits,
+    /// Make `?` write the position and `#` the cell
+    #[arg(short, long)]
+    debug: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Code generation")]
+pub struct Generation {
+    /// How hard to optimise [default: 2, or 0 with -g]
+    #[arg(short = 'O', value_enum, value_name = "LEVEL")]
+    opt_level: Option<OptLevel>,
+    /// The code generator [default: llvm, if bfc has it]
+    #[arg(long, value_enum)]
+    backend: Option<Backend>,
+    /// The C compiler [default: $CC, else cc or clang]
+    #[arg(long, value_name = "PATH")]
+    cc: Option<OsString>,
+    /// The storage past which the program stops with an error, such as 64M
+    #[arg(long, value_name = "SIZE", default_value = "4G", value_parser = parse_size)]
+    max_memory: u64,
+    /// Put no result of running the program at build time into the executable
+    #[arg(long)]
+    no_precompute: bool,
+    /// Typical input, from which to learn the hot paths
+    #[arg(long, value_name = "FILE")]
+    pub profile_input: Option<PathBuf>,
+    /// The processors that the executable must run on
+    #[arg(long, value_enum, default_value = "generic")]
+    cpu: Cpu,
+    /// Build for another machine, such as aarch64-linux-gnu or wasm32-wasi
+    #[arg(long, value_name = "TRIPLE")]
+    target: Option<String>,
+    /// Link the C library into the executable
+    #[arg(long = "static")]
+    link_statically: bool,
+    /// Leave symbols out of the executable
+    #[arg(long)]
+    strip: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Debugging")]
+pub struct Debugging {
+    /// Add source lines for debuggers
+    #[arg(short = 'g')]
+    debug_info: bool,
+    /// Draw memory on standard error at exit or on an error
+    #[arg(long)]
+    dump_memory: bool,
+    /// Report each command on standard error, with the position and the value after it
+    #[arg(long)]
+    trace: bool,
+}
+
+#[derive(Args, Clone, Copy, Default)]
+#[command(next_help_heading = "Messages")]
+pub struct Messages {
+    /// How to show errors and warnings
+    #[arg(long, value_enum, value_name = "FORMAT", default_value = "human")]
+    pub message_format: MessageFormat,
+    /// Show neither warnings nor progress
+    #[arg(short, long)]
+    pub quiet: bool,
+    /// Fail if there is a warning
+    #[arg(long)]
+    pub deny_warnings: bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum MessageFormat {
+    /// With the source line, on standard error
+    #[default]
+    Human,
+    /// One object a line, on standard output
+    Json,
+}
+
+impl Language {
+    pub fn options(&self, dialect: Dialect) -> Options {
+        let Self {
+            cell_bits, eof, semantics, allow_nesting, sevenits, debug: debug_commands, ..
+        } = *self;
+        Options {
+            cell_bits,
+            eof,
+            semantics,
+            allow_nesting,
+            sevenits,
+            debug_commands,
+            ..Options::new(dialect)
+        }
+    }
+}
+
+impl Flags {
+    /// Adds what `Language` does not set, except the profile's input, which has to be read.
+    pub fn options(&self, language: Options) -> Options {
+        let Generation { opt_level, backend, max_memory, cpu, link_statically, strip, .. } =
+            self.generation;
+        let Debugging { debug_info, dump_memory, trace } = self.debugging;
+        Options {
+            opt_level,
+            backend,
+            max_memory,
+            cpu,
+            link_statically,
+            strip,
+            debug_info,
+            dump_memory,
+            trace,
+            precompute: !self.generation.no_precompute,
+            cc: self.generation.cc.as_deref().map(Cc::split).unwrap_or_default(),
+            target: self.generation.target.clone(),
+            ..language
+        }
+    }
+}
+
+/// Bytes, or with K, M, G or T that many powers of 1024.
+fn parse_size(text: &str) -> Result<u64, String> {
+    let unit = text.trim_start_matches(|c: char| c.is_ascii_digit());
+    let number = text[..text.len() - unit.len()].parse::<u64>().ok();
+    let power = match unit.to_ascii_uppercase().as_str() {
+        "" | "B" => Some(0),
+        unit => (1..).zip(["K", "M", "G", "T"]).find_map(|(power, letter)| {
+            matches!(unit.strip_prefix(letter)?, "" | "B" | "IB").then_some(power)
+        }),
+    };
+    let size = number.zip(power).and_then(|(number, power)| number.checked_mul(1024u64.pow(power)));
+    size.filter(|&size| size > 0)
+        .ok_or_else(|| "expected a positive size such as 65536, 64M or 4G".into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse_size;
+
+    #[test]
+    fn sizes() {
+        assert_eq!(
+            ["7", "2k", "64MiB", "4G"].map(|text| parse_size(text).unwrap()),
+            [7, 2048, 64 << 20, 4 << 30]
+        );
+        for text in ["", "0", "M", "-1", "1.5G", "1X", "99999999999T"] {
+            assert!(parse_size(text).is_err(), "{text}");
+        }
+    }
+}

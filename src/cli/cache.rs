@@ -1,0 +1,119 @@
+//! Executables from earlier runs. The cache is disposable, so any failure here just means a miss.
+
+use std::env;
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use sha2::{Digest, Sha256};
+
+use super::files::{self, Permissions};
+use crate::options::Options;
+use crate::pipeline::Compiled;
+use crate::toolchain::{Cc, Target};
+
+const MAX_BYTES: u64 = 128 << 20;
+const MAX_ENTRIES: usize = 256;
+const KEY_DIGITS: usize = 64;
+/// Marks a program whose warnings must be shown again.
+const WARNED: &str = "warned";
+
+/// The place in the cache for one build.
+pub struct Entry(PathBuf);
+
+impl Entry {
+    pub fn new(source: &[u8], options: &Options, target: &Target) -> Option<Self> {
+        let cc = Cc::find(&options.cc, target).ok()?;
+        let mut hash = Sha256::new();
+        hash.update(format!("{} {options:?}", super::arguments::version()));
+        for tool in cc.identity().chain([env::current_exe().ok()?]) {
+            let version = fs::metadata(&tool).ok().map(|file| (file.len(), file.modified().ok()));
+            hash.update(format!("{tool:?} {version:?}"));
+        }
+        hash.update(source);
+        Some(Self(folder()?.join(format!("{:x}", hash.finalize()))))
+    }
+
+    /// The executable, and whether its source has warnings.
+    pub fn find(&self) -> Option<(PathBuf, bool)> {
+        [false, true].into_iter().find_map(|has_warnings| {
+            let path = self.path(has_warnings);
+            _ = File::open(&path).ok()?.set_modified(SystemTime::now());
+            Some((path, has_warnings))
+        })
+    }
+
+    pub fn store(&self, compiled: &Compiled) {
+        let Some(folder) = self.0.parent() else { return };
+        let mut builder = fs::DirBuilder::new();
+        #[cfg(unix)]
+        std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+        if builder.recursive(true).create(folder).is_ok() {
+            _ = files::write(
+                &self.path(!compiled.warnings.is_empty()),
+                &compiled.bytes,
+                Permissions::Executable,
+            );
+            evict(folder, MAX_BYTES, MAX_ENTRIES);
+        }
+    }
+
+    fn path(&self, has_warnings: bool) -> PathBuf {
+        self.0.with_extension(if has_warnings { WARNED } else { "" })
+    }
+}
+
+fn folder() -> Option<PathBuf> {
+    let absolute =
+        |name: &str| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
+    let caches = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")));
+    Some(caches?.join("bfc"))
+}
+
+/// Keeps the entries used most recently. Files that are not entries are left alone.
+fn evict(folder: &Path, max_bytes: u64, max_entries: usize) {
+    let describe = |file: fs::DirEntry| {
+        let (path, metadata) = (file.path(), file.metadata().ok()?);
+        let key = path.file_stem()?.to_str()?;
+        let is_entry =
+            key.len() == KEY_DIGITS && key.bytes().all(|digit| digit.is_ascii_hexdigit());
+        is_entry.then_some((metadata.modified().ok()?, metadata.len(), path))
+    };
+    let mut entries: Vec<_> =
+        fs::read_dir(folder).into_iter().flatten().flatten().filter_map(describe).collect();
+    entries.sort();
+    let mut total = 0;
+    for (newer, (_, bytes, path)) in entries.iter().rev().enumerate() {
+        total += bytes;
+        if total > max_bytes || newer >= max_entries {
+            _ = fs::remove_file(path);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+
+    #[test]
+    fn the_least_recently_used_go_first() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = |age: u64| folder.path().join(format!("{age:064}"));
+        fs::write(folder.path().join("notes"), [0; 100]).unwrap();
+        for age in 0..4 {
+            fs::write(path(age), [0; 10]).unwrap();
+            File::open(path(age))
+                .unwrap()
+                .set_modified(SystemTime::now() - Duration::from_secs(age * 60))
+                .unwrap();
+        }
+        let kept = || (0..4).filter(|&age| path(age).exists()).collect::<Vec<_>>();
+        evict(folder.path(), 35, 9);
+        assert_eq!(kept(), [0, 1, 2]);
+        evict(folder.path(), 35, 1);
+        assert_eq!(kept(), [0]);
+        assert!(folder.path().join("notes").exists());
+    }
+}

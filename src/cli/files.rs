@@ -1,0 +1,150 @@
+//! Reads sources, and writes results without ever leaving half a file.
+
+use std::ffi::OsStr;
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, IsTerminal, Read, Write};
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+
+use super::STANDARD_STREAM;
+use super::arguments::Language;
+use crate::dialect::Dialect;
+use crate::error::Error;
+use crate::limits;
+use crate::options::Options;
+use crate::source::printable;
+use crate::toolchain::scratch::Scratch;
+
+/// Where a source comes from.
+pub enum Input<'a> {
+    File(&'a Path),
+    Code(&'a OsStr),
+}
+
+impl<'a> Input<'a> {
+    pub fn new(file: Option<&'a Path>, code: Option<&'a OsStr>) -> Self {
+        file.map_or(Input::Code(code.unwrap_or_default()), Input::File)
+    }
+
+    pub fn name(&self) -> String {
+        match self {
+            Input::File(path) if is_standard_stream(path) => "<stdin>".into(),
+            Input::File(path) => shown(path),
+            Input::Code(_) => "<code>".into(),
+        }
+    }
+
+    /// Returns the source, and options that have its name and language.
+    pub fn read(&self, language: &Language) -> Result<(Vec<u8>, Options), Error> {
+        let dialect = |path: &Path| {
+            language.dialect.or(Dialect::of_file(path)).ok_or_else(|| self.unknown_dialect())
+        };
+        let (dialect, source) = match self {
+            Input::File(path) if path.is_dir() => {
+                return Err(Error::tool(
+                    format!("`{}` is a folder", shown(path)),
+                    "name a source file",
+                ));
+            }
+            Input::File(path) => (dialect(path)?, read(path)?),
+            Input::Code(code) => (dialect(Path::new(""))?, code.as_encoded_bytes().to_vec()),
+        };
+        Ok((source, Options { name: self.name(), ..language.options(dialect) }))
+    }
+
+    fn unknown_dialect(&self) -> Error {
+        let choice = |dialect: &Dialect| {
+            let name = dialect.to_possible_value()?.get_name().to_owned();
+            Some(format!("{name} (.{})", dialect.language().extensions.join(" .")))
+        };
+        let choices: Vec<String> = Dialect::value_variants().iter().filter_map(choice).collect();
+        let help = format!("give `--dialect`, or use its extension: {}", choices.join(", "));
+        Error::options(format!("cannot tell the dialect of `{}`", self.name()), help)
+    }
+}
+
+fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == STANDARD_STREAM
+}
+
+fn shown(path: &Path) -> String {
+    printable(&path.to_string_lossy())
+}
+
+/// Stops one byte past the limit on sources, so that an endless stream is refused too.
+pub fn read(path: &Path) -> Result<Vec<u8>, Error> {
+    let most = limits::SOURCE_BYTES as u64 + 1;
+    let mut bytes = Vec::new();
+    let outcome = match is_standard_stream(path) {
+        true => io::stdin().take(most).read_to_end(&mut bytes),
+        false => File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes)),
+    };
+    outcome.map(|_| bytes).map_err(|cause| Error::io(format_args!("read `{}`", shown(path)), cause))
+}
+
+/// Refuses, before any work is done, an output that would do harm or cannot be a file.
+pub fn check_destination(
+    output: &Path,
+    source: Option<&Path>,
+    is_binary: bool,
+) -> Result<(), Error> {
+    let help = "choose another name with `-o`";
+    if is_standard_stream(output) {
+        return match is_binary && io::stdout().is_terminal() {
+            true => Err(Error::options("a terminal cannot show a binary file", help)),
+            false => Ok(()),
+        };
+    }
+    if output.is_dir() {
+        return Err(Error::tool(format!("the output `{}` is a folder", shown(output)), help));
+    }
+    let real_path = |path: &Path| fs::canonicalize(path).ok().filter(|path| path.is_file());
+    match real_path(output).is_some_and(|output| source.and_then(real_path) == Some(output)) {
+        true => Err(Error::tool(
+            format!("the output `{}` would overwrite the source", shown(output)),
+            help,
+        )),
+        false => Ok(()),
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Permissions {
+    Data,
+    Executable,
+}
+
+/// A file is replaced in one step. A device or a pipe is written to, and stays what it is.
+pub fn write(path: &Path, bytes: &[u8], permissions: Permissions) -> Result<(), Error> {
+    let outcome = match fs::metadata(path) {
+        _ if is_standard_stream(path) => {
+            io::stdout().write_all(bytes).and_then(|()| io::stdout().flush())
+        }
+        Ok(existing) if !existing.is_file() => {
+            OpenOptions::new().write(true).open(path).and_then(|mut file| file.write_all(bytes))
+        }
+        _ => replace(&fs::canonicalize(path).unwrap_or(path.into()), bytes, permissions),
+    };
+    match outcome {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::io(format_args!("write `{}`", shown(path)), cause))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn replace(path: &Path, bytes: &[u8], permissions: Permissions) -> io::Result<()> {
+    let path: PathBuf = std::path::absolute(path)?;
+    let scratch = Scratch::within(path.parent().unwrap_or(&path))
+        .map_err(|cause| io::Error::from(cause.kind()))?;
+    let draft = scratch.path().join("output");
+    let mut options = OpenOptions::new();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(
+        &mut options,
+        if permissions == Permissions::Executable { 0o777 } else { 0o666 },
+    );
+    options.write(true).create_new(true).open(&draft)?.write_all(bytes)?;
+    fs::rename(draft, path)
+}

@@ -1,0 +1,124 @@
+//! The `bfc` command: files, streams and exit codes around the library.
+
+mod arguments;
+mod cache;
+mod files;
+mod manual;
+mod report;
+mod run;
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use crate::error::Error;
+use crate::options::{Emit, Options};
+use crate::toolchain::{Target, scratch};
+use crate::{backend, pipeline, text};
+use arguments::{Build, Check, Cli, Command, Flags, Messages, Program, Text};
+use files::{Input, Permissions};
+use report::Reporter;
+
+const STANDARD_STREAM: &str = "-";
+
+/// Runs the command on the process's arguments.
+pub fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    scratch::clean_up_on_signals();
+    let to_standard_output =
+        |bytes: &[u8]| files::write(Path::new(STANDARD_STREAM), bytes, Permissions::Data);
+    let mut reporter = Reporter::new(Messages::default());
+    let outcome = match command {
+        Command::Build(arguments) => build(&arguments, &mut reporter),
+        Command::Run(arguments) => {
+            return run::run(&arguments, &mut reporter)
+                .unwrap_or_else(|error| reporter.fail(&error));
+        }
+        Command::Check(arguments) => return check(&arguments),
+        Command::Text(arguments) => write_text_program(arguments),
+        Command::Runtime { output } => {
+            files::write(&output, backend::runtime::library().as_bytes(), Permissions::Data)
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "bfc", &mut script);
+            to_standard_output(&script)
+        }
+        Command::Man => manual::page().and_then(|page| to_standard_output(&page)),
+    };
+    outcome.map_or_else(|error| reporter.fail(&error), |()| ExitCode::SUCCESS)
+}
+
+/// Reads what `build` and `run` both need, and has `reporter` follow their flags.
+fn prepare(
+    program: &Program,
+    flags: &Flags,
+    reporter: &mut Reporter,
+) -> Result<(Vec<u8>, Options), Error> {
+    let input = Input::new(program.file.as_deref(), program.code.as_deref());
+    *reporter = Reporter::new(flags.messages).about(input.name());
+    let (source, options) = input.read(&flags.language)?;
+    let profile_input = flags.generation.profile_input.as_deref().map(files::read).transpose()?;
+    Ok((source, Options { profile_input, ..flags.options(options) }))
+}
+
+fn build(arguments: &Build, reporter: &mut Reporter) -> Result<(), Error> {
+    let (source, options) = prepare(&arguments.program, &arguments.flags, reporter)?;
+    let options = Options { emit: arguments.emit, ..options };
+    let file = arguments.program.file.as_deref().filter(|file| *file != Path::new(STANDARD_STREAM));
+    let output = match &arguments.output {
+        Some(output) => output.clone(),
+        None => default_output(file, &options)?,
+    };
+    let is_binary = matches!(options.emit, Emit::Exe | Emit::Obj);
+    files::check_destination(&output, file, is_binary)?;
+    let bytes = reporter.compile(&source, &options)?.bytes;
+    files::write(
+        &output,
+        &bytes,
+        if options.emit == Emit::Exe { Permissions::Executable } else { Permissions::Data },
+    )
+}
+
+fn default_output(file: Option<&Path>, options: &Options) -> Result<PathBuf, Error> {
+    let stem = file.and_then(Path::file_stem);
+    let suffix = match options.emit {
+        Emit::Exe => Target::new(options.target.as_deref())?.executable_suffix(),
+        Emit::C => ".c",
+        Emit::Llvm => ".ll",
+        Emit::Asm => ".s",
+        Emit::Obj => ".o",
+        Emit::Ir => ".ir",
+    };
+    let mut name =
+        stem.unwrap_or(if suffix.is_empty() { "a.out" } else { "a" }.as_ref()).to_owned();
+    name.push(suffix);
+    // The folder keeps a stem of `-` from meaning standard output.
+    Ok(Path::new(".").join(name))
+}
+
+/// Goes on after a bad file, and exits with the worst status.
+fn check(arguments: &Check) -> ExitCode {
+    let files = arguments.files.iter().map(|file| Input::new(Some(file), None));
+    let code = arguments.code.as_deref().map(|code| Input::new(None, Some(code)));
+    let status = |input: Input| {
+        let reporter = Reporter::new(arguments.messages).about(input.name());
+        let warnings = input
+            .read(&arguments.language)
+            .and_then(|(source, options)| pipeline::check(&source, &options));
+        warnings
+            .and_then(|warnings| reporter.vet(&warnings))
+            .map_or_else(|error| reporter.error(&error), |()| 0)
+    };
+    ExitCode::from(files.chain(code).map(status).max().unwrap_or(0))
+}
+
+fn write_text_program(Text { text, dialect, output }: Text) -> Result<(), Error> {
+    let text = match text {
+        Some(text) => text.into_encoded_bytes(),
+        None => files::read(Path::new(STANDARD_STREAM))?,
+    };
+    let program = text::program_printing(&text, &Options::new(dialect))?;
+    files::write(&output, program.as_bytes(), Permissions::Data)
+}

@@ -1,0 +1,97 @@
+//! Shows errors, warnings and progress.
+
+use std::io::{IsTerminal, Write};
+use std::process::ExitCode;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use annotate_snippets::Renderer;
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use super::arguments::{MessageFormat, Messages};
+use crate::diagnostic::Diagnostic;
+use crate::error::Error;
+use crate::options::Options;
+use crate::pipeline::{self, Compiled};
+
+/// A build shows progress once it has taken this long.
+const PATIENCE: Duration = Duration::from_secs(1);
+const TICK: Duration = Duration::from_millis(100);
+
+pub struct Reporter {
+    messages: Messages,
+    file: String,
+    progress: ProgressBar,
+}
+
+impl Reporter {
+    pub fn new(messages: Messages) -> Self {
+        Self { messages, file: String::new(), progress: ProgressBar::hidden() }
+    }
+
+    pub fn about(self, file: String) -> Self {
+        Self { file, ..self }
+    }
+
+    /// Compiles, showing warnings as soon as they are known, and progress if it takes long.
+    pub fn compile(&self, source: &[u8], options: &Options) -> Result<Compiled, Error> {
+        let (done, waiting) = mpsc::channel::<()>();
+        std::thread::scope(|scope| {
+            if !self.messages.quiet && std::io::stderr().is_terminal() {
+                scope.spawn(move || self.show_progress(&waiting));
+            }
+            let _done = done;
+            pipeline::compile_vetted(source, options, |warnings| self.vet(warnings))
+        })
+    }
+
+    fn show_progress(&self, done: &mpsc::Receiver<()>) {
+        let mut pause = PATIENCE;
+        while done.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
+            if pause == PATIENCE {
+                let style = ProgressStyle::with_template("{spinner} building {msg} ({elapsed})");
+                self.progress.set_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+                self.progress.set_message(self.file.clone());
+                self.progress.set_draw_target(ProgressDrawTarget::stderr());
+                pause = TICK;
+            }
+            self.progress.tick();
+        }
+        self.progress.finish_and_clear();
+    }
+
+    /// Shows the warnings, and fails if they are denied.
+    pub fn vet(&self, warnings: &[Diagnostic]) -> Result<(), Error> {
+        if !self.messages.quiet {
+            warnings.iter().for_each(|warning| self.show(warning));
+        }
+        if warnings.is_empty() || !self.messages.deny_warnings {
+            return Ok(());
+        }
+        let message = format!("`{}` has warnings, and `--deny-warnings` was given", self.file);
+        Err(Error::Program(Diagnostic::error("denied-warnings", message)))
+    }
+
+    /// Shows the error, and returns the status that it calls for.
+    pub fn error(&self, error: &Error) -> u8 {
+        self.show(error.diagnostic());
+        if matches!(error, Error::Options(_)) { 2 } else { 1 }
+    }
+
+    pub fn fail(&self, error: &Error) -> ExitCode {
+        ExitCode::from(self.error(error))
+    }
+
+    /// `anstream` drops the colours unless they go to a terminal and `NO_COLOR` is unset. A message that
+    /// cannot be written has nowhere else to go.
+    fn show(&self, diagnostic: &Diagnostic) {
+        _ = self.progress.suspend(|| match self.messages.message_format {
+            MessageFormat::Human => {
+                writeln!(anstream::stderr(), "{}", diagnostic.render(&Renderer::styled()))
+            }
+            MessageFormat::Json => {
+                writeln!(std::io::stdout(), "{}", diagnostic.to_json(&self.file))
+            }
+        });
+    }
+}

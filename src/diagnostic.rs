@@ -1,0 +1,161 @@
+//! Errors and warnings about a program, and how they are shown.
+
+use std::fmt;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use serde_json::json;
+
+use crate::source::{Location, Pos, Source, printable};
+
+/// Characters shown on each side of the spot.
+const CONTEXT: usize = 40;
+
+/// An error or a warning. `Display` shows it with its source line, as the command does.
+#[derive(Clone, Debug)]
+pub struct Diagnostic(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    is_error: bool,
+    code: &'static str,
+    message: String,
+    spot: Option<Spot>,
+    /// Where the same thing occurs again.
+    repeats: Vec<Location>,
+    repeat_count: usize,
+    help: String,
+}
+
+#[derive(Clone, Debug)]
+struct Spot {
+    file: String,
+    location: Location,
+    /// The line around the spot, cut short, and the offset of the spot in it.
+    excerpt: String,
+    offset: usize,
+    label: String,
+}
+
+impl Diagnostic {
+    const REPEATS_LISTED: usize = 5;
+
+    pub(crate) fn error(code: &'static str, message: impl Into<String>) -> Self {
+        Self(Box::new(Details {
+            is_error: true,
+            code,
+            message: message.into(),
+            spot: None,
+            repeats: Vec::new(),
+            repeat_count: 0,
+            help: String::new(),
+        }))
+    }
+
+    pub(crate) fn warning(code: &'static str, message: impl Into<String>) -> Self {
+        let mut warning = Self::error(code, message);
+        warning.0.is_error = false;
+        warning
+    }
+
+    pub(crate) fn at(mut self, source: &Source, pos: Pos, label: impl Into<String>) -> Self {
+        let line = source.line_around(pos);
+        let (before, after) = source.text[line.clone()].split_at(pos.index() - line.start);
+        let before = match before.char_indices().nth_back(CONTEXT) {
+            Some((cut, _)) => format!("...{}", &before[cut..]),
+            None => before.to_owned(),
+        };
+        let after = match after.char_indices().nth(CONTEXT) {
+            Some((cut, _)) => format!("{}...", &after[..cut]),
+            None => after.to_owned(),
+        };
+        let [before, after] = [before, after].map(|text| printable(&text.replace('\t', " ")));
+        self.0.spot = Some(Spot {
+            file: source.name.clone(),
+            location: source.locate(pos),
+            offset: before.len(),
+            excerpt: before + &after,
+            label: label.into(),
+        });
+        self
+    }
+
+    /// Points at the first of `places`, which is not empty, and mentions the rest.
+    pub(crate) fn at_each(mut self, source: &Source, places: &[Pos], label: &str) -> Self {
+        let listed = places[1..].iter().take(Self::REPEATS_LISTED);
+        self.0.repeats = listed.map(|&pos| source.locate(pos)).collect();
+        self.0.repeat_count = places.len() - 1;
+        self.at(source, places[0], label)
+    }
+
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = help.into();
+        self
+    }
+
+    /// One line that says what is wrong.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// The line and column, from 1 and in characters, if the fault has a place.
+    pub fn position(&self) -> Option<(u32, u32)> {
+        self.0.spot.as_ref().map(|spot| (spot.location.line, spot.location.column))
+    }
+
+    pub(crate) fn render(&self, renderer: &Renderer) -> String {
+        let Details { is_error, message, spot, help, .. } = &*self.0;
+        let level = if *is_error { Level::ERROR } else { Level::WARNING };
+        let mut group = Group::with_title(level.primary_title(message));
+        if let Some(Spot { file, location, excerpt, offset, label }) = spot {
+            let (line, column) = (location.line as usize, location.column as usize);
+            let width = excerpt[*offset..].chars().next().map_or(0, char::len_utf8);
+            let mark = AnnotationKind::Primary.span(*offset..offset + width).label(label);
+            // The origin is separate because the snippet would count columns in the excerpt.
+            group = group
+                .element(Origin::path(file).line(line).char_column(column))
+                .element(Snippet::source(excerpt).line_start(line).annotation(mark));
+        }
+        if let Some(note) = self.repeats_note() {
+            group = group.element(Level::NOTE.message(note));
+        }
+        if !help.is_empty() {
+            group = group.element(Level::HELP.message(help));
+        }
+        renderer.render(&[group])
+    }
+
+    fn repeats_note(&self) -> Option<String> {
+        let listed: Vec<String> = self.0.repeats.iter().map(Location::to_string).collect();
+        let listed = listed.join(", ");
+        match self.0.repeat_count - self.0.repeats.len() {
+            _ if listed.is_empty() => None,
+            0 => Some(format!("also at {listed}")),
+            more => Some(format!("also at {listed} and {more} more")),
+        }
+    }
+
+    pub(crate) fn to_json(&self, file: &str) -> String {
+        let Details { is_error, code, message, repeats, repeat_count, help, .. } = &*self.0;
+        let repeats = repeats.iter().map(|at| json!({ "line": at.line, "column": at.column }));
+        let (line, column) = self.position().unzip();
+        let object = json!({
+            "severity": if *is_error { "error" } else { "warning" },
+            "code": code,
+            "message": message,
+            "file": file,
+            "line": line,
+            "column": column,
+            "end_column": column.map(|column| column + 1),
+            "help": help,
+            "count": repeat_count + 1,
+            "also_at": repeats.collect::<Vec<_>>(),
+        });
+        object.to_string()
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.render(&Renderer::plain()))
+    }
+}

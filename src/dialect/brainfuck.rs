@@ -1,0 +1,31 @@
+//! Urban Müller's Brainfuck.
+
+use super::{BACK, Bracket, Command, Control, FORWARD, Language};
+use crate::machine::Machine;
+use crate::options::Options;
+
+pub const LANGUAGE: Language = Language {
+    name: "Brainfuck",
+    extensions: &["b", "bf"],
+    machine: |_| Machine::CLASSIC,
+    commands,
+    comment_mark: None,
+};
+
+const LOOP: Bracket = Bracket { pair: *b"[]", control: Control::While, flat: false };
+
+pub fn commands(character: char, options: &Options) -> &'static [Command] {
+    match character {
+        '+' => &[Command::Add(1)],
+        '-' => &[Command::Add(-1)],
+        '>' => &[FORWARD],
+        '<' => &[BACK],
+        '[' => &[Command::Open(LOOP)],
+        ']' => &[Command::Close(LOOP)],
+        '.' => &[Command::Write],
+        ',' => &[Command::Read],
+        '?' if options.debug_commands => &[Command::ShowPosition],
+        '#' if options.debug_commands => &[Command::ShowCell],
+        _ => &[],
+    }
+}

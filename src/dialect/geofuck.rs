@@ -1,0 +1,62 @@
+//! s9rA16Bf4's Geofuck: a walled grid, walked by compass.
+
+use super::{BACK, Bracket, Command, Control, FORWARD, Language};
+use crate::machine::{Input, Machine, Output, Ring};
+use crate::options::Options;
+
+pub const LANGUAGE: Language = Language {
+    name: "Geofuck",
+    extensions: &["gf", "geofuck", "geo"],
+    machine,
+    commands,
+    comment_mark: Some('§'),
+};
+
+const WHILE: Bracket = Bracket { pair: *b"[]", control: Control::While, flat: true };
+const DO_WHILE: Bracket = Bracket { pair: *b"{}", control: Control::DoWhile, flat: true };
+const REPEATING_IF: Bracket = Bracket { pair: *b"()", control: Control::Disputed, flat: false };
+const PLAIN_IF: Bracket = Bracket { control: Control::If, ..REPEATING_IF };
+
+fn machine(options: &Options) -> Machine {
+    let original = options.follows_original();
+    Machine {
+        ring: Ring::Bits(32),
+        grid: Some(30_000),
+        input: if original { Input::FirstOfLine } else { Input::Byte },
+        at_end: Some(-1),
+        output: Output::CharacterOrNumber,
+        final_newline: original,
+        ..Machine::CLASSIC
+    }
+}
+
+fn commands(character: char, options: &Options) -> &'static [Command] {
+    use Command::*;
+    let original = options.follows_original();
+    match character {
+        'e' => &[FORWARD],
+        'w' => &[BACK],
+        'n' => &[Step { axis: 1, by: 1 }],
+        's' => &[Step { axis: 1, by: -1 }],
+        '+' => &[Add(1)],
+        '-' => &[Add(-1)],
+        '*' => &[Double],
+        '^' => &[Square],
+        '/' => &[Halve],
+        '%' => &[Parity],
+        '.' => &[Write],
+        ':' => &[Write, Newline],
+        ',' => &[Read],
+        ';' if original => &[Read, Write],
+        ';' => &[Read, Write, Newline],
+        '[' => &[Open(WHILE)],
+        ']' => &[Close(WHILE)],
+        '{' => &[Open(DO_WHILE)],
+        '}' => &[Close(DO_WHILE)],
+        '(' if original => &[Open(PLAIN_IF)],
+        ')' if original => &[Close(PLAIN_IF)],
+        '(' => &[Open(REPEATING_IF)],
+        ')' => &[Close(REPEATING_IF)],
+        _ => &[],
+    }
+}

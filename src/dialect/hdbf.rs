@@ -1,0 +1,16 @@
+//! Property404's Hyper-Dimensional Brainfuck: one space with endlessly many axes.
+
+use super::{Command, Language, brainfuck};
+use crate::machine::Machine;
+
+pub const LANGUAGE: Language = Language {
+    name: "Hyper-Dimensional Brainfuck",
+    extensions: &["hdbf"],
+    machine: |_| Machine { at_end: Some(-1), ..Machine::CLASSIC },
+    commands: |character, options| match character {
+        '^' => &[Command::Turn(1)],
+        'V' => &[Command::Turn(-1)],
+        _ => brainfuck::commands(character, options),
+    },
+    comment_mark: None,
+};

@@ -1,0 +1,18 @@
+//! VilgotanL's Inuck: every cell of a many-dimensional tape is itself such a tape.
+
+use super::{Command, Language, brainfuck};
+use crate::machine::{Machine, Ring};
+
+pub const LANGUAGE: Language = Language {
+    name: "Inuck",
+    extensions: &["inuck"],
+    machine: |_| Machine { ring: Ring::Bits(64), ..Machine::CLASSIC },
+    commands: |character, options| match character {
+        '^' => &[Command::Turn(1)],
+        'v' => &[Command::Turn(-1)],
+        ';' => &[Command::Enter],
+        ':' => &[Command::Leave],
+        _ => brainfuck::commands(character, options),
+    },
+    comment_mark: None,
+};

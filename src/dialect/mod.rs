@@ -1,0 +1,138 @@
+//! The five languages, each a table of commands and a [`Machine`]. No later stage asks which
+//! dialect a program came from.
+
+mod brainfog;
+mod brainfuck;
+mod geofuck;
+mod hdbf;
+mod inuck;
+mod parse;
+
+use std::path::Path;
+
+use clap::ValueEnum;
+
+pub use parse::parse;
+
+use crate::machine::{Machine, Ring};
+use crate::options::{Eof, Options};
+use crate::source::Pos;
+
+/// A language that bfc compiles.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// Inuck (.inuck)
+    Inuck,
+    /// Hyper-Dimensional Brainfuck (.hdbf)
+    Hdbf,
+    /// Geofuck (.gf .geofuck .geo)
+    Geofuck,
+    /// brainfog (.fog .brainfog)
+    Brainfog,
+    /// Brainfuck (.b .bf)
+    Brainfuck,
+}
+
+impl Dialect {
+    pub(crate) fn language(self) -> &'static Language {
+        match self {
+            Dialect::Inuck => &inuck::LANGUAGE,
+            Dialect::Hdbf => &hdbf::LANGUAGE,
+            Dialect::Geofuck => &geofuck::LANGUAGE,
+            Dialect::Brainfog => &brainfog::LANGUAGE,
+            Dialect::Brainfuck => &brainfuck::LANGUAGE,
+        }
+    }
+
+    pub(crate) fn of_file(path: &Path) -> Option<Self> {
+        let extension = path.extension()?.to_str()?.to_ascii_lowercase();
+        let mut dialects = Self::value_variants().iter().copied();
+        dialects.find(|dialect| dialect.language().extensions.contains(&extension.as_str()))
+    }
+}
+
+pub struct Language {
+    pub name: &'static str,
+    pub extensions: &'static [&'static str],
+    /// The machine before `--cell-bits` and `--eof` are applied.
+    machine: fn(&Options) -> Machine,
+    /// What a character does; nothing if it is a comment.
+    pub commands: fn(char, &Options) -> &'static [Command],
+    /// The character that makes its line a comment.
+    pub comment_mark: Option<char>,
+}
+
+impl Language {
+    pub fn machine(&self, options: &Options) -> Machine {
+        let mut machine = (self.machine)(options);
+        if let Some(bits) = options.cell_bits {
+            machine.ring = Ring::Bits(bits as u32);
+        }
+        if let Some(eof) = options.eof {
+            machine.at_end = match eof {
+                Eof::Zero => Some(0),
+                Eof::MinusOne => Some(-1),
+                Eof::Unchanged => None,
+            };
+        }
+        machine
+    }
+
+    /// Whether `--cell-bits` and `--eof` make sense.
+    pub fn has_binary_cells(&self, options: &Options) -> bool {
+        (self.machine)(options).ring != Ring::Seven
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Command {
+    Add(i8),
+    Double,
+    Square,
+    Halve,
+    Parity,
+    /// Moves along the axis that is `axis` after the selected one.
+    Step {
+        axis: i8,
+        by: i8,
+    },
+    /// Selects another axis.
+    Turn(i8),
+    Enter,
+    Leave,
+    Read,
+    Write,
+    Newline,
+    Open(Bracket),
+    Close(Bracket),
+    ShowPosition,
+    ShowCell,
+}
+
+pub const FORWARD: Command = Command::Step { axis: 0, by: 1 };
+pub const BACK: Command = Command::Step { axis: 0, by: -1 };
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Bracket {
+    /// The characters that open and close it.
+    pub pair: [u8; 2],
+    pub control: Control,
+    /// It must close on its line and hold none of its own kind, unless `--allow-nesting` is given.
+    pub flat: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Control {
+    While,
+    DoWhile,
+    If,
+    /// A while loop that `--semantics original` reads as an if.
+    Disputed,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Token {
+    pub command: Command,
+    pub at: Pos,
+}

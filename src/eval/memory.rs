@@ -1,0 +1,221 @@
+//! The evaluator's memory: a tree of tapes, each a sparse set of dense rows along axis 0.
+
+use std::collections::BTreeMap;
+
+use smallvec::SmallVec;
+
+use crate::ir::{Axis, Offset};
+use crate::machine::Ring;
+
+/// The nonzero coordinates off axis 0, by ascending axis.
+type Across = SmallVec<[(Axis, i64); 3]>;
+
+/// The work charged for a look-up in a map, where a cell of the current row costs 1.
+const LOOKUP_WORK: u64 = 16;
+
+pub struct Memory {
+    ring: Ring,
+    tape: Tape,
+    /// Every tape by its number; the current one's entry is stale.
+    tapes: Vec<Tape>,
+    rows: Vec<Row>,
+    row_numbers: BTreeMap<(usize, Across), usize>,
+    /// The tape within each cell, by row and place in the row.
+    inner_tapes: BTreeMap<(usize, i64), usize>,
+    pub work: u64,
+}
+
+#[derive(Clone, Default)]
+struct Tape {
+    number: usize,
+    parent: Option<usize>,
+    axis: Axis,
+    along: i64,
+    across: Across,
+    row: usize,
+    /// The change in the count of nonzero cells that the parent has not seen yet.
+    filled: i64,
+}
+
+#[derive(Default)]
+struct Row {
+    start: i64,
+    cells: Vec<u64>,
+}
+
+impl Memory {
+    pub fn new(ring: Ring) -> Self {
+        let mut memory = Self {
+            ring,
+            tape: Tape::default(),
+            tapes: Vec::new(),
+            rows: Vec::new(),
+            row_numbers: BTreeMap::new(),
+            inner_tapes: BTreeMap::new(),
+            work: 0,
+        };
+        memory.new_tape(None);
+        memory
+    }
+
+    #[inline(always)]
+    pub fn get(&mut self, cell: &Offset) -> u64 {
+        let (row, along) = self.locate(cell);
+        let row = &self.rows[row];
+        row.cells.get((along - row.start) as usize).copied().unwrap_or(0)
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, cell: &Offset, value: u64) {
+        let (row, along) = self.locate(cell);
+        let row = &mut self.rows[row];
+        if (along - row.start) as usize >= row.cells.len() {
+            self.work += row.grow_to(along);
+        }
+        let old = std::mem::replace(&mut row.cells[(along - row.start) as usize], value);
+        self.tape.filled += i64::from(value != 0) - i64::from(old != 0);
+    }
+
+    #[inline(always)]
+    pub fn shift(&mut self, by: &Offset) {
+        let (row, along) = self.locate(by);
+        if row != self.tape.row {
+            self.tape.across = self.displaced(by).1;
+        }
+        (self.tape.row, self.tape.along) = (row, along);
+    }
+
+    pub fn turn(&mut self, by: Axis) {
+        self.tape.axis = self.tape.axis.wrapping_add(by);
+    }
+
+    pub fn enter(&mut self) {
+        let key = (self.tape.row, self.tape.along);
+        let inner = self.inner_tapes.get(&key).copied();
+        let inner = inner.unwrap_or_else(|| self.new_tape(Some(self.tape.number)));
+        self.inner_tapes.insert(key, inner);
+        self.switch_to(inner);
+    }
+
+    pub fn leave(&mut self) {
+        let parent = self.tape.parent.unwrap_or_else(|| {
+            let parent = self.new_tape(None);
+            self.inner_tapes.insert((self.tapes[parent].row, 0), self.tape.number);
+            parent
+        });
+        self.tape.parent = Some(parent);
+        let change = self.ring.element(std::mem::take(&mut self.tape.filled));
+        self.switch_to(parent);
+        let value = self.ring.add(self.get(&Offset::HERE), change);
+        self.set(&Offset::HERE, value);
+    }
+
+    pub fn coordinate(&self, axis: Axis) -> i64 {
+        match axis {
+            0 => self.tape.along,
+            _ => self.tape.across.iter().find(|part| part.0 == axis).map_or(0, |part| part.1),
+        }
+    }
+
+    /// Roughly the memory that an executable would have used by now.
+    pub fn bytes(&self) -> u64 {
+        let cell_bytes = u64::from(self.ring.bits() / 8);
+        self.rows.iter().map(|row| 64 + row.cells.len() as u64 * cell_bytes).sum()
+    }
+
+    /// The pointer and the nonzero cells, from the origin; `None` unless there is just one tape, it
+    /// has axis 0 selected, and all of it is within `radius`.
+    pub fn snapshot(&self, radius: i64) -> Option<(Offset, Vec<(Offset, u64)>)> {
+        let offset = |along: i64, across: &Across| -> Option<Offset> {
+            let mut parts = across.clone();
+            parts.insert(across.partition_point(|part| part.0 < 0), (0, along));
+            parts
+                .into_iter()
+                .map(|(axis, x)| (x.abs() <= radius).then_some((axis, x as i32)))
+                .collect()
+        };
+        if self.tapes.len() > 1 || self.tape.axis != 0 {
+            return None;
+        }
+        let mut cells = Vec::new();
+        for ((_, across), &row) in &self.row_numbers {
+            let Row { start, cells: values } = &self.rows[row];
+            for (along, &value) in (*start..).zip(values).filter(|(_, value)| **value != 0) {
+                cells.push((offset(along, across)?, value));
+            }
+        }
+        Some((offset(self.tape.along, &self.tape.across)?, cells))
+    }
+
+    #[inline(always)]
+    fn locate(&mut self, cell: &Offset) -> (usize, i64) {
+        self.work += 1;
+        match *cell.parts() {
+            [] => (self.tape.row, self.tape.along),
+            [(0, by)] if self.tape.axis == 0 => (self.tape.row, self.tape.along + i64::from(by)),
+            _ => self.locate_in_other_row(cell),
+        }
+    }
+
+    #[inline(never)]
+    fn locate_in_other_row(&mut self, cell: &Offset) -> (usize, i64) {
+        let (along, across) = self.displaced(cell);
+        (self.row_number(self.tape.number, across), along)
+    }
+
+    fn displaced(&self, by: &Offset) -> (i64, Across) {
+        let (mut along, mut across) = (self.tape.along, self.tape.across.clone());
+        for &(axis, distance) in by.parts() {
+            let (axis, distance) = (axis.wrapping_add(self.tape.axis), i64::from(distance));
+            match across.binary_search_by_key(&axis, |part| part.0) {
+                _ if axis == 0 => along += distance,
+                Ok(i) => across[i].1 += distance,
+                Err(i) => across.insert(i, (axis, distance)),
+            }
+        }
+        across.retain(|part| part.1 != 0);
+        (along, across)
+    }
+
+    fn row_number(&mut self, tape: usize, across: Across) -> usize {
+        self.work += LOOKUP_WORK * (1 + across.len() as u64);
+        *self.row_numbers.entry((tape, across)).or_insert_with(|| {
+            self.work += 4 * LOOKUP_WORK;
+            self.rows.push(Row::default());
+            self.rows.len() - 1
+        })
+    }
+
+    fn new_tape(&mut self, parent: Option<usize>) -> usize {
+        let number = self.tapes.len();
+        let row = self.row_number(number, Across::new());
+        self.tapes.push(Tape { number, parent, row, ..Tape::default() });
+        number
+    }
+
+    fn switch_to(&mut self, number: usize) {
+        self.work += LOOKUP_WORK;
+        let next = std::mem::take(&mut self.tapes[number]);
+        let left = std::mem::replace(&mut self.tape, next);
+        let number = left.number;
+        self.tapes[number] = left;
+    }
+}
+
+impl Row {
+    /// Returns the number of cells added.
+    #[cold]
+    fn grow_to(&mut self, along: i64) -> u64 {
+        let length = self.cells.len() as i64;
+        if length == 0 {
+            self.start = along;
+        }
+        let before = if along < self.start { (self.start - along).max(length) } else { 0 };
+        let after =
+            if along < self.start { 0 } else { (along + 1 - self.start - length).max(length) };
+        self.cells.splice(0..0, std::iter::repeat_n(0, before as usize));
+        self.cells.resize((before + length + after) as usize, 0);
+        self.start -= before;
+        (before + after) as u64
+    }
+}

@@ -1,0 +1,178 @@
+//! Runs programs inside the compiler: the IR under a budget, to precompute and to profile, and in
+//! tests the commands themselves, as the judge of everything else.
+
+mod input;
+mod memory;
+#[cfg(any(test, fuzzing))]
+pub mod reference;
+
+use crate::ir::{Assignment, Atom, Block, Expr, Kind, Loop, Stmt};
+use crate::machine::Machine;
+use crate::source::Pos;
+
+use input::Reader;
+pub use memory::Memory;
+
+/// Why a run stopped early.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Halt {
+    OutOfBudget,
+    /// It needs what only the executable has: input that was not supplied, or an inspection.
+    NeedsRuntime,
+    OffGrid(Pos),
+}
+
+/// Runs statements, and counts in each block how it ran.
+pub struct Evaluator<'a> {
+    machine: Machine,
+    reader: Option<Reader<'a>>,
+    /// In units of about one cell access.
+    budget: u64,
+    held: u64,
+    values: Vec<u64>,
+    pub memory: Memory,
+    /// As [`Machine::show`] gives it.
+    pub sent: Vec<u8>,
+    pub has_read: bool,
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(machine: Machine, input: Option<&'a [u8]>, budget: u64) -> Self {
+        Self {
+            machine,
+            reader: input.map(|bytes| Reader::new(machine, bytes)),
+            budget,
+            held: 0,
+            values: Vec::new(),
+            memory: Memory::new(machine.ring),
+            sent: Vec::new(),
+            has_read: false,
+        }
+    }
+
+    pub fn run(&mut self, stmts: &[Stmt]) -> Result<(), Halt> {
+        stmts.iter().try_for_each(|stmt| self.step(stmt))
+    }
+
+    #[inline(always)]
+    fn step(&mut self, stmt: &Stmt) -> Result<(), Halt> {
+        self.spend(1)?;
+        match &stmt.kind {
+            Kind::Assign(assignment) => self.assign(assignment),
+            Kind::Move(by) => self.memory.shift(by),
+            Kind::Turn(by) => self.memory.turn(*by),
+            Kind::Enter => self.memory.enter(),
+            Kind::Leave => self.memory.leave(),
+            Kind::Hold(value) => self.held = self.value(value),
+            Kind::Read(cell) => {
+                self.has_read = true;
+                if let Some(value) = self.reader.as_mut().ok_or(Halt::NeedsRuntime)?.read() {
+                    self.memory.set(cell, value);
+                }
+            }
+            Kind::Write(value) => {
+                self.spend(4)?;
+                let value = self.value(value);
+                self.machine.show(value, &mut self.sent);
+            }
+            Kind::Print(bytes) => {
+                self.spend(4 * bytes.len() as u64)?;
+                self.sent.extend(bytes);
+            }
+            Kind::Guard(steps) => {
+                self.spend(steps.len() as u64)?;
+                let is_off = |to: [i32; 2]| !(self.has_room(0, to[0]) && self.has_room(1, to[1]));
+                if let Some(step) = steps.iter().find(|step| is_off(step.to)) {
+                    return Err(Halt::OffGrid(step.at));
+                }
+            }
+            Kind::Inspect(_) => return Err(Halt::NeedsRuntime),
+            Kind::If(test, body) => {
+                let is_taken = self.value(test) != 0;
+                record(body, is_taken.into());
+                if is_taken {
+                    self.run(body.stmts())?;
+                }
+            }
+            Kind::Loop(repeat) => {
+                let mut runs = 0;
+                let outcome = self.repeat(repeat, &mut runs);
+                record(&repeat.body, runs);
+                outcome?;
+            }
+        }
+        Ok(())
+    }
+
+    fn repeat(&mut self, repeat: &Loop, runs: &mut u32) -> Result<(), Halt> {
+        let scan = repeat.as_scan();
+        while (*runs == 0 && !repeat.tests_first)
+            || self.memory.get(&repeat.cell) != self.machine.stop
+        {
+            *runs += 1;
+            self.spend(1)?;
+            match scan {
+                Some(stride) => self.memory.shift(stride),
+                None => self.run(repeat.body.stmts())?,
+            }
+        }
+        Ok(())
+    }
+
+    fn spend(&mut self, work: u64) -> Result<(), Halt> {
+        self.memory.work += work;
+        if self.memory.work > self.budget { Err(Halt::OutOfBudget) } else { Ok(()) }
+    }
+
+    fn assign(&mut self, assignment: &Assignment) {
+        self.values.clear();
+        for (_, value) in assignment.iter() {
+            let value = self.value(value);
+            self.values.push(value);
+        }
+        for ((cell, _), &value) in assignment.iter().zip(&self.values) {
+            self.memory.set(cell, value);
+        }
+    }
+
+    fn value(&mut self, expr: &Expr) -> u64 {
+        let ring = self.machine.ring;
+        let mut sum = expr.constant;
+        for term in &expr.terms {
+            let mut product = term.coefficient;
+            for atom in &term.factors {
+                product = ring.mul(product, self.atom(atom));
+            }
+            sum = ring.add(sum, product);
+        }
+        sum
+    }
+
+    #[inline(always)]
+    fn atom(&mut self, atom: &Atom) -> u64 {
+        match atom {
+            Atom::Cell(cell) => self.memory.get(cell),
+            Atom::Held => self.held,
+            Atom::Room(axis, distance) => self.has_room(*axis, *distance).into(),
+            Atom::Call(call) => {
+                let first = self.value(&call.arguments[0]);
+                let second = call.arguments.get(1).map_or(0, |argument| self.value(argument));
+                call.function.apply(self.machine.ring, first, second)
+            }
+        }
+    }
+
+    fn has_room(&self, axis: i32, distance: i32) -> bool {
+        let coordinate = self.memory.coordinate(axis) + i64::from(distance);
+        self.machine.grid.is_none_or(|side| (0..side.into()).contains(&coordinate))
+    }
+}
+
+fn record(block: &Block, runs: u32) {
+    let mut counts = block.counts().get();
+    counts.reached += 1;
+    counts.entered += u32::from(runs >= 1);
+    counts.lasted += u32::from(runs >= 4);
+    counts.runs += runs;
+    block.counts().set(counts);
+}

@@ -1,0 +1,179 @@
+//! The judge: runs commands one by one, exactly as `docs/languages.md` defines them. It is slow on
+//! purpose, and shares neither the IR nor any storage with what it judges.
+
+use std::collections::BTreeMap;
+
+use super::input::Reader;
+use crate::dialect::{Command, Control, Token};
+use crate::machine::{Machine, Output};
+use crate::source::Pos;
+
+/// What a finished run did.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Outcome {
+    pub output: Vec<u8>,
+    pub off_grid_at: Option<Pos>,
+}
+
+impl Outcome {
+    /// `sent` is as [`Machine::show`] gives it.
+    pub fn new(machine: &Machine, sent: Vec<u8>, off_grid_at: Option<Pos>) -> Self {
+        let pack =
+            |three: &[u8]| three.iter().fold(0u8, |byte, &s| byte.wrapping_mul(7).wrapping_add(s));
+        let output = match machine.output {
+            Output::Sevenit => sent.chunks_exact(3).map(pack).collect(),
+            _ => sent,
+        };
+        Self { output, off_grid_at }
+    }
+}
+
+/// Nonzero coordinates by axis.
+type Point = BTreeMap<i64, i64>;
+
+#[derive(Default)]
+struct Tape {
+    parent: Option<usize>,
+    axis: i64,
+    pointer: Point,
+    cells: BTreeMap<Point, Cell>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Cell {
+    offset: u64,
+    inner: Option<usize>,
+}
+
+struct State {
+    machine: Machine,
+    tapes: Vec<Tape>,
+    current: usize,
+}
+
+/// Returns `None` if the program has not ended after `max_steps` commands.
+pub fn interpret(
+    machine: Machine,
+    tokens: &[Token],
+    input: &[u8],
+    max_steps: usize,
+) -> Option<Outcome> {
+    let ring = machine.ring;
+    let partners = partners(tokens);
+    let mut state = State { machine, tapes: vec![Tape::default()], current: 0 };
+    let mut reader = Reader::new(machine, input);
+    let mut sent = Vec::new();
+    let mut next = 0;
+    for _ in 0..max_steps {
+        let Some(&Token { command, at }) = tokens.get(next) else {
+            sent.extend(machine.final_newline.then_some(b'\n'));
+            return Some(Outcome::new(&machine, sent, None));
+        };
+        let cell = *state.cell();
+        let value = state.value(cell);
+        let signed = ring.signed(value);
+        let mut set =
+            |new: u64| state.cell().offset = ring.add(cell.offset, ring.add(new, ring.neg(value)));
+        match command {
+            Command::Add(amount) => set(ring.add(value, ring.element(amount.into()))),
+            Command::Double => set(ring.add(value, value)),
+            Command::Square => set(ring.mul(value, value)),
+            Command::Halve => set(ring.element(signed / 2)),
+            Command::Parity => set(ring.element(signed % 2)),
+            Command::Read => set(reader.read().unwrap_or(value)),
+            Command::Write => machine.show(value, &mut sent),
+            Command::Newline => sent.push(b'\n'),
+            Command::Step { axis, by } => {
+                if !state.step(axis.into(), by.into()) {
+                    return Some(Outcome::new(&machine, sent, Some(at)));
+                }
+            }
+            Command::Turn(by) => state.tape().axis += i64::from(by),
+            Command::Enter => state.enter(),
+            Command::Leave => state.leave(),
+            Command::Open(bracket)
+                if bracket.control != Control::DoWhile && value == machine.stop =>
+            {
+                next = partners[next];
+            }
+            Command::Close(bracket) if bracket.control != Control::If && value != machine.stop => {
+                next = partners[next];
+            }
+            Command::Open(_) | Command::Close(_) => {}
+            Command::ShowPosition => sent.extend(format!("[{}]\n", state.position()).bytes()),
+            Command::ShowCell => {
+                sent.extend(format!("{{{}={signed}}}\n", state.position()).bytes())
+            }
+        }
+        next += 1;
+    }
+    None
+}
+
+fn partners(tokens: &[Token]) -> Vec<usize> {
+    let (mut partners, mut open) = (vec![0; tokens.len()], Vec::new());
+    for (i, token) in tokens.iter().enumerate() {
+        match token.command {
+            Command::Open(_) => open.push(i),
+            Command::Close(_) => {
+                let opener = open.pop().expect("the parser matched the brackets");
+                (partners[i], partners[opener]) = (opener, i);
+            }
+            _ => {}
+        }
+    }
+    partners
+}
+
+impl State {
+    fn tape(&mut self) -> &mut Tape {
+        &mut self.tapes[self.current]
+    }
+
+    fn cell(&mut self) -> &mut Cell {
+        let tape = self.tape();
+        tape.cells.entry(tape.pointer.clone()).or_default()
+    }
+
+    fn value(&self, cell: Cell) -> u64 {
+        let inside = cell.inner.into_iter().flat_map(|tape| self.tapes[tape].cells.values());
+        let count = inside.filter(|&&cell| self.value(cell) != 0).count();
+        self.machine.ring.add(cell.offset, count as u64)
+    }
+
+    /// Returns whether the pointer is still on the grid.
+    fn step(&mut self, axis: i64, by: i64) -> bool {
+        let tape = self.tape();
+        let coordinate = tape.pointer.entry(tape.axis + axis).or_default();
+        *coordinate += by;
+        let coordinate = *coordinate;
+        tape.pointer.retain(|_, coordinate| *coordinate != 0);
+        self.machine.grid.is_none_or(|side| (0..side.into()).contains(&coordinate))
+    }
+
+    fn enter(&mut self) {
+        let fresh = self.tapes.len();
+        let inner = *self.cell().inner.get_or_insert(fresh);
+        if inner == fresh {
+            self.tapes.push(Tape { parent: Some(self.current), ..Tape::default() });
+        }
+        self.current = inner;
+    }
+
+    fn leave(&mut self) {
+        let (left, fresh) = (self.current, self.tapes.len());
+        self.current = *self.tape().parent.get_or_insert(fresh);
+        if self.current == fresh {
+            self.tapes.push(Tape::default());
+            self.cell().inner = Some(left);
+        }
+    }
+
+    fn position(&mut self) -> String {
+        let pointer = &self.tape().pointer;
+        let negative = pointer.range(..0).map(|(axis, coordinate)| format!("{axis}:{coordinate}"));
+        let last = pointer.keys().copied().fold(0, i64::max);
+        let others = (0..=last).map(|axis| pointer.get(&axis).unwrap_or(&0).to_string());
+        format!("({})", negative.chain(others).collect::<Vec<_>>().join(","))
+    }
+}

@@ -1,0 +1,145 @@
+//! Simultaneous assignment: the whole effect of a stretch of arithmetic.
+
+use super::{Atom, Expr, Offset, Term};
+use crate::machine::Ring;
+
+/// Substitution can make polynomials grow explosively, so it gives up beyond these.
+const MAX_GROWTH: usize = 1024;
+const MAX_WEIGHT: usize = 32;
+
+/// Every value is computed before any cell changes. Sorted by cell; no cell is assigned itself.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Assignment(Vec<(Offset, Expr)>);
+
+impl Assignment {
+    pub fn of(cell: Offset, value: Expr) -> Self {
+        [(cell, value)].into_iter().collect()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&Offset, &Expr)> + Clone {
+        self.0.iter().map(|(cell, value)| (cell, value))
+    }
+
+    pub fn get(&self, cell: &Offset) -> Option<&Expr> {
+        self.iter().find(|entry| entry.0 == cell).map(|entry| entry.1)
+    }
+
+    pub fn writes(&self, cell: &Offset) -> bool {
+        self.get(cell).is_some()
+    }
+
+    pub fn set(&mut self, cell: Offset, value: Expr) {
+        let changes = value.as_increment_of(&cell) != Some(0);
+        match self.0.binary_search_by(|entry| entry.0.cmp(&cell)) {
+            Ok(i) if changes => self.0[i].1 = value,
+            Ok(i) => drop(self.0.remove(i)),
+            Err(i) if changes => self.0.insert(i, (cell, value)),
+            Err(_) => {}
+        }
+    }
+
+    pub fn retain(&mut self, mut keep: impl FnMut(&Offset, &Expr) -> bool) {
+        self.0.retain(|(cell, value)| keep(cell, value));
+    }
+
+    /// What `value` will be afterwards, in terms of the cells before; `None` if that is unwieldy.
+    pub fn apply(&self, value: &Expr) -> Option<Expr> {
+        let applied = (self.growth(value) <= MAX_GROWTH)
+            .then(|| value.substitute(|cell| self.get(cell).cloned()));
+        applied.filter(|applied| applied.weight() <= MAX_WEIGHT.max(value.weight()))
+    }
+
+    /// A bound on the terms that [`Self::apply`] multiplies out, to be checked beforehand.
+    fn growth(&self, value: &Expr) -> usize {
+        let atom_growth = |atom: &Atom| match atom {
+            Atom::Cell(cell) => {
+                self.get(cell).map_or(1, |x| x.terms.len() + usize::from(x.constant != 0))
+            }
+            Atom::Call(call) => call.arguments.iter().map(|x| self.growth(x)).fold(1, usize::max),
+            _ => 1,
+        };
+        let product = |term: &Term| {
+            term.factors.iter().map(|x| atom_growth(x).max(1)).fold(1, usize::saturating_mul)
+        };
+        value.terms.iter().map(product).fold(0, usize::saturating_add)
+    }
+
+    /// The effect of this and then `next`, unless that would be unwieldy.
+    pub fn then(&self, next: &Assignment) -> Option<Assignment> {
+        let mut both = self.clone();
+        for (cell, value) in next.iter() {
+            both.set(cell.clone(), self.apply(value)?);
+        }
+        Some(both)
+    }
+
+    pub fn map(&self, value: impl Fn(&Offset, &Expr) -> Expr) -> Assignment {
+        self.iter().map(|(cell, old)| (cell.clone(), value(cell, old))).collect()
+    }
+
+    /// What is added to `cell`.
+    pub fn change(&self, ring: Ring, cell: &Offset) -> Expr {
+        self.get(cell).map_or(Expr::constant(ring, 0), |value| value.minus(&Expr::cell(ring, cell)))
+    }
+
+    /// Whether `value` reads none of the cells assigned.
+    pub fn preserves(&self, value: &Expr) -> bool {
+        !value.reads(|cell| self.writes(cell))
+    }
+
+    /// Splits a loop's body into the cells that it sets to the same values on every trip, and how it
+    /// acts on the others once those have their values.
+    pub fn split_settled(&self) -> Option<(Assignment, Assignment)> {
+        let mut settled = self.clone();
+        settled.retain(|_, value| self.preserves(value));
+        let rest = self.iter().filter(|(cell, _)| !settled.writes(cell));
+        let rest: Option<_> =
+            rest.map(|(cell, x)| Some((cell.clone(), settled.apply(x)?))).collect();
+        Some((settled, rest?))
+    }
+
+    /// Whether it only adds constants.
+    pub fn is_translation(&self) -> bool {
+        self.iter().all(|(cell, value)| value.as_increment_of(cell).is_some())
+    }
+
+    /// Adds each cell's change `times` over: the effect of repetition, if no change reads a cell
+    /// that is assigned.
+    pub fn repeated(&self, times: &Expr) -> Assignment {
+        let ring = times.ring;
+        self.map(|cell, _| Expr::cell(ring, cell).plus(&self.change(ring, cell).times(times)))
+    }
+
+    /// See [`Expr::shifted`].
+    pub fn shifted(&self, shift: &Offset, turn: i32) -> Assignment {
+        self.iter().map(|(cell, x)| (&cell.turned(turn) + shift, x.shifted(shift, turn))).collect()
+    }
+
+    pub fn weight(&self) -> usize {
+        self.iter().map(|(_, value)| 1 + value.weight()).sum()
+    }
+}
+
+impl Extend<(Offset, Expr)> for Assignment {
+    fn extend<I: IntoIterator<Item = (Offset, Expr)>>(&mut self, entries: I) {
+        let entries = entries.into_iter();
+        self.0.reserve_exact(entries.size_hint().0);
+        entries.for_each(|(cell, value)| self.set(cell, value));
+    }
+}
+
+impl FromIterator<(Offset, Expr)> for Assignment {
+    fn from_iter<I: IntoIterator<Item = (Offset, Expr)>>(entries: I) -> Self {
+        let mut assignment = Self::default();
+        assignment.extend(entries);
+        assignment
+    }
+}

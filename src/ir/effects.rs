@@ -1,0 +1,168 @@
+//! What a block may do. A summary is made from the summaries inside it and has a bounded size, so
+//! the cost of a pass does not grow with nesting.
+
+use super::{Extent, Kind, Known, Offset, Stmt};
+use crate::machine::Machine;
+
+#[derive(Clone, Default)]
+pub struct Effects {
+    /// It moves, turns or changes level. `reads` and `writes` then mean nothing.
+    pub moves: bool,
+    pub changes_level: bool,
+    /// It reads, writes or may fail.
+    pub is_observable: bool,
+    pub has_loops: bool,
+    pub has_guards: bool,
+    pub reads: CellSet,
+    pub writes: CellSet,
+    /// A box around every displacement that it names, wherever the pointer is at the time.
+    pub reach: Extent,
+    /// What holds at its end, whatever held at its start.
+    pub leaves: Known,
+    /// Roughly the instructions that it compiles to.
+    pub size: usize,
+}
+
+/// Beyond this many axes no storage has a use for a box, and merging boxes gets dear.
+const MAX_REACH_AXES: usize = 80;
+
+impl Effects {
+    pub fn of(machine: &Machine, stmts: &[Stmt]) -> Self {
+        let mut effects = Self::default();
+        for stmt in stmts {
+            effects.add(stmt);
+            effects.leaves.step(machine, stmt);
+        }
+        effects
+    }
+
+    fn add(&mut self, stmt: &Stmt) {
+        self.size += stmt.size();
+        stmt.each_read(|cell| self.reads.insert(cell));
+        stmt.each_write(|cell| self.writes.insert(cell));
+        if self.reach.low.parts().len() + self.reach.high.parts().len() < MAX_REACH_AXES {
+            stmt.extend_reach(&mut self.reach);
+        }
+        self.moves |= stmt.moves();
+        self.changes_level |= stmt.changes_level();
+        match stmt.kind {
+            Kind::Read(_) | Kind::Write(_) | Kind::Print(_) => self.is_observable = true,
+            Kind::Guard(_) => (self.is_observable, self.has_guards) = (true, true),
+            Kind::Inspect(_) => (self.is_observable, self.reads) = (true, CellSet::All),
+            Kind::Loop(_) => self.has_loops = true,
+            _ => {}
+        }
+        if let Some(block) = stmt.block() {
+            let inner = block.effects();
+            self.is_observable |= inner.is_observable;
+            self.has_loops |= inner.has_loops;
+            self.has_guards |= inner.has_guards;
+            self.reads.merge(&inner.reads);
+            self.writes.merge(&inner.writes);
+        }
+    }
+
+    /// Whether it is arithmetic on fixed cells and nothing else.
+    pub fn is_pure(&self) -> bool {
+        !self.moves && !self.is_observable
+    }
+}
+
+impl Stmt {
+    pub fn size(&self) -> usize {
+        match &self.kind {
+            Kind::Assign(assignment) => assignment.weight(),
+            Kind::Loop(scan) if scan.as_scan().is_some() => 8,
+            _ => 2 + self.block().map_or(0, |block| block.effects().size),
+        }
+    }
+
+    pub fn moves(&self) -> bool {
+        matches!(self.kind, Kind::Move(_) | Kind::Turn(_) | Kind::Enter | Kind::Leave)
+            || self.block().is_some_and(|block| block.effects().moves)
+    }
+
+    pub fn changes_level(&self) -> bool {
+        matches!(self.kind, Kind::Enter | Kind::Leave)
+            || self.block().is_some_and(|block| block.effects().changes_level)
+    }
+
+    /// The cells that it reads itself, leaving its block aside.
+    pub fn each_read(&self, mut visit: impl FnMut(&Offset)) {
+        match &self.kind {
+            Kind::Assign(assignment) => {
+                assignment.iter().for_each(|(_, x)| x.each_cell(&mut visit))
+            }
+            Kind::Hold(value) | Kind::Write(value) | Kind::If(value, _) => value.each_cell(visit),
+            // The end of input may keep the old value.
+            Kind::Read(cell) => visit(cell),
+            Kind::Loop(repeat) => visit(&repeat.cell),
+            _ => {}
+        }
+    }
+
+    /// The cells that it writes itself, leaving its block aside.
+    pub fn each_write(&self, mut visit: impl FnMut(&Offset)) {
+        match &self.kind {
+            Kind::Assign(assignment) => assignment.iter().for_each(|(cell, _)| visit(cell)),
+            Kind::Read(cell) => visit(cell),
+            _ => {}
+        }
+    }
+
+    /// The cells that it reads or writes itself, with repeats.
+    pub fn each_cell(&self, mut visit: impl FnMut(&Offset)) {
+        self.each_read(&mut visit);
+        self.each_write(visit);
+    }
+
+    pub fn extend_reach(&self, reach: &mut Extent) {
+        self.each_cell(|cell| reach.include(cell));
+        if let Some(block) = self.block() {
+            reach.merge(&block.effects().reach);
+        }
+    }
+}
+
+#[derive(Clone)]
+pub enum CellSet {
+    Few(Vec<Offset>),
+    /// Too many to list.
+    All,
+}
+
+impl Default for CellSet {
+    fn default() -> Self {
+        CellSet::Few(Vec::new())
+    }
+}
+
+impl CellSet {
+    const MAX_LISTED: usize = 48;
+
+    pub fn contains(&self, cell: &Offset) -> bool {
+        self.listed().is_none_or(|cells| cells.contains(cell))
+    }
+
+    pub fn listed(&self) -> Option<&[Offset]> {
+        match self {
+            CellSet::Few(cells) => Some(cells),
+            CellSet::All => None,
+        }
+    }
+
+    pub fn insert(&mut self, cell: &Offset) {
+        match self {
+            CellSet::Few(cells) if cells.contains(cell) => {}
+            CellSet::Few(cells) if cells.len() < Self::MAX_LISTED => cells.push(cell.clone()),
+            _ => *self = CellSet::All,
+        }
+    }
+
+    pub fn merge(&mut self, other: &CellSet) {
+        match other {
+            CellSet::Few(cells) => cells.iter().for_each(|cell| self.insert(cell)),
+            CellSet::All => *self = CellSet::All,
+        }
+    }
+}

@@ -1,0 +1,340 @@
+//! Values: polynomials over cells, in the cell's ring, in one canonical form.
+//!
+//! Equal polynomials compare equal, so a pass can ask what code computes rather than how it was
+//! written. What is not polynomial (a test for zero, a minimum) is an opaque factor.
+
+use std::rc::Rc;
+
+use smallvec::{SmallVec, smallvec};
+
+use super::{Axis, Offset};
+use crate::machine::Ring;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Expr {
+    pub ring: Ring,
+    pub constant: u64,
+    /// Sorted by their factors, which differ; no coefficient is zero.
+    pub terms: Vec<Term>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Term {
+    /// Sorted, and not empty.
+    pub factors: SmallVec<[Atom; 1]>,
+    pub coefficient: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Atom {
+    Cell(Offset),
+    /// The value of the last `Hold`.
+    Held,
+    /// 1 if going this far along the axis stays on the grid, else 0.
+    Room(Axis, i32),
+    Call(Rc<Call>),
+}
+
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Call {
+    pub function: Function,
+    pub arguments: Vec<Expr>,
+}
+
+/// Arguments are unsigned unless stated.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Function {
+    /// 1 or 0.
+    NonZero,
+    /// Signed, rounding toward zero.
+    Half,
+    Min,
+    /// 0 when the divisor is.
+    Quotient,
+    /// 0 + 1 + … + (n - 1).
+    Pairs,
+    /// The argument is always within the table.
+    Lookup(Rc<[u64]>),
+}
+
+impl Function {
+    pub fn apply(&self, ring: Ring, a: u64, b: u64) -> u64 {
+        match self {
+            Function::NonZero => u64::from(a != 0),
+            Function::Half => ring.element(ring.signed(a) / 2),
+            Function::Min => a.min(b),
+            Function::Quotient => a.checked_div(b).unwrap_or(0),
+            Function::Pairs => ring.mul(a / 2, a.wrapping_sub(1) | 1),
+            Function::Lookup(table) => table[a as usize],
+        }
+    }
+}
+
+impl Atom {
+    /// Whether it is always 0 or 1.
+    pub fn is_flag(&self) -> bool {
+        matches!(self, Atom::Room(..)) || self.tested().is_some()
+    }
+
+    /// The `x` of `nonzero(x)`.
+    pub fn tested(&self) -> Option<&Expr> {
+        match self {
+            Atom::Call(call) if call.function == Function::NonZero => call.arguments.first(),
+            _ => None,
+        }
+    }
+}
+
+impl Expr {
+    pub fn constant(ring: Ring, constant: u64) -> Self {
+        Self { ring, constant, terms: Vec::new() }
+    }
+
+    pub fn atom(ring: Ring, atom: Atom) -> Self {
+        Self { ring, constant: 0, terms: vec![Term { factors: smallvec![atom], coefficient: 1 }] }
+    }
+
+    pub fn cell(ring: Ring, cell: &Offset) -> Self {
+        Self::atom(ring, Atom::Cell(cell.clone()))
+    }
+
+    pub fn call(function: Function, arguments: Vec<Expr>) -> Self {
+        let ring = arguments[0].ring;
+        let is_binary = matches!(function, Function::Min | Function::Quotient);
+        match (arguments[0].as_constant(), arguments[arguments.len() - 1].as_constant()) {
+            (Some(a), Some(b)) => Self::constant(ring, function.apply(ring, a, b)),
+            _ if function == Function::NonZero => arguments[0].nonzero(),
+            (Some(0), _) | (_, Some(0)) if is_binary => Self::constant(ring, 0),
+            (Some(a), _) if function == Function::Min && a == ring.max() => arguments[1].clone(),
+            (_, Some(b)) if function == Function::Min && b == ring.max() => arguments[0].clone(),
+            _ => Self::atom(ring, Atom::Call(Rc::new(Call { function, arguments }))),
+        }
+    }
+
+    pub fn nonzero(&self) -> Self {
+        let ring = self.ring;
+        let flag = |value| u64::from(value != 0);
+        let Some(first) = self.terms.first() else {
+            return Self::constant(ring, flag(self.constant));
+        };
+        if self.terms.len() == 1 && first.factors.iter().all(Atom::is_flag) {
+            let (off, on) = (flag(self.constant), flag(ring.add(self.constant, first.coefficient)));
+            let term = Term { coefficient: ring.add(on, ring.neg(off)), ..first.clone() };
+            return Self::from_terms(ring, off, vec![term]);
+        }
+        // Scaling by a unit keeps zero zero, and gives `x` and `-x` one flag.
+        let arguments = vec![self.scaled(ring.inverse(first.coefficient).unwrap_or(1))];
+        Self::atom(ring, Atom::Call(Rc::new(Call { function: Function::NonZero, arguments })))
+    }
+
+    /// 1 if this is zero, else 0.
+    pub fn zero(&self) -> Self {
+        Self::constant(self.ring, 1).minus(&self.nonzero())
+    }
+
+    pub fn from_terms(ring: Ring, constant: u64, mut terms: Vec<Term>) -> Self {
+        terms.sort_by(|a, b| a.factors.cmp(&b.factors));
+        terms.dedup_by(|next, kept| {
+            let alike = next.factors == kept.factors;
+            if alike {
+                kept.coefficient = ring.add(kept.coefficient, next.coefficient);
+            }
+            alike
+        });
+        terms.retain(|term| term.coefficient != 0);
+        Self { ring, constant, terms }
+    }
+
+    pub fn plus(&self, other: &Self) -> Self {
+        let terms = self.terms.iter().chain(&other.terms).cloned().collect();
+        Self::from_terms(self.ring, self.ring.add(self.constant, other.constant), terms)
+    }
+
+    pub fn plus_constant(mut self, constant: u64) -> Self {
+        self.constant = self.ring.add(self.constant, constant);
+        self
+    }
+
+    pub fn minus(&self, other: &Self) -> Self {
+        self.plus(&other.scaled(self.ring.max()))
+    }
+
+    pub fn scaled(&self, by: u64) -> Self {
+        let mut scaled = self.clone();
+        scaled.constant = self.ring.mul(self.constant, by);
+        scaled.terms.retain_mut(|term| {
+            term.coefficient = self.ring.mul(term.coefficient, by);
+            term.coefficient != 0
+        });
+        scaled
+    }
+
+    pub fn times(&self, other: &Self) -> Self {
+        let mut terms = self.scaled(other.constant).terms;
+        terms.extend(other.scaled(self.constant).terms);
+        for a in &self.terms {
+            terms.extend(other.terms.iter().map(|b| a.times(b, self.ring)));
+        }
+        Self::from_terms(self.ring, self.ring.mul(self.constant, other.constant), terms)
+    }
+
+    pub fn as_constant(&self) -> Option<u64> {
+        self.terms.is_empty().then_some(self.constant)
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.as_constant() == Some(0)
+    }
+
+    /// The atom and coefficient of `coefficient * atom + constant`.
+    pub fn as_linear(&self) -> Option<(&Atom, u64)> {
+        match self.terms.as_slice() {
+            [term] if term.factors.len() == 1 => Some((&term.factors[0], term.coefficient)),
+            _ => None,
+        }
+    }
+
+    /// The `k` of `cell + k`.
+    pub fn as_increment_of(&self, cell: &Offset) -> Option<u64> {
+        matches!(self.as_linear(), Some((Atom::Cell(own), 1)) if own == cell)
+            .then_some(self.constant)
+    }
+
+    /// If this is zero just when one cell has one value: that cell and value.
+    pub fn root(&self) -> Option<(&Offset, u64)> {
+        let (Atom::Cell(cell), coefficient) = self.as_linear()? else { return None };
+        Some((cell, self.ring.mul(self.ring.neg(self.constant), self.ring.inverse(coefficient)?)))
+    }
+
+    /// How often `step` must be added to reach zero. Only a unit is sure to get there, and just once
+    /// in a lap of the ring.
+    pub fn steps_to_zero(&self, step: u64) -> Option<Self> {
+        Some(self.scaled(self.ring.neg(self.ring.inverse(step)?)))
+    }
+
+    pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
+        self.terms.iter().flat_map(|term| &term.factors)
+    }
+
+    /// Whether `test` holds for an atom here or within a call.
+    pub fn has_atom(&self, test: &mut impl FnMut(&Atom) -> bool) -> bool {
+        self.atoms().any(|atom| {
+            test(atom)
+                || matches!(atom, Atom::Call(call) if call.arguments.iter().any(|x| x.has_atom(test)))
+        })
+    }
+
+    pub fn reads(&self, mut test: impl FnMut(&Offset) -> bool) -> bool {
+        self.has_atom(&mut |atom| matches!(atom, Atom::Cell(cell) if test(cell)))
+    }
+
+    pub fn each_cell(&self, mut visit: impl FnMut(&Offset)) {
+        self.reads(|cell| {
+            visit(cell);
+            false
+        });
+    }
+
+    /// Roughly the operations needed to compute it.
+    pub fn weight(&self) -> usize {
+        let weight = |atom: &Atom| match atom {
+            Atom::Call(call) => 1 + call.arguments.iter().map(Expr::weight).sum::<usize>(),
+            _ => 1,
+        };
+        self.atoms().map(weight).sum()
+    }
+
+    /// Replaces each atom for which `value` has an answer, all at once.
+    pub fn replace(&self, value: &impl Fn(&Atom) -> Option<Expr>) -> Self {
+        let ring = self.ring;
+        let replace = |atom: &Atom| {
+            value(atom).unwrap_or_else(|| match atom {
+                Atom::Call(call) => {
+                    let arguments = call.arguments.iter().map(|x| x.replace(value)).collect();
+                    Self::call(call.function.clone(), arguments)
+                }
+                _ => Self::atom(ring, atom.clone()),
+            })
+        };
+        let (mut constant, mut terms) = (self.constant, Vec::with_capacity(self.terms.len()));
+        for term in &self.terms {
+            let first = replace(&term.factors[0]).scaled(term.coefficient);
+            let product = term.factors[1..].iter().fold(first, |p, atom| p.times(&replace(atom)));
+            constant = ring.add(constant, product.constant);
+            terms.extend(product.terms);
+        }
+        Self::from_terms(ring, constant, terms)
+    }
+
+    pub fn substitute(&self, value: impl Fn(&Offset) -> Option<Expr>) -> Self {
+        self.replace(&|atom| match atom {
+            Atom::Cell(cell) => value(cell),
+            _ => None,
+        })
+    }
+
+    pub fn with_cell(&self, cell: &Offset, value: u64) -> Self {
+        self.substitute(|other| (other == cell).then(|| Self::constant(self.ring, value)))
+    }
+
+    /// The same value as seen from `shift` behind the pointer, `turn` axes before the selected one.
+    pub fn shifted(&self, shift: &Offset, turn: Axis) -> Self {
+        self.replace(&|atom| match *atom {
+            Atom::Cell(ref cell) => Some(Self::cell(self.ring, &(&cell.turned(turn) + shift))),
+            Atom::Room(axis, distance) => {
+                Some(Self::atom(self.ring, Atom::Room(axis, distance + shift.on(axis))))
+            }
+            _ => None,
+        })
+    }
+}
+
+impl Term {
+    fn times(&self, other: &Term, ring: Ring) -> Term {
+        let mut factors: Vec<&Atom> = self.factors.iter().chain(&other.factors).collect();
+        factors.sort();
+        factors.dedup_by(|a, b| a == b && a.is_flag());
+        // x * nonzero(x) is x.
+        let is_implied = |atom: &Atom| {
+            let tested = atom.tested().filter(|tested| tested.constant == 0);
+            tested.and_then(Expr::as_linear).is_some_and(|(x, k)| k == 1 && factors.contains(&x))
+        };
+        Term {
+            factors: factors.iter().filter(|atom| !is_implied(atom)).map(|&x| x.clone()).collect(),
+            coefficient: ring.mul(self.coefficient, other.coefficient),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const RING: Ring = Ring::Bits(8);
+
+    fn x() -> Expr {
+        Expr::cell(RING, &Offset::HERE)
+    }
+
+    #[test]
+    fn equal_polynomials_compare_equal() {
+        let product = x().plus_constant(1).times(&x().plus_constant(255));
+        assert_eq!(product, x().times(&x()).plus_constant(255));
+        assert!(x().scaled(16).scaled(16).is_zero());
+    }
+
+    #[test]
+    fn flags_simplify() {
+        assert_eq!(x().scaled(3).nonzero(), x().nonzero());
+        assert_ne!(x().scaled(2).nonzero(), x().nonzero());
+        assert_eq!(x().zero().zero(), x().nonzero());
+        assert_eq!(x().times(&x().nonzero()), x());
+    }
+
+    #[test]
+    fn pairs_halves_before_it_wraps() {
+        for n in 0..256 {
+            assert_eq!(Function::Pairs.apply(RING, n, 0), (0..n).sum::<u64>() % 256);
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! The cells whose values are known at some point of a program, and how statements change that.
+
+use super::{Assignment, Block, Expr, Kind, Loop, Offset, Stmt};
+use crate::machine::Machine;
+
+#[derive(Clone, Default)]
+pub struct Known {
+    /// Oldest first. `None` marks an unknown cell among zeros.
+    cells: Vec<(Offset, Option<u64>)>,
+    rest_is_zero: bool,
+}
+
+/// Old facts are forgotten beyond this, to keep every operation cheap.
+const MAX_FACTS: usize = 48;
+
+impl Known {
+    pub fn at_start() -> Self {
+        Self { cells: Vec::new(), rest_is_zero: true }
+    }
+
+    pub fn get(&self, cell: &Offset) -> Option<u64> {
+        match self.cells.iter().rfind(|fact| fact.0 == *cell) {
+            Some(fact) => fact.1,
+            None => self.rest_is_zero.then_some(0),
+        }
+    }
+
+    pub fn constants(&self) -> impl Iterator<Item = (&Offset, u64)> {
+        self.cells.iter().filter_map(|(cell, value)| Some((cell, (*value)?)))
+    }
+
+    pub fn set(&mut self, cell: &Offset, value: Option<u64>) {
+        self.cells.retain(|fact| fact.0 != *cell);
+        if value != self.rest_is_zero.then_some(0) {
+            self.cells.push((cell.clone(), value));
+        }
+        if self.cells.len() > MAX_FACTS {
+            self.rest_is_zero = false;
+            self.cells.remove(0);
+        }
+    }
+
+    pub fn simplify(&self, value: &Expr) -> Expr {
+        match value.reads(|cell| self.get(cell).is_some()) {
+            true => value.substitute(|cell| Some(Expr::constant(value.ring, self.get(cell)?))),
+            false => value.clone(),
+        }
+    }
+
+    pub fn assign(&mut self, assignment: &Assignment) {
+        let values: Vec<_> =
+            assignment.iter().map(|(_, x)| self.simplify(x).as_constant()).collect();
+        assignment.iter().zip(values).for_each(|((cell, _), value)| self.set(cell, value));
+    }
+
+    /// Goes from before `stmt` to after it.
+    pub fn step(&mut self, machine: &Machine, stmt: &Stmt) {
+        match &stmt.kind {
+            Kind::Assign(assignment) => self.assign(assignment),
+            Kind::Read(cell) => self.set(cell, None),
+            Kind::Move(by) => self.cells.iter_mut().for_each(|fact| fact.0 = &fact.0 - by),
+            Kind::Turn(by) => self.cells.iter_mut().for_each(|fact| fact.0 = fact.0.turned(-by)),
+            Kind::Enter | Kind::Leave => *self = Self::default(),
+            Kind::If(test, body) => *self = self.after_if(test, self.after(body)),
+            Kind::Loop(repeat) => {
+                if !self.skips(machine, repeat) {
+                    *self = self.at_head(&repeat.body);
+                    self.set(&repeat.cell, Some(machine.stop));
+                }
+            }
+            Kind::Hold(_) | Kind::Write(_) | Kind::Print(_) | Kind::Guard(_) | Kind::Inspect(_) => {
+            }
+        }
+    }
+
+    pub fn skips(&self, machine: &Machine, repeat: &Loop) -> bool {
+        repeat.tests_first && self.get(&repeat.cell) == Some(machine.stop)
+    }
+
+    /// What holds both now and after any number of runs of `body`.
+    pub fn at_head(&self, body: &Block) -> Known {
+        self.meet(&self.after(body))
+    }
+
+    /// What holds after an if, given what holds after its body.
+    pub fn after_if(&self, test: &Expr, taken: Known) -> Known {
+        let mut skipped = self.clone();
+        if let Some((cell, value)) = test.root() {
+            skipped.set(cell, Some(value));
+        }
+        skipped.meet(&taken)
+    }
+
+    /// Uses only the summary, so it holds after any number of runs from one up.
+    fn after(&self, body: &Block) -> Known {
+        let effects = body.effects();
+        let (Some(written), false) = (effects.writes.listed(), effects.moves) else {
+            return effects.leaves.clone();
+        };
+        let mut after = self.clone();
+        written.iter().for_each(|cell| after.set(cell, None));
+        effects.leaves.constants().for_each(|(cell, value)| after.set(cell, Some(value)));
+        after
+    }
+
+    /// What both agree on.
+    fn meet(&self, other: &Known) -> Known {
+        let rest_is_zero = self.rest_is_zero && other.rest_is_zero;
+        let mut both = Known { cells: Vec::new(), rest_is_zero };
+        for (cell, _) in self.cells.iter().chain(&other.cells) {
+            both.set(cell, self.get(cell).filter(|&value| other.get(cell) == Some(value)));
+        }
+        both
+    }
+}

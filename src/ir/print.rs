@@ -1,0 +1,113 @@
+//! The IR as text, for `--emit ir`. `[2]` is the cell two ahead; `[2, 1:-3]` is also three back on
+//! the next axis.
+
+use std::fmt::{self, Display, Formatter};
+
+use super::{Assignment, Atom, Expr, Function, Kind, Offset, Program, Stmt};
+use crate::machine::{Machine, Ring};
+
+/// Deeper nesting is not indented further, or the text would grow with the square of the depth.
+const MAX_INDENT: usize = 40;
+
+impl Display for Program {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        block(f, &self.machine, &self.body, 0)
+    }
+}
+
+fn block(f: &mut Formatter<'_>, machine: &Machine, stmts: &[Stmt], depth: usize) -> fmt::Result {
+    let indent = "  ".repeat(depth.min(MAX_INDENT));
+    for stmt in stmts {
+        writeln!(f, "{indent}{}", heading(machine, &stmt.kind))?;
+        if let Some(body) = stmt.block() {
+            block(f, machine, body.stmts(), depth + 1)?;
+            writeln!(f, "{indent}}}")?;
+        }
+    }
+    Ok(())
+}
+
+fn heading(machine: &Machine, kind: &Kind) -> String {
+    match kind {
+        Kind::Assign(assignment) => assignment.to_string(),
+        Kind::Move(by) => format!("move {by}"),
+        Kind::Turn(by) => format!("turn {by}"),
+        Kind::Enter => "enter".into(),
+        Kind::Leave => "leave".into(),
+        Kind::Hold(value) => format!("held = {value}"),
+        Kind::Read(cell) => format!("read [{cell}]"),
+        Kind::Write(value) => format!("write {value}"),
+        Kind::Print(bytes) => format!("print \"{}\"", bytes.escape_ascii()),
+        Kind::Guard(steps) => {
+            format!("guard {}", list(steps.iter().map(|s| format!("{:?}", s.to))))
+        }
+        Kind::Inspect(what) => format!("inspect {what:?}").to_lowercase(),
+        Kind::If(test, _) => format!("if {test} {{"),
+        Kind::Loop(repeat) if repeat.tests_first => format!("while {} {{", repeat.test(machine)),
+        Kind::Loop(repeat) => format!("do while {} {{", repeat.test(machine)),
+    }
+}
+
+fn list<T: ToString>(items: impl Iterator<Item = T>) -> String {
+    items.map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
+}
+
+impl Display for Assignment {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self.is_empty() {
+            true => f.write_str("nothing"),
+            false => f.write_str(&list(self.iter().map(|(cell, x)| format!("[{cell}] = {x}")))),
+        }
+    }
+}
+
+impl Display for Offset {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.on(0))?;
+        let mut others = self.parts().iter().filter(|part| part.0 != 0);
+        others.try_for_each(|(axis, distance)| write!(f, ", {axis}:{distance}"))
+    }
+}
+
+impl Display for Expr {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let constant =
+            (self.constant != 0 || self.terms.is_empty()).then_some((self.constant, &[][..]));
+        let terms = self.terms.iter().map(|term| (term.coefficient, &term.factors[..]));
+        for (i, (coefficient, factors)) in terms.chain(constant).enumerate() {
+            let coefficient = match self.ring {
+                Ring::Seven if self.terms.is_empty() => coefficient as i64,
+                ring => ring.signed(coefficient),
+            };
+            f.write_str(match (i, coefficient < 0) {
+                (0, false) => "",
+                (0, true) => "-",
+                (_, false) => " + ",
+                (_, true) => " - ",
+            })?;
+            let size = coefficient.unsigned_abs();
+            let size = (size != 1 || factors.is_empty()).then(|| size.to_string());
+            let product: Vec<_> =
+                size.into_iter().chain(factors.iter().map(Atom::to_string)).collect();
+            f.write_str(&product.join("*"))?;
+        }
+        Ok(())
+    }
+}
+
+impl Display for Atom {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Atom::Cell(cell) => write!(f, "[{cell}]"),
+            Atom::Held => f.write_str("held"),
+            Atom::Room(axis, distance) => write!(f, "room({axis}:{distance})"),
+            Atom::Call(call) => {
+                let name = match &call.function {
+                    Function::Lookup(table) => format!("{{{}}}", list(table.iter())),
+                    function => format!("{function:?}").to_lowercase(),
+                };
+                write!(f, "{name}({})", list(call.arguments.iter()))
+            }
+        }
+    }
+}

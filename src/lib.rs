@@ -1,0 +1,51 @@
+//! An optimising compiler for Inuck, Hyper-Dimensional Brainfuck, Geofuck, brainfog and Brainfuck.
+//!
+//! [`compile`] does what `bfc build` does, and returns the bytes instead of writing a file.
+//!
+//! ```
+//! use bfc::{Dialect, Emit, Options};
+//!
+//! let mut options = Options::new(Dialect::Inuck);
+//! options.emit = Emit::C;
+//! let compiled = bfc::compile(b",[.,]", &options)?;
+//! assert!(String::from_utf8_lossy(&compiled.bytes).contains("int main(void)"));
+//!
+//! let error = bfc::compile(b"+\n+[", &options).unwrap_err();
+//! assert_eq!(error.diagnostic().position(), Some((2, 2)));
+//! # Ok::<(), bfc::Error>(())
+//! ```
+
+#![warn(missing_docs)]
+
+mod backend;
+mod cli;
+mod diagnostic;
+mod dialect;
+mod error;
+mod eval;
+mod ir;
+mod limits;
+mod lint;
+mod lower;
+mod machine;
+mod opt;
+mod options;
+mod pipeline;
+mod source;
+#[cfg(any(test, fuzzing))]
+mod testing;
+mod text;
+mod toolchain;
+
+pub use diagnostic::Diagnostic;
+pub use dialect::Dialect;
+pub use error::Error;
+pub use options::{Backend, CellBits, Cpu, Emit, Eof, OptLevel, Options, Semantics, Sevenits};
+pub use pipeline::{Compiled, compile};
+
+/// The `bfc` command. Public only because the binary is a crate of its own.
+#[doc(hidden)]
+pub use cli::main as command_line;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub use testing::fuzz;

@@ -1,0 +1,108 @@
+//! What can be told of a program's loops and steps without its input.
+
+use crate::eval::{Evaluator, Halt};
+use crate::ir::{Kind, Known, Loop, Offset, Program, Stmt};
+use crate::machine::{Machine, Ring};
+use crate::source::Pos;
+
+/// Enough to cross the grid several times, and too little to notice.
+const BUDGET: u64 = 2_000_000;
+
+/// Loops and ifs are named by their opening brackets, in source order.
+#[derive(Default)]
+pub struct Findings {
+    pub may_run: Vec<Pos>,
+    /// Loops whose first trip is not known to be their last.
+    pub may_repeat: Vec<Pos>,
+    pub endless: Vec<Pos>,
+    pub off_grid: Option<Pos>,
+}
+
+pub fn examine(program: &Program) -> Findings {
+    let mut findings = Findings { off_grid: certain_fall(program), ..Findings::default() };
+    findings.block(&program.machine, &program.body, Known::at_start());
+    findings
+}
+
+impl Findings {
+    fn block(&mut self, machine: &Machine, stmts: &[Stmt], mut known: Known) {
+        for stmt in stmts {
+            match &stmt.kind {
+                Kind::If(test, body) if !known.simplify(test).is_zero() => {
+                    self.may_run.push(stmt.at);
+                    self.block(machine, body.stmts(), known.clone());
+                }
+                Kind::Loop(repeat) if !known.skips(machine, repeat) => {
+                    self.may_run.push(stmt.at);
+                    let mut after_one_trip = known.clone();
+                    repeat.body.stmts().iter().for_each(|stmt| after_one_trip.step(machine, stmt));
+                    if after_one_trip.get(&repeat.cell) != Some(machine.stop) {
+                        self.may_repeat.push(stmt.at);
+                        self.endless.extend(is_endless(machine, repeat, &known).then_some(stmt.at));
+                    }
+                    self.block(machine, repeat.body.stmts(), known.at_head(&repeat.body));
+                }
+                _ => {}
+            }
+            known.step(machine, stmt);
+        }
+    }
+}
+
+fn is_endless(machine: &Machine, repeat: &Loop, known: &Known) -> bool {
+    let effects = repeat.body.effects();
+    // A walk on a grid ends at its edge.
+    if effects.moves && effects.has_guards {
+        return false;
+    }
+    if let Some(left) = effects.leaves.get(&repeat.cell) {
+        return left != machine.stop;
+    }
+    let (Some(step), false) = (step_of(machine, repeat), effects.moves) else { return false };
+    match known.simplify(&repeat.test(machine)).as_constant() {
+        // Adding a multiple of 2^k never changes the low k bits.
+        Some(start) if machine.ring != Ring::Seven => {
+            start != 0 && start.trailing_zeros() < step.trailing_zeros()
+        }
+        Some(start) => start != 0 && step == 0,
+        None => step == 0 && repeat.tests_first,
+    }
+}
+
+/// What each trip adds to the loop's cell, if that is a constant.
+fn step_of(machine: &Machine, repeat: &Loop) -> Option<u64> {
+    let cell = &repeat.cell;
+    repeat.body.stmts().iter().try_fold(0, |step, stmt| match &stmt.kind {
+        Kind::Assign(assignment) => {
+            Some(machine.ring.add(step, assignment.change(machine.ring, cell).as_constant()?))
+        }
+        Kind::Read(read) if read == cell => None,
+        _ => stmt.block().is_none_or(|body| !body.effects().writes.contains(cell)).then_some(step),
+    })
+}
+
+/// A step that fails before any input is read, or at a place that no input can change.
+fn certain_fall(program: &Program) -> Option<Pos> {
+    let side = program.machine.grid?;
+    let mut evaluator = Evaluator::new(program.machine, None, BUDGET);
+    if let Err(Halt::OffGrid(at)) = evaluator.run(&program.body) {
+        return Some(at);
+    }
+    let mut pointer = Offset::HERE;
+    for stmt in &program.body {
+        match &stmt.kind {
+            Kind::Move(by) => pointer = &pointer + by,
+            Kind::Guard(steps) => {
+                let is_on = |to: [i32; 2]| {
+                    (0..2).all(|axis| (0..side).contains(&(pointer.on(axis as i32) + to[axis])))
+                };
+                if let Some(step) = steps.iter().find(|step| !is_on(step.to)) {
+                    return Some(step.at);
+                }
+            }
+            _ if stmt.moves() => break,
+            _ => {}
+        }
+    }
+    None
+}

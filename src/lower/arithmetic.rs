@@ -1,0 +1,215 @@
+//! Polynomials as machine arithmetic.
+
+use super::Lowerer;
+use super::cells::find;
+use super::form::{Comparison, Operator, Place, Table, Type, Value, join};
+use super::runtime::Register;
+use crate::ir::{Atom, Call, Expr, Function, Term};
+use crate::machine::Ring;
+
+/// Sums modulo 7 are reduced before they can exceed this, so a small table stands in for division.
+const MAX_UNREDUCED: u64 = 255;
+const WORD: Type = Type::Int(32);
+
+impl Lowerer<'_> {
+    pub(super) fn value(&mut self, expr: &Expr) -> Value {
+        if let Some(choice) = self.choice(expr) {
+            return choice;
+        }
+        match self.machine.ring {
+            Ring::Bits(_) => self.wrapping_sum(expr),
+            Ring::Seven => self.sum_modulo_seven(expr),
+        }
+    }
+
+    /// Whether `expr` is not zero.
+    pub(super) fn test(&mut self, expr: &Expr) -> Value {
+        if let [term] = expr.terms.as_slice()
+            && term.factors.iter().all(Atom::is_flag)
+            && (expr.constant == 0 || expr.ring.add(expr.constant, term.coefficient) == 0)
+        {
+            let flags: Vec<Value> = term.factors.iter().map(|flag| self.flag(flag)).collect();
+            let all = join(Operator::And, flags).unwrap_or(Value::Constant(Type::Bool, 1));
+            return if expr.constant == 0 { all } else { all.negated() };
+        }
+        match expr.root() {
+            Some((cell, root)) => {
+                self.atom(&Atom::Cell(cell.clone())).is(Comparison::NotEqual, root)
+            }
+            None => self.value(expr).is(Comparison::NotEqual, 0),
+        }
+    }
+
+    /// Works out the calls in `expr` now, so that later stores cannot change them.
+    pub(super) fn compute_calls(&mut self, expr: &Expr) {
+        for atom in expr.atoms().filter(|atom| matches!(atom, Atom::Call(_))) {
+            self.computed(atom);
+        }
+    }
+
+    fn computed(&mut self, atom: &Atom) -> Value {
+        let var = find(&self.computed, atom).unwrap_or_else(|| {
+            let value = match atom {
+                Atom::Call(call) => self.function(call),
+                Atom::Cell(cell) => self.load(cell),
+                Atom::Held => self.register(Register::Held).get().to(self.cell),
+                Atom::Room(axis, distance) => self.has_room(*axis as usize, *distance),
+            };
+            let var = self.keep(value);
+            self.computed.push((atom.clone(), var));
+            var
+        });
+        var.get()
+    }
+
+    fn flag(&mut self, atom: &Atom) -> Value {
+        match atom {
+            Atom::Room(axis, distance) => self.has_room(*axis as usize, *distance),
+            Atom::Call(call) if find(&self.computed, atom).is_none() => self.function(call),
+            _ => self.computed(atom),
+        }
+    }
+
+    fn atom(&mut self, atom: &Atom) -> Value {
+        match atom {
+            Atom::Cell(cell) if find(&self.computed, atom).is_none() => self.load(cell),
+            _ => self.computed(atom).to(self.cell),
+        }
+    }
+
+    fn function(&mut self, Call { function, arguments }: &Call) -> Value {
+        if *function == Function::NonZero {
+            return self.test(&arguments[0]);
+        }
+        let mut operands = arguments.iter().map(|argument| {
+            let value = self.value(argument);
+            self.reusable(value)
+        });
+        let zero = Value::Constant(Type::Index, 0);
+        let (a, b) = (operands.next().unwrap_or(zero.clone()), operands.next().unwrap_or(zero));
+        let bits = self.machine.ring.bits();
+        match function {
+            Function::NonZero => unreachable!("handled above"),
+            Function::Min => a.clone().compare(Comparison::Less, b.clone()).select(a, b),
+            Function::Quotient => {
+                let is_defined = b.clone().is(Comparison::NotEqual, 0);
+                let divisor = is_defined.clone().select(b, Value::Constant(self.cell, 1));
+                let divisor = self.keep(divisor).get();
+                is_defined.select(a.binary(Operator::Div, divisor), Value::Constant(self.cell, 0))
+            }
+            // Adding the sign bit makes the shift round toward zero; the shift then keeps the sign.
+            Function::Half => {
+                let rounded =
+                    self.keep(a.clone().plus(a.with(Operator::ShiftRight, u64::from(bits - 1))));
+                let sign = rounded.get().with(Operator::And, 1 << (bits - 1));
+                rounded.get().with(Operator::ShiftRight, 1).binary(Operator::Or, sign)
+            }
+            // Whichever of n and n - 1 is even is halved before the product can wrap.
+            Function::Pairs => {
+                let odd = a.clone().with(Operator::Sub, 1).with(Operator::Or, 1);
+                let product = a.with(Operator::ShiftRight, 1).binary(Operator::Mul, odd);
+                match self.machine.ring {
+                    Ring::Seven => self.reduced(product.to(WORD), 15).to(self.cell),
+                    Ring::Bits(_) => product,
+                }
+            }
+            Function::Lookup(entries) => {
+                let table = self.table(Table::Numbers(bits, entries.to_vec()));
+                Place::Entry(self.cell, table, a.to(Type::Index).into()).get()
+            }
+        }
+    }
+
+    /// Writes a product with a flag as a choice between two values.
+    fn choice(&mut self, expr: &Expr) -> Option<Value> {
+        let ring = expr.ring;
+        let products = expr.terms.iter().filter(|term| term.factors.len() > 1);
+        let flag = products.flat_map(|term| &term.factors).find(|atom| atom.is_flag())?;
+        let unflagged = expr.terms.iter().filter(|term| !term.factors.contains(flag)).cloned();
+        let off = Expr::from_terms(ring, expr.constant, unflagged.collect());
+        let added = expr.minus(&off).replace(&|atom| match atom {
+            _ if atom == flag => Some(Expr::constant(ring, 1)),
+            _ => Some(Expr::atom(ring, atom.clone())),
+        });
+        let on = off.plus(&added);
+        let test = self.flag(flag);
+        if on.weight() <= added.weight() {
+            return Some(test.select(self.value(&on), self.value(&off)));
+        }
+        let added = test.select(self.value(&added), Value::Constant(self.cell, 0));
+        Some(match ring {
+            Ring::Bits(_) => self.value(&off).plus(added),
+            Ring::Seven => {
+                let sum = self.value(&off).to(WORD).plus(added.to(WORD));
+                self.reduced(sum, 12).to(self.cell)
+            }
+        })
+    }
+
+    fn wrapping_sum(&mut self, expr: &Expr) -> Value {
+        let ring = expr.ring;
+        let mut parts = Vec::new();
+        for Term { factors, coefficient } in &expr.terms {
+            let factors: Vec<Value> = factors.iter().map(|atom| self.atom(atom)).collect();
+            let signed = ring.signed(*coefficient);
+            parts.extend(
+                join(Operator::Mul, factors)
+                    .map(|x| (signed < 0, x.with(Operator::Mul, signed.unsigned_abs()))),
+            );
+        }
+        let constant = ring.signed(expr.constant);
+        match parts.iter().all(|(is_negative, _)| *is_negative) {
+            true => parts.insert(0, (false, Value::Constant(self.cell, expr.constant))),
+            false if constant == 0 => {}
+            false => {
+                parts.push((constant < 0, Value::Constant(self.cell, constant.unsigned_abs())))
+            }
+        }
+        let first = parts.iter().position(|(is_negative, _)| !is_negative).unwrap_or(0);
+        let (_, first) = parts.remove(first);
+        parts.into_iter().fold(first, |sum, (is_negative, part)| {
+            sum.binary(if is_negative { Operator::Sub } else { Operator::Add }, part)
+        })
+    }
+
+    fn sum_modulo_seven(&mut self, expr: &Expr) -> Value {
+        if let Some((atom, 1)) = expr.as_linear().filter(|_| expr.constant == 0) {
+            return self.atom(atom);
+        }
+        let (mut sum, mut most) = (Value::Constant(WORD, expr.constant), expr.constant);
+        for Term { factors, coefficient } in &expr.terms {
+            let (mut product, mut product_most) = (None, *coefficient);
+            for atom in factors {
+                let factor = self.atom(atom).to(WORD);
+                product = Some(match product {
+                    None => factor.with(Operator::Mul, *coefficient),
+                    Some(so_far) if product_most <= 36 => factor.binary(Operator::Mul, so_far),
+                    Some(so_far) => {
+                        let so_far = self.reduced(so_far, std::mem::replace(&mut product_most, 6));
+                        factor.binary(Operator::Mul, so_far)
+                    }
+                });
+                product_most *= if atom.is_flag() { 1 } else { 6 };
+            }
+            if most + product_most > MAX_UNREDUCED {
+                sum = self.reduced(sum, std::mem::replace(&mut most, 6));
+            }
+            sum = product.into_iter().fold(sum, Value::plus);
+            most += product_most;
+        }
+        match sum {
+            Value::Constant(_, constant) => Value::Constant(self.cell, constant),
+            _ => self.reduced(sum, most).to(self.cell),
+        }
+    }
+
+    /// A word that is at most `most`, modulo 7.
+    fn reduced(&mut self, word: Value, most: u64) -> Value {
+        if most < 7 {
+            return word;
+        }
+        let remainders =
+            self.table(Table::Numbers(8, (0..=MAX_UNREDUCED).map(|n| n % 7).collect()));
+        Place::Entry(self.cell, remainders, word.to(Type::Index).into()).get().to(WORD)
+    }
+}

@@ -1,0 +1,142 @@
+//! Splits a program into functions of bounded size and depth, and picks those worth optimising.
+//! C compilers and LLVM take more than linear time in a function's size, and limit its depth.
+
+use super::Lowerer;
+use super::form::{Function, Op, POINTER, Place, Type, Value, Var, Variable};
+use super::runtime::Register;
+use crate::ir::Stmt;
+use crate::options::OptLevel;
+use crate::source::Pos;
+
+const MAX_SIZE: usize = 1500;
+const MAX_DEPTH: usize = 48;
+
+/// A program this small is optimised whole.
+const ALWAYS_HOT_SIZE: usize = 6_000;
+/// In a larger one, the functions that run most are optimised up to this size.
+const HOT_BUDGET: usize = 12_000;
+
+/// The function being written.
+#[derive(Default)]
+pub struct Draft {
+    pub ops: Vec<Op>,
+    pub variables: Vec<Variable>,
+    pub depth: usize,
+    at: Pos,
+    size: usize,
+    /// The sum of each statement's size times its frequency.
+    work: f64,
+}
+
+pub struct Finished {
+    function: Function,
+    /// How often its average statement runs.
+    heat: f64,
+}
+
+impl Lowerer<'_> {
+    /// Lowers the statements, moving those that do not fit into functions of their own.
+    pub(super) fn block(&mut self, stmts: &[Stmt]) {
+        let mut rest = self.fill(stmts);
+        while let Some(first) = rest.first() {
+            self.save_registers();
+            let function = self.outline(first.at, |this| rest = this.fill(rest));
+            self.emit(POINTER.set(Value::Call(function)));
+            self.load_registers();
+            self.draft.size += 1;
+        }
+    }
+
+    /// Returns the statements that did not fit.
+    fn fill<'s>(&mut self, mut stmts: &'s [Stmt]) -> &'s [Stmt] {
+        while stmts.first().is_some_and(|stmt| self.fits(stmt)) {
+            stmts = &stmts[self.covered_statements(stmts)..];
+        }
+        stmts
+    }
+
+    /// Counts a statement, but not its block, toward the current function.
+    pub(super) fn tally(&mut self, stmt: &Stmt) {
+        let size =
+            stmt.size().saturating_sub(stmt.block().map_or(0, |block| block.effects().size)).max(1);
+        self.draft.size += size;
+        self.draft.work += size as f64 * self.frequency;
+    }
+
+    fn fits(&self, stmt: &Stmt) -> bool {
+        let Draft { size, depth, .. } = self.draft;
+        // A statement that fits no function is begun in one that has room for a good part of it.
+        let wanted = if stmt.size() > MAX_SIZE { MAX_SIZE / 2 } else { stmt.size() };
+        let has_room = size + wanted <= MAX_SIZE && (depth < MAX_DEPTH || stmt.block().is_none());
+        has_room || size == 0 || !self.promoted.is_empty()
+    }
+
+    /// Makes a function of what `build` emits, and returns its number.
+    pub(super) fn outline(&mut self, at: Pos, build: impl FnOnce(&mut Self)) -> usize {
+        let caller = std::mem::take(&mut self.draft);
+        self.start_function(at);
+        for register in self.registers.clone() {
+            let (name, axis) = register.name();
+            self.variable(axis.map_or(name.into(), |axis| format!("{name}{axis}")), Type::Index);
+        }
+        self.load_registers();
+        build(self);
+        self.save_registers();
+        self.finish_function(format!("bf_part{}", self.finished.len() + 1));
+        self.draft = caller;
+        self.finished.len() - 1
+    }
+
+    pub(super) fn start_function(&mut self, at: Pos) {
+        self.draft = Draft { at, ..Draft::default() };
+        self.variable("p".into(), Type::Pointer);
+    }
+
+    pub(super) fn finish_function(&mut self, name: String) {
+        let Draft { ops, variables, at, size, work, .. } = std::mem::take(&mut self.draft);
+        let location = self.source.locate(at);
+        let mut function = Function {
+            name,
+            variables,
+            body: ops,
+            location,
+            has_lines: false,
+            size,
+            is_hot: false,
+        };
+        function.has_lines = self.settings.has_lines && !function.is_main();
+        self.finished.push(Finished { function, heat: work / size.max(1) as f64 });
+    }
+
+    pub(super) fn register(&self, register: Register) -> Place {
+        let cached = self.registers.iter().position(|&cached| cached == register);
+        cached.map_or(Place::Register(register), |i| Place::Var(Var(1 + i, Type::Index)))
+    }
+
+    pub(super) fn load_registers(&mut self) {
+        for register in self.registers.clone() {
+            self.emit(self.register(register).set(Place::Register(register).get()));
+        }
+    }
+
+    pub(super) fn save_registers(&mut self) {
+        for register in self.registers.clone() {
+            if !matches!(register, Register::Stride(_)) {
+                self.emit(Place::Register(register).set(self.register(register).get()));
+            }
+        }
+    }
+}
+
+pub fn with_hot_ones_marked(mut finished: Vec<Finished>, level: OptLevel) -> Vec<Function> {
+    let total: usize = finished.iter().map(|each| each.function.size).sum();
+    let mut by_heat: Vec<&mut Finished> = finished.iter_mut().collect();
+    by_heat.sort_by(|a, b| b.heat.total_cmp(&a.heat));
+    let mut spent = 0;
+    for Finished { function, heat } in by_heat {
+        spent += function.size;
+        let is_worth_it = total <= ALWAYS_HOT_SIZE || (*heat > 1.0 && spent <= HOT_BUDGET);
+        function.is_hot = level > OptLevel::None && is_worth_it;
+    }
+    finished.into_iter().map(|each| each.function).collect()
+}

@@ -1,0 +1,156 @@
+//! What a dialect tells the rest of the compiler: its cells, its loop test, its memory and its I/O.
+
+/// The arithmetic of a cell. Values are always held reduced.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Ring {
+    /// Modulo 2 to this power.
+    Bits(u32),
+    Seven,
+}
+
+impl Ring {
+    /// The largest value, which is also -1.
+    pub fn max(self) -> u64 {
+        match self {
+            Ring::Bits(bits) => u64::MAX >> (64 - bits),
+            Ring::Seven => 6,
+        }
+    }
+
+    /// The width of a cell in memory.
+    pub fn bits(self) -> u32 {
+        match self {
+            Ring::Bits(bits) => bits,
+            Ring::Seven => 8,
+        }
+    }
+
+    pub fn reduce(self, value: u64) -> u64 {
+        match self {
+            Ring::Bits(_) => value & self.max(),
+            Ring::Seven => value % 7,
+        }
+    }
+
+    pub fn element(self, value: i64) -> u64 {
+        match self {
+            Ring::Bits(_) => self.reduce(value as u64),
+            Ring::Seven => value.rem_euclid(7) as u64,
+        }
+    }
+
+    /// The representative nearest to zero.
+    pub fn signed(self, value: u64) -> i64 {
+        match value > self.max() / 2 {
+            true => -1 - (self.max() - value) as i64,
+            false => value as i64,
+        }
+    }
+
+    pub fn add(self, a: u64, b: u64) -> u64 {
+        self.reduce(a.wrapping_add(b))
+    }
+
+    pub fn mul(self, a: u64, b: u64) -> u64 {
+        self.reduce(a.wrapping_mul(b))
+    }
+
+    pub fn neg(self, value: u64) -> u64 {
+        self.mul(value, self.max())
+    }
+
+    pub fn inverse(self, value: u64) -> Option<u64> {
+        match self {
+            Ring::Seven => (1..7).find(|&x| self.mul(x, value) == 1),
+            Ring::Bits(_) if value.is_multiple_of(2) => None,
+            // An odd number is its own inverse in 3 bits, and each of Newton's steps doubles that.
+            Ring::Bits(_) => Some(self.reduce(
+                (0..5).fold(value, |x, _| x.wrapping_mul(2u64.wrapping_sub(value.wrapping_mul(x)))),
+            )),
+        }
+    }
+}
+
+/// What one read takes from standard input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Input {
+    Byte,
+    /// A byte, after which everything through the next newline is dropped.
+    FirstOfLine,
+    /// A third of a byte.
+    Sevenit,
+    /// One of the characters `0` to `6`.
+    Digit,
+}
+
+/// How one write shows a cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Output {
+    Byte,
+    /// A printable character as itself, any other value in decimal.
+    CharacterOrNumber,
+    /// A third of a byte.
+    Sevenit,
+    Digit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Machine {
+    pub ring: Ring,
+    /// The value that ends a loop.
+    pub stop: u64,
+    /// The side of the square that the pointer must stay in, if there is one.
+    pub grid: Option<i32>,
+    pub input: Input,
+    /// What the end of input reads as; `None` leaves the cell alone. Sevenit readers split it in three.
+    pub at_end: Option<i64>,
+    pub output: Output,
+    /// Whether a normal exit writes a newline.
+    pub final_newline: bool,
+}
+
+impl Machine {
+    /// Brainfuck's machine, which the other dialects vary.
+    pub const CLASSIC: Machine = Machine {
+        ring: Ring::Bits(8),
+        stop: 0,
+        grid: None,
+        input: Input::Byte,
+        at_end: Some(0),
+        output: Output::Byte,
+        final_newline: false,
+    };
+
+    /// Appends what writing `value` sends: bytes, or for [`Output::Sevenit`] a sevenit yet to be packed.
+    pub fn show(&self, value: u64, sent: &mut Vec<u8>) {
+        match self.output {
+            Output::CharacterOrNumber if !(32..=126).contains(&value) => {
+                sent.extend(self.ring.signed(value).to_string().bytes());
+            }
+            Output::Digit => sent.push(b'0' + value as u8),
+            _ => sent.push(value as u8),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Ring;
+
+    #[test]
+    fn exactly_the_units_have_inverses() {
+        for ring in [8, 16, 32, 64].map(Ring::Bits).into_iter().chain([Ring::Seven]) {
+            for value in (-200..200).map(|n| ring.element(n)) {
+                let is_unit = if ring == Ring::Seven { value != 0 } else { value % 2 == 1 };
+                let product = ring.inverse(value).map(|inverse| ring.mul(inverse, value));
+                assert_eq!(product, is_unit.then_some(1), "{value} in {ring:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn signed_values_reach_both_ends() {
+        assert_eq!(Ring::Bits(64).signed(1 << 63), i64::MIN);
+        assert_eq!([127, 128, 255].map(|v| Ring::Bits(8).signed(v)), [127, -128, -1]);
+    }
+}

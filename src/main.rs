@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    bfc::command_line()
+}

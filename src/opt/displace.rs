@@ -1,0 +1,182 @@
+//! Puts off moves and turns, naming cells by their displacement instead.
+//!
+//! ```text
+//! move 1; [0] = [0] + 1; move 2; write [0]; move -3   →   [1] = [1] + 1; write [3]
+//! ```
+//! The pointer then moves only around loops that really walk, and only along the axes that some
+//! loop walks. On the other axes every coordinate is a constant.
+//!
+//! Sound because each statement is rewritten by exactly the motion still owed, each block ends
+//! owing what it began with, and the debt is paid before anything that looks at the pointer itself.
+
+use std::collections::BTreeSet;
+
+use crate::ir::{Axis, Block, Extent, Kind, Loop, Offset, Step, Stmt};
+use crate::machine::Machine;
+use crate::source::Pos;
+
+/// Axes on which motion may be owed at once, which bounds the size of an offset.
+const MAX_OWED_AXES: usize = 40;
+/// Owing more than a box of this many cells would force a many-dimensional window to be as large.
+const MAX_OWED_VOLUME: u64 = 1 << 12;
+
+pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
+    let mut survey = Survey::default();
+    survey.block(&stmts);
+    let mut displacer = Displacer { machine, survey, next_block: 0, in_fixed_block: false };
+    displacer.block(stmts, &mut Motion::default())
+}
+
+#[derive(Clone, Default, PartialEq)]
+struct Motion {
+    shift: Offset,
+    turn: Axis,
+}
+
+impl Motion {
+    fn place(&self, cell: &Offset) -> Offset {
+        &cell.turned(self.turn) + &self.shift
+    }
+
+    /// Moves the pointer until only `rest` is owed.
+    fn pay(&mut self, rest: Motion, at: Pos, out: &mut Vec<Stmt>) {
+        let turn = self.turn - rest.turn;
+        let shift = &self.shift - &rest.shift.turned(turn);
+        out.extend((!shift.is_here()).then(|| Kind::Move(shift).at(at)));
+        out.extend((turn != 0).then(|| Kind::Turn(turn).at(at)));
+        *self = rest;
+    }
+}
+
+/// What must be known of the blocks before they are rewritten.
+#[derive(Default)]
+struct Survey {
+    /// For each block in source order, whether it leaves the pointer where it was throughout.
+    is_fixed: Vec<bool>,
+    walked_axes: BTreeSet<Axis>,
+    /// Axes are renumbered by turns, and differ between levels, so no axis can be left in debt.
+    walks_everywhere: bool,
+}
+
+impl Survey {
+    /// Returns whether the statements hold only fixed blocks, and their net motion.
+    fn block(&mut self, stmts: &[Stmt]) -> (bool, Motion) {
+        let (mut is_fixed, mut net) = (true, Motion::default());
+        for stmt in stmts {
+            match &stmt.kind {
+                Kind::Move(_) if net.shift.parts().len() > MAX_OWED_AXES => {
+                    (is_fixed, self.walks_everywhere) = (false, true);
+                }
+                Kind::Move(by) => net.shift = net.place(by),
+                Kind::Turn(by) => (net.turn, self.walks_everywhere) = (net.turn + by, true),
+                Kind::Enter | Kind::Leave | Kind::Inspect(_) => {
+                    (is_fixed, self.walks_everywhere) = (false, true);
+                }
+                _ => {}
+            }
+            if let Some(body) = stmt.block() {
+                let index = self.is_fixed.len();
+                self.is_fixed.push(false);
+                let (inside_is_fixed, motion) = self.block(body.stmts());
+                self.walked_axes.extend(motion.shift.parts().iter().map(|part| part.0));
+                self.is_fixed[index] = inside_is_fixed && motion == Motion::default();
+                is_fixed &= self.is_fixed[index];
+            }
+        }
+        (is_fixed, net)
+    }
+}
+
+struct Displacer<'a> {
+    machine: &'a Machine,
+    survey: Survey,
+    next_block: usize,
+    in_fixed_block: bool,
+}
+
+impl Displacer<'_> {
+    fn block(&mut self, stmts: Vec<Stmt>, owed: &mut Motion) -> Vec<Stmt> {
+        let mut out = Vec::new();
+        for Stmt { kind, at } in stmts {
+            let kind = match kind {
+                Kind::Move(by) => {
+                    owed.shift = owed.place(&by);
+                    if self.owes_too_much(&owed.shift) {
+                        owed.pay(Motion::default(), at, &mut out);
+                    }
+                    continue;
+                }
+                Kind::Turn(by) => {
+                    owed.turn += by;
+                    continue;
+                }
+                Kind::Enter | Kind::Leave | Kind::Inspect(_) => {
+                    owed.pay(Motion::default(), at, &mut out);
+                    kind
+                }
+                Kind::Assign(assignment) => {
+                    Kind::Assign(assignment.shifted(&owed.shift, owed.turn))
+                }
+                Kind::Hold(value) => Kind::Hold(value.shifted(&owed.shift, owed.turn).into()),
+                Kind::Write(value) => Kind::Write(value.shifted(&owed.shift, owed.turn).into()),
+                Kind::Read(cell) => Kind::Read(owed.place(&cell)),
+                Kind::Print(_) => kind,
+                Kind::Guard(steps) => {
+                    let (x, y) = (owed.shift.on(0), owed.shift.on(1));
+                    let shift = |Step { to, at }| Step { to: [to[0] + x, to[1] + y], at };
+                    Kind::Guard(steps.into_iter().map(shift).collect())
+                }
+                Kind::If(test, body) => {
+                    let body = self.nested(body, owed, at, &mut out);
+                    Kind::If(test.shifted(&owed.shift, owed.turn).into(), body)
+                }
+                Kind::Loop(Loop { cell, tests_first, body }) => {
+                    let body = self.nested(body, owed, at, &mut out);
+                    Kind::Loop(Loop { cell: owed.place(&cell), tests_first, body })
+                }
+            };
+            out.push(kind.at(at));
+        }
+        out
+    }
+
+    /// Pays into `out` what cannot be owed through `body`, and rewrites it.
+    fn nested(&mut self, body: Block, owed: &mut Motion, at: Pos, out: &mut Vec<Stmt>) -> Block {
+        let is_fixed = self.survey.is_fixed[self.next_block];
+        self.next_block += 1;
+        if !is_fixed {
+            let Survey { walked_axes, walks_everywhere, .. } = &self.survey;
+            let shift = owed.shift.only(|axis| !walks_everywhere && !walked_axes.contains(&axis));
+            owed.pay(Motion { shift, turn: 0 }, at, out);
+        }
+        let was_fixed = std::mem::replace(&mut self.in_fixed_block, is_fixed);
+        let mut owed_inside = owed.clone();
+        let mut stmts = self.block(body.into_stmts(), &mut owed_inside);
+        owed_inside.pay(owed.clone(), at, &mut stmts);
+        self.in_fixed_block = was_fixed;
+        Block::new(self.machine, stmts)
+    }
+
+    fn owes_too_much(&self, shift: &Offset) -> bool {
+        let walked = &self.survey.walked_axes;
+        let needs_window = walked.len() > 1 || self.survey.walks_everywhere;
+        let is_far = || Extent::around(shift).volume() > MAX_OWED_VOLUME;
+        shift.parts().len() > MAX_OWED_AXES || (needs_window && !self.in_fixed_block && is_far())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::ir_after;
+
+    #[test]
+    fn a_balanced_loop_does_not_move() {
+        assert_eq!(ir_after("displace", "b", ">,[>.<]"), "read [1]; while [1] {; write [2]; }");
+    }
+
+    #[test]
+    fn an_axis_that_no_loop_walks_stays_a_displacement() {
+        let expected = "read [1, 1:1]; move 1; while [0, 1:1] {; move 1; }";
+        assert_eq!(ir_after("displace", "hdbf", "^>V>,[>]"), expected);
+    }
+}

@@ -1,0 +1,91 @@
+//! The optimiser: one pass a file, run in the order of [`PASSES`]. Each file opens with a before
+//! and an after, and says why the two behave alike.
+
+mod accelerate;
+mod axes;
+mod comments;
+mod dead_stores;
+mod displace;
+mod fold;
+mod guards;
+mod ladder;
+mod levels;
+mod loops;
+mod once;
+mod paths;
+pub mod rehearse;
+mod select;
+mod solve;
+mod walks;
+
+use crate::ir::{Program, Stmt};
+use crate::machine::Machine;
+use crate::options::OptLevel;
+
+pub struct Pass {
+    #[cfg_attr(
+        not(any(test, fuzzing)),
+        expect(dead_code, reason = "tests name the pass at fault")
+    )]
+    pub name: &'static str,
+    /// The lowest level that runs it.
+    pub level: OptLevel,
+    run: fn(&Machine, Vec<Stmt>) -> Vec<Stmt>,
+}
+
+impl Pass {
+    const fn new(
+        name: &'static str,
+        level: OptLevel,
+        run: fn(&Machine, Vec<Stmt>) -> Vec<Stmt>,
+    ) -> Self {
+        Self { name, level, run }
+    }
+
+    pub fn apply(&self, Program { machine, body }: Program) -> Program {
+        Program { machine, body: (self.run)(&machine, body) }
+    }
+}
+
+/// Passes that give each cell its displacement and change no loop that can run. Warnings are drawn
+/// from their result.
+pub const NORMALISE: &[Pass] = &[
+    Pass::new("comments", OptLevel::Basic, comments::run),
+    // Even unoptimised code should have the storage that suits it.
+    Pass::new("axes", OptLevel::None, axes::run),
+    Pass::new("displace", OptLevel::Basic, displace::run),
+];
+
+pub const PASSES: &[Pass] = &[
+    Pass::new("guards", OptLevel::Basic, guards::run),
+    Pass::new("levels", OptLevel::Basic, levels::run),
+    Pass::new("loops", OptLevel::Basic, loops::run),
+    // Known values and selects would both disguise a ladder's rungs.
+    Pass::new("ladder", OptLevel::Full, ladder::run),
+    Pass::new("fold", OptLevel::Basic, fold::run),
+    Pass::new("loops with selects", OptLevel::Full, loops::run_with_selects),
+    Pass::new("fold", OptLevel::Full, fold::run),
+    Pass::new("accelerate", OptLevel::Full, accelerate::run),
+    Pass::new("walks", OptLevel::Full, walks::run),
+    Pass::new("dead stores", OptLevel::Basic, dead_stores::run),
+];
+
+pub fn apply(passes: &[Pass], program: Program, level: OptLevel) -> Program {
+    passes
+        .iter()
+        .filter(|pass| pass.level <= level)
+        .fold(program, |program, pass| pass.apply(program))
+}
+
+/// Offers every statement to `rewrite`, inner before outer, to be replaced by what it pushes.
+fn bottom_up(
+    machine: &Machine,
+    stmts: Vec<Stmt>,
+    rewrite: &impl Fn(Stmt, &mut Vec<Stmt>),
+) -> Vec<Stmt> {
+    let mut out = Vec::with_capacity(stmts.len());
+    for stmt in stmts {
+        rewrite(stmt.map_block(machine, |body| bottom_up(machine, body, rewrite)), &mut out);
+    }
+    out
+}

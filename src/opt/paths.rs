@@ -1,0 +1,125 @@
+//! Lists the ways through a small loop body that bring the pointer back, each as the conditions
+//! under which it is taken and its effect. Inner loops are followed for at most one trip.
+
+use crate::ir::{Assignment, Atom, Expr, Kind, Loop, Offset, Stmt};
+use crate::machine::Machine;
+
+/// These bound the search, which is exponential.
+const MAX_OPEN_PATHS: usize = 32;
+const MAX_CONDITIONS: usize = 8;
+
+/// Everything is in terms of the cells, and the pointer, at the start of the body.
+#[derive(Clone, Default)]
+pub struct Path {
+    pub conditions: Vec<Condition>,
+    pub effect: Assignment,
+    shift: Offset,
+}
+
+#[derive(Clone, PartialEq)]
+pub struct Condition {
+    pub value: Expr,
+    pub is_zero: bool,
+}
+
+impl Condition {
+    /// 1 if it holds, else 0.
+    pub fn flag(&self) -> Expr {
+        if self.is_zero { self.value.zero() } else { self.value.nonzero() }
+    }
+}
+
+/// The list may be incomplete, but each path in it is exact.
+pub fn balanced_paths(machine: &Machine, body: &[Stmt]) -> Vec<Path> {
+    let paths = follow(machine, vec![Path::default()], body).into_iter();
+    paths.filter(|path| path.shift.is_here()).collect()
+}
+
+fn follow(machine: &Machine, mut paths: Vec<Path>, stmts: &[Stmt]) -> Vec<Path> {
+    for stmt in stmts {
+        paths = paths
+            .into_iter()
+            .flat_map(|path| path.through(machine, stmt))
+            .take(MAX_OPEN_PATHS)
+            .collect();
+    }
+    paths
+}
+
+impl Path {
+    fn through(mut self, machine: &Machine, stmt: &Stmt) -> Vec<Path> {
+        match &stmt.kind {
+            Kind::Assign(assignment) => {
+                let Some(effect) = self.effect.then(&assignment.shifted(&self.shift, 0)) else {
+                    return Vec::new();
+                };
+                Path { effect, ..self }.without_flags()
+            }
+            Kind::Move(by) => {
+                self.shift = &self.shift + by;
+                vec![self]
+            }
+            Kind::If(test, body) => {
+                let taken =
+                    follow(machine, Vec::from_iter(self.testing(test, false)), body.stmts());
+                self.testing(test, true).into_iter().chain(taken).collect()
+            }
+            Kind::Loop(repeat @ Loop { tests_first: true, body, .. }) => {
+                let test = repeat.test(machine);
+                let once =
+                    follow(machine, Vec::from_iter(self.testing(&test, false)), body.stmts());
+                [self].iter().chain(&once).filter_map(|path| path.testing(&test, true)).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// The path on which `test`, made at this point, has that outcome.
+    fn testing(&self, test: &Expr, is_zero: bool) -> Option<Path> {
+        self.clone().assuming(self.effect.apply(&test.shifted(&self.shift, 0))?, is_zero)
+    }
+
+    /// Splits the path on each flag in its effect, as on a branch.
+    fn without_flags(self) -> Vec<Path> {
+        let flag = self.effect.iter().find_map(|(_, value)| innermost_flag(value));
+        let Some((flag, tested)) = flag.and_then(|flag| Some((flag, flag.tested()?))) else {
+            return vec![self];
+        };
+        let outcome = |is_zero: bool| {
+            let mut path = self.clone().assuming(tested.clone(), is_zero)?;
+            let value = Expr::constant(tested.ring, u64::from(!is_zero));
+            path.effect =
+                path.effect.map(|_, x| x.replace(&|atom| (atom == flag).then(|| value.clone())));
+            Some(path)
+        };
+        [false, true].into_iter().filter_map(outcome).flat_map(Path::without_flags).collect()
+    }
+
+    /// Adds a condition; `None` if it contradicts the others, or is one too many.
+    fn assuming(mut self, value: Expr, is_zero: bool) -> Option<Path> {
+        let flag = self.pinned().apply(&value)?.nonzero();
+        let earlier =
+            self.conditions.iter().find(|earlier| earlier.value.nonzero() == value.nonzero());
+        let settled =
+            flag.as_constant().map(|flag| flag == 0).or(earlier.map(|earlier| earlier.is_zero));
+        if let Some(was_zero) = settled {
+            return (was_zero == is_zero).then_some(self);
+        }
+        self.conditions.push(Condition { value, is_zero });
+        (self.conditions.len() <= MAX_CONDITIONS).then_some(self)
+    }
+
+    /// The cells whose values the conditions fix.
+    pub fn pinned(&self) -> Assignment {
+        let zeros = self.conditions.iter().filter(|condition| condition.is_zero);
+        let pin = |zero: &Condition| {
+            let (cell, value) = zero.value.root()?;
+            Some((cell.clone(), Expr::constant(zero.value.ring, value)))
+        };
+        zeros.filter_map(pin).collect()
+    }
+}
+
+fn innermost_flag(value: &Expr) -> Option<&Atom> {
+    value.atoms().find_map(|atom| Some(innermost_flag(atom.tested()?).unwrap_or(atom)))
+}

@@ -1,0 +1,95 @@
+//! Runs the program at build time, under a budget, for two things: the counts that tell `lower`
+//! which code is hot, and the result of the statements that finish before any input is read.
+//!
+//! ```text
+//! while [0] { … }; write [1]; read [0]   →   print "A"; [1] = 65; read [0]
+//! ```
+//! Sound because those statements do the same on every run, and are replaced only whole. The budget
+//! counts steps, not time, so a build is repeatable.
+
+use crate::eval::Evaluator;
+use crate::ir::{Expr, Extent, Kind, Offset, Program, Stmt};
+use crate::source::Pos;
+
+/// About a tenth of a second. Precomputing part of a program may spend it a second time.
+pub const BUDGET: u64 = 24_000_000;
+
+/// State is restored by plain stores, so it has to be small, and compact if it has many axes.
+const MAX_CELLS: usize = 4096;
+const MAX_VOLUME: u64 = 1 << 16;
+const CELLS_PER_ASSIGNMENT: usize = 16;
+
+pub struct Rehearsal<'a> {
+    pub input: Option<&'a [u8]>,
+    pub budget: u64,
+    /// Memory that precomputed code may use; `None` if nothing is to be precomputed.
+    pub max_memory: Option<u64>,
+}
+
+impl Rehearsal<'_> {
+    pub fn run(&self, program: &mut Program) {
+        let mut evaluator = Evaluator::new(program.machine, self.input, self.budget);
+        let mut finished = 0;
+        let mut ended = true;
+        for stmt in program.body.chunks(1) {
+            ended = evaluator.run(stmt).is_ok();
+            if !ended {
+                break;
+            }
+            finished += usize::from(!evaluator.has_read);
+        }
+        if self.max_memory.is_none_or(|limit| evaluator.memory.bytes() > limit) {
+            return;
+        }
+        if ended && !evaluator.has_read {
+            program.body = Vec::from_iter(print(evaluator.sent, Pos(0)));
+        } else if let Some(last_loop) =
+            program.body[..finished].iter().rposition(|s| s.block().is_some())
+        {
+            let start = &program.body[..=last_loop];
+            if let Some(result) = self.result_of(program, start) {
+                program.body.splice(..=last_loop, result);
+            }
+        }
+    }
+
+    /// Statements that leave the output and the state that `start` does.
+    fn result_of(&self, program: &Program, start: &[Stmt]) -> Option<Vec<Stmt>> {
+        let (ring, at) = (program.machine.ring, start[0].at);
+        let mut evaluator = Evaluator::new(program.machine, None, self.budget);
+        evaluator.run(start).ok()?;
+        let (pointer, cells) = evaluator.memory.snapshot(MAX_VOLUME as i64)?;
+        let mut extent = Extent::around(&pointer);
+        cells.iter().for_each(|(cell, _)| extent.include(cell));
+        if cells.len() > MAX_CELLS || extent.volume() > MAX_VOLUME {
+            return None;
+        }
+        let store = |(cell, value): &(Offset, u64)| (cell.clone(), Expr::constant(ring, *value));
+        let stores = cells
+            .chunks(CELLS_PER_ASSIGNMENT)
+            .map(|chunk| Kind::Assign(chunk.iter().map(store).collect()));
+        let arrive = (!pointer.is_here()).then_some(Kind::Move(pointer));
+        let restore = stores.chain(arrive).map(|kind| kind.at(at));
+        Some(print(evaluator.sent, at).into_iter().chain(restore).collect())
+    }
+}
+
+fn print(sent: Vec<u8>, at: Pos) -> Option<Stmt> {
+    (!sent.is_empty()).then(|| Kind::Print(sent).at(at))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::ir_after;
+
+    #[test]
+    fn the_start_is_replaced_by_its_result() {
+        let expected = "print \"\\x02\\x01\"; [1] = 2; read [0]; write [0]; write [1]";
+        assert_eq!(ir_after("rehearse", "b", "++[.->+<],.>."), expected);
+    }
+
+    #[test]
+    fn an_endless_loop_stays() {
+        assert!(ir_after("rehearse", "b", "+[.]").contains("while"));
+    }
+}

@@ -1,0 +1,51 @@
+//! Turns an if around plain arithmetic into arithmetic.
+//!
+//! ```text
+//! if [0] { [0] = 0, [1] = [1] + 1 }   →   [0] = 0, [1] = [1] + nonzero([0])
+//! ```
+//! That saves a branch which data decides, and lets the loop around it be solved.
+//!
+//! Sound because each change is split in two: a part that vanishes by itself when the test is zero,
+//! and the rest, which is multiplied by a flag that does.
+
+use crate::ir::{Assignment, Expr, Kind, Known, Stmt};
+
+/// The most flagged work worth doing in vain.
+const MAX_FLAGGED_WEIGHT: usize = 6;
+const MAX_WEIGHT: usize = 48;
+
+/// `known` holds before the if. Unless `may_add_flags`, succeeds only if the branch was needless.
+pub fn without_branch(
+    test: &Expr,
+    body: &[Stmt],
+    known: &Known,
+    may_add_flags: bool,
+) -> Option<Assignment> {
+    let [Stmt { kind: Kind::Assign(body), .. }] = body else { return None };
+    let ring = test.ring;
+    let flag = test.nonzero();
+    let mut flagged_weight = 0;
+    let mut result = Assignment::default();
+    for (cell, value) in body.iter() {
+        let change = known.simplify(&body.change(ring, cell));
+        let flagged = match test.root() {
+            Some((tested, root)) => change.with_cell(tested, root),
+            None => change,
+        };
+        flagged_weight += usize::from(!flagged.is_zero()) + flagged.weight();
+        result.set(cell.clone(), value.minus(&flagged).plus(&flagged.times(&flag)));
+    }
+    let is_cheap = flagged_weight <= MAX_FLAGGED_WEIGHT && result.weight() <= MAX_WEIGHT;
+    (flagged_weight == 0 || (may_add_flags && is_cheap)).then_some(result)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::ir_after;
+
+    #[test]
+    fn a_skipped_body_changes_nothing() {
+        let expected = "read [0]; read [1]; [0] = 0, [1] = [1] - [1]*nonzero([0])";
+        assert_eq!(ir_after("loops with selects", "b", ",>,<[->[-]<]"), expected);
+    }
+}

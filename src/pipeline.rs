@@ -1,0 +1,121 @@
+//! The stages, in order: from a source's bytes to the low-level form, which `toolchain` finishes.
+
+use crate::diagnostic::Diagnostic;
+use crate::dialect::{self, Token};
+use crate::error::Error;
+use crate::ir::{self, Detail, Inspection, Kind, Program};
+use crate::opt::rehearse::{self, Rehearsal};
+use crate::options::{Emit, OptLevel, Options};
+use crate::source::{Pos, Source};
+use crate::toolchain::Plan;
+use crate::{limits, lint, lower, opt};
+
+/// What [`compile`] made.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Compiled {
+    /// The file that [`Options::emit`] asked for.
+    pub bytes: Vec<u8>,
+    /// What looked suspicious in the source.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Compiles a source file's bytes, in any encoding that bfc reads.
+///
+/// Executables, objects and C's assembly need a C compiler, and pass through a temporary folder.
+pub fn compile(source: &[u8], options: &Options) -> Result<Compiled, Error> {
+    compile_vetted(source, options, |_| Ok(()))
+}
+
+/// Shows the warnings to `vet`, which may refuse them, before the slow stages begin.
+pub fn compile_vetted(
+    bytes: &[u8],
+    options: &Options,
+    vet: impl FnOnce(&[Diagnostic]) -> Result<(), Error> + Send,
+) -> Result<Compiled, Error> {
+    on_deep_stack(|| {
+        let plan = Plan::new(options)?;
+        let Analysis { source, tokens, program, warnings } = analyse(bytes, options)?;
+        vet(&warnings)?;
+        let program = optimise(program, tokens, options);
+        if options.emit == Emit::Ir {
+            return Ok(Compiled { bytes: program.to_string().into_bytes(), warnings });
+        }
+        let module = lower::lower(&program, &source, plan.lowering());
+        drop(program);
+        Ok(Compiled { bytes: plan.produce(&module, &source.name)?, warnings })
+    })
+}
+
+/// Finds errors and warnings, and builds nothing.
+pub fn check(bytes: &[u8], options: &Options) -> Result<Vec<Diagnostic>, Error> {
+    on_deep_stack(|| analyse(bytes, options).map(|analysis| analysis.warnings))
+}
+
+fn on_deep_stack<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
+    limits::with_deep_stack(work).map_err(|cause| Error::io("start a thread", cause))?
+}
+
+struct Analysis {
+    source: Source,
+    tokens: Vec<Token>,
+    /// After [`opt::NORMALISE`].
+    program: Program,
+    warnings: Vec<Diagnostic>,
+}
+
+fn analyse(bytes: &[u8], options: &Options) -> Result<Analysis, Error> {
+    let language = options.dialect.language();
+    if !language.has_binary_cells(options) && (options.cell_bits.is_some() || options.eof.is_some())
+    {
+        let message = format!("`--cell-bits` and `--eof` do not apply to {}", language.name);
+        return Err(Error::options(message, "its cells always hold 0 to 6"));
+    }
+    if bytes.len() > limits::SOURCE_BYTES {
+        let error = Diagnostic::error("size-limit", format!("`{}` is too large", options.name));
+        let help = format!("the limit is {} MiB of source", limits::SOURCE_BYTES >> 20);
+        return Err(Error::Program(error.help(help)));
+    }
+    let source = Source::new(&options.name, bytes);
+    let mut warnings = Vec::new();
+    let tokens = dialect::parse(&source, options, &mut warnings).map_err(Error::Program)?;
+    let program = ir::translate(language.machine(options), &tokens, Detail::Runs);
+    let program = opt::apply(opt::NORMALISE, program, OptLevel::Basic);
+    warnings.extend(lint::warnings(&source, &tokens, &program, options));
+    Ok(Analysis { source, tokens, program, warnings })
+}
+
+fn optimise(normalised: Program, tokens: Vec<Token>, options: &Options) -> Program {
+    let (machine, level) = (normalised.machine, options.level());
+    // A dump must show memory as the source left it, even after an error in the middle of a loop.
+    let may_fail_mid_loop = options.dump_memory && machine.grid.is_some();
+    let is_literal = level == OptLevel::None || options.trace || may_fail_mid_loop;
+    let mut program = normalised;
+    if is_literal || options.dump_memory {
+        drop(program);
+        let detail = match (options.trace, is_literal) {
+            (true, _) => Detail::Traced,
+            (false, true) => Detail::Commands,
+            (false, false) => Detail::Runs,
+        };
+        program = ir::translate(machine, &tokens, detail);
+        let end = tokens.last().map_or(Pos(0), |token| token.at);
+        program.body.extend(options.dump_memory.then(|| Kind::Inspect(Inspection::Dump).at(end)));
+        if options.trace {
+            return program;
+        }
+        program =
+            opt::apply(opt::NORMALISE, program, if is_literal { OptLevel::None } else { level });
+    }
+    drop(tokens);
+    if is_literal {
+        return program;
+    }
+    program = opt::apply(opt::PASSES, program, level);
+    if level == OptLevel::Full {
+        let max_memory = options.precompute.then_some(options.max_memory);
+        Rehearsal { input: options.profile_input.as_deref(), budget: rehearse::BUDGET, max_memory }
+            .run(&mut program);
+    }
+    program
+}

@@ -1,0 +1,88 @@
+//! Turns a file's bytes into text, whichever way an editor saved them.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+pub fn decode(bytes: &[u8]) -> String {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
+    let bytes = &bytes[mark..];
+    let text = match encoding == UTF_8 {
+        true => utf8_or_legacy(bytes),
+        false => encoding.decode_without_bom_handling(bytes).0.into_owned(),
+    };
+    match text.contains('\r') {
+        true => text.replace("\r\n", "\n").replace('\r', "\n"),
+        false => text,
+    }
+}
+
+/// Reads each byte that is not UTF-8 as Windows-1252. That is right for Geofuck's `§`, and any
+/// other character outside ASCII is a comment.
+fn utf8_or_legacy(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+    }
+    text
+}
+
+/// UTF-16 without a mark shows as ASCII bytes that alternate with NULs. An 8-bit file with NULs in
+/// its comments gives itself away by commands that stand side by side.
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    if !bytes.len().is_multiple_of(2) || !bytes.contains(&0) {
+        return UTF_8;
+    }
+    let is_command = |byte: &u8| b"+-<>[].,{}()^*;:5".contains(byte);
+    let side_by_side = bytes.chunks(2).filter(|unit| unit.iter().all(is_command)).count();
+    let (little, big) = (ascii_units(bytes, 0), ascii_units(bytes, 1));
+    let (encoding, (count, longest_run)) =
+        if little >= big { (UTF_16LE, little) } else { (UTF_16BE, big) };
+    let mostly_ascii = count * 4 > bytes.len();
+    match count > 4 * side_by_side && (mostly_ascii || longest_run >= 4) {
+        true => encoding,
+        false => UTF_8,
+    }
+}
+
+/// How many 16-bit units are ASCII if their low byte is at `low`, and the longest run of those.
+fn ascii_units(bytes: &[u8], low: usize) -> (usize, usize) {
+    let (mut count, mut run, mut longest) = (0, 0, 0);
+    for unit in bytes.chunks(2) {
+        let is_ascii = unit[1 - low] == 0 && (1..0x80).contains(&unit[low]);
+        count += usize::from(is_ascii);
+        run = if is_ascii { run + 1 } else { 0 };
+        longest = longest.max(run);
+    }
+    (count, longest)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::decode;
+
+    #[test]
+    fn utf16_of_both_orders_with_or_without_a_mark() {
+        for text in [".", "+.\n", "字ī⬫ ++[>+<-].", "Привет, это длинный комментарий\n+++."]
+        {
+            for mark in ["", "\u{FEFF}"] {
+                for order in [u16::to_le_bytes, u16::to_be_bytes] {
+                    let marked = format!("{mark}{text}");
+                    let bytes: Vec<u8> = marked.encode_utf16().flat_map(order).collect();
+                    assert_eq!(decode(&bytes), text);
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn nul_bytes_in_comments_do_not_make_utf16() {
+        for text in ["++\0.", "+\0++.\0", "\0\0\0\0++++", "a\0b\0c\0d\0++++++++.\n"] {
+            assert_eq!(decode(text.as_bytes()), text);
+        }
+    }
+
+    #[test]
+    fn a_stray_byte_does_not_spoil_the_utf8_around_it() {
+        assert_eq!(decode(b"\xC3\xA7 \xA7"), "ç §");
+    }
+}

@@ -1,0 +1,111 @@
+//! A program's text, and positions in it.
+
+mod decode;
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+/// A byte offset into the decoded text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Pos(pub u32);
+
+impl Pos {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Counted from 1, in characters.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Location {
+    pub line: u32,
+    pub column: u32,
+}
+
+impl std::fmt::Display for Location {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}:{}", self.line, self.column)
+    }
+}
+
+/// Bytes between remembered locations, so that a look-up is quick even on a very long line.
+const LANDMARK_SPACING: usize = 128;
+
+pub struct Source {
+    pub name: String,
+    /// Every line end is `\n`.
+    pub text: String,
+    landmarks: OnceLock<Vec<Location>>,
+}
+
+impl Source {
+    pub fn new(name: &str, bytes: &[u8]) -> Self {
+        Self { name: printable(name), text: decode::decode(bytes), landmarks: OnceLock::new() }
+    }
+
+    /// The characters that may be commands: all but a first line that starts with `#!`.
+    pub fn characters(&self) -> impl Iterator<Item = (Pos, char)> + Clone {
+        let start = match self.text.starts_with("#!") {
+            true => self.line_around(Pos(0)).end,
+            false => 0,
+        };
+        self.text[start..].char_indices().map(move |(i, c)| (Pos((start + i) as u32), c))
+    }
+
+    pub fn char_at(&self, pos: Pos) -> Option<char> {
+        self.text[pos.index()..].chars().next()
+    }
+
+    /// The line that holds `pos`, without its line end.
+    pub fn line_around(&self, pos: Pos) -> Range<usize> {
+        let (before, after) = self.text.split_at(pos.index());
+        let start = before.rfind('\n').map_or(0, |i| i + 1);
+        start..pos.index() + after.find('\n').unwrap_or(after.len())
+    }
+
+    pub fn locate(&self, pos: Pos) -> Location {
+        let bytes = self.text.as_bytes();
+        let landmarks = self.landmarks.get_or_init(|| {
+            let mut landmarks = vec![Location { line: 1, column: 1 }];
+            for chunk in bytes.chunks(LANDMARK_SPACING) {
+                landmarks.push(advance(landmarks[landmarks.len() - 1], chunk));
+            }
+            landmarks
+        });
+        let landmark = pos.index() / LANDMARK_SPACING;
+        advance(landmarks[landmark], &bytes[landmark * LANDMARK_SPACING..pos.index()])
+    }
+}
+
+fn advance(from: Location, utf8: &[u8]) -> Location {
+    utf8.iter().fold(from, |at, byte| match byte {
+        b'\n' => Location { line: at.line + 1, column: 1 },
+        0x80..0xC0 => at,
+        _ => Location { column: at.column + 1, ..at },
+    })
+}
+
+/// Keeps control characters out of terminals and emitted comments.
+pub fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control(), "\u{FFFD}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn columns_count_characters_on_long_lines() {
+        let source = Source::new("", format!("a\r\nb\r{}]", "é".repeat(1000)).as_bytes());
+        let (last, _) = source.characters().last().unwrap();
+        assert_eq!(source.locate(last).to_string(), "3:1001");
+    }
+
+    #[test]
+    fn only_a_first_line_is_a_shebang() {
+        let text = |bytes| Source::new("", bytes).characters().map(|(_, c)| c).collect::<String>();
+        assert_eq!(text(b"#!bfc -O0\r+"), "\n+");
+        assert_eq!(text(b"#!bfc -O0"), "");
+        assert_eq!(text(b"\n#!-"), "\n#!-");
+    }
+}

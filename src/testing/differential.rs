@@ -1,0 +1,169 @@
+//! Compares the reference interpreter with the IR after each pass, and with real executables.
+//!
+//! `BFC_PROGRAMS` and `BFC_EXECUTABLES` set how many programs are compared, and `BFC_SEED` which.
+
+use std::cell::Cell;
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
+
+use super::{Case, generate};
+use crate::eval::reference::Outcome;
+use crate::options::{Backend, Emit, OptLevel, Options};
+use crate::source::Source;
+
+const MAX_STEPS: usize = 40_000;
+
+fn setting(name: &str, default: u32) -> u32 {
+    std::env::var(name).map_or(default, |value| value.parse().expect("a number"))
+}
+
+/// Checks `count` programs that end, half on each of two threads. `check` is also given a number that
+/// varies from one program to the next.
+fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outcome, u8) + Sync) {
+    let half = |thread: u8| {
+        let mut seed = [stream * 2 + thread; 32];
+        seed[..4].copy_from_slice(&setting("BFC_SEED", 0).to_le_bytes());
+        let config = Config {
+            cases: count.div_ceil(2),
+            max_global_rejects: u32::MAX,
+            max_shrink_time: 10_000,
+            failure_persistence: None,
+            ..Config::default()
+        };
+        let mut runner =
+            TestRunner::new_with_rng(config, TestRng::from_seed(RngAlgorithm::ChaCha, &seed));
+        let checked = Cell::new(0);
+        let result = runner.run(&(generate::case(), any::<u8>()), |(case, variant)| {
+            let expected = case.expected(MAX_STEPS).ok_or(TestCaseError::reject("does not end"))?;
+            check(&case, &expected, variant);
+            checked.set(checked.get() + 1);
+            Ok(())
+        });
+        result.unwrap_or_else(|failure| panic!("{failure}"));
+        assert!(checked.get() >= count / 2);
+    };
+    std::thread::scope(|scope| {
+        scope.spawn(|| half(0));
+        half(1);
+    });
+}
+
+#[test]
+fn every_pass_keeps_the_meaning() {
+    for_programs_that_end(setting("BFC_PROGRAMS", 10_000), 0, |case, expected, _| {
+        case.assert_every_pass_gives(expected)
+    });
+}
+
+fn assert_executable_gives(executable: &Path, case: &Case, expected: &Outcome) {
+    // A child that another thread is starting may briefly hold the new file open for writing.
+    let run = || {
+        assert_cmd::Command::new(executable)
+            .env("ASAN_OPTIONS", "detect_leaks=0")
+            .write_stdin(&*case.input)
+            .timeout(Duration::from_secs(20))
+            .output()
+    };
+    let output = std::iter::repeat_with(run).find(|run| {
+        !run.as_ref().is_err_and(|error| error.kind() == std::io::ErrorKind::ExecutableFileBusy)
+    });
+    let output = output.unwrap().unwrap();
+    let errors = String::from_utf8_lossy(&output.stderr);
+    assert_eq!(output.status.code(), Some(expected.off_grid_at.is_some().into()), "{errors}");
+    assert_eq!(output.stdout, expected.output);
+    match expected.off_grid_at {
+        Some(at) => {
+            let location = Source::new("", case.source.as_bytes()).locate(at);
+            assert!(
+                errors.starts_with(&format!("<source>:{location}: error")),
+                "not {location}: {errors}"
+            );
+        }
+        None => assert!(errors.is_empty() || errors.contains("dropped at exit"), "{errors}"),
+    }
+}
+
+/// Mostly the default level, with and without precomputation and a profile.
+fn varied(case: &Case, variant: u8) -> Options {
+    let opt_level = Some(
+        [OptLevel::None, OptLevel::Basic]
+            .get(usize::from(variant % 8))
+            .copied()
+            .unwrap_or(OptLevel::Full),
+    );
+    let profile_input = (variant & 0x10 != 0).then(|| case.input.clone());
+    Options {
+        opt_level,
+        precompute: variant & 0x08 != 0,
+        profile_input,
+        debug_info: variant >> 5 == 0,
+        ..case.options.clone()
+    }
+}
+
+fn compare_back_end(backend: Backend, stream: u8) {
+    for_programs_that_end(setting("BFC_EXECUTABLES", 200), stream, |case, expected, variant| {
+        let options = Options { backend: Some(backend), ..varied(case, variant) };
+        let folder = tempfile::tempdir().unwrap();
+        let executable = folder.path().join("program");
+        std::fs::write(
+            &executable,
+            crate::compile(case.source.as_bytes(), &options).unwrap().bytes,
+        )
+        .unwrap();
+        std::fs::set_permissions(&executable, PermissionsExt::from_mode(0o700)).unwrap();
+        assert_executable_gives(&executable, case, expected);
+    });
+}
+
+#[test]
+fn the_c_back_end_keeps_the_meaning() {
+    compare_back_end(Backend::C, 1);
+}
+
+#[test]
+#[cfg(feature = "llvm")]
+fn the_llvm_back_end_keeps_the_meaning() {
+    compare_back_end(Backend::Llvm, 2);
+}
+
+/// The sanitizers cannot see into guarded pages or the pool, so the plain forms of both are used too.
+#[test]
+fn emitted_c_is_clean_under_warnings_and_sanitizers() {
+    for_programs_that_end(setting("BFC_EXECUTABLES", 200) / 5, 3, |case, expected, variant| {
+        let options = Options {
+            emit: Emit::C,
+            precompute: false,
+            debug_info: false,
+            ..varied(case, variant)
+        };
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(
+            folder.path().join("program.c"),
+            crate::compile(case.source.as_bytes(), &options).unwrap().bytes,
+        )
+        .unwrap();
+        let mut cc = Command::new("cc");
+        cc.args([
+            "-std=c11",
+            "-O1",
+            "-Wall",
+            "-Wextra",
+            "-Werror",
+            "-fsanitize=address,undefined",
+            "-fno-sanitize-recover=all",
+        ]);
+        cc.args([
+            "-DBF_NO_POOL",
+            ["-DBF_CHECKED_LINE", "-DBF_STANDARD_C", "-UBF_CHECKED_LINE"][usize::from(variant % 3)],
+        ]);
+        let built = cc.args(["program.c", "-o", "program"]).current_dir(&folder).output().unwrap();
+        assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
+        assert_executable_gives(&folder.path().join("program"), case, expected);
+    });
+}

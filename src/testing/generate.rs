@@ -1,0 +1,249 @@
+//! Random programs, made mostly of the shapes that the passes rewrite and of near misses.
+
+use clap::ValueEnum;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use super::Case;
+use crate::dialect::Dialect;
+use crate::options::Options;
+
+/// Distances on three axes. Dialects with fewer fold them together.
+type Place = [i8; 3];
+
+#[derive(Clone, Debug)]
+enum Piece {
+    Add(i8),
+    Go(Place),
+    /// Commands in Brainfuck's or Inuck's spelling, with Geofuck's arithmetic.
+    Raw(&'static str),
+    /// Goes there, runs the pieces and comes back.
+    At(Place, Vec<Piece>),
+    /// The same for the tape below, or above.
+    Visit(bool, Vec<Piece>),
+    /// A loop with one of Geofuck's three brackets, where there is a choice.
+    Loop(u8, Vec<Piece>),
+    Sequence(Vec<Piece>),
+}
+
+use Piece::*;
+
+const SINGLE_COMMANDS: &[&str] =
+    &[",", ",", ".", ".", "[-]", "[+]", "^", "v", ";", ":", "*", "/", "%", "q", ":.;"];
+
+/// Comparisons and divisions, with and without moves that depend on data.
+const IDIOMS: &[&str] = &[
+    "[->-[>+>>]>[+[-<+>]>+>>]<<<<<]",
+    "[->>+<-[>>>]>[[<+>-]>+>>]<<<<<]",
+    "[->+>-[>+>>]>[+[-<+>]>+>>]<<<<<<]",
+    "[->[-[->+<]]>[-<+>]<<]",
+    "[->[->]>[<]<<]",
+    "[->+>-[->>>+>+<<<<]>>>[-<<<+>>>]+>[<->[-]]<[-<<<<[->+<]>>>+>]<<<<<]",
+    "[>>>[-]+<<[->>>+>+<<<<]>>>[-<<<+>>>]>[<<[-]>>[-]]<<[-<[-<+>>>+<<]>>[-<<+>>]<]<<-<-]",
+    "[->[->+>+<<]>>[-<<+>>]<<<]",
+    "[[->+>+<<]>[-<+>]<-]",
+    "[>[->>+<<]<<<]",
+];
+
+fn place() -> impl Strategy<Value = Place> {
+    prop_oneof![
+        6 => (-3..=3i8).prop_map(|x| [x, 0, 0]),
+        3 => [-2..=2i8, -1..=1, -1..=1],
+        1 => [-12..=12i8, -9..=9, 0..=0],
+    ]
+}
+
+fn step() -> impl Strategy<Value = Piece> {
+    select(&[-1, -1, -1, -1, -1, -1, 1, -2, -3, 0][..]).prop_map(Add)
+}
+
+fn additions() -> impl Strategy<Value = Vec<Piece>> {
+    let addition = (place(), -3..=3i8, 0..12).prop_map(|(place, amount, visit)| match visit {
+        0 | 1 => At(place, vec![Visit(visit == 0, vec![Add(amount)])]),
+        _ => At(place, vec![Add(amount)]),
+    });
+    vec(addition, 0..3)
+}
+
+fn transfer(to: Place) -> Piece {
+    Loop(0, vec![Add(-1), At(to, vec![Add(1)])])
+}
+
+/// Carries a counter far enough to cross tiles and windows, leaving a trail, and follows it back.
+fn journey() -> impl Strategy<Value = Piece> {
+    (place(), 1..100i8, additions(), any::<bool>()).prop_map(
+        |(stride, length, marks, is_returning)| {
+            let out = Loop(0, vec![Add(-1), transfer(stride), Add(1), Go(stride)]);
+            let back = stride.map(|distance| -distance);
+            let way_back = match is_returning {
+                true => [marks, vec![Raw("."), Go(back)]].concat(),
+                false => vec![Go(back)],
+            };
+            Sequence(vec![Raw("[-]"), Add(length), out, Go(back), Loop(0, way_back)])
+        },
+    )
+}
+
+fn piece() -> impl Strategy<Value = Piece> {
+    let leaf = prop_oneof![
+        6 => (-3..=9i8).prop_map(Add),
+        4 => place().prop_map(Go),
+        6 => select(SINGLE_COMMANDS).prop_map(Raw),
+        2 => (select(IDIOMS), 0..40i8, 0..9i8).prop_map(|(idiom, a, b)| Sequence(vec![Add(a), At([1, 0, 0], vec![Add(b)]), Raw(idiom)])),
+        5 => (step(), additions()).prop_map(|(step, rest)| Loop(0, [vec![step], rest].concat())),
+        2 => place().prop_map(|stride| Loop(0, vec![Go(stride)])),
+        2 => (place(), place()).prop_map(|(from, via)| Sequence(vec![Loop(0, vec![Add(-1), At(from, vec![Add(1)]), At(via, vec![Add(1)])]), At(via, vec![transfer(via.map(|x| -x))])])),
+        1 => (place(), place(), any::<bool>()).prop_map(|(cell, stride, is_onward)| {
+            Loop(0, vec![At(cell, vec![transfer(stride.map(|x| if is_onward { x } else { -x }))]), Go(stride)])
+        }),
+        1 => journey(),
+    ];
+    leaf.prop_recursive(4, 32, 4, |inner| {
+        let body = || vec(inner.clone(), 0..4);
+        let balanced = || vec((place(), body()).prop_map(|(place, body)| At(place, body)), 1..3);
+        prop_oneof![
+            2 => (place(), body()).prop_map(|(place, body)| At(place, body)),
+            1 => (any::<bool>(), body()).prop_map(|(is_down, body)| Visit(is_down, body)),
+            1 => (0..3u8, body()).prop_map(|(bracket, body)| Loop(bracket, body)),
+            4 => (0..3u8, step(), balanced()).prop_map(|(bracket, step, body)| Loop(bracket, [body, vec![step]].concat())),
+            2 => (0..3u8, body()).prop_map(|(bracket, body)| Loop(bracket, [body, vec![Raw("[-]")]].concat())),
+            1 => (body(), place()).prop_map(|(body, stride)| Loop(0, [body, vec![Go(stride)]].concat())),
+            2 => (vec((step(), additions()), 2..6), body()).prop_map(|(rungs, top)| {
+                let top = Loop(0, [top, vec![Raw("[-]")]].concat());
+                rungs.into_iter().fold(top, |above, (step, rest)| Loop(0, [vec![step], rest, vec![above]].concat()))
+            }),
+        ]
+    })
+}
+
+fn options() -> impl Strategy<Value = Options> {
+    fn choice<T: ValueEnum + Clone + std::fmt::Debug + 'static>() -> impl Strategy<Value = T> {
+        select(T::value_variants())
+    }
+    (choice::<Dialect>(), proptest::option::of(choice()), choice(), choice(), choice()).prop_map(
+        |(dialect, cell_bits, eof, semantics, sevenits)| {
+            let options = Options {
+                semantics: Some(semantics),
+                sevenits,
+                allow_nesting: true,
+                ..Options::new(dialect)
+            };
+            match dialect {
+                Dialect::Brainfog => options,
+                _ => Options { cell_bits, eof: Some(eof), ..options },
+            }
+        },
+    )
+}
+
+/// Each program first fills some cells from its input, and ends by writing the cells around the pointer.
+pub fn case() -> impl Strategy<Value = Case> {
+    let byte = prop_oneof![6 => 0..8u8, 2 => b'0'..=b'6', 1 => any::<u8>()];
+    let seeds = vec(place().prop_map(|place| At(place, vec![Raw(",")])), 0..6);
+    let start = select(&[0, 1, 3, 20, 40, 40, 120][..]);
+    (options(), any::<[bool; 2]>(), start, seeds, vec(piece(), 1..8), vec(byte, 0..12)).prop_map(
+        |(options, [turns_freely, changes_level], start, seeds, pieces, input)| {
+            let mut writer = Writer {
+                dialect: options.dialect,
+                turns_freely,
+                changes_level,
+                text: String::new(),
+            };
+            if options.dialect == Dialect::Geofuck {
+                writer.go([start, start, 0]);
+            }
+            let around =
+                (-3..=4).map(|x| [x, 0, 0]).chain([[0, 1, 0], [0, -1, 0], [1, 1, 0], [0, 0, 1]]);
+            let report = around.map(|place| At(place, vec![Raw("."), Visit(true, vec![Raw(".")])]));
+            writer.pieces(&[seeds, pieces, report.collect(), vec![Raw(":.:.")]].concat());
+            Case { source: writer.text, options, input }
+        },
+    )
+}
+
+struct Writer {
+    dialect: Dialect,
+    /// Without these, programs would seldom get the faster kinds of storage.
+    turns_freely: bool,
+    changes_level: bool,
+    text: String,
+}
+
+impl Writer {
+    fn pieces(&mut self, pieces: &[Piece]) {
+        pieces.iter().for_each(|piece| self.piece(piece));
+    }
+
+    fn piece(&mut self, piece: &Piece) {
+        match piece {
+            Add(amount) => self.run("+", "-", *amount),
+            Go(place) => self.go(*place),
+            Raw("^" | "v") if !self.turns_freely => {}
+            Raw(commands) => self.commands(commands),
+            At(place, body) => {
+                self.go(*place);
+                self.pieces(body);
+                self.go(place.map(|distance| -distance));
+            }
+            Visit(is_down, body) => {
+                self.commands(if *is_down { ";" } else { ":" });
+                self.pieces(body);
+                self.commands(if *is_down { ":" } else { ";" });
+            }
+            Loop(bracket, body) => {
+                let (open, close) = [("[", "]"), ("{", "}"), ("(", ")")][usize::from(*bracket)];
+                self.commands(open);
+                self.pieces(body);
+                self.commands(close);
+            }
+            Sequence(pieces) => self.pieces(pieces),
+        }
+    }
+
+    fn run(&mut self, up: &str, down: &str, amount: i8) {
+        self.commands(&(if amount > 0 { up } else { down }).repeat(amount.unsigned_abs().into()));
+    }
+
+    fn go(&mut self, [x, y, z]: Place) {
+        self.run(">", "<", x);
+        match self.dialect {
+            Dialect::Hdbf | Dialect::Inuck => {
+                self.run("^>v", "^<v", y);
+                self.run("v>^", "v<^", z);
+            }
+            Dialect::Geofuck => self.run("n", "s", y),
+            _ => self.run(">>>>>", "<<<<<", y),
+        }
+    }
+
+    fn commands(&mut self, commands: &str) {
+        for command in commands.split_inclusive(|_| true) {
+            self.text += match (self.dialect, command) {
+                (Dialect::Geofuck, ">") => "e",
+                (Dialect::Geofuck, "<") => "w",
+                (Dialect::Geofuck, "q") => "^",
+                (Dialect::Geofuck, "^" | "v" | ";" | ":") => "",
+                (Dialect::Geofuck, _) => command,
+                // Each loop is given Brainfuck's meaning, so that it ends as often.
+                (Dialect::Brainfog, "[" | "{" | "(") => "5555{555",
+                (Dialect::Brainfog, "]" | "}" | ")") => "5555}555",
+                (Dialect::Brainfog, "+") => "555",
+                (Dialect::Brainfog, "-") => "5555",
+                (Dialect::Brainfog, ">") => "v",
+                (Dialect::Brainfog, "<") => "^",
+                (Dialect::Brainfog, ",") => ";^",
+                (Dialect::Brainfog, ".") => ":^",
+                (Dialect::Brainfog, "*") => "{vv}",
+                (Dialect::Brainfog, "/") => "5555vvv5{^}",
+                (Dialect::Brainfog, "%") => "{55v5^}",
+                (Dialect::Brainfog, _) => "",
+                (_, "{" | "(") => "[",
+                (_, "}" | ")") => "]",
+                (Dialect::Hdbf, "v") => "V",
+                (Dialect::Inuck, ";" | ":") if !self.changes_level => "",
+                _ => command,
+            };
+        }
+    }
+}

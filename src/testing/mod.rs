@@ -1,0 +1,136 @@
+//! What the unit tests, the differential tests and the fuzzer share. `docs/testing.md` has the method.
+
+#[cfg(test)]
+mod differential;
+#[cfg(test)]
+mod generate;
+
+use crate::dialect::{self, Token};
+use crate::eval::reference::{self, Outcome};
+use crate::eval::{Evaluator, Halt};
+use crate::ir::{self, Detail, Program};
+use crate::machine::Machine;
+use crate::opt::{self, rehearse::Rehearsal};
+use crate::options::Options;
+use crate::source::Source;
+
+/// Far more than any program needs that the reference finishes.
+const IR_BUDGET: u64 = 200_000_000;
+/// Small, so that precomputation often stops partway.
+const REHEARSAL_BUDGET: u64 = 3_000;
+
+/// A program and its input.
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub source: String,
+    pub options: Options,
+    pub input: Vec<u8>,
+}
+
+impl Case {
+    fn machine(&self) -> Machine {
+        self.options.dialect.language().machine(&self.options)
+    }
+
+    fn tokens(&self) -> Option<Vec<Token>> {
+        dialect::parse(&Source::new("", self.source.as_bytes()), &self.options, &mut Vec::new())
+            .ok()
+    }
+
+    /// What the reference makes of it, if it is valid and ends in time.
+    pub fn expected(&self, max_steps: usize) -> Option<Outcome> {
+        reference::interpret(self.machine(), &self.tokens()?, &self.input, max_steps)
+    }
+
+    /// Shows `visit` the program as translated and after each pass, until it returns false.
+    fn each_stage(&self, mut visit: impl FnMut(&str, &Program) -> bool) {
+        let Some(tokens) = self.tokens() else { return };
+        let mut program = ir::translate(self.machine(), &tokens, Detail::Runs);
+        let mut goes_on = visit("translate", &program);
+        for pass in opt::NORMALISE.iter().chain(opt::PASSES) {
+            if goes_on {
+                program = pass.apply(program);
+                goes_on = visit(pass.name, &program);
+            }
+        }
+        if goes_on {
+            Rehearsal { input: None, budget: REHEARSAL_BUDGET, max_memory: Some(u64::MAX) }
+                .run(&mut program);
+            visit("rehearse", &program);
+        }
+    }
+
+    /// Panics at the first stage whose program does not do what is `expected`.
+    pub fn assert_every_pass_gives(&self, expected: &Outcome) {
+        self.each_stage(|stage, program| {
+            let mut evaluator = Evaluator::new(program.machine, Some(&self.input), IR_BUDGET);
+            let off_grid_at = match evaluator.run(&program.body) {
+                Ok(()) => None,
+                Err(Halt::OffGrid(at)) => Some(at),
+                Err(halt) => panic!("{halt:?} after `{stage}`:\n{program}"),
+            };
+            let outcome = Outcome::new(&program.machine, evaluator.sent, off_grid_at);
+            assert_eq!(outcome, *expected, "after `{stage}`:\n{program}");
+            true
+        });
+    }
+}
+
+/// The program after the first pass of that name.
+#[cfg(test)]
+pub fn program_after(pass: &str, extension: &str, source: &str) -> Program {
+    let dialect = dialect::Dialect::of_file(format!("test.{extension}").as_ref()).unwrap();
+    let case = Case { source: source.into(), options: Options::new(dialect), input: Vec::new() };
+    let mut found = None;
+    case.each_stage(|stage, program| {
+        found = (stage == pass).then(|| program.clone());
+        found.is_none()
+    });
+    found.expect("a valid source, and a pass of that name")
+}
+
+/// The same as text, on one line.
+#[cfg(test)]
+pub fn ir_after(pass: &str, extension: &str, source: &str) -> String {
+    program_after(pass, extension, source)
+        .to_string()
+        .lines()
+        .map(str::trim)
+        .collect::<Vec<_>>()
+        .join("; ")
+}
+
+/// Two bytes choose the options, and the rest is a source file. It must compile or be refused
+/// without a panic, and mean the same after every pass.
+#[cfg(fuzzing)]
+pub fn fuzz(data: &[u8]) {
+    use clap::ValueEnum;
+
+    fn pick<T: ValueEnum + Copy>(byte: u8) -> T {
+        T::value_variants()[usize::from(byte) % T::value_variants().len()]
+    }
+    let [first, second, bytes @ ..] = data else { return };
+    let mut options = Options::new(pick(*first));
+    if options.dialect.language().has_binary_cells(&options) {
+        (options.cell_bits, options.eof) = (Some(pick(*second)), Some(pick(second >> 2)));
+    }
+    options.semantics = (first & 0x80 != 0).then(|| pick(first >> 6));
+    options.sevenits = pick(second >> 6);
+    options.allow_nesting = second & 0x80 != 0;
+    options.emit = crate::Emit::C;
+    // The full level would spend its whole rehearsal on every endless loop. Its passes are run below.
+    options.opt_level = Some(crate::OptLevel::Basic);
+    match crate::compile(bytes, &options) {
+        Ok(compiled) => compiled.warnings.iter().for_each(|warning| drop(warning.to_string())),
+        Err(error) => return drop(error.to_string()),
+    }
+    let case = Case {
+        source: Source::new("", bytes).text,
+        options,
+        input: vec![3, 0, 200, 7, 10, b'4', 1],
+    };
+    match case.expected(2_000) {
+        Some(expected) => case.assert_every_pass_gives(&expected),
+        None => case.each_stage(|_, _| true),
+    }
+}

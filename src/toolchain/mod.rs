@@ -1,0 +1,226 @@
+//! Turns the low-level form into the file asked for, with a back end and the system's C compiler.
+
+mod cc;
+pub mod scratch;
+mod target;
+
+use std::ffi::OsString;
+use std::num::NonZero;
+use std::path::PathBuf;
+use std::sync::Mutex;
+
+pub use cc::Cc;
+use scratch::Scratch;
+pub use target::Target;
+
+#[cfg(feature = "llvm")]
+use crate::backend::llvm::{self, Product};
+use crate::backend::{Unit, c, runtime};
+use crate::error::Error;
+use crate::lower::form::Module;
+use crate::lower::{LineChecks, Settings};
+use crate::options::{Backend, Cpu, Emit, Options};
+
+/// The options, checked, with the back end and the target settled.
+pub struct Plan<'a> {
+    options: &'a Options,
+    backend: Backend,
+    target: Target,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(options: &'a Options) -> Result<Self, Error> {
+        let has_llvm = cfg!(feature = "llvm");
+        let backend = match options.emit {
+            Emit::C | Emit::Ir => Backend::C,
+            Emit::Llvm => Backend::Llvm,
+            _ => options.backend.unwrap_or(if has_llvm { Backend::Llvm } else { Backend::C }),
+        };
+        if backend == Backend::Llvm && !has_llvm {
+            let help = "use `--backend c` or `--emit c`, or reinstall bfc with one of the features llvm14 to llvm22";
+            return Err(Error::tool("this bfc was built without LLVM", help));
+        }
+        let target = Target::new(options.target.as_deref())?;
+        if options.cpu == Cpu::Native && target.triple().is_some() {
+            return Err(Error::options(
+                "`--cpu native` means this machine",
+                "leave out either it or `--target`",
+            ));
+        }
+        Ok(Self { options, backend, target })
+    }
+
+    pub fn lowering(&self) -> Settings {
+        let line_checks = match self.backend {
+            // A debugger would stop at every fault on a guard page.
+            _ if self.options.debug_info => LineChecks::Explicit,
+            Backend::C => LineChecks::Portable,
+            Backend::Llvm if self.target.has_guard_pages() => LineChecks::GuardPages,
+            Backend::Llvm => LineChecks::Explicit,
+        };
+        let vector_bytes = match self.backend {
+            _ if !self.target.has_vectors() => 0,
+            #[cfg(feature = "llvm")]
+            Backend::Llvm if self.options.cpu == Cpu::Native => llvm::native_vector_bytes(),
+            _ => 16,
+        };
+        Settings {
+            level: self.options.level(),
+            line_checks,
+            vector_bytes,
+            max_memory: self.options.max_memory,
+            has_lines: self.options.debug_info,
+            dumps_memory: self.options.dump_memory,
+        }
+    }
+
+    pub fn produce(&self, module: &Module, name: &str) -> Result<Vec<u8>, Error> {
+        match (self.options.emit, self.backend) {
+            (Emit::C, _) => return Ok(c::program(module, name).into_bytes()),
+            #[cfg(feature = "llvm")]
+            (emit @ (Emit::Llvm | Emit::Asm), Backend::Llvm) => {
+                let product = if emit == Emit::Llvm { Product::Ir } else { Product::Assembly };
+                return self.llvm_job(module, name).compile(&Unit::whole(module), product);
+            }
+            _ => {}
+        }
+        let cc = Cc::find(&self.options.cc, &self.target)?;
+        let build = Build { plan: self, cc, scratch: Scratch::folder()?, module, name };
+        let product = match (self.options.emit, self.backend) {
+            (Emit::Asm, _) => {
+                build.compile_c("program", &c::program(module, name), &Unit::whole(module), "-S")
+            }
+            (Emit::Obj, Backend::C) => {
+                build.compile_c("program", &c::program(module, name), &Unit::whole(module), "-c")
+            }
+            _ => build.link(),
+        }?;
+        std::fs::read(&product).map_err(|cause| Error::io("read what the C compiler made", cause))
+    }
+
+    #[cfg(feature = "llvm")]
+    fn llvm_job<'j>(&'j self, module: &'j Module, name: &'j str) -> llvm::Job<'j> {
+        llvm::Job {
+            module,
+            name,
+            triple: self.target.triple(),
+            is_native: self.options.cpu == Cpu::Native,
+        }
+    }
+}
+
+/// A compilation that needs files.
+struct Build<'a> {
+    plan: &'a Plan<'a>,
+    cc: Cc,
+    scratch: Scratch,
+    module: &'a Module,
+    name: &'a str,
+}
+
+impl Build<'_> {
+    fn link(&self) -> Result<PathBuf, Error> {
+        let Plan { options, target, .. } = self.plan;
+        let units = Unit::split(self.module);
+        let jobs: Vec<_> = units.iter().enumerate().map(Some).chain([None]).collect();
+        let objects = in_parallel(&jobs, |job| {
+            job.map_or_else(|| self.runtime(), |(i, unit)| self.object(i, unit))
+        })?;
+        let mut arguments: Vec<OsString> = objects.into_iter().map(Into::into).collect();
+        if options.emit == Emit::Obj {
+            arguments.extend(["-r", "-nostdlib"].map(Into::into));
+        } else {
+            arguments.extend(self.cc.is_gnu_like().then(|| target.flag_to_drop_unused().into()));
+            arguments.extend(options.link_statically.then(|| "-static".into()));
+            arguments.extend(options.strip.then(|| "-s".into()));
+            arguments.extend(options.debug_info.then(|| "-g".into()));
+        }
+        self.cc.make(&self.scratch, &format!("program{}", target.executable_suffix()), arguments)
+    }
+
+    fn object(&self, number: usize, unit: &Unit) -> Result<PathBuf, Error> {
+        let stem = format!("unit{number}");
+        #[cfg(feature = "llvm")]
+        if self.plan.backend == Backend::Llvm {
+            let object =
+                self.plan.llvm_job(self.module, self.name).compile(unit, Product::Object)?;
+            return self.scratch.write(&format!("{stem}.o"), &object);
+        }
+        self.compile_c(&stem, &c::unit(self.module, unit, self.name), unit, "-c")
+    }
+
+    fn runtime(&self) -> Result<PathBuf, Error> {
+        // Weak symbols let an object be linked by itself, or together with `bfc runtime`.
+        let is_weak = self.plan.options.emit == Emit::Obj;
+        if self.cc.is_plain() && self.plan.target.triple().is_none() && !is_weak {
+            return self.scratch.write("runtime.o", runtime::HOST_OBJECT);
+        }
+        let source = self.scratch.write("runtime.c", c::runtime_for(self.module).as_bytes())?;
+        let flags = ["-std=c11", "-O2", "-c"].into_iter().chain(is_weak.then_some("-DBF_WEAK"));
+        self.cc.make(
+            &self.scratch,
+            "runtime.o",
+            flags.map(Into::into).chain([source.into()]).collect(),
+        )
+    }
+
+    /// `stage` is `-c` or `-S`.
+    fn compile_c(
+        &self,
+        stem: &str,
+        code: &str,
+        unit: &Unit,
+        stage: &str,
+    ) -> Result<PathBuf, Error> {
+        let options = self.plan.options;
+        let source = self.scratch.write(&format!("{stem}.c"), code.as_bytes())?;
+        let mut arguments: Vec<OsString> =
+            ["-std=c11", if unit.is_hot { "-O2" } else { "-O0" }, stage].map(Into::into).into();
+        arguments.extend((options.cpu == Cpu::Native).then(|| "-march=native".into()));
+        if options.debug_info {
+            let mut stable_path = OsString::from("-fdebug-prefix-map=");
+            stable_path.extend([self.scratch.path().as_os_str(), "=.".as_ref()]);
+            arguments.extend(["-g".into(), stable_path]);
+        }
+        arguments.push(source.into());
+        self.cc.make(
+            &self.scratch,
+            &format!("{stem}.{}", if stage == "-S" { "s" } else { "o" }),
+            arguments,
+        )
+    }
+}
+
+/// Does the jobs on every core, and returns their results in order.
+fn in_parallel<J: Sync, R: Send>(
+    jobs: &[J],
+    work: impl Fn(&J) -> Result<R, Error> + Sync,
+) -> Result<Vec<R>, Error> {
+    let queue = Mutex::new(jobs.iter().enumerate());
+    let next = || queue.lock().ok()?.next();
+    let worker = || {
+        std::iter::from_fn(next)
+            .map(|(i, job)| Ok((i, work(job)?)))
+            .collect::<Result<Vec<_>, Error>>()
+    };
+    let helpers = std::thread::available_parallelism().map_or(1, NonZero::get).min(jobs.len()) - 1;
+    let mut results = std::thread::scope(|scope| {
+        let start = || {
+            std::thread::Builder::new()
+                .stack_size(HELPER_STACK_BYTES)
+                .spawn_scoped(scope, worker)
+                .ok()
+        };
+        let helpers: Vec<_> = (0..helpers).filter_map(|_| start()).collect();
+        let mut results = worker()?;
+        for helper in helpers {
+            results.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
+        }
+        Ok::<_, Error>(results)
+    })?;
+    results.sort_by_key(|result| result.0);
+    Ok(results.into_iter().map(|result| result.1).collect())
+}
+
+/// LLVM expects the stack of a main thread.
+const HELPER_STACK_BYTES: usize = 16 << 20;

@@ -1,0 +1,69 @@
+//! One small program for each rule of the languages, on every back end.
+
+mod common;
+
+use common::{BACKENDS, Outcomes, Sandbox};
+use serde::Deserialize;
+
+/// In `stdin` and `stdout` each character is one byte.
+#[derive(Deserialize, Default)]
+#[serde(default, deny_unknown_fields)]
+struct Case {
+    name: String,
+    extension: String,
+    flags: Vec<String>,
+    source: String,
+    source_hex: String,
+    refused_at: Option<String>,
+    stdin: String,
+    stdout: String,
+    status: i32,
+    stderr_has: String,
+}
+
+fn latin1(text: &str) -> Vec<u8> {
+    text.chars().map(|c| u8::try_from(c).unwrap()).collect()
+}
+
+fn check(case: &Case, flags: &str) {
+    println!("{} {flags}", case.name);
+    let hex = (0..case.source_hex.len())
+        .step_by(2)
+        .map(|i| u8::from_str_radix(&case.source_hex[i..i + 2], 16).unwrap());
+    let (sandbox, file) = (Sandbox::new(), format!("program.{}", case.extension));
+    sandbox.write(&file, case.source.bytes().chain(hex).collect::<Vec<_>>());
+    let mut build = sandbox.bfc(&format!("build {file} {flags} {}", case.flags.join(" ")));
+    if let Some(position) = &case.refused_at {
+        build.fails(1, &[&format!("{file}:{position}\n"), "help:"]);
+        return assert_eq!(sandbox.list("."), [file]);
+    }
+    build.succeeds();
+    let mut run = sandbox.run(latin1(&case.stdin));
+    run.fails(case.status, &[&case.stderr_has]);
+    assert_eq!(run.stdout, latin1(&case.stdout));
+}
+
+fn check_all(flags: &str) {
+    let cases: Vec<Case> = serde_json::from_str(include_str!("data/cases.json")).unwrap();
+    assert!(!cases.is_empty());
+    for (case, backend) in
+        cases.iter().flat_map(|case| BACKENDS.iter().map(move |backend| (case, backend)))
+    {
+        check(case, &format!("--backend {backend} {flags}"));
+    }
+}
+
+#[test]
+fn by_default() {
+    check_all("");
+}
+
+#[test]
+fn without_precomputation() {
+    check_all("--no-precompute");
+}
+
+#[test]
+fn unoptimised() {
+    check_all("-O0");
+}

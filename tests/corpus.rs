@@ -1,0 +1,40 @@
+//! Real programs with known results. They are other people's, so they are not in this repository:
+//! `BFC_CORPUS=FOLDER cargo test --release --test corpus -- --ignored`.
+
+mod common;
+
+use common::{BACKENDS, Outcomes, Sandbox, corpus};
+
+fn check(set: &str, flags: &str) {
+    let folder = std::env::var_os("BFC_CORPUS").expect("BFC_CORPUS names the corpus folder");
+    let rows = corpus::rows(folder.as_ref(), set);
+    assert!(!rows.is_empty());
+    for (row, backend) in
+        rows.iter().flat_map(|row| BACKENDS.iter().map(move |backend| (row, backend)))
+    {
+        println!("{} on {backend}", row.name);
+        let sandbox = Sandbox::new();
+        sandbox
+            .bfc(&format!("build -o program --backend {backend} {flags}"))
+            .args(&row.flags)
+            .arg(&row.program)
+            .succeeds();
+        let mut run = sandbox
+            .run(row.stdin.as_ref().map_or(Vec::new(), |input| std::fs::read(input).unwrap()));
+        run.succeeds();
+        assert!(run.stdout == std::fs::read(&row.stdout).unwrap(), "wrong output");
+    }
+}
+
+#[test]
+#[ignore = "needs BFC_CORPUS"]
+fn by_default() {
+    check("check", "");
+}
+
+#[test]
+#[ignore = "needs BFC_CORPUS"]
+fn without_precomputation() {
+    check("check", "--no-precompute");
+    check("space", "--no-precompute");
+}
