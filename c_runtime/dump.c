@@ -35,12 +35,16 @@ static void count_coordinate(void *context, int64_t axis, int64_t coordinate) {
     coordinate_count++;
 }
 
-/* Only counts, until there is somewhere to put them. */
+static bool is_small_enough(void) {
+    return drawn_count <= MOST_CELLS_DRAWN && coordinate_count <= MOST_COORDINATES_SORTED;
+}
+
+/* Only counts them and gives them their points, until there is somewhere to put them. */
 static void collect_cell(bf_entry *entry) {
-    const bf_cell *cell = (bf_cell *)entry;
+    bf_cell *cell = (bf_cell *)entry;
     if (value_of(cell) == 0 && !cell->inner && !is_pointer(cell)) return;
     if (drawn) drawn[drawn_count] = (drawn_cell){cell, bf_coordinates_of(cell->point)};
-    else if (coordinate_count <= MOST_COORDINATES_SORTED) bf_point_each(cell->point, count_coordinate, NULL);
+    else if (is_small_enough()) bf_point_each(bf_point_of(cell), count_coordinate, NULL);
     drawn_count++;
 }
 
@@ -190,14 +194,15 @@ static void settle_counts(void) {
 
 BF_API void bf_dump(void) {
     bf_last_words = NULL;
+    /* Working out points takes memory, and the program may have stopped for want of it. */
+    bf_memory_left = SIZE_MAX / 4;
     settle_counts();
     draw_text("memory, with the pointer at ");
-    bf_write_point(draw_text, bf_current_tape->pointer->point);
+    bf_write_point(draw_text, bf_point_of(bf_current_tape->pointer));
     draw_text(":\n");
 
     bf_table_each(&bf_all_cells, collect_cell);
-    bool is_small = drawn_count <= MOST_CELLS_DRAWN && coordinate_count <= MOST_COORDINATES_SORTED;
-    if (!is_small || !(drawn = calloc(drawn_count, sizeof *drawn))) {
+    if (!is_small_enough() || !(drawn = calloc(drawn_count, sizeof *drawn))) {
         bf_write_number(draw_text, (int64_t)drawn_count, 2);
         draw_text(" cells in use: too many to draw\n");
         return;

@@ -12,14 +12,14 @@ static void put_text(const char *text) {
 }
 
 static void write_pointer_cell(bf_writer *write_text, const char *equals) {
-    bf_write_point(write_text, bf_current_tape->pointer->point);
+    bf_write_point(write_text, bf_point_of(bf_current_tape->pointer));
     write_text(equals);
     bf_write_number(write_text, bf_signed(bf_load(bf_current_tape->pointer->value), bf_cell_bytes), 0);
 }
 
 BF_API void bf_show_position(void) {
     put_text("[");
-    bf_write_point(put_text, bf_current_tape->pointer->point);
+    bf_write_point(put_text, bf_point_of(bf_current_tape->pointer));
     put_text("]\n");
 }
 

@@ -25,8 +25,8 @@ static bool same_point(const bf_point *a, const bf_point *b) {
 static bf_point *intern_point(const bf_point *contents) {
     static const bf_point origin;
     if (same_point(contents, &origin)) return NULL;
-    uint64_t hash = bf_mix(0, (uint64_t)contents->coordinate);
-    for (int i = 0; i < BRANCHES; i++) hash = bf_mix(hash, (uintptr_t)contents->branches[i]);
+    uint64_t hash = (uint64_t)contents->coordinate;
+    for (int i = 0; i < BRANCHES; i++) hash = hash * 0x100000001B3u + (uintptr_t)contents->branches[i];
     for (bf_entry *entry = bf_table_chain(&all_points, hash); entry; entry = entry->next)
         if (entry->hash == hash && same_point((bf_point *)entry, contents)) return (bf_point *)entry;
 

@@ -1,8 +1,12 @@
 /* The storage that can hold any program: tapes within cells, on axes chosen at run time.
  *
- * Each cell touched is a record, found by its tape and its point. The program's pointers are the
- * addresses of values. Moving, entering and leaving may sweep away blank cells, after which only the
- * pointer returned is valid. Counts are kept as in window_tree.h, and the selected axis in BF_AXIS. */
+ * Each cell touched is a record, filed under a hash that is linear in its coordinates, so that a step
+ * updates it in constant time. A new hash proves that a cell is new. A known one proves nothing, and
+ * the cell found is then confirmed by the step that first led to it, or by its exact point.
+ *
+ * The program's pointers are the addresses of values. Moving, entering and leaving may sweep away blank
+ * cells, after which only the pointer returned is valid. Counts are kept as in window_tree.h, and the
+ * selected axis in BF_AXIS. */
 #ifndef BF_SPACE_H
 #define BF_SPACE_H
 
@@ -13,7 +17,12 @@ typedef struct bf_cell {
     bf_entry entry;
     unsigned char value[8];
     struct bf_tape *tape, *inner;
-    bf_point *point;
+    /* Its place is a step from an older cell, until its point is needed; `distance` is then 0. */
+    union {
+        struct bf_cell *from;
+        bf_point *point;
+    };
+    int64_t axis, distance;
 } bf_cell;
 
 typedef struct bf_tape {
@@ -32,6 +41,8 @@ BF_EXTERN bf_tape *bf_current_tape;
 BF_EXTERN int64_t bf_level;
 
 BF_API void *bf_space_open(void);
+
+BF_API bf_point *bf_point_of(bf_cell *cell);
 
 /* The cell `distance` away from `value`, on the axis `turn` after the selected one. */
 BF_API void *bf_space_near(void *value, int64_t turn, int64_t distance);

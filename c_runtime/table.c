@@ -1,12 +1,8 @@
 #include "table.h"
 #include "pool.h"
 
-static bf_entry **chain_head(bf_table *table, uint64_t hash) {
-    return &table->chains[hash & (table->chain_count - 1)];
-}
-
 static void link_entry(bf_table *table, bf_entry *entry) {
-    bf_entry **head = chain_head(table, entry->hash);
+    bf_entry **head = bf_table_head(table, entry->hash);
     entry->next = *head;
     *head = entry;
 }
@@ -33,7 +29,7 @@ BF_API void bf_table_insert(bf_table *table, bf_entry *entry, uint64_t hash) {
 }
 
 BF_API void bf_table_remove(bf_table *table, bf_entry *entry) {
-    bf_entry **link = chain_head(table, entry->hash);
+    bf_entry **link = bf_table_head(table, entry->hash);
     while (*link != entry) link = &(*link)->next;
     *link = entry->next;
     table->count--;

@@ -21,9 +21,13 @@ BF_INLINE uint64_t bf_mix(uint64_t hash, uint64_t word) {
     return hash ^ hash >> 32;
 }
 
+BF_INLINE bf_entry **bf_table_head(const bf_table *table, uint64_t hash) {
+    return &table->chains[bf_mix(0, hash) & (table->chain_count - 1)];
+}
+
 /* The chain that holds any entry with this hash. */
 BF_INLINE bf_entry *bf_table_chain(const bf_table *table, uint64_t hash) {
-    return table->count > 0 ? table->chains[hash & (table->chain_count - 1)] : NULL;
+    return table->count > 0 ? *bf_table_head(table, hash) : NULL;
 }
 
 BF_API void bf_table_insert(bf_table *table, bf_entry *entry, uint64_t hash);

@@ -32,7 +32,7 @@ static size_t tile_header_bytes(void) {
 static uint64_t tile_hash(const void *tape, const int64_t *corner) {
     uint64_t hash = (uintptr_t)tape;
     for (int axis = 0; axis < bf_axis_count; axis++) hash = bf_mix(hash, (uint64_t)corner[axis]);
-    return bf_mix(hash, 0);
+    return hash;
 }
 
 static tile *find_tile(const void *tape, const int64_t *corner, uint64_t hash) {

@@ -1,8 +1,7 @@
 //! What a block may do. A summary is made from the summaries inside it and has a bounded size, so
 //! the cost of a pass does not grow with nesting.
 
-use super::{Extent, Kind, Known, Offset, Stmt};
-use crate::machine::Machine;
+use super::{Extent, Kind, Offset, Stmt};
 
 #[derive(Clone, Default)]
 pub struct Effects {
@@ -17,8 +16,6 @@ pub struct Effects {
     pub writes: CellSet,
     /// A box around every displacement that it names, wherever the pointer is at the time.
     pub reach: Extent,
-    /// What holds at its end, whatever held at its start.
-    pub leaves: Known,
     /// Roughly the instructions that it compiles to.
     pub size: usize,
 }
@@ -27,12 +24,9 @@ pub struct Effects {
 const MAX_REACH_AXES: usize = 80;
 
 impl Effects {
-    pub fn of(machine: &Machine, stmts: &[Stmt]) -> Self {
+    pub fn of(stmts: &[Stmt]) -> Self {
         let mut effects = Self::default();
-        for stmt in stmts {
-            effects.add(stmt);
-            effects.leaves.step(machine, stmt);
-        }
+        stmts.iter().for_each(|stmt| effects.add(stmt));
         effects
     }
 

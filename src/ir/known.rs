@@ -34,9 +34,13 @@ impl Known {
         if value != self.rest_is_zero.then_some(0) {
             self.cells.push((cell.clone(), value));
         }
+        self.forget_oldest();
+    }
+
+    fn forget_oldest(&mut self) {
         if self.cells.len() > MAX_FACTS {
             self.rest_is_zero = false;
-            self.cells.remove(0);
+            self.cells.drain(..self.cells.len() - MAX_FACTS);
         }
     }
 
@@ -84,22 +88,27 @@ impl Known {
 
     /// What holds after an if, given what holds after its body.
     pub fn after_if(&self, test: &Expr, taken: Known) -> Known {
+        self.skipping(test).meet(&taken)
+    }
+
+    /// What holds if `test` is zero.
+    pub fn skipping(&self, test: &Expr) -> Known {
         let mut skipped = self.clone();
         if let Some((cell, value)) = test.root() {
             skipped.set(cell, Some(value));
         }
-        skipped.meet(&taken)
+        skipped
     }
 
     /// Uses only the summary, so it holds after any number of runs from one up.
     fn after(&self, body: &Block) -> Known {
         let effects = body.effects();
         let (Some(written), false) = (effects.writes.listed(), effects.moves) else {
-            return effects.leaves.clone();
+            return body.leaves().clone();
         };
         let mut after = self.clone();
         written.iter().for_each(|cell| after.set(cell, None));
-        effects.leaves.constants().for_each(|(cell, value)| after.set(cell, Some(value)));
+        body.leaves().constants().for_each(|(cell, value)| after.set(cell, Some(value)));
         after
     }
 
@@ -107,9 +116,19 @@ impl Known {
     fn meet(&self, other: &Known) -> Known {
         let rest_is_zero = self.rest_is_zero && other.rest_is_zero;
         let mut both = Known { cells: Vec::new(), rest_is_zero };
-        for (cell, _) in self.cells.iter().chain(&other.cells) {
-            both.set(cell, self.get(cell).filter(|&value| other.get(cell) == Some(value)));
+        let default = rest_is_zero.then_some(0);
+        let mut add = |cell: &Offset, mine: Option<u64>, theirs: Option<u64>| {
+            let value = mine.filter(|_| mine == theirs);
+            both.cells.extend((value != default).then(|| (cell.clone(), value)));
+        };
+        self.cells.iter().for_each(|(cell, value)| add(cell, *value, other.get(cell)));
+        // Cells that only `other` lists matter only if they are zero here.
+        for (cell, value) in other.cells.iter().filter(|_| self.rest_is_zero) {
+            if self.cells.iter().all(|fact| fact.0 != *cell) {
+                add(cell, Some(0), *value);
+            }
         }
+        both.forget_oldest();
         both
     }
 }

@@ -9,7 +9,7 @@ mod offset;
 mod print;
 mod translate;
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 
 pub use assignment::Assignment;
 pub use effects::{CellSet, Effects};
@@ -89,7 +89,10 @@ pub struct Block(Box<Contents>);
 #[derive(Clone)]
 struct Contents {
     stmts: Vec<Stmt>,
-    effects: Effects,
+    machine: Machine,
+    /// These two are worked out when first asked for, as most passes look at few blocks.
+    effects: OnceCell<Effects>,
+    leaves: OnceCell<Known>,
     counts: Cell<Counts>,
 }
 
@@ -157,8 +160,8 @@ fn loop_test(machine: &Machine, cell: &Offset) -> Expr {
 impl Block {
     pub fn new(machine: &Machine, mut stmts: Vec<Stmt>) -> Self {
         stmts.shrink_to_fit();
-        let effects = Effects::of(machine, &stmts);
-        Self(Box::new(Contents { stmts, effects, counts: Cell::default() }))
+        let (effects, leaves, counts) = Default::default();
+        Self(Box::new(Contents { stmts, machine: *machine, effects, leaves, counts }))
     }
 
     pub fn stmts(&self) -> &[Stmt] {
@@ -170,7 +173,16 @@ impl Block {
     }
 
     pub fn effects(&self) -> &Effects {
-        &self.0.effects
+        self.0.effects.get_or_init(|| Effects::of(self.stmts()))
+    }
+
+    /// What holds at its end, whatever held at its start.
+    pub fn leaves(&self) -> &Known {
+        self.0.leaves.get_or_init(|| {
+            let mut known = Known::default();
+            self.stmts().iter().for_each(|stmt| known.step(&self.0.machine, stmt));
+            known
+        })
     }
 
     pub fn counts(&self) -> &Cell<Counts> {

@@ -9,8 +9,24 @@ use smallvec::SmallVec;
 pub type Axis = i32;
 
 /// A displacement: the nonzero distances, by ascending axis. No distance exceeds the source's length.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Debug, Default, Eq)]
 pub struct Offset(SmallVec<[(Axis, i32); 2]>);
+
+// Passes spend much of their time on these two, and the derived ones are several times slower.
+impl Clone for Offset {
+    fn clone(&self) -> Self {
+        Self(SmallVec::from_slice(&self.0))
+    }
+}
+
+impl PartialEq for Offset {
+    fn eq(&self, other: &Self) -> bool {
+        match (self.parts(), other.parts()) {
+            ([a], [b]) => a == b,
+            (a, b) => a.len() == b.len() && a.iter().eq(b),
+        }
+    }
+}
 
 impl Offset {
     pub const HERE: Offset = Offset(SmallVec::new_const());
@@ -52,7 +68,12 @@ impl Offset {
     }
 
     fn combine(&self, other: &Self, operation: impl Fn(i32, i32) -> i32) -> Self {
-        self.zip(other).map(|(axis, a, b)| (axis, operation(a, b))).collect()
+        match (self.parts(), other.parts()) {
+            (&[(axis, a)], &[(other_axis, b)]) if axis == other_axis => {
+                Self::along(axis, operation(a, b))
+            }
+            _ => self.zip(other).map(|(axis, a, b)| (axis, operation(a, b))).collect(),
+        }
     }
 }
 

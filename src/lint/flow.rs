@@ -55,7 +55,7 @@ fn is_endless(machine: &Machine, repeat: &Loop, known: &Known) -> bool {
     if effects.moves && effects.has_guards {
         return false;
     }
-    if let Some(left) = effects.leaves.get(&repeat.cell) {
+    if let Some(left) = repeat.body.leaves().get(&repeat.cell) {
         return left != machine.stop;
     }
     let (Some(step), false) = (step_of(machine, repeat), effects.moves) else { return false };

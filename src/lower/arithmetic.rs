@@ -47,7 +47,7 @@ impl Lowerer<'_> {
         }
     }
 
-    fn computed(&mut self, atom: &Atom) -> Value {
+    pub(super) fn computed(&mut self, atom: &Atom) -> Value {
         let var = find(&self.computed, atom).unwrap_or_else(|| {
             let value = match atom {
                 Atom::Call(call) => self.function(call),
@@ -137,13 +137,15 @@ impl Lowerer<'_> {
             return Some(test.select(self.value(&on), self.value(&off)));
         }
         let added = test.select(self.value(&added), Value::Constant(self.cell, 0));
-        Some(match ring {
-            Ring::Bits(_) => self.value(&off).plus(added),
-            Ring::Seven => {
-                let sum = self.value(&off).to(WORD).plus(added.to(WORD));
-                self.reduced(sum, 12).to(self.cell)
-            }
-        })
+        let off = self.value(&off);
+        Some(self.sum(off, added))
+    }
+
+    pub(super) fn sum(&mut self, a: Value, b: Value) -> Value {
+        match self.machine.ring {
+            Ring::Bits(_) => a.plus(b),
+            Ring::Seven => self.reduced(a.to(WORD).plus(b.to(WORD)), 12).to(self.cell),
+        }
     }
 
     fn wrapping_sum(&mut self, expr: &Expr) -> Value {

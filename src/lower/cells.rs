@@ -1,15 +1,17 @@
 //! Loads and stores.
 
 use super::Lowerer;
-use super::form::{Comparison, Operator, POINTER, Place, Type, Value, Var};
+use super::form::{Comparison, Op, Operator, POINTER, Place, Type, Value, Var};
 use super::runtime::{self, Register};
 use super::storage::{Layout, Storage};
-use crate::ir::{Assignment, Atom, Effects, Offset};
+use crate::ir::{Assignment, Atom, Effects, Expr, Known, Offset};
 
 /// About what fits in a processor's registers.
 const MAX_PROMOTED: usize = 10;
 /// A loop that holds cells in variables cannot be split, so it must be small.
 const MAX_PROMOTED_SIZE: usize = 80;
+
+const MIN_GUARDED_STORES: usize = 3;
 
 impl Lowerer<'_> {
     pub(super) fn load(&mut self, cell: &Offset) -> Value {
@@ -26,31 +28,74 @@ impl Lowerer<'_> {
             Value::Constant(_, constant) => Value::index((constant != 0).into()),
             _ => value.is(Comparison::NotEqual, 0).to(Type::Index),
         };
+        let old = self.known.get(cell).map_or(place.get(), |old| Value::Constant(self.cell, old));
         let filled = self.register(Register::Filled);
-        let change =
-            filled.get().plus(counted(value.clone())).binary(Operator::Sub, counted(place.get()));
+        let change = filled.get().plus(counted(value.clone())).binary(Operator::Sub, counted(old));
         self.emit(filled.set(change));
         self.emit(place.set(value));
     }
 
     pub(super) fn assign(&mut self, assignment: &Assignment) {
-        // Whatever a store could spoil is read first.
+        let ring = self.machine.ring;
+        // Whatever a store could spoil, or make a compiler load again, is read first.
         for (cell, value) in assignment.iter() {
             self.compute_calls(value);
-            let is_read_later = assignment.iter().any(|(other, x)| {
-                other > cell
-                    && x.atoms().any(|atom| matches!(atom, Atom::Cell(read) if read == cell))
-            });
-            if is_read_later {
-                let old = self.load(cell);
-                let old = self.keep(old);
-                self.computed.push((Atom::Cell(cell.clone()), old));
+            for atom in value.atoms() {
+                let is_shared = || {
+                    assignment
+                        .iter()
+                        .any(|(other, x)| other != cell && x.atoms().any(|own| own == atom))
+                };
+                if matches!(atom, Atom::Cell(read) if (read != cell && assignment.writes(read)) || is_shared())
+                {
+                    self.computed(atom);
+                }
             }
         }
-        for (cell, value) in assignment.iter() {
-            let value = self.value(value);
-            self.store(cell, value);
+        let mut rest: Vec<_> = assignment
+            .iter()
+            .map(|(cell, value)| (cell, value, assignment.change(ring, cell)))
+            .collect();
+        while let Some((cell, value, change)) = rest.first().cloned() {
+            let is_alike = |entry: &(_, _, Expr)| {
+                entry.0 == cell || (entry.2 == change && !change.terms.is_empty())
+            };
+            match rest
+                .extract_if(.., |entry| is_alike(entry))
+                .map(|entry| entry.0)
+                .collect::<Vec<_>>()
+                .as_slice()
+            {
+                [_] => {
+                    let value = self.value(value);
+                    self.store(cell, value);
+                }
+                alike => self.add_to_each(alike, &change),
+            }
         }
+    }
+
+    fn add_to_each(&mut self, cells: &[&Offset], amount: &Expr) {
+        let amount = self.value(amount);
+        let amount = self.keep(amount).get();
+        let addresses = self.addresses.len();
+        let additions =
+            self.nested(|this| cells.iter().for_each(|cell| this.add_to(cell, amount.clone())));
+        // Where stores are dear, a branch is cheaper than adding zero many times.
+        let stores_are_dear = (self.counts_cells || matches!(self.storage, Storage::Space))
+            && self.promoted.is_empty();
+        if stores_are_dear && cells.len() >= MIN_GUARDED_STORES {
+            self.addresses.truncate(addresses);
+            self.emit(Op::when(amount.is(Comparison::NotEqual, 0), additions));
+        } else {
+            self.draft.ops.extend(additions);
+        }
+    }
+
+    fn add_to(&mut self, cell: &Offset, amount: Value) {
+        let old = self.load(cell);
+        let sum = self.sum(old, amount);
+        self.store(cell, sum);
     }
 
     /// Runs `build` with the cells of a fixed loop held in variables, if they are few.
@@ -69,6 +114,7 @@ impl Lowerer<'_> {
         self.forget_statement();
         self.promoted = promoted;
         build(self);
+        self.known = Known::default();
         for (cell, var) in std::mem::take(&mut self.promoted) {
             if effects.writes.contains(&cell) {
                 self.store(&cell, var.get());
@@ -77,10 +123,9 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn promotable(&self, effects: &Effects, counter: &Offset) -> Option<Vec<Offset>> {
-        let is_covered = self.margins.is_some() || !matches!(self.storage, Storage::Window(_));
         let is_eligible =
             effects.is_pure() && effects.size <= MAX_PROMOTED_SIZE && self.optimises();
-        if !is_eligible || !is_covered || !self.promoted.is_empty() {
+        if !is_eligible || self.is_outside_zones() || !self.promoted.is_empty() {
             return None;
         }
         let mut cells = effects.reads.clone();

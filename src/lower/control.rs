@@ -2,7 +2,8 @@
 
 use super::Lowerer;
 use super::form::{Comparison, Op, Value};
-use crate::ir::{Atom, Block, Counts, Expr, Loop};
+use super::storage::Storage;
+use crate::ir::{Atom, Block, Counts, Expr, Kind, Known, Loop, Stmt};
 use crate::options::OptLevel;
 use crate::source::Pos;
 
@@ -11,6 +12,17 @@ const MIN_SAMPLES: u32 = 8;
 /// What a loop that the rehearsal never entered is taken to multiply frequency by, and up to what.
 const GUESSED_TRIPS: f64 = 4.0;
 const MAX_GUESS: f64 = 1000.0;
+
+/// A short walk is written out this many times, within this size.
+const COPIES: usize = 4;
+const COPIES_IF_LARGE: usize = 2;
+const MAX_UNROLLED_SIZE: usize = 32;
+/// A vector must wait for the stores before it, so short walks must not reach it.
+const TRIPS_BEFORE_SWEEP: usize = 8;
+const MAX_THREADED_WEIGHT: usize = 12;
+
+/// The odds that a walk ends at any one step, for want of counts. They keep its steps in a straight line.
+pub const ODDS_OF_ENDING: u8 = 25;
 
 /// The odds of `hits` in `samples`, never quite certain.
 pub fn percent(hits: u32, samples: u32) -> Option<u8> {
@@ -23,41 +35,120 @@ impl Lowerer<'_> {
         self.settings.level > OptLevel::None
     }
 
-    pub(super) fn branch(&mut self, test: &Expr, body: &Block) {
+    /// Lowers the first statement, and any that are best lowered with it. Returns how many that was.
+    pub(super) fn statements(&mut self, stmts: &[Stmt]) -> usize {
+        match self.threaded(stmts) {
+            Some((test, body, tail)) => {
+                self.tally(&stmts[0]);
+                self.branch(test, body, &stmts[1..=tail.len()], &tail);
+                self.known = Known::default();
+                1 + tail.len()
+            }
+            None => {
+                self.statement(&stmts[0]);
+                1
+            }
+        }
+    }
+
+    /// An if that moves the pointer makes every cell unknown after it, though only when it is taken.
+    /// If the next assignment would be simpler otherwise, returns the if, and that simpler code.
+    fn threaded<'s>(&self, stmts: &'s [Stmt]) -> Option<(&'s Expr, &'s Block, Vec<Stmt>)> {
+        let [Stmt { kind: Kind::If(test, body), .. }, rest @ ..] = stmts else { return None };
+        let length =
+            1 + rest.iter().take(2).position(|stmt| !matches!(stmt.kind, Kind::Move(_)))?;
+        let Kind::Assign(assignment) = &rest[length - 1].kind else { return None };
+        let is_eligible = self.settings.level == OptLevel::Full
+            && !self.settings.has_lines
+            && body.effects().moves;
+        if !is_eligible || assignment.weight() > MAX_THREADED_WEIGHT {
+            return None;
+        }
+        let mut tail = rest[..length - 1].to_vec();
+        let mut known = self.known.skipping(test);
+        tail.iter().for_each(|stmt| known.step(&self.machine, stmt));
+        let simpler = assignment.map(|_, value| known.simplify(value));
+        let is_simpler = simpler.weight() < assignment.weight();
+        tail.push(Kind::Assign(simpler).at(rest[length - 1].at));
+        is_simpler.then_some((test, body, tail))
+    }
+
+    /// `after_body` and `otherwise` are simple statements.
+    pub(super) fn branch(
+        &mut self,
+        test: &Expr,
+        body: &Block,
+        after_body: &[Stmt],
+        otherwise: &[Stmt],
+    ) {
         let Counts { reached, entered, .. } = body.counts().get();
         // A test of room on the grid is `room` or `1 - room`, and there nearly always is room.
         let is_about_room = test.atoms().all(|atom| matches!(atom, Atom::Room(..)));
         let guess = is_about_room.then_some(if test.constant == 0 { 98 } else { 2 });
         let value = self.test(test).odds(percent(entered, reached).or(guess));
-        let then = self.nested(|this| this.body(body, f64::from(guess.unwrap_or(50)) / 100.0));
-        self.emit(Op::when(value, then));
+        let simple = |this: &mut Self, stmts: &[Stmt]| {
+            let known = std::mem::take(&mut this.known);
+            stmts.iter().for_each(|stmt| this.statement(stmt));
+            this.known = known;
+        };
+        let then = self.nested(|this| {
+            this.body(body, f64::from(guess.unwrap_or(50)) / 100.0);
+            simple(this, after_body);
+        });
+        let otherwise = self.nested(|this| simple(this, otherwise));
+        self.emit(Op::If(value, then, otherwise));
     }
 
     pub(super) fn repeat(&mut self, repeat: &Loop, at: Pos) {
-        if self.optimises() && self.scan(repeat) {
+        if self.scan(repeat) {
             return;
         }
         let Counts { reached, entered, runs, .. } = repeat.body.counts().get();
         let effects = repeat.body.effects();
         let (enters, goes_on) = (percent(entered, reached), percent(runs - entered, runs));
-        if repeat.tests_first
-            && enters.is_none()
-            && self.promotable(effects, &repeat.cell).is_none()
-        {
+        let copies = self.copies_of(repeat);
+        let sweep = self.as_sweep(repeat).filter(|_| copies == COPIES);
+        let copies = if sweep.is_some() { TRIPS_BEFORE_SWEEP } else { copies };
+        let is_plain =
+            copies == 1 && enters.is_none() && self.promotable(effects, &repeat.cell).is_none();
+        if repeat.tests_first && is_plain {
             let (test, trip) = (self.continues(repeat).odds(goes_on), self.trip(repeat, at));
             return self.emit(Op::While(test, trip));
         }
         let first_test = self.continues(repeat).odds(enters);
         let trips = self.nested(|this| {
             this.with_cells_promoted(effects, &repeat.cell, |this| {
-                let (trip, test) = (this.trip(repeat, at), this.continues(repeat).odds(goes_on));
-                this.emit(Op::DoWhile(trip, test));
+                let test = this
+                    .continues(repeat)
+                    .odds(goes_on.or((copies > 1).then_some(100 - ODDS_OF_ENDING)));
+                let mut trips = this.trip(repeat, at);
+                for _ in 1..copies {
+                    trips.push(Op::when(test.clone().negated(), vec![Op::Break]));
+                    trips.extend(this.trip(repeat, at));
+                }
+                if let Some(sweep) = &sweep {
+                    trips.extend(this.nested(|this| this.sweep(sweep, &repeat.cell)));
+                }
+                this.emit(Op::DoWhile(trips, test));
             });
         });
         match repeat.tests_first {
             true => self.emit(Op::when(first_test, trips)),
             false => self.draft.ops.extend(trips),
         }
+    }
+
+    /// How many times to write a loop's body out. A short walk is limited by its one taken branch a trip.
+    fn copies_of(&self, repeat: &Loop) -> usize {
+        let effects = repeat.body.effects();
+        let is_dense = matches!(self.storage, Storage::Line(_) | Storage::Window(_));
+        let is_short_walk = effects.moves && !effects.has_loops && !effects.changes_level;
+        if self.settings.level < OptLevel::Full || !is_dense || !is_short_walk {
+            return 1;
+        }
+        let is_known_hot = repeat.body.counts().get().runs > MAX_GUESS as u32;
+        let most = if self.is_large && !is_known_hot { COPIES_IF_LARGE } else { COPIES };
+        (MAX_UNROLLED_SIZE / effects.size.max(1)).clamp(1, most)
     }
 
     pub(super) fn continues(&mut self, repeat: &Loop) -> Value {
@@ -79,9 +170,12 @@ impl Lowerer<'_> {
         self.frequency = match body.counts().get() {
             Counts { runs: runs @ 1.., .. } => runs.into(),
             Counts { reached: MIN_SAMPLES.., .. } => 1.0,
-            _ => (outer * guess).min(MAX_GUESS),
+            // However many ifs it is under, code in a loop may be where the time goes.
+            _ => (outer * guess).clamp(outer.min(2.0), MAX_GUESS),
         };
+        let known = std::mem::take(&mut self.known);
         self.block(body.stmts());
+        self.known = known;
         self.frequency = outer;
     }
 }

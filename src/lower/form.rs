@@ -9,6 +9,8 @@ pub struct Module {
     /// A function calls only earlier ones. The last is `main`.
     pub functions: Vec<Function>,
     pub tables: Vec<Table>,
+    /// Whether the time to compile it is worth saving.
+    pub is_large: bool,
 }
 
 /// Takes the pointer as variable 0 and returns it, except `main`, which takes nothing and returns 0.
@@ -69,6 +71,16 @@ pub enum Op {
     Line(Location),
     /// Checks the pointer if the C compiler finds that the line has no guard pages.
     KeepOnLine,
+    Blend(Box<Blend>),
+}
+
+/// For each cell in the 16 bytes at `at`: `at = (at & keep) + (other & take) + add`, all reads first.
+#[derive(Clone, PartialEq)]
+pub struct Blend {
+    pub at: Value,
+    pub other: Value,
+    /// A table of 16 bytes each of `keep`, `take` and `add`.
+    pub masks: usize,
 }
 
 #[derive(Clone, PartialEq)]

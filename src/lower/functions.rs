@@ -9,12 +9,11 @@ use crate::options::OptLevel;
 use crate::source::Pos;
 
 const MAX_SIZE: usize = 1500;
+const MAX_SIZE_IF_LARGE: usize = 600;
 const MAX_DEPTH: usize = 48;
 
-/// A program this small is optimised whole.
-const ALWAYS_HOT_SIZE: usize = 6_000;
-/// In a larger one, the functions that run most are optimised up to this size.
-const HOT_BUDGET: usize = 12_000;
+/// In a large program, the functions that run most are optimised up to this size.
+const HOT_BUDGET: usize = 40_000;
 
 /// The function being written.
 #[derive(Default)]
@@ -65,9 +64,10 @@ impl Lowerer<'_> {
 
     fn fits(&self, stmt: &Stmt) -> bool {
         let Draft { size, depth, .. } = self.draft;
+        let most = if self.is_large { MAX_SIZE_IF_LARGE } else { MAX_SIZE };
         // A statement that fits no function is begun in one that has room for a good part of it.
-        let wanted = if stmt.size() > MAX_SIZE { MAX_SIZE / 2 } else { stmt.size() };
-        let has_room = size + wanted <= MAX_SIZE && (depth < MAX_DEPTH || stmt.block().is_none());
+        let wanted = if stmt.size() > most { most / 2 } else { stmt.size() };
+        let has_room = size + wanted <= most && (depth < MAX_DEPTH || stmt.block().is_none());
         has_room || size == 0 || !self.promoted.is_empty()
     }
 
@@ -128,14 +128,17 @@ impl Lowerer<'_> {
     }
 }
 
-pub fn with_hot_ones_marked(mut finished: Vec<Finished>, level: OptLevel) -> Vec<Function> {
-    let total: usize = finished.iter().map(|each| each.function.size).sum();
+pub fn with_hot_ones_marked(
+    mut finished: Vec<Finished>,
+    level: OptLevel,
+    is_large: bool,
+) -> Vec<Function> {
     let mut by_heat: Vec<&mut Finished> = finished.iter_mut().collect();
     by_heat.sort_by(|a, b| b.heat.total_cmp(&a.heat));
     let mut spent = 0;
     for Finished { function, heat } in by_heat {
         spent += function.size;
-        let is_worth_it = total <= ALWAYS_HOT_SIZE || (*heat > 1.0 && spent <= HOT_BUDGET);
+        let is_worth_it = !is_large || (*heat > 1.0 && spent <= HOT_BUDGET);
         function.is_hot = level > OptLevel::None && is_worth_it;
     }
     finished.into_iter().map(|each| each.function).collect()

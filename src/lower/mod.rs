@@ -11,6 +11,7 @@ mod motion;
 pub mod runtime;
 mod scan;
 mod storage;
+mod sweep;
 
 use std::collections::BTreeMap;
 
@@ -19,10 +20,13 @@ use functions::{Draft, Finished};
 use runtime::{Register, Routine};
 use storage::{Storage, Usage};
 
-use crate::ir::{Atom, Extent, Inspection, Kind, Offset, Program, Stmt};
+use crate::ir::{Atom, Extent, Inspection, Kind, Known, Offset, Program, Stmt};
 use crate::machine::{Machine, Output};
 use crate::options::OptLevel;
 use crate::source::{Pos, Source};
+
+/// A smaller program is optimised whole, and as hard as pays.
+const LARGE_SIZE: usize = 4_000;
 
 /// What lowering needs to know of the options and the target.
 #[derive(Clone, Copy)]
@@ -60,6 +64,8 @@ pub fn lower(program: &Program, source: &Source, settings: Settings) -> Module {
         finished: Vec::new(),
         draft: Draft::default(),
         frequency: 1.0,
+        is_large: program.body.iter().map(Stmt::size).sum::<usize>() > LARGE_SIZE,
+        known: Known::default(),
         margins: None,
         promoted: Vec::new(),
         addresses: Vec::new(),
@@ -72,7 +78,12 @@ pub fn lower(program: &Program, source: &Source, settings: Settings) -> Module {
     tables.sort_by_key(|(_, number)| *number);
     Module {
         cell: lowerer.cell,
-        functions: functions::with_hot_ones_marked(lowerer.finished, settings.level),
+        functions: functions::with_hot_ones_marked(
+            lowerer.finished,
+            settings.level,
+            lowerer.is_large,
+        ),
+        is_large: lowerer.is_large,
         tables: tables.into_iter().map(|(table, _)| table).collect(),
     }
 }
@@ -106,6 +117,9 @@ struct Lowerer<'a> {
     draft: Draft,
     /// How often the current block runs, as measured or guessed.
     frequency: f64,
+    is_large: bool,
+    /// What holds before the current statement.
+    known: Known,
     /// The box around the pointer that the window is sure to hold, here and after every move.
     margins: Option<Extent>,
     /// Cells that live in variables until the current loop ends.
@@ -160,10 +174,11 @@ impl Lowerer<'_> {
             Kind::Inspect(Inspection::Cell) => self.call(runtime::SHOW_CELL, []),
             Kind::Inspect(Inspection::Trace) => self.trace(stmt.at),
             Kind::Inspect(Inspection::Dump) => self.call(runtime::DUMP, []),
-            Kind::If(test, body) => self.branch(test, body),
+            Kind::If(test, body) => self.branch(test, body, &[], &[]),
             Kind::Loop(repeat) => self.repeat(repeat, stmt.at),
         }
         self.forget_statement();
+        self.known.step(&self.machine, stmt);
     }
 
     fn forget_statement(&mut self) {

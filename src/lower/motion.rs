@@ -9,7 +9,7 @@ use super::form::{Comparison, Op, Operator, POINTER, Place, Type, Value, join};
 use super::runtime::{self, Register, Routine};
 use super::storage::{Layout, Storage};
 use super::{LineChecks, Lowerer};
-use crate::ir::{Extent, Kind, Offset, Stmt};
+use crate::ir::{Extent, Kind, Offset, Stmt, walk};
 
 /// The most sites that a zone may need around the pointer.
 const MAX_ZONE_VOLUME: u64 = 1 << 10;
@@ -37,8 +37,7 @@ impl Lowerer<'_> {
     /// Lowers the first statement, and any that share a new zone with it. Returns how many that was.
     pub(super) fn covered_statements(&mut self, stmts: &[Stmt]) -> usize {
         let (Storage::Window(layout), None) = (self.storage, &self.margins) else {
-            self.statement(&stmts[0]);
-            return 1;
+            return self.statements(stmts);
         };
         let (mut margins, length) = zone(layout, stmts);
         if length == 0 {
@@ -47,7 +46,7 @@ impl Lowerer<'_> {
             self.statement(&stmts[0]);
             return 1;
         }
-        if stmts[0].block().is_some_and(|body| body.effects().moves) {
+        if has_row_scan(layout, &stmts[..1]) {
             self.widen_for_scans(layout, &mut margins);
         }
         self.cover(layout, &margins);
@@ -62,6 +61,10 @@ impl Lowerer<'_> {
         if let (Storage::Window(layout), None) = (self.storage, &self.margins) {
             self.cover(layout, &Extent::around(cell));
         }
+    }
+
+    pub(super) fn is_outside_zones(&self) -> bool {
+        matches!(self.storage, Storage::Window(_)) && self.margins.is_none()
     }
 
     fn cover(&mut self, layout: &Layout, margins: &Extent) {
@@ -146,6 +149,10 @@ impl Lowerer<'_> {
         self.line_reach = self.line_reach.max(most);
         self.line_travel = self.line_travel.saturating_add(most);
         self.emit(POINTER.set(POINTER.get().advanced(cells)));
+        self.check_line();
+    }
+
+    pub(super) fn check_line(&mut self) {
         match self.settings.line_checks {
             LineChecks::GuardPages => {}
             LineChecks::Portable => self.emit(Op::KeepOnLine),
@@ -200,6 +207,14 @@ impl Lowerer<'_> {
             Vec::new(),
         );
     }
+}
+
+fn has_row_scan(layout: &Layout, stmts: &[Stmt]) -> bool {
+    let mut found = false;
+    walk(stmts, &mut |stmt, _| {
+        found |= matches!(&stmt.kind, Kind::Loop(repeat) if repeat.as_scan().is_some_and(|by| by.on(layout.axes[0]) != 0));
+    });
+    found
 }
 
 /// The margins and length of the zone at the head of `stmts`: fixed statements, or one that walks.

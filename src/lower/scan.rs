@@ -1,89 +1,69 @@
 //! Loops that only move, as vector comparisons.
 //!
-//! A vector look finds the end among several cells with one branch, but has a long latency, and must
+//! A vector *look* finds the end among several cells with one branch, but has a long latency, and must
 //! wait for recent stores to the cells it covers. So a scan is up to three stages, chosen per loop from
-//! the rehearsal's counts: single steps, vector looks, and the runtime's widest loop.
+//! the rehearsal's counts: single steps, one look, and the runtime's widest loop.
 
-use super::Lowerer;
-use super::control::percent;
+use super::control::{ODDS_OF_ENDING, percent};
 use super::form::{Comparison, Op, Operator, POINTER, Value};
 use super::runtime::{self, LONG_SCAN_BYTES};
 use super::storage::{Layout, Storage};
+use super::{LineChecks, Lowerer};
 use crate::ir::{Counts, Extent, Loop, Offset};
 
-/// A look must cover this many of the cells visited to be worth its latency.
-const MIN_LANES: i64 = 4;
+/// The cells visited that a look must cover to beat single steps, usually and in long scans.
+const MIN_LANES: i64 = 12;
+const MIN_LANES_IF_LONG: i64 = 4;
+/// A look that covers this many need be no wider.
+const ENOUGH_LANES: i64 = 16;
+const SHORT_TRIPS: i64 = 6;
+const LONG_TRIPS: i64 = 48;
 const MIN_SAMPLES: u32 = 16;
 
-/// The cells of a scan that one look of `bytes` covers.
-#[derive(Clone, Copy)]
-struct Look {
-    bytes: u32,
-    lanes: i64,
-}
-
-struct Scan<'a> {
-    repeat: &'a Loop,
-    layout: &'a Layout,
-    stride: &'a Offset,
-    /// The stride in cells.
-    cells: i64,
-}
-
-fn tune(name: &str, default: i64) -> i64 {
-    std::env::var(name).ok().and_then(|x| x.parse().ok()).unwrap_or(default)
+struct Stages {
+    single_steps: i64,
+    look_bytes: Option<u32>,
 }
 
 impl Lowerer<'_> {
+    /// A walk on a grid is checked at every step, so it has no use for them.
+    pub(super) fn has_vectors(&self) -> bool {
+        self.optimises() && self.settings.vector_bytes > 0 && self.machine.grid.is_none()
+    }
+
     /// Returns false if the loop is better lowered like any other.
     pub(super) fn scan(&mut self, repeat: &Loop) -> bool {
-        let (Storage::Line(layout) | Storage::Window(layout), Some(stride)) =
-            (self.storage, repeat.as_scan())
-        else {
+        let (layout, has_long_stage) = match self.storage {
+            Storage::Line(layout) if self.has_vectors() => {
+                (layout, self.settings.line_checks != LineChecks::Explicit)
+            }
+            Storage::Window(layout) if self.margins.is_some() && self.looks_in_window(layout) => {
+                (layout, false)
+            }
+            _ => return false,
+        };
+        let along_rows =
+            |by: &&Offset| matches!(by.parts(), [(axis, _)] if *axis == layout.axes[0]);
+        let Some(by) = repeat.as_scan().filter(along_rows) else { return false };
+        let stride = layout.constant_stride(by);
+        let Some(Stages { single_steps, look_bytes }) = self.stages(repeat, stride) else {
             return false;
         };
-        let is_on_line = matches!(self.storage, Storage::Line(_));
-        let is_along_rows = matches!(stride.parts(), [(axis, _)] if *axis == layout.axes[0]);
-        let has_margins = is_on_line || (self.margins.is_some() && self.looks_in_window(layout));
-        if !is_along_rows
-            || !has_margins
-            || self.settings.vector_bytes == 0
-            || self.machine.grid.is_some()
-        {
-            return false;
-        }
-        let scan = Scan { repeat, layout, stride, cells: layout.constant_stride(stride) };
-        let Counts { reached, lasted, runs, .. } = repeat.body.counts().get();
-        let is_measured = reached >= MIN_SAMPLES;
-        let mean_trips = if is_measured { i64::from(runs / reached) } else { 8 };
-        let Some(look) = self.look_for(&scan, mean_trips) else { return false };
-        let long_share = percent(lasted, reached).filter(|_| is_measured);
-        if is_measured && mean_trips < tune("MINMEAN", 4) {
-            return false;
-        }
-
-        let single_steps = match long_share {
-            Some(60..) => tune("STEPSL", 0),
-            _ => tune("STEPS", 3),
-        };
+        let Counts { reached, runs, .. } = repeat.body.counts().get();
+        let odds_of_ending = percent(reached, reached + runs).or(Some(ODDS_OF_ENDING));
         let stages = self.nested(|this| {
             for _ in 0..single_steps {
-                let ends = this.continues(repeat).negated();
+                let ends = this.continues(repeat).negated().odds(odds_of_ending);
                 this.emit(Op::when(ends, vec![Op::Break]));
-                this.shift(stride);
+                this.shift(by);
             }
-            let is_long = !is_measured || mean_trips > 4 * look.lanes;
-            if is_on_line
-                && is_long
-                && this.settings.line_checks != super::LineChecks::Explicit
-                && tune("LONG", 1) == 1
-            {
-                for _ in 0..tune("LOOKS", 1) {
-                    this.look(&scan, look);
-                }
-                this.long_scan(&scan);
+            if has_long_stage {
+                look_bytes.inspect(|&bytes| this.look(layout, &repeat.cell, by, bytes));
+                this.long_scan(layout.constant_index(&repeat.cell), stride);
             } else {
-                let looks = this.nested(|this| this.look(&scan, look));
+                let looks = this.nested(|this| {
+                    this.look(layout, &repeat.cell, by, look_bytes.unwrap_or(LONG_SCAN_BYTES))
+                });
                 this.emit(Op::Forever(looks));
             }
             this.emit(Op::Break);
@@ -92,89 +72,107 @@ impl Lowerer<'_> {
         true
     }
 
-    /// The narrowest look that covers a scan of the usual length, or else the widest.
-    fn look_for(&self, scan: &Scan, trips: i64) -> Option<Look> {
-        let looks = [16, 32, 64].map(|bytes| self.look_of(scan, bytes));
-        let look = looks
+    /// The rehearsal sees only the start of a run, so even a scan that was short keeps its long stage.
+    fn stages(&self, repeat: &Loop, stride: i64) -> Option<Stages> {
+        let Counts { reached, lasted, runs, .. } = repeat.body.counts().get();
+        let mean_trips = (reached >= MIN_SAMPLES).then(|| i64::from(runs / reached));
+        let least_lanes =
+            if mean_trips >= Some(LONG_TRIPS) { MIN_LANES_IF_LONG } else { MIN_LANES };
+        let bytes = [16, 32]
             .into_iter()
-            .find(|look| look.lanes >= trips.min(tune("WANT", 16)))
-            .unwrap_or(looks[2]);
-        (look.lanes >= tune("MINLANES", MIN_LANES)).then_some(look)
+            .find(|&bytes| self.lanes(stride, bytes) >= ENOUGH_LANES)
+            .unwrap_or(64);
+        (self.lanes(stride, bytes) >= least_lanes).then(|| match mean_trips {
+            Some(..SHORT_TRIPS) => Stages { single_steps: SHORT_TRIPS + 2, look_bytes: None },
+            Some(_) if percent(lasted, reached) >= Some(90) => {
+                Stages { single_steps: 0, look_bytes: Some(bytes) }
+            }
+            _ => Stages { single_steps: SHORT_TRIPS, look_bytes: Some(bytes) },
+        })
     }
 
-    fn look_of(&self, scan: &Scan, bytes: u32) -> Look {
-        Look { bytes, lanes: (i64::from(bytes) / self.cell_bytes() - 1) / scan.cells.abs() + 1 }
+    /// How many of the cells visited a look covers. Strides are in cells.
+    fn lanes(&self, stride: i64, bytes: u32) -> i64 {
+        (i64::from(bytes) / self.cell_bytes() - 1) / stride.abs() + 1
     }
 
-    /// A bit for the first byte of each cell visited. A look backward ends with the tested cell.
-    fn lane_bits(&self, scan: &Scan, look: Look) -> u64 {
-        let first = self.cells_behind(scan, look);
-        (0..look.lanes)
-            .fold(0, |bits, lane| bits | 1 << ((first + lane * scan.cells) * self.cell_bytes()))
+    /// A look forward starts with the tested cell, and a look backward ends with it.
+    fn cells_behind(&self, stride: i64, bytes: u32) -> i64 {
+        if stride < 0 { i64::from(bytes) / self.cell_bytes() - 1 } else { 0 }
     }
 
-    fn cells_behind(&self, scan: &Scan, look: Look) -> i64 {
-        if scan.cells < 0 { i64::from(look.bytes) / self.cell_bytes() - 1 } else { 0 }
+    /// A bit for the first byte of each cell visited.
+    fn lane_bits(&self, stride: i64, bytes: u32) -> u64 {
+        let first = self.cells_behind(stride, bytes);
+        (0..self.lanes(stride, bytes))
+            .fold(0, |bits, lane| bits | 1 << ((first + lane * stride) * self.cell_bytes()))
+    }
+
+    /// Those of the lane bits whose cells would end the loop. Joins as many of the target's vectors as it takes.
+    pub(super) fn stops_in_sight(&mut self, tested: &Offset, stride: i64, bytes: u32) -> Value {
+        let (Storage::Line(layout) | Storage::Window(layout)) = self.storage else {
+            unreachable!("looks need an array")
+        };
+        self.reach_for_looks(layout.constant_index(tested));
+        let row = POINTER.get().advanced(self.variable_stride(layout, tested));
+        let start = layout.constant_index(tested) - self.cells_behind(stride, bytes);
+        let width = bytes.min(self.settings.vector_bytes);
+        let part = |byte: u32| {
+            let at =
+                row.clone().advanced(Value::index(start + i64::from(byte) / self.cell_bytes()));
+            Value::Matches(at.into(), width, self.machine.stop).with(Operator::Mul, 1 << byte)
+        };
+        let matches =
+            (1..bytes / width).fold(part(0), |bits, i| bits.binary(Operator::Or, part(i * width)));
+        matches.with(Operator::And, self.lane_bits(stride, bytes))
+    }
+
+    fn reach_for_looks(&mut self, tested: i64) {
+        self.line_reach = self.line_reach.max(tested.abs() + 2 * i64::from(LONG_SCAN_BYTES));
     }
 
     /// Breaks at the scan's end if one look finds it, and otherwise moves past the cells seen.
-    fn look(&mut self, scan: &Scan, look: Look) {
-        let behind = self.cells_behind(scan, look);
-        let span = i64::from(LONG_SCAN_BYTES) / self.cell_bytes();
-        let tested = self.index(scan.layout, &scan.repeat.cell);
-        self.line_reach = self
-            .line_reach
-            .max(scan.layout.constant_index(&scan.repeat.cell).abs() + span + scan.cells.abs());
-        let start = POINTER.get().advanced(tested).advanced(Value::index(-behind));
-        let found = self.matches(start, look.bytes).with(Operator::And, self.lane_bits(scan, look));
+    fn look(&mut self, layout: &Layout, tested: &Offset, by: &Offset, bytes: u32) {
+        let stride = layout.constant_stride(by);
+        let found = self.stops_in_sight(tested, stride, bytes);
         let found = self.keep(found).get();
         let arrive = self.nested(|this| {
-            let bit = if scan.cells < 0 { Value::HighestBit } else { Value::LowestBit };
-            let cells = bit(found.clone().into())
-                .with(Operator::Div, this.cell_bytes() as u64)
-                .plus(Value::index(-behind));
+            let nearest = if stride < 0 { Value::HighestBit } else { Value::LowestBit };
+            let cells = nearest(found.clone().into()).with(Operator::Div, this.cell_bytes() as u64);
+            let cells = cells.plus(Value::index(-this.cells_behind(stride, bytes)));
             match this.storage {
-                Storage::Line(_) => this.shift_on_line(cells, span),
+                Storage::Line(_) => this.shift_on_line(cells, bytes.into()),
                 _ => {
                     let cells = this.keep(cells).get();
-                    let sites = cells.clone().with(Operator::Div, scan.layout.site_cells as u64);
-                    this.shift_in_window(scan.layout, cells, vec![(0, scan.cells > 0, sites)]);
+                    let sites = cells.clone().with(Operator::Div, layout.site_cells as u64);
+                    this.shift_in_window(layout, cells, vec![(0, stride > 0, sites)]);
                 }
             }
             this.emit(Op::Break);
         });
         self.emit(Op::when(found.is(Comparison::NotEqual, 0), arrive));
-        let (axis, distance) = scan.stride.parts()[0];
-        self.shift(&Offset::along(axis, distance * look.lanes as i32));
+        let axis = layout.axes[0];
+        self.shift(&Offset::along(axis, by.on(axis) * self.lanes(stride, bytes) as i32));
     }
 
-    /// Joins as many of the target's vectors as `bytes` takes.
-    fn matches(&self, start: Value, bytes: u32) -> Value {
-        let width = bytes.min(self.settings.vector_bytes);
-        let part = |byte: u32| {
-            let at = start.clone().advanced(Value::index(i64::from(byte) / self.cell_bytes()));
-            Value::Matches(at.into(), width, self.machine.stop).with(Operator::Mul, 1 << byte)
-        };
-        (1..bytes / width).fold(part(0), |bits, i| bits.binary(Operator::Or, part(i * width)))
-    }
-
-    fn long_scan(&mut self, scan: &Scan) {
-        let look = self.look_of(scan, LONG_SCAN_BYTES);
-        let offset = scan.layout.constant_index(&scan.repeat.cell) * self.cell_bytes();
-        let leap = look.lanes * scan.cells * self.cell_bytes();
-        let numbers = [offset, leap, self.lane_bits(scan, look) as i64, self.machine.stop as i64];
+    fn long_scan(&mut self, tested: i64, stride: i64) {
+        self.reach_for_looks(tested);
+        let leap = self.lanes(stride, LONG_SCAN_BYTES) * stride;
+        let lanes = self.lane_bits(stride, LONG_SCAN_BYTES);
+        let numbers = [
+            tested * self.cell_bytes(),
+            leap * self.cell_bytes(),
+            lanes as i64,
+            self.machine.stop as i64,
+        ];
         let arguments: Vec<Value> =
             [POINTER.get()].into_iter().chain(numbers.map(Value::index)).collect();
         self.emit(POINTER.set(runtime::SCAN.call(arguments)));
-        self.shift_on_line(Value::index(0), 0);
+        self.check_line();
     }
 
     fn looks_in_window(&self, layout: &Layout) -> bool {
-        let is_tree = layout.site_cells * self.cell_bytes() >= runtime::TREE_SITE_BYTES;
-        self.optimises()
-            && self.settings.vector_bytes > 0
-            && self.machine.grid.is_none()
-            && !is_tree
+        self.has_vectors() && layout.site_cells * self.cell_bytes() < runtime::TREE_SITE_BYTES
     }
 
     /// A look reads past the cell that it finds, so the window must hold that much more of the row.

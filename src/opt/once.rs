@@ -9,7 +9,7 @@ use crate::ir::{Expr, Kind, Loop};
 use crate::machine::Machine;
 
 pub fn ends_at_once(machine: &Machine, repeat: &Loop) -> bool {
-    repeat.body.effects().leaves.get(&repeat.cell) == Some(machine.stop)
+    repeat.body.leaves().get(&repeat.cell) == Some(machine.stop)
 }
 
 pub fn as_if(machine: &Machine, repeat: Loop) -> Kind {

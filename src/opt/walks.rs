@@ -9,7 +9,7 @@
 //! the loop.
 
 use super::bottom_up;
-use crate::ir::{Assignment, Block, Kind, Known, Loop, Stmt};
+use crate::ir::{Assignment, Block, Kind, Loop, Stmt};
 use crate::machine::Machine;
 use crate::source::Pos;
 
@@ -31,12 +31,8 @@ fn peel(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Stmt> {
     else {
         return None;
     };
-    let inherited: &Known = &repeat.body.effects().leaves;
+    let inherited = repeat.body.leaves();
     let later = first.map(|_, value| inherited.simplify(value));
-    if later.weight() == first.weight() || first.weight() > MAX_WEIGHT {
-        return None;
-    }
-
     let mut sunk = first.clone();
     sunk.retain(|cell, value| {
         let next = cell - stride;
@@ -47,6 +43,9 @@ fn peel(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Stmt> {
             later.writes(&next) && first.get(&next).is_some_and(|x| x.as_constant().is_none());
         value.as_constant().is_some() && is_overwritten && is_unread
     });
+    if (sunk.is_empty() && later.weight() == first.weight()) || first.weight() > MAX_WEIGHT {
+        return None;
+    }
     let without_sunk = |assignment: &Assignment| {
         let mut kept = assignment.clone();
         kept.retain(|cell, _| !sunk.writes(cell));

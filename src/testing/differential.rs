@@ -160,6 +160,7 @@ fn emitted_c_is_clean_under_warnings_and_sanitizers() {
         ]);
         cc.args([
             "-DBF_NO_POOL",
+            "-DBF_AXIS_HASH(axis)=1",
             ["-DBF_CHECKED_LINE", "-DBF_STANDARD_C", "-UBF_CHECKED_LINE"][usize::from(variant % 3)],
         ]);
         let built = cc.args(["program.c", "-o", "program"]).current_dir(&folder).output().unwrap();

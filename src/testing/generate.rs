@@ -85,6 +85,33 @@ fn journey() -> impl Strategy<Value = Piece> {
     )
 }
 
+/// Marks the start of each site of a long array, and walks back over it doing a little to each.
+fn array_walk() -> impl Strategy<Value = Piece> {
+    let work = prop_oneof![
+        (-2..=2i8).prop_map(Add),
+        Just(Raw("[-]")),
+        select(&[-4, -2, -1, 1, 2, 4][..]).prop_map(|to| transfer([to, 0, 0])),
+    ];
+    let work = vec((-4..=4i8, work).prop_map(|(x, work)| At([x, 0, 0], vec![work])), 0..3);
+    (select(&[-4, -2, -1, 1, 2, 3, 4, 8][..]), 10..70usize, work).prop_map(
+        |(stride, length, work)| {
+            let (on, back) = (Go([stride, 0, 0]), Go([-stride, 0, 0]));
+            let site = |i: usize| {
+                Sequence(vec![
+                    on.clone(),
+                    Add(1 + (i % 3) as i8),
+                    At([stride / 2, 0, 0], vec![Add((i % 2) as i8)]),
+                ])
+            };
+            let show =
+                Sequence(vec![Sequence(vec![Raw("."), Go([stride.signum(), 0, 0])]); length]);
+            Sequence(
+                (0..length).map(site).chain([Loop(0, [work, vec![back]].concat()), show]).collect(),
+            )
+        },
+    )
+}
+
 fn piece() -> impl Strategy<Value = Piece> {
     let leaf = prop_oneof![
         6 => (-3..=9i8).prop_map(Add),
@@ -98,6 +125,7 @@ fn piece() -> impl Strategy<Value = Piece> {
             Loop(0, vec![At(cell, vec![transfer(stride.map(|x| if is_onward { x } else { -x }))]), Go(stride)])
         }),
         1 => journey(),
+        1 => array_walk(),
     ];
     leaf.prop_recursive(4, 32, 4, |inner| {
         let body = || vec(inner.clone(), 0..4);

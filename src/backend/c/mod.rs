@@ -163,6 +163,12 @@ impl Printer<'_> {
                     self.used.parts.insert("line");
                     "KEEP_ON_LINE(p);".into()
                 }
+                Op::Blend(blend) => {
+                    self.used.parts.insert("blend");
+                    let arguments = [&blend.at, &blend.other, &Value::Table(blend.masks)]
+                        .map(|x| self.exact(x));
+                    format!("bf_blend_{}({});", self.module.cell.bits(), arguments.join(", "))
+                }
                 Op::Line(location) => {
                     self.location = *location;
                     continue;

@@ -113,6 +113,7 @@ impl<'c> Emitter<'_, 'c> {
                     self.arm(head, body, Some(after), head)?;
                     self.resume_in(after);
                 }
+                Op::Blend(blend) => self.blend(blend)?,
                 Op::Line(location) => self.mark(*location),
                 // A break ends its arm, and only portable C asks to be kept on the line.
                 Op::Break | Op::KeepOnLine => {}

@@ -22,7 +22,9 @@ use crate::error::Error;
 use crate::lower::form::Module;
 
 /// bfc's own passes have done the loop work, so LLVM needs only to keep values in registers and tidy up.
-const HOT_PASSES: &str = "function(sroa,early-cse,simplifycfg,loop(loop-rotate),instcombine,gvn,dse,jump-threading,instcombine,simplifycfg)";
+const SMALL_PROGRAM_PASSES: &str = "function(sroa,instcombine,early-cse,gvn,simplifycfg)";
+/// A few percent slower, and made in half the time.
+const LARGE_PROGRAM_PASSES: &str = "function(sroa,early-cse)";
 const COLD_PASSES: &str = "function(mem2reg)";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -73,8 +75,11 @@ impl Job<'_> {
         self.build(&context, &llvm, unit)?;
         llvm.verify().map_err(failure)?;
         if !self.module.functions[0].has_lines || unit.is_hot {
-            let hot = std::env::var("PASSES").unwrap_or(HOT_PASSES.into());
-            let passes = if unit.is_hot { &hot } else { COLD_PASSES };
+            let passes = match (unit.is_hot, self.module.is_large) {
+                (true, false) => SMALL_PROGRAM_PASSES,
+                (true, true) => LARGE_PROGRAM_PASSES,
+                (false, _) => COLD_PASSES,
+            };
             llvm.run_passes(passes, &machine, PassBuilderOptions::create()).map_err(failure)?;
         }
         let file_type = match product {
@@ -138,7 +143,7 @@ impl Job<'_> {
 
     fn target_machine(&self, unit: &Unit) -> Result<TargetMachine, Error> {
         static INITIALISED: Once = Once::new();
-        INITIALISED.call_once(|| Target::initialize_all(&InitializationConfig::default()));
+        INITIALISED.call_once(initialise);
         let triple = match self.triple {
             Some(triple) => TargetMachine::normalize_triple(&TargetTriple::create(triple)),
             None => TargetMachine::get_default_triple(),
@@ -165,6 +170,16 @@ impl Job<'_> {
             .create_target_machine(&triple, &cpu, &features, effort, relocation, CodeModel::Default)
             .ok_or_else(unknown)
     }
+}
+
+fn initialise() {
+    Target::initialize_all(&InitializationConfig::default());
+    // These programs are mostly short jumps, and this layout takes the fewest. LLVM has no other way to ask for it.
+    let arguments = [c"bfc".as_ptr(), c"-enable-ext-tsp-block-placement".as_ptr()];
+    // SAFETY: the array has as many strings as stated, all static, and `Once` keeps other threads out of LLVM.
+    unsafe {
+        inkwell::llvm_sys::support::LLVMParseCommandLineOptions(2, arguments.as_ptr(), c"".as_ptr())
+    };
 }
 
 fn add_attributes(context: &Context, function: FunctionValue, names: &[&str]) {

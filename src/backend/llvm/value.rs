@@ -5,11 +5,12 @@ use inkwell::module::Linkage;
 use inkwell::types::{BasicType, BasicTypeEnum, IntType, VectorType};
 use inkwell::values::{
     BasicMetadataValueEnum, BasicValue, BasicValueEnum, FunctionValue, IntValue, PointerValue,
+    VectorValue,
 };
 
 use super::function::{Built, Emitter};
 use super::{add_attributes, pointers};
-use crate::lower::form::{Comparison, Operator, POINTER, Place, Table, Type, Value};
+use crate::lower::form::{Blend, Comparison, Operator, POINTER, Place, Table, Type, Value};
 use crate::lower::runtime::{Register, Routine};
 
 impl<'c> Emitter<'_, 'c> {
@@ -178,16 +179,40 @@ impl<'c> Emitter<'_, 'c> {
         Ok(count.into_int_value())
     }
 
+    fn load_vector(&self, at: PointerValue<'c>, bytes: u32) -> Built<VectorValue<'c>> {
+        let bits = self.job.module.cell.bits();
+        let cells = pointers::load(
+            &self.builder,
+            self.int_type(bits).vec_type(bytes * 8 / bits).into(),
+            at,
+        )?;
+        _ = cells.as_instruction_value().map(|load| load.set_alignment(1));
+        Ok(cells.into_vector_value())
+    }
+
+    pub fn blend(&self, Blend { at, other, masks }: &Blend) -> Built<()> {
+        let (builder, at) = (&self.builder, self.pointer(at)?);
+        let mask = |number: i64| {
+            let cells = Value::index(number * i64::from(128 / self.job.module.cell.bits()));
+            self.load_vector(self.pointer(&Value::Table(*masks).advanced(cells))?, 16)
+        };
+        let kept = builder.build_and(self.load_vector(at, 16)?, mask(0)?, "")?;
+        let taken = builder.build_and(self.load_vector(self.pointer(other)?, 16)?, mask(1)?, "")?;
+        let sum = builder.build_int_add(builder.build_int_add(kept, taken, "")?, mask(2)?, "")?;
+        _ = builder
+            .build_store(pointers::pointing_to(builder, sum.get_type().into(), at)?, sum)?
+            .set_alignment(1);
+        Ok(())
+    }
+
     /// Cells are compared whole, and the result is then taken a byte at a time, as `pmovmskb` does.
     fn matches(&self, at: PointerValue<'c>, bytes: u32, stop: u64) -> Built<IntValue<'c>> {
         let builder = &self.builder;
         let cell = self.int_type(self.job.module.cell.bits());
         let lanes = bytes * 8 / cell.get_bit_width();
-        let cells = pointers::load(builder, cell.vec_type(lanes).into(), at)?;
-        _ = cells.as_instruction_value().map(|load| load.set_alignment(1));
+        let cells = self.load_vector(at, bytes)?;
         let stops = VectorType::const_vector(&vec![cell.const_int(stop, false); lanes as usize]);
-        let equal =
-            builder.build_int_compare(IntPredicate::EQ, cells.into_vector_value(), stops, "")?;
+        let equal = builder.build_int_compare(IntPredicate::EQ, cells, stops, "")?;
         let spread = builder.build_int_s_extend(equal, cell.vec_type(lanes), "")?;
         let byte_vector = self.context.i8_type().vec_type(bytes);
         let spread = builder.build_bit_cast(spread, byte_vector, "")?.into_vector_value();

@@ -1,0 +1,95 @@
+//! Walks that clear, add to or shift a strided array, a vector at a time.
+//!
+//! Sound because the trips of such a walk do not depend on each other: none reads or tests a cell that
+//! an earlier one wrote. So when a look shows that a vector's worth of trips will all happen, they can
+//! happen at once.
+
+use super::Lowerer;
+use super::form::{Blend, Comparison, Op, POINTER, Table, Value};
+use super::storage::Storage;
+use crate::ir::{Atom, Kind, Loop, Offset, Stmt};
+use crate::machine::Ring;
+
+const VECTOR_BYTES: i64 = 16;
+const MIN_LANES: i64 = 4;
+
+/// A walk whose trips each do `cell = (cell & keep) + (other & take) + add` to one stride's cells, where
+/// `other` is the same distance from every cell.
+pub struct Sweep {
+    /// In cells, as are the rest.
+    stride: i64,
+    /// The lowest cell written.
+    first: i64,
+    other: i64,
+    /// `keep`, `take` and `add` for each cell of a stride.
+    pattern: Vec<[u64; 3]>,
+}
+
+impl Lowerer<'_> {
+    pub(super) fn as_sweep(&self, repeat: &Loop) -> Option<Sweep> {
+        let (Storage::Line(layout), ring @ Ring::Bits(_)) = (self.storage, self.machine.ring)
+        else {
+            return None;
+        };
+        let [Stmt { kind: Kind::Assign(body), .. }, Stmt { kind: Kind::Move(by), .. }] =
+            repeat.body.stmts()
+        else {
+            return None;
+        };
+        let stride = layout.constant_stride(by);
+        let stride_bytes = stride.abs() * self.cell_bytes();
+        if !self.has_vectors()
+            || stride_bytes * MIN_LANES > VECTOR_BYTES
+            || stride_bytes.count_ones() != 1
+        {
+            return None;
+        }
+        let written: Vec<i64> = body.iter().map(|(cell, _)| layout.constant_index(cell)).collect();
+        let is_fresh = |read: i64| {
+            written.iter().all(|cell| (cell - read) % stride != 0 || (cell - read) / stride <= 0)
+        };
+
+        let first = *written.iter().min()?;
+        let mut other = None;
+        let mut pattern = vec![[ring.max(), 0, 0]; stride.unsigned_abs() as usize];
+        for ((_, value), &cell) in body.iter().zip(&written) {
+            let [keep, take, add] = pattern.get_mut((cell - first) as usize)?;
+            (*keep, *add) = (0, value.constant);
+            for term in &value.terms {
+                let ([Atom::Cell(read)], 1) = (term.factors.as_slice(), term.coefficient) else {
+                    return None;
+                };
+                let distance =
+                    Some(layout.constant_index(read)).filter(|&read| is_fresh(read))? - cell;
+                match distance {
+                    0 => *keep = ring.max(),
+                    _ if *other.get_or_insert(distance) == distance => *take = ring.max(),
+                    _ => return None,
+                }
+            }
+        }
+        let sweep = Sweep { stride, first, other: other.unwrap_or(0), pattern };
+        is_fresh(layout.constant_index(&repeat.cell)).then_some(sweep)
+    }
+
+    /// Makes as many whole vectors of trips as the walk has left.
+    pub(super) fn sweep(&mut self, sweep: &Sweep, tested: &Offset) {
+        let cells = VECTOR_BYTES / self.cell_bytes();
+        let start = if sweep.stride < 0 { sweep.first - sweep.stride - cells } else { sweep.first };
+        self.line_reach = self.line_reach.max(start.abs() + sweep.other.abs() + cells);
+        let masks = (0..3).flat_map(|part| {
+            sweep.pattern.iter().cycle().take(cells as usize).map(move |cell| cell[part])
+        });
+        let masks = self.table(Table::Numbers(self.cell.bits(), masks.collect()));
+        let [at, other] =
+            [start, start + sweep.other].map(|index| POINTER.get().advanced(Value::index(index)));
+
+        let all_go_on =
+            self.stops_in_sight(tested, sweep.stride, VECTOR_BYTES as u32).is(Comparison::Equal, 0);
+        let trips = self.nested(|this| {
+            this.emit(Op::Blend(Box::new(Blend { at, other, masks })));
+            this.shift_on_line(Value::index(cells * sweep.stride.signum()), cells);
+        });
+        self.emit(Op::While(all_go_on, trips));
+    }
+}
