@@ -3,11 +3,8 @@
 
 #include <stdlib.h>
 #include <string.h>
-#if BF_POSIX
-#include <sys/mman.h>
-#endif
 
-enum { POOL_GRAIN = 16, POOL_LARGEST = 1024, FIRST_CHUNK = 1 << 14, LARGEST_CHUNK = 8 << 20 };
+enum { POOL_GRAIN = 16, POOL_LARGEST = 1024, FIRST_CHUNK = 1 << 14, LARGEST_CHUNK = 1 << 20 };
 
 /* With BF_NO_POOL each block is a separate allocation, which a sanitizer can watch. */
 static bool is_pooled(size_t size) {
@@ -36,16 +33,6 @@ static void *take_from_system(size_t size) {
     return block;
 }
 
-/* Chunks are filled from end to end, so large pages waste nothing and save most page faults. */
-static void prefer_large_pages(unsigned char *start, size_t size) {
-#if BF_POSIX && defined(MADV_HUGEPAGE)
-    const size_t page = 2 << 20, skipped = (0 - (uintptr_t)start) % page;
-    if (size >= skipped + page) madvise(start + skipped, (size - skipped) / page * page, MADV_HUGEPAGE);
-#else
-    (void)start, (void)size;
-#endif
-}
-
 static BF_NOINLINE void start_chunk(void) {
     size_t size = FIRST_CHUNK + pooled_bytes / 2;
     if (size > LARGEST_CHUNK) size = LARGEST_CHUNK;
@@ -53,7 +40,6 @@ static BF_NOINLINE void start_chunk(void) {
     chunk_next = take_from_system(size);
     chunk_left = size;
     pooled_bytes += size;
-    prefer_large_pages(chunk_next, size);
 }
 
 BF_API void *bf_allocate(size_t size) {

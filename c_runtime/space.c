@@ -8,12 +8,15 @@ BF_API bf_table bf_all_cells = {NULL, 0, 0};
 BF_API bf_tape *bf_current_tape = NULL;
 BF_API int64_t bf_level = 0;
 
-/* Steps taken lately, so that a loop over the same cells computes no coordinates. */
-enum { SHORTCUT_BITS = 14 };
+/* Steps taken lately, so that a loop over the same cells needs no look-up. There are more when many
+ * steps turn out to lead to known cells. */
+enum { FEWEST_SHORTCUTS = 1 << 10, MOST_SHORTCUTS = 1 << 19, SHORTCUTS_PER_CELL = 16 };
 static struct shortcut {
     bf_cell *from, *to;
-    int64_t axis, distance;
-} shortcuts[1 << SHORTCUT_BITS];
+    const int32_t *step;
+    int64_t axis;
+} first_shortcuts[FEWEST_SHORTCUTS], *shortcuts = first_shortcuts;
+static size_t shortcut_count = FEWEST_SHORTCUTS, shortcuts_missed;
 
 static bf_tape *newest_tape;
 static size_t cells_at_next_sweep;
@@ -38,28 +41,44 @@ static bf_tape *new_tape(bf_cell *owner) {
     return newest_tape = tape;
 }
 
+/* Returns a point that the caller must release. */
+static bf_point *point_after(bf_point *start, int64_t axis, const int32_t *step) {
+    bf_point *point = bf_point_moved(start, axis + step[1], step[0]);
+    for (step += 2; step[0] != 0; step += 2) {
+        bf_point *further = bf_point_moved(point, axis + step[1], step[0]);
+        bf_point_release(point);
+        point = further;
+    }
+    return point;
+}
+
 /* Gives a point to every cell on the way, so each step is worked out only once. */
 BF_API bf_point *bf_point_of(bf_cell *cell) {
     size_t length = 0;
-    for (const bf_cell *step = cell; step->distance != 0; step = step->from) length++;
+    for (const bf_cell *link = cell; link->step; link = link->from) length++;
     if (length == 0) return cell->point;
     bf_cell **way = bf_allocate(length * sizeof *way);
     for (size_t i = 0; i < length; i++) way[i] = i == 0 ? cell : way[i - 1]->from;
     for (size_t i = length; i-- > 0;) {
-        way[i]->point = bf_point_moved(way[i]->from->point, way[i]->axis, way[i]->distance);
-        way[i]->distance = 0;
+        way[i]->point = point_after(way[i]->from->point, way[i]->axis, way[i]->step);
+        way[i]->step = NULL;
     }
     bf_release(way, length * sizeof *way);
     return cell->point;
 }
 
-static bool was_reached_by(const bf_cell *cell, const bf_cell *from, int64_t axis, int64_t distance) {
-    return cell->distance == distance && cell->axis == axis && cell->from == from;
+/* Whether the step that first led to `cell` is this one, times `sign`. */
+static bool was_reached_by(const bf_cell *cell, int64_t axis, const int32_t *step, int sign) {
+    for (const int32_t *own = cell->step; own && own[0] == sign * step[0]; own += 2, step += 2) {
+        if (own[0] == 0) return true;
+        if (cell->axis + own[1] != axis + step[1]) break;
+    }
+    return false;
 }
 
-static bool is_step(bf_cell *from, int64_t axis, int64_t distance, bf_cell *to) {
-    if (was_reached_by(to, from, axis, distance)) return true;
-    bf_point *expected = bf_point_moved(bf_point_of(from), axis, distance);
+static bool leads_to(bf_cell *from, int64_t axis, const int32_t *step, bf_cell *to) {
+    if (was_reached_by(to, axis, step, 1) && to->from == from) return true;
+    bf_point *expected = point_after(bf_point_of(from), axis, step);
     bool is_there = bf_point_of(to) == expected;
     bf_point_release(expected);
     return is_there;
@@ -70,17 +89,20 @@ static bool is_step(bf_cell *from, int64_t axis, int64_t distance, bf_cell *to) 
 #define BF_AXIS_HASH(axis) bf_mix(bf_mix(0x243F6A8885A308D3u, (uint64_t)(axis)), 0)
 #endif
 
-static bf_cell *neighbour(bf_cell *from, int64_t axis, int64_t distance) {
-    if (from->distance == -distance && from->axis == axis) return from->from;
-    uint64_t hash = from->entry.hash + (uint64_t)distance * BF_AXIS_HASH(axis);
+static bf_cell *neighbour(bf_cell *from, int64_t axis, const int32_t *step) {
+    if (was_reached_by(from, axis, step, -1)) return from->from;
+    uint64_t hash = from->entry.hash;
+    for (const int32_t *part = step; part[0] != 0; part += 2) hash += (uint64_t)part[0] * BF_AXIS_HASH(axis + part[1]);
     for (bf_entry *entry = bf_table_chain(&bf_all_cells, hash); entry; entry = entry->next) {
         bf_cell *cell = (bf_cell *)entry;
-        if (entry->hash == hash && cell->tape == from->tape && is_step(from, axis, distance, cell)) return cell;
+        if (entry->hash != hash || cell->tape != from->tape || !leads_to(from, axis, step, cell)) continue;
+        shortcuts_missed++;
+        return cell;
     }
     bf_cell *cell = new_cell(from->tape, hash);
     cell->from = from;
+    cell->step = step;
     cell->axis = axis;
-    cell->distance = distance;
     return cell;
 }
 
@@ -91,7 +113,7 @@ static bool is_blank_cell(const bf_cell *cell) {
 static void drop_cell(bf_cell *cell) {
     cell->tape->cell_count--;
     bf_table_remove(&bf_all_cells, &cell->entry);
-    if (cell->distance == 0) bf_point_release(cell->point);
+    if (!cell->step) bf_point_release(cell->point);
     bf_release(cell, sizeof *cell);
 }
 
@@ -106,7 +128,7 @@ static void drop_cell_if_unused(bf_entry *entry) {
 /* A cell that stays must not depend on one that may go. */
 static void anchor_cell_if_kept(bf_entry *entry) {
     bf_cell *cell = (bf_cell *)entry;
-    if (cell->distance != 0 && !is_unused(cell) && bf_load(cell->from->value) == 0) bf_point_of(cell);
+    if (cell->step && !is_unused(cell) && bf_load(cell->from->value) == 0) bf_point_of(cell);
 }
 
 static bool is_as_new(const bf_tape *tape) {
@@ -121,7 +143,7 @@ static void plan_sweep(void) {
 }
 
 static BF_NOINLINE void sweep(void) {
-    memset(shortcuts, 0, sizeof shortcuts);
+    memset(shortcuts, 0, shortcut_count * sizeof *shortcuts);
     bf_table_each(&bf_all_cells, anchor_cell_if_kept);
     bf_table_each(&bf_all_cells, drop_cell_if_unused);
     /* Newest first, so a chain of empty tapes goes in one sweep. */
@@ -144,28 +166,40 @@ static void *settled_pointer(void) {
     return bf_current_tape->pointer->value;
 }
 
-static struct shortcut *shortcut_for(const bf_cell *from, int64_t axis, int64_t distance) {
-    uint64_t step = (uint64_t)axis * 0x9E3779B1u + (uint64_t)distance;
-    return &shortcuts[((uintptr_t)from / 16 + step * 0x2545u) % (1 << SHORTCUT_BITS)];
+/* Cells made together have their shortcuts together, which is kind to the processor's cache. */
+static struct shortcut *shortcut_for(const bf_cell *from, int64_t axis, const int32_t *step) {
+    uint64_t spread = ((uintptr_t)step + (uint64_t)axis * 0x10001) * 0x9E3779B97F4A7C15u >> 32;
+    return &shortcuts[((uintptr_t)from / sizeof *from + spread) & (shortcut_count - 1)];
 }
 
-static BF_NOINLINE bf_cell *make_shortcut(bf_cell *from, int64_t axis, int64_t distance) {
-    bf_cell *to = neighbour(from, axis, distance);
-    *shortcut_for(to, axis, -distance) = (struct shortcut){to, from, axis, -distance};
-    *shortcut_for(from, axis, distance) = (struct shortcut){from, to, axis, distance};
-    return to;
+static void add_shortcuts_if_short(void) {
+    size_t count = 2 * shortcut_count, size = count * sizeof *shortcuts;
+    if (shortcuts_missed < count || count > MOST_SHORTCUTS || count > SHORTCUTS_PER_CELL * bf_all_cells.count ||
+        size > bf_memory_left / 8)
+        return;
+    if (shortcuts != first_shortcuts) bf_release(shortcuts, size / 2);
+    shortcuts = bf_allocate(size);
+    shortcut_count = count;
+    shortcuts_missed = 0;
 }
 
-BF_API void *bf_space_near(void *value, int64_t turn, int64_t distance) {
-    bf_cell *from = cell_holding(value);
-    int64_t axis = bf_registers[BF_AXIS] + turn;
-    const struct shortcut *known = shortcut_for(from, axis, distance);
-    bool is_known = known->from == from && known->axis == axis && known->distance == distance;
-    return (is_known ? known->to : make_shortcut(from, axis, distance))->value;
+static BF_NOINLINE void *make_shortcut(bf_cell *from, int64_t axis, const int32_t *step) {
+    bf_cell *to = neighbour(from, axis, step);
+    add_shortcuts_if_short();
+    *shortcut_for(from, axis, step) = (struct shortcut){from, to, step, axis};
+    return to->value;
 }
 
-BF_API void *bf_space_move(void *pointer, int64_t turn, int64_t distance) {
-    bf_current_tape->pointer = cell_holding(bf_space_near(pointer, turn, distance));
+BF_API void *bf_space_near(void *pointer, const void *step) {
+    bf_cell *from = cell_holding(pointer);
+    const int64_t axis = bf_registers[BF_AXIS];
+    const struct shortcut *known = shortcut_for(from, axis, step);
+    bool is_known = known->from == from && known->step == step && known->axis == axis;
+    return is_known ? known->to->value : make_shortcut(from, axis, step);
+}
+
+BF_API void *bf_space_move(void *pointer, const void *step) {
+    bf_current_tape->pointer = cell_holding(bf_space_near(pointer, step));
     return settled_pointer();
 }
 

@@ -17,12 +17,14 @@ typedef struct bf_cell {
     bf_entry entry;
     unsigned char value[8];
     struct bf_tape *tape, *inner;
-    /* Its place is a step from an older cell, until its point is needed; `distance` is then 0. */
+    /* Its place is `step` from an older cell, with `axis` selected, until its point is needed; `step`
+     * is then null. */
     union {
         struct bf_cell *from;
         bf_point *point;
     };
-    int64_t axis, distance;
+    const int32_t *step;
+    int64_t axis;
 } bf_cell;
 
 typedef struct bf_tape {
@@ -44,11 +46,12 @@ BF_API void *bf_space_open(void);
 
 BF_API bf_point *bf_point_of(bf_cell *cell);
 
-/* The cell `distance` away from `value`, on the axis `turn` after the selected one. */
-BF_API void *bf_space_near(void *value, int64_t turn, int64_t distance);
+/* The cell a step from the pointer. `step` is constant, and has pairs of 32-bit words: a distance, and
+ * its axis counted from the selected one. The axes ascend, and a distance of 0 ends the list. */
+BF_API void *bf_space_near(void *pointer, const void *step);
 
 /* The same, and the pointer goes there. */
-BF_API void *bf_space_move(void *pointer, int64_t turn, int64_t distance);
+BF_API void *bf_space_move(void *pointer, const void *step);
 
 BF_API void *bf_space_enter(void);
 BF_API void *bf_space_leave(void);

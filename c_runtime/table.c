@@ -7,13 +7,24 @@ static void link_entry(bf_table *table, bf_entry *entry) {
     *head = entry;
 }
 
+/* Entries lie all over memory, so a pass over the chains asks for them well ahead. */
+static bf_entry *chain_at(const bf_table *table, size_t i) {
+#if BF_GNU
+    if (i + 32 < table->chain_count) {
+        __builtin_prefetch(table->chains[i + 32]);
+        if (table->chains[i + 16]) __builtin_prefetch(table->chains[i + 16]->next);
+    }
+#endif
+    return table->chains[i];
+}
+
 static BF_NOINLINE void add_chains(bf_table *table) {
     bf_table old = *table;
     size_t chain_count = old.chain_count > 0 ? 4 * old.chain_count : 64;
     table->chains = bf_allocate(chain_count * sizeof *table->chains);
     table->chain_count = chain_count;
     for (size_t i = 0; i < old.chain_count; i++) {
-        for (bf_entry *entry = old.chains[i], *next; entry; entry = next) {
+        for (bf_entry *entry = chain_at(&old, i), *next; entry; entry = next) {
             next = entry->next;
             link_entry(table, entry);
         }
@@ -37,7 +48,7 @@ BF_API void bf_table_remove(bf_table *table, bf_entry *entry) {
 
 BF_API void bf_table_each(bf_table *table, void (*visit)(bf_entry *)) {
     for (size_t i = 0; i < table->chain_count; i++) {
-        for (bf_entry *entry = table->chains[i], *next; entry; entry = next) {
+        for (bf_entry *entry = chain_at(table, i), *next; entry; entry = next) {
             next = entry->next;
             visit(entry);
         }

@@ -18,7 +18,7 @@ BF_API size_t bf_tiled_bytes = 0;
 
 /* A tile's side is 2 to this power, which keeps it within the 256 sites that a byte can number. */
 static int tile_bits(void) {
-    return bf_axis_count == 1 ? 6 : bf_axis_count == 2 ? 3 : 2;
+    return bf_axis_count == 1 ? 6 : 5 - bf_axis_count;
 }
 
 static int64_t within_tile(int64_t coordinate) {
@@ -89,11 +89,14 @@ static size_t skip_zeros(const unsigned char *bytes, size_t next, size_t size) {
     return next;
 }
 
-BF_API void bf_tiles_align(bf_box *box, int64_t padding) {
-    const int64_t side = (int64_t)1 << tile_bits();
+BF_API int64_t bf_tile_side(void) {
+    return (int64_t)1 << tile_bits();
+}
+
+BF_API void bf_tiles_align(bf_box *box) {
     for (int axis = 0; axis < bf_axis_count; axis++) {
-        box->low[axis] -= within_tile(box->low[axis]) + padding * side;
-        box->high[axis] += within_tile(-box->high[axis]) + padding * side;
+        box->low[axis] -= within_tile(box->low[axis]);
+        box->high[axis] += within_tile(-box->high[axis]);
     }
 }
 
@@ -134,5 +137,5 @@ BF_API void bf_tiles_fetch(const void *tape, unsigned char *sites, const bf_box 
     do {
         tile *found = find_tile(tape, corner, tile_hash(tape, corner));
         if (found) unpack_tile(found, sites, box);
-    } while (all_tiles.count > 0 && bf_box_next(box, corner, 0, (int64_t)1 << tile_bits()));
+    } while (all_tiles.count > 0 && bf_box_next(box, corner, 0, bf_tile_side()));
 }

@@ -8,8 +8,10 @@
 /* The bytes of the sites in all tiles. */
 BF_EXTERN size_t bf_tiled_bytes;
 
-/* Widens the box by `padding` tiles on each side, and then to whole tiles. */
-BF_API void bf_tiles_align(bf_box *box, int64_t padding);
+BF_API int64_t bf_tile_side(void);
+
+/* Widens the box to whole tiles. */
+BF_API void bf_tiles_align(bf_box *box);
 
 /* Moves the nonzero sites of a window into tiles, leaving it all zeros. */
 BF_API void bf_tiles_store(const void *tape, unsigned char *sites, const bf_box *box);

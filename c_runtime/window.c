@@ -84,7 +84,15 @@ static void grow_window(bf_window *window, const bf_box *old, const bf_box *grow
 /* A small box around `needed`, or all the ground that the program keeps coming back over. */
 static bf_box next_stop(struct bf_travels *travels, const bf_box *old, const bf_box *needed) {
     bf_box near = *needed;
-    bf_tiles_align(&near, 1);
+    /* With many axes, room to turn back on each would multiply the box's size many times. */
+    const bool is_flat = bf_axis_count <= 2;
+    const int64_t room = is_flat ? bf_tile_side() : bf_tile_side() / 2;
+    for (int axis = 0; axis < bf_axis_count; axis++) {
+        bool was_rising = needed->low[axis] - old->low[axis] > old->high[axis] - needed->high[axis];
+        if (is_flat || !was_rising) near.low[axis] -= room;
+        if (is_flat || was_rising) near.high[axis] += room;
+    }
+    bf_tiles_align(&near);
     travels->bytes_slid += bf_box_bytes(old);
     bf_box_merge(&travels->ground, &near);
     size_t ground = bf_box_bytes(&travels->ground);
@@ -101,7 +109,7 @@ static bf_box slide_window(bf_window *window, const bf_box *old, const bf_box *n
     if (!window->travels) {
         window->travels = bf_allocate(sizeof *window->travels);
         window->travels->ground = *old;
-        bf_tiles_align(&window->travels->ground, 0);
+        bf_tiles_align(&window->travels->ground);
     }
     bf_tiles_store(window, window->sites, old);
     bf_box box = next_stop(window->travels, old, needed);
@@ -124,7 +132,7 @@ BF_API BF_NOINLINE void *bf_window_reach(const void *margins) {
 
     bf_box box = doubled(old, &needed);
     /* No tile may be partly inside the window. */
-    if (window->travels) bf_tiles_align(&box, 0);
+    if (window->travels) bf_tiles_align(&box);
     if (is_worth_growing(window, &old, &box)) grow_window(window, &old, &box);
     else box = slide_window(window, &old, &needed);
     if (window->travels) bf_tiles_fetch(window, window->sites, &box);

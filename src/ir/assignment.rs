@@ -6,6 +6,7 @@ use crate::machine::Ring;
 /// Substitution can make polynomials grow explosively, so it gives up beyond these.
 const MAX_GROWTH: usize = 1024;
 const MAX_WEIGHT: usize = 32;
+const MAX_DEGREE: usize = 5;
 
 /// Every value is computed before any cell changes. Sorted by cell; no cell is assigned itself.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -54,7 +55,11 @@ impl Assignment {
     pub fn apply(&self, value: &Expr) -> Option<Expr> {
         let applied = (self.growth(value) <= MAX_GROWTH)
             .then(|| value.substitute(|cell| self.get(cell).cloned()));
-        applied.filter(|applied| applied.weight() <= MAX_WEIGHT.max(value.weight()))
+        let degree = |x: &Expr| x.terms.iter().map(|term| term.factors.len()).max().unwrap_or(0);
+        applied.filter(|x| {
+            x.weight() <= MAX_WEIGHT.max(value.weight())
+                && degree(x) <= MAX_DEGREE.max(degree(value))
+        })
     }
 
     /// A bound on the terms that [`Self::apply`] multiplies out, to be checked beforehand.

@@ -20,9 +20,6 @@ pub struct Effects {
     pub size: usize,
 }
 
-/// Beyond this many axes no storage has a use for a box, and merging boxes gets dear.
-const MAX_REACH_AXES: usize = 80;
-
 impl Effects {
     pub fn of(stmts: &[Stmt]) -> Self {
         let mut effects = Self::default();
@@ -34,8 +31,10 @@ impl Effects {
         self.size += stmt.size();
         stmt.each_read(|cell| self.reads.insert(cell));
         stmt.each_write(|cell| self.writes.insert(cell));
-        if self.reach.low.parts().len() + self.reach.high.parts().len() < MAX_REACH_AXES {
-            stmt.extend_reach(&mut self.reach);
+        stmt.extend_reach(&mut self.reach);
+        // Only a window uses the box, and no window has that many axes.
+        if self.reach.low.is_unwieldy() || self.reach.high.is_unwieldy() {
+            self.reach = Extent::default();
         }
         self.moves |= stmt.moves();
         self.changes_level |= stmt.changes_level();

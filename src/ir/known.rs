@@ -62,6 +62,9 @@ impl Known {
         match &stmt.kind {
             Kind::Assign(assignment) => self.assign(assignment),
             Kind::Read(cell) => self.set(cell, None),
+            Kind::Move(_) if self.cells.iter().any(|fact| fact.0.is_unwieldy()) => {
+                *self = Self::default()
+            }
             Kind::Move(by) => self.cells.iter_mut().for_each(|fact| fact.0 = &fact.0 - by),
             Kind::Turn(by) => self.cells.iter_mut().for_each(|fact| fact.0 = fact.0.turned(-by)),
             Kind::Enter | Kind::Leave => *self = Self::default(),

@@ -31,6 +31,13 @@ impl PartialEq for Offset {
 impl Offset {
     pub const HERE: Offset = Offset(SmallVec::new_const());
 
+    /// Analyses give up on offsets that have more, or their cost would grow with the axes in use.
+    pub const MAX_AXES: usize = 64;
+
+    pub fn is_unwieldy(&self) -> bool {
+        self.0.len() > Self::MAX_AXES
+    }
+
     pub fn along(axis: Axis, distance: i32) -> Self {
         [(axis, distance)].into_iter().collect()
     }

@@ -1,5 +1,7 @@
 //! Turns commands into statements.
 
+use std::collections::BTreeMap;
+
 use super::{
     Assignment, Block, Expr, Function, Inspection, Kind, Loop, Offset, Program, Step, Stmt,
     loop_test,
@@ -8,10 +10,12 @@ use crate::dialect::{Command, Control, Token};
 use crate::machine::Machine;
 use crate::source::Pos;
 
+const CELLS_PER_ASSIGNMENT: usize = 8;
+
 /// How much of the source's shape to keep.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Detail {
-    /// A run of additions or of steps becomes one statement.
+    /// A run of additions and steps along one axis becomes an assignment and a move.
     Runs,
     Commands,
     /// Each command is followed by a report.
@@ -23,7 +27,9 @@ pub fn translate(machine: Machine, tokens: &[Token], detail: Detail) -> Program 
     let mut body = Vec::new();
     let mut outer: Vec<(Pos, Vec<Stmt>)> = Vec::new();
     let mut done = 0;
-    for run in tokens.chunk_by(|a, b| detail == Detail::Runs && merges(a.command, b.command)) {
+    for run in
+        tokens.chunk_by(|a, b| detail == Detail::Runs && merges(&machine, a.command, b.command))
+    {
         let Token { command, at } = run[0];
         let report = (detail == Detail::Traced).then(|| Kind::Inspect(Inspection::Trace).at(at));
         match command {
@@ -36,6 +42,11 @@ pub fn translate(machine: Machine, tokens: &[Token], detail: Detail) -> Program 
                 let (opened_at, before) = outer.pop().unwrap_or_default();
                 let inside = Block::new(&machine, std::mem::replace(&mut body, before));
                 body.push(control(&machine, bracket.control, inside).at(opened_at));
+            }
+            Command::Add(_) | Command::Step { axis: 0, .. }
+                if detail == Detail::Runs && machine.grid.is_none() =>
+            {
+                body.extend(stretch(&machine, run).map(|kind| kind.at(at)));
             }
             _ => {
                 body.extend(guard(&machine, run));
@@ -53,8 +64,10 @@ pub fn translate(machine: Machine, tokens: &[Token], detail: Detail) -> Program 
     Program { machine, body }
 }
 
-fn merges(a: Command, b: Command) -> bool {
+fn merges(machine: &Machine, a: Command, b: Command) -> bool {
     match (a, b) {
+        (Command::Add(_), Command::Step { axis: 0, .. })
+        | (Command::Step { axis: 0, .. }, Command::Add(_)) => machine.grid.is_none(),
         (Command::Add(_), Command::Add(_)) | (Command::Turn(_), Command::Turn(_)) => true,
         (Command::Step { axis: a, .. }, Command::Step { axis: b, .. }) => a == b,
         _ => false,
@@ -66,6 +79,32 @@ fn amount(token: &Token) -> i32 {
         Command::Add(by) | Command::Turn(by) | Command::Step { by, .. } => by.into(),
         _ => 0,
     }
+}
+
+/// Adding up a long stretch here spares every pass a statement for each command.
+fn stretch(machine: &Machine, run: &[Token]) -> impl Iterator<Item = Kind> {
+    let ring = machine.ring;
+    let mut sums: BTreeMap<i32, i64> = BTreeMap::new();
+    let mut distance = 0;
+    for token in run {
+        match token.command {
+            Command::Add(amount) => *sums.entry(distance).or_default() += i64::from(amount),
+            _ => distance += amount(token),
+        }
+    }
+    let mut additions = sums
+        .into_iter()
+        .map(move |(distance, sum)| {
+            let cell = Offset::along(0, distance);
+            let value = Expr::cell(ring, &cell).plus_constant(ring.element(sum));
+            (cell, value)
+        })
+        .peekable();
+    let assignments = std::iter::from_fn(move || {
+        additions.peek()?;
+        Some(Kind::Assign(additions.by_ref().take(CELLS_PER_ASSIGNMENT).collect()))
+    });
+    assignments.chain((distance != 0).then(|| Kind::Move(Offset::along(0, distance))))
 }
 
 fn control(machine: &Machine, control: Control, body: Block) -> Kind {

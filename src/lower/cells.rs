@@ -2,7 +2,7 @@
 
 use super::Lowerer;
 use super::form::{Comparison, Op, Operator, POINTER, Place, Type, Value, Var};
-use super::runtime::{self, Register};
+use super::runtime::{self, Register, Routine};
 use super::storage::{Layout, Storage};
 use crate::ir::{Assignment, Atom, Effects, Expr, Known, Offset};
 
@@ -174,30 +174,30 @@ impl Lowerer<'_> {
 
     fn address_in_space(&mut self, cell: &Offset) -> Var {
         find(&self.addresses, cell).unwrap_or_else(|| {
-            let address = self.keep(near(POINTER.get(), cell.parts()));
+            let address = self.step_in_space(runtime::SPACE_NEAR, cell);
+            let address = self.keep(address);
             self.addresses.push((cell.clone(), address));
             address
         })
     }
 
+    pub(super) fn step_in_space(&mut self, routine: Routine, by: &Offset) -> Value {
+        let step =
+            self.words(by.parts().iter().flat_map(|&(axis, distance)| [distance, axis]).chain([0]));
+        routine.call([POINTER.get(), step])
+    }
+
     /// A cell's value with no operation before it, as a loop's test needs.
     pub(super) fn load_in_place(&mut self, cell: &Offset) -> Value {
-        match self.storage {
-            Storage::Space if find(&self.promoted, cell).is_none() => Place::Cell(
-                self.cell,
-                near(POINTER.get(), cell.parts()).into(),
-                Value::index(0).into(),
-            )
-            .get(),
-            _ => self.load(cell),
+        if !matches!(self.storage, Storage::Space)
+            || cell.is_here()
+            || find(&self.promoted, cell).is_some()
+        {
+            return self.load(cell);
         }
+        let address = self.step_in_space(runtime::SPACE_NEAR, cell);
+        Place::Cell(self.cell, address.into(), Value::index(0).into()).get()
     }
-}
-
-pub fn near(from: Value, steps: &[(i32, i32)]) -> Value {
-    steps.iter().fold(from, |from, &(axis, distance)| {
-        runtime::SPACE_NEAR.call([from, Value::index(axis.into()), Value::index(distance.into())])
-    })
 }
 
 pub fn find<K: PartialEq>(entries: &[(K, Var)], key: &K) -> Option<Var> {

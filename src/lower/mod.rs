@@ -27,6 +27,8 @@ use crate::source::{Pos, Source};
 
 /// A smaller program is optimised whole, and as hard as pays.
 const LARGE_SIZE: usize = 4_000;
+/// In a larger one, the code that moves registers to and from variables is not worth its bulk.
+const HUGE_SIZE: usize = 100_000;
 
 /// What lowering needs to know of the options and the target.
 #[derive(Clone, Copy)]
@@ -52,6 +54,7 @@ pub enum LineChecks {
 pub fn lower(program: &Program, source: &Source, settings: Settings) -> Module {
     let usage = Usage::of(program);
     let storage = usage.storage(program);
+    let size: usize = program.body.iter().map(Stmt::size).sum();
     let mut lowerer = Lowerer {
         machine: program.machine,
         cell: Type::Int(program.machine.ring.bits()),
@@ -59,12 +62,16 @@ pub fn lower(program: &Program, source: &Source, settings: Settings) -> Module {
         settings,
         storage: &storage,
         counts_cells: usage.leaves,
-        registers: cached_registers(&program.machine, &storage, &usage),
+        registers: if size > HUGE_SIZE {
+            Vec::new()
+        } else {
+            cached_registers(&program.machine, &storage, &usage)
+        },
         tables: BTreeMap::new(),
         finished: Vec::new(),
         draft: Draft::default(),
         frequency: 1.0,
-        is_large: program.body.iter().map(Stmt::size).sum::<usize>() > LARGE_SIZE,
+        is_large: size > LARGE_SIZE,
         known: Known::default(),
         margins: None,
         promoted: Vec::new(),

@@ -4,7 +4,6 @@
 //! covers every cell named. A zone is checked whole on entry; within it, a move compares one
 //! coordinate with one edge, and nothing else is checked at all.
 
-use super::cells::near;
 use super::form::{Comparison, Op, Operator, POINTER, Place, Type, Value, join};
 use super::runtime::{self, Register, Routine};
 use super::storage::{Layout, Storage};
@@ -118,12 +117,13 @@ impl Lowerer<'_> {
                 );
             }
         }
-        match (self.storage, by.parts().split_last()) {
-            (Storage::Line(layout), Some(_)) => {
+        match self.storage {
+            _ if by.is_here() => {}
+            Storage::Line(layout) => {
                 let cells = layout.constant_stride(by);
                 self.shift_on_line(Value::index(cells), cells.abs());
             }
-            (Storage::Window(layout), Some(_)) => {
+            Storage::Window(layout) => {
                 let cells =
                     self.variable_stride(layout, by).plus(Value::index(layout.constant_stride(by)));
                 let distances = layout.axes.iter().map(|&axis| by.on(axis)).enumerate();
@@ -132,15 +132,10 @@ impl Lowerer<'_> {
                     .map(|(i, by)| (i, by > 0, Value::index(by.into())));
                 self.shift_in_window(layout, cells, moves.collect());
             }
-            (_, Some((&(axis, distance), earlier))) => {
-                let arguments = [
-                    near(POINTER.get(), earlier),
-                    Value::index(axis.into()),
-                    Value::index(distance.into()),
-                ];
-                self.emit(POINTER.set(runtime::SPACE_MOVE.call(arguments)));
+            _ => {
+                let moved = self.step_in_space(runtime::SPACE_MOVE, by);
+                self.emit(POINTER.set(moved));
             }
-            (_, None) => {}
         }
     }
 

@@ -172,7 +172,7 @@ mod tests {
 
     #[test]
     fn divisions_of_different_texts_become_quotients() {
-        let by_pointer = ",>,<[->-[>+>>]>[+[-<+>]>+>>]<<<<<]";
+        let by_pointer = ",>>>,<<<[->>+>->+<[>-]>[-<<[->+<]<+>>>>]<<<<<]";
         let by_flag = ",>>,<<[->+>-[->>>+>+<<<<]>>>[-<<<+>>>]+>[<->[-]]<[-<<<<[->+<]>>>+>]<<<<<]";
         for source in [by_pointer, by_flag] {
             let ir = ir_after("accelerate", "b", source);

@@ -4,9 +4,9 @@
 //! turn 1; move 2; turn -1; move 3   →   move 1:2; move 3
 //! ```
 //! Sound because each loop is shown to end on the axes it began on, on every level. Expects the
-//! program as translated, where only moves name an axis.
+//! program as translated, where only moves and assignments name an axis.
 
-use crate::ir::{Axis, Kind, Stmt, walk};
+use crate::ir::{Axis, Kind, Offset, Stmt, walk};
 use crate::machine::Machine;
 
 pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
@@ -69,6 +69,9 @@ impl Selection {
             match stmt.kind {
                 Kind::Turn(_) => None,
                 Kind::Move(by) => Some(Kind::Move(by.turned(self.axis)).at(stmt.at)),
+                Kind::Assign(assignment) => {
+                    Some(Kind::Assign(assignment.shifted(&Offset::HERE, self.axis)).at(stmt.at))
+                }
                 _ => Some(stmt.map_block(machine, |body| self.resolve(machine, body))),
             }
         };

@@ -57,6 +57,7 @@ fn sweep(machine: &Machine, stmts: Vec<Stmt>, dead: &mut Dead) -> Vec<Stmt> {
                 }
                 assignment.iter().for_each(|(cell, _)| dead.mark(cell, true));
             }
+            Kind::Move(_) if dead.listed.iter().any(Offset::is_unwieldy) => *dead = Dead::default(),
             Kind::Move(by) => dead.listed.iter_mut().for_each(|cell| *cell = &*cell + by),
             Kind::Turn(_) | Kind::Enter | Kind::Leave | Kind::Inspect(_) => *dead = Dead::default(),
             Kind::If(_, body) => {

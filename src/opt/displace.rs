@@ -11,17 +11,28 @@
 
 use std::collections::BTreeSet;
 
-use crate::ir::{Axis, Block, Extent, Kind, Loop, Offset, Step, Stmt};
+use crate::ir::{Axis, Block, Extent, Kind, Loop, Offset, Step, Stmt, walk};
+use crate::lower::runtime::MAX_WINDOW_AXES;
 use crate::machine::Machine;
 use crate::source::Pos;
 
-/// Axes on which motion may be owed at once, which bounds the size of an offset.
-const MAX_OWED_AXES: usize = 40;
+/// Axes on which motion may be owed at once. With few axes in all, each combination of coordinates
+/// may get a fixed place; otherwise long offsets only cost time.
+const MAX_FIXED_AXES: usize = Offset::MAX_AXES;
+const MAX_OWED_AXES: usize = 8;
 /// Owing more than a box of this many cells would force a many-dimensional window to be as large.
 const MAX_OWED_VOLUME: u64 = 1 << 12;
 
 pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
-    let mut survey = Survey::default();
+    let mut axes = BTreeSet::new();
+    let mut has_turns = false;
+    walk(&stmts, &mut |stmt, _| match &stmt.kind {
+        Kind::Move(by) => axes.extend(by.parts().iter().map(|part| part.0)),
+        kind => has_turns |= matches!(kind, Kind::Turn(_)),
+    });
+    let is_sparse = has_turns || axes.len() > MAX_FIXED_AXES;
+    let max_owed_axes = if is_sparse { MAX_OWED_AXES } else { MAX_FIXED_AXES };
+    let mut survey = Survey { max_owed_axes, walks_everywhere: is_sparse, ..Survey::default() };
     survey.block(&stmts);
     let mut displacer = Displacer { machine, survey, next_block: 0, in_fixed_block: false };
     displacer.block(stmts, &mut Motion::default())
@@ -56,6 +67,7 @@ struct Survey {
     walked_axes: BTreeSet<Axis>,
     /// Axes are renumbered by turns, and differ between levels, so no axis can be left in debt.
     walks_everywhere: bool,
+    max_owed_axes: usize,
 }
 
 impl Survey {
@@ -64,11 +76,9 @@ impl Survey {
         let (mut is_fixed, mut net) = (true, Motion::default());
         for stmt in stmts {
             match &stmt.kind {
-                Kind::Move(_) if net.shift.parts().len() > MAX_OWED_AXES => {
-                    (is_fixed, self.walks_everywhere) = (false, true);
-                }
+                Kind::Move(_) if net.shift.parts().len() > self.max_owed_axes => is_fixed = false,
                 Kind::Move(by) => net.shift = net.place(by),
-                Kind::Turn(by) => (net.turn, self.walks_everywhere) = (net.turn + by, true),
+                Kind::Turn(by) => net.turn += by,
                 Kind::Enter | Kind::Leave | Kind::Inspect(_) => {
                     (is_fixed, self.walks_everywhere) = (false, true);
                 }
@@ -159,9 +169,11 @@ impl Displacer<'_> {
 
     fn owes_too_much(&self, shift: &Offset) -> bool {
         let walked = &self.survey.walked_axes;
-        let needs_window = walked.len() > 1 || self.survey.walks_everywhere;
+        let may_be_line = walked.len() <= 1 && !self.survey.walks_everywhere;
+        let needs_window = !may_be_line && walked.len() <= MAX_WINDOW_AXES;
         let is_far = || Extent::around(shift).volume() > MAX_OWED_VOLUME;
-        shift.parts().len() > MAX_OWED_AXES || (needs_window && !self.in_fixed_block && is_far())
+        shift.parts().len() > self.survey.max_owed_axes
+            || (needs_window && !self.in_fixed_block && is_far())
     }
 }
 
