@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde_json::json;
 
 use crate::source::{Location, Pos, Source, printable};
@@ -107,13 +107,10 @@ impl Diagnostic {
         let level = if *is_error { Level::ERROR } else { Level::WARNING };
         let mut group = Group::with_title(level.primary_title(message));
         if let Some(Spot { file, location, excerpt, offset, label }) = spot {
-            let (line, column) = (location.line as usize, location.column as usize);
             let width = excerpt[*offset..].chars().next().map_or(0, char::len_utf8);
             let mark = AnnotationKind::Primary.span(*offset..offset + width).label(label);
-            // The origin is separate because the snippet would count columns in the excerpt.
-            group = group
-                .element(Origin::path(file).line(line).char_column(column))
-                .element(Snippet::source(excerpt).line_start(line).annotation(mark));
+            let snippet = Snippet::source(excerpt).path(file).line_start(location.line as usize);
+            group = group.element(snippet.annotation(mark));
         }
         if let Some(note) = self.repeats_note() {
             group = group.element(Level::NOTE.message(note));
@@ -121,7 +118,11 @@ impl Diagnostic {
         if !help.is_empty() {
             group = group.element(Level::HELP.message(help));
         }
-        renderer.render(&[group])
+        let text = renderer.render(&[group]);
+        let Some(Spot { location, excerpt, offset, .. }) = spot else { return text };
+        // The renderer counts columns in the excerpt, which may have lost the start of its line.
+        let column = excerpt[..*offset].chars().count() + 1;
+        text.replacen(&format!(":{}:{column}\n", location.line), &format!(":{location}\n"), 1)
     }
 
     fn repeats_note(&self) -> Option<String> {

@@ -38,3 +38,19 @@ fn without_precomputation() {
     check("check", "--no-precompute");
     check("space", "--no-precompute");
 }
+
+#[test]
+#[ignore = "needs BFC_CORPUS"]
+fn a_game_shows_its_prompt_before_it_waits() {
+    let folder = std::env::var_os("BFC_CORPUS").expect("BFC_CORPUS names the corpus folder");
+    let game = corpus::rows(folder.as_ref(), "check")
+        .into_iter()
+        .find(|row| row.name == "LostKng")
+        .unwrap();
+    let sandbox = Sandbox::new();
+    sandbox.bfc("build -o program").arg(&game.program).succeeds();
+    let mut terminal = common::terminal::Terminal::run(sandbox.process(sandbox.path("program")));
+    terminal.expect("(Y/N) ? ");
+    terminal.type_in("n\n");
+    terminal.expect("\n>");
+}

@@ -1,6 +1,7 @@
 //! Compares the reference interpreter with the IR after each pass, and with real executables.
 //!
 //! `BFC_PROGRAMS` and `BFC_EXECUTABLES` set how many programs are compared, and `BFC_SEED` which.
+//! `BFC_SHRINK_MS` bounds the search for a smaller failing program.
 
 use std::cell::Cell;
 use std::os::unix::fs::PermissionsExt;
@@ -31,7 +32,7 @@ fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outcome,
         let config = Config {
             cases: count.div_ceil(2),
             max_global_rejects: u32::MAX,
-            max_shrink_time: 10_000,
+            max_shrink_time: setting("BFC_SHRINK_MS", 20_000).max(1),
             failure_persistence: None,
             ..Config::default()
         };

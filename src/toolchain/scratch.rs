@@ -80,17 +80,23 @@ pub fn supervise<T>(
 /// From now on, a signal that ends bfc first stops its children and removes its temporary files.
 #[cfg(unix)]
 pub fn clean_up_on_signals() {
-    use rustix::process::{Pid, Signal, kill_process};
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
-
-    let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGHUP]) else {
-        return;
+    // A signal that is ignored, as under `nohup`, stays ignored.
+    let is_heeded = |&signal: &libc::c_int| {
+        // SAFETY: `sigaction` is plain data, and a null action only reads the current one.
+        unsafe {
+            let mut current: libc::sigaction = std::mem::zeroed();
+            libc::sigaction(signal, std::ptr::null(), &mut current);
+            current.sa_sigaction != libc::SIG_IGN
+        }
     };
+    let heeded = [libc::SIGINT, libc::SIGTERM, libc::SIGHUP].into_iter().filter(is_heeded);
+    let Ok(mut signals) = signal_hook::iterator::Signals::new(heeded) else { return };
     _ = std::thread::Builder::new().spawn(move || {
         let Some(signal) = signals.forever().next() else { return };
         let leftovers = leftovers();
-        for child in leftovers.children.iter().filter_map(|&id| Pid::from_raw(id as i32)) {
-            _ = kill_process(child, Signal::TERM);
+        for &child in &leftovers.children {
+            // SAFETY: `kill` touches no memory.
+            unsafe { libc::kill(child as libc::pid_t, libc::SIGTERM) };
         }
         // A dying compiler may add a file while its folder is being emptied.
         for folder in &leftovers.folders {

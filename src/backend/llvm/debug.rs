@@ -20,8 +20,15 @@ pub struct Lines<'c> {
 
 impl<'c> Lines<'c> {
     pub fn new(context: &'c Context, module: &Module<'c>, name: &str, is_optimised: bool) -> Self {
-        let version = context.i32_type().const_int(debug_metadata_version().into(), false);
-        module.add_basic_value_flag("Debug Info Version", FlagBehavior::Warning, version);
+        for (flag, version) in
+            [("Debug Info Version", debug_metadata_version()), ("Dwarf Version", 5)]
+        {
+            module.add_basic_value_flag(
+                flag,
+                FlagBehavior::Warning,
+                context.i32_type().const_int(version.into(), false),
+            );
+        }
         let folder = std::env::current_dir().unwrap_or_default();
         let (builder, unit) = module.create_debug_info_builder(
             true,

@@ -1,0 +1,2 @@
+[ Copies its input. The end of input reads as 0. ]
+,[.,]

@@ -1,0 +1,136 @@
+//! `bfc check`, and the text of every diagnostic.
+
+mod common;
+
+use common::terminal::Terminal;
+use common::{Outcomes, Sandbox};
+use serde_json::Value;
+
+fn json(extension: &str, source: &str, flags: &str) -> Vec<Value> {
+    let sandbox = Sandbox::new();
+    sandbox.write(format!("program.{extension}"), source);
+    let output = sandbox
+        .bfc(&format!("check program.{extension} --message-format json {flags}"))
+        .output()
+        .unwrap();
+    assert_eq!(output.stderr, b"");
+    String::from_utf8(output.stdout)
+        .unwrap()
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect()
+}
+
+fn found(extension: &str, source: &str) -> Vec<String> {
+    let describe = |message: &Value| {
+        format!("{} {}:{}", message["code"].as_str().unwrap(), message["line"], message["column"])
+    };
+    json(extension, source, "").iter().map(describe).collect()
+}
+
+#[test]
+fn every_diagnostic_reads_well() {
+    let sources = [
+        ("b", "+[\n\t[-]", ""),
+        ("b", "é+]", ""),
+        ("gf", "+[{]}", ""),
+        ("gf", "+[e[-]w-]", ""),
+        ("gf", "+[-\n]", ""),
+        ("gf", "+. § one", ""),
+        ("gf", "+. § one", "--semantics original"),
+        ("gf", ",(.-)s", ""),
+        ("inuck", "The values have every vice; seven moves over five.\n+[>+<]", ""),
+    ];
+    let sandbox = Sandbox::new();
+    let message = |(extension, source, flags): (&str, &str, &str)| {
+        sandbox.write(format!("program.{extension}"), source);
+        String::from_utf8(
+            sandbox.bfc(&format!("check program.{extension} {flags}")).output().unwrap().stderr,
+        )
+        .unwrap()
+    };
+    insta::assert_snapshot!(sources.map(message).join("\n"));
+}
+
+#[test]
+fn loops_that_cannot_end_are_found() {
+    for (extension, source, place) in [
+        ("b", "+[]", "1:2"),
+        ("b", ",[>+.<]", "1:2"),
+        ("b", "+++[--]", "1:4"),
+        ("b", ",[[-]+]", "1:2"),
+        ("b", ",[>,[.]<-]", "1:5"),
+        ("fog", "{v5^}", "1:1"),
+    ] {
+        assert_eq!(found(extension, source), [format!("endless-loop {place}")], "{source}");
+    }
+}
+
+#[test]
+fn steps_that_must_leave_the_grid_are_found() {
+    for (source, place) in [("ew\new w", "2:4"), ("+[e+]", "1:3"), (",[-e+w]nss", "1:10")] {
+        assert_eq!(found("gf", source), [format!("off-grid {place}")], "{source}");
+    }
+}
+
+#[test]
+fn idioms_and_doubts_are_passed_over() {
+    let quiet = [
+        ("inuck", "[ These values. never, run [] ] ,[.,]"),
+        ("inuck", ",[.,][ more values [] ]"),
+        ("inuck", "^>v<vv"),
+        ("inuck", ";+:[;-:]"),
+        ("b", "++[--],[--],[>]"),
+        ("gf", "§ news of the west\nnews"),
+        ("gf", ",[s]"),
+        ("gf", "{.}(+.)+(-),(.[-])"),
+        ("b", "#!/usr/bin/env -S bfc run []\n"),
+    ];
+    for (extension, source) in quiet {
+        assert_eq!(found(extension, source), [""; 0], "{source}");
+    }
+}
+
+#[test]
+fn naming_the_semantics_settles_the_doubt_about_ifs() {
+    assert_eq!(found("gf", ",(.-)"), ["repeating-if 1:2"]);
+    assert!(json("gf", ",(.-)", "--semantics spec").is_empty());
+}
+
+#[test]
+fn repeats_are_one_message() {
+    let messages = json("inuck", &"value ".repeat(100), "");
+    assert_eq!(messages.len(), 1);
+    assert_eq!((&messages[0]["count"], &messages[0]["severity"]), (&100.into(), &"warning".into()));
+    assert_eq!(messages[0]["file"], "program.inuck");
+}
+
+#[test]
+fn every_file_is_checked_and_nothing_is_built() {
+    let sandbox = Sandbox::new();
+    sandbox.write("bad.b", "]").write("odd.b", "+[]").write("good.b", "+");
+    sandbox
+        .bfc("check bad.b missing.b odd.b good.b")
+        .fails(1, &["bad.b:1:1", "missing.b", "odd.b:1:2"]);
+    sandbox.bfc("check odd.b good.b").fails(0, &["warning"]);
+    sandbox.bfc("check odd.b --deny-warnings").fails(1, &["never end", "--deny-warnings"]);
+    sandbox.bfc("build odd.b --deny-warnings").fails(1, &["--deny-warnings"]);
+    assert_eq!(sandbox.bfc("check odd.b --quiet").exits_with(0), (String::new(), String::new()));
+    sandbox.bfc("check bad.b --quiet").fails(1, &["unmatched"]);
+    assert_eq!(sandbox.list("."), ["bad.b", "good.b", "odd.b"]);
+}
+
+#[test]
+fn colour_is_for_terminals_that_want_it() {
+    let sandbox = Sandbox::new();
+    for no_color in ["", "1"] {
+        let mut command = sandbox.process(common::BFC);
+        command
+            .args(["check", "--dialect", "hdbf", "-e", &format!("{}]", " ".repeat(99))])
+            .env("NO_COLOR", no_color);
+        let mut terminal = Terminal::run(command);
+        terminal.expect("remove it");
+        assert!(terminal.shown.contains("<code>:1:100"));
+        assert_eq!(terminal.shown.contains('\u{1b}'), no_color.is_empty());
+    }
+}

@@ -1,0 +1,194 @@
+//! What `--emit` and `--target` make, given to the tools that users would give it to.
+
+mod common;
+
+use common::{BACKENDS, Outcomes, Sandbox, example, tool};
+
+const CLANGS: &[&str] = &["clang-19", "clang"];
+
+/// Between them, these use every part of the runtime. Each is a file, flags, input and output.
+fn programs() -> Vec<(Sandbox, String, &'static str, &'static str)> {
+    let text = |name: &str| std::fs::read_to_string(example(name)).unwrap();
+    let programs = [
+        ("b", String::new(), "", "", ""),
+        ("b", text("length.b"), "", "four", "004\n"),
+        (
+            "b",
+            ">>,[>>,]<<[<<]>>[+>>]<<[<<]>>[.>>]".into(),
+            "--cell-bits 16",
+            "abcdefghijklmnopqrstuvwxyabcdefghijklmnopqrstuvwxy",
+            "bcdefghijklmnopqrstuvwxyzbcdefghijklmnopqrstuvwxyz",
+        ),
+        ("b", ">,[>,]<[<]>[.>]".into(), "-g", "checked line", "checked line"),
+        ("hdbf", text("transpose.hdbf"), "", "ab\ncd\n", "ac\nbd\n"),
+        ("hdbf", ",[-^]>+#".into(), "--debug --dump-memory", "\u{2}", "{(0,0,1)=1}\n"),
+        ("inuck", text("distinct.inuck"), "", "abca", "***\n"),
+        ("gf", text("cat.gf") + "+,+[s]", "", "line\n", "line\n"),
+        ("fog", text("cat.fog") + "vvv;^vv{^}", "", "fog", "fog"),
+    ];
+    let prepare = |(extension, source, flags, input, output): (&str, String, &str, _, _)| {
+        let sandbox = Sandbox::new();
+        sandbox.write(format!("program.{extension}"), source);
+        (sandbox, format!("bfc build program.{extension} {flags}"), input, output)
+    };
+    programs.map(prepare).into()
+}
+
+/// Runs `script` on each program, with BUILD standing for the start of its build command.
+fn each_gives_its_output(script: &str) {
+    for (sandbox, build, input, output) in programs() {
+        println!("{build}");
+        assert_eq!(
+            sandbox.shell(&script.replace("BUILD", &build)).write_stdin(input).succeeds(),
+            output
+        );
+    }
+}
+
+#[test]
+fn c_is_clean_under_gcc_and_clang() {
+    for cc in [Some("gcc".into()), tool(CLANGS)].into_iter().flatten() {
+        each_gives_its_output(&format!(
+            "BUILD --emit c; {cc} -std=c11 -O2 -Wall -Wextra -Werror -pedantic program.c; ./a.out"
+        ));
+    }
+}
+
+#[test]
+fn c_needs_no_posix() {
+    each_gives_its_output(
+        "BUILD --emit c; cc -std=c11 -O2 -Wall -Wextra -Werror -DBF_STANDARD_C program.c; ./a.out",
+    );
+}
+
+#[test]
+fn c_compiles_with_tcc() {
+    if tool(&["tcc"]).is_some() {
+        each_gives_its_output("BUILD --emit c; tcc -Werror program.c -o program; ./program");
+        each_gives_its_output("BUILD --cc tcc; ./program");
+    }
+}
+
+#[test]
+fn c_compiles_with_mingw() {
+    let Some(cc) = tool(&["x86_64-w64-mingw32-gcc"]) else { return };
+    for (sandbox, build, ..) in programs() {
+        sandbox
+            .shell(&format!("{build} --emit c; {cc} -std=c11 -O2 -Wall -Wextra -Werror program.c"))
+            .succeeds();
+        assert!(sandbox.read("a.exe").starts_with(b"MZ"));
+    }
+}
+
+#[test]
+fn c_has_only_the_parts_that_it_needs() {
+    let parts = |name: &str| {
+        let c = Sandbox::new().bfc("build --emit c -o -").arg(example(name)).succeeds();
+        c.lines()
+            .filter_map(|line| line.strip_prefix("/* ---- ")?.strip_suffix(".c ---- */"))
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
+    assert_eq!(parts("hello.inuck"), "output");
+    assert_eq!(parts("cat.hdbf"), "input line output state");
+}
+
+#[test]
+fn c_is_readable() {
+    let c = Sandbox::new()
+        .bfc("build --dialect brainfuck -e ,[>,[->+++<]>.[-]<<-] --emit c -o -")
+        .succeeds();
+    insta::assert_snapshot!(c.split_once("/* ---- The program.").unwrap().1);
+}
+
+#[test]
+#[cfg(feature = "llvm")]
+fn llvm_ir_builds_with_clang_and_with_llc() {
+    let version = Sandbox::new().bfc("--version").succeeds();
+    let major = version.trim_end().trim_end_matches(')').rsplit(' ').next().unwrap();
+    let emit = "BUILD --emit llvm; bfc runtime -o runtime.c";
+    if let Some(clang) = tool(&[&format!("clang-{major}"), "clang-19"]) {
+        each_gives_its_output(&format!("{emit}; {clang} -w program.ll runtime.c; ./a.out"));
+    }
+    if let Some(llc) = tool(&[&format!("llc-{major}")]) {
+        each_gives_its_output(&format!(
+            "{emit}; {llc} -relocation-model=pic program.ll; cc program.s runtime.c; ./a.out"
+        ));
+    }
+}
+
+#[test]
+fn objects_and_assembly_link() {
+    for backend in BACKENDS {
+        each_gives_its_output(&format!(
+            "BUILD --backend {backend} --emit obj; cc program.o; ./a.out"
+        ));
+        each_gives_its_output(&format!(
+            "BUILD --backend {backend} --emit asm; bfc runtime > runtime.c; cc program.s runtime.c; ./a.out"
+        ));
+    }
+}
+
+#[test]
+fn code_for_this_processor_runs_here() {
+    for backend in BACKENDS {
+        each_gives_its_output(&format!("BUILD --backend {backend} --cpu native; ./program"));
+    }
+}
+
+#[test]
+fn an_executable_needs_only_libc_or_nothing() {
+    let sandbox = Sandbox::new();
+    for backend in BACKENDS {
+        let needs = |flags: &str| {
+            assert_eq!(
+                sandbox
+                    .build("b", ">,[>,]<[<]>[.>]", &format!("--backend {backend} {flags}"))
+                    .run("ok")
+                    .succeeds(),
+                "ok"
+            );
+            sandbox.shell("readelf -d program | grep -o 'lib.*so' || true; nm program 2>/dev/null | grep -c ' main$' || true").succeeds()
+        };
+        assert_eq!(needs("").replace("library: [", ""), "libc.so\n1\n");
+        assert_eq!(needs("--static --strip"), "0\n");
+    }
+}
+
+#[test]
+fn aarch64_runs_under_qemu() {
+    if tool(&["aarch64-linux-gnu-gcc"]).and(tool(&["qemu-aarch64"])).is_some() {
+        for backend in BACKENDS {
+            each_gives_its_output(&format!(
+                "BUILD --backend {backend} --target aarch64-linux-gnu --static; qemu-aarch64 program"
+            ));
+        }
+    }
+}
+
+#[test]
+fn wasm_runs_under_node() {
+    if tool(&["wasm-ld-19", "wasm-ld"]).and(tool(CLANGS)).and(tool(&["node"])).is_some() {
+        let host = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/wasi.mjs");
+        for backend in BACKENDS {
+            let run = format!(
+                "node --no-warnings --experimental-wasi-unstable-preview1 '{host}' program.wasm"
+            );
+            each_gives_its_output(&format!(
+                "BUILD --backend {backend} --target wasm32-wasi; {run}"
+            ));
+        }
+    }
+}
+
+#[test]
+fn a_missing_cross_compiler_is_named() {
+    let sandbox = Sandbox::new();
+    let build = |words: &str| sandbox.bfc(&format!("build --dialect hdbf -e + --target {words}"));
+    build("aarch64-unknown-linux-gnu")
+        .env("PATH", "")
+        .fails(1, &["apt install gcc-aarch64-linux-gnu"]);
+    build("wasm32-wasi").env("PATH", "").fails(1, &["clang", "wasi-libc"]);
+    build("m68k-linux-gnu --cc gcc").fails(1, &["does not build for", "gcc-m68k-linux-gnu"]);
+    sandbox.bfc("run --dialect hdbf -e + --target wasm32-wasi").fails(2, &["cannot run"]);
+}

@@ -1,0 +1,160 @@
+//! The limits in `docs/limits.md`, from both sides.
+
+mod common;
+
+use common::{BACKENDS, Outcomes, Sandbox};
+
+const RUNAWAYS: [(&str, &str); 9] = [
+    ("b", "+.[>+]"),
+    ("b", "+.[<<<<<<<<<<<<<<<<<<<<<+]"),
+    ("fog", "555:555:555:{v}"),
+    ("hdbf", "+.,+[[>]^>V]+[>^>V+]"),
+    ("hdbf", "+.[^>+]"),
+    ("inuck", "+.[;+]"),
+    ("inuck", "+.[:+]"),
+    ("inuck", "+.[>;+:]"),
+    ("inuck", "+.[^;+]"),
+];
+
+fn stops_at_the_limit(flags: &str, run: &str) {
+    let sandbox = Sandbox::new();
+    for ((extension, source), backend) in
+        RUNAWAYS.iter().flat_map(|runaway| BACKENDS.iter().map(move |backend| (runaway, backend)))
+    {
+        sandbox.build(extension, source, &format!("--backend {backend} {flags}"));
+        let (output, errors) = sandbox.shell(run).exits_with(1);
+        assert!(
+            output.len() == 1 && errors.contains("--max-memory"),
+            "{source}: {output:?} {errors}"
+        );
+    }
+}
+
+#[test]
+fn a_runaway_stops_at_max_memory_with_its_output_flushed() {
+    stops_at_the_limit("--max-memory 8M", "./program");
+    stops_at_the_limit("--max-memory 1M -g", "./program");
+}
+
+#[test]
+fn a_runaway_stops_cleanly_when_the_system_runs_out_first() {
+    stops_at_the_limit("", "ulimit -v 262144; ./program");
+}
+
+#[test]
+fn small_programs_run_in_little_address_space() {
+    let sandbox = Sandbox::new();
+    for source in [",[.,]", ",[.[>]^>v,]", ",[.;,]", ",[.^>,]"] {
+        sandbox.build("inuck", source, "");
+        assert_eq!(sandbox.shell("ulimit -v 262144; ./program").write_stdin("ok").succeeds(), "ok");
+    }
+}
+
+/// Reads two bytes, and leaves their product times 1000 in the cell, with zeros around it.
+const COUNT: &str =
+    ",>,<[->[->+>+<<]>>[-<<+>>]<<<]>[-]>[-<++++++++++>]<[->++++++++++<]>[-<<++++++++++>>]<<";
+
+#[test]
+fn the_line_may_use_nearly_all_of_the_limit_on_either_side() {
+    let sandbox = Sandbox::new();
+    for (on, back) in [(">", "<"), ("<", ">")] {
+        // 900,000 cells of 8 bytes.
+        let source = format!("{COUNT}[-[-{on}+{back}]+{on}]+.");
+        assert_eq!(
+            sandbox.build("inuck", &source, "--max-memory 8M").run([30, 30]).succeeds(),
+            "\u{1}"
+        );
+        sandbox
+            .build("inuck", &source, "--max-memory 6M")
+            .run([30, 30])
+            .fails(1, &["--max-memory"]);
+    }
+}
+
+#[test]
+fn empty_space_takes_no_memory() {
+    let sandbox = Sandbox::new();
+    let walks = [
+        "[-[->^>v+<^<v]>^>v]",
+        "[-[->^>^>vv+<^<^<vv]>^>^>vv]",
+        "[-[->+<];>[.]<:>]",
+        "[-[-^>+<v]^>v-[->+<]>]",
+        "[-[-^>+<v]^>v]>,[-^]",
+    ];
+    for walk in walks {
+        sandbox.build("inuck", format!("{COUNT}{walk}+."), "--max-memory 1M");
+        assert_eq!(sandbox.run([30, 30]).succeeds(), "\u{1}", "{walk}");
+    }
+}
+
+#[test]
+fn a_walk_round_the_whole_border_needs_little_memory() {
+    // 29,999 in binary, by doubling.
+    let length: String =
+        format!("{:b}", 29_999).chars().map(|bit| if bit == '1' { "*+" } else { "*" }).collect();
+    let side = |(on, back): (char, char)| format!("{length}[-[-{on}+{back}]+{on}]\n");
+    let border = [('e', 'w'), ('n', 's'), ('w', 'e')].map(side).concat() + &"s+".repeat(29_999);
+    let sandbox = Sandbox::new();
+    for backend in BACKENDS {
+        sandbox.build(
+            "gf",
+            format!(",+{border}.\ns"),
+            &format!("--allow-nesting --max-memory 16M --backend {backend}"),
+        );
+        let (output, errors) = sandbox.run("").exits_with(1);
+        assert!(output == "2" && errors.contains("program.gf:5:1"), "{output} {errors}");
+    }
+}
+
+#[test]
+fn nesting_works_up_to_its_limit() {
+    let sandbox = Sandbox::new();
+    let nested = |open: &str, close: &str, depth: usize| {
+        format!(",{}.{}", open.repeat(depth), close.repeat(depth))
+    };
+    for backend in BACKENDS {
+        let flags = format!("--allow-nesting --backend {backend}");
+        assert_eq!(
+            sandbox.build("b", nested("[>+", "<-]", 20_000), &flags).run([1]).succeeds(),
+            "\u{1}"
+        );
+        assert_eq!(
+            sandbox.build("inuck", nested("[;,", ":]", 10_000), &flags).run([0]).succeeds(),
+            ""
+        );
+        assert_eq!(
+            sandbox.build("gf", nested("{e+", "w-}", 10_000), &flags).run([1]).succeeds(),
+            "1"
+        );
+    }
+    if let Some(clang) = common::tool(&["clang-19", "clang"]) {
+        sandbox.build("b", nested("[>+", "<-]", 1_000), "--emit c");
+        assert_eq!(
+            sandbox.shell(&format!("{clang} program.c; ./a.out")).write_stdin([1]).succeeds(),
+            "\u{1}"
+        );
+    }
+    sandbox.write("program.b", nested("[", "]", 1_000_000));
+    sandbox.bfc("build program.b").fails(1, &["1:20002", "the limit is 20000 levels"]);
+}
+
+#[test]
+fn sources_work_up_to_their_limit() {
+    let sandbox = Sandbox::new();
+    assert_eq!(
+        sandbox.build("b", format!(",{}.", "+>-<".repeat(16 << 20)), "").run("x").succeeds(),
+        "x"
+    );
+    sandbox.bfc("build --dialect brainfuck /dev/zero").fails(1, &["the limit is 128 MiB"]);
+}
+
+#[test]
+fn a_megabyte_of_generated_code_is_split_into_small_functions() {
+    let sandbox = Sandbox::new();
+    let source =
+        format!(",[{}.[-]]", "[->+>+<<]>>[-<<+>>]<[-<->]<>>>>,[.[-]]<<<<  ".repeat(24_000));
+    assert_eq!(sandbox.build("b", &source, "").run("ab").succeeds(), "b\0");
+    let c = sandbox.bfc("build program.b --emit c -o -").succeeds();
+    let longest = c.split("\n}\n").map(|function| function.lines().count()).max().unwrap();
+    assert!(longest < 2_000, "{longest} lines");
+}

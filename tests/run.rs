@@ -1,0 +1,98 @@
+//! `bfc run` and its cache, and the examples.
+
+mod common;
+
+use common::{Outcomes, Sandbox, example};
+
+#[test]
+fn streams_and_status_are_passed_on_and_nothing_is_left() {
+    let sandbox = Sandbox::new();
+    let (output, errors) =
+        sandbox.bfc("run --no-cache -q --dialect geofuck -e ,.w").write_stdin("x").exits_with(1);
+    assert_eq!(output, "x");
+    assert!(errors.contains("<code>:1:3"));
+    assert!([".", "../tmp", "../cache"].iter().all(|folder| sandbox.list(folder).is_empty()));
+}
+
+#[test]
+fn a_source_can_be_a_script() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("plain.inuck", "#!/usr/bin/env -S bfc run\n,.")
+        .write("bare", "#!/usr/bin/env -S bfc run --dialect geofuck\n+.");
+    assert_eq!(sandbox.shell("chmod +x *; echo x | ./plain.inuck; ./bare").succeeds(), "x1");
+}
+
+#[test]
+fn a_second_run_uses_no_compiler_until_something_changes() {
+    let sandbox = Sandbox::new();
+    sandbox.write("program.gf", "+.").write("counting", "#!/bin/sh\necho >> calls; exec cc \"$@\"");
+    sandbox.shell("chmod +x counting").succeeds();
+    let builds = |flags: &str, output: &str| {
+        sandbox.write("calls", "");
+        assert_eq!(
+            sandbox.bfc(&format!("run program.gf --cc ./counting {flags}")).succeeds(),
+            output
+        );
+        !sandbox.read("calls").is_empty()
+    };
+    assert!(builds("", "1") && !builds("", "1"));
+    assert!(builds("--no-cache", "1"));
+    assert!(builds("--semantics original", "1\n"));
+    sandbox.write("program.gf", "++.");
+    assert!(builds("", "2") && !builds("", "2"));
+    sandbox.shell("printf '\\n# changed' >> counting").succeeds();
+    assert!(builds("", "2"));
+    assert_eq!(sandbox.list("../cache/bfc").len(), 4);
+    assert_eq!(sandbox.list("../tmp"), [""; 0]);
+}
+
+#[test]
+fn a_cached_program_still_has_its_warnings() {
+    let sandbox = Sandbox::new();
+    for _ in 0..2 {
+        assert_eq!(
+            sandbox.bfc("run --dialect inuck -e love").fails(0, &[]).matches("warning").count(),
+            1
+        );
+    }
+    sandbox.bfc("run --dialect inuck -e love --deny-warnings").fails(1, &["--deny-warnings"]);
+}
+
+#[test]
+fn a_cache_that_is_damaged_or_unusable_is_only_a_miss() {
+    let sandbox = Sandbox::new();
+    let run = "bfc run --dialect geofuck -e +.";
+    let script = format!(
+        "{run}; chmod -x ../cache/bfc/*; {run}; {run}; rm -r ../cache/bfc; touch ../cache/bfc; {run}"
+    );
+    assert_eq!(sandbox.shell(&script).succeeds(), "1111");
+}
+
+#[test]
+fn the_examples_work_and_have_no_warnings() {
+    let doubling: String = (8..32).map(|power| format!("{}\n", 1i32 << power)).collect();
+    let mut runs = vec![
+        ("distinct.inuck".to_owned(), "mississippi", "****\n"),
+        ("transpose.hdbf".to_owned(), "abc\ndef\n", "ad\nbe\ncf\n"),
+        ("doubling.gf".to_owned(), "", &doubling),
+        ("cycle.fog".to_owned(), "", "1642\n"),
+        ("length.b".to_owned(), "thirteen long", "013\n"),
+    ];
+    for extension in ["inuck", "hdbf", "gf", "fog", "b"] {
+        runs.push((format!("hello.{extension}"), "", "Hello, world!\n"));
+        runs.push((format!("cat.{extension}"), "two\nlines\n", "two\nlines\n"));
+    }
+    assert_eq!(runs.len(), std::fs::read_dir(example("")).unwrap().count());
+    for (name, input, output) in runs {
+        assert_eq!(
+            Sandbox::new()
+                .bfc("run --deny-warnings")
+                .arg(example(&name))
+                .write_stdin(input)
+                .succeeds(),
+            output,
+            "{name}"
+        );
+    }
+}

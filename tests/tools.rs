@@ -1,0 +1,70 @@
+//! `bfc text`, and the commands that describe bfc.
+
+mod common;
+
+use common::{Outcomes, Sandbox};
+
+#[test]
+fn text_writes_a_program_in_every_dialect() {
+    let sandbox = Sandbox::new();
+    for dialect in ["inuck", "hdbf", "geofuck", "brainfog", "brainfuck"] {
+        let run = format!("| bfc run --deny-warnings --dialect {dialect} -");
+        let script = format!(
+            "bfc text --dialect {dialect} Hello {run}; printf ', 2\\nlines\\n' | bfc text --dialect {dialect} {run}"
+        );
+        assert_eq!(
+            sandbox.shell(&script).exits_with(0),
+            ("Hello, 2\nlines\n".into(), String::new())
+        );
+        assert!(sandbox.bfc(&format!("text --dialect {dialect} Hello")).succeeds().len() < 80);
+    }
+}
+
+#[test]
+fn text_that_geofuck_cannot_print_is_refused() {
+    for (text, fault) in [("caf\u{e9}", "byte 4"), ("a\tb", "`\\t`"), ("a\n\nb", "an empty line")] {
+        Sandbox::new()
+            .bfc("text --dialect geofuck")
+            .write_stdin(text)
+            .fails(1, &["Geofuck cannot print", fault]);
+    }
+}
+
+#[test]
+fn completions_work_in_bash_and_exist_for_other_shells() {
+    let sandbox = Sandbox::new();
+    let script = "source <(bfc completions bash); COMP_WORDS=(bfc build --dump); COMP_CWORD=2; _bfc bfc --dump build; echo $COMPREPLY";
+    assert_eq!(sandbox.shell(script).succeeds(), "--dump-memory\n");
+    for shell in ["zsh", "fish"] {
+        assert!(sandbox.bfc(&format!("completions {shell}")).succeeds().contains("dump-memory"));
+    }
+}
+
+#[test]
+fn the_manual_covers_every_command() {
+    let page = Sandbox::new().bfc("man").succeeds();
+    for part in [
+        ".TH bfc 1",
+        "BFC BUILD",
+        "BFC RUN",
+        "BFC CHECK",
+        "BFC TEXT",
+        "\\-\\-max\\-memory",
+        "EXIT STATUS",
+    ] {
+        assert!(page.contains(part), "{part}");
+    }
+}
+
+#[test]
+fn help_has_examples_and_the_version_names_llvm() {
+    let sandbox = Sandbox::new();
+    for command in ["", "build", "run", "check", "text"] {
+        assert!(sandbox.bfc(&format!("{command} --help")).succeeds().contains("Example"));
+    }
+    let version = sandbox.bfc("--version").succeeds();
+    assert!(
+        version.contains(if cfg!(feature = "llvm") { "(LLVM " } else { "(without LLVM)" }),
+        "{version}"
+    );
+}
