@@ -6,14 +6,20 @@ pub const SOURCE_BYTES: usize = 128 << 20;
 /// Loops open at once.
 pub const NESTING: usize = 20_000;
 
-/// The stages recurse on nesting; the hungriest needs under 4 KiB a level. Untouched stack costs nothing.
-const STACK_BYTES: usize = NESTING * (8 << 10);
+/// The stages recurse on nesting, and LLVM expects as much as a main thread has.
+const STACK_BYTES_PER_LEVEL: usize = 8 << 10;
+pub const BASE_STACK_BYTES: usize = 8 << 20;
 
-/// Runs `work` on a stack that holds the deepest program allowed.
-pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> std::io::Result<T> {
+/// Runs `work` on a stack that is deep enough for `source`, and takes no more address space than that.
+pub fn with_stack_for<T: Send>(
+    source: &[u8],
+    work: impl FnOnce() -> T + Send,
+) -> std::io::Result<T> {
+    let levels = source.iter().filter(|byte| b"[{(".contains(byte)).take(NESTING).count();
     std::thread::scope(|scope| {
-        let thread =
-            std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work)?;
+        let thread = std::thread::Builder::new()
+            .stack_size(BASE_STACK_BYTES + levels * STACK_BYTES_PER_LEVEL)
+            .spawn_scoped(scope, work)?;
         Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     })
 }

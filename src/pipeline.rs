@@ -33,7 +33,7 @@ pub fn compile_vetted(
     options: &Options,
     vet: impl FnOnce(&[Diagnostic]) -> Result<(), Error> + Send,
 ) -> Result<Compiled, Error> {
-    on_deep_stack(|| {
+    on_deep_stack(bytes, || {
         let plan = Plan::new(options)?;
         let Analysis { source, tokens, program, warnings } = analyse(bytes, options)?;
         vet(&warnings)?;
@@ -49,11 +49,14 @@ pub fn compile_vetted(
 
 /// Finds errors and warnings, and builds nothing.
 pub fn check(bytes: &[u8], options: &Options) -> Result<Vec<Diagnostic>, Error> {
-    on_deep_stack(|| analyse(bytes, options).map(|analysis| analysis.warnings))
+    on_deep_stack(bytes, || analyse(bytes, options).map(|analysis| analysis.warnings))
 }
 
-fn on_deep_stack<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
-    limits::with_deep_stack(work).map_err(|cause| Error::io("start a thread", cause))?
+fn on_deep_stack<T: Send>(
+    source: &[u8],
+    work: impl FnOnce() -> Result<T, Error> + Send,
+) -> Result<T, Error> {
+    limits::with_stack_for(source, work).map_err(|cause| Error::io("start a thread", cause))?
 }
 
 struct Analysis {

@@ -1,6 +1,6 @@
 //! Writes a short program that prints a given text, for `bfc text`.
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 
 use crate::dialect::Command;
 use crate::error::Error;
@@ -129,11 +129,16 @@ fn by_sevenits(text: &[u8], machine: &Machine, spelling: &Spelling) -> String {
 fn by_doubling(text: &[u8], spelling: &Spelling) -> Result<String, String> {
     let mut program = String::new();
     let mut value = 0;
+    let mut routes = HashMap::new();
     let mut bytes = text.iter().copied().enumerate().peekable();
     while let Some((i, byte)) = bytes.next() {
         match byte {
             b' '..=b'~' => program.extend(
-                shortest_route(value, byte).iter().map(|&command| spelling.of_commands(&[command])),
+                routes
+                    .entry((value, byte))
+                    .or_insert_with(|| shortest_route(value, byte))
+                    .iter()
+                    .map(|&command| spelling.of_commands(&[command])),
             ),
             b'\n' => return Err(format!("an empty line (byte {} of the text)", i + 1)),
             _ => return Err(format!("`{}` (byte {} of the text)", byte.escape_ascii(), i + 1)),
@@ -178,12 +183,18 @@ mod tests {
 
     use super::*;
     use crate::dialect::Dialect;
+    use crate::eval::reference::Verdict;
     use crate::testing::Case;
 
     fn printed(text: &[u8], dialect: Dialect) -> Vec<u8> {
         let options = Options::new(dialect);
         let source = program_printing(text, &options).unwrap();
-        Case { source, options, input: Vec::new() }.expected(1_000_000).unwrap().output
+        let Verdict::Ends(outcome) =
+            (Case { source, options, input: Vec::new() }).verdict(1_000_000)
+        else {
+            panic!("the program does not end");
+        };
+        outcome.output
     }
 
     #[test]

@@ -175,6 +175,10 @@ fn the_output_is_replaced_whole_and_a_device_stays_a_device() {
 
     sandbox.shell("mkfifo pipe; cat pipe > piped & bfc build program.b --emit c -o pipe; wait; grep -q 'int main' piped").succeeds();
     assert!(sandbox.path("pipe").metadata().unwrap().file_type().is_fifo());
+    let mut appended = sandbox.shell(
+        "echo first > log; bfc build program.b --emit ir -o /dev/stdout >> log; head -2 log",
+    );
+    assert_eq!(appended.succeeds(), "first\nread [0]\n");
     sandbox.bfc("build program.b -o /dev/null").succeeds();
     assert!(std::fs::metadata("/dev/null").unwrap().file_type().is_char_device());
 }

@@ -44,7 +44,7 @@ fn a_skipped_loop_touches_nothing() {
     gives(">+++<,[->[-]+<]>.", "", &[0], &[3]);
     gives(
         &format!(",[-{0}+{1}]+.", "<".repeat(200_000), ">".repeat(200_000)),
-        "--max-memory 64M",
+        "--max-memory 1K",
         &[0],
         &[1],
     );

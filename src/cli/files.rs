@@ -121,8 +121,8 @@ pub fn write(path: &Path, bytes: &[u8], permissions: Permissions) -> Result<(), 
         _ if is_standard_stream(path) => {
             io::stdout().write_all(bytes).and_then(|()| io::stdout().flush())
         }
-        Ok(existing) if !existing.is_file() => {
-            OpenOptions::new().write(true).open(path).and_then(|mut file| file.write_all(bytes))
+        Ok(existing) if !existing.is_file() || names_a_descriptor(path) => {
+            OpenOptions::new().append(true).open(path).and_then(|mut file| file.write_all(bytes))
         }
         _ => replace(&fs::canonicalize(path).unwrap_or(path.into()), bytes, permissions),
     };
@@ -132,6 +132,13 @@ pub fn write(path: &Path, bytes: &[u8], permissions: Permissions) -> Result<(), 
         }
         _ => Ok(()),
     }
+}
+
+/// Such a name may lead to an ordinary file, which is the shell's and not ours to replace.
+fn names_a_descriptor(path: &Path) -> bool {
+    ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"]
+        .iter()
+        .any(|name| path.starts_with(name))
 }
 
 fn replace(path: &Path, bytes: &[u8], permissions: Permissions) -> io::Result<()> {

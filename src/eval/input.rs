@@ -32,6 +32,12 @@ impl<'a> Reader<'a> {
         value.map(|value| self.machine.ring.element(value))
     }
 
+    /// The bytes and the sevenits still to come.
+    #[cfg(any(test, fuzzing))]
+    pub fn unread(&self) -> (usize, usize) {
+        (self.bytes.len(), self.sevenits.len())
+    }
+
     fn byte(&mut self) -> Option<i64> {
         self.bytes.next().map(i64::from).or(self.machine.at_end)
     }

@@ -8,6 +8,13 @@ use crate::dialect::{Command, Control, Token};
 use crate::machine::{Machine, Output};
 use crate::source::Pos;
 
+pub enum Verdict {
+    Ends(Outcome),
+    /// It came back to an earlier state.
+    Endless,
+    Undecided,
+}
+
 /// What a finished run did.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Outcome {
@@ -31,7 +38,7 @@ impl Outcome {
 /// Nonzero coordinates by axis.
 type Point = BTreeMap<i64, i64>;
 
-#[derive(Default)]
+#[derive(Clone, Default, PartialEq)]
 struct Tape {
     parent: Option<usize>,
     axis: i64,
@@ -39,35 +46,40 @@ struct Tape {
     cells: BTreeMap<Point, Cell>,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 struct Cell {
     offset: u64,
     inner: Option<usize>,
 }
 
+#[derive(Clone, PartialEq)]
 struct State {
     machine: Machine,
     tapes: Vec<Tape>,
     current: usize,
 }
 
-/// Returns `None` if the program has not ended after `max_steps` commands.
-pub fn interpret(
-    machine: Machine,
-    tokens: &[Token],
-    input: &[u8],
-    max_steps: usize,
-) -> Option<Outcome> {
+pub fn interpret(machine: Machine, tokens: &[Token], input: &[u8], max_steps: usize) -> Verdict {
     let ring = machine.ring;
     let partners = partners(tokens);
     let mut state = State { machine, tapes: vec![Tape::default()], current: 0 };
     let mut reader = Reader::new(machine, input);
     let mut sent = Vec::new();
     let mut next = 0;
-    for _ in 0..max_steps {
+    // Brent's method: a run that cycles comes back to where it was at some power of two.
+    let mut earlier = None;
+    for step in 0..max_steps {
+        if earlier.as_ref().is_some_and(|(at, unread, then)| {
+            (*at, *unread, then) == (next, reader.unread(), &state)
+        }) {
+            return Verdict::Endless;
+        }
+        if step.is_power_of_two() {
+            earlier = Some((next, reader.unread(), state.clone()));
+        }
         let Some(&Token { command, at }) = tokens.get(next) else {
             sent.extend(machine.final_newline.then_some(b'\n'));
-            return Some(Outcome::new(&machine, sent, None));
+            return Verdict::Ends(Outcome::new(&machine, sent, None));
         };
         let cell = *state.cell();
         let value = state.value(cell);
@@ -85,7 +97,7 @@ pub fn interpret(
             Command::Newline => sent.push(b'\n'),
             Command::Step { axis, by } => {
                 if !state.step(axis.into(), by.into()) {
-                    return Some(Outcome::new(&machine, sent, Some(at)));
+                    return Verdict::Ends(Outcome::new(&machine, sent, Some(at)));
                 }
             }
             Command::Turn(by) => state.tape().axis += i64::from(by),
@@ -107,7 +119,7 @@ pub fn interpret(
         }
         next += 1;
     }
-    None
+    Verdict::Undecided
 }
 
 fn partners(tokens: &[Token]) -> Vec<usize> {

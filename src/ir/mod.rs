@@ -188,13 +188,6 @@ impl Block {
     pub fn counts(&self) -> &Cell<Counts> {
         &self.0.counts
     }
-
-    pub fn as_assignment(&self) -> Option<&Assignment> {
-        match self.stmts() {
-            [Stmt { kind: Kind::Assign(assignment), .. }] => Some(assignment),
-            _ => None,
-        }
-    }
 }
 
 /// Visits every statement, outer before inner, with the number of loops around it.

@@ -150,7 +150,7 @@ impl Lowerer<'_> {
 
     pub(super) fn index(&mut self, layout: &Layout, cell: &Offset) -> Value {
         let constant = layout.constant_index(cell);
-        self.line_reach = self.line_reach.max(constant.abs() + 1);
+        self.reach = self.reach.max(constant.abs() + 1);
         self.variable_stride(layout, cell).plus(Value::index(constant))
     }
 

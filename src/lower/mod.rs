@@ -77,8 +77,8 @@ pub fn lower(program: &Program, source: &Source, settings: Settings) -> Module {
         promoted: Vec::new(),
         addresses: Vec::new(),
         computed: Vec::new(),
-        line_reach: 0,
-        line_travel: 0,
+        reach: 0,
+        travel: 0,
     };
     lowerer.main(&program.body);
     let mut tables: Vec<_> = lowerer.tables.into_iter().collect();
@@ -134,9 +134,9 @@ struct Lowerer<'a> {
     /// Addresses and values that the current statement has already worked out.
     addresses: Vec<(Offset, Var)>,
     computed: Vec<(Atom, Var)>,
-    /// In cells; see `line.h`.
-    line_reach: i64,
-    line_travel: i64,
+    /// In cells, as `line.h` defines them. For a window, `reach` is the size of its largest margins.
+    reach: i64,
+    travel: i64,
 }
 
 impl Lowerer<'_> {

@@ -13,11 +13,15 @@ use crate::ir::{Extent, Kind, Offset, Stmt, walk};
 /// The most sites that a zone may need around the pointer.
 const MAX_ZONE_VOLUME: u64 = 1 << 10;
 
+const SPARE_BYTES: i64 = 1 << 16;
+/// Each way, and twice over, as storage is copied when it grows.
+const SPARE_PER_CELL_REACHED: i64 = 4;
+
 impl Lowerer<'_> {
     /// Returns the first pointer. The program must have been lowered, for the line's sake.
     pub(super) fn open_storage(&mut self) -> Value {
         let bytes = |cells: i64| Value::index(cells.saturating_mul(self.cell_bytes()));
-        let (reach, travel) = (bytes(self.line_reach), bytes(self.line_travel));
+        let (reach, travel) = (bytes(self.reach), bytes(self.travel));
         let pointer = match self.storage {
             Storage::Nothing => return Value::Constant(Type::Pointer, 0),
             Storage::Line(_) if self.settings.line_checks == LineChecks::Explicit => {
@@ -28,7 +32,11 @@ impl Lowerer<'_> {
                 .call([Value::index(layout.axes.len() as i64), bytes(layout.site_cells)]),
             Storage::Space => runtime::SPACE_OPEN.call([]),
         };
-        let limit = i64::try_from(self.settings.max_memory).unwrap_or(i64::MAX);
+        // Solved loops and margins touch cells that the source might not, so those are not charged for.
+        let spare =
+            self.reach.saturating_mul(SPARE_PER_CELL_REACHED * self.cell_bytes()) + SPARE_BYTES;
+        let limit =
+            i64::try_from(self.settings.max_memory).unwrap_or(i64::MAX).saturating_add(spare);
         self.call(runtime::OPEN_MEMORY, [Value::index(self.cell_bytes()), Value::index(limit)]);
         pointer
     }
@@ -98,6 +106,7 @@ impl Lowerer<'_> {
         let sides =
             layout.axes.iter().flat_map(|&axis| [margins.low.on(axis), margins.high.on(axis)]);
         let table = self.words(sides);
+        self.reach = self.reach.max(layout.volume(margins) as i64 * layout.site_cells);
         self.nested(|this| this.relocate(runtime::WINDOW_REACH, vec![table]))
     }
 
@@ -141,8 +150,8 @@ impl Lowerer<'_> {
 
     /// Moves by `cells`, which is at most `most` in size.
     pub(super) fn shift_on_line(&mut self, cells: Value, most: i64) {
-        self.line_reach = self.line_reach.max(most);
-        self.line_travel = self.line_travel.saturating_add(most);
+        self.reach = self.reach.max(most);
+        self.travel = self.travel.saturating_add(most);
         self.emit(POINTER.set(POINTER.get().advanced(cells)));
         self.check_line();
     }

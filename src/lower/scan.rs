@@ -128,7 +128,7 @@ impl Lowerer<'_> {
     }
 
     fn reach_for_looks(&mut self, tested: i64) {
-        self.line_reach = self.line_reach.max(tested.abs() + 2 * i64::from(LONG_SCAN_BYTES));
+        self.reach = self.reach.max(tested.abs() + 2 * i64::from(LONG_SCAN_BYTES));
     }
 
     /// Breaks at the scan's end if one look finds it, and otherwise moves past the cells seen.

@@ -76,7 +76,7 @@ impl Lowerer<'_> {
     pub(super) fn sweep(&mut self, sweep: &Sweep, tested: &Offset) {
         let cells = VECTOR_BYTES / self.cell_bytes();
         let start = if sweep.stride < 0 { sweep.first - sweep.stride - cells } else { sweep.first };
-        self.line_reach = self.line_reach.max(start.abs() + sweep.other.abs() + cells);
+        self.reach = self.reach.max(start.abs() + sweep.other.abs() + cells);
         let masks = (0..3).flat_map(|part| {
             sweep.pattern.iter().cycle().take(cells as usize).map(move |cell| cell[part])
         });

@@ -54,3 +54,14 @@ impl Simplifier<'_> {
         out.push(branchless.map_or(kind, Kind::Assign).at(at));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::ir_after;
+
+    #[test]
+    fn four_nested_loops_go_in_one_pass() {
+        let ir = ir_after("loops", "b", ",[->+++[->+++++[->++[->+<]<]<]<]");
+        assert!(!ir.contains("while") && ir.contains("30*[0]"), "{ir}");
+    }
+}

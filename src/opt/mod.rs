@@ -89,3 +89,18 @@ fn bottom_up(
     }
     out
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::program_after;
+
+    #[test]
+    fn the_manual_shows_what_the_passes_do() {
+        let manual = include_str!("../../docs/optimiser.md");
+        let source = manual.split("```brainfuck\n").nth(1).unwrap().lines().next().unwrap();
+        for pass in ["translate", "displace", "loops", "fold", "dead stores"] {
+            let ir = program_after(pass, "b", source);
+            assert!(manual.contains(&format!("```text\n{ir}```")), "after {pass}:\n{ir}");
+        }
+    }
+}

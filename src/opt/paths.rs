@@ -123,3 +123,18 @@ impl Path {
 fn innermost_flag(value: &Expr) -> Option<&Atom> {
     value.atoms().find_map(|atom| Some(innermost_flag(atom.tested()?).unwrap_or(atom)))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::program_after;
+
+    #[test]
+    fn a_branch_made_of_moves_gives_two_paths() {
+        let program = program_after("fold", "b", ",>,>,>,<<<[->>+<[>-]>[->>+<]<<<]");
+        let body = program.body.last().and_then(Stmt::block).unwrap().stmts();
+        let paths = balanced_paths(&program.machine, body);
+        let effects: Vec<_> = paths.iter().map(|path| path.effect.to_string()).collect();
+        assert_eq!(effects, ["[0] = [0] - 1, [4] = [4] + 1", "[0] = [0] - 1"]);
+    }
+}

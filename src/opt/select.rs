@@ -22,6 +22,24 @@ pub fn without_branch(
     may_add_flags: bool,
 ) -> Option<Assignment> {
     let [Stmt { kind: Kind::Assign(body), .. }] = body else { return None };
+    let (result, flagged_weight) = flagged(test, body, known);
+    let is_cheap = flagged_weight <= MAX_FLAGGED_WEIGHT && result.weight() <= MAX_WEIGHT;
+    (flagged_weight == 0 || (may_add_flags && is_cheap)).then_some(result)
+}
+
+/// Arithmetic and ifs as one assignment, whatever the flags cost: worth it if a loop is then solved.
+pub fn flattened(stmts: &[Stmt]) -> Option<Assignment> {
+    stmts.iter().try_fold(Assignment::default(), |before, stmt| match &stmt.kind {
+        Kind::Assign(assignment) => before.then(assignment),
+        Kind::If(test, body) => {
+            before.then(&flagged(test, &flattened(body.stmts())?, &Known::default()).0)
+        }
+        _ => None,
+    })
+}
+
+/// Also returns the weight of what needed a flag.
+fn flagged(test: &Expr, body: &Assignment, known: &Known) -> (Assignment, usize) {
     let ring = test.ring;
     let flag = test.nonzero();
     let mut flagged_weight = 0;
@@ -35,8 +53,7 @@ pub fn without_branch(
         flagged_weight += usize::from(!flagged.is_zero()) + flagged.weight();
         result.set(cell.clone(), value.minus(&flagged).plus(&flagged.times(&flag)));
     }
-    let is_cheap = flagged_weight <= MAX_FLAGGED_WEIGHT && result.weight() <= MAX_WEIGHT;
-    (flagged_weight == 0 || (may_add_flags && is_cheap)).then_some(result)
+    (result, flagged_weight)
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@
 //! there, and its loop is left alone. A cell's change is summed only if it is the same on each trip,
 //! or grows by the same amount.
 
-use super::fold;
+use super::{fold, select};
 use crate::ir::{Assignment, Expr, Function, Kind, Known, Loop, Offset};
 use crate::machine::Machine;
 use crate::source::Pos;
@@ -20,7 +20,11 @@ const MAX_WEIGHT: usize = 160;
 pub fn solve(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Kind> {
     let test = repeat.test(machine);
     let assign = |assignment: &Assignment| Kind::Assign(assignment.clone()).at(at);
-    let body = repeat.body.as_assignment()?;
+    let effects = repeat.body.effects();
+    if !effects.is_pure() || effects.has_loops || effects.size > MAX_WEIGHT {
+        return None;
+    }
+    let body = &select::flattened(repeat.body.stmts())?;
     if repeat.tests_first
         && let Some(result) = closed_form(&test, &repeat.cell, body)
     {

@@ -13,18 +13,23 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
 use super::{Case, generate};
-use crate::eval::reference::Outcome;
+use crate::eval::reference::{Outcome, Verdict};
 use crate::options::{Backend, Emit, OptLevel, Options};
 use crate::source::Source;
 
 const MAX_STEPS: usize = 40_000;
+/// An executable takes long enough to build that the judge can be given longer.
+const MAX_STEPS_FOR_EXECUTABLES: usize = 400_000;
+
+/// Each test draws its programs from its own stream.
+const PASSES: u8 = 0;
 
 fn setting(name: &str, default: u32) -> u32 {
     std::env::var(name).map_or(default, |value| value.parse().expect("a number"))
 }
 
 /// Checks `count` programs that end, half on each of two threads. `check` is also given a number that
-/// varies from one program to the next.
+/// varies from one program to the next. Endless programs met on the way must stay so after every pass.
 fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outcome, u8) + Sync) {
     let half = |thread: u8| {
         let mut seed = [stream * 2 + thread; 32];
@@ -39,8 +44,18 @@ fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outcome,
         let mut runner =
             TestRunner::new_with_rng(config, TestRng::from_seed(RngAlgorithm::ChaCha, &seed));
         let checked = Cell::new(0);
-        let result = runner.run(&(generate::case(), any::<u8>()), |(case, variant)| {
-            let expected = case.expected(MAX_STEPS).ok_or(TestCaseError::reject("does not end"))?;
+        let (max_steps, general_share) =
+            if stream == PASSES { (MAX_STEPS, 30) } else { (MAX_STEPS_FOR_EXECUTABLES, 2) };
+        let cases = prop_oneof![general_share => generate::case(), 1 => generate::long_walks()];
+        let result = runner.run(&(cases, any::<u8>()), |(case, variant)| {
+            let expected = match case.verdict(max_steps) {
+                Verdict::Ends(expected) => expected,
+                Verdict::Endless => {
+                    case.assert_every_pass_is_endless();
+                    return Err(TestCaseError::reject("endless"));
+                }
+                Verdict::Undecided => return Err(TestCaseError::reject("too long")),
+            };
             check(&case, &expected, variant);
             checked.set(checked.get() + 1);
             Ok(())
@@ -56,7 +71,7 @@ fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outcome,
 
 #[test]
 fn every_pass_keeps_the_meaning() {
-    for_programs_that_end(setting("BFC_PROGRAMS", 10_000), 0, |case, expected, _| {
+    for_programs_that_end(setting("BFC_PROGRAMS", 10_000), PASSES, |case, expected, _| {
         case.assert_every_pass_gives(expected)
     });
 }

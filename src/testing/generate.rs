@@ -7,7 +7,7 @@ use proptest::sample::select;
 
 use super::Case;
 use crate::dialect::Dialect;
-use crate::options::Options;
+use crate::options::{CellBits, Options};
 
 /// Distances on three axes. Dialects with fewer fold them together.
 type Place = [i8; 3];
@@ -16,7 +16,8 @@ type Place = [i8; 3];
 enum Piece {
     Add(i8),
     Go(Place),
-    /// Commands in Brainfuck's or Inuck's spelling, with Geofuck's arithmetic.
+    /// Commands in Brainfuck's or Inuck's spelling, with Geofuck's arithmetic (`q` squares). brainfog
+    /// gives the arithmetic, and `z`, loops that only it can have.
     Raw(&'static str),
     /// Goes there, runs the pieces and comes back.
     At(Place, Vec<Piece>),
@@ -30,7 +31,7 @@ enum Piece {
 use Piece::*;
 
 const SINGLE_COMMANDS: &[&str] =
-    &[",", ",", ".", ".", "[-]", "[+]", "^", "v", ";", ":", "*", "/", "%", "q", ":.;"];
+    &[",", ",", ".", ".", "[-]", "[+]", "^", "v", ";", ":", "*", "/", "%", "q", "z", ":.;"];
 
 /// Comparisons and divisions, with and without moves that depend on data.
 const IDIOMS: &[&str] = &[
@@ -71,7 +72,7 @@ fn transfer(to: Place) -> Piece {
 
 /// Carries a counter far enough to cross tiles and windows, leaving a trail, and follows it back.
 fn journey() -> impl Strategy<Value = Piece> {
-    (place(), 1..100i8, additions(), any::<bool>()).prop_map(
+    (place(), 1..60i8, additions(), any::<bool>()).prop_map(
         |(stride, length, marks, is_returning)| {
             let out = Loop(0, vec![Add(-1), transfer(stride), Add(1), Go(stride)]);
             let back = stride.map(|distance| -distance);
@@ -164,12 +165,36 @@ fn options() -> impl Strategy<Value = Options> {
     )
 }
 
-/// Each program first fills some cells from its input, and ends by writing the cells around the pointer.
 pub fn case() -> impl Strategy<Value = Case> {
+    cases_of(options(), vec(piece(), 1..8))
+}
+
+/// Programs that keep the vector loops and the window busy, which short ones seldom do.
+pub fn long_walks() -> impl Strategy<Value = Case> {
+    let narrow = |dialects: &'static [Dialect]| {
+        let widths = select(&[CellBits::Eight, CellBits::Eight, CellBits::Sixteen][..]);
+        (select(dialects), widths)
+            .prop_map(|(dialect, bits)| Options { cell_bits: Some(bits), ..Options::new(dialect) })
+    };
+    let apart = |walk: Piece| Sequence(vec![walk, Raw("[>>>>]>>>>")]);
+    prop_oneof![
+        cases_of(narrow(&[Dialect::Brainfuck]), vec(array_walk().prop_map(apart), 8..16)),
+        cases_of(
+            narrow(&[Dialect::Hdbf, Dialect::Inuck]),
+            vec(prop_oneof![3 => journey(), 1 => array_walk()], 3..8)
+        ),
+    ]
+}
+
+/// Each program first fills some cells from its input, and ends by writing the cells around the pointer.
+fn cases_of(
+    options: impl Strategy<Value = Options>,
+    pieces: impl Strategy<Value = Vec<Piece>>,
+) -> impl Strategy<Value = Case> {
     let byte = prop_oneof![6 => 0..8u8, 2 => b'0'..=b'6', 1 => any::<u8>()];
     let seeds = vec(place().prop_map(|place| At(place, vec![Raw(",")])), 0..6);
     let start = select(&[0, 1, 3, 20, 40, 40, 120][..]);
-    (options(), any::<[bool; 2]>(), start, seeds, vec(piece(), 1..8), vec(byte, 0..12)).prop_map(
+    (options, any::<[bool; 2]>(), start, seeds, pieces, vec(byte, 0..12)).prop_map(
         |(options, [turns_freely, changes_level], start, seeds, pieces, input)| {
             let mut writer = Writer {
                 dialect: options.dialect,
@@ -264,6 +289,7 @@ impl Writer {
                 (Dialect::Brainfog, "*") => "{vv}",
                 (Dialect::Brainfog, "/") => "5555vvv5{^}",
                 (Dialect::Brainfog, "%") => "{55v5^}",
+                (Dialect::Brainfog, "z") => "{{5}555}",
                 (Dialect::Brainfog, _) => "",
                 (_, "{" | "(") => "[",
                 (_, "}" | ")") => "]",

@@ -6,7 +6,7 @@ mod differential;
 mod generate;
 
 use crate::dialect::{self, Token};
-use crate::eval::reference::{self, Outcome};
+use crate::eval::reference::{self, Outcome, Verdict};
 use crate::eval::{Evaluator, Halt};
 use crate::ir::{self, Detail, Program};
 use crate::machine::Machine;
@@ -16,6 +16,7 @@ use crate::source::Source;
 
 /// Far more than any program needs that the reference finishes.
 const IR_BUDGET: u64 = 200_000_000;
+const ENDLESS_BUDGET: u64 = 10_000;
 /// Small, so that precomputation often stops partway.
 const REHEARSAL_BUDGET: u64 = 3_000;
 
@@ -37,9 +38,11 @@ impl Case {
             .ok()
     }
 
-    /// What the reference makes of it, if it is valid and ends in time.
-    pub fn expected(&self, max_steps: usize) -> Option<Outcome> {
-        reference::interpret(self.machine(), &self.tokens()?, &self.input, max_steps)
+    pub fn verdict(&self, max_steps: usize) -> Verdict {
+        let judge = |tokens: Vec<Token>| {
+            reference::interpret(self.machine(), &tokens, &self.input, max_steps)
+        };
+        self.tokens().map_or(Verdict::Undecided, judge)
     }
 
     /// Shows `visit` the program as translated and after each pass, until it returns false.
@@ -58,6 +61,16 @@ impl Case {
                 .run(&mut program);
             visit("rehearse", &program);
         }
+    }
+
+    /// Panics at the first stage whose program ends.
+    pub fn assert_every_pass_is_endless(&self) {
+        self.each_stage(|stage, program| {
+            let outcome = Evaluator::new(program.machine, Some(&self.input), ENDLESS_BUDGET)
+                .run(&program.body);
+            assert_eq!(outcome, Err(Halt::OutOfBudget), "after `{stage}`:\n{program}");
+            true
+        });
     }
 
     /// Panics at the first stage whose program does not do what is `expected`.
@@ -129,8 +142,9 @@ pub fn fuzz(data: &[u8]) {
         options,
         input: vec![3, 0, 200, 7, 10, b'4', 1],
     };
-    match case.expected(2_000) {
-        Some(expected) => case.assert_every_pass_gives(&expected),
-        None => case.each_stage(|_, _| true),
+    match case.verdict(2_000) {
+        Verdict::Ends(expected) => case.assert_every_pass_gives(&expected),
+        Verdict::Endless => case.assert_every_pass_is_endless(),
+        Verdict::Undecided => case.each_stage(|_, _| true),
     }
 }

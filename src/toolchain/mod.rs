@@ -17,6 +17,7 @@ pub use target::Target;
 use crate::backend::llvm::{self, Product};
 use crate::backend::{Unit, c, runtime};
 use crate::error::Error;
+use crate::limits::BASE_STACK_BYTES;
 use crate::lower::form::Module;
 use crate::lower::{LineChecks, Settings};
 use crate::options::{Backend, Cpu, Emit, Options};
@@ -207,7 +208,7 @@ fn in_parallel<J: Sync, R: Send>(
     let mut results = std::thread::scope(|scope| {
         let start = || {
             std::thread::Builder::new()
-                .stack_size(HELPER_STACK_BYTES)
+                .stack_size(BASE_STACK_BYTES)
                 .spawn_scoped(scope, worker)
                 .ok()
         };
@@ -221,6 +222,3 @@ fn in_parallel<J: Sync, R: Send>(
     results.sort_by_key(|result| result.0);
     Ok(results.into_iter().map(|result| result.1).collect())
 }
-
-/// LLVM expects the stack of a main thread.
-const HELPER_STACK_BYTES: usize = 16 << 20;
