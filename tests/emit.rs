@@ -55,6 +55,22 @@ fn c_is_clean_under_gcc_and_clang() {
 }
 
 #[test]
+fn c_with_both_hot_and_cold_functions_is_clean() {
+    let sandbox = Sandbox::new();
+    sandbox.build(
+        "hdbf",
+        format!(",[.>^>V,]{}", "^>V>,[.[-]]".repeat(1000)),
+        "--eof zero --emit c",
+    );
+    let c = String::from_utf8(sandbox.read("program.c")).unwrap();
+    assert!(c.contains("static COLD") && c.contains("static BF_NOINLINE cell"));
+    for cc in [Some("gcc".into()), tool(CLANGS)].into_iter().flatten() {
+        let script = format!("{cc} -std=c11 -O2 -Wall -Wextra -Werror program.c; ./a.out");
+        assert_eq!(sandbox.shell(&script).write_stdin("ok").succeeds(), "ok");
+    }
+}
+
+#[test]
 fn c_needs_no_posix() {
     each_gives_its_output(
         "BUILD --emit c; cc -std=c11 -O2 -Wall -Wextra -Werror -DBF_STANDARD_C program.c; ./a.out",

@@ -35,8 +35,8 @@ impl Outcome {
     }
 }
 
-/// Nonzero coordinates by axis.
-type Point = BTreeMap<i64, i64>;
+/// The axes with nonzero coordinates, ascending, and those coordinates.
+type Point = Vec<(i64, i64)>;
 
 #[derive(Clone, Default, PartialEq)]
 struct Tape {
@@ -81,7 +81,8 @@ pub fn interpret(machine: Machine, tokens: &[Token], input: &[u8], max_steps: us
             sent.extend(machine.final_newline.then_some(b'\n'));
             return Verdict::Ends(Outcome::new(&machine, sent, None));
         };
-        let cell = *state.cell();
+        let tape = state.tape();
+        let cell = tape.cells.get(&tape.pointer).copied().unwrap_or_default();
         let value = state.value(cell);
         let signed = ring.signed(value);
         let mut set =
@@ -122,6 +123,10 @@ pub fn interpret(machine: Machine, tokens: &[Token], input: &[u8], max_steps: us
     Verdict::Undecided
 }
 
+fn coordinate_on(point: &Point, axis: i64) -> i64 {
+    point.iter().find(|part| part.0 == axis).map_or(0, |part| part.1)
+}
+
 fn partners(tokens: &[Token]) -> Vec<usize> {
     let (mut partners, mut open) = (vec![0; tokens.len()], Vec::new());
     for (i, token) in tokens.iter().enumerate() {
@@ -156,10 +161,11 @@ impl State {
     /// Returns whether the pointer is still on the grid.
     fn step(&mut self, axis: i64, by: i64) -> bool {
         let tape = self.tape();
-        let coordinate = tape.pointer.entry(tape.axis + axis).or_default();
-        *coordinate += by;
-        let coordinate = *coordinate;
-        tape.pointer.retain(|_, coordinate| *coordinate != 0);
+        let axis = tape.axis + axis;
+        let coordinate = coordinate_on(&tape.pointer, axis) + by;
+        tape.pointer.retain(|part| part.0 != axis);
+        tape.pointer.extend((coordinate != 0).then_some((axis, coordinate)));
+        tape.pointer.sort_unstable();
         self.machine.grid.is_none_or(|side| (0..side.into()).contains(&coordinate))
     }
 
@@ -183,9 +189,12 @@ impl State {
 
     fn position(&mut self) -> String {
         let pointer = &self.tape().pointer;
-        let negative = pointer.range(..0).map(|(axis, coordinate)| format!("{axis}:{coordinate}"));
-        let last = pointer.keys().copied().fold(0, i64::max);
-        let others = (0..=last).map(|axis| pointer.get(&axis).unwrap_or(&0).to_string());
+        let negative = pointer
+            .iter()
+            .filter(|part| part.0 < 0)
+            .map(|(axis, coordinate)| format!("{axis}:{coordinate}"));
+        let last = pointer.last().map_or(0, |part| part.0.max(0));
+        let others = (0..=last).map(|axis| coordinate_on(pointer, axis).to_string());
         format!("({})", negative.chain(others).collect::<Vec<_>>().join(","))
     }
 }

@@ -111,6 +111,8 @@ impl Printer<'_> {
                     [test, then, otherwise].map(|x| self.exact_operand(x, Binding::Sum));
                 return (format!("{test} ? {then} : {otherwise}"), Binding::Loose);
             }
+            // clang crashes on odds in a function that it is told not to optimise.
+            Value::Odds(test, _) if !self.function.is_hot => return self.expression(test),
             Value::Odds(test, percent) => format!("ODDS({}, {percent})", self.exact(test)),
             Value::Runtime(routine, arguments) => {
                 self.used.parts.insert(routine.part);
