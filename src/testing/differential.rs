@@ -47,14 +47,19 @@ fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outcome,
         let (max_steps, general_share) =
             if stream == PASSES { (MAX_STEPS, 30) } else { (MAX_STEPS_FOR_EXECUTABLES, 2) };
         let cases = prop_oneof![general_share => generate::case(), 1 => generate::long_walks()];
-        let result = runner.run(&(cases, any::<u8>()), |(case, variant)| {
+        let result = runner.run(&(cases, any::<u8>()), |(mut case, variant)| {
+            // Only an executable can show coordinates.
+            case.options.debug_commands = stream != PASSES && variant % 13 == 0;
+            if case.options.debug_commands {
+                case.source = case.source.replace('.', ".#");
+            }
             let expected = match case.verdict(max_steps) {
                 Verdict::Ends(expected) => expected,
-                Verdict::Endless => {
+                Verdict::Endless if stream == PASSES => {
                     case.assert_every_pass_is_endless();
                     return Err(TestCaseError::reject("endless"));
                 }
-                Verdict::Undecided => return Err(TestCaseError::reject("too long")),
+                _ => return Err(TestCaseError::reject("too long")),
             };
             check(&case, &expected, variant);
             checked.set(checked.get() + 1);
