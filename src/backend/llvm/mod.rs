@@ -80,7 +80,11 @@ impl Job<'_> {
                 (true, true) => LARGE_PROGRAM_PASSES,
                 (false, _) => COLD_PASSES,
             };
-            llvm.run_passes(passes, &machine, PassBuilderOptions::create()).map_err(failure)?;
+            // From LLVM 18 on, `instcombine` in a pipeline of one's own aborts unless one round was enough.
+            let combine =
+                if version() >= 18 { "instcombine<no-verify-fixpoint>" } else { "instcombine" };
+            let passes = passes.replace("instcombine", combine);
+            llvm.run_passes(&passes, &machine, PassBuilderOptions::create()).map_err(failure)?;
         }
         let file_type = match product {
             Product::Ir => return Ok(llvm.print_to_string().to_bytes().to_vec()),
