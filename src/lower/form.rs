@@ -10,6 +10,10 @@ pub struct Module {
     pub functions: Vec<Function>,
     pub tables: Vec<Table>,
     /// Whether the time to compile it is worth saving.
+    #[cfg_attr(
+        not(feature = "llvm"),
+        expect(dead_code, reason = "only LLVM has a choice of passes")
+    )]
     pub is_large: bool,
 }
 
