@@ -20,7 +20,9 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let (mut list, mut whole) = (String::new(), String::new());
     for name in &names {
-        writeln!(list, "({name:?}, include_str!({:?})),", runtime.join(name))?;
+        // Not an absolute path, which would go stale if the checkout moved and its target folder stayed.
+        let path = format!(r#"concat!(env!("CARGO_MANIFEST_DIR"), "/c_runtime/{name}")"#);
+        writeln!(list, "({name:?}, include_str!({path})),")?;
         if name.ends_with(".c") {
             writeln!(whole, "#include \"{name}\"")?;
         }
