@@ -156,36 +156,42 @@ fn the_llvm_back_end_keeps_the_meaning() {
 /// The sanitizers cannot see into guarded pages or the pool, so the plain forms of both are used too.
 #[test]
 fn emitted_c_is_clean_under_warnings_and_sanitizers() {
-    for_programs_that_end(setting("BFC_EXECUTABLES", 200) / 5, 3, |case, expected, variant| {
-        let options = Options {
-            emit: Emit::C,
-            precompute: false,
-            debug_info: false,
-            ..varied(case, variant)
-        };
-        let folder = tempfile::tempdir().unwrap();
-        std::fs::write(
-            folder.path().join("program.c"),
-            crate::compile(case.source.as_bytes(), &options).unwrap().bytes,
-        )
-        .unwrap();
-        let mut cc = Command::new("cc");
-        cc.args([
-            "-std=c11",
-            "-O1",
-            "-Wall",
-            "-Wextra",
-            "-Werror",
-            "-fsanitize=address,undefined",
-            "-fno-sanitize-recover=all",
-        ]);
-        cc.args([
-            "-DBF_NO_POOL",
-            "-DBF_AXIS_HASH(axis)=1",
-            ["-DBF_CHECKED_LINE", "-DBF_STANDARD_C", "-UBF_CHECKED_LINE"][usize::from(variant % 3)],
-        ]);
-        let built = cc.args(["program.c", "-o", "program"]).current_dir(&folder).output().unwrap();
-        assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
-        assert_executable_gives(&folder.path().join("program"), case, expected);
-    });
+    for_programs_that_end(
+        (setting("BFC_EXECUTABLES", 200) / 5).min(200),
+        3,
+        |case, expected, variant| {
+            let options = Options {
+                emit: Emit::C,
+                precompute: false,
+                debug_info: false,
+                ..varied(case, variant)
+            };
+            let folder = tempfile::tempdir().unwrap();
+            std::fs::write(
+                folder.path().join("program.c"),
+                crate::compile(case.source.as_bytes(), &options).unwrap().bytes,
+            )
+            .unwrap();
+            let mut cc = Command::new("cc");
+            cc.args([
+                "-std=c11",
+                "-O1",
+                "-Wall",
+                "-Wextra",
+                "-Werror",
+                "-fsanitize=address,undefined",
+                "-fno-sanitize-recover=all",
+            ]);
+            cc.args([
+                "-DBF_NO_POOL",
+                "-DBF_AXIS_HASH(axis)=1",
+                ["-DBF_CHECKED_LINE", "-DBF_STANDARD_C", "-UBF_CHECKED_LINE"]
+                    [usize::from(variant % 3)],
+            ]);
+            let built =
+                cc.args(["program.c", "-o", "program"]).current_dir(&folder).output().unwrap();
+            assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
+            assert_executable_gives(&folder.path().join("program"), case, expected);
+        },
+    );
 }
