@@ -126,6 +126,8 @@ fn piece() -> impl Strategy<Value = Piece> {
         }),
         1 => journey(),
         1 => array_walk(),
+        // Writing inside the counter changes it too.
+        1 => (1..6i8, -1..=1i8).prop_map(|(count, inside)| Sequence(vec![Add(count), Loop(0, vec![Add(-1), Visit(true, vec![Add(inside)])])])),
     ];
     leaf.prop_recursive(4, 32, 4, |inner| {
         let body = || vec(inner.clone(), 0..4);
@@ -192,7 +194,10 @@ fn cases_of(
     pieces: impl Strategy<Value = Vec<Piece>>,
 ) -> impl Strategy<Value = Case> {
     let byte = prop_oneof![6 => 0..8u8, 2 => b'0'..=b'6', 1 => any::<u8>()];
-    let seeds = vec(place().prop_map(|place| At(place, vec![Raw(",")])), 0..6);
+    // Precomputation ends at the first read, so some programs leave a mark and walk off it before that.
+    let read = place().prop_map(|place| At(place, vec![Raw(",")]));
+    let walk = place().prop_map(|stride| Sequence(vec![Add(1), Loop(0, vec![Go(stride)])]));
+    let seeds = vec(prop_oneof![4 => read, 1 => walk], 0..6);
     let start = select(&[0, 1, 3, 20, 40, 40, 120][..]);
     (options, any::<[bool; 2]>(), start, seeds, pieces, vec(byte, 0..12)).prop_map(
         |(options, [turns_freely, changes_level], start, seeds, pieces, input)| {
