@@ -195,9 +195,10 @@ fn cases_of(
 ) -> impl Strategy<Value = Case> {
     let byte = prop_oneof![6 => 0..8u8, 2 => b'0'..=b'6', 1 => any::<u8>()];
     // Precomputation ends at the first read, so some programs leave a mark and walk off it before that.
+    // In brainfog, `%` is a loop that runs even on blank memory.
     let read = place().prop_map(|place| At(place, vec![Raw(",")]));
     let walk = place().prop_map(|stride| Sequence(vec![Add(1), Loop(0, vec![Go(stride)])]));
-    let seeds = vec(prop_oneof![4 => read, 1 => walk], 0..6);
+    let seeds = vec(prop_oneof![8 => read, 2 => walk, 1 => Just(Raw("%"))], 0..6);
     let start = select(&[0, 1, 3, 20, 40, 40, 120][..]);
     (options, any::<[bool; 2]>(), start, seeds, pieces, vec(byte, 0..12)).prop_map(
         |(options, [turns_freely, changes_level], start, seeds, pieces, input)| {
