@@ -8,6 +8,9 @@ use crate::dialect::{Command, Control, Token};
 use crate::machine::{Machine, Output};
 use crate::source::Pos;
 
+/// Counting recurses through the tapes, so a runaway through levels must be given up in time.
+const MAX_TAPES: usize = 500;
+
 pub enum Verdict {
     Ends(Outcome),
     /// It came back to an earlier state.
@@ -69,6 +72,9 @@ pub fn interpret(machine: Machine, tokens: &[Token], input: &[u8], max_steps: us
     // Brent's method: a run that cycles comes back to where it was at some power of two.
     let mut earlier = None;
     for step in 0..max_steps {
+        if state.tapes.len() > MAX_TAPES {
+            break;
+        }
         if earlier.as_ref().is_some_and(|(at, unread, then)| {
             (*at, *unread, then) == (next, reader.unread(), &state)
         }) {
