@@ -154,3 +154,18 @@ fn the_end_of_input_is_the_same_every_time() {
         }
     }
 }
+
+#[test]
+fn a_loop_that_names_many_axes_keeps_its_margins() {
+    let sandbox = Sandbox::new();
+    for (axes, backend) in
+        [60, 66, 200].into_iter().flat_map(|n| BACKENDS.iter().map(move |b| (n, b)))
+    {
+        let lanes = format!("^{}V{}", "^>+<".repeat(axes), "V".repeat(axes));
+        let source = format!(",[^>V,],[^>>>V,^<<<V{lanes},][>]>,[>]<^>>>V.");
+        for level in ["-O1", "-O2"] {
+            sandbox.build("hdbf", &source, &format!("--backend {backend} {level}"));
+            assert_eq!(sandbox.run(*b"\0\x01A\0\0").succeeds(), "A", "{axes} axes");
+        }
+    }
+}

@@ -1,5 +1,5 @@
 //! What a block may do. A summary is made from the summaries inside it and has a bounded size, so
-//! the cost of a pass does not grow with nesting.
+//! the cost of a pass does not grow with nesting. A part that overflows assumes the worst.
 
 use super::{Extent, Kind, Offset, Stmt};
 
@@ -14,8 +14,7 @@ pub struct Effects {
     pub has_guards: bool,
     pub reads: CellSet,
     pub writes: CellSet,
-    /// A box around every displacement that it names, wherever the pointer is at the time.
-    pub reach: Extent,
+    pub reach: Reach,
     /// Roughly the instructions that it compiles to.
     pub size: usize,
 }
@@ -32,10 +31,6 @@ impl Effects {
         stmt.each_read(|cell| self.reads.insert(cell));
         stmt.each_write(|cell| self.writes.insert(cell));
         stmt.extend_reach(&mut self.reach);
-        // Only a window uses the box, and no window has that many axes.
-        if self.reach.low.is_unwieldy() || self.reach.high.is_unwieldy() {
-            self.reach = Extent::default();
-        }
         self.moves |= stmt.moves();
         self.changes_level |= stmt.changes_level();
         match stmt.kind {
@@ -109,10 +104,44 @@ impl Stmt {
         self.each_write(visit);
     }
 
-    pub fn extend_reach(&self, reach: &mut Extent) {
+    pub fn extend_reach(&self, reach: &mut Reach) {
         self.each_cell(|cell| reach.include(cell));
         if let Some(block) = self.block() {
             reach.merge(&block.effects().reach);
+        }
+    }
+}
+
+/// Where the displacements that some code names lie, wherever the pointer is at the time.
+#[derive(Clone)]
+pub enum Reach {
+    Within(Extent),
+    /// On too many axes to keep track of.
+    Anywhere,
+}
+
+impl Default for Reach {
+    fn default() -> Self {
+        Reach::Within(Extent::default())
+    }
+}
+
+impl Reach {
+    fn include(&mut self, cell: &Offset) {
+        let Reach::Within(extent) = self else { return };
+        extent.include(cell);
+        if extent.low.is_unwieldy() || extent.high.is_unwieldy() {
+            *self = Reach::Anywhere;
+        }
+    }
+
+    fn merge(&mut self, other: &Reach) {
+        match other {
+            Reach::Within(Extent { low, high }) => {
+                self.include(low);
+                self.include(high);
+            }
+            Reach::Anywhere => *self = Reach::Anywhere,
         }
     }
 }

@@ -12,7 +12,7 @@ mod translate;
 use std::cell::{Cell, OnceCell};
 
 pub use assignment::Assignment;
-pub use effects::{CellSet, Effects};
+pub use effects::{CellSet, Effects, Reach};
 pub use expr::{Atom, Call, Expr, Function, Term};
 pub use known::Known;
 pub use offset::{Axis, Extent, Offset};

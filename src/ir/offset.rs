@@ -147,11 +147,6 @@ impl Extent {
         }
     }
 
-    pub fn merge(&mut self, other: &Extent) {
-        self.include(&other.low);
-        self.include(&other.high);
-    }
-
     pub fn contains(&self, offset: &Offset) -> bool {
         let within =
             |&(axis, distance)| (self.low.on(axis)..=self.high.on(axis)).contains(&distance);

@@ -8,7 +8,7 @@ use super::form::{Comparison, Op, Operator, POINTER, Place, Type, Value, join};
 use super::runtime::{self, Register, Routine};
 use super::storage::{Layout, Storage};
 use super::{LineChecks, Lowerer};
-use crate::ir::{Extent, Kind, Offset, Stmt, walk};
+use crate::ir::{Extent, Kind, Offset, Reach, Stmt, walk};
 
 /// The most sites that a zone may need around the pointer.
 const MAX_ZONE_VOLUME: u64 = 1 << 10;
@@ -226,8 +226,9 @@ fn has_row_scan(layout: &Layout, stmts: &[Stmt]) -> bool {
 fn zone(layout: &Layout, stmts: &[Stmt]) -> (Extent, usize) {
     let mut margins = Extent::default();
     for (i, stmt) in stmts.iter().enumerate() {
-        let mut wider = margins.clone();
-        stmt.extend_reach(&mut wider);
+        let mut reach = Reach::Within(margins.clone());
+        stmt.extend_reach(&mut reach);
+        let Reach::Within(wider) = reach else { return (margins, i) };
         let is_simple_move = matches!(stmt.kind, Kind::Move(_));
         if stmt.changes_level()
             || is_simple_move
