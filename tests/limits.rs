@@ -158,3 +158,22 @@ fn a_megabyte_of_generated_code_is_split_into_small_functions() {
     let longest = c.split("\n}\n").map(|function| function.lines().count()).max().unwrap();
     assert!(longest < 2_000, "{longest} lines");
 }
+
+#[test]
+fn building_takes_little_memory_however_far_the_program_goes() {
+    let sandbox = Sandbox::new();
+    // Each step on axis 1 carries the counter 30,000 cells along axis 0, and the walk back, in another
+    // plane, is on axis 1 alone.
+    let (on, back) = (">".repeat(30_000), "<".repeat(30_000));
+    let count = format!(">{0}[-<{0}>]<", "+".repeat(150));
+    let out = format!("+^>v{count}[-[-^>v{on}+{back}^<v]^>v{on}]");
+    let long_row = format!("{out}^^>vv{count}[-[-^<v+^>v]^<v]^<^<vv+.");
+    for source in [long_row.as_str(), "+[>+]", "+[^>+]", "+[;+]", "+[.]"] {
+        sandbox.write("program.inuck", source);
+        // One arena, because each of glibc's takes 64 MiB of address space. LLVM's library takes 200.
+        sandbox
+            .shell("ulimit -v 524288; MALLOC_ARENA_MAX=1 bfc build program.inuck --emit c")
+            .succeeds();
+    }
+    assert_eq!(sandbox.build("inuck", &long_row, "").run("").succeeds(), "\u{1}");
+}

@@ -13,6 +13,11 @@ type Across = SmallVec<[(Axis, i64); 3]>;
 /// The work charged for a look-up in a map, where a cell of the current row costs 1.
 const LOOKUP_WORK: u64 = 16;
 
+/// The most that an evaluation may take of the compiler's own memory.
+const MAX_BYTES: usize = 32 << 20;
+/// About what a map takes for an entry.
+const ENTRY_BYTES: usize = 128;
+
 pub struct Memory {
     ring: Ring,
     tape: Tape,
@@ -23,6 +28,8 @@ pub struct Memory {
     /// The tape within each cell, by row and place in the row.
     inner_tapes: BTreeMap<(usize, i64), usize>,
     pub work: u64,
+    /// Everything is counted here before it is allocated.
+    footprint: usize,
 }
 
 #[derive(Clone, Default)]
@@ -53,9 +60,19 @@ impl Memory {
             row_numbers: BTreeMap::new(),
             inner_tapes: BTreeMap::new(),
             work: 0,
+            footprint: 0,
         };
         memory.new_tape(None);
         memory
+    }
+
+    /// Once this is true, stores may have been lost.
+    pub fn is_exhausted(&self) -> bool {
+        self.footprint > MAX_BYTES
+    }
+
+    pub fn charge(&mut self, bytes: usize) {
+        self.footprint = self.footprint.saturating_add(bytes);
     }
 
     #[inline(always)]
@@ -68,10 +85,11 @@ impl Memory {
     #[inline(always)]
     pub fn set(&mut self, cell: &Offset, value: u64) {
         let (row, along) = self.locate(cell);
-        let row = &mut self.rows[row];
-        if (along - row.start) as usize >= row.cells.len() {
-            self.work += row.grow_to(along);
+        let is_outside = (along - self.rows[row].start) as usize >= self.rows[row].cells.len();
+        if is_outside && !self.grow_row(row, along) {
+            return;
         }
+        let row = &mut self.rows[row];
         let old = std::mem::replace(&mut row.cells[(along - row.start) as usize], value);
         self.tape.filled += i64::from(value != 0) - i64::from(old != 0);
     }
@@ -179,7 +197,9 @@ impl Memory {
 
     fn row_number(&mut self, tape: usize, across: Across) -> usize {
         self.work += LOOKUP_WORK * (1 + across.len() as u64);
+        let key_bytes = size_of_val(across.as_slice());
         *self.row_numbers.entry((tape, across)).or_insert_with(|| {
+            self.footprint = self.footprint.saturating_add(2 * ENTRY_BYTES + key_bytes);
             self.work += 4 * LOOKUP_WORK;
             self.rows.push(Row::default());
             self.rows.len() - 1
@@ -188,6 +208,7 @@ impl Memory {
 
     fn new_tape(&mut self, parent: Option<usize>) -> usize {
         let number = self.tapes.len();
+        self.charge(2 * size_of::<Tape>() + ENTRY_BYTES);
         let row = self.row_number(number, Across::new());
         self.tapes.push(Tape { number, parent, row, ..Tape::default() });
         number
@@ -200,22 +221,23 @@ impl Memory {
         let number = left.number;
         self.tapes[number] = left;
     }
-}
 
-impl Row {
-    /// Returns the number of cells added.
+    /// Makes the row hold `along`, at least doubling it. Returns false if there is no room.
     #[cold]
-    fn grow_to(&mut self, along: i64) -> u64 {
-        let length = self.cells.len() as i64;
-        if length == 0 {
-            self.start = along;
+    fn grow_row(&mut self, number: usize, along: i64) -> bool {
+        let length = self.rows[number].cells.len() as i64;
+        let start = if length == 0 { along } else { self.rows[number].start };
+        let missing = if along < start { start - along } else { along + 1 - start - length };
+        let added = missing.max(length) as usize;
+        self.charge(added.saturating_mul(size_of::<u64>()));
+        if self.is_exhausted() {
+            return false;
         }
-        let before = if along < self.start { (self.start - along).max(length) } else { 0 };
-        let after =
-            if along < self.start { 0 } else { (along + 1 - self.start - length).max(length) };
-        self.cells.splice(0..0, std::iter::repeat_n(0, before as usize));
-        self.cells.resize((before + length + after) as usize, 0);
-        self.start -= before;
-        (before + after) as u64
+        self.work += added as u64;
+        let row = &mut self.rows[number];
+        let place = if along < start { 0 } else { row.cells.len() };
+        row.cells.splice(place..place, std::iter::repeat_n(0, added));
+        row.start = if along < start { start - added as i64 } else { start };
+        true
     }
 }

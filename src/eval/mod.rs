@@ -51,12 +51,16 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn run(&mut self, stmts: &[Stmt]) -> Result<(), Halt> {
-        stmts.iter().try_for_each(|stmt| self.step(stmt))
+        for stmt in stmts {
+            self.step(stmt)?;
+            // A statement that ran out of memory has not finished.
+            self.spend(1)?;
+        }
+        Ok(())
     }
 
     #[inline(always)]
     fn step(&mut self, stmt: &Stmt) -> Result<(), Halt> {
-        self.spend(1)?;
         match &stmt.kind {
             Kind::Assign(assignment) => self.assign(assignment),
             Kind::Move(by) => self.memory.shift(by),
@@ -73,10 +77,13 @@ impl<'a> Evaluator<'a> {
             Kind::Write(value) => {
                 self.spend(4)?;
                 let value = self.value(value);
+                let length = self.sent.len();
                 self.machine.show(value, &mut self.sent);
+                self.memory.charge(self.sent.len() - length);
             }
             Kind::Print(bytes) => {
                 self.spend(4 * bytes.len() as u64)?;
+                self.memory.charge(bytes.len());
                 self.sent.extend(bytes);
             }
             Kind::Guard(steps) => {
@@ -121,7 +128,8 @@ impl<'a> Evaluator<'a> {
 
     fn spend(&mut self, work: u64) -> Result<(), Halt> {
         self.memory.work += work;
-        if self.memory.work > self.budget { Err(Halt::OutOfBudget) } else { Ok(()) }
+        let is_spent = self.memory.work > self.budget || self.memory.is_exhausted();
+        if is_spent { Err(Halt::OutOfBudget) } else { Ok(()) }
     }
 
     fn assign(&mut self, assignment: &Assignment) {
