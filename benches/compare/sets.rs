@@ -203,6 +203,15 @@ pub fn scaling(settings: &Settings) {
         }
     }
 
+    for (shape, open, close) in [("certain ifs", "[-]+[>,.<", "[-]]"), ("walks", "[>,.", "]")] {
+        let [smaller, larger] = [1_000, 10_000].map(|depth| {
+            let source = format!(",{}{}", open.repeat(depth), close.repeat(depth));
+            let program = write(&folder.path().join(format!("{depth}.b")), source.as_bytes());
+            Task::new(words![env!("CARGO_BIN_EXE_bfc"), "build", program, "--emit=c", "-o-"])
+        });
+        compare(&format!("10,000 nested {shape}, after 1,000"), "bfc c", smaller, larger, 3);
+    }
+
     let hello = write(
         &folder.path().join("hello.c"),
         b"#include <stdio.h>\nint main(void) { puts(\"Hello World!\"); }\n",

@@ -91,7 +91,8 @@ impl Known {
 
     /// What holds after an if, given what holds after its body.
     pub fn after_if(&self, test: &Expr, taken: Known) -> Known {
-        self.skipping(test).meet(&taken)
+        let is_certain = self.simplify(test).as_constant().is_some_and(|value| value != 0);
+        if is_certain { taken } else { self.skipping(test).meet(&taken) }
     }
 
     /// What holds if `test` is zero.

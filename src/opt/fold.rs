@@ -14,6 +14,8 @@ use crate::source::Pos;
 
 /// A larger assignment would run out of registers.
 const MAX_CELLS: usize = 24;
+/// A shallow fold runs again at each enclosing level, so what it lifts out of a block must be short.
+const MAX_LIFTED: usize = 64;
 
 pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
     fold(machine, Known::at_start(), stmts, true).0
@@ -96,10 +98,13 @@ impl Folder<'_> {
     }
 
     fn branch(&mut self, test: &Expr, body: Block, at: Pos) {
+        let may_lift = self.is_deep || body.stmts().len() <= MAX_LIFTED;
         match self.current(test).and_then(|test| test.as_constant()) {
             Some(0) => return,
-            Some(_) => return body.into_stmts().into_iter().for_each(|stmt| self.push(stmt)),
-            None => self.flush(),
+            Some(_) if may_lift => {
+                return body.into_stmts().into_iter().for_each(|stmt| self.push(stmt));
+            }
+            _ => self.flush(),
         }
         let test = self.known.simplify(test);
         if self.is_deep {
@@ -150,7 +155,20 @@ impl Folder<'_> {
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::ir_after;
+    use crate::ir::{Stmt, walk};
+    use crate::testing::{ir_after, program_after};
+
+    #[test]
+    fn certain_ifs_are_not_lifted_again_at_every_level() {
+        let source = format!(",{}{}", "[-]+[>,.<".repeat(300), "[-]]".repeat(300));
+        let mut longest = 0;
+        walk(&program_after("loops", "b", &source).body, &mut |stmt, _| {
+            longest = longest.max(stmt.block().map_or(0, |body| body.stmts().len()));
+        });
+        assert!((1..100).contains(&longest), "{longest} statements");
+        let folded = program_after("fold", "b", &source).body;
+        assert!(folded.iter().filter_map(Stmt::block).next().is_none());
+    }
 
     #[test]
     fn constant_output_becomes_one_string() {
