@@ -4,7 +4,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { POOL_GRAIN = 16, POOL_LARGEST = 1024, FIRST_CHUNK = 1 << 14, LARGEST_CHUNK = 1 << 20 };
+enum {
+    POOL_GRAIN = 16,
+    POOL_LARGEST = POOL_GRAIN * BF_THRESHOLD(64, 1, 6),
+    FIRST_CHUNK = POOL_LARGEST * BF_THRESHOLD(16, 1, 2),
+    LARGEST_CHUNK = FIRST_CHUNK * BF_THRESHOLD(64, 1, 2)
+};
 
 /* With BF_NO_POOL each block is a separate allocation, which a sanitizer can watch. */
 static bool is_pooled(size_t size) {

@@ -34,6 +34,16 @@
 #define BF_NOINLINE BF_ATTRIBUTE(noinline)
 #define BF_INLINE static inline BF_ATTRIBUTE(always_inline, unused)
 
+/* A size or budget that may change speed, but never a result. Tests define BF_TINY as a seed, which
+ * gives about half of them a value from `least` to `most`. */
+#ifdef BF_TINY
+#define BF_DRAW(salt) (int)(((BF_TINY + 1ull) * ((salt) * 2654435761ull + 1) * 0x9E3779B97F4A7C15u) >> 40)
+#define BF_THRESHOLD(real, least, most) \
+    (BF_DRAW(__LINE__) % 2 ? (least) + BF_DRAW(__LINE__) / 2 % ((most) - (least) + 1) : (real))
+#else
+#define BF_THRESHOLD(real, least, most) (real)
+#endif
+
 /* The linkage of what a part offers: private in a whole program, public in a library. */
 #if defined(BF_WHOLE_PROGRAM)
 #define BF_API static BF_ATTRIBUTE(unused)

@@ -10,7 +10,11 @@ BF_API int64_t bf_level = 0;
 
 /* Steps taken lately, so that a loop over the same cells needs no look-up. There are more when many
  * steps turn out to lead to known cells. */
-enum { FEWEST_SHORTCUTS = 1 << 10, MOST_SHORTCUTS = 1 << 19, SHORTCUTS_PER_CELL = 16 };
+enum {
+    FEWEST_SHORTCUTS = 1 << BF_THRESHOLD(10, 0, 2),
+    MOST_SHORTCUTS = 1 << BF_THRESHOLD(19, 2, 4),
+    SHORTCUTS_PER_CELL = 16
+};
 static struct shortcut {
     bf_cell *from, *to;
     const int32_t *step;
@@ -138,8 +142,9 @@ static bool is_as_new(const bf_tape *tape) {
 
 /* Sweeping when the cells have quadrupled costs a constant for each, and small limits sweep sooner. */
 static void plan_sweep(void) {
-    size_t spare = bf_memory_left / 4096 < 1 << 16 ? bf_memory_left / 4096 : 1 << 16;
-    cells_at_next_sweep = 4 * bf_all_cells.count + spare + 16;
+    const size_t most_spare = BF_THRESHOLD(1 << 16, 1, 4);
+    size_t spare = bf_memory_left / 4096 + 16 < most_spare ? bf_memory_left / 4096 + 16 : most_spare;
+    cells_at_next_sweep = BF_THRESHOLD(4, 1, 2) * bf_all_cells.count + spare;
 }
 
 static BF_NOINLINE void sweep(void) {

@@ -20,7 +20,7 @@ static bf_entry *chain_at(const bf_table *table, size_t i) {
 
 static BF_NOINLINE void add_chains(bf_table *table) {
     bf_table old = *table;
-    size_t chain_count = old.chain_count > 0 ? 4 * old.chain_count : 64;
+    size_t chain_count = old.chain_count > 0 ? 4 * old.chain_count : 1u << BF_THRESHOLD(6, 0, 1);
     table->chains = bf_allocate(chain_count * sizeof *table->chains);
     table->chain_count = chain_count;
     for (size_t i = 0; i < old.chain_count; i++) {

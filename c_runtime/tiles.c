@@ -18,7 +18,8 @@ BF_API size_t bf_tiled_bytes = 0;
 
 /* A tile's side is 2 to this power, which keeps it within the 256 sites that a byte can number. */
 static int tile_bits(void) {
-    return bf_axis_count == 1 ? 6 : 5 - bf_axis_count;
+    const int most = BF_THRESHOLD(6, 1, 2), bits = bf_axis_count == 1 ? 6 : 5 - bf_axis_count;
+    return bits < most ? bits : most;
 }
 
 static int64_t within_tile(int64_t coordinate) {

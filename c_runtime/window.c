@@ -6,17 +6,17 @@
 
 enum {
     /* A window may always grow to this size, */
-    SMALL_WINDOW = 1 << 12,
+    SMALL_WINDOW = BF_THRESHOLD(1 << 12, 1, 64),
     /* and to this many times its nonzero words. */
-    SPARSEST_WINDOW = 16,
+    SPARSEST_WINDOW = BF_THRESHOLD(16, 1, 3),
     /* Once sliding has cost this many times the size of all the ground covered, the window takes in
      * that ground, */
-    SLIDING_PATIENCE = 4,
+    SLIDING_PATIENCE = BF_THRESHOLD(4, 1, 2),
     /* if it is no larger than this, plus so many times the sites in tiles. */
-    FREE_GROUND = 4 << 20,
-    SPARSEST_GROUND = 32,
+    FREE_GROUND = BF_THRESHOLD(4 << 20, 1, 1000),
+    SPARSEST_GROUND = BF_THRESHOLD(32, 1, 3),
     /* Larger windows are not searched on every `:`. */
-    QUICKLY_SEARCHED = 256
+    QUICKLY_SEARCHED = BF_THRESHOLD(256, 1, 64)
 };
 
 struct bf_travels {

@@ -36,6 +36,7 @@ mod source;
 mod testing;
 mod text;
 mod toolchain;
+mod tuning;
 
 pub use diagnostic::Diagnostic;
 pub use dialect::Dialect;

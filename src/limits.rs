@@ -1,5 +1,7 @@
 //! The sizes beyond which bfc refuses a program. `docs/limits.md` states them for users.
 
+use crate::tuning;
+
 /// Room for 64 Mi commands saved as UTF-16.
 pub const SOURCE_BYTES: usize = 128 << 20;
 
@@ -19,7 +21,7 @@ pub fn with_stack_for<T: Send>(
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new()
             .stack_size(BASE_STACK_BYTES + levels * STACK_BYTES_PER_LEVEL)
-            .spawn_scoped(scope, work)?;
+            .spawn_scoped(scope, tuning::inherited(work))?;
         Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     })
 }

@@ -117,8 +117,12 @@ fn optimise(normalised: Program, tokens: Vec<Token>, options: &Options) -> Progr
     program = opt::apply(opt::PASSES, program, level);
     if level == OptLevel::Full {
         let max_memory = options.precompute.then_some(options.max_memory);
-        Rehearsal { input: options.profile_input.as_deref(), budget: rehearse::BUDGET, max_memory }
-            .run(&mut program);
+        Rehearsal {
+            input: options.profile_input.as_deref(),
+            budget: rehearse::BUDGET.get() as u64,
+            max_memory,
+        }
+        .run(&mut program);
     }
     program
 }

@@ -189,9 +189,7 @@ mod tests {
     fn printed(text: &[u8], dialect: Dialect) -> Vec<u8> {
         let options = Options::new(dialect);
         let source = program_printing(text, &options).unwrap();
-        let Verdict::Ends(outcome) =
-            (Case { source, options, input: Vec::new() }).verdict(1_000_000)
-        else {
+        let Verdict::Ends(outcome) = Case::plain(&source, options).verdict(1_000_000) else {
             panic!("the program does not end");
         };
         outcome.output

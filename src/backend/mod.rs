@@ -6,11 +6,12 @@ pub mod llvm;
 pub mod runtime;
 
 use crate::lower::form::Module;
+use crate::tuning::Threshold;
 
 /// Below this, a second job costs more than it saves.
-const MIN_SHARED_SIZE: usize = 400;
+const MIN_SHARED_SIZE: Threshold = Threshold::new(400, 0..=20);
 /// Bounds the memory of one job.
-const MAX_UNIT_SIZE: usize = 20_000;
+const MAX_UNIT_SIZE: Threshold = Threshold::new(20_000, 50..=200);
 
 /// Functions that are compiled together.
 pub struct Unit {
@@ -31,14 +32,15 @@ impl Unit {
     pub fn split(module: &Module) -> Vec<Self> {
         let size = |i: &usize| module.functions[*i].size;
         let all = 0..module.functions.len();
-        if all.clone().map(|i| size(&i)).sum::<usize>() < MIN_SHARED_SIZE {
+        if all.clone().map(|i| size(&i)).sum::<usize>() < MIN_SHARED_SIZE.get() {
             return vec![Self::whole(module)];
         }
         let mut units = Vec::new();
         for is_hot in [true, false] {
             let mut members: Vec<usize> =
                 all.clone().filter(|&i| module.functions[i].is_hot == is_hot).collect();
-            let count = members.iter().map(size).sum::<usize>().div_ceil(MAX_UNIT_SIZE).max(2);
+            let count =
+                members.iter().map(size).sum::<usize>().div_ceil(MAX_UNIT_SIZE.get()).max(2);
             let mut bins = vec![(0, Vec::new()); count];
             members.sort_by_key(|i| std::cmp::Reverse(size(i)));
             for member in members {

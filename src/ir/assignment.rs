@@ -2,11 +2,12 @@
 
 use super::{Atom, Expr, Offset, Term};
 use crate::machine::Ring;
+use crate::tuning::Threshold;
 
 /// Substitution can make polynomials grow explosively, so it gives up beyond these.
-const MAX_GROWTH: usize = 1024;
-const MAX_WEIGHT: usize = 32;
-const MAX_DEGREE: usize = 5;
+const MAX_GROWTH: Threshold = Threshold::new(1024, 0..=6);
+const MAX_WEIGHT: Threshold = Threshold::new(32, 0..=4);
+const MAX_DEGREE: Threshold = Threshold::new(5, 0..=2);
 
 /// Every value is computed before any cell changes. Sorted by cell; no cell is assigned itself.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -53,12 +54,12 @@ impl Assignment {
 
     /// What `value` will be afterwards, in terms of the cells before; `None` if that is unwieldy.
     pub fn apply(&self, value: &Expr) -> Option<Expr> {
-        let applied = (self.growth(value) <= MAX_GROWTH)
+        let applied = (self.growth(value) <= MAX_GROWTH.get())
             .then(|| value.substitute(|cell| self.get(cell).cloned()));
         let degree = |x: &Expr| x.terms.iter().map(|term| term.factors.len()).max().unwrap_or(0);
         applied.filter(|x| {
-            x.weight() <= MAX_WEIGHT.max(value.weight())
-                && degree(x) <= MAX_DEGREE.max(degree(value))
+            x.weight() <= MAX_WEIGHT.get().max(value.weight())
+                && degree(x) <= MAX_DEGREE.get().max(degree(value))
         })
     }
 

@@ -2,6 +2,7 @@
 //! the cost of a pass does not grow with nesting. A part that overflows assumes the worst.
 
 use super::{Extent, Kind, Offset, Stmt};
+use crate::tuning::Threshold;
 
 #[derive(Clone, Default)]
 pub struct Effects {
@@ -160,7 +161,7 @@ impl Default for CellSet {
 }
 
 impl CellSet {
-    const MAX_LISTED: usize = 48;
+    const MAX_LISTED: Threshold = Threshold::new(48, 0..=3);
 
     pub fn contains(&self, cell: &Offset) -> bool {
         self.listed().is_none_or(|cells| cells.contains(cell))
@@ -176,7 +177,7 @@ impl CellSet {
     pub fn insert(&mut self, cell: &Offset) {
         match self {
             CellSet::Few(cells) if cells.contains(cell) => {}
-            CellSet::Few(cells) if cells.len() < Self::MAX_LISTED => cells.push(cell.clone()),
+            CellSet::Few(cells) if cells.len() < Self::MAX_LISTED.get() => cells.push(cell.clone()),
             _ => *self = CellSet::All,
         }
     }

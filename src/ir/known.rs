@@ -2,6 +2,7 @@
 
 use super::{Assignment, Block, Expr, Kind, Loop, Offset, Stmt};
 use crate::machine::Machine;
+use crate::tuning::Threshold;
 
 #[derive(Clone, Default)]
 pub struct Known {
@@ -11,7 +12,7 @@ pub struct Known {
 }
 
 /// Old facts are forgotten beyond this, to keep every operation cheap.
-const MAX_FACTS: usize = 48;
+const MAX_FACTS: Threshold = Threshold::new(48, 0..=4);
 
 impl Known {
     pub fn at_start() -> Self {
@@ -38,9 +39,9 @@ impl Known {
     }
 
     fn forget_oldest(&mut self) {
-        if self.cells.len() > MAX_FACTS {
+        if self.cells.len() > MAX_FACTS.get() {
             self.rest_is_zero = false;
-            self.cells.drain(..self.cells.len() - MAX_FACTS);
+            self.cells.drain(..self.cells.len() - MAX_FACTS.get());
         }
     }
 

@@ -5,6 +5,8 @@ use std::ops::{Add, Neg, Sub};
 
 use smallvec::SmallVec;
 
+use crate::tuning::Threshold;
+
 /// Counted from the selected axis. In a program without turns that is always axis 0.
 pub type Axis = i32;
 
@@ -32,10 +34,10 @@ impl Offset {
     pub const HERE: Offset = Offset(SmallVec::new_const());
 
     /// Analyses give up on offsets that have more, or their cost would grow with the axes in use.
-    pub const MAX_AXES: usize = 64;
+    const MAX_AXES: Threshold = Threshold::new(64, 0..=2);
 
     pub fn is_unwieldy(&self) -> bool {
-        self.0.len() > Self::MAX_AXES
+        self.0.len() > Self::MAX_AXES.get()
     }
 
     pub fn along(axis: Axis, distance: i32) -> Self {

@@ -9,8 +9,9 @@ use super::{
 use crate::dialect::{Command, Control, Token};
 use crate::machine::Machine;
 use crate::source::Pos;
+use crate::tuning::Threshold;
 
-const CELLS_PER_ASSIGNMENT: usize = 8;
+const CELLS_PER_ASSIGNMENT: Threshold = Threshold::new(8, 1..=3);
 
 /// How much of the source's shape to keep.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -102,7 +103,7 @@ fn stretch(machine: &Machine, run: &[Token]) -> impl Iterator<Item = Kind> {
         .peekable();
     let assignments = std::iter::from_fn(move || {
         additions.peek()?;
-        Some(Kind::Assign(additions.by_ref().take(CELLS_PER_ASSIGNMENT).collect()))
+        Some(Kind::Assign(additions.by_ref().take(CELLS_PER_ASSIGNMENT.get()).collect()))
     });
     assignments.chain((distance != 0).then(|| Kind::Move(Offset::along(0, distance))))
 }

@@ -5,13 +5,14 @@ use super::form::{Comparison, Op, Operator, POINTER, Place, Type, Value, Var};
 use super::runtime::{self, Register, Routine};
 use super::storage::{Layout, Storage};
 use crate::ir::{Assignment, Atom, Effects, Expr, Known, Offset};
+use crate::tuning::Threshold;
 
 /// About what fits in a processor's registers.
-const MAX_PROMOTED: usize = 10;
+const MAX_PROMOTED: Threshold = Threshold::new(10, 1..=3);
 /// A loop that holds cells in variables cannot be split, so it must be small.
-const MAX_PROMOTED_SIZE: usize = 80;
+const MAX_PROMOTED_SIZE: Threshold = Threshold::new(80, 0..=12);
 
-const MIN_GUARDED_STORES: usize = 3;
+const MIN_GUARDED_STORES: Threshold = Threshold::new(3, 1..=2);
 
 impl Lowerer<'_> {
     pub(super) fn load(&mut self, cell: &Offset) -> Value {
@@ -84,7 +85,7 @@ impl Lowerer<'_> {
         // Where stores are dear, a branch is cheaper than adding zero many times.
         let stores_are_dear = (self.counts_cells || matches!(self.storage, Storage::Space))
             && self.promoted.is_empty();
-        if stores_are_dear && cells.len() >= MIN_GUARDED_STORES {
+        if stores_are_dear && cells.len() >= MIN_GUARDED_STORES.get() {
             self.addresses.truncate(addresses);
             self.emit(Op::when(amount.is(Comparison::NotEqual, 0), additions));
         } else {
@@ -124,14 +125,14 @@ impl Lowerer<'_> {
 
     pub(super) fn promotable(&self, effects: &Effects, counter: &Offset) -> Option<Vec<Offset>> {
         let is_eligible =
-            effects.is_pure() && effects.size <= MAX_PROMOTED_SIZE && self.optimises();
+            effects.is_pure() && effects.size <= MAX_PROMOTED_SIZE.get() && self.optimises();
         if !is_eligible || self.is_outside_zones() || !self.promoted.is_empty() {
             return None;
         }
         let mut cells = effects.reads.clone();
         cells.merge(&effects.writes);
         cells.insert(counter);
-        cells.listed().filter(|cells| cells.len() <= MAX_PROMOTED).map(<[_]>::to_vec)
+        cells.listed().filter(|cells| cells.len() <= MAX_PROMOTED.get()).map(<[_]>::to_vec)
     }
 
     fn place(&mut self, cell: &Offset) -> Place {

@@ -6,6 +6,7 @@ use super::storage::Storage;
 use crate::ir::{Atom, Block, Counts, Expr, Kind, Known, Loop, Stmt};
 use crate::options::OptLevel;
 use crate::source::Pos;
+use crate::tuning::Threshold;
 
 /// Fewer observations than this say nothing.
 const MIN_SAMPLES: u32 = 8;
@@ -16,10 +17,10 @@ const MAX_GUESS: f64 = 1000.0;
 /// A short walk is written out this many times, within this size.
 const COPIES: usize = 4;
 const COPIES_IF_LARGE: usize = 2;
-const MAX_UNROLLED_SIZE: usize = 32;
+const MAX_UNROLLED_SIZE: Threshold = Threshold::new(32, 0..=12);
 /// A vector must wait for the stores before it, so short walks must not reach it.
 const TRIPS_BEFORE_SWEEP: usize = 8;
-const MAX_THREADED_WEIGHT: usize = 12;
+const MAX_THREADED_WEIGHT: Threshold = Threshold::new(12, 0..=4);
 
 /// The odds that a walk ends at any one step, for want of counts. They keep its steps in a straight line.
 pub const ODDS_OF_ENDING: u8 = 25;
@@ -61,7 +62,7 @@ impl Lowerer<'_> {
         let is_eligible = self.settings.level == OptLevel::Full
             && !self.settings.has_lines
             && body.effects().moves;
-        if !is_eligible || assignment.weight() > MAX_THREADED_WEIGHT {
+        if !is_eligible || assignment.weight() > MAX_THREADED_WEIGHT.get() {
             return None;
         }
         let mut tail = rest[..length - 1].to_vec();
@@ -148,7 +149,7 @@ impl Lowerer<'_> {
         }
         let is_known_hot = repeat.body.counts().get().runs > MAX_GUESS as u32;
         let most = if self.is_large && !is_known_hot { COPIES_IF_LARGE } else { COPIES };
-        (MAX_UNROLLED_SIZE / effects.size.max(1)).clamp(1, most)
+        (MAX_UNROLLED_SIZE.get() / effects.size.max(1)).clamp(1, most)
     }
 
     pub(super) fn continues(&mut self, repeat: &Loop) -> Value {

@@ -7,13 +7,14 @@ use super::runtime::Register;
 use crate::ir::Stmt;
 use crate::options::OptLevel;
 use crate::source::Pos;
+use crate::tuning::Threshold;
 
-const MAX_SIZE: usize = 1500;
-const MAX_SIZE_IF_LARGE: usize = 600;
-const MAX_DEPTH: usize = 48;
+const MAX_SIZE: Threshold = Threshold::new(1500, 2..=40);
+const MAX_SIZE_IF_LARGE: Threshold = Threshold::new(600, 2..=30);
+const MAX_DEPTH: Threshold = Threshold::new(48, 1..=4);
 
 /// In a large program, the functions that run most are optimised up to this size.
-const HOT_BUDGET: usize = 40_000;
+const HOT_BUDGET: Threshold = Threshold::new(40_000, 0..=60);
 
 /// The function being written.
 #[derive(Default)]
@@ -64,10 +65,10 @@ impl Lowerer<'_> {
 
     fn fits(&self, stmt: &Stmt) -> bool {
         let Draft { size, depth, .. } = self.draft;
-        let most = if self.is_large { MAX_SIZE_IF_LARGE } else { MAX_SIZE };
+        let most = if self.is_large { MAX_SIZE_IF_LARGE.get() } else { MAX_SIZE.get() };
         // A statement that fits no function is begun in one that has room for a good part of it.
         let wanted = if stmt.size() > most { most / 2 } else { stmt.size() };
-        let has_room = size + wanted <= most && (depth < MAX_DEPTH || stmt.block().is_none());
+        let has_room = size + wanted <= most && (depth < MAX_DEPTH.get() || stmt.block().is_none());
         has_room || size == 0 || !self.promoted.is_empty()
     }
 
@@ -138,7 +139,7 @@ pub fn with_hot_ones_marked(
     let mut spent = 0;
     for Finished { function, heat } in by_heat {
         spent += function.size;
-        let is_worth_it = !is_large || (*heat > 1.0 && spent <= HOT_BUDGET);
+        let is_worth_it = !is_large || (*heat > 1.0 && spent <= HOT_BUDGET.get());
         function.is_hot = level > OptLevel::None && is_worth_it;
     }
     finished.into_iter().map(|each| each.function).collect()

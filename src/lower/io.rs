@@ -6,9 +6,10 @@ use super::runtime::{self, Register};
 use crate::ir::{Expr, Offset, Step};
 use crate::machine::{Input, Output};
 use crate::source::Pos;
+use crate::tuning::Threshold;
 
 /// The longest string that every C11 compiler takes.
-const MAX_TEXT: usize = 4095;
+const MAX_TEXT: Threshold = Threshold::new(4095, 1..=4);
 
 impl Lowerer<'_> {
     pub(super) fn read(&mut self, cell: &Offset) {
@@ -52,7 +53,7 @@ impl Lowerer<'_> {
         if let [only] = sent {
             return self.call(one, [Value::index((*only).into())]);
         }
-        for text in sent.chunks(MAX_TEXT) {
+        for text in sent.chunks(MAX_TEXT.get()) {
             let table = self.table(Table::Text(text.to_vec()));
             self.call(many, [Value::Table(table), Value::index(text.len() as i64)]);
         }

@@ -24,11 +24,12 @@ use crate::ir::{Atom, Extent, Inspection, Kind, Known, Offset, Program, Stmt};
 use crate::machine::{Machine, Output};
 use crate::options::OptLevel;
 use crate::source::{Pos, Source};
+use crate::tuning::Threshold;
 
 /// A smaller program is optimised whole, and as hard as pays.
-const LARGE_SIZE: usize = 4_000;
+const LARGE_SIZE: Threshold = Threshold::new(4_000, 0..=40);
 /// In a larger one, the code that moves registers to and from variables is not worth its bulk.
-const HUGE_SIZE: usize = 100_000;
+const HUGE_SIZE: Threshold = Threshold::new(100_000, 0..=80);
 
 /// What lowering needs to know of the options and the target.
 #[derive(Clone, Copy)]
@@ -62,7 +63,7 @@ pub fn lower(program: &Program, source: &Source, settings: Settings) -> Module {
         settings,
         storage: &storage,
         counts_cells: usage.leaves,
-        registers: if size > HUGE_SIZE {
+        registers: if size > HUGE_SIZE.get() {
             Vec::new()
         } else {
             cached_registers(&program.machine, &storage, &usage)
@@ -71,7 +72,7 @@ pub fn lower(program: &Program, source: &Source, settings: Settings) -> Module {
         finished: Vec::new(),
         draft: Draft::default(),
         frequency: 1.0,
-        is_large: size > LARGE_SIZE,
+        is_large: size > LARGE_SIZE.get(),
         known: Known::default(),
         margins: None,
         promoted: Vec::new(),

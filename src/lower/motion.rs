@@ -9,9 +9,10 @@ use super::runtime::{self, Register, Routine};
 use super::storage::{Layout, Storage};
 use super::{LineChecks, Lowerer};
 use crate::ir::{Extent, Kind, Offset, Reach, Stmt, walk};
+use crate::tuning::Threshold;
 
 /// The most sites that a zone may need around the pointer.
-const MAX_ZONE_VOLUME: u64 = 1 << 10;
+const MAX_ZONE_VOLUME: Threshold = Threshold::new(1 << 10, 0..=12);
 
 const SPARE_BYTES: i64 = 1 << 16;
 /// Each way, and twice over, as storage is copied when it grows.
@@ -233,7 +234,7 @@ fn zone(layout: &Layout, stmts: &[Stmt]) -> (Extent, usize) {
         if stmt.changes_level()
             || is_simple_move
             || (i > 0 && stmt.moves())
-            || layout.volume(&wider) > MAX_ZONE_VOLUME
+            || layout.volume(&wider) > MAX_ZONE_VOLUME.get() as u64
         {
             return (margins, i);
         }

@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::runtime::{MAX_WINDOW_AXES, TREE_SITE_BYTES};
 use crate::ir::{Axis, Extent, Kind, Offset, Program, Stmt, walk};
+use crate::tuning::Threshold;
 
 /// With more lanes than this, an axis is given to the window instead, so as not to waste memory.
-const PREFERRED_LANES: usize = 64;
-const MAX_LANES: usize = 1024;
+const PREFERRED_LANES: Threshold = Threshold::new(64, 0..=8);
+const MAX_LANES: Threshold = Threshold::new(1024, 1..=8);
 /// The most that one statement may force a window of several axes to hold.
-const MAX_STATEMENT_BYTES: u64 = 4 << 20;
+const MAX_STATEMENT_BYTES: Threshold = Threshold::new(4 << 20, 0..=400);
 
 pub enum Storage {
     /// The program touches no cell.
@@ -121,13 +122,13 @@ impl Usage {
             let lanes = self.cells.iter().map(|cell| cell.only(|axis| !axes.contains(&axis)));
             let lanes: BTreeSet<Offset> = lanes.collect();
             let is_full = axes.len() == MAX_WINDOW_AXES;
-            let widest =
-                widest_axis(&lanes).filter(|&(_, values)| !is_full && values > PREFERRED_LANES / 8);
+            let widest = widest_axis(&lanes)
+                .filter(|&(_, values)| !is_full && values > PREFERRED_LANES.get() / 8);
             match widest {
-                Some((axis, _)) if lanes.len() > PREFERRED_LANES && !axes.is_empty() => {
+                Some((axis, _)) if lanes.len() > PREFERRED_LANES.get() && !axes.is_empty() => {
                     axes.push(axis)
                 }
-                _ if lanes.len() > MAX_LANES && !axes.is_empty() => return None,
+                _ if lanes.len() > MAX_LANES.get() && !axes.is_empty() => return None,
                 _ => {
                     let site_cells = lanes.len().max(1) as i64;
                     return Some(Layout {
@@ -158,7 +159,8 @@ fn fits_window(program: &Program, layout: &Layout, cell_bytes: i64) -> bool {
         stmt.each_cell(|cell| extent.include(cell));
         largest = largest.max(layout.volume(&extent));
     });
-    largest.saturating_mul((layout.site_cells * cell_bytes) as u64) <= MAX_STATEMENT_BYTES
+    largest.saturating_mul((layout.site_cells * cell_bytes) as u64)
+        <= MAX_STATEMENT_BYTES.get() as u64
 }
 
 #[cfg(test)]

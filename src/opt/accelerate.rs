@@ -20,8 +20,9 @@ use super::bottom_up;
 use super::paths::{Condition, Path, balanced_paths};
 use crate::ir::{Assignment, Block, Expr, Function, Kind, Loop, Stmt};
 use crate::machine::Machine;
+use crate::tuning::Threshold;
 
-const MAX_BODY_SIZE: usize = 96;
+const MAX_BODY_SIZE: Threshold = Threshold::new(96, 0..=30);
 
 pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
     bottom_up(machine, stmts, &|stmt, out| {
@@ -60,7 +61,7 @@ struct Run {
 
 fn shortcuts(machine: &Machine, repeat: &Loop) -> Option<Vec<Shortcut>> {
     let effects = repeat.body.effects();
-    if !repeat.tests_first || effects.is_observable || effects.size > MAX_BODY_SIZE {
+    if !repeat.tests_first || effects.is_observable || effects.size > MAX_BODY_SIZE.get() {
         return None;
     }
     let test = repeat.test(machine);

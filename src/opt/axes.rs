@@ -8,6 +8,7 @@
 
 use crate::ir::{Axis, Kind, Offset, Stmt, walk};
 use crate::machine::Machine;
+use crate::tuning::Threshold;
 
 pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
     let mut has_turns = false;
@@ -29,7 +30,7 @@ struct Selection {
 }
 
 /// Bounds the cost of remembering the state at each loop.
-const MAX_LEVELS: usize = 64;
+const MAX_LEVELS: Threshold = Threshold::new(64, 0..=2);
 
 impl Selection {
     /// Fails if some axis depends on data.
@@ -60,7 +61,7 @@ impl Selection {
             behind.push(self.axis);
         }
         self.axis = ahead.pop().unwrap_or(0);
-        (behind.len() <= MAX_LEVELS).then_some(())
+        (behind.len() <= MAX_LEVELS.get()).then_some(())
     }
 
     fn resolve(&mut self, machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {

@@ -9,8 +9,9 @@
 
 use crate::ir::{CellSet, Kind, Offset, Stmt};
 use crate::machine::Machine;
+use crate::tuning::Threshold;
 
-const MAX_LISTED: usize = 48;
+const MAX_LISTED: Threshold = Threshold::new(48, 0..=3);
 
 pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
     sweep(machine, stmts, &mut Dead { listed: Vec::new(), all_but_listed: true })
@@ -32,7 +33,7 @@ impl Dead {
         if is_dead != self.all_but_listed {
             self.listed.push(cell.clone());
         }
-        if self.listed.len() > MAX_LISTED {
+        if self.listed.len() > MAX_LISTED.get() {
             *self = Self::default();
         }
     }

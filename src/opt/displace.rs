@@ -15,13 +15,14 @@ use crate::ir::{Axis, Block, Extent, Kind, Loop, Offset, Step, Stmt, walk};
 use crate::lower::runtime::MAX_WINDOW_AXES;
 use crate::machine::Machine;
 use crate::source::Pos;
+use crate::tuning::Threshold;
 
 /// Axes on which motion may be owed at once. With few axes in all, each combination of coordinates
 /// may get a fixed place; otherwise long offsets only cost time.
-const MAX_FIXED_AXES: usize = Offset::MAX_AXES;
-const MAX_OWED_AXES: usize = 8;
+const MAX_FIXED_AXES: Threshold = Threshold::new(64, 0..=3);
+const MAX_OWED_AXES: Threshold = Threshold::new(8, 0..=2);
 /// Owing more than a box of this many cells would force a many-dimensional window to be as large.
-const MAX_OWED_VOLUME: u64 = 1 << 12;
+const MAX_OWED_VOLUME: Threshold = Threshold::new(1 << 12, 0..=12);
 
 pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
     let mut axes = BTreeSet::new();
@@ -30,8 +31,8 @@ pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
         Kind::Move(by) => axes.extend(by.parts().iter().map(|part| part.0)),
         kind => has_turns |= matches!(kind, Kind::Turn(_)),
     });
-    let is_sparse = has_turns || axes.len() > MAX_FIXED_AXES;
-    let max_owed_axes = if is_sparse { MAX_OWED_AXES } else { MAX_FIXED_AXES };
+    let is_sparse = has_turns || axes.len() > MAX_FIXED_AXES.get();
+    let max_owed_axes = if is_sparse { MAX_OWED_AXES.get() } else { MAX_FIXED_AXES.get() };
     let mut survey = Survey { max_owed_axes, walks_everywhere: is_sparse, ..Survey::default() };
     survey.block(&stmts);
     let mut displacer = Displacer { machine, survey, next_block: 0, in_fixed_block: false };
@@ -171,7 +172,7 @@ impl Displacer<'_> {
         let walked = &self.survey.walked_axes;
         let may_be_line = walked.len() <= 1 && !self.survey.walks_everywhere;
         let needs_window = !may_be_line && walked.len() <= MAX_WINDOW_AXES;
-        let is_far = || Extent::around(shift).volume() > MAX_OWED_VOLUME;
+        let is_far = || Extent::around(shift).volume() > MAX_OWED_VOLUME.get() as u64;
         shift.parts().len() > self.survey.max_owed_axes
             || (needs_window && !self.in_fixed_block && is_far())
     }

@@ -11,11 +11,12 @@ use super::select;
 use crate::ir::{Assignment, Block, Expr, Kind, Known, Loop, Stmt};
 use crate::machine::Machine;
 use crate::source::Pos;
+use crate::tuning::Threshold;
 
 /// A larger assignment would run out of registers.
-const MAX_CELLS: usize = 24;
+const MAX_CELLS: Threshold = Threshold::new(24, 0..=4);
 /// A shallow fold runs again at each enclosing level, so what it lifts out of a block must be short.
-const MAX_LIFTED: usize = 64;
+const MAX_LIFTED: Threshold = Threshold::new(64, 0..=2);
 
 pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
     fold(machine, Known::at_start(), stmts, true).0
@@ -69,7 +70,7 @@ impl Folder<'_> {
     fn assign(&mut self, assignment: &Assignment, at: Pos) {
         let values: Option<Vec<_>> =
             assignment.iter().map(|(_, value)| self.current(value)).collect();
-        let values = values.filter(|values| self.pending.len() + values.len() <= MAX_CELLS);
+        let values = values.filter(|values| self.pending.len() + values.len() <= MAX_CELLS.get());
         let values = values.unwrap_or_else(|| {
             self.flush();
             assignment.iter().map(|(_, value)| self.known.simplify(value)).collect()
@@ -98,7 +99,7 @@ impl Folder<'_> {
     }
 
     fn branch(&mut self, test: &Expr, body: Block, at: Pos) {
-        let may_lift = self.is_deep || body.stmts().len() <= MAX_LIFTED;
+        let may_lift = self.is_deep || body.stmts().len() <= MAX_LIFTED.get();
         match self.current(test).and_then(|test| test.as_constant()) {
             Some(0) => return,
             Some(_) if may_lift => {

@@ -13,10 +13,11 @@
 
 use crate::ir::{Assignment, Expr, Function, Kind, Offset, Stmt};
 use crate::machine::Machine;
+use crate::tuning::Threshold;
 
 const MIN_RUNGS: usize = 2;
-const MAX_RUNGS: usize = 64;
-const MAX_CELLS: usize = 8;
+const MAX_RUNGS: Threshold = Threshold::new(64, 2..=3);
+const MAX_CELLS: Threshold = Threshold::new(8, 1..=3);
 
 pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
     let mut out = Vec::with_capacity(stmts.len());
@@ -52,8 +53,8 @@ fn climb(stmt: &Stmt) -> Option<(Assignment, usize)> {
         let added: Vec<_> =
             rung.iter().map(|entry| entry.0).filter(|cell| !cells.contains(cell)).collect();
         let keeps_pace = rungs.first().is_none_or(|first| first.get(counter) == rung.get(counter));
-        let is_full = rungs.len() as u64 == ring.max().min(MAX_RUNGS as u64);
-        if !keeps_pace || is_full || cells.len() + added.len() > MAX_CELLS {
+        let is_full = rungs.len() as u64 == ring.max().min(MAX_RUNGS.get() as u64);
+        if !keeps_pace || is_full || cells.len() + added.len() > MAX_CELLS.get() {
             break;
         }
         cells.extend(added);

@@ -13,9 +13,10 @@ use std::collections::BTreeMap;
 use super::bottom_up;
 use crate::ir::{Atom, Axis, Expr, Kind, Loop, Offset, Stmt};
 use crate::machine::Machine;
+use crate::tuning::Threshold;
 
 /// Bounds the length of the routes compared.
-const MAX_STMTS: usize = 256;
+const MAX_STMTS: Threshold = Threshold::new(256, 0..=8);
 
 pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
     bottom_up(machine, stmts, &|stmt, out| {
@@ -41,7 +42,8 @@ struct Route {
 
 fn trips(machine: &Machine, repeat: &Loop) -> Option<Expr> {
     let stmts = repeat.body.stmts();
-    if !repeat.tests_first || !repeat.body.effects().changes_level || stmts.len() > MAX_STMTS {
+    if !repeat.tests_first || !repeat.body.effects().changes_level || stmts.len() > MAX_STMTS.get()
+    {
         return None;
     }
     let mut route = Route::default();

@@ -3,10 +3,11 @@
 
 use crate::ir::{Assignment, Atom, Expr, Kind, Loop, Offset, Stmt};
 use crate::machine::Machine;
+use crate::tuning::Threshold;
 
 /// These bound the search, which is exponential.
-const MAX_OPEN_PATHS: usize = 32;
-const MAX_CONDITIONS: usize = 8;
+const MAX_OPEN_PATHS: Threshold = Threshold::new(32, 1..=3);
+const MAX_CONDITIONS: Threshold = Threshold::new(8, 0..=3);
 
 /// Everything is in terms of the cells, and the pointer, at the start of the body.
 #[derive(Clone, Default)]
@@ -40,7 +41,7 @@ fn follow(machine: &Machine, mut paths: Vec<Path>, stmts: &[Stmt]) -> Vec<Path> 
         paths = paths
             .into_iter()
             .flat_map(|path| path.through(machine, stmt))
-            .take(MAX_OPEN_PATHS)
+            .take(MAX_OPEN_PATHS.get())
             .collect();
     }
     paths
@@ -106,7 +107,7 @@ impl Path {
             return (was_zero == is_zero).then_some(self);
         }
         self.conditions.push(Condition { value, is_zero });
-        (self.conditions.len() <= MAX_CONDITIONS).then_some(self)
+        (self.conditions.len() <= MAX_CONDITIONS.get()).then_some(self)
     }
 
     /// The cells whose values the conditions fix.

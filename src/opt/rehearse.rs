@@ -10,14 +10,15 @@
 use crate::eval::Evaluator;
 use crate::ir::{Expr, Extent, Kind, Offset, Program, Stmt};
 use crate::source::Pos;
+use crate::tuning::Threshold;
 
 /// About a tenth of a second. Precomputing part of a program may spend it a second time.
-pub const BUDGET: u64 = 24_000_000;
+pub const BUDGET: Threshold = Threshold::new(24_000_000, 0..=3000);
 
 /// State is restored by plain stores, so it has to be small, and compact if it has many axes.
-const MAX_CELLS: usize = 4096;
-const MAX_VOLUME: u64 = 1 << 16;
-const CELLS_PER_ASSIGNMENT: usize = 16;
+const MAX_CELLS: Threshold = Threshold::new(4096, 0..=4);
+const MAX_VOLUME: Threshold = Threshold::new(1 << 16, 0..=16);
+const CELLS_PER_ASSIGNMENT: Threshold = Threshold::new(16, 1..=3);
 
 pub struct Rehearsal<'a> {
     pub input: Option<&'a [u8]>,
@@ -58,15 +59,15 @@ impl Rehearsal<'_> {
         let (ring, at) = (program.machine.ring, start[0].at);
         let mut evaluator = Evaluator::new(program.machine, None, self.budget);
         evaluator.run(start).ok()?;
-        let (pointer, cells) = evaluator.memory.snapshot(MAX_VOLUME as i64)?;
+        let (pointer, cells) = evaluator.memory.snapshot(MAX_VOLUME.get() as i64)?;
         let mut extent = Extent::around(&pointer);
         cells.iter().for_each(|(cell, _)| extent.include(cell));
-        if cells.len() > MAX_CELLS || extent.volume() > MAX_VOLUME {
+        if cells.len() > MAX_CELLS.get() || extent.volume() > MAX_VOLUME.get() as u64 {
             return None;
         }
         let store = |(cell, value): &(Offset, u64)| (cell.clone(), Expr::constant(ring, *value));
         let stores = cells
-            .chunks(CELLS_PER_ASSIGNMENT)
+            .chunks(CELLS_PER_ASSIGNMENT.get())
             .map(|chunk| Kind::Assign(chunk.iter().map(store).collect()));
         let arrive = (!pointer.is_here()).then_some(Kind::Move(pointer));
         let restore = stores.chain(arrive).map(|kind| kind.at(at));

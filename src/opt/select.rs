@@ -9,10 +9,11 @@
 //! and the rest, which is multiplied by a flag that does.
 
 use crate::ir::{Assignment, Expr, Kind, Known, Stmt};
+use crate::tuning::Threshold;
 
 /// The most flagged work worth doing in vain.
-const MAX_FLAGGED_WEIGHT: usize = 6;
-const MAX_WEIGHT: usize = 48;
+const MAX_FLAGGED_WEIGHT: Threshold = Threshold::new(6, 0..=3);
+const MAX_WEIGHT: Threshold = Threshold::new(48, 0..=8);
 
 /// `known` holds before the if. Unless `may_add_flags`, succeeds only if the branch was needless.
 pub fn without_branch(
@@ -23,7 +24,8 @@ pub fn without_branch(
 ) -> Option<Assignment> {
     let [Stmt { kind: Kind::Assign(body), .. }] = body else { return None };
     let (result, flagged_weight) = flagged(test, body, known);
-    let is_cheap = flagged_weight <= MAX_FLAGGED_WEIGHT && result.weight() <= MAX_WEIGHT;
+    let is_cheap =
+        flagged_weight <= MAX_FLAGGED_WEIGHT.get() && result.weight() <= MAX_WEIGHT.get();
     (flagged_weight == 0 || (may_add_flags && is_cheap)).then_some(result)
 }
 

@@ -12,16 +12,17 @@ use super::{fold, select};
 use crate::ir::{Assignment, Expr, Function, Kind, Known, Loop, Offset};
 use crate::machine::Machine;
 use crate::source::Pos;
+use crate::tuning::Threshold;
 
 /// Trips that may be run as they are, until scratch cells have settled.
-const MAX_PEELED: usize = 2;
-const MAX_WEIGHT: usize = 160;
+const MAX_PEELED: Threshold = Threshold::new(2, 0..=1);
+const MAX_WEIGHT: Threshold = Threshold::new(160, 0..=12);
 
 pub fn solve(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Kind> {
     let test = repeat.test(machine);
     let assign = |assignment: &Assignment| Kind::Assign(assignment.clone()).at(at);
     let effects = repeat.body.effects();
-    if !effects.is_pure() || effects.has_loops || effects.size > MAX_WEIGHT {
+    if !effects.is_pure() || effects.has_loops || effects.size > MAX_WEIGHT.get() {
         return None;
     }
     let body = &select::flattened(repeat.body.stmts())?;
@@ -32,7 +33,7 @@ pub fn solve(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Kind> {
     }
 
     let mut bodies = vec![body.clone()];
-    for _ in 0..MAX_PEELED {
+    for _ in 0..MAX_PEELED.get() {
         let (_, settled) = bodies.last()?.split_settled()?;
         let Some(result) = closed_form(&test, &repeat.cell, &settled) else {
             bodies.push(settled);
@@ -62,7 +63,7 @@ fn closed_form(test: &Expr, counter: &Offset, body: &Assignment) -> Option<Assig
         let total = change.times(&trips).plus(&growth.times(&pairs));
         result.set(cell.clone(), Expr::cell(ring, cell).plus(&total));
     }
-    (result.weight() <= MAX_WEIGHT).then_some(result)
+    (result.weight() <= MAX_WEIGHT.get()).then_some(result)
 }
 
 /// How much `change` grows from one trip to the next, if that is the same throughout.

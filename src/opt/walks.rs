@@ -12,8 +12,9 @@ use super::bottom_up;
 use crate::ir::{Assignment, Block, Kind, Loop, Stmt};
 use crate::machine::Machine;
 use crate::source::Pos;
+use crate::tuning::Threshold;
 
-const MAX_WEIGHT: usize = 32;
+const MAX_WEIGHT: Threshold = Threshold::new(32, 0..=6);
 
 pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
     bottom_up(machine, stmts, &|stmt, out| {
@@ -43,7 +44,7 @@ fn peel(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Stmt> {
             later.writes(&next) && first.get(&next).is_some_and(|x| x.as_constant().is_none());
         value.as_constant().is_some() && is_overwritten && is_unread
     });
-    if (sunk.is_empty() && later.weight() == first.weight()) || first.weight() > MAX_WEIGHT {
+    if (sunk.is_empty() && later.weight() == first.weight()) || first.weight() > MAX_WEIGHT.get() {
         return None;
     }
     let without_sunk = |assignment: &Assignment| {

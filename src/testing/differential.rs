@@ -1,6 +1,7 @@
 //! Compares the reference interpreter with the IR after each pass, and with real executables.
 //!
 //! `BFC_PROGRAMS` and `BFC_EXECUTABLES` set how many programs are compared, and `BFC_SEED` which.
+//! `BFC_TINY_PERCENT` is the share that gets tiny thresholds.
 //! `BFC_SHRINK_MS` bounds the search for a smaller failing program.
 
 use std::cell::Cell;
@@ -16,6 +17,7 @@ use super::{Case, generate};
 use crate::eval::reference::{Outcome, Verdict};
 use crate::options::{Backend, Emit, OptLevel, Options};
 use crate::source::Source;
+use crate::tuning::Tuning;
 
 const MAX_STEPS: usize = 40_000;
 /// An executable takes long enough to build that the judge can be given longer.
@@ -26,6 +28,15 @@ const PASSES: u8 = 0;
 
 fn setting(name: &str, default: u32) -> u32 {
     std::env::var(name).map_or(default, |value| value.parse().expect("a number"))
+}
+
+fn tuning() -> impl Strategy<Value = Tuning> {
+    let tiny_percent = setting("BFC_TINY_PERCENT", 40);
+    (0..100u32, any::<u32>())
+        .prop_map(
+            move |(lot, seed)| if lot < tiny_percent { Tuning::Tiny(seed) } else { Tuning::Real },
+        )
+        .no_shrink()
 }
 
 /// Checks `count` programs that end, half on each of two threads. `check` is also given a number that
@@ -47,7 +58,8 @@ fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outcome,
         let (max_steps, general_share) =
             if stream == PASSES { (MAX_STEPS, 30) } else { (MAX_STEPS_FOR_EXECUTABLES, 2) };
         let cases = prop_oneof![general_share => generate::case(), 1 => generate::long_walks()];
-        let result = runner.run(&(cases, any::<u8>()), |(mut case, variant)| {
+        let result = runner.run(&(cases, any::<u8>(), tuning()), |(mut case, variant, tuning)| {
+            case.tuning = tuning;
             // Only an executable can show coordinates.
             case.options.debug_commands = stream != PASSES && variant % 13 == 0;
             if case.options.debug_commands {
@@ -127,16 +139,23 @@ fn varied(case: &Case, variant: u8) -> Options {
     }
 }
 
+fn compiled(case: &Case, options: &Options) -> Vec<u8> {
+    case.tuning.during(|| crate::compile(case.source.as_bytes(), options)).unwrap().bytes
+}
+
+/// What gives the runtime the case's thresholds.
+fn runtime_flag(case: &Case) -> Option<String> {
+    let Tuning::Tiny(seed) = case.tuning else { return None };
+    Some(format!("-DBF_TINY={seed}"))
+}
+
 fn compare_back_end(backend: Backend, stream: u8) {
     for_programs_that_end(setting("BFC_EXECUTABLES", 200), stream, |case, expected, variant| {
-        let options = Options { backend: Some(backend), ..varied(case, variant) };
+        let cc = runtime_flag(case).map_or(Vec::new(), |flag| vec!["cc".into(), flag.into()]);
+        let options = Options { backend: Some(backend), cc, ..varied(case, variant) };
         let folder = tempfile::tempdir().unwrap();
         let executable = folder.path().join("program");
-        std::fs::write(
-            &executable,
-            crate::compile(case.source.as_bytes(), &options).unwrap().bytes,
-        )
-        .unwrap();
+        std::fs::write(&executable, compiled(case, &options)).unwrap();
         std::fs::set_permissions(&executable, PermissionsExt::from_mode(0o700)).unwrap();
         assert_executable_gives(&executable, case, expected);
     });
@@ -167,11 +186,7 @@ fn emitted_c_is_clean_under_warnings_and_sanitizers() {
                 ..varied(case, variant)
             };
             let folder = tempfile::tempdir().unwrap();
-            std::fs::write(
-                folder.path().join("program.c"),
-                crate::compile(case.source.as_bytes(), &options).unwrap().bytes,
-            )
-            .unwrap();
+            std::fs::write(folder.path().join("program.c"), compiled(case, &options)).unwrap();
             let mut cc = Command::new("cc");
             cc.args([
                 "-std=c11",
@@ -188,6 +203,7 @@ fn emitted_c_is_clean_under_warnings_and_sanitizers() {
                 ["-DBF_CHECKED_LINE", "-DBF_STANDARD_C", "-UBF_CHECKED_LINE"]
                     [usize::from(variant % 3)],
             ]);
+            cc.args(runtime_flag(case));
             let built =
                 cc.args(["program.c", "-o", "program"]).current_dir(&folder).output().unwrap();
             assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));

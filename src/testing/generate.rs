@@ -215,7 +215,7 @@ fn cases_of(
                 (-3..=4).map(|x| [x, 0, 0]).chain([[0, 1, 0], [0, -1, 0], [1, 1, 0], [0, 0, 1]]);
             let report = around.map(|place| At(place, vec![Raw("."), Visit(true, vec![Raw(".")])]));
             writer.pieces(&[seeds, pieces, report.collect(), vec![Raw(":.:.")]].concat());
-            Case { source: writer.text, options, input }
+            Case { input, ..Case::plain(&writer.text, options) }
         },
     )
 }

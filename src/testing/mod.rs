@@ -13,6 +13,7 @@ use crate::machine::Machine;
 use crate::opt::{self, rehearse::Rehearsal};
 use crate::options::Options;
 use crate::source::Source;
+use crate::tuning::Tuning;
 
 /// Far more than any program needs that the reference finishes.
 const IR_BUDGET: u64 = 200_000_000;
@@ -26,9 +27,15 @@ pub struct Case {
     pub source: String,
     pub options: Options,
     pub input: Vec<u8>,
+    pub tuning: Tuning,
 }
 
 impl Case {
+    #[cfg(test)]
+    pub fn plain(source: &str, options: Options) -> Self {
+        Self { source: source.into(), options, input: Vec::new(), tuning: Tuning::Real }
+    }
+
     fn machine(&self) -> Machine {
         self.options.dialect.language().machine(&self.options)
     }
@@ -46,7 +53,11 @@ impl Case {
     }
 
     /// Shows `visit` the program as translated and after each pass, until it returns false.
-    fn each_stage(&self, mut visit: impl FnMut(&str, &Program) -> bool) {
+    fn each_stage(&self, visit: impl FnMut(&str, &Program) -> bool) {
+        self.tuning.during(|| self.visit_stages(visit));
+    }
+
+    fn visit_stages(&self, mut visit: impl FnMut(&str, &Program) -> bool) {
         let Some(tokens) = self.tokens() else { return };
         let mut program = ir::translate(self.machine(), &tokens, Detail::Runs);
         let mut goes_on = visit("translate", &program);
@@ -93,7 +104,7 @@ impl Case {
 #[cfg(test)]
 pub fn program_after(pass: &str, extension: &str, source: &str) -> Program {
     let dialect = dialect::Dialect::of_file(format!("test.{extension}").as_ref()).unwrap();
-    let case = Case { source: source.into(), options: Options::new(dialect), input: Vec::new() };
+    let case = Case::plain(source, Options::new(dialect));
     let mut found = None;
     case.each_stage(|stage, program| {
         found = (stage == pass).then(|| program.clone());
@@ -141,6 +152,7 @@ pub fn fuzz(data: &[u8]) {
         source: Source::new("", bytes).text,
         options,
         input: vec![3, 0, 200, 7, 10, b'4', 1],
+        tuning: if first & 0x20 == 0 { Tuning::Real } else { Tuning::Tiny(bytes.len() as u32) },
     };
     match case.verdict(2_000) {
         Verdict::Ends(expected) => case.assert_every_pass_gives(&expected),
