@@ -1,7 +1,7 @@
 #include "dump.h"
 #include "coordinates.h"
+#include "ending.h"
 #include "number.h"
-#include "output.h"
 #include "space.h"
 #include "state.h"
 
@@ -216,6 +216,6 @@ BF_API void bf_dump(void) {
     else draw_list();
 }
 
-BF_API void bf_dump_on_failure(void) {
+BF_API void bf_dump_at_any_end(void) {
     bf_last_words = bf_dump;
 }

@@ -7,7 +7,7 @@
 /* Draws the nonzero cells and the pointer on standard error. */
 BF_API void bf_dump(void);
 
-/* Has a run-time error do so too. */
-BF_API void bf_dump_on_failure(void);
+/* Has a run-time error and a request to stop do so too. */
+BF_API void bf_dump_at_any_end(void);
 
 #endif

@@ -1,4 +1,5 @@
 #include "grid.h"
+#include "ending.h"
 #include "output.h"
 
 #include <stdio.h>

@@ -1,110 +1,83 @@
 #include "output.h"
+#include "ending.h"
+#include "signals.h"
+#include "transfer.h"
 
-#include <stdlib.h>
 #include <string.h>
 
-#if BF_POSIX
-#include <errno.h>
-#include <poll.h>
-#include <unistd.h>
-#else
-#include <stdio.h>
-#endif
-#ifdef _WIN32
-#include <fcntl.h>
-#include <io.h>
-#endif
+/* A signal handler may send the buffer at any moment but while `is_sending`. It only advances
+ * `output_sent`, so it cannot upset an addition that it interrupts. */
+static unsigned char output_buffer[BF_THRESHOLD(1 << 16, 1, 9)];
+static bf_shared output_length, is_sending;
+static size_t output_sent;
 
-BF_API void (*bf_last_words)(void) = NULL;
-
-static unsigned char output_buffer[1 << 16];
-static size_t output_length;
 static bool output_by_lines;
+/* For a terminal where there is no timer. */
+static bool output_at_once;
 
-#if BF_POSIX
+static bf_delivery send_output(bool then_empty) {
+    is_sending = true;
+    BF_SIGNAL_FENCE();
+    bf_delivery delivery = bf_send(BF_OUTPUT, output_buffer, (size_t)output_length, &output_sent);
+    if (then_empty) output_length = 0, output_sent = 0;
+    BF_SIGNAL_FENCE();
+    is_sending = false;
+    bf_stop_if_safe();
+    return delivery;
+}
+
+/* A failure is left for the next flush to report. */
+static void send_unfinished_line(void) {
+    if (!is_sending) send_output(false);
+}
+
+static void stop_unless_sending(void) {
+    if (!is_sending) bf_stop_if_safe();
+}
+
 BF_API void bf_open_streams(void) {
-    output_by_lines = isatty(STDOUT_FILENO);
-}
-
-BF_API bool bf_can_retry(int descriptor, short event) {
-    if (errno != EAGAIN) return errno == EINTR;
-    struct pollfd ready = {.fd = descriptor, .events = event};
-    return poll(&ready, 1, -1) >= 0 || errno == EINTR;
-}
-
-static bool send_all(bool is_error, const void *bytes, size_t count) {
-    int descriptor = is_error ? STDERR_FILENO : STDOUT_FILENO;
-    for (size_t done = 0; done < count;) {
-        ssize_t sent = write(descriptor, (const char *)bytes + done, count - done);
-        if (sent >= 0) done += (size_t)sent;
-        /* Nobody is listening, and SIGPIPE is ignored: end as quietly as it would have. */
-        else if (errno == EPIPE && !is_error) _Exit(0);
-        else if (!bf_can_retry(descriptor, POLLOUT)) return false;
-    }
-    return true;
-}
-
-static const char *why_unsent(void) {
-    return errno == ENOSPC ? "cannot write the output: no space left on device" : "cannot write the output";
-}
+    output_by_lines = bf_open_transfers();
+#if BF_DESCRIPTORS || defined(_WIN32)
+    const bool is_surely_terminal = output_by_lines;
 #else
-BF_API void bf_open_streams(void) {
-#ifdef _WIN32
-    _setmode(_fileno(stdin), _O_BINARY);
-    _setmode(_fileno(stdout), _O_BINARY);
-    output_by_lines = _isatty(_fileno(stdout));
-#else
-    /* Standard C cannot tell a terminal from a file. */
-    output_by_lines = true;
+    const bool is_surely_terminal = false;
 #endif
+    output_at_once = is_surely_terminal && !bf_start_timer(send_unfinished_line);
+    bf_catch_requests_to_stop(stop_unless_sending);
 }
-
-static bool send_all(bool is_error, const void *bytes, size_t count) {
-    FILE *stream = is_error ? stderr : stdout;
-    return fwrite(bytes, 1, count, stream) == count && fflush(stream) == 0;
-}
-
-static const char *why_unsent(void) {
-    return "cannot write the output";
-}
-#endif
 
 BF_API BF_NOINLINE void bf_flush(void) {
-    size_t length = output_length;
-    output_length = 0;
-    if (length > 0 && !send_all(false, output_buffer, length)) bf_fail(why_unsent());
+    bf_delivery delivery = send_output(true);
+    if (delivery == BF_SENT || bf_is_asked_to_stop()) return;
+    /* SIGPIPE is ignored, or there is none: end as quietly as it would have. */
+    if (delivery == BF_NO_READER) bf_quit(0);
+    bf_fail(delivery == BF_NO_SPACE ? "cannot write the output: no space left on device" : "cannot write the output");
 }
 
 /* Never inlined, so that the buffer is up to date whenever a guard page stops the program. */
 BF_API BF_NOINLINE void bf_put(int64_t byte) {
-    output_buffer[output_length++] = (unsigned char)byte;
-    bool ends_line = output_by_lines && (unsigned char)byte == '\n';
-    if (output_length == sizeof output_buffer || ends_line) bf_flush();
+    const size_t length = (size_t)output_length;
+    output_buffer[length] = (unsigned char)byte;
+    BF_SIGNAL_FENCE();
+    output_length = (int)length + 1;
+    bool is_awaited = output_by_lines && (output_at_once || (unsigned char)byte == '\n');
+    if (length + 1 == sizeof output_buffer || is_awaited) bf_flush();
 }
 
 BF_API BF_NOINLINE void bf_put_bytes(const void *bytes, int64_t count) {
     for (size_t done = 0, total = (size_t)count; done < total;) {
-        size_t room = sizeof output_buffer - output_length;
+        size_t length = (size_t)output_length, room = sizeof output_buffer - length;
         size_t part = total - done < room ? total - done : room;
-        memcpy(output_buffer + output_length, (const char *)bytes + done, part);
-        output_length += part;
+        memcpy(output_buffer + length, (const char *)bytes + done, part);
+        BF_SIGNAL_FENCE();
+        output_length = (int)(length + part);
         done += part;
         if (part == room) bf_flush();
     }
-    if (output_by_lines && memchr(bytes, '\n', (size_t)count)) bf_flush();
+    if (output_by_lines && (output_at_once || memchr(bytes, '\n', (size_t)count))) bf_flush();
 }
 
 BF_API void bf_report(const char *text) {
     bf_flush();
-    send_all(true, text, strlen(text));
-}
-
-BF_API BF_NOINLINE _Noreturn void bf_fail(const char *message) {
-    void (*last_words)(void) = bf_last_words;
-    bf_last_words = NULL;
-    bf_report("error: ");
-    bf_report(message);
-    bf_report("\n");
-    if (last_words) last_words();
-    _Exit(1);
+    bf_send(BF_ERRORS, text, strlen(text), &(size_t){0});
 }

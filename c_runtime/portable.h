@@ -19,6 +19,13 @@
 #define BF_POSIX 0
 #endif
 
+/* WASI has POSIX's files, without its signals and mappings. */
+#if BF_POSIX || (defined(__wasi__) && !defined(BF_STANDARD_C))
+#define BF_DESCRIPTORS 1
+#else
+#define BF_DESCRIPTORS 0
+#endif
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -26,9 +33,12 @@
 #if defined(__GNUC__) && !defined(__TINYC__)
 #define BF_GNU 1
 #define BF_ATTRIBUTE(...) __attribute__((__VA_ARGS__))
+/* A signal handler sees the stores before this ahead of those after it. */
+#define BF_SIGNAL_FENCE() __atomic_signal_fence(__ATOMIC_SEQ_CST)
 #else
 #define BF_GNU 0
 #define BF_ATTRIBUTE(...)
+#define BF_SIGNAL_FENCE() (void)0
 #endif
 
 #define BF_NOINLINE BF_ATTRIBUTE(noinline)

@@ -1,5 +1,5 @@
 #include "state.h"
-#include "output.h"
+#include "ending.h"
 
 #include <string.h>
 

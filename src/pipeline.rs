@@ -115,6 +115,9 @@ fn optimise(normalised: Program, tokens: Vec<Token>, options: &Options) -> Progr
         return program;
     }
     program = opt::apply(opt::PASSES, program, level);
+    if !options.dump_memory {
+        program = opt::apply(opt::UNOBSERVED, program, level);
+    }
     if level == OptLevel::Full {
         let max_memory = options.precompute.then_some(options.max_memory);
         Rehearsal {

@@ -105,8 +105,8 @@ fn c_has_only_the_parts_that_it_needs() {
             .collect::<Vec<_>>()
             .join(" ")
     };
-    assert_eq!(parts("hello.inuck"), "output");
-    assert_eq!(parts("cat.hdbf"), "input line output state");
+    assert_eq!(parts("hello.inuck"), "ending output signals transfer");
+    assert_eq!(parts("cat.hdbf"), "ending input line output signals state transfer");
 }
 
 #[test]

@@ -87,3 +87,23 @@ fn a_terminal_sees_a_prompt_before_the_read_and_each_line_at_once() {
         terminal.expect("thanks");
     }
 }
+
+#[test]
+fn unread_input_is_left_for_the_next_reader() {
+    let sandbox = Sandbox::new();
+    sandbox.write("file", "abc");
+    let script = "(./program || true; cat) < file";
+    for backend in BACKENDS {
+        // The second ends with an error.
+        for (extension, source) in [("b", ",."), ("gf", ",.w")] {
+            sandbox.build(extension, source, &format!("--backend {backend}"));
+            assert_eq!(sandbox.shell(script).succeeds(), "abc");
+        }
+    }
+    sandbox
+        .build("b", ",.", "--emit c")
+        .shell("cc -DBF_STANDARD_C program.c -o program")
+        .succeeds();
+    assert_eq!(sandbox.shell(script).succeeds(), "abc");
+    assert_eq!(sandbox.shell("cat file | ./program").exits_with(0), ("a".into(), String::new()));
+}

@@ -160,6 +160,7 @@ impl Lowerer<'_> {
         self.nested(|this| {
             this.body(&repeat.body, GUESSED_TRIPS);
             this.mark_line(at);
+            this.heed_requests_to_stop(&repeat.cell);
             this.cover_test(&repeat.cell);
         })
     }

@@ -19,7 +19,13 @@ impl Lowerer<'_> {
             Input::Sevenit => runtime::GET_SEVENIT,
             Input::Digit => runtime::GET_DIGIT,
         };
-        let read = routine.call([Value::index(self.machine.at_end.unwrap_or(-1))]);
+        let mut read = routine.call([Value::index(self.machine.at_end.unwrap_or(-1))]);
+        // A program that is stopped while it waits is drawn with the pointer on the cell to be read.
+        if self.settings.dumps_memory {
+            self.shift(cell);
+            read = self.keep(read).get();
+            self.shift(&-cell);
+        }
         let value = match self.machine.at_end {
             Some(_) => read.to(self.cell),
             None => {
@@ -91,6 +97,27 @@ impl Lowerer<'_> {
 
     fn grid_side(&self) -> i64 {
         self.machine.grid.unwrap_or_default().into()
+    }
+
+    /// Memory can only be drawn where it is up to date, so a loop looks for a request to stop before
+    /// each test of `cell`, which is where the source has the pointer.
+    pub(super) fn heed_requests_to_stop(&mut self, cell: &Offset) {
+        if !self.settings.dumps_memory {
+            return;
+        }
+        let stop = self.nested(|this| {
+            let promoted = std::mem::take(&mut this.promoted);
+            let known = std::mem::take(&mut this.known);
+            for (cell, var) in &promoted {
+                this.store(cell, var.get());
+            }
+            this.shift(cell);
+            this.call(runtime::STOP, []);
+            (this.promoted, this.known) = (promoted, known);
+        });
+        self.forget_statement();
+        let is_asked = runtime::IS_ASKED_TO_STOP.call([]).is(Comparison::NotEqual, 0);
+        self.emit(Op::when(is_asked.rarely(), stop));
     }
 
     pub(super) fn trace(&mut self, at: Pos) {

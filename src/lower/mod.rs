@@ -149,13 +149,13 @@ impl Lowerer<'_> {
         let pointer = self.open_storage();
         self.emit(POINTER.set(pointer));
         if self.settings.dumps_memory {
-            self.call(runtime::DUMP_ON_FAILURE, []);
+            self.call(runtime::DUMP_AT_ANY_END, []);
         }
         self.emit(Op::Do(Value::Call(run)));
         if self.machine.output == Output::Sevenit {
             self.call(runtime::FINISH_SEVENITS, []);
         }
-        self.call(runtime::FLUSH, []);
+        self.call(runtime::FINISH, []);
         self.finish_function("main".into());
     }
 

@@ -28,7 +28,9 @@ const POINTER: Option<Type> = Some(Type::Pointer);
 pub const OPEN_STREAMS: Routine = Routine::new("output", "bf_open_streams", None);
 pub const PUT: Routine = Routine::new("output", "bf_put", None);
 pub const PUT_BYTES: Routine = Routine::new("output", "bf_put_bytes", None);
-pub const FLUSH: Routine = Routine::new("output", "bf_flush", None);
+pub const FINISH: Routine = Routine::new("ending", "bf_finish", None);
+pub const IS_ASKED_TO_STOP: Routine = Routine::new("signals", "bf_is_asked_to_stop", NUMBER);
+pub const STOP: Routine = Routine { returns: false, ..Routine::new("ending", "bf_stop", None) };
 pub const GET: Routine = Routine::new("input", "bf_get", NUMBER);
 pub const GET_FIRST_OF_LINE: Routine = Routine::new("input", "bf_get_first_of_line", NUMBER);
 pub const PUT_CHARACTER_OR_NUMBER: Routine =
@@ -58,7 +60,7 @@ pub const SHOW_POSITION: Routine = Routine::new("inspect", "bf_show_position", N
 pub const SHOW_CELL: Routine = Routine::new("inspect", "bf_show_cell", None);
 pub const TRACE: Routine = Routine::new("inspect", "bf_trace", None);
 pub const DUMP: Routine = Routine::new("dump", "bf_dump", None);
-pub const DUMP_ON_FAILURE: Routine = Routine::new("dump", "bf_dump_on_failure", None);
+pub const DUMP_AT_ANY_END: Routine = Routine::new("dump", "bf_dump_at_any_end", None);
 
 pub const MAX_WINDOW_AXES: usize = 4;
 /// The size of a cell together with the address of the tape within it.

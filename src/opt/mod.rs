@@ -66,6 +66,10 @@ pub const PASSES: &[Pass] = &[
     Pass::new("loops with selects", OptLevel::Full, loops::run_with_selects),
     Pass::new("fold", OptLevel::Full, fold::run),
     Pass::new("accelerate", OptLevel::Full, accelerate::run),
+];
+
+/// Passes that leave memory unlike the source's wherever the program itself cannot tell. A drawing can.
+pub const UNOBSERVED: &[Pass] = &[
     Pass::new("walks", OptLevel::Full, walks::run),
     Pass::new("dead stores", OptLevel::Basic, dead_stores::run),
 ];

@@ -61,7 +61,7 @@ impl Case {
         let Some(tokens) = self.tokens() else { return };
         let mut program = ir::translate(self.machine(), &tokens, Detail::Runs);
         let mut goes_on = visit("translate", &program);
-        for pass in opt::NORMALISE.iter().chain(opt::PASSES) {
+        for pass in opt::NORMALISE.iter().chain(opt::PASSES).chain(opt::UNOBSERVED) {
             if goes_on {
                 program = pass.apply(program);
                 goes_on = visit(pass.name, &program);

@@ -1,0 +1,53 @@
+#include "ending.h"
+#include "output.h"
+#include "signals.h"
+
+#include <stdlib.h>
+
+BF_API void (*volatile bf_last_words)(void) = NULL;
+BF_API void (*volatile bf_give_back_input)(void) = NULL;
+
+static bf_shared is_ending;
+
+static void let_go(void) {
+    is_ending = true;
+    if (bf_give_back_input) bf_give_back_input();
+    bf_give_back_input = NULL;
+    bf_die_if_asked();
+}
+
+static void say_last_words(void) {
+    void (*last_words)(void) = bf_last_words;
+    bf_last_words = NULL;
+    if (last_words) last_words();
+}
+
+BF_API void bf_finish(void) {
+    bf_flush();
+    let_go();
+}
+
+BF_API _Noreturn void bf_quit(int status) {
+    let_go();
+    _Exit(status);
+}
+
+BF_API BF_NOINLINE _Noreturn void bf_fail(const char *message) {
+    is_ending = true;
+    bf_report("error: ");
+    bf_report(message);
+    bf_report("\n");
+    say_last_words();
+    bf_quit(1);
+}
+
+BF_API _Noreturn void bf_stop(void) {
+    is_ending = true;
+    bf_flush();
+    say_last_words();
+    bf_quit(1);
+}
+
+BF_API void bf_stop_if_safe(void) {
+    if (bf_is_asked_to_stop() && !is_ending && !bf_last_words) bf_stop();
+}

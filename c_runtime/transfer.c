@@ -1,0 +1,86 @@
+#include "transfer.h"
+#include "ending.h"
+#include "signals.h"
+
+#if BF_DESCRIPTORS
+#include <errno.h>
+#include <poll.h>
+#include <unistd.h>
+
+BF_API bool bf_open_transfers(void) {
+    return isatty(STDOUT_FILENO);
+}
+
+/* After a failed read or write: waits if need be, and says whether to try again. */
+static bool can_retry(int descriptor, short event) {
+    if (errno != EAGAIN) return errno == EINTR;
+    struct pollfd ready = {.fd = descriptor, .events = event};
+    return poll(&ready, 1, -1) >= 0 || errno == EINTR;
+}
+
+BF_API bf_delivery bf_send(bf_stream stream, const void *bytes, size_t count, size_t *done) {
+    /* The first wait may be cut short by the request itself, so only the second is a whole tick. */
+    enum { PATIENCE = 2 };
+    static int waits_in_vain[BF_ERRORS + 1];
+    while (*done < count) {
+        if (waits_in_vain[stream] == PATIENCE) return BF_UNSENT;
+        ssize_t sent = write((int)stream, (const char *)bytes + *done, count - *done);
+        if (sent >= 0) {
+            *done += (size_t)sent;
+            waits_in_vain[stream] = 0;
+        } else if (!can_retry((int)stream, POLLOUT)) {
+            return errno == EPIPE ? BF_NO_READER : errno == ENOSPC ? BF_NO_SPACE : BF_UNSENT;
+        } else if (bf_is_asked_to_stop()) {
+            waits_in_vain[stream]++;
+        }
+    }
+    return BF_SENT;
+}
+
+BF_API size_t bf_receive(void *bytes, size_t room) {
+    for (;;) {
+        if (bf_is_asked_to_stop()) bf_stop();
+        ssize_t received = read(STDIN_FILENO, bytes, room);
+        if (received >= 0) return (size_t)received;
+        if (!can_retry(STDIN_FILENO, POLLIN)) bf_fail("cannot read the input");
+    }
+}
+
+BF_API void bf_unreceive(size_t count) {
+    if (count > 0) lseek(STDIN_FILENO, -(off_t)count, SEEK_CUR);
+}
+#else
+#include <stdio.h>
+#ifdef _WIN32
+#include <fcntl.h>
+#include <io.h>
+#endif
+
+BF_API bool bf_open_transfers(void) {
+#ifdef _WIN32
+    _setmode(_fileno(stdin), _O_BINARY);
+    _setmode(_fileno(stdout), _O_BINARY);
+    return _isatty(_fileno(stdout));
+#else
+    return true;
+#endif
+}
+
+BF_API bf_delivery bf_send(bf_stream stream, const void *bytes, size_t count, size_t *done) {
+    FILE *file = stream == BF_ERRORS ? stderr : stdout;
+    *done += fwrite((const char *)bytes + *done, 1, count - *done, file);
+    return *done == count && fflush(file) == 0 ? BF_SENT : BF_UNSENT;
+}
+
+/* Asking for more than one byte would wait for all of them. */
+BF_API size_t bf_receive(void *bytes, size_t room) {
+    size_t received = fread(bytes, 1, room > 0, stdin);
+    if (ferror(stdin)) bf_fail("cannot read the input");
+    return received;
+}
+
+/* The C library has its own buffer, which a seek gives up. */
+BF_API void bf_unreceive(size_t count) {
+    fseek(stdin, -(long)count, SEEK_CUR);
+}
+#endif

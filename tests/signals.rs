@@ -1,0 +1,156 @@
+//! Programs, and `bfc run`, as signals and inherited dispositions meet them.
+
+mod common;
+
+use std::io::Read;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use common::terminal::Terminal;
+use common::{BACKENDS, Sandbox};
+
+const REQUESTS: [i32; 3] = [libc::SIGINT, libc::SIGTERM, libc::SIGHUP];
+/// Writes `A`, and leaves 65 in the second cell, with the pointer on it.
+const WRITE_A: &str = "++++++++[>++++++++<-]>+.";
+
+/// A test that runs in the background inherits SIGINT ignored, so every disposition is set here.
+fn start(mut command: Command, ignored: &'static [i32]) -> Child {
+    // SAFETY: `signal` may be called between fork and exec.
+    unsafe {
+        command.pre_exec(move || {
+            REQUESTS.iter().for_each(|&signal| _ = libc::signal(signal, libc::SIG_DFL));
+            ignored.iter().for_each(|&signal| _ = libc::signal(signal, libc::SIG_IGN));
+            Ok(())
+        })
+    };
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+}
+
+/// The fields of `/proc/PID/stat` from the state on.
+fn stat(child: &Child) -> Vec<String> {
+    let stat = std::fs::read_to_string(format!("/proc/{}/stat", child.id())).unwrap();
+    stat.rsplit_once(") ").unwrap().1.split(' ').map(String::from).collect()
+}
+
+fn wait_until(child: &mut Child, is_there: impl Fn(&Child) -> bool) {
+    while !is_there(child) {
+        assert_eq!(child.try_wait().unwrap(), None);
+        std::thread::sleep(Duration::from_millis(5));
+    }
+}
+
+/// Nothing but an endless loop takes these programs so much processor time.
+fn is_spinning(child: &Child) -> bool {
+    stat(child)[11].parse::<u32>().unwrap() >= 4
+}
+
+fn is_blocked(child: &Child) -> bool {
+    stat(child)[0] == "S"
+}
+
+fn send(child: &Child, signal: i32) {
+    // SAFETY: the child has not been waited for, so its number is still its own.
+    unsafe { libc::kill(child.id() as libc::pid_t, signal) };
+}
+
+/// Returns the output and the errors. Nothing reads them until the child has died by `signal`.
+fn stop(mut child: Child, signal: i32) -> (String, String) {
+    let _input_stays_open = child.stdin.take();
+    send(&child, signal);
+    assert_eq!(child.wait().unwrap().signal(), Some(signal));
+    let (mut output, mut errors) = (String::new(), String::new());
+    child.stdout.unwrap().read_to_string(&mut output).unwrap();
+    child.stderr.unwrap().read_to_string(&mut errors).unwrap();
+    (output, errors)
+}
+
+fn started(sandbox: &Sandbox, is_there: fn(&Child) -> bool) -> Child {
+    let mut child = start(sandbox.process(sandbox.path("program")), &[]);
+    wait_until(&mut child, is_there);
+    child
+}
+
+#[test]
+fn a_stopped_program_sends_its_output_and_dies_by_the_signal() {
+    let sandbox = Sandbox::new();
+    for backend in BACKENDS {
+        sandbox.build("b", format!("{WRITE_A}[]"), &format!("--backend {backend}"));
+        for signal in REQUESTS {
+            assert_eq!(stop(started(&sandbox, is_spinning), signal), ("A".into(), String::new()));
+        }
+    }
+}
+
+#[test]
+fn a_stopped_program_draws_memory_as_the_source_left_it() {
+    let sandbox = Sandbox::new();
+    let drawing = |cell: &str| {
+        format!(
+            "memory, with the pointer at (3):\n  across: axis 0\n     | 65   . [ {cell}]\n        1   2   3\n"
+        )
+    };
+    // Each would later overwrite the 65, and the second holds its cells in variables.
+    let hangs: [(_, fn(&Child) -> bool, _); 3] = [
+        (">>+[]<<[-]", is_spinning, "1"),
+        (">>+[[-]+++]<<[-]", is_spinning, "3"),
+        (">>++,<<[-]", is_blocked, "2"),
+    ];
+    for (backend, level) in BACKENDS.iter().flat_map(|backend| [(backend, 0), (backend, 2)]) {
+        for (hang, is_there, cell) in hangs {
+            let flags = format!("--dump-memory --backend {backend} -O{level}");
+            sandbox.build("b", format!("{WRITE_A}{hang}"), &flags);
+            let (output, errors) = stop(started(&sandbox, is_there), libc::SIGINT);
+            assert_eq!(output, "A");
+            // Unoptimised, `[-]` is a loop too, and may be stopped at any count.
+            let is_exact = level == 2 || cell != "3";
+            assert!(errors.starts_with("memory, with the pointer at (3)"), "{errors}");
+            assert!(!is_exact || errors == drawing(cell), "{hang} {flags}:\n{errors}");
+        }
+    }
+}
+
+#[test]
+fn a_reader_that_takes_nothing_cannot_keep_a_program_alive() {
+    let sandbox = Sandbox::new();
+    sandbox.build("b", format!("{WRITE_A}[.]"), "--dump-memory");
+    let (output, errors) = stop(started(&sandbox, is_blocked), libc::SIGTERM);
+    assert!(output.starts_with("AAA") && errors.contains("[65]"), "{errors}");
+    sandbox.build("b", format!("{WRITE_A}[.]"), "");
+    assert!(stop(started(&sandbox, is_blocked), libc::SIGTERM).0.starts_with("AAA"));
+}
+
+#[test]
+fn output_is_neither_lost_nor_repeated_wherever_the_signal_lands() {
+    let sandbox = Sandbox::new();
+    sandbox.build("b", "+[>.+<]", "");
+    for round in 0..30 {
+        let mut child = start(sandbox.process(sandbox.path("program")), &[]);
+        let mut reader = child.stdout.take().unwrap();
+        let mut output = vec![0; 1 + round * 9_973];
+        reader.read_exact(&mut output).unwrap();
+        send(&child, libc::SIGTERM);
+        reader.read_to_end(&mut output).unwrap();
+        assert_eq!(child.wait().unwrap().signal(), Some(libc::SIGTERM));
+        assert!(output.iter().enumerate().all(|(i, &byte)| byte == i as u8));
+    }
+}
+
+#[test]
+fn an_ignored_signal_stays_ignored() {
+    let sandbox = Sandbox::new();
+    sandbox.build("b", "+[]", "");
+    let mut child = start(sandbox.process(sandbox.path("program")), &[libc::SIGHUP]);
+    wait_until(&mut child, is_spinning);
+    send(&child, libc::SIGHUP);
+    stop(child, libc::SIGTERM);
+}
+
+#[test]
+fn a_terminal_sees_an_unfinished_line_while_the_program_computes() {
+    let sandbox = Sandbox::new();
+    for backend in BACKENDS {
+        sandbox.build("b", format!("{WRITE_A}+.[]"), &format!("--backend {backend}"));
+        Terminal::run(sandbox.process(sandbox.path("program"))).expect("AB");
+    }
+}
