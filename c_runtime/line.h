@@ -7,23 +7,23 @@
 
 #include "state.h"
 
-/* After each move the program compares the pointer with BF_LINE_START and BF_LINE_END, and if it is
- * outside goes on with the pointer that bf_line_grow returns. */
+/* A multiple of every page size. This much on each side of the start is not counted as memory used. */
+enum { BF_LINE_UNIT = 1 << 16 };
+
+BF_INLINE size_t bf_whole_line_units(size_t bytes) {
+    return (bytes + BF_LINE_UNIT - 1) / BF_LINE_UNIT * BF_LINE_UNIT;
+}
+
+/* What the line should try to grow by: at least `needed`, and up to `wanted` if --max-memory allows. */
+BF_API size_t bf_line_growth(size_t needed, size_t wanted);
+
+/* After each move the program does CHECK_LINE. */
 BF_API void *bf_line_open_checked(int64_t reach);
 BF_API void *bf_line_grow(void *pointer);
 
-/* Uses guard pages where it can. The program does KEEP_ON_LINE after each move. */
-BF_API void *bf_line_open(int64_t reach, int64_t travel);
-
-#if BF_POSIX && !defined(BF_CHECKED_LINE)
-#define BF_GUARD_PAGES 1
-#define KEEP_ON_LINE(pointer) (void)0
-#else
-#define BF_GUARD_PAGES 0
-#define KEEP_ON_LINE(pointer) \
+#define CHECK_LINE(pointer) \
     if ((int64_t)(uintptr_t)(pointer) < bf_registers[BF_LINE_START] || \
         (int64_t)(uintptr_t)(pointer) >= bf_registers[BF_LINE_END]) \
     (pointer) = bf_line_grow(pointer)
-#endif
 
 #endif

@@ -17,7 +17,7 @@ enum { SCAN_BYTES = 64 };
                 if (found) return pointer + (leap < 0 ? bf_highest_bit(found) - behind : bf_lowest_bit(found)); \
             } \
             pointer += leap; \
-            KEEP_ON_LINE(pointer); \
+            CHECK_LINE(pointer); \
         } \
     }
 

@@ -7,14 +7,18 @@ BF_API int64_t bf_registers[BF_REGISTER_COUNT] = {0};
 BF_API size_t bf_cell_bytes = 1;
 BF_API size_t bf_memory_left = 0;
 
+static bool is_limit_beyond_reach;
+
 BF_API void bf_open_memory(int64_t cell_bytes, int64_t max_memory) {
-    /* The margin keeps sums of a few sizes from overflowing. */
-    const uint64_t most = SIZE_MAX / 4;
+    /* The rest keeps the allowance plus a margin from overflowing. */
+    const uint64_t most = SIZE_MAX - SIZE_MAX / 8;
+    is_limit_beyond_reach = (uint64_t)max_memory > most;
     bf_cell_bytes = (size_t)cell_bytes;
-    bf_memory_left = (size_t)((uint64_t)max_memory < most ? (uint64_t)max_memory : most);
+    bf_memory_left = (size_t)(is_limit_beyond_reach ? most : (uint64_t)max_memory);
 }
 
 BF_API _Noreturn void bf_fail_at_memory_limit(void) {
+    if (is_limit_beyond_reach) bf_fail_without_memory();
     bf_fail("out of memory: the program needs more than --max-memory allows");
 }
 

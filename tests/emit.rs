@@ -106,7 +106,7 @@ fn c_has_only_the_parts_that_it_needs() {
             .join(" ")
     };
     assert_eq!(parts("hello.inuck"), "ending output signals transfer");
-    assert_eq!(parts("cat.hdbf"), "ending input line output signals state transfer");
+    assert_eq!(parts("cat.hdbf"), "ending guarded_line input line output signals state transfer");
 }
 
 #[test]
@@ -131,6 +131,19 @@ fn llvm_ir_builds_with_clang_and_with_llc() {
             "{emit}; {llc} -relocation-model=pic program.ll; cc program.s runtime.c; ./a.out"
         ));
     }
+}
+
+#[test]
+#[cfg(feature = "llvm")]
+fn code_without_checks_never_meets_a_line_without_guard_pages() {
+    let sandbox = Sandbox::new();
+    sandbox.build("b", ",[>,]<[<]>[.>]", "--emit asm").bfc("runtime -o runtime.c").succeeds();
+    sandbox.shell("cc -DBF_CHECKED_LINE program.s runtime.c -o program").succeeds();
+    let text = "long".repeat(1 << 20);
+    assert!(sandbox.run(text.clone()).succeeds() == text);
+    sandbox
+        .shell("cc -DBF_STANDARD_C program.s runtime.c")
+        .fails(1, &["bf_line_open_with_guard_pages"]);
 }
 
 #[test]

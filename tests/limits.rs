@@ -72,6 +72,22 @@ fn the_line_may_use_nearly_all_of_the_limit_on_either_side() {
 }
 
 #[test]
+fn the_line_may_use_nearly_all_of_a_small_address_space_on_either_side() {
+    let sandbox = Sandbox::new();
+    for ((on, back), flags) in
+        [(">", "<"), ("<", ">")].into_iter().flat_map(|way| [(way, ""), (way, "-g -O2")])
+    {
+        // 7,200,000 cells of 8 bytes are 55 MiB.
+        sandbox.build("inuck", format!("{COUNT}[-[-{on}+{back}]+{on}]+."), flags);
+        let run = |input: [u8; 2]| {
+            sandbox.shell("ulimit -v 65536; ./program").write_stdin(input).output().unwrap()
+        };
+        assert_eq!(run([80, 90]).succeeds(), "\u{1}");
+        run([90, 100]).fails(1, &["the system has no more"]);
+    }
+}
+
+#[test]
 fn empty_space_takes_no_memory() {
     let sandbox = Sandbox::new();
     let walks = [

@@ -25,10 +25,11 @@ impl Lowerer<'_> {
         let (reach, travel) = (bytes(self.reach), bytes(self.travel));
         let pointer = match self.storage {
             Storage::Nothing => return Value::Constant(Type::Pointer, 0),
-            Storage::Line(_) if self.settings.line_checks == LineChecks::Explicit => {
-                runtime::LINE_OPEN_CHECKED.call([reach])
-            }
-            Storage::Line(_) => runtime::LINE_OPEN.call([reach, travel]),
+            Storage::Line(_) => match self.settings.line_checks {
+                LineChecks::GuardPages => runtime::LINE_OPEN_GUARDED.call([reach, travel]),
+                LineChecks::Explicit => runtime::LINE_OPEN_CHECKED.call([reach]),
+                LineChecks::Portable => runtime::LINE_OPEN_PORTABLY.call([reach, travel]),
+            },
             Storage::Window(layout) => runtime::WINDOW_OPEN
                 .call([Value::index(layout.axes.len() as i64), bytes(layout.site_cells)]),
             Storage::Space => runtime::SPACE_OPEN.call([]),

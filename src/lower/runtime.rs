@@ -43,7 +43,9 @@ pub const FINISH_SEVENITS: Routine = Routine::new("sevenits", "bf_finish_sevenit
 pub const FALL_OFF_GRID: Routine =
     Routine { returns: false, ..Routine::new("grid", "bf_fall_off_grid", None) };
 pub const OPEN_MEMORY: Routine = Routine::new("state", "bf_open_memory", None);
-pub const LINE_OPEN: Routine = Routine::new("line", "bf_line_open", POINTER);
+pub const LINE_OPEN_PORTABLY: Routine = Routine::new("guarded_line", "OPEN_LINE", POINTER);
+pub const LINE_OPEN_GUARDED: Routine =
+    Routine::new("guarded_line", "bf_line_open_with_guard_pages", POINTER);
 pub const LINE_OPEN_CHECKED: Routine = Routine::new("line", "bf_line_open_checked", POINTER);
 pub const LINE_GROW: Routine = Routine::new("line", "bf_line_grow", POINTER);
 pub const SCAN: Routine = Routine::new("scan", "bf_scan", POINTER);

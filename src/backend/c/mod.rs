@@ -160,7 +160,7 @@ impl Printer<'_> {
                 }
                 Op::Break => "break;".into(),
                 Op::KeepOnLine => {
-                    self.used.parts.insert("line");
+                    self.used.parts.insert("guarded_line");
                     "KEEP_ON_LINE(p);".into()
                 }
                 Op::Blend(blend) => {

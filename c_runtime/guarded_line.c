@@ -1,0 +1,120 @@
+#include "guarded_line.h"
+
+#if BF_POSIX
+#include <signal.h>
+#include <sys/mman.h>
+
+#ifdef MAP_NORESERVE
+#define BF_UNBACKED MAP_NORESERVE
+#else
+#define BF_UNBACKED 0
+#endif
+
+/* The open pages lie within the reserved ones, and at least `guard_size` from their ends. */
+static uintptr_t open_start, open_end, reserved_start, reserved_end;
+static size_t guard_size;
+
+/* Returns 0 if it fails. `place` is only a hint. */
+static uintptr_t reserve_near(uintptr_t place, size_t size) {
+    void *pages = mmap((void *)place, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | BF_UNBACKED, -1, 0);
+    return pages == MAP_FAILED ? 0 : (uintptr_t)pages;
+}
+
+static bool reserve_at(uintptr_t place, size_t size) {
+    uintptr_t pages = reserve_near(place, size);
+    if (pages != 0 && pages != place) munmap((void *)pages, size);
+    return pages != 0 && pages == place;
+}
+
+static bool is_vacant(uintptr_t place) {
+    return reserve_at(place, BF_LINE_UNIT) && munmap((void *)place, BF_LINE_UNIT) == 0;
+}
+
+/* Reserves more first, if the guard would otherwise be too thin. */
+static bool open_more(bool is_before, size_t size) {
+    const size_t room = (is_before ? open_start - reserved_start : reserved_end - open_end) - guard_size;
+    if (size > room) {
+        const size_t lack = size - room;
+        if (lack > (is_before ? reserved_start : UINTPTR_MAX - reserved_end)) return false;
+        if (!reserve_at(is_before ? reserved_start - lack : reserved_end, lack)) return false;
+        if (is_before) reserved_start -= lack;
+        else reserved_end += lack;
+    }
+    if (mprotect((void *)(is_before ? open_start - size : open_end), size, PROT_READ | PROT_WRITE) != 0) return false;
+    if (is_before) open_start -= size;
+    else open_end += size;
+    return true;
+}
+
+static void grow_on_fault(int number, siginfo_t *fault, void *context) {
+    (void)context;
+    const uintptr_t address = (uintptr_t)fault->si_addr;
+    const bool is_before = address >= reserved_start && address < open_start;
+    const bool is_after = address >= open_end && address < reserved_end;
+    if (!is_before && !is_after) {
+        signal(number, SIG_DFL);
+        raise(number);
+        return;
+    }
+    const size_t needed = is_before ? open_start - address : address + 1 - open_end;
+    size_t growth = bf_line_growth(needed, (open_end - open_start) / 8);
+    while (!open_more(is_before, growth)) {
+        if (growth == bf_whole_line_units(needed)) bf_fail_without_memory();
+        growth = bf_line_growth(needed, growth / 2);
+    }
+    bf_memory_left -= growth;
+}
+
+/* A place to start from, when address space is too scarce to reserve both sides in advance.
+ *
+ * Under `ulimit -v` it is only the amount that is scarce, and far from other mappings the line can take
+ * all of that amount on either side. In a small address space it gets the largest gap, half each way. */
+static uintptr_t roomiest_place(size_t most) {
+    uintptr_t gap = 0;
+    size_t size = most;
+    while (size > 0 && !(gap = reserve_near(0, size))) size = (size - size / 16 - 1) / BF_LINE_UNIT * BF_LINE_UNIT;
+    if (!gap) bf_fail_without_memory();
+    munmap((void *)gap, size);
+    if (gap / 4 > size && is_vacant(gap - 3 * size)) return gap - size;
+    if ((UINTPTR_MAX - gap) / 4 > size && is_vacant(gap + 4 * size)) return gap + 2 * size;
+    return gap + bf_whole_line_units(size / 2);
+}
+
+/* Returns the start. The whole allowance may be spent on either side of it. */
+static uintptr_t reserve_line(void) {
+    const size_t least = guard_size + BF_LINE_UNIT;
+    size_t side = least + bf_whole_line_units(bf_memory_left);
+    reserved_start = side <= SIZE_MAX / 4 ? reserve_near(0, 2 * side) : 0;
+    if (!reserved_start) {
+        const size_t most = side <= SIZE_MAX / 4 ? 2 * side : SIZE_MAX / BF_LINE_UNIT * BF_LINE_UNIT;
+        side = least;
+        reserved_start = reserve_near(roomiest_place(most) - side, 2 * side);
+    }
+    if (!reserved_start) bf_fail_without_memory();
+    reserved_end = reserved_start + 2 * side;
+    return reserved_start + side;
+}
+
+static void handle_faults(void) {
+    struct sigaction action = {.sa_flags = SA_SIGINFO};
+    action.sa_sigaction = grow_on_fault;
+    sigemptyset(&action.sa_mask);
+    sigaddset(&action.sa_mask, SIGSEGV);
+    sigaddset(&action.sa_mask, SIGBUS);
+    sigaction(SIGSEGV, &action, NULL);
+    sigaction(SIGBUS, &action, NULL);
+    sigprocmask(SIG_UNBLOCK, &action.sa_mask, NULL);
+}
+
+BF_API void *bf_line_open_with_guard_pages(int64_t reach, int64_t travel) {
+    if ((uint64_t)reach + (uint64_t)travel > SIZE_MAX / 16) bf_fail_without_memory();
+    guard_size = bf_whole_line_units((size_t)reach + (size_t)travel + 1);
+    const uintptr_t start = open_start = open_end = reserve_line();
+    handle_faults();
+    if (!open_more(true, BF_LINE_UNIT) || !open_more(false, BF_LINE_UNIT)) bf_fail_without_memory();
+    /* The runtime's own checks, as in a scan, then always pass. */
+    bf_registers[BF_LINE_START] = INT64_MIN;
+    bf_registers[BF_LINE_END] = INT64_MAX;
+    return (void *)start;
+}
+#endif
