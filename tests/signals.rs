@@ -8,7 +8,7 @@ use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
 use common::terminal::Terminal;
-use common::{BACKENDS, Sandbox};
+use common::{BACKENDS, Outcomes, Sandbox};
 
 const REQUESTS: [i32; 3] = [libc::SIGINT, libc::SIGTERM, libc::SIGHUP];
 /// Writes `A`, and leaves 65 in the second cell, with the pointer on it.
@@ -152,5 +152,44 @@ fn a_terminal_sees_an_unfinished_line_while_the_program_computes() {
     for backend in BACKENDS {
         sandbox.build("b", format!("{WRITE_A}+.[]"), &format!("--backend {backend}"));
         Terminal::run(sandbox.process(sandbox.path("program"))).expect("AB");
+    }
+}
+
+fn bfc_run(sandbox: &Sandbox, source: &str, flag: &str) -> Command {
+    let mut command = sandbox.process(common::BFC);
+    command.args(["run", flag, "--dialect", "brainfuck", "-e", source]);
+    command
+}
+
+#[test]
+fn bfc_run_becomes_the_program() {
+    let sandbox = Sandbox::new();
+    let is_program = |child: &Child| {
+        std::fs::read_link(format!("/proc/{}/exe", child.id()))
+            .is_ok_and(|exe| !exe.ends_with("bfc"))
+    };
+    // A miss, a hit, and no cache at all.
+    for flag in ["-q", "-q", "--no-cache"] {
+        let mut child = start(bfc_run(&sandbox, &format!("{WRITE_A},"), flag), &[]);
+        wait_until(&mut child, |child| is_program(child) && is_blocked(child));
+        assert_eq!(sandbox.list("../tmp"), [""; 0]);
+        assert_eq!(stop(child, libc::SIGKILL).0, "A");
+    }
+}
+
+#[test]
+fn bfc_run_passes_on_what_is_ignored() {
+    let sandbox = Sandbox::new();
+    for _miss_then_hit in 0..2 {
+        let child = start(bfc_run(&sandbox, WRITE_A, "-q"), &[libc::SIGCHLD]);
+        assert_eq!(child.wait_with_output().unwrap().exits_with(0), ("A".into(), String::new()));
+    }
+    for (ignored, code, signal) in
+        [(&[libc::SIGPIPE][..], Some(0), None), (&[], None, Some(libc::SIGPIPE))]
+    {
+        let mut child = start(bfc_run(&sandbox, "+[.]", "-q"), ignored);
+        drop(child.stdout.take());
+        let status = child.wait().unwrap();
+        assert_eq!((status.code(), status.signal()), (code, signal));
     }
 }

@@ -3,9 +3,12 @@
 mod arguments;
 mod cache;
 mod files;
+mod launch;
 mod manual;
 mod report;
 mod run;
+#[cfg(unix)]
+mod signals;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -14,7 +17,7 @@ use clap::{CommandFactory, Parser};
 
 use crate::error::Error;
 use crate::options::{Emit, Options};
-use crate::toolchain::{Target, scratch};
+use crate::toolchain::Target;
 use crate::{backend, pipeline, text};
 use arguments::{Build, Check, Cli, Command, Flags, Messages, Program, Text};
 use files::{Input, Permissions};
@@ -25,7 +28,8 @@ const STANDARD_STREAM: &str = "-";
 /// Runs the command on the process's arguments.
 pub fn main() -> ExitCode {
     let command = Cli::parse().command;
-    scratch::clean_up_on_signals();
+    #[cfg(unix)]
+    signals::take_over();
     let to_standard_output =
         |bytes: &[u8]| files::write(Path::new(STANDARD_STREAM), bytes, Permissions::Data);
     let mut reporter = Reporter::new(Messages::default());

@@ -1,16 +1,16 @@
 //! `bfc run`: builds a program, or finds it in the cache, and runs it with the user's streams.
 
-use std::path::Path;
-use std::process::{Command, ExitCode, ExitStatus};
+use std::process::ExitCode;
 
 use super::arguments::Run;
 use super::cache::Entry;
 use super::files::{self, Permissions};
+use super::launch::launch;
 use super::report::Reporter;
 use crate::error::Error;
 use crate::pipeline;
 use crate::toolchain::Target;
-use crate::toolchain::scratch::{self, Scratch};
+use crate::toolchain::scratch::Scratch;
 
 pub fn run(arguments: &Run, reporter: &mut Reporter) -> Result<ExitCode, Error> {
     let (source, options) = super::prepare(&arguments.program, &arguments.flags, reporter)?;
@@ -30,7 +30,7 @@ pub fn run(arguments: &Run, reporter: &mut Reporter) -> Result<ExitCode, Error> 
             is_vetted = true;
         }
         // Another bfc may have evicted it since, or the cache may be where nothing can run.
-        if let Ok(status) = execute(&executable, None) {
+        if let Ok(status) = launch(&executable, None) {
             return Ok(status);
         }
     }
@@ -46,23 +46,5 @@ pub fn run(arguments: &Run, reporter: &mut Reporter) -> Result<ExitCode, Error> 
     let folder = Scratch::folder()?;
     let executable = folder.path().join(format!("program{}", target.executable_suffix()));
     files::write(&executable, &compiled.bytes, Permissions::Executable)?;
-    execute(&executable, Some(folder)).map_err(|cause| Error::io("run the program", cause))
-}
-
-fn execute(executable: &Path, mut folder: Option<Scratch>) -> std::io::Result<ExitCode> {
-    let status = scratch::supervise(&mut Command::new(executable), |mut child| {
-        // Unix lets a running program's file go, so nothing is left even if bfc is killed.
-        folder.take_if(|_| cfg!(unix));
-        child.wait()
-    })?;
-    Ok(exit_code(status))
-}
-
-/// A signal becomes 128 plus its number, as in a shell.
-fn exit_code(status: ExitStatus) -> ExitCode {
-    #[cfg(unix)]
-    if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
-        return ExitCode::from(128 + signal as u8);
-    }
-    ExitCode::from(status.code().unwrap_or(1) as u8)
+    launch(&executable, Some(folder)).map_err(|cause| Error::io("run the program", cause))
 }

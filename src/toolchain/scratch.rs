@@ -77,34 +77,17 @@ pub fn supervise<T>(
     outcome
 }
 
-/// From now on, a signal that ends bfc first stops its children and removes its temporary files.
+/// Stops the children and removes the folders. Nothing more can be made while the result is held.
 #[cfg(unix)]
-pub fn clean_up_on_signals() {
-    // A signal that is ignored, as under `nohup`, stays ignored.
-    let is_heeded = |&signal: &libc::c_int| {
-        // SAFETY: `sigaction` is plain data, and a null action only reads the current one.
-        unsafe {
-            let mut current: libc::sigaction = std::mem::zeroed();
-            libc::sigaction(signal, std::ptr::null(), &mut current);
-            current.sa_sigaction != libc::SIG_IGN
-        }
-    };
-    let heeded = [libc::SIGINT, libc::SIGTERM, libc::SIGHUP].into_iter().filter(is_heeded);
-    let Ok(mut signals) = signal_hook::iterator::Signals::new(heeded) else { return };
-    _ = std::thread::Builder::new().spawn(move || {
-        let Some(signal) = signals.forever().next() else { return };
-        let leftovers = leftovers();
-        for &child in &leftovers.children {
-            // SAFETY: `kill` touches no memory.
-            unsafe { libc::kill(child as libc::pid_t, libc::SIGTERM) };
-        }
-        // A dying compiler may add a file while its folder is being emptied.
-        for folder in &leftovers.folders {
-            _ = (0..10).find(|_| std::fs::remove_dir_all(folder).is_ok());
-        }
-        _ = signal_hook::low_level::emulate_default_handler(signal);
-    });
+pub fn clean_up() -> impl Sized {
+    let leftovers = leftovers();
+    for &child in &leftovers.children {
+        // SAFETY: `kill` touches no memory.
+        unsafe { libc::kill(child as libc::pid_t, libc::SIGTERM) };
+    }
+    // A dying compiler may add a file while its folder is being emptied.
+    for folder in &leftovers.folders {
+        _ = (0..10).find(|_| std::fs::remove_dir_all(folder).is_ok());
+    }
+    leftovers
 }
-
-#[cfg(not(unix))]
-pub fn clean_up_on_signals() {}
