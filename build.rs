@@ -30,19 +30,18 @@ fn main() -> Result<(), Box<dyn Error>> {
     fs::write(out.join("runtime_files.rs"), format!("&[{list}]"))?;
     fs::write(out.join("runtime.c"), whole)?;
 
-    // The flags are fixed: the object ends up in users' programs, not in bfc, so CFLAGS do not apply.
-    let compiler = cc::Build::new().cargo_metadata(false).try_get_compiler()?;
-    let status = std::process::Command::new(compiler.path())
-        .args([
-            "-std=c11",
-            "-O2",
-            "-fPIC",
-            "-ffunction-sections",
-            "-fdata-sections",
-            "-c",
-            "runtime.c",
-            "-I",
-        ])
+    // The object ends up in users' programs, not in bfc, so the flags meant for bfc do not apply. The
+    // compiler's own arguments, as in `CC="zig cc"`, and those for the target do.
+    for (name, _) in env::vars_os().filter(|(name, _)| name.to_string_lossy().contains("CFLAGS")) {
+        // SAFETY: a build script has one thread.
+        unsafe { env::remove_var(name) };
+    }
+    let mut build = cc::Build::new();
+    build.cargo_metadata(false).inherit_rustflags(false).debug(false).opt_level(2).pic(true);
+    let status = build
+        .try_get_compiler()?
+        .to_command()
+        .args(["-std=c11", "-ffunction-sections", "-fdata-sections", "-c", "runtime.c", "-I"])
         .arg(&runtime)
         .current_dir(&out)
         .status()?;
