@@ -18,6 +18,8 @@ pub struct Effects {
     pub reach: Reach,
     /// Roughly the instructions that it compiles to.
     pub size: usize,
+    /// The levels of blocks within it.
+    pub height: usize,
 }
 
 impl Effects {
@@ -43,6 +45,7 @@ impl Effects {
         }
         if let Some(block) = stmt.block() {
             let inner = block.effects();
+            self.height = self.height.max(inner.height + 1);
             self.is_observable |= inner.is_observable;
             self.has_loops |= inner.has_loops;
             self.has_guards |= inner.has_guards;
