@@ -1,49 +1,9 @@
-//! What `--emit` and `--target` make, given to the tools that users would give it to.
+//! What `--emit` makes, given to the tools that users would give it to.
 
 mod common;
 
-use common::{BACKENDS, Outcomes, Sandbox, example, tool};
-
-const CLANGS: &[&str] = &["clang-19", "clang"];
-
-/// Between them, these use every part of the runtime. Each is a file, flags, input and output.
-fn programs() -> Vec<(Sandbox, String, &'static str, &'static str)> {
-    let text = |name: &str| std::fs::read_to_string(example(name)).unwrap();
-    let programs = [
-        ("b", String::new(), "", "", ""),
-        ("b", text("length.b"), "", "four", "004\n"),
-        (
-            "b",
-            ">>,[>>,]<<[<<]>>[+>>]<<[<<]>>[.>>]".into(),
-            "--cell-bits 16",
-            "abcdefghijklmnopqrstuvwxyabcdefghijklmnopqrstuvwxy",
-            "bcdefghijklmnopqrstuvwxyzbcdefghijklmnopqrstuvwxyz",
-        ),
-        ("b", ">,[>,]<[<]>[.>]".into(), "-g", "checked line", "checked line"),
-        ("hdbf", text("transpose.hdbf"), "", "ab\ncd\n", "ac\nbd\n"),
-        ("hdbf", ",[-^]>+#".into(), "--debug --dump-memory", "\u{2}", "{(0,0,1)=1}\n"),
-        ("inuck", text("distinct.inuck"), "", "abca", "***\n"),
-        ("gf", text("cat.gf") + "+,+[s]", "", "line\n", "line\n"),
-        ("fog", text("cat.fog") + "vvv;^vv{^}", "", "fog", "fog"),
-    ];
-    let prepare = |(extension, source, flags, input, output): (&str, String, &str, _, _)| {
-        let sandbox = Sandbox::new();
-        sandbox.write(format!("program.{extension}"), source);
-        (sandbox, format!("bfc build program.{extension} {flags}"), input, output)
-    };
-    programs.map(prepare).into()
-}
-
-/// Runs `script` on each program, with BUILD standing for the start of its build command.
-fn each_gives_its_output(script: &str) {
-    for (sandbox, build, input, output) in programs() {
-        println!("{build}");
-        assert_eq!(
-            sandbox.shell(&script.replace("BUILD", &build)).write_stdin(input).succeeds(),
-            output
-        );
-    }
-}
+use common::programs::{each_gives_its_output, programs};
+use common::{BACKENDS, CLANGS, Outcomes, Sandbox, example, tool};
 
 #[test]
 fn c_is_clean_under_gcc_and_clang() {
@@ -82,6 +42,8 @@ fn c_compiles_with_tcc() {
     if tool(&["tcc"]).is_some() {
         each_gives_its_output("BUILD --emit c; tcc -Werror program.c -o program; ./program");
         each_gives_its_output("BUILD --cc tcc; ./program");
+        each_gives_its_output("ln -s $(which tcc) cc; PATH=$PWD:$PATH BUILD; ./program");
+        each_gives_its_output("echo 'exec tcc \"$@\"' > cc; BUILD --cc 'sh cc'; ./program");
     }
 }
 
@@ -182,42 +144,4 @@ fn an_executable_needs_only_libc_or_nothing() {
         assert_eq!(needs("").replace("library: [", ""), "libc.so\n1\n");
         assert_eq!(needs("--static --strip"), "0\n");
     }
-}
-
-#[test]
-fn aarch64_runs_under_qemu() {
-    if tool(&["aarch64-linux-gnu-gcc"]).and(tool(&["qemu-aarch64"])).is_some() {
-        for backend in BACKENDS {
-            each_gives_its_output(&format!(
-                "BUILD --backend {backend} --target aarch64-linux-gnu --static; qemu-aarch64 program"
-            ));
-        }
-    }
-}
-
-#[test]
-fn wasm_runs_under_node() {
-    if tool(&["wasm-ld-19", "wasm-ld"]).and(tool(CLANGS)).and(tool(&["node"])).is_some() {
-        let host = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/wasi.mjs");
-        for backend in BACKENDS {
-            let run = format!(
-                "node --no-warnings --experimental-wasi-unstable-preview1 '{host}' program.wasm"
-            );
-            each_gives_its_output(&format!(
-                "BUILD --backend {backend} --target wasm32-wasi; {run}"
-            ));
-        }
-    }
-}
-
-#[test]
-fn a_missing_cross_compiler_is_named() {
-    let sandbox = Sandbox::new();
-    let build = |words: &str| sandbox.bfc(&format!("build --dialect hdbf -e + --target {words}"));
-    build("aarch64-unknown-linux-gnu")
-        .env("PATH", "")
-        .fails(1, &["apt install gcc-aarch64-linux-gnu"]);
-    build("wasm32-wasi").env("PATH", "").fails(1, &["clang", "wasi-libc"]);
-    build("m68k-linux-gnu --cc gcc").fails(1, &["does not build for", "gcc-m68k-linux-gnu"]);
-    sandbox.bfc("run --dialect hdbf -e + --target wasm32-wasi").fails(2, &["cannot run"]);
 }

@@ -48,6 +48,27 @@ fn a_second_run_uses_no_compiler_until_something_changes() {
 }
 
 #[test]
+fn a_native_executable_is_not_taken_for_another_processor() {
+    let sandbox = Sandbox::new();
+    let entries_after = |script: &str| {
+        assert_eq!(sandbox.shell(script).succeeds(), "1");
+        sandbox.list("../cache/bfc").len()
+    };
+    let run = "run --dialect geofuck -e +. --cpu native";
+    sandbox.write("cc", "exec cc -D$PROCESSOR \"$@\"");
+    let with_c = ["one", "one", "two"]
+        .map(|name| entries_after(&format!("PROCESSOR={name} bfc {run} --backend c --cc 'sh cc'")));
+    assert_eq!(with_c, [1, 1, 2]);
+
+    let has_llvm = cfg!(all(feature = "llvm", target_arch = "x86_64"));
+    if let Some(qemu) = common::tool(&["qemu-x86_64"]).filter(|_| has_llvm) {
+        let with_llvm = ["core2duo", "core2duo", "Nehalem"]
+            .map(|name| entries_after(&format!("{qemu} -cpu {name} $(which bfc) {run}")));
+        assert_eq!(with_llvm, [3, 3, 4]);
+    }
+}
+
+#[test]
 fn a_cached_program_still_has_its_warnings() {
     let sandbox = Sandbox::new();
     for _ in 0..2 {

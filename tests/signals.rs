@@ -91,8 +91,8 @@ fn a_stopped_program_draws_memory_as_the_source_left_it() {
         )
     };
     // Each would later overwrite the 65, and the second holds its cells in variables.
-    let hangs: [(_, fn(&Child) -> bool, _); 3] = [
-        (">>+[]<<[-]", is_spinning, "1"),
+    let hangs = [
+        (">>+[]<<[-]", is_spinning as fn(&Child) -> bool, "1"),
         (">>+[[-]+++]<<[-]", is_spinning, "3"),
         (">>++,<<[-]", is_blocked, "2"),
     ];

@@ -10,7 +10,7 @@ use sha2::{Digest, Sha256};
 use super::files::{self, Permissions};
 use crate::options::Options;
 use crate::pipeline::Compiled;
-use crate::toolchain::{Cc, Target};
+use crate::toolchain::{Cc, Plan, Target};
 
 const MAX_BYTES: u64 = 128 << 20;
 const MAX_ENTRIES: usize = 256;
@@ -26,6 +26,7 @@ impl Entry {
         let cc = Cc::find(&options.cc, target).ok()?;
         let mut hash = Sha256::new();
         hash.update(format!("{} {options:?}", super::arguments::version()));
+        hash.update(Plan::new(options).and_then(|plan| plan.processor(&cc)).ok()?);
         for tool in cc.identity().chain([env::current_exe().ok()?]) {
             let version = fs::metadata(&tool).ok().map(|file| (file.len(), file.modified().ok()));
             hash.update(format!("{tool:?} {version:?}"));

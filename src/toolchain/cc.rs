@@ -6,11 +6,20 @@ use std::process::{Command, Stdio};
 
 use super::Target;
 use super::scratch::{self, Scratch};
+use super::triple::Triple;
 use crate::error::Error;
 use crate::source::printable;
 
 /// Lines of a failing compiler's output that are passed on.
 const QUOTED_LINES: usize = 12;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Family {
+    Gcc,
+    Clang,
+    /// Such as tcc, which takes few of their flags.
+    Other,
+}
 
 pub struct Cc {
     program: PathBuf,
@@ -40,8 +49,11 @@ impl Cc {
             }
             // `CC` usually names the compiler for this machine, so it is passed over in silence.
             if !given.is_empty() {
-                let message =
-                    format!("`{}` does not build for {}", cc.name(), target.tool_prefix());
+                let message = format!(
+                    "`{}` does not build for {}",
+                    cc.name(),
+                    target.machine().tool_prefix()
+                );
                 return Err(Error::tool(message, target.installation_help()));
             }
         }
@@ -53,7 +65,8 @@ impl Cc {
             None => ["cc".into()].into_iter().chain(clangs).chain(["gcc".into()]).collect(),
             Some(_) if target.is_wasm() => clangs.collect(),
             Some(_) => {
-                ["gcc", "clang"].map(|name| format!("{}-{name}", target.tool_prefix())).into()
+                let tools = |prefix| [format!("{prefix}-gcc"), format!("{prefix}-clang")];
+                target.tool_prefixes().into_iter().flat_map(tools).collect()
             }
         };
         names.iter().find_map(|name| Self::named(name.as_ref(), &[], target)).ok_or_else(|| {
@@ -79,15 +92,9 @@ impl Cc {
         };
         let mut cc =
             Self { program: which::which(program).ok()?, arguments: arguments.into(), help };
-        if let Some(triple) = target.triple().filter(|_| cc.mentions("clang")) {
-            cc.arguments.push(format!("--target={triple}").into());
-            // Debian keeps WASI's C library among the system's, where clang does not look by itself.
-            if target.is_wasm()
-                && Path::new("/usr/lib/wasm32-wasi").is_dir()
-                && !cc.mentions("--sysroot")
-            {
-                cc.arguments.push("--sysroot=/usr".into());
-            }
+        if cc.mentions("clang") {
+            let flags = target.clang_flags(cc.mentions("--sysroot"));
+            cc.arguments.extend(flags.into_iter().map(Into::into));
         }
         Some(cc)
     }
@@ -102,26 +109,52 @@ impl Cc {
     }
 
     fn builds_for(&self, target: &Target) -> bool {
-        target.triple().is_none() || {
-            let answer =
-                Command::new(&self.program).args(&self.arguments).arg("-dumpmachine").output();
-            let machine = answer
-                .map(|answer| String::from_utf8_lossy(&answer.stdout).into_owned())
-                .unwrap_or_default();
-            Target::new(Some(machine.trim())).is_ok_and(|own| own.resembles(target))
+        target.triple().is_none() || self.machine().as_ref() == Some(target.machine())
+    }
+
+    fn machine(&self) -> Option<Triple> {
+        let answer = Command::new(&self.program).args(&self.arguments).arg("-dumpmachine").output();
+        let mut machine = Triple::parse(String::from_utf8_lossy(&answer.ok()?.stdout).trim())?;
+        // gcc answers for its defaults, whatever a wrapper or a flag has changed.
+        if self.mentions("musl") {
+            machine.environment = machine.environment.replace("gnu", "musl");
+        }
+        if self.mentions("-m32") && machine.architecture == "x86_64" {
+            machine.architecture = "i686".into();
+        }
+        Some(machine)
+    }
+
+    /// A name such as `cc` says nothing, so links are followed, and failing that the compiler is asked.
+    pub fn family(&self, scratch: &Scratch) -> Family {
+        let file = std::fs::canonicalize(&self.program).unwrap_or_default();
+        let name = file.file_name().unwrap_or_default().to_string_lossy();
+        let is_named = |family: &str| name.split('-').any(|word| word == family);
+        if is_named("gcc") || is_named("clang") {
+            return if is_named("gcc") { Family::Gcc } else { Family::Clang };
+        }
+        let macros = self.macros(scratch, &[]).unwrap_or_default();
+        match ["__TINYC__", "__clang__", "__GNUC__"].map(|name| macros.contains(name)) {
+            [false, true, _] => Family::Clang,
+            [false, false, true] => Family::Gcc,
+            _ => Family::Other,
         }
     }
 
-    /// Whether it is the system's gcc or clang with no flags, which can link the runtime that bfc carries.
+    /// The macros that it defines by itself under these flags.
+    pub fn macros(&self, scratch: &Scratch, flags: &[&str]) -> Result<String, Error> {
+        let mut arguments: Vec<OsString> =
+            ["-E", "-dM"].iter().chain(flags).map(Into::into).collect();
+        arguments.push(scratch.write("empty.c", b"")?.into());
+        std::fs::read_to_string(self.make(scratch, "macros", arguments)?)
+            .map_err(|cause| Error::io("read what the C compiler made", cause))
+    }
+
+    /// Whether it is the system's compiler with no flags, which can link the runtime that bfc carries.
     pub fn is_plain(&self) -> bool {
         let name = self.name();
         let family = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '-');
         self.arguments.is_empty() && matches!(family, "cc" | "gcc" | "clang")
-    }
-
-    /// Whether it takes the linker flags of gcc and clang.
-    pub fn is_gnu_like(&self) -> bool {
-        !self.mentions("tcc")
     }
 
     /// The compiler's file and arguments. With the files' dates, they tell one compiler from another.

@@ -3,6 +3,7 @@
 mod cc;
 pub mod scratch;
 mod target;
+mod triple;
 
 use std::ffi::OsString;
 use std::num::NonZero;
@@ -10,6 +11,7 @@ use std::path::PathBuf;
 use std::sync::Mutex;
 
 pub use cc::Cc;
+use cc::Family;
 use scratch::Scratch;
 pub use target::Target;
 
@@ -21,6 +23,8 @@ use crate::limits::BASE_STACK_BYTES;
 use crate::lower::form::Module;
 use crate::lower::{LineChecks, Settings};
 use crate::options::{Backend, Cpu, Emit, Options};
+
+const NATIVE_FLAG: &str = "-march=native";
 
 /// The options, checked, with the back end and the target settled.
 pub struct Plan<'a> {
@@ -75,6 +79,16 @@ impl<'a> Plan<'a> {
         }
     }
 
+    /// What `--cpu native` stands for here, in the words of whichever tool will act on it.
+    pub fn processor(&self, cc: &Cc) -> Result<String, Error> {
+        match (self.options.cpu, self.backend) {
+            (Cpu::Generic, _) => Ok(String::new()),
+            #[cfg(feature = "llvm")]
+            (_, Backend::Llvm) => Ok(format!("{:?}", llvm::native_processor())),
+            _ => cc.macros(&Scratch::folder()?, &[NATIVE_FLAG]),
+        }
+    }
+
     pub fn produce(&self, module: &Module, name: &str) -> Result<Vec<u8>, Error> {
         match (self.options.emit, self.backend) {
             (Emit::C, _) => return Ok(c::program(module, name).into_bytes()),
@@ -86,7 +100,8 @@ impl<'a> Plan<'a> {
             _ => {}
         }
         let cc = Cc::find(&self.options.cc, &self.target)?;
-        let build = Build { plan: self, cc, scratch: Scratch::folder()?, module, name };
+        let scratch = Scratch::folder()?;
+        let build = Build { plan: self, family: cc.family(&scratch), cc, scratch, module, name };
         let product = match (self.options.emit, self.backend) {
             (Emit::Asm, _) => {
                 build.compile_c("program", &c::program(module, name), &Unit::whole(module), "-S")
@@ -114,6 +129,7 @@ impl<'a> Plan<'a> {
 struct Build<'a> {
     plan: &'a Plan<'a>,
     cc: Cc,
+    family: Family,
     scratch: Scratch,
     module: &'a Module,
     name: &'a str,
@@ -131,7 +147,9 @@ impl Build<'_> {
         if options.emit == Emit::Obj {
             arguments.extend(["-r", "-nostdlib"].map(Into::into));
         } else {
-            arguments.extend(self.cc.is_gnu_like().then(|| target.flag_to_drop_unused().into()));
+            if self.family != Family::Other {
+                arguments.extend(target.linker_flags().iter().map(Into::into));
+            }
             arguments.extend(options.link_statically.then(|| "-static".into()));
             arguments.extend(options.strip.then(|| "-s".into()));
             arguments.extend(options.debug_info.then(|| "-g".into()));
@@ -151,9 +169,11 @@ impl Build<'_> {
     }
 
     fn runtime(&self) -> Result<PathBuf, Error> {
-        // Weak symbols let an object be linked by itself, or together with `bfc runtime`.
-        let is_weak = self.plan.options.emit == Emit::Obj;
-        if self.cc.is_plain() && self.plan.target.triple().is_none() && !is_weak {
+        // Weak symbols let an object be linked by itself, or together with `bfc runtime`. On
+        // Windows they do not survive being joined into one object.
+        let is_weak = self.plan.options.emit == Emit::Obj && !self.plan.target.is_windows();
+        let is_plain = self.cc.is_plain() && self.family != Family::Other;
+        if is_plain && self.plan.target.triple().is_none() && !is_weak {
             return self.scratch.write("runtime.o", runtime::HOST_OBJECT);
         }
         let source = self.scratch.write("runtime.c", c::runtime_for(self.module).as_bytes())?;
@@ -177,7 +197,7 @@ impl Build<'_> {
         let source = self.scratch.write(&format!("{stem}.c"), code.as_bytes())?;
         let mut arguments: Vec<OsString> =
             ["-std=c11", if unit.is_hot { "-O2" } else { "-O0" }, stage].map(Into::into).into();
-        arguments.extend((options.cpu == Cpu::Native).then(|| "-march=native".into()));
+        arguments.extend((options.cpu == Cpu::Native).then(|| NATIVE_FLAG.into()));
         if options.debug_info {
             let mut stable_path = OsString::from("-fdebug-prefix-map=");
             stable_path.extend([self.scratch.path().as_os_str(), "=.".as_ref()]);

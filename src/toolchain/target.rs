@@ -1,63 +1,92 @@
 //! What bfc needs to know about the machine that it builds for.
 
+use std::path::Path;
+
+use super::triple::Triple;
 use crate::error::Error;
 
 const HOST: &str = env!("BFC_HOST");
 
+/// The targets for which Debian 12 has a `gcc-` package.
+const PACKAGED: &[&str] = &[
+    "aarch64-linux-gnu",
+    "alpha-linux-gnu",
+    "arc-linux-gnu",
+    "arm-linux-gnueabi",
+    "arm-linux-gnueabihf",
+    "hppa-linux-gnu",
+    "i686-linux-gnu",
+    "m68k-linux-gnu",
+    "mips-linux-gnu",
+    "mips64-linux-gnuabi64",
+    "mips64el-linux-gnuabi64",
+    "mipsel-linux-gnu",
+    "powerpc-linux-gnu",
+    "powerpc64-linux-gnu",
+    "powerpc64le-linux-gnu",
+    "riscv64-linux-gnu",
+    "s390x-linux-gnu",
+    "sh4-linux-gnu",
+    "sparc64-linux-gnu",
+    "x86_64-linux-gnu",
+];
+
+/// Debian keeps WASI's C library among the system's, where clang does not look by itself.
+const DEBIAN_WASI: &str = "/usr/lib/wasm32-wasi";
+
 pub struct Target {
-    /// `None` for the machine that bfc runs on.
+    /// As it was given; `None` for the machine that bfc runs on.
     cross: Option<String>,
+    machine: Triple,
 }
 
 impl Target {
     pub fn new(triple: Option<&str>) -> Result<Self, Error> {
-        let is_name = |part: &str| {
-            !part.is_empty() && part.chars().all(|c| c.is_ascii_alphanumeric() || "_.".contains(c))
+        let name = triple.unwrap_or(HOST);
+        let Some(machine) = Triple::parse(name) else {
+            let help = "give one such as `aarch64-linux-gnu` or `wasm32-wasi`";
+            return Err(Error::options(format!("{name:?} is not a target triple"), help));
         };
-        match triple {
-            Some(triple) if !triple.contains('-') || !triple.split('-').all(is_name) => {
-                let help = "give one such as `aarch64-linux-gnu` or `wasm32-wasi`";
-                Err(Error::options(format!("{triple:?} is not a target triple"), help))
-            }
-            _ => {
-                let cross = triple.filter(|triple| without_vendor(triple) != without_vendor(HOST));
-                Ok(Self { cross: cross.map(String::from) })
-            }
-        }
+        let is_host = Triple::parse(HOST).as_ref() == Some(&machine);
+        // Only rustc names RISC-V's extensions in the triple.
+        let cross = (!is_host).then(|| name.replacen("riscv64gc-", "riscv64-", 1));
+        Ok(Self { cross, machine })
     }
 
     pub fn triple(&self) -> Option<&str> {
         self.cross.as_deref()
     }
 
-    fn name(&self) -> &str {
-        self.triple().unwrap_or(HOST)
+    pub fn machine(&self) -> &Triple {
+        &self.machine
     }
 
-    /// The triple as it begins the names of GNU cross tools.
-    pub fn tool_prefix(&self) -> String {
-        match self.is_windows() {
-            true => format!("{}-w64-mingw32", self.architecture()),
-            false => without_vendor(self.name()),
+    /// The names that a cross compiler's may begin with.
+    pub fn tool_prefixes(&self) -> Vec<String> {
+        let given = self.triple().unwrap_or(HOST);
+        let without_vendor = given.replacen("-unknown-", "-", 1).replacen("-pc-", "-", 1);
+        vec![without_vendor, self.machine.tool_prefix(), given.into()]
+    }
+
+    /// What makes clang build for it.
+    pub fn clang_flags(&self, has_sysroot: bool) -> Vec<String> {
+        let Some(triple) = self.triple() else { return Vec::new() };
+        // Debian's folder has only the older of the target's two names.
+        if self.machine.tool_prefix() == "wasm32-wasi"
+            && !has_sysroot
+            && Path::new(DEBIAN_WASI).is_dir()
+        {
+            return vec!["--target=wasm32-wasi".into(), "--sysroot=/usr".into()];
         }
-    }
-
-    /// Whether code for one runs on the other, as far as their names tell.
-    pub fn resembles(&self, other: &Target) -> bool {
-        let family = |target: &Target| target.architecture().chars().take(3).collect::<String>();
-        family(self) == family(other) && self.executable_suffix() == other.executable_suffix()
-    }
-
-    fn architecture(&self) -> &str {
-        self.name().split('-').next().unwrap_or_default()
+        vec![format!("--target={triple}")]
     }
 
     pub fn is_wasm(&self) -> bool {
-        self.name().starts_with("wasm")
+        self.machine.architecture.starts_with("wasm")
     }
 
-    fn is_windows(&self) -> bool {
-        self.name().contains("windows") || self.name().contains("mingw")
+    pub fn is_windows(&self) -> bool {
+        self.machine.system == "windows"
     }
 
     pub fn has_guard_pages(&self) -> bool {
@@ -65,7 +94,7 @@ impl Target {
     }
 
     pub fn has_vectors(&self) -> bool {
-        matches!(self.architecture(), "x86_64" | "aarch64" | "arm64")
+        matches!(self.machine.architecture.as_str(), "x86_64" | "aarch64")
     }
 
     pub fn executable_suffix(&self) -> &'static str {
@@ -76,24 +105,32 @@ impl Target {
         }
     }
 
-    pub fn flag_to_drop_unused(&self) -> &'static str {
-        if self.name().contains("apple") { "-Wl,-dead_strip" } else { "-Wl,--gc-sections" }
+    /// For gcc and clang.
+    pub fn linker_flags(&self) -> &'static [&'static str] {
+        match self {
+            // The default stack is 64 KiB, and overflows into the program's data.
+            _ if self.is_wasm() => &["-Wl,--gc-sections,--stack-first,-z,stack-size=8388608"],
+            _ if self.machine.system == "darwin" => &["-Wl,-dead_strip"],
+            _ => &["-Wl,--gc-sections"],
+        }
     }
 
     /// What to install in order to build for it.
     pub fn installation_help(&self) -> String {
-        let packages = match self {
+        let prefix = self.machine.tool_prefix();
+        let packages = match prefix.as_str() {
             _ if self.cross.is_none() => "gcc".into(),
-            _ if self.is_wasm() => "clang lld wasi-libc libclang-rt-dev-wasm32".into(),
-            _ if self.is_windows() => {
-                format!("gcc-mingw-w64-{}", self.architecture().replace('_', "-"))
+            "wasm32-wasi" => "clang lld wasi-libc libclang-rt-dev-wasm32".into(),
+            "x86_64-w64-mingw32" => "gcc-mingw-w64-x86-64".into(),
+            "i686-w64-mingw32" => "gcc-mingw-w64-i686".into(),
+            "x86_64-linux-musl" if HOST.starts_with("x86_64") => "musl-dev".into(),
+            _ if PACKAGED.contains(&prefix.as_str()) => format!("gcc-{}", prefix.replace('_', "-")),
+            _ => {
+                return format!(
+                    "install `{prefix}-gcc`, or name a compiler for {prefix} with `--cc`"
+                );
             }
-            _ => format!("gcc-{}", self.tool_prefix().replace('_', "-")),
         };
         format!("on Debian, `apt install {packages}`; or name a compiler with `--cc`")
     }
-}
-
-fn without_vendor(triple: &str) -> String {
-    triple.replacen("-unknown-", "-", 1).replacen("-pc-", "-", 1)
 }

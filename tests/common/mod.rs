@@ -3,6 +3,7 @@
 #![allow(dead_code, reason = "each test file uses its own part")]
 
 pub mod corpus;
+pub mod programs;
 pub mod terminal;
 
 use std::ffi::OsStr;
@@ -15,6 +16,7 @@ use tempfile::TempDir;
 
 pub const BFC: &str = env!("CARGO_BIN_EXE_bfc");
 pub const BACKENDS: &[&str] = if cfg!(feature = "llvm") { &["c", "llvm"] } else { &["c"] };
+pub const CLANGS: &[&str] = &["clang-19", "clang"];
 
 /// Long enough for any machine: a hang should fail, and slowness should not.
 const PATIENCE: Duration = Duration::from_secs(300);

@@ -20,8 +20,11 @@ pub struct Lines<'c> {
 
 impl<'c> Lines<'c> {
     pub fn new(context: &'c Context, module: &Module<'c>, name: &str, is_optimised: bool) -> Self {
+        // MinGW's linker cannot read the DWARF 5 of LLVM 14, nor GNU's assembler its DWARF 4.
+        let is_windows = module.get_triple().as_str().to_string_lossy().contains("windows");
+        let dwarf = if is_windows { 4 } else { 5 };
         for (flag, version) in
-            [("Debug Info Version", debug_metadata_version()), ("Dwarf Version", 5)]
+            [("Debug Info Version", debug_metadata_version()), ("Dwarf Version", dwarf)]
         {
             module.add_basic_value_flag(
                 flag,

@@ -3,6 +3,7 @@
 mod debug;
 mod function;
 mod pointers;
+mod riscv;
 mod value;
 
 use std::sync::Once;
@@ -58,10 +59,17 @@ pub fn version() -> usize {
     14 + features.iter().take_while(|is_on| !**is_on).count()
 }
 
+/// This processor's name and features.
+pub fn native_processor() -> (String, String) {
+    (
+        TargetMachine::get_host_cpu_name().to_string(),
+        TargetMachine::get_host_cpu_features().to_string(),
+    )
+}
+
 /// The widest vector that this processor compares at full speed.
 pub fn native_vector_bytes() -> u32 {
-    let features = TargetMachine::get_host_cpu_features();
-    if features.to_string_lossy().split(',').any(|feature| feature == "+avx2") { 32 } else { 16 }
+    if native_processor().1.split(',').any(|feature| feature == "+avx2") { 32 } else { 16 }
 }
 
 impl Job<'_> {
@@ -72,6 +80,10 @@ impl Job<'_> {
         llvm.set_source_file_name(self.name);
         llvm.set_triple(&machine.get_triple());
         llvm.set_data_layout(&machine.get_target_data().get_data_layout());
+        let is_riscv = riscv::is_hard_float(&machine.get_triple().as_str().to_string_lossy());
+        if is_riscv {
+            riscv::name_convention(&context, &llvm);
+        }
         self.build(&context, &llvm, unit)?;
         llvm.verify().map_err(failure)?;
         if !self.module.functions[0].has_lines || unit.is_hot {
@@ -92,7 +104,11 @@ impl Job<'_> {
             Product::Object => FileType::Object,
         };
         let buffer = machine.write_to_memory_buffer(&llvm, file_type).map_err(failure)?;
-        Ok(buffer.as_slice().to_vec())
+        let mut bytes = buffer.as_slice().to_vec();
+        if is_riscv && product == Product::Object {
+            riscv::mark_convention(&mut bytes);
+        }
+        Ok(bytes)
     }
 
     fn build<'c>(
@@ -161,10 +177,8 @@ impl Job<'_> {
         };
         let target = Target::from_triple(&triple).map_err(|_| unknown())?;
         let (cpu, features) = match self.is_native {
-            true => (
-                TargetMachine::get_host_cpu_name().to_string(),
-                TargetMachine::get_host_cpu_features().to_string(),
-            ),
+            true => native_processor(),
+            false if riscv::is_hard_float(&name) => (String::new(), riscv::FEATURES.into()),
             false if name.starts_with("x86_64") => ("x86-64".into(), String::new()),
             false => Default::default(),
         };
