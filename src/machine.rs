@@ -1,7 +1,7 @@
 //! What a dialect tells the rest of the compiler: its cells, its loop test, its memory and its I/O.
 
 /// The arithmetic of a cell. Values are always held reduced.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Ring {
     /// Modulo 2 to this power.
     Bits(u32),

@@ -168,9 +168,10 @@ impl Memory {
     #[inline(always)]
     fn locate(&mut self, cell: &Offset) -> (usize, i64) {
         self.work += 1;
-        match *cell.parts() {
-            [] => (self.tape.row, self.tape.along),
-            [(0, by)] if self.tape.axis == 0 => (self.tape.row, self.tape.along + i64::from(by)),
+        match cell.on_line() {
+            Some(by) if self.tape.axis == 0 || by == 0 => {
+                (self.tape.row, self.tape.along + i64::from(by))
+            }
             _ => self.locate_in_other_row(cell),
         }
     }
@@ -183,7 +184,7 @@ impl Memory {
 
     fn displaced(&self, by: &Offset) -> (i64, Across) {
         let (mut along, mut across) = (self.tape.along, self.tape.across.clone());
-        for &(axis, distance) in by.parts() {
+        for (axis, distance) in by.parts() {
             let (axis, distance) = (axis.wrapping_add(self.tape.axis), i64::from(distance));
             match across.binary_search_by_key(&axis, |part| part.0) {
                 _ if axis == 0 => along += distance,

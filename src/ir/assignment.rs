@@ -1,5 +1,7 @@
 //! Simultaneous assignment: the whole effect of a stretch of arithmetic.
 
+use std::rc::Rc;
+
 use super::{Atom, Expr, Offset, Term};
 use crate::machine::Ring;
 use crate::tuning::Threshold;
@@ -10,8 +12,8 @@ const MAX_WEIGHT: Threshold = Threshold::new(32, 0..=4);
 const MAX_DEGREE: Threshold = Threshold::new(5, 0..=2);
 
 /// Every value is computed before any cell changes. Sorted by cell; no cell is assigned itself.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Assignment(Vec<(Offset, Expr)>);
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Assignment(Rc<Vec<(Offset, Expr)>>);
 
 impl Assignment {
     pub fn of(cell: Offset, value: Expr) -> Self {
@@ -31,7 +33,7 @@ impl Assignment {
     }
 
     pub fn get(&self, cell: &Offset) -> Option<&Expr> {
-        self.iter().find(|entry| entry.0 == cell).map(|entry| entry.1)
+        self.0.binary_search_by(|entry| entry.0.cmp(cell)).ok().map(|i| &self.0[i].1)
     }
 
     pub fn writes(&self, cell: &Offset) -> bool {
@@ -40,20 +42,27 @@ impl Assignment {
 
     pub fn set(&mut self, cell: Offset, value: Expr) {
         let changes = value.as_increment_of(&cell) != Some(0);
-        match self.0.binary_search_by(|entry| entry.0.cmp(&cell)) {
-            Ok(i) if changes => self.0[i].1 = value,
-            Ok(i) => drop(self.0.remove(i)),
-            Err(i) if changes => self.0.insert(i, (cell, value)),
+        let entries = Rc::make_mut(&mut self.0);
+        match entries.binary_search_by(|entry| entry.0.cmp(&cell)) {
+            Ok(i) if changes => entries[i].1 = value,
+            Ok(i) => drop(entries.remove(i)),
+            Err(i) if changes => entries.insert(i, (cell, value)),
             Err(_) => {}
         }
     }
 
-    pub fn retain(&mut self, mut keep: impl FnMut(&Offset, &Expr) -> bool) {
-        self.0.retain(|(cell, value)| keep(cell, value));
+    /// Copies nothing if everything is kept.
+    pub fn retain(&mut self, keep: impl Fn(&Offset, &Expr) -> bool) {
+        if !self.iter().all(|(cell, value)| keep(cell, value)) {
+            Rc::make_mut(&mut self.0).retain(|(cell, value)| keep(cell, value));
+        }
     }
 
     /// What `value` will be afterwards, in terms of the cells before; `None` if that is unwieldy.
     pub fn apply(&self, value: &Expr) -> Option<Expr> {
+        if self.preserves(value) {
+            return Some(value.clone());
+        }
         let applied = (self.growth(value) <= MAX_GROWTH.get())
             .then(|| value.substitute(|cell| self.get(cell).cloned()));
         let degree = |x: &Expr| x.terms.iter().map(|term| term.factors.len()).max().unwrap_or(0);
@@ -126,6 +135,9 @@ impl Assignment {
 
     /// See [`Expr::shifted`].
     pub fn shifted(&self, shift: &Offset, turn: i32) -> Assignment {
+        if shift.is_here() && turn == 0 {
+            return self.clone();
+        }
         self.iter().map(|(cell, x)| (&cell.turned(turn) + shift, x.shifted(shift, turn))).collect()
     }
 
@@ -136,15 +148,14 @@ impl Assignment {
 
 impl Extend<(Offset, Expr)> for Assignment {
     fn extend<I: IntoIterator<Item = (Offset, Expr)>>(&mut self, entries: I) {
-        let entries = entries.into_iter();
-        self.0.reserve_exact(entries.size_hint().0);
-        entries.for_each(|(cell, value)| self.set(cell, value));
+        entries.into_iter().for_each(|(cell, value)| self.set(cell, value));
     }
 }
 
 impl FromIterator<(Offset, Expr)> for Assignment {
     fn from_iter<I: IntoIterator<Item = (Offset, Expr)>>(entries: I) -> Self {
-        let mut assignment = Self::default();
+        let entries = entries.into_iter();
+        let mut assignment = Self(Rc::new(Vec::with_capacity(entries.size_hint().0)));
         assignment.extend(entries);
         assignment
     }

@@ -10,22 +10,24 @@ use smallvec::{SmallVec, smallvec};
 use super::{Axis, Offset};
 use crate::machine::Ring;
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Expr {
     pub ring: Ring,
     pub constant: u64,
     /// Sorted by their factors, which differ; no coefficient is zero.
-    pub terms: Vec<Term>,
+    pub terms: Terms,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub type Terms = SmallVec<[Term; 1]>;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Term {
     /// Sorted, and not empty.
     pub factors: SmallVec<[Atom; 1]>,
     pub coefficient: u64,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Atom {
     Cell(Offset),
     /// The value of the last `Hold`.
@@ -35,14 +37,14 @@ pub enum Atom {
     Call(Rc<Call>),
 }
 
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Call {
     pub function: Function,
     pub arguments: Vec<Expr>,
 }
 
 /// Arguments are unsigned unless stated.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Function {
     /// 1 or 0.
     NonZero,
@@ -76,6 +78,18 @@ impl Atom {
         matches!(self, Atom::Room(..)) || self.tested().is_some()
     }
 
+    fn replaced(&self, value: &impl Fn(&Atom) -> Option<Expr>) -> Option<Expr> {
+        let whole = value(self);
+        let (None, Atom::Call(call)) = (&whole, self) else { return whole };
+        let mut arguments = None;
+        for (i, argument) in call.arguments.iter().enumerate() {
+            if let Some(new) = argument.replaced(value) {
+                arguments.get_or_insert_with(|| call.arguments.clone())[i] = new;
+            }
+        }
+        Some(Expr::call(call.function.clone(), arguments?))
+    }
+
     /// The `x` of `nonzero(x)`.
     pub fn tested(&self) -> Option<&Expr> {
         match self {
@@ -87,11 +101,15 @@ impl Atom {
 
 impl Expr {
     pub fn constant(ring: Ring, constant: u64) -> Self {
-        Self { ring, constant, terms: Vec::new() }
+        Self { ring, constant, terms: Terms::new() }
     }
 
     pub fn atom(ring: Ring, atom: Atom) -> Self {
-        Self { ring, constant: 0, terms: vec![Term { factors: smallvec![atom], coefficient: 1 }] }
+        Self {
+            ring,
+            constant: 0,
+            terms: smallvec![Term { factors: smallvec![atom], coefficient: 1 }],
+        }
     }
 
     pub fn cell(ring: Ring, cell: &Offset) -> Self {
@@ -120,7 +138,7 @@ impl Expr {
         if self.terms.len() == 1 && first.factors.iter().all(Atom::is_flag) {
             let (off, on) = (flag(self.constant), flag(ring.add(self.constant, first.coefficient)));
             let term = Term { coefficient: ring.add(on, ring.neg(off)), ..first.clone() };
-            return Self::from_terms(ring, off, vec![term]);
+            return Self::from_terms(ring, off, smallvec![term]);
         }
         // Scaling by a unit keeps zero zero, and gives `x` and `-x` one flag.
         let arguments = vec![self.scaled(ring.inverse(first.coefficient).unwrap_or(1))];
@@ -132,8 +150,8 @@ impl Expr {
         Self::constant(self.ring, 1).minus(&self.nonzero())
     }
 
-    pub fn from_terms(ring: Ring, constant: u64, mut terms: Vec<Term>) -> Self {
-        terms.sort_by(|a, b| a.factors.cmp(&b.factors));
+    pub fn from_terms(ring: Ring, constant: u64, mut terms: Terms) -> Self {
+        terms.sort_unstable_by(|a, b| a.factors.cmp(&b.factors));
         terms.dedup_by(|next, kept| {
             let alike = next.factors == kept.factors;
             if alike {
@@ -246,24 +264,28 @@ impl Expr {
 
     /// Replaces each atom for which `value` has an answer, all at once.
     pub fn replace(&self, value: &impl Fn(&Atom) -> Option<Expr>) -> Self {
+        self.replaced(value).unwrap_or_else(|| self.clone())
+    }
+
+    /// The same, or `None` if nothing was replaced.
+    fn replaced(&self, value: &impl Fn(&Atom) -> Option<Expr>) -> Option<Self> {
         let ring = self.ring;
-        let replace = |atom: &Atom| {
-            value(atom).unwrap_or_else(|| match atom {
-                Atom::Call(call) => {
-                    let arguments = call.arguments.iter().map(|x| x.replace(value)).collect();
-                    Self::call(call.function.clone(), arguments)
+        let (mut constant, mut terms) = (self.constant, Terms::new());
+        let mut is_changed = false;
+        for (i, term) in self.terms.iter().enumerate() {
+            match term.replaced(ring, value) {
+                Some(product) => {
+                    if !std::mem::replace(&mut is_changed, true) {
+                        terms.extend(self.terms[..i].iter().cloned());
+                    }
+                    constant = ring.add(constant, product.constant);
+                    terms.extend(product.terms);
                 }
-                _ => Self::atom(ring, atom.clone()),
-            })
-        };
-        let (mut constant, mut terms) = (self.constant, Vec::with_capacity(self.terms.len()));
-        for term in &self.terms {
-            let first = replace(&term.factors[0]).scaled(term.coefficient);
-            let product = term.factors[1..].iter().fold(first, |p, atom| p.times(&replace(atom)));
-            constant = ring.add(constant, product.constant);
-            terms.extend(product.terms);
+                None if is_changed => terms.push(term.clone()),
+                None => {}
+            }
         }
-        Self::from_terms(ring, constant, terms)
+        is_changed.then(|| Self::from_terms(ring, constant, terms))
     }
 
     pub fn substitute(&self, value: impl Fn(&Offset) -> Option<Expr>) -> Self {
@@ -279,19 +301,47 @@ impl Expr {
 
     /// The same value as seen from `shift` behind the pointer, `turn` axes before the selected one.
     pub fn shifted(&self, shift: &Offset, turn: Axis) -> Self {
-        self.replace(&|atom| match *atom {
-            Atom::Cell(ref cell) => Some(Self::cell(self.ring, &(&cell.turned(turn) + shift))),
-            Atom::Room(axis, distance) => {
-                Some(Self::atom(self.ring, Atom::Room(axis, distance + shift.on(axis))))
+        if turn != 0 {
+            let turned = self.substitute(|cell| Some(Self::cell(self.ring, &cell.turned(turn))));
+            return turned.shifted(shift, 0);
+        }
+        // A shift keeps the order of atoms, so the form stays canonical.
+        let mut shifted = self.clone();
+        for atom in shifted.terms.iter_mut().flat_map(|term| &mut term.factors) {
+            match atom {
+                Atom::Cell(cell) => *cell = &*cell + shift,
+                Atom::Held => {}
+                Atom::Room(axis, distance) => *distance += shift.on(*axis),
+                Atom::Call(call) => {
+                    let arguments = call.arguments.iter().map(|x| x.shifted(shift, 0)).collect();
+                    *call = Rc::new(Call { function: call.function.clone(), arguments });
+                }
             }
-            _ => None,
-        })
+        }
+        shifted
     }
 }
 
 impl Term {
+    fn replaced(&self, ring: Ring, value: &impl Fn(&Atom) -> Option<Expr>) -> Option<Expr> {
+        if let [atom] = self.factors.as_slice() {
+            let new = atom.replaced(value)?;
+            return Some(if self.coefficient == 1 { new } else { new.scaled(self.coefficient) });
+        }
+        let factors: SmallVec<[_; 3]> =
+            self.factors.iter().map(|atom| atom.replaced(value)).collect();
+        if factors.iter().all(Option::is_none) {
+            return None;
+        }
+        let mut product = Expr::constant(ring, self.coefficient);
+        for (old, new) in self.factors.iter().zip(factors) {
+            product = product.times(&new.unwrap_or_else(|| Expr::atom(ring, old.clone())));
+        }
+        Some(product)
+    }
+
     fn times(&self, other: &Term, ring: Ring) -> Term {
-        let mut factors: Vec<&Atom> = self.factors.iter().chain(&other.factors).collect();
+        let mut factors: SmallVec<[&Atom; 8]> = self.factors.iter().chain(&other.factors).collect();
         factors.sort();
         factors.dedup_by(|a, b| a == b && a.is_flag());
         // x * nonzero(x) is x.

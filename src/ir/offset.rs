@@ -2,42 +2,31 @@
 
 use std::cmp::Ordering;
 use std::ops::{Add, Neg, Sub};
-
-use smallvec::SmallVec;
+use std::rc::Rc;
 
 use crate::tuning::Threshold;
 
 /// Counted from the selected axis. In a program without turns that is always axis 0.
 pub type Axis = i32;
 
-/// A displacement: the nonzero distances, by ascending axis. No distance exceeds the source's length.
-#[derive(Debug, Default, Eq)]
-pub struct Offset(SmallVec<[(Axis, i32); 2]>);
-
-// Passes spend much of their time on these two, and the derived ones are several times slower.
-impl Clone for Offset {
-    fn clone(&self) -> Self {
-        Self(SmallVec::from_slice(&self.0))
-    }
-}
-
-impl PartialEq for Offset {
-    fn eq(&self, other: &Self) -> bool {
-        match (self.parts(), other.parts()) {
-            ([a], [b]) => a == b,
-            (a, b) => a.len() == b.len() && a.iter().eq(b),
-        }
-    }
+/// A displacement. No distance exceeds the source's length.
+///
+/// Passes spend much of their time copying and comparing these, and the largest programs have one axis.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Offset {
+    along: i32,
+    /// The nonzero distances on the other axes, ascending, if there are any.
+    across: Option<Rc<Vec<(Axis, i32)>>>,
 }
 
 impl Offset {
-    pub const HERE: Offset = Offset(SmallVec::new_const());
+    pub const HERE: Offset = Offset { along: 0, across: None };
 
     /// Analyses give up on offsets that have more, or their cost would grow with the axes in use.
     const MAX_AXES: Threshold = Threshold::new(64, 0..=2);
 
     pub fn is_unwieldy(&self) -> bool {
-        self.0.len() > Self::MAX_AXES.get()
+        self.axis_count() > Self::MAX_AXES.get()
     }
 
     pub fn along(axis: Axis, distance: i32) -> Self {
@@ -45,51 +34,96 @@ impl Offset {
     }
 
     pub fn is_here(&self) -> bool {
-        self.0.is_empty()
+        *self == Self::HERE
     }
 
-    pub fn parts(&self) -> &[(Axis, i32)] {
-        &self.0
+    /// The distance, if it is all on axis 0.
+    pub fn on_line(&self) -> Option<i32> {
+        self.across.is_none().then_some(self.along)
+    }
+
+    /// The axis and the distance, if there is just one.
+    pub fn as_straight(&self) -> Option<(Axis, i32)> {
+        self.parts().next().filter(|_| self.axis_count() == 1)
+    }
+
+    pub fn axis_count(&self) -> usize {
+        usize::from(self.along != 0) + self.across().len()
+    }
+
+    fn across(&self) -> &[(Axis, i32)] {
+        self.across.as_deref().map_or(&[], Vec::as_slice)
+    }
+
+    /// The nonzero distances, by ascending axis.
+    pub fn parts(&self) -> impl Iterator<Item = (Axis, i32)> {
+        let (below, above) =
+            self.across().split_at(self.across().partition_point(|part| part.0 < 0));
+        let along = (self.along != 0).then_some((0, self.along));
+        below.iter().copied().chain(along).chain(above.iter().copied())
     }
 
     pub fn on(&self, axis: Axis) -> i32 {
-        self.0.iter().find(|part| part.0 == axis).map_or(0, |part| part.1)
+        match axis {
+            0 => self.along,
+            _ => self.across().iter().find(|part| part.0 == axis).map_or(0, |part| part.1),
+        }
     }
 
     /// The same distances, each on the axis `turn` further on.
     pub fn turned(&self, turn: Axis) -> Self {
-        self.0.iter().map(|&(axis, distance)| (axis + turn, distance)).collect()
+        match turn {
+            0 => self.clone(),
+            _ => self.parts().map(|(axis, distance)| (axis + turn, distance)).collect(),
+        }
     }
 
     pub fn only(&self, keep: impl Fn(Axis) -> bool) -> Self {
-        self.0.iter().copied().filter(|part| keep(part.0)).collect()
+        match self.across {
+            None if keep(0) => self.clone(),
+            None => Self::HERE,
+            Some(_) => self.parts().filter(|part| keep(part.0)).collect(),
+        }
     }
 
     /// Both distances on each axis that either offset uses.
     fn zip<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = (Axis, i32, i32)> + 'a {
-        let (mut left, mut right) = (self.0.iter().peekable(), other.0.iter().peekable());
+        let (mut left, mut right) = (self.parts().peekable(), other.parts().peekable());
         std::iter::from_fn(move || {
             let axis = left.peek().into_iter().chain(right.peek()).map(|part| part.0).min()?;
-            let [a, b] = [&mut left, &mut right]
-                .map(|parts| parts.next_if(|part| part.0 == axis).map_or(0, |part| part.1));
+            let a = left.next_if(|part| part.0 == axis).map_or(0, |part| part.1);
+            let b = right.next_if(|part| part.0 == axis).map_or(0, |part| part.1);
             Some((axis, a, b))
         })
     }
 
+    #[inline]
     fn combine(&self, other: &Self, operation: impl Fn(i32, i32) -> i32) -> Self {
-        match (self.parts(), other.parts()) {
-            (&[(axis, a)], &[(other_axis, b)]) if axis == other_axis => {
-                Self::along(axis, operation(a, b))
-            }
+        match (self.on_line(), other.on_line()) {
+            (Some(a), Some(b)) => Self { along: operation(a, b), across: None },
             _ => self.zip(other).map(|(axis, a, b)| (axis, operation(a, b))).collect(),
         }
+    }
+
+    #[cold]
+    fn compare_in_space(&self, other: &Self) -> Ordering {
+        let mut orders = self.zip(other).map(|(_, a, b)| a.cmp(&b));
+        orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
     }
 }
 
 /// The axes must ascend.
 impl FromIterator<(Axis, i32)> for Offset {
     fn from_iter<I: IntoIterator<Item = (Axis, i32)>>(parts: I) -> Self {
-        Self(parts.into_iter().filter(|part| part.1 != 0).collect())
+        let (mut along, mut across) = (0, Vec::new());
+        for (axis, distance) in parts {
+            match (axis, distance) {
+                (0, _) => along = distance,
+                (_, 0) => {}
+                _ => across.push((axis, distance)),
+            }
+        }
+        Self { along, across: (!across.is_empty()).then(|| Rc::new(across)) }
     }
 }
 
@@ -116,9 +150,12 @@ impl Neg for &Offset {
 
 /// By coordinates, so that shifting offsets keeps their order.
 impl Ord for Offset {
+    #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
-        let mut orders = self.zip(other).map(|(_, a, b)| a.cmp(&b));
-        orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+        match (self.on_line(), other.on_line()) {
+            (Some(a), Some(b)) => a.cmp(&b),
+            _ => self.compare_in_space(other),
+        }
     }
 }
 
@@ -129,7 +166,7 @@ impl PartialOrd for Offset {
 }
 
 /// A box that holds the pointer's own cell.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Extent {
     pub low: Offset,
     pub high: Offset,
@@ -151,8 +188,11 @@ impl Extent {
 
     pub fn contains(&self, offset: &Offset) -> bool {
         let within =
-            |&(axis, distance)| (self.low.on(axis)..=self.high.on(axis)).contains(&distance);
-        offset.parts().iter().all(within)
+            |(axis, distance)| (self.low.on(axis)..=self.high.on(axis)).contains(&distance);
+        match offset.on_line() {
+            Some(distance) => within((0, distance)),
+            None => offset.parts().all(within),
+        }
     }
 
     /// The number of cells along each axis that has more than one.

@@ -64,7 +64,7 @@ impl Display for Assignment {
 impl Display for Offset {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.on(0))?;
-        let mut others = self.parts().iter().filter(|part| part.0 != 0);
+        let mut others = self.parts().filter(|part| part.0 != 0);
         others.try_for_each(|(axis, distance)| write!(f, ", {axis}:{distance}"))
     }
 }

@@ -183,8 +183,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn step_in_space(&mut self, routine: Routine, by: &Offset) -> Value {
-        let step =
-            self.words(by.parts().iter().flat_map(|&(axis, distance)| [distance, axis]).chain([0]));
+        let step = self.words(by.parts().flat_map(|(axis, distance)| [distance, axis]).chain([0]));
         routine.call([POINTER.get(), step])
     }
 

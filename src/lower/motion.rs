@@ -121,7 +121,7 @@ impl Lowerer<'_> {
 
     pub(super) fn shift(&mut self, by: &Offset) {
         if self.machine.grid.is_some() {
-            for &(axis, distance) in by.parts() {
+            for (axis, distance) in by.parts() {
                 self.emit(
                     self.register(Register::Grid(axis as usize))
                         .increase(Value::index(distance.into())),

@@ -43,7 +43,7 @@ impl Lowerer<'_> {
             _ => return false,
         };
         let along_rows =
-            |by: &&Offset| matches!(by.parts(), [(axis, _)] if *axis == layout.axes[0]);
+            |by: &&Offset| by.as_straight().is_some_and(|(axis, _)| axis == layout.axes[0]);
         let Some(by) = repeat.as_scan().filter(along_rows) else { return false };
         let stride = layout.constant_stride(by);
         let Some(Stages { single_steps, look_bytes }) = self.stages(repeat, stride) else {

@@ -73,7 +73,7 @@ impl Usage {
     fn note(&mut self, stmt: &Stmt, weight: u64) {
         match &stmt.kind {
             Kind::Move(by) => {
-                by.parts().iter().for_each(|part| *self.walked.entry(part.0).or_default() += weight)
+                by.parts().for_each(|part| *self.walked.entry(part.0).or_default() += weight)
             }
             Kind::Enter => self.changes_level = true,
             Kind::Leave => (self.changes_level, self.leaves) = (true, true),
@@ -81,7 +81,7 @@ impl Usage {
             _ => {}
         }
         stmt.each_cell(|cell| {
-            cell.parts().iter().for_each(|part| *self.named.entry(part.0).or_default() += weight);
+            cell.parts().for_each(|part| *self.named.entry(part.0).or_default() += weight);
             if !self.cells.contains(cell) {
                 self.cells.insert(cell.clone());
             }
@@ -146,7 +146,7 @@ impl Usage {
 /// The axis with the most distinct nonzero coordinates, and their number.
 fn widest_axis(lanes: &BTreeSet<Offset>) -> Option<(Axis, usize)> {
     let mut values: BTreeMap<Axis, BTreeSet<i32>> = BTreeMap::new();
-    for &(axis, distance) in lanes.iter().flat_map(Offset::parts) {
+    for (axis, distance) in lanes.iter().flat_map(Offset::parts) {
         values.entry(axis).or_default().insert(distance);
     }
     values.into_iter().map(|(axis, values)| (axis, values.len())).max_by_key(|widest| widest.1)

@@ -28,7 +28,7 @@ pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
     let mut axes = BTreeSet::new();
     let mut has_turns = false;
     walk(&stmts, &mut |stmt, _| match &stmt.kind {
-        Kind::Move(by) => axes.extend(by.parts().iter().map(|part| part.0)),
+        Kind::Move(by) => axes.extend(by.parts().map(|part| part.0)),
         kind => has_turns |= matches!(kind, Kind::Turn(_)),
     });
     let is_sparse = has_turns || axes.len() > MAX_FIXED_AXES.get();
@@ -77,7 +77,7 @@ impl Survey {
         let (mut is_fixed, mut net) = (true, Motion::default());
         for stmt in stmts {
             match &stmt.kind {
-                Kind::Move(_) if net.shift.parts().len() > self.max_owed_axes => is_fixed = false,
+                Kind::Move(_) if net.shift.axis_count() > self.max_owed_axes => is_fixed = false,
                 Kind::Move(by) => net.shift = net.place(by),
                 Kind::Turn(by) => net.turn += by,
                 Kind::Enter | Kind::Leave | Kind::Inspect(_) => {
@@ -89,7 +89,7 @@ impl Survey {
                 let index = self.is_fixed.len();
                 self.is_fixed.push(false);
                 let (inside_is_fixed, motion) = self.block(body.stmts());
-                self.walked_axes.extend(motion.shift.parts().iter().map(|part| part.0));
+                self.walked_axes.extend(motion.shift.parts().map(|part| part.0));
                 self.is_fixed[index] = inside_is_fixed && motion == Motion::default();
                 is_fixed &= self.is_fixed[index];
             }
@@ -173,7 +173,7 @@ impl Displacer<'_> {
         let may_be_line = walked.len() <= 1 && !self.survey.walks_everywhere;
         let needs_window = !may_be_line && walked.len() <= MAX_WINDOW_AXES;
         let is_far = || Extent::around(shift).volume() > MAX_OWED_VOLUME.get() as u64;
-        shift.parts().len() > self.survey.max_owed_axes
+        shift.axis_count() > self.survey.max_owed_axes
             || (needs_window && !self.in_fixed_block && is_far())
     }
 }
