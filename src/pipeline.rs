@@ -3,7 +3,8 @@
 use crate::diagnostic::Diagnostic;
 use crate::dialect::{self, Token};
 use crate::error::Error;
-use crate::ir::{self, Detail, Inspection, Kind, Program};
+use crate::ir::{self, Detail, Inspection, Kind, Program, Repeats};
+use crate::machine::Machine;
 use crate::opt::rehearse::{self, Rehearsal};
 use crate::options::{Emit, OptLevel, Options};
 use crate::source::{Pos, Source};
@@ -82,10 +83,24 @@ fn analyse(bytes: &[u8], options: &Options) -> Result<Analysis, Error> {
     let source = Source::new(&options.name, bytes);
     let mut warnings = Vec::new();
     let tokens = dialect::parse(&source, options, &mut warnings).map_err(Error::Program)?;
-    let program = ir::translate(language.machine(options), &tokens, Detail::Runs);
-    let program = opt::apply(opt::NORMALISE, program, OptLevel::Basic);
-    warnings.extend(lint::warnings(&source, &tokens, &program, options));
+    let machine = language.machine(options);
+    let normalised = |repeats: Repeats| {
+        let program = ir::translate(machine, &tokens, Detail::Runs, &repeats);
+        opt::apply(opt::NORMALISE, program, OptLevel::Basic)
+    };
+    let has_positions = needs_positions(&machine, options);
+    let program =
+        normalised(if has_positions { Repeats::default() } else { Repeats::among(&tokens) });
+    if lint::has_doubts(&source, &tokens, &program, options) {
+        let exact = if has_positions { program.clone() } else { normalised(Repeats::default()) };
+        warnings.extend(lint::warnings(&source, &tokens, &exact, options));
+    }
     Ok(Analysis { source, tokens, program, warnings })
+}
+
+/// Whether the executable names places in the source, so that equal loops cannot be one.
+pub fn needs_positions(machine: &Machine, options: &Options) -> bool {
+    machine.grid.is_some() || options.debug_info || options.trace
 }
 
 fn optimise(normalised: Program, tokens: Vec<Token>, options: &Options) -> Program {
@@ -101,7 +116,7 @@ fn optimise(normalised: Program, tokens: Vec<Token>, options: &Options) -> Progr
             (false, true) => Detail::Commands,
             (false, false) => Detail::Runs,
         };
-        program = ir::translate(machine, &tokens, detail);
+        program = ir::translate(machine, &tokens, detail, &Repeats::default());
         let end = tokens.last().map_or(Pos(0), |token| token.at);
         program.body.extend(options.dump_memory.then(|| Kind::Inspect(Inspection::Dump).at(end)));
         if options.trace {
@@ -117,6 +132,9 @@ fn optimise(normalised: Program, tokens: Vec<Token>, options: &Options) -> Progr
     program = opt::apply(opt::PASSES, program, level);
     if !options.dump_memory {
         program = opt::apply(opt::UNOBSERVED, program, level);
+    }
+    if !options.debug_info {
+        program = opt::apply(opt::SHARE, program, level);
     }
     if level == OptLevel::Full {
         let max_memory = options.precompute.then_some(options.max_memory);

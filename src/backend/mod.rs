@@ -1,5 +1,6 @@
 //! The back ends, which print the low-level form, and how its functions are shared out among jobs.
 
+pub mod baseline;
 pub mod c;
 #[cfg(feature = "llvm")]
 pub mod llvm;
@@ -32,15 +33,19 @@ impl Unit {
     pub fn split(module: &Module) -> Vec<Self> {
         let size = |i: &usize| module.functions[*i].size;
         let all = 0..module.functions.len();
-        if all.clone().map(|i| size(&i)).sum::<usize>() < MIN_SHARED_SIZE.get() {
+        if !module.is_large && all.clone().map(|i| size(&i)).sum::<usize>() < MIN_SHARED_SIZE.get()
+        {
             return vec![Self::whole(module)];
         }
         let mut units = Vec::new();
         for is_hot in [true, false] {
             let mut members: Vec<usize> =
                 all.clone().filter(|&i| module.functions[i].is_hot == is_hot).collect();
-            let count =
-                members.iter().map(size).sum::<usize>().div_ceil(MAX_UNIT_SIZE.get()).max(2);
+            let total: usize = members.iter().map(size).sum();
+            let count = match (!is_hot && module.has_baseline) || total < MIN_SHARED_SIZE.get() {
+                true => 1,
+                false => total.div_ceil(MAX_UNIT_SIZE.get()).max(2),
+            };
             let mut bins = vec![(0, Vec::new()); count];
             members.sort_by_key(|i| std::cmp::Reverse(size(i)));
             for member in members {
@@ -49,6 +54,7 @@ impl Unit {
                     functions.push(member);
                 }
             }
+            bins.iter_mut().for_each(|bin| bin.1.sort_unstable());
             let filled = bins.into_iter().filter(|bin| !bin.1.is_empty());
             units.extend(filled.map(|(_, functions)| Self { functions, is_hot, is_whole: false }));
         }

@@ -57,7 +57,7 @@ pub struct Language {
     pub extensions: &'static [&'static str],
     /// The machine before `--cell-bits` and `--eof` are applied.
     machine: fn(&Options) -> Machine,
-    /// What a character does; nothing if it is a comment.
+    /// What an ASCII character does; nothing if it is a comment, as all others are.
     pub commands: fn(char, &Options) -> &'static [Command],
     /// The character that makes its line a comment.
     pub comment_mark: Option<char>,
@@ -85,7 +85,7 @@ impl Language {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Command {
     Add(i8),
     Double,
@@ -113,7 +113,7 @@ pub enum Command {
 pub const FORWARD: Command = Command::Step { axis: 0, by: 1 };
 pub const BACK: Command = Command::Step { axis: 0, by: -1 };
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Bracket {
     /// The characters that open and close it.
     pub pair: [u8; 2],
@@ -122,7 +122,7 @@ pub struct Bracket {
     pub flat: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Control {
     While,
     DoWhile,
@@ -131,8 +131,17 @@ pub enum Control {
     Disputed,
 }
 
+/// A command, or a run of one that adds, steps or turns, written side by side.
 #[derive(Clone, Copy, Debug)]
 pub struct Token {
     pub command: Command,
+    pub count: u16,
     pub at: Pos,
+}
+
+/// The same commands, with a token for each.
+pub fn singly(tokens: &[Token]) -> impl Iterator<Item = Token> {
+    tokens.iter().flat_map(|&Token { command, count, at }| {
+        (0..count).map(move |i| Token { command, count: 1, at: Pos(at.0 + u32::from(i)) })
+    })
 }

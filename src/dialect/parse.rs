@@ -1,7 +1,5 @@
 //! Picks the commands out of a source and checks that its brackets match.
 
-use std::ops::Range;
-
 use super::{Bracket, Command, Token};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
@@ -17,21 +15,34 @@ pub fn parse(
     let language = options.dialect.language();
     let mut tokens: Vec<Token> = Vec::new();
     let mut dropped_lines = Vec::new();
-    let mut comment = Range::default();
-    for (at, character) in source.characters() {
-        if comment.contains(&at.index()) {
-            continue;
-        }
-        if Some(character) == language.comment_mark {
-            comment = source.line_around(at);
-            let kept = tokens.partition_point(|token| token.at.index() < comment.start);
-            if kept < tokens.len() {
-                dropped_lines.push(at);
-                tokens.truncate(kept);
+    let meanings: [_; 128] =
+        std::array::from_fn(|i| (language.commands)(char::from(i as u8), options));
+    let mark = language.comment_mark.map(String::from);
+    let text = source.text.as_bytes();
+    let mut next = source.code_start().index();
+    while let Some(&byte) = text.get(next) {
+        let at = Pos(next as u32);
+        match meanings.get(usize::from(byte)).copied() {
+            Some(&[command @ (Command::Add(_) | Command::Step { .. } | Command::Turn(_))]) => {
+                let count = run_length(&text[next..]);
+                tokens.push(Token { command, count, at });
+                next += usize::from(count);
             }
+            Some(commands) => {
+                tokens.extend(commands.iter().map(|&command| Token { command, count: 1, at }));
+                next += 1;
+            }
+            None if mark.as_ref().is_some_and(|mark| text[next..].starts_with(mark.as_bytes())) => {
+                let line = source.line_around(at);
+                let kept = tokens.partition_point(|token| token.at.index() < line.start);
+                if kept < tokens.len() {
+                    dropped_lines.push(at);
+                    tokens.truncate(kept);
+                }
+                next = line.end;
+            }
+            None => next += 1,
         }
-        let commands = (language.commands)(character, options);
-        tokens.extend(commands.iter().map(|&command| Token { command, at }));
     }
 
     if let Some(&first) = dropped_lines.first() {
@@ -48,9 +59,16 @@ pub fn parse(
     Ok(tokens)
 }
 
+fn run_length(text: &[u8]) -> u16 {
+    let text = &text[..text.len().min(u16::MAX.into())];
+    let whole_words = text.chunks_exact(8).take_while(|word| *word == [text[0]; 8]).count();
+    let rest = text[8 * whole_words..].iter().take_while(|&&byte| byte == text[0]).count();
+    (8 * whole_words + rest) as u16
+}
+
 fn match_brackets(source: &Source, tokens: &[Token], options: &Options) -> Result<(), Diagnostic> {
     let mut open: Vec<(Bracket, Pos)> = Vec::new();
-    for &Token { command, at } in tokens {
+    for &Token { command, at, .. } in tokens {
         match command {
             Command::Open(_) if open.len() == limits::NESTING => return Err(too_deep(source, at)),
             Command::Open(bracket) => {

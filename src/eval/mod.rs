@@ -6,7 +6,7 @@ mod memory;
 #[cfg(any(test, fuzzing))]
 pub mod reference;
 
-use crate::ir::{Assignment, Atom, Block, Expr, Kind, Loop, Stmt};
+use crate::ir::{Assignment, Atom, Block, Expr, Function, Kind, Loop, Stmt};
 use crate::machine::Machine;
 use crate::source::Pos;
 
@@ -101,6 +101,16 @@ impl<'a> Evaluator<'a> {
                     self.run(body.stmts())?;
                 }
             }
+            Kind::Switch(switch) => {
+                let body = switch.block_for(self.value(&switch.value));
+                match switch.as_pair() {
+                    Some(pair) => {
+                        pair.into_iter().for_each(|arm| record(arm, (arm == body).into()))
+                    }
+                    None => record(body, 1),
+                }
+                self.run(body.stmts())?;
+            }
             Kind::Loop(repeat) => {
                 let mut runs = 0;
                 let outcome = self.repeat(repeat, &mut runs);
@@ -113,9 +123,7 @@ impl<'a> Evaluator<'a> {
 
     fn repeat(&mut self, repeat: &Loop, runs: &mut u32) -> Result<(), Halt> {
         let scan = repeat.as_scan();
-        while (*runs == 0 && !repeat.tests_first)
-            || self.memory.get(&repeat.cell) != self.machine.stop
-        {
+        while (*runs == 0 && !repeat.tests_first) || self.memory.get(&repeat.cell) != repeat.stop {
             *runs += 1;
             self.spend(1)?;
             match scan {
@@ -162,6 +170,9 @@ impl<'a> Evaluator<'a> {
             Atom::Cell(cell) => self.memory.get(cell),
             Atom::Held => self.held,
             Atom::Room(axis, distance) => self.has_room(*axis, *distance).into(),
+            Atom::Call(call) if call.function == Function::Any => {
+                call.arguments.iter().any(|argument| self.value(argument) != 0).into()
+            }
             Atom::Call(call) => {
                 let first = self.value(&call.arguments[0]);
                 let second = call.arguments.get(1).map_or(0, |argument| self.value(argument));

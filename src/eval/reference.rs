@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::input::Reader;
-use crate::dialect::{Command, Control, Token};
+use crate::dialect::{Command, Control, Token, singly};
 use crate::machine::{Machine, Output};
 use crate::source::Pos;
 
@@ -64,7 +64,8 @@ struct State {
 
 pub fn interpret(machine: Machine, tokens: &[Token], input: &[u8], max_steps: usize) -> Verdict {
     let ring = machine.ring;
-    let partners = partners(tokens);
+    let tokens: Vec<Token> = singly(tokens).collect();
+    let partners = partners(&tokens);
     let mut state = State { machine, tapes: vec![Tape::default()], current: 0 };
     let mut reader = Reader::new(machine, input);
     let mut sent = Vec::new();
@@ -83,7 +84,7 @@ pub fn interpret(machine: Machine, tokens: &[Token], input: &[u8], max_steps: us
         if step.is_power_of_two() {
             earlier = Some((next, reader.unread(), state.clone()));
         }
-        let Some(&Token { command, at }) = tokens.get(next) else {
+        let Some(&Token { command, at, .. }) = tokens.get(next) else {
             sent.extend(machine.final_newline.then_some(b'\n'));
             return Verdict::Ends(Outcome::new(&machine, sent, None));
         };

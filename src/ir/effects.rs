@@ -43,7 +43,7 @@ impl Effects {
             Kind::Loop(_) => self.has_loops = true,
             _ => {}
         }
-        if let Some(block) = stmt.block() {
+        for block in stmt.blocks() {
             let inner = block.effects();
             self.height = self.height.max(inner.height + 1);
             self.is_observable |= inner.is_observable;
@@ -62,21 +62,27 @@ impl Effects {
 
 impl Stmt {
     pub fn size(&self) -> usize {
+        self.own_size() + self.blocks().map(|block| block.effects().size).sum::<usize>()
+    }
+
+    /// Leaving its blocks aside.
+    pub fn own_size(&self) -> usize {
         match &self.kind {
             Kind::Assign(assignment) => assignment.weight(),
-            Kind::Loop(scan) if scan.as_scan().is_some() => 8,
-            _ => 2 + self.block().map_or(0, |block| block.effects().size),
+            Kind::Loop(scan) if scan.as_scan().is_some() => 6,
+            Kind::Switch(switch) => 1 + switch.value.weight() + switch.cases.len(),
+            _ => 2,
         }
     }
 
     pub fn moves(&self) -> bool {
         matches!(self.kind, Kind::Move(_) | Kind::Turn(_) | Kind::Enter | Kind::Leave)
-            || self.block().is_some_and(|block| block.effects().moves)
+            || self.blocks().any(|block| block.effects().moves)
     }
 
     pub fn changes_level(&self) -> bool {
         matches!(self.kind, Kind::Enter | Kind::Leave)
-            || self.block().is_some_and(|block| block.effects().changes_level)
+            || self.blocks().any(|block| block.effects().changes_level)
     }
 
     /// The cells that it reads itself, leaving its block aside.
@@ -86,6 +92,7 @@ impl Stmt {
                 assignment.iter().for_each(|(_, x)| x.each_cell(&mut visit))
             }
             Kind::Hold(value) | Kind::Write(value) | Kind::If(value, _) => value.each_cell(visit),
+            Kind::Switch(switch) => switch.value.each_cell(visit),
             // The end of input may keep the old value.
             Kind::Read(cell) => visit(cell),
             Kind::Loop(repeat) => visit(&repeat.cell),
@@ -110,7 +117,7 @@ impl Stmt {
 
     pub fn extend_reach(&self, reach: &mut Reach) {
         self.each_cell(|cell| reach.include(cell));
-        if let Some(block) = self.block() {
+        for block in self.blocks() {
             reach.merge(&block.effects().reach);
         }
     }

@@ -48,6 +48,8 @@ pub struct Call {
 pub enum Function {
     /// 1 or 0.
     NonZero,
+    /// 1 if any of its arguments is not zero, else 0.
+    Any,
     /// Signed, rounding toward zero.
     Half,
     Min,
@@ -63,6 +65,7 @@ impl Function {
     pub fn apply(&self, ring: Ring, a: u64, b: u64) -> u64 {
         match self {
             Function::NonZero => u64::from(a != 0),
+            Function::Any => u64::from(a != 0 || b != 0),
             Function::Half => ring.element(ring.signed(a) / 2),
             Function::Min => a.min(b),
             Function::Quotient => a.checked_div(b).unwrap_or(0),
@@ -75,7 +78,10 @@ impl Function {
 impl Atom {
     /// Whether it is always 0 or 1.
     pub fn is_flag(&self) -> bool {
-        matches!(self, Atom::Room(..)) || self.tested().is_some()
+        match self {
+            Atom::Call(call) => matches!(call.function, Function::NonZero | Function::Any),
+            _ => matches!(self, Atom::Room(..)),
+        }
     }
 
     fn replaced(&self, value: &impl Fn(&Atom) -> Option<Expr>) -> Option<Expr> {
@@ -118,6 +124,9 @@ impl Expr {
 
     pub fn call(function: Function, arguments: Vec<Expr>) -> Self {
         let ring = arguments[0].ring;
+        if function == Function::Any {
+            return Self::any(ring, arguments);
+        }
         let is_binary = matches!(function, Function::Min | Function::Quotient);
         match (arguments[0].as_constant(), arguments[arguments.len() - 1].as_constant()) {
             (Some(a), Some(b)) => Self::constant(ring, function.apply(ring, a, b)),
@@ -126,6 +135,16 @@ impl Expr {
             (Some(a), _) if function == Function::Min && a == ring.max() => arguments[1].clone(),
             (_, Some(b)) if function == Function::Min && b == ring.max() => arguments[0].clone(),
             _ => Self::atom(ring, Atom::Call(Rc::new(Call { function, arguments }))),
+        }
+    }
+
+    pub fn any(ring: Ring, mut arguments: Vec<Expr>) -> Self {
+        arguments.retain(|argument| !argument.is_zero());
+        match arguments.as_slice() {
+            [] => Self::constant(ring, 0),
+            [only] => only.nonzero(),
+            several if several.iter().any(|x| x.terms.is_empty()) => Self::constant(ring, 1),
+            _ => Self::atom(ring, Atom::Call(Rc::new(Call { function: Function::Any, arguments }))),
         }
     }
 
@@ -171,6 +190,11 @@ impl Expr {
     pub fn plus_constant(mut self, constant: u64) -> Self {
         self.constant = self.ring.add(self.constant, constant);
         self
+    }
+
+    /// Zero just when this is `constant`.
+    pub fn differing_from(&self, constant: u64) -> Self {
+        self.clone().plus_constant(self.ring.neg(constant))
     }
 
     pub fn minus(&self, other: &Self) -> Self {
@@ -222,6 +246,19 @@ impl Expr {
     pub fn root(&self) -> Option<(&Offset, u64)> {
         let (Atom::Cell(cell), coefficient) = self.as_linear()? else { return None };
         Some((cell, self.ring.mul(self.ring.neg(self.constant), self.ring.inverse(coefficient)?)))
+    }
+
+    /// Cells, and values that they must have for this to be zero.
+    pub fn roots(&self) -> SmallVec<[(&Offset, u64); 1]> {
+        match self.as_linear() {
+            Some((Atom::Call(call), _)) if self.constant == 0 => match call.function {
+                Function::NonZero | Function::Any => {
+                    call.arguments.iter().filter_map(Expr::root).collect()
+                }
+                _ => SmallVec::new(),
+            },
+            _ => self.root().into_iter().collect(),
+        }
     }
 
     /// How often `step` must be added to reach zero. Only a unit is sure to get there, and just once

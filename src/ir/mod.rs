@@ -1,21 +1,26 @@
 //! The form that the optimiser works on: nested statements over cells at constant displacements
-//! from the pointer. Each statement keeps the position of the command it came from.
+//! from the pointer. Each statement keeps the position of the command it came from; in a block that
+//! stands in several places, that of the first.
 
 mod assignment;
+mod block;
 mod effects;
 mod expr;
 mod known;
 mod offset;
 mod print;
+mod repeats;
 mod translate;
 
-use std::cell::{Cell, OnceCell};
+use std::rc::Rc;
 
 pub use assignment::Assignment;
+pub use block::{Block, Counts, walk};
 pub use effects::{CellSet, Effects, Reach};
 pub use expr::{Atom, Call, Expr, Function, Term};
 pub use known::Known;
 pub use offset::{Axis, Extent, Offset};
+pub use repeats::Repeats;
 pub use translate::{Detail, translate};
 
 use crate::machine::Machine;
@@ -27,13 +32,13 @@ pub struct Program {
     pub body: Vec<Stmt>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Stmt {
     pub kind: Kind,
     pub at: Pos,
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Kind {
     Assign(Assignment),
     Move(Offset),
@@ -43,38 +48,48 @@ pub enum Kind {
     Enter,
     /// Goes to the parent tape, adding the change in this tape's count to the cell there.
     Leave,
-    /// Keeps a value for use on other levels, as [`Atom::Held`].
-    Hold(Box<Expr>),
+    /// Keeps a value for use where the pointer has gone elsewhere, as [`Atom::Held`].
+    Hold(Rc<Expr>),
     Read(Offset),
-    Write(Box<Expr>),
+    Write(Rc<Expr>),
     /// Constant output, as [`Machine::show`] gives it.
     Print(Vec<u8>),
     /// Stops with an error at the first of these steps that is off the grid.
     Guard(Vec<Step>),
     Inspect(Inspection),
     /// Runs the block if the value is not zero.
-    If(Box<Expr>, Block),
+    If(Rc<Expr>, Block),
+    Switch(Rc<Switch>),
     Loop(Loop),
 }
 
-/// Repeats `body` until `cell` holds the machine's `stop`.
-#[derive(Clone)]
+/// Runs the block of the case that has the value, or else `otherwise`.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Switch {
+    pub value: Expr,
+    pub cases: Vec<(u64, Block)>,
+    pub otherwise: Block,
+}
+
+/// Repeats `body` until `cell` holds `stop`.
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Loop {
     pub cell: Offset,
+    pub stop: u64,
     /// False if the body runs once before the first test.
     pub tests_first: bool,
     pub body: Block,
 }
 
 /// Where a step on the grid lands, relative to the pointer.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Step {
     pub to: [i32; 2],
     pub at: Pos,
 }
 
 /// A look at the machine, for which the pointer and all memory must be up to date.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Inspection {
     Position,
     Cell,
@@ -82,66 +97,81 @@ pub enum Inspection {
     Dump,
 }
 
-/// The body of a loop or an if, with a summary that spares passes from looking inside.
-#[derive(Clone)]
-pub struct Block(Box<Contents>);
-
-#[derive(Clone)]
-struct Contents {
-    stmts: Vec<Stmt>,
-    machine: Machine,
-    /// These two are worked out when first asked for, as most passes look at few blocks.
-    effects: OnceCell<Effects>,
-    leaves: OnceCell<Known>,
-    counts: Cell<Counts>,
-}
-
-/// What the rehearsal saw of a block.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Counts {
-    /// Times that its statement was reached.
-    pub reached: u32,
-    /// Times that it then ran at least once, and at least four times.
-    pub entered: u32,
-    pub lasted: u32,
-    /// Times that it ran.
-    pub runs: u32,
-}
-
 impl Kind {
     pub fn at(self, at: Pos) -> Stmt {
         Stmt { kind: self, at }
     }
 
-    pub fn when(machine: &Machine, test: Expr, body: Vec<Stmt>) -> Kind {
-        Kind::If(Box::new(test), Block::new(machine, body))
+    pub fn when(test: Expr, body: Vec<Stmt>) -> Kind {
+        Kind::If(test.into(), Block::new(body))
+    }
+
+    /// Runs `then` if the test is not zero, and `otherwise` if it is.
+    pub fn either(test: Expr, then: Block, otherwise: Block) -> Kind {
+        match (then.is_empty(), otherwise.is_empty()) {
+            (_, true) => Kind::If(test.into(), then),
+            (true, _) => Kind::If(test.zero().into(), otherwise),
+            _ => Kind::Switch(
+                Switch { value: test, cases: vec![(0, otherwise)], otherwise: then }.into(),
+            ),
+        }
     }
 }
 
 impl Stmt {
-    pub fn block(&self) -> Option<&Block> {
-        match &self.kind {
-            Kind::If(_, body) | Kind::Loop(Loop { body, .. }) => Some(body),
-            _ => None,
-        }
+    pub fn blocks(&self) -> impl Iterator<Item = &Block> {
+        let (cases, last) = match &self.kind {
+            Kind::If(_, body) | Kind::Loop(Loop { body, .. }) => (&[][..], Some(body)),
+            Kind::Switch(switch) => (&switch.cases[..], Some(&switch.otherwise)),
+            _ => (&[][..], None),
+        };
+        cases.iter().map(|case| &case.1).chain(last)
     }
 
-    /// Replaces the statements of its block, if it has one.
-    pub fn map_block(self, machine: &Machine, map: impl FnOnce(Vec<Stmt>) -> Vec<Stmt>) -> Stmt {
-        let map = |block: Block| Block::new(machine, map(block.into_stmts()));
-        let kind = match self.kind {
-            Kind::If(test, body) => Kind::If(test, map(body)),
-            Kind::Loop(old) => Kind::Loop(Loop { body: map(old.body), ..old }),
-            simple => simple,
+    pub fn has_blocks(&self) -> bool {
+        matches!(self.kind, Kind::If(..) | Kind::Switch(_) | Kind::Loop(_))
+    }
+
+    pub fn map_blocks(&self, mut map: impl FnMut(&Block) -> Block) -> Stmt {
+        let kind = match &self.kind {
+            Kind::If(test, body) => Kind::If(test.clone(), map(body)),
+            Kind::Loop(repeat) => Kind::Loop(repeat.with_body(map(&repeat.body))),
+            Kind::Switch(switch) => {
+                let cases = switch.cases.iter().map(|(value, body)| (*value, map(body))).collect();
+                let otherwise = map(&switch.otherwise);
+                Kind::Switch(Switch { value: switch.value.clone(), cases, otherwise }.into())
+            }
+            simple => simple.clone(),
         };
         kind.at(self.at)
+    }
+}
+
+impl Switch {
+    pub fn block_for(&self, value: u64) -> &Block {
+        self.cases.iter().find(|case| case.0 == value).map_or(&self.otherwise, |case| &case.1)
+    }
+
+    pub fn as_pair(&self) -> Option<[&Block; 2]> {
+        let [(_, block)] = self.cases.as_slice() else { return None };
+        Some([block, &self.otherwise])
+    }
+
+    /// The arguments of [`Kind::either`], if it has one case.
+    pub fn as_either(&self) -> Option<(Expr, &Block, &Block)> {
+        let [(value, block)] = self.cases.as_slice() else { return None };
+        Some((self.value.differing_from(*value), &self.otherwise, block))
     }
 }
 
 impl Loop {
     /// Zero when the loop ends.
     pub fn test(&self, machine: &Machine) -> Expr {
-        loop_test(machine, &self.cell)
+        Expr::cell(machine.ring, &self.cell).differing_from(self.stop)
+    }
+
+    pub fn with_body(&self, body: Block) -> Loop {
+        Loop { body, cell: self.cell.clone(), ..*self }
     }
 
     /// The stride of a loop that does nothing but move.
@@ -151,58 +181,4 @@ impl Loop {
             _ => None,
         }
     }
-}
-
-fn loop_test(machine: &Machine, cell: &Offset) -> Expr {
-    Expr::cell(machine.ring, cell).plus_constant(machine.ring.neg(machine.stop))
-}
-
-impl Block {
-    pub fn new(machine: &Machine, mut stmts: Vec<Stmt>) -> Self {
-        stmts.shrink_to_fit();
-        let (effects, leaves, counts) = Default::default();
-        Self(Box::new(Contents { stmts, machine: *machine, effects, leaves, counts }))
-    }
-
-    pub fn stmts(&self) -> &[Stmt] {
-        &self.0.stmts
-    }
-
-    pub fn into_stmts(self) -> Vec<Stmt> {
-        self.0.stmts
-    }
-
-    pub fn effects(&self) -> &Effects {
-        self.0.effects.get_or_init(|| Effects::of(self.stmts()))
-    }
-
-    /// What holds at its end, whatever held at its start.
-    pub fn leaves(&self) -> &Known {
-        self.0.leaves.get_or_init(|| {
-            let mut known = Known::default();
-            self.stmts().iter().for_each(|stmt| known.step(&self.0.machine, stmt));
-            known
-        })
-    }
-
-    pub fn counts(&self) -> &Cell<Counts> {
-        &self.0.counts
-    }
-}
-
-/// Visits every statement, outer before inner, with the number of loops around it.
-pub fn walk<'a>(stmts: &'a [Stmt], visit: &mut impl FnMut(&'a Stmt, usize)) {
-    fn descend<'a>(stmts: &'a [Stmt], depth: usize, visit: &mut impl FnMut(&'a Stmt, usize)) {
-        for stmt in stmts {
-            visit(stmt, depth);
-            if let Some(block) = stmt.block() {
-                descend(
-                    block.stmts(),
-                    depth + usize::from(matches!(stmt.kind, Kind::Loop(_))),
-                    visit,
-                );
-            }
-        }
-    }
-    descend(stmts, 0, visit);
 }

@@ -19,7 +19,14 @@ fn block(f: &mut Formatter<'_>, machine: &Machine, stmts: &[Stmt], depth: usize)
     let indent = "  ".repeat(depth.min(MAX_INDENT));
     for stmt in stmts {
         writeln!(f, "{indent}{}", heading(machine, &stmt.kind))?;
-        if let Some(body) = stmt.block() {
+        if let Kind::Switch(switch) = &stmt.kind {
+            for (value, body) in &switch.cases {
+                writeln!(f, "{indent}case {value}:")?;
+                block(f, machine, body.stmts(), depth + 1)?;
+            }
+            writeln!(f, "{indent}otherwise:")?;
+        }
+        if let Some(body) = stmt.blocks().last() {
             block(f, machine, body.stmts(), depth + 1)?;
             writeln!(f, "{indent}}}")?;
         }
@@ -43,6 +50,7 @@ fn heading(machine: &Machine, kind: &Kind) -> String {
         }
         Kind::Inspect(what) => format!("inspect {what:?}").to_lowercase(),
         Kind::If(test, _) => format!("if {test} {{"),
+        Kind::Switch(switch) => format!("switch {} {{", switch.value),
         Kind::Loop(repeat) if repeat.tests_first => format!("while {} {{", repeat.test(machine)),
         Kind::Loop(repeat) => format!("do while {} {{", repeat.test(machine)),
     }

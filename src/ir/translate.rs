@@ -1,12 +1,11 @@
 //! Turns commands into statements.
 
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
 
 use super::{
-    Assignment, Block, Expr, Function, Inspection, Kind, Loop, Offset, Program, Step, Stmt,
-    loop_test,
+    Assignment, Block, Expr, Function, Inspection, Kind, Loop, Offset, Program, Repeats, Step, Stmt,
 };
-use crate::dialect::{Command, Control, Token};
+use crate::dialect::{Command, Control, Token, singly};
 use crate::machine::Machine;
 use crate::source::Pos;
 use crate::tuning::Threshold;
@@ -23,41 +22,49 @@ pub enum Detail {
     Traced,
 }
 
-/// `tokens` must be properly nested.
-pub fn translate(machine: Machine, tokens: &[Token], detail: Detail) -> Program {
+/// `tokens` must be properly nested. The statements of `repeats` get the positions of their originals.
+pub fn translate(machine: Machine, tokens: &[Token], detail: Detail, repeats: &Repeats) -> Program {
     let mut body = Vec::new();
-    let mut outer: Vec<(Pos, Vec<Stmt>)> = Vec::new();
-    let mut done = 0;
-    for run in
-        tokens.chunk_by(|a, b| detail == Detail::Runs && merges(&machine, a.command, b.command))
-    {
-        let Token { command, at } = run[0];
-        let report = (detail == Detail::Traced).then(|| Kind::Inspect(Inspection::Trace).at(at));
+    let mut outer: Vec<(usize, Vec<Stmt>)> = Vec::new();
+    let mut loops: FxHashMap<usize, Kind> = FxHashMap::default();
+    let mut next = 0;
+    while let Some(&Token { command, at, .. }) = tokens.get(next) {
+        let mut last = next;
         match command {
             Command::Open(_) => {
-                body.extend(report);
-                outer.push((at, std::mem::take(&mut body)));
+                body.extend(report(detail, at));
+                match repeats.original_of(next) {
+                    Some((original, close)) => {
+                        body.push(loops[&original].clone().at(at));
+                        last = close;
+                    }
+                    None => outer.push((next, std::mem::take(&mut body))),
+                }
             }
             Command::Close(bracket) => {
-                body.extend(report);
-                let (opened_at, before) = outer.pop().unwrap_or_default();
-                let inside = Block::new(&machine, std::mem::replace(&mut body, before));
-                body.push(control(&machine, bracket.control, inside).at(opened_at));
+                body.extend(report(detail, at));
+                let (opener, before) = outer.pop().unwrap_or_default();
+                let inside = Block::new(std::mem::replace(&mut body, before));
+                let kind = control(&machine, bracket.control, inside);
+                loops.insert(opener, kind.clone());
+                body.push(kind.at(tokens[opener].at));
             }
-            Command::Add(_) | Command::Step { axis: 0, .. }
-                if detail == Detail::Runs && machine.grid.is_none() =>
-            {
-                body.extend(stretch(&machine, run).map(|kind| kind.at(at)));
+            _ if detail == Detail::Runs => {
+                let joins = |pair: &&[Token]| merges(&machine, pair[0].command, pair[1].command);
+                last += tokens[next..].windows(2).take_while(joins).count();
+                run(&machine, &tokens[next..=last], &mut body);
             }
             _ => {
-                body.extend(guard(&machine, run));
-                body.push(action(&machine, run).at(at));
-                body.extend(
-                    report.filter(|_| tokens.get(done + 1).is_none_or(|next| next.at != at)),
-                );
+                // One character may be several commands, and is reported after the last.
+                let ends_character = tokens.get(next + 1).is_none_or(|after| after.at != at);
+                for single in singly(&tokens[next..=next]) {
+                    body.extend(guard(&machine, &[single]));
+                    body.push(action(&machine, &[single]).at(single.at));
+                    body.extend(report(detail, single.at).filter(|_| ends_character));
+                }
             }
         }
-        done += run.len();
+        next = last + 1;
     }
     if machine.final_newline {
         body.push(Kind::Print(b"\n".into()).at(tokens.last().map_or(Pos(0), |token| token.at)));
@@ -65,10 +72,26 @@ pub fn translate(machine: Machine, tokens: &[Token], detail: Detail) -> Program 
     Program { machine, body }
 }
 
+fn report(detail: Detail, at: Pos) -> Option<Stmt> {
+    (detail == Detail::Traced).then(|| Kind::Inspect(Inspection::Trace).at(at))
+}
+
+fn run(machine: &Machine, tokens: &[Token], out: &mut Vec<Stmt>) {
+    let Token { command, at, .. } = tokens[0];
+    if is_stretchable(machine, command) {
+        return stretch(machine, tokens, out);
+    }
+    out.extend(guard(machine, tokens));
+    out.push(action(machine, tokens).at(at));
+}
+
+fn is_stretchable(machine: &Machine, command: Command) -> bool {
+    machine.grid.is_none() && matches!(command, Command::Add(_) | Command::Step { axis: 0, .. })
+}
+
 fn merges(machine: &Machine, a: Command, b: Command) -> bool {
     match (a, b) {
-        (Command::Add(_), Command::Step { axis: 0, .. })
-        | (Command::Step { axis: 0, .. }, Command::Add(_)) => machine.grid.is_none(),
+        _ if is_stretchable(machine, a) => is_stretchable(machine, b),
         (Command::Add(_), Command::Add(_)) | (Command::Turn(_), Command::Turn(_)) => true,
         (Command::Step { axis: a, .. }, Command::Step { axis: b, .. }) => a == b,
         _ => false,
@@ -77,43 +100,43 @@ fn merges(machine: &Machine, a: Command, b: Command) -> bool {
 
 fn amount(token: &Token) -> i32 {
     match token.command {
-        Command::Add(by) | Command::Turn(by) | Command::Step { by, .. } => by.into(),
+        Command::Add(by) | Command::Turn(by) | Command::Step { by, .. } => {
+            i32::from(by) * i32::from(token.count)
+        }
         _ => 0,
     }
 }
 
 /// Adding up a long stretch here spares every pass a statement for each command.
-fn stretch(machine: &Machine, run: &[Token]) -> impl Iterator<Item = Kind> {
-    let ring = machine.ring;
-    let mut sums: BTreeMap<i32, i64> = BTreeMap::new();
+fn stretch(machine: &Machine, run: &[Token], out: &mut Vec<Stmt>) {
+    let (ring, at) = (machine.ring, run[0].at);
+    let mut sums: FxHashMap<i32, i64> = FxHashMap::default();
     let mut distance = 0;
     for token in run {
         match token.command {
-            Command::Add(amount) => *sums.entry(distance).or_default() += i64::from(amount),
+            Command::Add(_) => *sums.entry(distance).or_default() += i64::from(amount(token)),
             _ => distance += amount(token),
         }
     }
-    let mut additions = sums
-        .into_iter()
-        .map(move |(distance, sum)| {
-            let cell = Offset::along(0, distance);
-            let value = Expr::cell(ring, &cell).plus_constant(ring.element(sum));
-            (cell, value)
-        })
-        .peekable();
-    let assignments = std::iter::from_fn(move || {
-        additions.peek()?;
-        Some(Kind::Assign(additions.by_ref().take(CELLS_PER_ASSIGNMENT.get()).collect()))
-    });
-    assignments.chain((distance != 0).then(|| Kind::Move(Offset::along(0, distance))))
+    let mut sums = Vec::from_iter(sums);
+    sums.sort_unstable();
+    let addition = |&(distance, sum): &(i32, i64)| {
+        let cell = Offset::along(0, distance);
+        let value = Expr::cell(ring, &cell).plus_constant(ring.element(sum));
+        (cell, value)
+    };
+    for sums in sums.chunks(CELLS_PER_ASSIGNMENT.get()) {
+        out.push(Kind::Assign(sums.iter().map(addition).collect()).at(at));
+    }
+    out.extend((distance != 0).then(|| Kind::Move(Offset::along(0, distance)).at(at)));
 }
 
 fn control(machine: &Machine, control: Control, body: Block) -> Kind {
+    let tests_first = control != Control::DoWhile;
+    let repeat = Loop { cell: Offset::HERE, stop: machine.stop, tests_first, body };
     match control {
-        Control::If => Kind::If(Box::new(loop_test(machine, &Offset::HERE)), body),
-        _ => {
-            Kind::Loop(Loop { cell: Offset::HERE, tests_first: control != Control::DoWhile, body })
-        }
+        Control::If => Kind::If(repeat.test(machine).into(), repeat.body),
+        _ => Kind::Loop(repeat),
     }
 }
 
@@ -121,8 +144,8 @@ fn control(machine: &Machine, control: Control, body: Block) -> Kind {
 fn guard(machine: &Machine, run: &[Token]) -> Option<Stmt> {
     let (Some(_), Command::Step { axis, .. }) = (machine.grid, run[0].command) else { return None };
     let mut to = [0, 0];
-    let steps = run.iter().map(|token| {
-        to[axis as usize] += amount(token);
+    let steps = singly(run).map(|token| {
+        to[axis as usize] += amount(&token);
         Step { to, at: token.at }
     });
     Some(Kind::Guard(steps.collect()).at(run[0].at))
@@ -144,7 +167,7 @@ fn action(machine: &Machine, run: &[Token]) -> Kind {
         Command::Enter => Kind::Enter,
         Command::Leave => Kind::Leave,
         Command::Read => Kind::Read(Offset::HERE),
-        Command::Write => Kind::Write(Box::new(cell())),
+        Command::Write => Kind::Write(cell().into()),
         Command::Newline => Kind::Print(b"\n".into()),
         Command::ShowPosition => Kind::Inspect(Inspection::Position),
         Command::ShowCell => Kind::Inspect(Inspection::Cell),

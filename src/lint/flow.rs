@@ -1,7 +1,9 @@
 //! What can be told of a program's loops and steps without its input.
 
+use rustc_hash::FxHashMap;
+
 use crate::eval::{Evaluator, Halt};
-use crate::ir::{Kind, Known, Loop, Offset, Program, Stmt};
+use crate::ir::{Block, Kind, Known, Loop, Offset, Program, Stmt};
 use crate::machine::{Machine, Ring};
 use crate::source::Pos;
 
@@ -20,31 +22,77 @@ pub struct Findings {
 
 pub fn examine(program: &Program) -> Findings {
     let mut findings = Findings { off_grid: certain_fall(program), ..Findings::default() };
-    findings.block(&program.machine, &program.body, Known::at_start());
+    findings.block(&program.machine, &program.body, Known::at_start(), &mut |_| true);
     findings
 }
 
+/// Looks only into blocks that hold a loop which could be endless in some place.
+pub fn has_endless_loop(program: &Program) -> bool {
+    let mut suspects = Suspects { machine: &program.machine, blocks: FxHashMap::default() };
+    let mut findings = Findings::default();
+    if program.body.iter().any(|stmt| suspects.includes(stmt)) {
+        let mut is_of_interest = |stmt: &Stmt| suspects.includes(stmt);
+        findings.block(&program.machine, &program.body, Known::at_start(), &mut is_of_interest);
+    }
+    !findings.endless.is_empty()
+}
+
+struct Suspects<'a> {
+    machine: &'a Machine,
+    blocks: FxHashMap<Block, bool>,
+}
+
+impl Suspects<'_> {
+    fn includes(&mut self, stmt: &Stmt) -> bool {
+        let Some(body) = stmt.blocks().next() else { return false };
+        if let Some(&is_suspect) = self.blocks.get(body) {
+            return is_suspect;
+        }
+        let mut is_suspect = body.stmts().iter().any(|inner| self.includes(inner));
+        if let (false, Kind::Loop(repeat)) = (is_suspect, &stmt.kind) {
+            // If any start makes it endless, an odd one does.
+            let mut worst = Known::default();
+            worst.set(&repeat.cell, Some(self.machine.ring.add(repeat.stop, 1)));
+            is_suspect = is_endless(self.machine, repeat, &worst);
+        }
+        self.blocks.insert(body.clone(), is_suspect);
+        is_suspect
+    }
+}
+
 impl Findings {
-    fn block(&mut self, machine: &Machine, stmts: &[Stmt], mut known: Known) {
+    fn block(
+        &mut self,
+        machine: &Machine,
+        stmts: &[Stmt],
+        mut known: Known,
+        is_of_interest: &mut impl FnMut(&Stmt) -> bool,
+    ) {
         for stmt in stmts {
             match &stmt.kind {
+                _ if !is_of_interest(stmt) => {}
                 Kind::If(test, body) if !known.simplify(test).is_zero() => {
                     self.may_run.push(stmt.at);
-                    self.block(machine, body.stmts(), known.clone());
+                    self.block(machine, body.stmts(), known.clone(), is_of_interest);
                 }
-                Kind::Loop(repeat) if !known.skips(machine, repeat) => {
+                Kind::Loop(repeat) if !known.skips(repeat) => {
                     self.may_run.push(stmt.at);
                     let mut after_one_trip = known.clone();
-                    repeat.body.stmts().iter().for_each(|stmt| after_one_trip.step(machine, stmt));
-                    if after_one_trip.get(&repeat.cell) != Some(machine.stop) {
+                    repeat.body.stmts().iter().for_each(|stmt| after_one_trip.step(stmt));
+                    if after_one_trip.get(&repeat.cell) != Some(repeat.stop) {
                         self.may_repeat.push(stmt.at);
                         self.endless.extend(is_endless(machine, repeat, &known).then_some(stmt.at));
                     }
-                    self.block(machine, repeat.body.stmts(), known.at_head(&repeat.body));
+                    self.block(
+                        machine,
+                        repeat.body.stmts(),
+                        known.at_head(&repeat.body),
+                        is_of_interest,
+                    );
                 }
                 _ => {}
             }
-            known.step(machine, stmt);
+            known.step(stmt);
         }
     }
 }
@@ -56,7 +104,7 @@ fn is_endless(machine: &Machine, repeat: &Loop, known: &Known) -> bool {
         return false;
     }
     if let Some(left) = repeat.body.leaves().get(&repeat.cell) {
-        return left != machine.stop;
+        return left != repeat.stop;
     }
     let (Some(step), false) = (step_of(machine, repeat), effects.moves) else { return false };
     match known.simplify(&repeat.test(machine)).as_constant() {
@@ -77,7 +125,7 @@ fn step_of(machine: &Machine, repeat: &Loop) -> Option<u64> {
             Some(machine.ring.add(step, assignment.change(machine.ring, cell).as_constant()?))
         }
         Kind::Read(read) if read == cell => None,
-        _ => stmt.block().is_none_or(|body| !body.effects().writes.contains(cell)).then_some(step),
+        _ => stmt.blocks().all(|body| !body.effects().writes.contains(cell)).then_some(step),
     })
 }
 

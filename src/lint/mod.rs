@@ -10,7 +10,15 @@ use crate::ir::Program;
 use crate::options::Options;
 use crate::source::{Pos, Source};
 
+/// Whether there may be warnings. This is quick, and needs no positions.
 /// `program` must be normalised, and otherwise as written.
+pub fn has_doubts(source: &Source, tokens: &[Token], program: &Program, options: &Options) -> bool {
+    program.machine.grid.is_some()
+        || !words::commands_in_words(source, tokens, |_| true, options).is_empty()
+        || flow::has_endless_loop(program)
+}
+
+/// `program` must also have its own block for each loop.
 pub fn warnings(
     source: &Source,
     tokens: &[Token],
@@ -18,12 +26,13 @@ pub fn warnings(
     options: &Options,
 ) -> Vec<Diagnostic> {
     let findings = flow::examine(program);
+    let may_run = |at| findings.may_run.binary_search(&at).is_ok();
     let is_disputed = |at: &&Pos| {
         let token = tokens.get(tokens.partition_point(|token| token.at < **at));
         matches!(token, Some(Token { command: Command::Open(bracket), .. }) if bracket.control == Control::Disputed)
     };
     let disputed: Vec<Pos> = findings.may_repeat.iter().filter(is_disputed).copied().collect();
-    let letters = words::commands_in_words(source, tokens, &findings.may_run, options);
+    let letters = words::commands_in_words(source, tokens, may_run, options);
 
     let mut warnings = Vec::new();
     let mut warn = |code, places: &[Pos], message: &str, label, help: &str| {

@@ -81,6 +81,12 @@ impl Lowerer<'_> {
         if *function == Function::NonZero {
             return self.test(&arguments[0]);
         }
+        if *function == Function::Any {
+            let values: Vec<Value> =
+                arguments.iter().map(|argument| self.value(argument)).collect();
+            let bits = join(Operator::Or, values).unwrap_or(Value::Constant(self.cell, 0));
+            return bits.is(Comparison::NotEqual, 0);
+        }
         let mut operands = arguments.iter().map(|argument| {
             let value = self.value(argument);
             self.reusable(value)
@@ -89,7 +95,7 @@ impl Lowerer<'_> {
         let (a, b) = (operands.next().unwrap_or(zero.clone()), operands.next().unwrap_or(zero));
         let bits = self.machine.ring.bits();
         match function {
-            Function::NonZero => unreachable!("handled above"),
+            Function::NonZero | Function::Any => unreachable!("handled above"),
             Function::Min => a.clone().compare(Comparison::Less, b.clone()).select(a, b),
             Function::Quotient => {
                 let is_defined = b.clone().is(Comparison::NotEqual, 0);

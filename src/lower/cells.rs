@@ -1,10 +1,12 @@
 //! Loads and stores.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::Lowerer;
 use super::form::{Comparison, Op, Operator, POINTER, Place, Type, Value, Var};
 use super::runtime::{self, Register, Routine};
 use super::storage::{Layout, Storage};
-use crate::ir::{Assignment, Atom, Effects, Expr, Known, Offset};
+use crate::ir::{Assignment, Atom, Effects, Expr, Known, Offset, Term};
 use crate::tuning::Threshold;
 
 /// About what fits in a processor's registers.
@@ -13,6 +15,27 @@ const MAX_PROMOTED: Threshold = Threshold::new(10, 1..=3);
 const MAX_PROMOTED_SIZE: Threshold = Threshold::new(80, 0..=12);
 
 const MIN_GUARDED_STORES: Threshold = Threshold::new(3, 1..=2);
+
+/// A part of an assignment: one cell and its value, or several to which the same is added.
+struct Store<'a> {
+    cells: SmallVec<[&'a Offset; 2]>,
+    /// Of the first cell.
+    value: &'a Expr,
+    added: Option<Expr>,
+}
+
+impl Store<'_> {
+    fn reads(&self, cell: &Offset) -> bool {
+        self.value.reads(|read| read == cell)
+    }
+}
+
+/// The `x` of `cell + x`, unless that is a constant.
+fn added_to(cell: &Offset, value: &Expr) -> Option<Expr> {
+    let own = Term { factors: smallvec![Atom::Cell(cell.clone())], coefficient: 1 };
+    let is_addition = value.terms.len() > 1 && value.terms.contains(&own);
+    is_addition.then(|| value.minus(&Expr::cell(value.ring, cell)))
+}
 
 impl Lowerer<'_> {
     pub(super) fn load(&mut self, cell: &Offset) -> Value {
@@ -36,42 +59,37 @@ impl Lowerer<'_> {
         self.emit(place.set(value));
     }
 
+    /// The one rule: a cell is read before it is stored to.
     pub(super) fn assign(&mut self, assignment: &Assignment) {
-        let ring = self.machine.ring;
-        // Whatever a store could spoil, or make a compiler load again, is read first.
+        let mut waiting: Vec<Store> = Vec::with_capacity(assignment.len());
         for (cell, value) in assignment.iter() {
-            self.compute_calls(value);
-            for atom in value.atoms() {
-                let is_shared = || {
-                    assignment
-                        .iter()
-                        .any(|(other, x)| other != cell && x.atoms().any(|own| own == atom))
-                };
-                if matches!(atom, Atom::Cell(read) if (read != cell && assignment.writes(read)) || is_shared())
-                {
+            let added = added_to(cell, value);
+            match waiting.iter_mut().find(|store| added.is_some() && store.added == added) {
+                Some(alike) => alike.cells.push(cell),
+                None => waiting.push(Store { cells: smallvec![cell], value, added }),
+            }
+        }
+        for (i, store) in waiting.iter().enumerate() {
+            let is_read_later =
+                |cell: &Offset| waiting[i + 1..].iter().any(|later| later.reads(cell));
+            for &cell in &store.cells {
+                if is_read_later(cell) {
+                    self.computed(&Atom::Cell(cell.clone()));
+                }
+            }
+            // A compiler would have to load these again, if it could not tell that the store leaves them alone.
+            for atom in store.value.atoms() {
+                if matches!(atom, Atom::Cell(cell) if is_read_later(cell)) {
                     self.computed(atom);
                 }
             }
-        }
-        let mut rest: Vec<_> = assignment
-            .iter()
-            .map(|(cell, value)| (cell, value, assignment.change(ring, cell)))
-            .collect();
-        while let Some((cell, value, change)) = rest.first().cloned() {
-            let is_alike = |entry: &(_, _, Expr)| {
-                entry.0 == cell || (entry.2 == change && !change.terms.is_empty())
-            };
-            match rest
-                .extract_if(.., |entry| is_alike(entry))
-                .map(|entry| entry.0)
-                .collect::<Vec<_>>()
-                .as_slice()
-            {
-                [_] => {
-                    let value = self.value(value);
-                    self.store(cell, value);
+            self.compute_calls(store.value);
+            match (store.cells.as_slice(), &store.added) {
+                (several @ [_, _, ..], Some(added)) => self.add_to_each(several, added),
+                _ => {
+                    let value = self.value(store.value);
+                    self.store(store.cells[0], value);
                 }
-                alike => self.add_to_each(alike, &change),
             }
         }
     }

@@ -2,21 +2,24 @@
 
 use super::Lowerer;
 use super::form::{Comparison, Op, Value};
+use super::functions::Piece;
 use super::storage::Storage;
-use crate::ir::{Atom, Block, Counts, Expr, Kind, Known, Loop, Stmt};
+use crate::ir::{Atom, Block, Counts, Expr, Kind, Known, Loop, Stmt, Switch};
 use crate::options::OptLevel;
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
 /// Fewer observations than this say nothing.
 const MIN_SAMPLES: u32 = 8;
-/// What a loop that the rehearsal never entered is taken to multiply frequency by, and up to what.
-const GUESSED_TRIPS: f64 = 4.0;
-const MAX_GUESS: f64 = 1000.0;
+/// A hot loop is called from cold code only if a call does this much work.
+const MIN_WORK_PER_CALL: Threshold = Threshold::new(32, 0..=4);
+/// Scans that cold code may call on the chance that they are long.
+const MAX_SCAN_FUNCTIONS: Threshold = Threshold::new(12, 0..=2);
 
 /// A short walk is written out this many times, within this size.
 const COPIES: usize = 4;
 const COPIES_IF_LARGE: usize = 2;
+const MIN_RUNS_FOR_COPIES: u32 = 1000;
 const MAX_UNROLLED_SIZE: Threshold = Threshold::new(32, 0..=12);
 /// A vector must wait for the stores before it, so short walks must not reach it.
 const TRIPS_BEFORE_SWEEP: usize = 8;
@@ -41,7 +44,7 @@ impl Lowerer<'_> {
         match self.threaded(stmts) {
             Some((test, body, tail)) => {
                 self.tally(&stmts[0]);
-                self.branch(test, body, &stmts[1..=tail.len()], &tail);
+                self.branch(test, body, stmts[0].at, &stmts[1..=tail.len()], &tail);
                 self.known = Known::default();
                 1 + tail.len()
             }
@@ -60,6 +63,7 @@ impl Lowerer<'_> {
             1 + rest.iter().take(2).position(|stmt| !matches!(stmt.kind, Kind::Move(_)))?;
         let Kind::Assign(assignment) = &rest[length - 1].kind else { return None };
         let is_eligible = self.settings.level == OptLevel::Full
+            && self.draft.is_hot
             && !self.settings.has_lines
             && body.effects().moves;
         if !is_eligible || assignment.weight() > MAX_THREADED_WEIGHT.get() {
@@ -67,7 +71,7 @@ impl Lowerer<'_> {
         }
         let mut tail = rest[..length - 1].to_vec();
         let mut known = self.known.skipping(test);
-        tail.iter().for_each(|stmt| known.step(&self.machine, stmt));
+        tail.iter().for_each(|stmt| known.step(stmt));
         let simpler = assignment.map(|_, value| known.simplify(value));
         let is_simpler = simpler.weight() < assignment.weight();
         tail.push(Kind::Assign(simpler).at(rest[length - 1].at));
@@ -79,6 +83,7 @@ impl Lowerer<'_> {
         &mut self,
         test: &Expr,
         body: &Block,
+        at: Pos,
         after_body: &[Stmt],
         otherwise: &[Stmt],
     ) {
@@ -93,16 +98,88 @@ impl Lowerer<'_> {
             this.known = known;
         };
         let then = self.nested(|this| {
-            this.body(body, f64::from(guess.unwrap_or(50)) / 100.0);
+            this.arm(body, at);
             simple(this, after_body);
         });
         let otherwise = self.nested(|this| simple(this, otherwise));
         self.emit(Op::If(value, then, otherwise));
     }
 
+    pub(super) fn switch(&mut self, switch: &Switch, at: Pos) {
+        if let Some((test, then, otherwise)) = switch.as_either() {
+            let Counts { reached, entered, .. } = then.counts().get();
+            let test = self.test(&test).odds(percent(entered, reached));
+            let [then, otherwise] =
+                [then, otherwise].map(|body| self.nested(|this| this.arm(body, at)));
+            return self.emit(Op::If(test, then, otherwise));
+        }
+        let value = self.value(&switch.value);
+        let mut cases = Vec::new();
+        for (case, body) in &switch.cases {
+            cases.push((*case, self.nested(|this| this.arm(body, at))));
+        }
+        let otherwise = self.nested(|this| this.arm(&switch.otherwise, at));
+        self.emit(Op::Switch(value, cases, otherwise));
+    }
+
+    /// One way of a branch.
+    fn arm(&mut self, body: &Block, at: Pos) {
+        match self.stands_apart(body) {
+            true => {
+                self.call_piece(Piece::Body(body.clone()), self.heat.is_hot(body), at, |this| {
+                    this.body(body)
+                })
+            }
+            false => self.body(body),
+        }
+    }
+
+    /// The first test stays here even if the trips have a function, so that a skipped loop costs no call.
     pub(super) fn repeat(&mut self, repeat: &Loop, at: Pos) {
-        if self.scan(repeat) {
-            return;
+        let Some(is_hot) = self.function_heat(repeat) else { return self.repeat_here(repeat, at) };
+        let Counts { reached, entered, .. } = repeat.body.counts().get();
+        let first_test = self.continues(repeat).odds(percent(entered, reached));
+        // A scan must test first to be known as one.
+        let trips = Loop { tests_first: repeat.as_scan().is_some(), ..repeat.clone() };
+        let call = self.nested(|this| {
+            this.call_piece(Piece::Trips(repeat.clone()), is_hot, at, |this| {
+                this.forget_statement();
+                this.repeat_here(&trips, at);
+            });
+        });
+        match repeat.tests_first {
+            true => self.emit(Op::when(first_test, call)),
+            false => self.draft.ops.extend(call),
+        }
+    }
+
+    /// If a loop is better in a function of its own, whether that is a hot one.
+    fn function_heat(&mut self, repeat: &Loop) -> Option<bool> {
+        let (body, is_hot) = (&repeat.body, self.heat.is_hot(&repeat.body));
+        if self.stands_apart(body) {
+            return Some(is_hot);
+        }
+        if self.draft.is_hot || !self.promoted.is_empty() {
+            return None;
+        }
+        let Counts { entered, runs, .. } = body.counts().get();
+        let work = (runs as usize).saturating_mul(body.effects().size + 2);
+        let is_worth_a_call = work >= MIN_WORK_PER_CALL.get() * entered as usize;
+        if is_hot || !is_worth_a_call {
+            return (is_hot && is_worth_a_call).then_some(true);
+        }
+        if self.has_function_for(Piece::Trips(repeat.clone())) {
+            return Some(true);
+        }
+        let is_long_scan =
+            self.scan_functions < MAX_SCAN_FUNCTIONS.get() && self.scan_plan(repeat).is_some();
+        self.scan_functions += usize::from(is_long_scan);
+        is_long_scan.then_some(true)
+    }
+
+    fn repeat_here(&mut self, repeat: &Loop, at: Pos) {
+        if let Some(plan) = self.scan_plan(repeat).filter(|_| self.draft.is_hot) {
+            return self.scan(repeat, plan);
         }
         let Counts { reached, entered, runs, .. } = repeat.body.counts().get();
         let effects = repeat.body.effects();
@@ -128,7 +205,7 @@ impl Lowerer<'_> {
                     trips.extend(this.trip(repeat, at));
                 }
                 if let Some(sweep) = &sweep {
-                    trips.extend(this.nested(|this| this.sweep(sweep, &repeat.cell)));
+                    trips.extend(this.nested(|this| this.sweep(sweep, repeat)));
                 }
                 this.emit(Op::DoWhile(trips, test));
             });
@@ -144,40 +221,32 @@ impl Lowerer<'_> {
         let effects = repeat.body.effects();
         let is_dense = matches!(self.storage, Storage::Line(_) | Storage::Window(_));
         let is_short_walk = effects.moves && !effects.has_loops && !effects.changes_level;
-        if self.settings.level < OptLevel::Full || !is_dense || !is_short_walk {
+        if self.settings.level < OptLevel::Full || !self.draft.is_hot || !is_dense || !is_short_walk
+        {
             return 1;
         }
-        let is_known_hot = repeat.body.counts().get().runs > MAX_GUESS as u32;
-        let most = if self.is_large && !is_known_hot { COPIES_IF_LARGE } else { COPIES };
+        let is_known_hot = repeat.body.counts().get().runs > MIN_RUNS_FOR_COPIES;
+        let most = if !self.heat.is_whole && !is_known_hot { COPIES_IF_LARGE } else { COPIES };
         (MAX_UNROLLED_SIZE.get() / effects.size.max(1)).clamp(1, most)
     }
 
     pub(super) fn continues(&mut self, repeat: &Loop) -> Value {
-        self.load_in_place(&repeat.cell).is(Comparison::NotEqual, self.machine.stop)
+        self.load_in_place(&repeat.cell).is(Comparison::NotEqual, repeat.stop)
     }
 
     fn trip(&mut self, repeat: &Loop, at: Pos) -> Vec<Op> {
         self.nested(|this| {
-            this.body(&repeat.body, GUESSED_TRIPS);
+            this.body(&repeat.body);
             this.mark_line(at);
             this.heed_requests_to_stop(&repeat.cell);
             this.cover_test(&repeat.cell);
         })
     }
 
-    /// `guess` is how often the block runs each time it is reached, for want of counts.
-    fn body(&mut self, body: &Block, guess: f64) {
+    fn body(&mut self, body: &Block) {
         self.forget_statement();
-        let outer = self.frequency;
-        self.frequency = match body.counts().get() {
-            Counts { runs: runs @ 1.., .. } => runs.into(),
-            Counts { reached: MIN_SAMPLES.., .. } => 1.0,
-            // However many ifs it is under, code in a loop may be where the time goes.
-            _ => (outer * guess).clamp(outer.min(2.0), MAX_GUESS),
-        };
         let known = std::mem::take(&mut self.known);
         self.block(body.stmts());
         self.known = known;
-        self.frequency = outer;
     }
 }

@@ -15,6 +15,8 @@ pub struct Module {
         expect(dead_code, reason = "only LLVM has a choice of passes")
     )]
     pub is_large: bool,
+    /// Whether cold functions are for the baseline generator.
+    pub has_baseline: bool,
 }
 
 /// Takes the pointer as variable 0 and returns it, except `main`, which takes nothing and returns 0.
@@ -27,8 +29,9 @@ pub struct Function {
     pub has_lines: bool,
     /// Roughly its instructions.
     pub size: usize,
-    /// Whether it is worth optimising.
+    /// Whether it is worth optimising. A cold one has no vectors.
     pub is_hot: bool,
+    pub callees: Vec<usize>,
 }
 
 pub struct Variable {
@@ -66,6 +69,8 @@ pub enum Op {
     Set(Place, Value),
     Do(Value),
     If(Value, Vec<Op>, Vec<Op>),
+    /// The cases, and what to do for any other value. None of them breaks out of a loop around it.
+    Switch(Value, Vec<(u64, Vec<Op>)>, Vec<Op>),
     While(Value, Vec<Op>),
     DoWhile(Vec<Op>, Value),
     Forever(Vec<Op>),
@@ -168,6 +173,16 @@ impl Place {
         }
     }
 
+    pub fn each_operand(&self, mut visit: impl FnMut(&Value)) {
+        match self {
+            Place::Var(_) | Place::Register(_) => {}
+            Place::Cell(_, pointer, index) => {
+                [pointer, index].into_iter().for_each(|operand| visit(operand))
+            }
+            Place::Entry(_, _, index) => visit(index),
+        }
+    }
+
     pub fn get(&self) -> Value {
         Value::Get(self.clone())
     }
@@ -212,6 +227,25 @@ impl Value {
             Value::Runtime(routine, _) => routine.result.unwrap_or(Type::Bool),
             Value::Matches(..) => Type::Int(64),
             Value::LowestBit(_) | Value::HighestBit(_) => Type::Index,
+        }
+    }
+
+    /// Visits the values that it is made of, other than those within a place.
+    pub fn each_operand(&self, mut visit: impl FnMut(&Value)) {
+        match self {
+            Value::Constant(..) | Value::Get(_) | Value::Table(_) | Value::Call(_) => {}
+            Value::Convert(_, a)
+            | Value::Odds(a, _)
+            | Value::Matches(a, ..)
+            | Value::LowestBit(a)
+            | Value::HighestBit(a) => visit(a),
+            Value::Advance(a, b) | Value::Binary(_, a, b) | Value::Compare(_, a, b) => {
+                [a, b].into_iter().for_each(|operand| visit(operand));
+            }
+            Value::Select(test, a, b) => {
+                [test, a, b].into_iter().for_each(|operand| visit(operand))
+            }
+            Value::Runtime(_, arguments) => arguments.iter().for_each(visit),
         }
     }
 

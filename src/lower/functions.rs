@@ -1,23 +1,20 @@
-//! Splits a program into functions of bounded size and depth, and picks those worth optimising.
-//! C compilers and LLVM take more than linear time in a function's size, and limit its depth.
+//! Splits a program into functions: hot code apart from cold, repeated code once, and each of bounded size
+//! and depth. C compilers and LLVM take more than linear time in a function's size, and limit its depth.
 //!
 //! Deep nesting becomes a chain of calls, which must fit the smallest stack that a target has. So a
 //! function on such a chain holds many levels and little else, and is optimised, which keeps its frame small.
 
-use super::Lowerer;
 use super::form::{Function, Op, POINTER, Place, Type, Value, Var, Variable};
 use super::runtime::Register;
-use crate::ir::Stmt;
-use crate::options::OptLevel;
-use crate::source::Pos;
+use super::{Lowerer, heat};
+use crate::ir::{Block, Extent, Loop, Stmt};
+use crate::source::{Location, Pos};
 use crate::tuning::Threshold;
 
 const MAX_SIZE: Threshold = Threshold::new(1500, 2..=40);
 const MAX_SIZE_IF_LARGE: Threshold = Threshold::new(600, 2..=30);
+const MAX_BASELINE_SIZE: Threshold = Threshold::new(20_000, 2..=40);
 const MAX_DEPTH: Threshold = Threshold::new(48, 1..=4);
-
-/// In a large program, the functions that run most are optimised up to this size.
-const HOT_BUDGET: Threshold = Threshold::new(40_000, 0..=60);
 
 /// The longest chain of calls that may be made of unoptimised functions.
 const MAX_COLD_CHAIN: Threshold = Threshold::new(16, 1..=2);
@@ -29,20 +26,31 @@ pub struct Draft {
     pub ops: Vec<Op>,
     pub variables: Vec<Variable>,
     pub depth: usize,
+    pub is_hot: bool,
+    /// In cells, the sum of its moves and of those that it calls for.
+    pub travel: i64,
     at: Pos,
     size: usize,
-    /// The sum of each statement's size times its frequency.
-    work: f64,
+    callees: Vec<usize>,
+}
+
+pub struct Finished {
+    pub function: Function,
+    pub travel: i64,
     /// The longest chain of calls that it makes.
     chain: usize,
 }
 
-pub struct Finished {
-    function: Function,
-    /// How often its average statement runs.
-    heat: f64,
-    chain: usize,
+/// Code that has one function, however many places call it.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Piece {
+    Body(Block),
+    /// From its first trip on.
+    Trips(Loop),
 }
+
+/// The same code needs another function in a zone with other margins.
+pub type SharedPlace = (Piece, Option<Extent>);
 
 impl Lowerer<'_> {
     /// Lowers the statements, moving those that do not fit into functions of their own.
@@ -61,7 +69,7 @@ impl Lowerer<'_> {
 
     /// Whether it is part of a long chain.
     fn is_link(&self, stmt: &Stmt) -> bool {
-        let height = stmt.block().map_or(0, |body| body.effects().height);
+        let height = stmt.blocks().map(|body| body.effects().height).max().unwrap_or(0);
         height > MIN_LINK_HEIGHT.get() && stmt.size() > self.max_size()
     }
 
@@ -74,12 +82,45 @@ impl Lowerer<'_> {
         let mut rest =
             if may_start_here || !self.promoted.is_empty() { self.fill(stmts) } else { stmts };
         while let Some(first) = rest.first() {
-            self.save_registers();
-            let function = self.outline(first.at, |this| rest = this.fill(rest));
-            self.emit(POINTER.set(Value::Call(function)));
-            self.load_registers();
-            self.draft.size += 1;
+            let function = self.outline(first.at, self.draft.is_hot, |this| rest = this.fill(rest));
+            self.call_function(function);
         }
+    }
+
+    /// Calls the function for `piece`, which `build` makes if there is none yet.
+    pub(super) fn call_piece(
+        &mut self,
+        piece: Piece,
+        is_hot: bool,
+        at: Pos,
+        build: impl FnOnce(&mut Self),
+    ) {
+        let place = (piece, self.margins.clone());
+        let function = self.pieces.get(&place).copied().unwrap_or_else(|| {
+            let known = std::mem::take(&mut self.known);
+            let function = self.outline(at, is_hot, build);
+            self.known = known;
+            self.pieces.insert(place, function);
+            function
+        });
+        self.call_function(function);
+    }
+
+    pub(super) fn has_function_for(&self, piece: Piece) -> bool {
+        self.pieces.contains_key(&(piece, self.margins.clone()))
+    }
+
+    pub(super) fn call_function(&mut self, function: usize) {
+        self.save_registers();
+        self.emit(POINTER.set(Value::Call(function)));
+        self.load_registers();
+        self.note_call(function);
+    }
+
+    pub(super) fn note_call(&mut self, function: usize) {
+        self.draft.size += 1;
+        self.draft.travel = self.draft.travel.saturating_add(self.finished[function].travel);
+        self.draft.callees.push(function);
     }
 
     /// Returns the statements that did not fit.
@@ -92,29 +133,52 @@ impl Lowerer<'_> {
 
     /// Counts a statement, but not its block, toward the current function.
     pub(super) fn tally(&mut self, stmt: &Stmt) {
-        let size =
-            stmt.size().saturating_sub(stmt.block().map_or(0, |block| block.effects().size)).max(1);
-        self.draft.size += size;
-        self.draft.work += size as f64 * self.frequency;
+        self.draft.size += stmt.own_size().max(1);
     }
 
     fn max_size(&self) -> usize {
-        if self.is_large { MAX_SIZE_IF_LARGE.get() } else { MAX_SIZE.get() }
+        match (self.heat.is_whole, self.settings.has_baseline && !self.draft.is_hot) {
+            (true, _) => MAX_SIZE.get(),
+            (_, true) => MAX_BASELINE_SIZE.get(),
+            (_, false) => MAX_SIZE_IF_LARGE.get(),
+        }
+    }
+
+    /// Its size, less the blocks that will be functions of their own.
+    fn size_here(&self, stmt: &Stmt) -> usize {
+        let inline = stmt.blocks().filter(|block| !self.stands_apart(block));
+        stmt.own_size() + inline.map(|block| block.effects().size).sum::<usize>()
+    }
+
+    /// Whether a block is better in a function of its own, because it is repeated or is cold amid hot code.
+    pub(super) fn stands_apart(&self, block: &Block) -> bool {
+        let is_out_of_place = self.draft.is_hot && !self.heat.is_hot(block);
+        (is_out_of_place || self.heat.is_shared(block))
+            && !heat::is_small(block)
+            && self.promoted.is_empty()
     }
 
     fn fits(&self, stmt: &Stmt) -> bool {
         let Draft { size, depth, .. } = self.draft;
         let most = self.max_size();
         // A statement that fits no function is begun in one that has room for a good part of it.
-        let wanted = if stmt.size() > most { most / 2 } else { stmt.size() };
-        let has_room = size + wanted <= most && (depth < MAX_DEPTH.get() || stmt.block().is_none());
+        let wanted = match self.size_here(stmt) {
+            size if size > most => most / 2,
+            size => size,
+        };
+        let has_room = size + wanted <= most && (depth < MAX_DEPTH.get() || !stmt.has_blocks());
         has_room || size == 0 || !self.promoted.is_empty()
     }
 
     /// Makes a function of what `build` emits, and returns its number.
-    pub(super) fn outline(&mut self, at: Pos, build: impl FnOnce(&mut Self)) -> usize {
+    pub(super) fn outline(
+        &mut self,
+        at: Pos,
+        is_hot: bool,
+        build: impl FnOnce(&mut Self),
+    ) -> usize {
         let caller = std::mem::take(&mut self.draft);
-        self.start_function(at);
+        self.start_function(at, is_hot);
         for register in self.registers.clone() {
             let (name, axis) = register.name();
             self.variable(axis.map_or(name.into(), |axis| format!("{name}{axis}")), Type::Index);
@@ -123,30 +187,28 @@ impl Lowerer<'_> {
         build(self);
         self.save_registers();
         self.finish_function(format!("bf_part{}", self.finished.len() + 1));
-        let chain = self.finished.last().map_or(0, |callee| callee.chain + 1);
-        self.draft = Draft { chain: caller.chain.max(chain), ..caller };
+        self.draft = caller;
         self.finished.len() - 1
     }
 
-    pub(super) fn start_function(&mut self, at: Pos) {
-        self.draft = Draft { at, ..Draft::default() };
+    pub(super) fn start_function(&mut self, at: Pos, is_hot: bool) {
+        self.draft = Draft { at, is_hot, ..Draft::default() };
         self.variable("p".into(), Type::Pointer);
     }
 
     pub(super) fn finish_function(&mut self, name: String) {
-        let Draft { ops, variables, at, size, work, chain, .. } = std::mem::take(&mut self.draft);
-        let location = self.source.locate(at);
-        let mut function = Function {
-            name,
-            variables,
-            body: ops,
-            location,
-            has_lines: false,
-            size,
-            is_hot: false,
-        };
-        function.has_lines = self.settings.has_lines && !function.is_main();
-        self.finished.push(Finished { function, heat: work / size.max(1) as f64, chain });
+        let Draft { ops, variables, at, size, is_hot, travel, callees, .. } =
+            std::mem::take(&mut self.draft);
+        let chain =
+            callees.iter().map(|&callee| self.finished[callee].chain + 1).max().unwrap_or(0);
+        // The baseline's frames are small anyway.
+        let is_hot = is_hot || (chain > MAX_COLD_CHAIN.get() && !self.settings.has_baseline);
+        let has_lines = self.settings.has_lines && name != "main";
+        let location =
+            if self.settings.has_lines { self.source.locate(at) } else { Location::default() };
+        let function =
+            Function { name, variables, body: ops, location, has_lines, size, is_hot, callees };
+        self.finished.push(Finished { function, travel, chain });
     }
 
     pub(super) fn register(&self, register: Register) -> Place {
@@ -167,20 +229,4 @@ impl Lowerer<'_> {
             }
         }
     }
-}
-
-pub fn with_hot_ones_marked(
-    mut finished: Vec<Finished>,
-    level: OptLevel,
-    is_large: bool,
-) -> Vec<Function> {
-    let mut by_heat: Vec<&mut Finished> = finished.iter_mut().collect();
-    by_heat.sort_by(|a, b| b.heat.total_cmp(&a.heat));
-    let mut spent = 0;
-    for Finished { function, heat, chain } in by_heat {
-        spent += function.size;
-        let is_worth_it = !is_large || (*heat > 1.0 && spent <= HOT_BUDGET.get());
-        function.is_hot = (level > OptLevel::None && is_worth_it) || *chain > MAX_COLD_CHAIN.get();
-    }
-    finished.into_iter().map(|each| each.function).collect()
 }

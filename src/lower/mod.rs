@@ -6,6 +6,7 @@ mod cells;
 mod control;
 pub mod form;
 mod functions;
+mod heat;
 mod io;
 mod motion;
 pub mod runtime;
@@ -15,8 +16,11 @@ mod sweep;
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
+
 use form::{Module, Op, POINTER, Place, Table, Type, Value, Var, Variable};
-use functions::{Draft, Finished};
+use functions::{Draft, Finished, SharedPlace};
+use heat::Heat;
 use runtime::{Register, Routine};
 use storage::{Storage, Usage};
 
@@ -26,9 +30,7 @@ use crate::options::OptLevel;
 use crate::source::{Pos, Source};
 use crate::tuning::Threshold;
 
-/// A smaller program is optimised whole, and as hard as pays.
-const LARGE_SIZE: Threshold = Threshold::new(4_000, 0..=40);
-/// In a larger one, the code that moves registers to and from variables is not worth its bulk.
+/// In a larger program, the code that moves registers to and from variables is not worth its bulk.
 const HUGE_SIZE: Threshold = Threshold::new(100_000, 0..=80);
 
 /// What lowering needs to know of the options and the target.
@@ -40,6 +42,8 @@ pub struct Settings {
     pub vector_bytes: u32,
     pub max_memory: u64,
     pub has_lines: bool,
+    /// Whether cold code goes to the baseline generator.
+    pub has_baseline: bool,
     pub dumps_memory: bool,
 }
 
@@ -71,27 +75,24 @@ pub fn lower(program: &Program, source: &Source, settings: Settings) -> Module {
         tables: BTreeMap::new(),
         finished: Vec::new(),
         draft: Draft::default(),
-        frequency: 1.0,
-        is_large: size > LARGE_SIZE.get(),
+        heat: Heat::of(&program.body, &settings),
+        pieces: FxHashMap::default(),
+        scan_functions: 0,
         known: Known::default(),
         margins: None,
         promoted: Vec::new(),
         addresses: Vec::new(),
         computed: Vec::new(),
         reach: 0,
-        travel: 0,
     };
     lowerer.main(&program.body);
     let mut tables: Vec<_> = lowerer.tables.into_iter().collect();
     tables.sort_by_key(|(_, number)| *number);
     Module {
         cell: lowerer.cell,
-        functions: functions::with_hot_ones_marked(
-            lowerer.finished,
-            settings.level,
-            lowerer.is_large,
-        ),
-        is_large: lowerer.is_large,
+        functions: lowerer.finished.into_iter().map(|finished| finished.function).collect(),
+        is_large: !lowerer.heat.is_whole,
+        has_baseline: settings.has_baseline,
         tables: tables.into_iter().map(|(table, _)| table).collect(),
     }
 }
@@ -123,10 +124,11 @@ struct Lowerer<'a> {
     tables: BTreeMap<Table, usize>,
     finished: Vec<Finished>,
     draft: Draft,
-    /// How often the current block runs, as measured or guessed.
-    frequency: f64,
-    is_large: bool,
-    /// What holds before the current statement.
+    heat: Heat,
+    pieces: FxHashMap<SharedPlace, usize>,
+    /// How many scans have been given a function without being known to be hot.
+    scan_functions: usize,
+    /// What holds before the current statement. Cold code does not keep track.
     known: Known,
     /// The box around the pointer that the window is sure to hold, here and after every move.
     margins: Option<Extent>,
@@ -135,16 +137,16 @@ struct Lowerer<'a> {
     /// Addresses and values that the current statement has already worked out.
     addresses: Vec<(Offset, Var)>,
     computed: Vec<(Atom, Var)>,
-    /// In cells, as `line.h` defines them. For a window, `reach` is the size of its largest margins.
+    /// In cells, as `line.h` defines it. For a window, it is the size of its largest margins.
     reach: i64,
-    travel: i64,
 }
 
 impl Lowerer<'_> {
     fn main(&mut self, body: &[Stmt]) {
-        let run =
-            self.outline(body.first().map_or(Pos(0), |stmt| stmt.at), |this| this.block(body));
-        self.start_function(Pos(0));
+        let (at, is_hot) = (body.first().map_or(Pos(0), |stmt| stmt.at), self.heat.is_whole);
+        let run = self.outline(at, is_hot, |this| this.block(body));
+        self.start_function(Pos(0), is_hot);
+        self.note_call(run);
         self.call(runtime::OPEN_STREAMS, []);
         let pointer = self.open_storage();
         self.emit(POINTER.set(pointer));
@@ -182,11 +184,14 @@ impl Lowerer<'_> {
             Kind::Inspect(Inspection::Cell) => self.call(runtime::SHOW_CELL, []),
             Kind::Inspect(Inspection::Trace) => self.trace(stmt.at),
             Kind::Inspect(Inspection::Dump) => self.call(runtime::DUMP, []),
-            Kind::If(test, body) => self.branch(test, body, &[], &[]),
+            Kind::If(test, body) => self.branch(test, body, stmt.at, &[], &[]),
+            Kind::Switch(switch) => self.switch(switch, stmt.at),
             Kind::Loop(repeat) => self.repeat(repeat, stmt.at),
         }
         self.forget_statement();
-        self.known.step(&self.machine, stmt);
+        if self.draft.is_hot {
+            self.known.step(stmt);
+        }
     }
 
     fn forget_statement(&mut self) {

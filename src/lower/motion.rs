@@ -22,7 +22,7 @@ impl Lowerer<'_> {
     /// Returns the first pointer. The program must have been lowered, for the line's sake.
     pub(super) fn open_storage(&mut self) -> Value {
         let bytes = |cells: i64| Value::index(cells.saturating_mul(self.cell_bytes()));
-        let (reach, travel) = (bytes(self.reach), bytes(self.travel));
+        let (reach, travel) = (bytes(self.reach), bytes(self.draft.travel));
         let pointer = match self.storage {
             Storage::Nothing => return Value::Constant(Type::Pointer, 0),
             Storage::Line(_) => match self.settings.line_checks {
@@ -153,7 +153,7 @@ impl Lowerer<'_> {
     /// Moves by `cells`, which is at most `most` in size.
     pub(super) fn shift_on_line(&mut self, cells: Value, most: i64) {
         self.reach = self.reach.max(most);
-        self.travel = self.travel.saturating_add(most);
+        self.draft.travel = self.draft.travel.saturating_add(most);
         self.emit(POINTER.set(POINTER.get().advanced(cells)));
         self.check_line();
     }

@@ -103,7 +103,6 @@ impl Register {
     #[cfg(feature = "llvm")]
     pub const COUNT: usize = 7 + 3 * MAX_WINDOW_AXES;
 
-    #[cfg(feature = "llvm")]
     pub fn number(self) -> usize {
         match self {
             Register::Filled => 0,

@@ -25,14 +25,22 @@ struct Stages {
     look_bytes: Option<u32>,
 }
 
-impl Lowerer<'_> {
+pub struct Plan<'a> {
+    layout: &'a Layout,
+    by: Offset,
+    stages: Stages,
+    has_long_stage: bool,
+}
+
+impl<'a> Lowerer<'a> {
     /// A walk on a grid is checked at every step, so it has no use for them.
     pub(super) fn has_vectors(&self) -> bool {
         self.optimises() && self.settings.vector_bytes > 0 && self.machine.grid.is_none()
     }
 
-    /// Returns false if the loop is better lowered like any other.
-    pub(super) fn scan(&mut self, repeat: &Loop) -> bool {
+    /// `None` if the loop is better lowered like any other.
+    pub(super) fn scan_plan(&self, repeat: &Loop) -> Option<Plan<'a>> {
+        let by = repeat.as_scan()?.clone();
         let (layout, has_long_stage) = match self.storage {
             Storage::Line(layout) if self.has_vectors() => {
                 (layout, self.settings.line_checks != LineChecks::Explicit)
@@ -40,15 +48,23 @@ impl Lowerer<'_> {
             Storage::Window(layout) if self.margins.is_some() && self.looks_in_window(layout) => {
                 (layout, false)
             }
-            _ => return false,
+            _ => return None,
         };
-        let along_rows =
-            |by: &&Offset| by.as_straight().is_some_and(|(axis, _)| axis == layout.axes[0]);
-        let Some(by) = repeat.as_scan().filter(along_rows) else { return false };
+        by.as_straight().filter(|(axis, _)| *axis == layout.axes[0])?;
+        // The runtime compares bytes, so all those of the stopping value must be alike.
+        let has_long_stage = has_long_stage
+            && (self.cell_bytes() == 1 || [0, self.machine.ring.max()].contains(&repeat.stop));
+        let stages = self.stages(repeat, layout.constant_stride(&by))?;
+        Some(Plan { layout, by, stages, has_long_stage })
+    }
+
+    pub(super) fn scan(
+        &mut self,
+        repeat: &Loop,
+        Plan { layout, ref by, stages, has_long_stage }: Plan,
+    ) {
+        let Stages { single_steps, look_bytes } = stages;
         let stride = layout.constant_stride(by);
-        let Some(Stages { single_steps, look_bytes }) = self.stages(repeat, stride) else {
-            return false;
-        };
         let Counts { reached, runs, .. } = repeat.body.counts().get();
         let odds_of_ending = percent(reached, reached + runs).or(Some(ODDS_OF_ENDING));
         let stages = self.nested(|this| {
@@ -58,18 +74,17 @@ impl Lowerer<'_> {
                 this.shift(by);
             }
             if has_long_stage {
-                look_bytes.inspect(|&bytes| this.look(layout, &repeat.cell, by, bytes));
-                this.long_scan(layout.constant_index(&repeat.cell), stride);
+                look_bytes.inspect(|&bytes| this.look(layout, repeat, by, bytes));
+                this.long_scan(layout.constant_index(&repeat.cell), stride, repeat.stop);
             } else {
                 let looks = this.nested(|this| {
-                    this.look(layout, &repeat.cell, by, look_bytes.unwrap_or(LONG_SCAN_BYTES))
+                    this.look(layout, repeat, by, look_bytes.unwrap_or(LONG_SCAN_BYTES))
                 });
                 this.emit(Op::Forever(looks));
             }
             this.emit(Op::Break);
         });
         self.emit(Op::Forever(stages));
-        true
     }
 
     /// The rehearsal sees only the start of a run, so even a scan that was short keeps its long stage.
@@ -109,7 +124,8 @@ impl Lowerer<'_> {
     }
 
     /// Those of the lane bits whose cells would end the loop. Joins as many of the target's vectors as it takes.
-    pub(super) fn stops_in_sight(&mut self, tested: &Offset, stride: i64, bytes: u32) -> Value {
+    pub(super) fn stops_in_sight(&mut self, repeat: &Loop, stride: i64, bytes: u32) -> Value {
+        let tested = &repeat.cell;
         let (Storage::Line(layout) | Storage::Window(layout)) = self.storage else {
             unreachable!("looks need an array")
         };
@@ -120,7 +136,7 @@ impl Lowerer<'_> {
         let part = |byte: u32| {
             let at =
                 row.clone().advanced(Value::index(start + i64::from(byte) / self.cell_bytes()));
-            Value::Matches(at.into(), width, self.machine.stop).with(Operator::Mul, 1 << byte)
+            Value::Matches(at.into(), width, repeat.stop).with(Operator::Mul, 1 << byte)
         };
         let matches =
             (1..bytes / width).fold(part(0), |bits, i| bits.binary(Operator::Or, part(i * width)));
@@ -132,9 +148,9 @@ impl Lowerer<'_> {
     }
 
     /// Breaks at the scan's end if one look finds it, and otherwise moves past the cells seen.
-    fn look(&mut self, layout: &Layout, tested: &Offset, by: &Offset, bytes: u32) {
+    fn look(&mut self, layout: &Layout, repeat: &Loop, by: &Offset, bytes: u32) {
         let stride = layout.constant_stride(by);
-        let found = self.stops_in_sight(tested, stride, bytes);
+        let found = self.stops_in_sight(repeat, stride, bytes);
         let found = self.keep(found).get();
         let arrive = self.nested(|this| {
             let nearest = if stride < 0 { Value::HighestBit } else { Value::LowestBit };
@@ -155,16 +171,12 @@ impl Lowerer<'_> {
         self.shift(&Offset::along(axis, by.on(axis) * self.lanes(stride, bytes) as i32));
     }
 
-    fn long_scan(&mut self, tested: i64, stride: i64) {
+    fn long_scan(&mut self, tested: i64, stride: i64, stop: u64) {
         self.reach_for_looks(tested);
         let leap = self.lanes(stride, LONG_SCAN_BYTES) * stride;
         let lanes = self.lane_bits(stride, LONG_SCAN_BYTES);
-        let numbers = [
-            tested * self.cell_bytes(),
-            leap * self.cell_bytes(),
-            lanes as i64,
-            self.machine.stop as i64,
-        ];
+        let numbers =
+            [tested * self.cell_bytes(), leap * self.cell_bytes(), lanes as i64, stop as i64];
         let arguments: Vec<Value> =
             [POINTER.get()].into_iter().chain(numbers.map(Value::index)).collect();
         self.emit(POINTER.set(runtime::SCAN.call(arguments)));

@@ -7,7 +7,7 @@
 use super::Lowerer;
 use super::form::{Blend, Comparison, Op, POINTER, Table, Value};
 use super::storage::Storage;
-use crate::ir::{Atom, Kind, Loop, Offset, Stmt};
+use crate::ir::{Atom, Kind, Loop, Stmt};
 use crate::machine::Ring;
 
 const VECTOR_BYTES: i64 = 16;
@@ -73,7 +73,7 @@ impl Lowerer<'_> {
     }
 
     /// Makes as many whole vectors of trips as the walk has left.
-    pub(super) fn sweep(&mut self, sweep: &Sweep, tested: &Offset) {
+    pub(super) fn sweep(&mut self, sweep: &Sweep, repeat: &Loop) {
         let cells = VECTOR_BYTES / self.cell_bytes();
         let start = if sweep.stride < 0 { sweep.first - sweep.stride - cells } else { sweep.first };
         self.reach = self.reach.max(start.abs() + sweep.other.abs() + cells);
@@ -85,7 +85,7 @@ impl Lowerer<'_> {
             [start, start + sweep.other].map(|index| POINTER.get().advanced(Value::index(index)));
 
         let all_go_on =
-            self.stops_in_sight(tested, sweep.stride, VECTOR_BYTES as u32).is(Comparison::Equal, 0);
+            self.stops_in_sight(repeat, sweep.stride, VECTOR_BYTES as u32).is(Comparison::Equal, 0);
         let trips = self.nested(|this| {
             this.emit(Op::Blend(Box::new(Blend { at, other, masks })));
             this.shift_on_line(Value::index(cells * sweep.stride.signum()), cells);

@@ -16,29 +16,26 @@
 //! trip is always left for the unchanged body. What the code cannot assume, such as scratch cells
 //! being zero, is tested at run time.
 
-use super::bottom_up;
 use super::paths::{Condition, Path, balanced_paths};
+use super::rewrite::each_loop;
 use crate::ir::{Assignment, Block, Expr, Function, Kind, Loop, Stmt};
 use crate::machine::Machine;
 use crate::tuning::Threshold;
 
 const MAX_BODY_SIZE: Threshold = Threshold::new(96, 0..=30);
 
-pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
-    bottom_up(machine, stmts, &|stmt, out| {
-        let Kind::Loop(repeat) = &stmt.kind else { return out.push(stmt) };
-        let Some(shortcuts) = shortcuts(machine, repeat) else { return out.push(stmt) };
-        let guarded = |Shortcut { conditions, effect }| {
-            let within = |kind: Kind, condition: &Condition| {
-                Kind::when(machine, condition.flag(), vec![kind.at(stmt.at)])
-            };
-            conditions.iter().rev().fold(Kind::Assign(effect), within).at(stmt.at)
-        };
-        let body = shortcuts.into_iter().map(guarded).chain(repeat.body.stmts().iter().cloned());
-        let body = Block::new(machine, body.collect());
-        out.push(
-            Kind::Loop(Loop { cell: repeat.cell.clone(), tests_first: true, body }).at(stmt.at),
-        );
+pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+    each_loop(stmts, |repeat, at| {
+        let mut body = Vec::new();
+        for Shortcut { conditions, effect } in shortcuts(machine, repeat)? {
+            let mut stmt = Kind::Assign(effect).at(at);
+            for condition in conditions.iter().rev() {
+                stmt = Kind::when(condition.flag(), vec![stmt]).at(at);
+            }
+            body.push(stmt);
+        }
+        body.extend_from_slice(repeat.body.stmts());
+        Some(vec![Kind::Loop(repeat.with_body(Block::new(body))).at(at)])
     })
 }
 

@@ -6,22 +6,24 @@
 //! Sound because each loop is shown to end on the axes it began on, on every level. Expects the
 //! program as translated, where only moves and assignments name an axis.
 
-use crate::ir::{Axis, Kind, Offset, Stmt, walk};
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Axis, Block, Kind, Offset, Stmt, walk};
 use crate::machine::Machine;
 use crate::tuning::Threshold;
 
-pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
+pub fn run(_: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
     let mut has_turns = false;
-    walk(&stmts, &mut |stmt, _| has_turns |= matches!(stmt.kind, Kind::Turn(_)));
-    match has_turns && Selection::default().follow(&stmts).is_some() {
-        true => Selection::default().resolve(machine, stmts),
-        false => stmts,
-    }
+    walk(stmts, &mut |stmt, _| has_turns |= matches!(stmt.kind, Kind::Turn(_)));
+    let resolved = has_turns.then(|| Selection::default().resolve(stmts, &mut Results::default()));
+    resolved.flatten().unwrap_or_else(|| stmts.to_vec())
 }
+
+type Results = FxHashMap<(Block, Selection), Block>;
 
 /// The axes selected in the current tape, its ancestors and the chain of tapes under the pointer.
 /// Every tape not listed has axis 0 selected.
-#[derive(Clone, Default, PartialEq)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 struct Selection {
     axis: Axis,
     /// Nearest last. Zeros at the far end are left off, so that equal states compare equal.
@@ -34,15 +36,36 @@ const MAX_LEVELS: Threshold = Threshold::new(64, 0..=2);
 
 impl Selection {
     /// Fails if some axis depends on data.
-    fn follow(&mut self, stmts: &[Stmt]) -> Option<()> {
+    fn resolve(&mut self, stmts: &[Stmt], results: &mut Results) -> Option<Vec<Stmt>> {
+        let mut out = Vec::with_capacity(stmts.len());
         for stmt in stmts {
             self.step(&stmt.kind)?;
-            if let Some(body) = stmt.block() {
-                let before = self.clone();
-                self.follow(body.stmts()).filter(|_| *self == before)?;
-            }
+            let kind = match &stmt.kind {
+                Kind::Turn(_) => continue,
+                Kind::Move(by) => Kind::Move(by.turned(self.axis)),
+                Kind::Assign(assignment) => {
+                    Kind::Assign(assignment.shifted(&Offset::HERE, self.axis))
+                }
+                Kind::If(test, body) => Kind::If(test.clone(), self.resolve_block(body, results)?),
+                Kind::Loop(repeat) => {
+                    Kind::Loop(repeat.with_body(self.resolve_block(&repeat.body, results)?))
+                }
+                other => other.clone(),
+            };
+            out.push(kind.at(stmt.at));
         }
-        Some(())
+        Some(out)
+    }
+
+    fn resolve_block(&self, body: &Block, results: &mut Results) -> Option<Block> {
+        let place = (body.clone(), self.clone());
+        if let Some(result) = results.get(&place) {
+            return Some(result.clone());
+        }
+        let mut inside = self.clone();
+        let result = body.with(inside.resolve(body.stmts(), results).filter(|_| inside == *self)?);
+        results.insert(place, result.clone());
+        Some(result)
     }
 
     fn step(&mut self, kind: &Kind) -> Option<()> {
@@ -62,21 +85,6 @@ impl Selection {
         }
         self.axis = ahead.pop().unwrap_or(0);
         (behind.len() <= MAX_LEVELS.get()).then_some(())
-    }
-
-    fn resolve(&mut self, machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
-        let resolve = |stmt: Stmt| {
-            self.step(&stmt.kind);
-            match stmt.kind {
-                Kind::Turn(_) => None,
-                Kind::Move(by) => Some(Kind::Move(by.turned(self.axis)).at(stmt.at)),
-                Kind::Assign(assignment) => {
-                    Some(Kind::Assign(assignment.shifted(&Offset::HERE, self.axis)).at(stmt.at))
-                }
-                _ => Some(stmt.map_block(machine, |body| self.resolve(machine, body))),
-            }
-        };
-        stmts.into_iter().filter_map(resolve).collect()
     }
 }
 

@@ -8,33 +8,34 @@
 //! Sound because every cell is zero until one is changed, and a loop ends on the value that skips
 //! the next loop on the same cell.
 
+use super::rewrite::each_list;
 use crate::ir::{Kind, Offset, Stmt};
 use crate::machine::Machine;
 
-pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
-    drop_comments(machine, stmts, machine.stop == 0)
+pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+    let stmts = drop_comments(stmts.to_vec(), machine.stop == 0);
+    each_list(&stmts, |body| drop_comments(body, false))
 }
 
 /// While `is_blank`, every cell holds the value that ends a loop.
-fn drop_comments(machine: &Machine, stmts: Vec<Stmt>, mut is_blank: bool) -> Vec<Stmt> {
+fn drop_comments(mut stmts: Vec<Stmt>, mut is_blank: bool) -> Vec<Stmt> {
     let mut stopped_on: Option<Offset> = None;
-    let mut out = Vec::with_capacity(stmts.len());
-    for stmt in stmts {
+    stmts.retain(|stmt| {
         match &stmt.kind {
             Kind::Loop(repeat) => {
                 if repeat.tests_first && (is_blank || stopped_on.as_ref() == Some(&repeat.cell)) {
-                    continue;
+                    return false;
                 }
                 (is_blank, stopped_on) = (false, Some(repeat.cell.clone()));
             }
             Kind::Write(_) | Kind::Print(_) => {}
-            Kind::Turn(_) => stopped_on = stopped_on.filter(Offset::is_here),
+            Kind::Turn(_) => stopped_on = stopped_on.take().filter(Offset::is_here),
             Kind::Move(_) | Kind::Enter | Kind::Leave | Kind::Guard(_) => stopped_on = None,
             _ => (is_blank, stopped_on) = (false, None),
         }
-        out.push(stmt.map_block(machine, |body| drop_comments(machine, body, false)));
-    }
-    out
+        true
+    });
+    stmts
 }
 
 #[cfg(test)]

@@ -7,17 +7,21 @@
 //! the program, before reading it. Leaving a tape reads all its cells. Loops are never dropped: they
 //! might not end.
 
-use crate::ir::{CellSet, Kind, Offset, Stmt};
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Block, CellSet, Kind, Offset, Stmt};
 use crate::machine::Machine;
 use crate::tuning::Threshold;
 
 const MAX_LISTED: Threshold = Threshold::new(48, 0..=3);
 
-pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
-    sweep(machine, stmts, &mut Dead { listed: Vec::new(), all_but_listed: true })
+pub fn run(_: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+    sweep(stmts, &mut Dead { listed: Vec::new(), all_but_listed: true }, &mut Results::default())
 }
 
-#[derive(Clone, Default)]
+type Results = FxHashMap<(Block, Dead), Block>;
+
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 struct Dead {
     listed: Vec<Offset>,
     all_but_listed: bool,
@@ -38,18 +42,30 @@ impl Dead {
         }
     }
 
-    fn revive(&mut self, cells: &CellSet) {
-        match cells.listed() {
-            Some(cells) => cells.iter().for_each(|cell| self.mark(cell, false)),
-            None => *self = Self::default(),
+    /// Goes from after `body` to before it, whether or not it runs.
+    fn allow_for(&mut self, body: &Block) {
+        match (&body.effects().reads, body.effects().moves) {
+            (CellSet::Few(cells), false) => cells.iter().for_each(|cell| self.mark(cell, false)),
+            _ => *self = Self::default(),
+        }
+    }
+
+    /// The part that `body` can make use of, so that more of its places are alike.
+    fn bearing_on(&self, body: &Block) -> Dead {
+        match (&body.effects().writes, body.effects().moves) {
+            (CellSet::Few(cells), false) => {
+                let listed = cells.iter().filter(|cell| self.contains(cell)).cloned().collect();
+                Dead { listed, all_but_listed: false }
+            }
+            _ => self.clone(),
         }
     }
 }
 
 /// Takes `dead` from the end of the statements to their start.
-fn sweep(machine: &Machine, stmts: Vec<Stmt>, dead: &mut Dead) -> Vec<Stmt> {
+fn sweep(stmts: &[Stmt], dead: &mut Dead, results: &mut Results) -> Vec<Stmt> {
     let mut out = Vec::with_capacity(stmts.len());
-    for mut stmt in stmts.into_iter().rev() {
+    for mut stmt in stmts.iter().rev().cloned() {
         match &mut stmt.kind {
             Kind::Assign(assignment) => {
                 assignment.retain(|cell, _| !dead.contains(cell));
@@ -61,26 +77,36 @@ fn sweep(machine: &Machine, stmts: Vec<Stmt>, dead: &mut Dead) -> Vec<Stmt> {
             Kind::Move(_) if dead.listed.iter().any(Offset::is_unwieldy) => *dead = Dead::default(),
             Kind::Move(by) => dead.listed.iter_mut().for_each(|cell| *cell = &*cell + by),
             Kind::Turn(_) | Kind::Enter | Kind::Leave | Kind::Inspect(_) => *dead = Dead::default(),
-            Kind::If(_, body) => {
-                let (moves, reads) = (body.effects().moves, body.effects().reads.clone());
-                stmt = stmt.map_block(machine, |body| sweep(machine, body, &mut dead.clone()));
-                dead.revive(if moves { &CellSet::All } else { &reads });
+            Kind::If(..) | Kind::Switch(_) => {
+                let swept = stmt.map_blocks(|body| sweep_block(body, dead, results));
+                stmt.blocks().for_each(|body| dead.allow_for(body));
+                if swept.blocks().all(Block::is_empty) {
+                    continue;
+                }
+                stmt = swept;
             }
             Kind::Loop(repeat) => {
-                let effects = repeat.body.effects();
-                dead.revive(if effects.moves { &CellSet::All } else { &effects.reads });
+                dead.allow_for(&repeat.body);
                 dead.mark(&repeat.cell, false);
-                stmt = stmt.map_block(machine, |body| sweep(machine, body, &mut dead.clone()));
+                repeat.body = sweep_block(&repeat.body, dead, results);
             }
             _ => {}
         }
-        if !matches!(&stmt.kind, Kind::If(_, body) if body.stmts().is_empty()) {
-            stmt.each_read(|cell| dead.mark(cell, false));
-            out.push(stmt);
-        }
+        stmt.each_read(|cell| dead.mark(cell, false));
+        out.push(stmt);
     }
     out.reverse();
     out
+}
+
+fn sweep_block(body: &Block, dead: &Dead, results: &mut Results) -> Block {
+    let place = (body.clone(), dead.bearing_on(body));
+    if let Some(result) = results.get(&place) {
+        return result.clone();
+    }
+    let result = body.with(sweep(body.stmts(), &mut place.1.clone(), results));
+    results.insert(place, result.clone());
+    result
 }
 
 #[cfg(test)]

@@ -10,8 +10,11 @@
 //! owing what it began with, and the debt is paid before anything that looks at the pointer itself.
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
-use crate::ir::{Axis, Block, Extent, Kind, Loop, Offset, Step, Stmt, walk};
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Axis, Block, Extent, Kind, Loop, Offset, Step, Stmt, Switch, walk};
 use crate::lower::runtime::MAX_WINDOW_AXES;
 use crate::machine::Machine;
 use crate::source::Pos;
@@ -24,22 +27,22 @@ const MAX_OWED_AXES: Threshold = Threshold::new(8, 0..=2);
 /// Owing more than a box of this many cells would force a many-dimensional window to be as large.
 const MAX_OWED_VOLUME: Threshold = Threshold::new(1 << 12, 0..=12);
 
-pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
+pub fn run(_: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
     let mut axes = BTreeSet::new();
     let mut has_turns = false;
-    walk(&stmts, &mut |stmt, _| match &stmt.kind {
+    walk(stmts, &mut |stmt, _| match &stmt.kind {
         Kind::Move(by) => axes.extend(by.parts().map(|part| part.0)),
         kind => has_turns |= matches!(kind, Kind::Turn(_)),
     });
     let is_sparse = has_turns || axes.len() > MAX_FIXED_AXES.get();
     let max_owed_axes = if is_sparse { MAX_OWED_AXES.get() } else { MAX_FIXED_AXES.get() };
     let mut survey = Survey { max_owed_axes, walks_everywhere: is_sparse, ..Survey::default() };
-    survey.block(&stmts);
-    let mut displacer = Displacer { machine, survey, next_block: 0, in_fixed_block: false };
-    displacer.block(stmts, &mut Motion::default())
+    survey.stmts(stmts);
+    let mut displacer = Displacer { survey, results: FxHashMap::default() };
+    displacer.stmts(stmts, &mut Motion::default(), false)
 }
 
-#[derive(Clone, Default, PartialEq)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 struct Motion {
     shift: Offset,
     turn: Axis,
@@ -48,6 +51,35 @@ struct Motion {
 impl Motion {
     fn place(&self, cell: &Offset) -> Offset {
         &cell.turned(self.turn) + &self.shift
+    }
+
+    /// Names the statement's own cells from where the pointer really is.
+    fn rename(&self, kind: Kind) -> Kind {
+        let Motion { shift, turn } = self;
+        match kind {
+            _ if *self == Motion::default() => kind,
+            Kind::Assign(assignment) => Kind::Assign(assignment.shifted(shift, *turn)),
+            Kind::Hold(value) => Kind::Hold(value.shifted(shift, *turn).into()),
+            Kind::Write(value) => Kind::Write(value.shifted(shift, *turn).into()),
+            Kind::Read(cell) => Kind::Read(self.place(&cell)),
+            Kind::Guard(steps) => {
+                let (x, y) = (shift.on(0), shift.on(1));
+                let shift = |Step { to, at }| Step { to: [to[0] + x, to[1] + y], at };
+                Kind::Guard(steps.into_iter().map(shift).collect())
+            }
+            Kind::If(test, body) => Kind::If(test.shifted(shift, *turn).into(), body),
+            Kind::Switch(switch) => {
+                let value = switch.value.shifted(shift, *turn);
+                Kind::Switch(Switch { value, ..Rc::unwrap_or_clone(switch) }.into())
+            }
+            Kind::Loop(repeat) => Kind::Loop(Loop { cell: self.place(&repeat.cell), ..repeat }),
+            Kind::Print(_)
+            | Kind::Move(_)
+            | Kind::Turn(_)
+            | Kind::Enter
+            | Kind::Leave
+            | Kind::Inspect(_) => kind,
+        }
     }
 
     /// Moves the pointer until only `rest` is owed.
@@ -63,8 +95,8 @@ impl Motion {
 /// What must be known of the blocks before they are rewritten.
 #[derive(Default)]
 struct Survey {
-    /// For each block in source order, whether it leaves the pointer where it was throughout.
-    is_fixed: Vec<bool>,
+    /// Whether each block leaves the pointer where it was throughout.
+    is_fixed: FxHashMap<Block, bool>,
     walked_axes: BTreeSet<Axis>,
     /// Axes are renumbered by turns, and differ between levels, so no axis can be left in debt.
     walks_everywhere: bool,
@@ -73,7 +105,7 @@ struct Survey {
 
 impl Survey {
     /// Returns whether the statements hold only fixed blocks, and their net motion.
-    fn block(&mut self, stmts: &[Stmt]) -> (bool, Motion) {
+    fn stmts(&mut self, stmts: &[Stmt]) -> (bool, Motion) {
         let (mut is_fixed, mut net) = (true, Motion::default());
         for stmt in stmts {
             match &stmt.kind {
@@ -85,35 +117,39 @@ impl Survey {
                 }
                 _ => {}
             }
-            if let Some(body) = stmt.block() {
-                let index = self.is_fixed.len();
-                self.is_fixed.push(false);
-                let (inside_is_fixed, motion) = self.block(body.stmts());
-                self.walked_axes.extend(motion.shift.parts().map(|part| part.0));
-                self.is_fixed[index] = inside_is_fixed && motion == Motion::default();
-                is_fixed &= self.is_fixed[index];
+            for body in stmt.blocks() {
+                is_fixed &= self.block(body);
             }
         }
         (is_fixed, net)
     }
+
+    fn block(&mut self, body: &Block) -> bool {
+        if let Some(&is_fixed) = self.is_fixed.get(body) {
+            return is_fixed;
+        }
+        let (inside_is_fixed, motion) = self.stmts(body.stmts());
+        self.walked_axes.extend(motion.shift.parts().map(|part| part.0));
+        let is_fixed = inside_is_fixed && motion == Motion::default();
+        self.is_fixed.insert(body.clone(), is_fixed);
+        is_fixed
+    }
 }
 
-struct Displacer<'a> {
-    machine: &'a Machine,
+struct Displacer {
     survey: Survey,
-    next_block: usize,
-    in_fixed_block: bool,
+    results: FxHashMap<(Block, Motion), Block>,
 }
 
-impl Displacer<'_> {
-    fn block(&mut self, stmts: Vec<Stmt>, owed: &mut Motion) -> Vec<Stmt> {
-        let mut out = Vec::new();
-        for Stmt { kind, at } in stmts {
-            let kind = match kind {
+impl Displacer {
+    fn stmts(&mut self, stmts: &[Stmt], owed: &mut Motion, is_fixed: bool) -> Vec<Stmt> {
+        let mut out = Vec::with_capacity(stmts.len());
+        for stmt in stmts {
+            match &stmt.kind {
                 Kind::Move(by) => {
-                    owed.shift = owed.place(&by);
-                    if self.owes_too_much(&owed.shift) {
-                        owed.pay(Motion::default(), at, &mut out);
+                    owed.shift = owed.place(by);
+                    if self.owes_too_much(&owed.shift, is_fixed) {
+                        owed.pay(Motion::default(), stmt.at, &mut out);
                     }
                     continue;
                 }
@@ -122,59 +158,41 @@ impl Displacer<'_> {
                     continue;
                 }
                 Kind::Enter | Kind::Leave | Kind::Inspect(_) => {
-                    owed.pay(Motion::default(), at, &mut out);
-                    kind
+                    owed.pay(Motion::default(), stmt.at, &mut out)
                 }
-                Kind::Assign(assignment) => {
-                    Kind::Assign(assignment.shifted(&owed.shift, owed.turn))
+                _ if stmt.blocks().all(|body| self.survey.is_fixed[body]) => {}
+                _ => {
+                    let Survey { walked_axes, walks_everywhere, .. } = &self.survey;
+                    let shift =
+                        owed.shift.only(|axis| !walks_everywhere && !walked_axes.contains(&axis));
+                    owed.pay(Motion { shift, turn: 0 }, stmt.at, &mut out);
                 }
-                Kind::Hold(value) => Kind::Hold(value.shifted(&owed.shift, owed.turn).into()),
-                Kind::Write(value) => Kind::Write(value.shifted(&owed.shift, owed.turn).into()),
-                Kind::Read(cell) => Kind::Read(owed.place(&cell)),
-                Kind::Print(_) => kind,
-                Kind::Guard(steps) => {
-                    let (x, y) = (owed.shift.on(0), owed.shift.on(1));
-                    let shift = |Step { to, at }| Step { to: [to[0] + x, to[1] + y], at };
-                    Kind::Guard(steps.into_iter().map(shift).collect())
-                }
-                Kind::If(test, body) => {
-                    let body = self.nested(body, owed, at, &mut out);
-                    Kind::If(test.shifted(&owed.shift, owed.turn).into(), body)
-                }
-                Kind::Loop(Loop { cell, tests_first, body }) => {
-                    let body = self.nested(body, owed, at, &mut out);
-                    Kind::Loop(Loop { cell: owed.place(&cell), tests_first, body })
-                }
-            };
-            out.push(kind.at(at));
+            }
+            let stmt = stmt.map_blocks(|body| self.block(body, owed, stmt.at));
+            out.push(owed.rename(stmt.kind).at(stmt.at));
         }
         out
     }
 
-    /// Pays into `out` what cannot be owed through `body`, and rewrites it.
-    fn nested(&mut self, body: Block, owed: &mut Motion, at: Pos, out: &mut Vec<Stmt>) -> Block {
-        let is_fixed = self.survey.is_fixed[self.next_block];
-        self.next_block += 1;
-        if !is_fixed {
-            let Survey { walked_axes, walks_everywhere, .. } = &self.survey;
-            let shift = owed.shift.only(|axis| !walks_everywhere && !walked_axes.contains(&axis));
-            owed.pay(Motion { shift, turn: 0 }, at, out);
+    fn block(&mut self, body: &Block, owed: &Motion, at: Pos) -> Block {
+        let place = (body.clone(), owed.clone());
+        if let Some(result) = self.results.get(&place) {
+            return result.clone();
         }
-        let was_fixed = std::mem::replace(&mut self.in_fixed_block, is_fixed);
         let mut owed_inside = owed.clone();
-        let mut stmts = self.block(body.into_stmts(), &mut owed_inside);
+        let mut stmts = self.stmts(body.stmts(), &mut owed_inside, self.survey.is_fixed[body]);
         owed_inside.pay(owed.clone(), at, &mut stmts);
-        self.in_fixed_block = was_fixed;
-        Block::new(self.machine, stmts)
+        let result = body.with(stmts);
+        self.results.insert(place, result.clone());
+        result
     }
 
-    fn owes_too_much(&self, shift: &Offset) -> bool {
+    fn owes_too_much(&self, shift: &Offset, is_fixed: bool) -> bool {
         let walked = &self.survey.walked_axes;
         let may_be_line = walked.len() <= 1 && !self.survey.walks_everywhere;
         let needs_window = !may_be_line && walked.len() <= MAX_WINDOW_AXES;
         let is_far = || Extent::around(shift).volume() > MAX_OWED_VOLUME.get() as u64;
-        shift.axis_count() > self.survey.max_owed_axes
-            || (needs_window && !self.in_fixed_block && is_far())
+        shift.axis_count() > self.survey.max_owed_axes || (needs_window && !is_fixed && is_far())
     }
 }
 

@@ -7,8 +7,13 @@
 //! Sound because an assignment is only put off past statements that cannot see memory, or whose
 //! operands are rewritten as if it had happened; [`Known`] vouches for the constants.
 
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
 use super::select;
-use crate::ir::{Assignment, Block, Expr, Kind, Known, Loop, Stmt};
+use crate::ir::{Assignment, Block, Expr, Kind, Known, Loop, Stmt, Switch};
 use crate::machine::Machine;
 use crate::source::Pos;
 use crate::tuning::Threshold;
@@ -18,27 +23,35 @@ const MAX_CELLS: Threshold = Threshold::new(24, 0..=4);
 /// A shallow fold runs again at each enclosing level, so what it lifts out of a block must be short.
 const MAX_LIFTED: Threshold = Threshold::new(64, 0..=2);
 
-pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
-    fold(machine, Known::at_start(), stmts, true).0
+pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+    fold(machine, Known::at_start(), stmts, Some(&mut Results::default())).0
 }
 
-/// Folds the statements given what is `known` before them, without looking inside their blocks.
-pub fn shallow(machine: &Machine, known: Known, stmts: Vec<Stmt>) -> Vec<Stmt> {
-    fold(machine, known, stmts, false).0
+/// Folds the statements with nothing known before them, and without looking inside their blocks.
+pub fn shallow(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+    fold(machine, Known::default(), stmts, None).0
 }
 
-fn fold(machine: &Machine, known: Known, stmts: Vec<Stmt>, is_deep: bool) -> (Vec<Stmt>, Known) {
-    let pending = Assignment::default();
-    let mut folder =
-        Folder { machine, is_deep, known, pending, pending_at: Pos(0), out: Vec::new() };
-    stmts.into_iter().for_each(|stmt| folder.push(stmt));
+/// What each block became, given what was known at its start, and what was known at its end.
+type Results = FxHashMap<(Block, Known), (Block, Known)>;
+
+fn fold(
+    machine: &Machine,
+    known: Known,
+    stmts: &[Stmt],
+    blocks: Option<&mut Results>,
+) -> (Vec<Stmt>, Known) {
+    let (pending, out) = (Assignment::default(), Vec::with_capacity(stmts.len()));
+    let mut folder = Folder { machine, blocks, known, pending, pending_at: Pos(0), out };
+    stmts.iter().for_each(|stmt| folder.push(stmt));
     folder.flush();
     (folder.out, folder.known)
 }
 
 struct Folder<'a> {
     machine: &'a Machine,
-    is_deep: bool,
+    /// `None` in a shallow fold.
+    blocks: Option<&'a mut Results>,
     /// What holds after `out`, before `pending`.
     known: Known,
     pending: Assignment,
@@ -47,17 +60,19 @@ struct Folder<'a> {
 }
 
 impl Folder<'_> {
-    fn push(&mut self, Stmt { kind, at }: Stmt) {
-        match kind {
-            Kind::Assign(assignment) => self.assign(&assignment, at),
-            Kind::Write(value) => self.write(&value, at),
+    fn push(&mut self, stmt: &Stmt) {
+        let at = stmt.at;
+        match &stmt.kind {
+            Kind::Assign(assignment) => self.assign(assignment, at),
+            Kind::Write(value) => self.write(value, at),
             Kind::Print(bytes) => self.print(bytes, at),
-            Kind::Guard(_) => self.out.push(kind.at(at)),
-            Kind::If(test, body) => self.branch(&test, body, at),
+            Kind::Guard(_) => self.out.push(stmt.clone()),
+            Kind::If(test, body) => self.branch(test, body, at),
+            Kind::Switch(switch) => self.switch(switch, at),
             Kind::Loop(repeat) => self.repeat(repeat, at),
             _ => {
                 self.flush();
-                self.emit(kind.at(at));
+                self.emit(stmt.clone());
             }
         }
     }
@@ -68,7 +83,15 @@ impl Folder<'_> {
     }
 
     fn assign(&mut self, assignment: &Assignment, at: Pos) {
-        let values: Option<Vec<_>> =
+        if self.pending.is_empty() {
+            let is_simplest =
+                assignment.iter().all(|(_, x)| !x.reads(|cell| self.known.get(cell).is_some()));
+            self.pending_at = at;
+            if is_simplest {
+                return self.pending = assignment.clone();
+            }
+        }
+        let values: Option<SmallVec<[_; 4]>> =
             assignment.iter().map(|(_, value)| self.current(value)).collect();
         let values = values.filter(|values| self.pending.len() + values.len() <= MAX_CELLS.get());
         let values = values.unwrap_or_else(|| {
@@ -88,56 +111,105 @@ impl Folder<'_> {
         };
         let mut bytes = Vec::new();
         self.machine.show(constant, &mut bytes);
-        self.print(bytes, at);
+        self.print(&bytes, at);
     }
 
-    fn print(&mut self, bytes: Vec<u8>, at: Pos) {
+    fn print(&mut self, bytes: &[u8], at: Pos) {
         match self.out.last_mut() {
             Some(Stmt { kind: Kind::Print(earlier), .. }) => earlier.extend(bytes),
-            _ => self.out.push(Kind::Print(bytes).at(at)),
+            _ => self.out.push(Kind::Print(bytes.into()).at(at)),
         }
     }
 
-    fn branch(&mut self, test: &Expr, body: Block, at: Pos) {
-        let may_lift = self.is_deep || body.stmts().len() <= MAX_LIFTED.get();
+    /// Takes in the statements of a block that is sure to run, if that may be done.
+    fn lift(&mut self, body: &Block) -> bool {
+        let may_lift = self.blocks.is_some() || body.stmts().len() <= MAX_LIFTED.get();
+        if may_lift {
+            body.stmts().iter().for_each(|stmt| self.push(stmt));
+        }
+        may_lift
+    }
+
+    fn branch(&mut self, test: &Rc<Expr>, body: &Block, at: Pos) {
         match self.current(test).and_then(|test| test.as_constant()) {
+            _ if body.is_empty() => return,
             Some(0) => return,
-            Some(_) if may_lift => {
-                return body.into_stmts().into_iter().for_each(|stmt| self.push(stmt));
-            }
+            Some(_) if self.lift(body) => return,
             _ => self.flush(),
         }
-        let test = self.known.simplify(test);
-        if self.is_deep {
-            let (body, taken) = fold(self.machine, self.known.clone(), body.into_stmts(), true);
-            if let Some(assignment) = select::without_branch(&test, &body, &self.known, false) {
-                return self.assign(&assignment, at);
-            }
-            self.known = self.known.after_if(&test, taken);
-            self.out
-                .extend((!body.is_empty()).then(|| Kind::when(self.machine, test, body).at(at)));
-        } else if !body.stmts().is_empty() {
-            self.emit(Kind::If(test.into(), body).at(at));
+        let test = match test.reads(|cell| self.known.get(cell).is_some()) {
+            true => Rc::new(self.known.simplify(test)),
+            false => test.clone(),
+        };
+        let Some((body, left)) = self.inside(body, None) else {
+            return self.emit(Kind::If(test, body.clone()).at(at));
+        };
+        let kind = Kind::If(test.clone(), body.clone());
+        if let Some(assignment) = select::without_branch(&kind, &self.known, false) {
+            return self.assign(&assignment, at);
+        }
+        if !body.is_empty() {
+            self.known.pass_if(&test, &body, &left);
+            self.out.push(kind.at(at));
         }
     }
 
-    fn repeat(&mut self, repeat: Loop, at: Pos) {
-        if repeat.tests_first
-            && self.current(&repeat.test(self.machine)).is_some_and(|x| x.is_zero())
-        {
+    fn switch(&mut self, switch: &Switch, at: Pos) {
+        match self.current(&switch.value).and_then(|value| value.as_constant()) {
+            Some(value) if self.lift(switch.block_for(value)) => return,
+            _ => self.flush(),
+        }
+        let value = self.known.simplify(&switch.value);
+        let mut folded = |body: &Block, zero: Option<Expr>| {
+            self.inside(body, zero.as_ref()).map_or_else(|| body.clone(), |result| result.0)
+        };
+        let otherwise = folded(&switch.otherwise, None);
+        let cases = switch
+            .cases
+            .iter()
+            .map(|(case, body)| (*case, folded(body, Some(value.differing_from(*case)))));
+        let switch = Switch { cases: cases.collect(), value, otherwise };
+        let kind = match switch.as_either() {
+            Some((test, then, otherwise)) => Kind::either(test, then.clone(), otherwise.clone()),
+            None => Kind::Switch(switch.into()),
+        };
+        self.emit(kind.at(at));
+    }
+
+    fn repeat(&mut self, repeat: &Loop, at: Pos) {
+        let start = self.current(&repeat.test(self.machine)).and_then(|test| test.as_constant());
+        if repeat.tests_first && start == Some(0) {
             return;
         }
         self.flush();
-        if !self.is_deep {
-            return self.emit(Kind::Loop(repeat).at(at));
-        }
         self.known = self.known.at_head(&repeat.body);
-        let (body, _) = fold(self.machine, self.known.clone(), repeat.body.into_stmts(), true);
-        self.known.set(&repeat.cell, Some(self.machine.stop));
-        self.out.push(Kind::Loop(Loop { body: Block::new(self.machine, body), ..repeat }).at(at));
+        let body =
+            self.inside(&repeat.body, None).map_or_else(|| repeat.body.clone(), |result| result.0);
+        self.known.set(&repeat.cell, Some(repeat.stop));
+        self.out.push(Kind::Loop(repeat.with_body(body)).at(at));
+    }
+
+    /// In a deep fold: the block, folded given that it starts here with `zero` zero, and what it leaves.
+    fn inside(&mut self, body: &Block, zero: Option<&Expr>) -> Option<(Block, Known)> {
+        let blocks = self.blocks.as_deref_mut()?;
+        let known = match zero {
+            Some(zero) => self.known.skipping(zero).bearing_on(body),
+            None => self.known.bearing_on(body),
+        };
+        let place = (body.clone(), known);
+        if let Some(result) = blocks.get(&place) {
+            return Some(result.clone());
+        }
+        let (stmts, left) = fold(self.machine, place.1.clone(), body.stmts(), Some(blocks));
+        let result = (body.with(stmts), left);
+        blocks.insert(place, result.clone());
+        Some(result)
     }
 
     fn flush(&mut self) {
+        if self.pending.is_empty() {
+            return;
+        }
         let mut pending = std::mem::take(&mut self.pending);
         let is_there = |cell: &_, value: &Expr| {
             value.as_constant().is_some_and(|x| self.known.get(cell) == Some(x))
@@ -149,7 +221,7 @@ impl Folder<'_> {
     }
 
     fn emit(&mut self, stmt: Stmt) {
-        self.known.step(self.machine, &stmt);
+        self.known.step(&stmt);
         self.out.push(stmt);
     }
 }
@@ -164,11 +236,11 @@ mod tests {
         let source = format!(",{}{}", "[-]+[>,.<".repeat(300), "[-]]".repeat(300));
         let mut longest = 0;
         walk(&program_after("loops", "b", &source).body, &mut |stmt, _| {
-            longest = longest.max(stmt.block().map_or(0, |body| body.stmts().len()));
+            longest = longest.max(stmt.blocks().map(|body| body.stmts().len()).sum());
         });
         assert!((1..100).contains(&longest), "{longest} statements");
         let folded = program_after("fold", "b", &source).body;
-        assert!(folded.iter().filter_map(Stmt::block).next().is_none());
+        assert!(!folded.iter().any(Stmt::has_blocks));
     }
 
     #[test]

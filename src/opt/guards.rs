@@ -12,13 +12,14 @@
 //! input, another check or a loop that might not end; and a check at the head of a loop that does
 //! not move gives the same answer on every trip.
 
+use super::rewrite::each_list;
 use crate::ir::{Atom, Block, Expr, Kind, Loop, Step, Stmt, walk};
 use crate::machine::Machine;
 
-pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
-    let Some(side) = machine.grid else { return stmts };
+pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+    let Some(side) = machine.grid else { return stmts.to_vec() };
     let mut whole_grid = Safe { low: [0; 2], high: [side - 1; 2] };
-    split(machine, whole_grid, hoist(machine, stmts, &mut whole_grid))
+    split(machine, whole_grid, &hoist(machine, stmts, &mut whole_grid))
 }
 
 /// A rectangle, relative to the pointer: no step that lands within these bounds leaves the grid.
@@ -54,11 +55,11 @@ impl Safe {
     }
 }
 
-fn hoist(machine: &Machine, stmts: Vec<Stmt>, safe: &mut Safe) -> Vec<Stmt> {
+fn hoist(machine: &Machine, stmts: &[Stmt], safe: &mut Safe) -> Vec<Stmt> {
     let mut out: Vec<Stmt> = Vec::with_capacity(stmts.len());
     // Assignments that a later check may yet overtake.
     let mut arithmetic = Vec::new();
-    for stmt in stmts {
+    for stmt in stmts.iter().cloned() {
         match stmt.kind {
             Kind::Assign(_) => arithmetic.push(stmt),
             Kind::Guard(mut steps) => {
@@ -72,7 +73,8 @@ fn hoist(machine: &Machine, stmts: Vec<Stmt>, safe: &mut Safe) -> Vec<Stmt> {
             _ => {
                 out.append(&mut arithmetic);
                 safe.pass(&stmt);
-                let stmt = stmt.map_block(machine, |body| hoist(machine, body, &mut safe.clone()));
+                let stmt = stmt
+                    .map_blocks(|body| body.with(hoist(machine, body.stmts(), &mut safe.clone())));
                 hoist_out_of_loop(machine, stmt, &mut out);
             }
         }
@@ -87,11 +89,11 @@ fn hoist_out_of_loop(machine: &Machine, stmt: Stmt, out: &mut Vec<Stmt>) {
     match stmt.kind {
         Kind::Loop(repeat) if !repeat.body.effects().moves && starts_with_guard(&repeat.body) => {
             let test = repeat.test(machine);
-            let mut guard = repeat.body.into_stmts();
-            let body = Block::new(machine, guard.split_off(1));
+            let mut guard = repeat.body.stmts().to_vec();
+            let body = Block::new(guard.split_off(1));
             guard.push(Kind::Loop(Loop { body, ..repeat }).at(stmt.at));
             match repeat.tests_first {
-                true => out.push(Kind::when(machine, test, guard).at(stmt.at)),
+                true => out.push(Kind::when(test, guard).at(stmt.at)),
                 false => out.append(&mut guard),
             }
         }
@@ -100,25 +102,24 @@ fn hoist_out_of_loop(machine: &Machine, stmt: Stmt, out: &mut Vec<Stmt>) {
 }
 
 /// Gives each fixed stretch with checks inside blocks a copy that has none.
-fn split(machine: &Machine, mut safe: Safe, stmts: Vec<Stmt>) -> Vec<Stmt> {
+fn split(machine: &Machine, mut safe: Safe, stmts: &[Stmt]) -> Vec<Stmt> {
     let mut out = Vec::with_capacity(stmts.len());
-    let mut stmts = stmts.into_iter().peekable();
+    let mut stmts = stmts.iter().cloned().peekable();
     while stmts.peek().is_some() {
         let stretch: Vec<Stmt> =
             std::iter::from_fn(|| stmts.next_if(|stmt| !stmt.moves())).collect();
-        let has_inner_guards =
-            |stmt: &Stmt| stmt.block().is_some_and(|body| body.effects().has_guards);
+        let has_inner_guards = |stmt: &Stmt| stmt.blocks().any(|body| body.effects().has_guards);
         if stretch.iter().any(has_inner_guards) {
             let (room, at) = (room_for(machine, safe, &stretch), stretch[0].at);
             let near_the_edge = Expr::constant(machine.ring, 1).minus(&room);
-            out.push(Kind::when(machine, room, unguarded(machine, stretch.clone())).at(at));
-            out.push(Kind::when(machine, near_the_edge, stretch).at(at));
+            out.push(Kind::when(room, unguarded(&stretch)).at(at));
+            out.push(Kind::when(near_the_edge, stretch).at(at));
         } else {
             out.extend(stretch);
         }
         if let Some(moving) = stmts.next() {
             safe.pass(&moving);
-            out.push(moving.map_block(machine, |body| split(machine, safe, body)));
+            out.push(moving.map_blocks(|body| body.with(split(machine, safe, body.stmts()))));
         }
     }
     out
@@ -141,9 +142,11 @@ fn room_for(machine: &Machine, safe: Safe, stretch: &[Stmt]) -> Expr {
     room
 }
 
-fn unguarded(machine: &Machine, mut stmts: Vec<Stmt>) -> Vec<Stmt> {
-    stmts.retain(|stmt| !matches!(stmt.kind, Kind::Guard(_)));
-    stmts.into_iter().map(|stmt| stmt.map_block(machine, |body| unguarded(machine, body))).collect()
+fn unguarded(stretch: &[Stmt]) -> Vec<Stmt> {
+    each_list(stretch, |mut stmts| {
+        stmts.retain(|stmt| !matches!(stmt.kind, Kind::Guard(_)));
+        stmts
+    })
 }
 
 #[cfg(test)]

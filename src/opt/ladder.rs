@@ -11,6 +11,7 @@
 //! to its stopping value or all of them, whichever is fewer; and what follows the last rung is behind
 //! the same test, which fails if the climb stopped early.
 
+use super::rewrite::{Results, Rewrite};
 use crate::ir::{Assignment, Expr, Function, Kind, Offset, Stmt};
 use crate::machine::Machine;
 use crate::tuning::Threshold;
@@ -19,27 +20,39 @@ const MIN_RUNGS: usize = 2;
 const MAX_RUNGS: Threshold = Threshold::new(64, 2..=3);
 const MAX_CELLS: Threshold = Threshold::new(8, 1..=3);
 
-pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
-    let mut out = Vec::with_capacity(stmts.len());
-    for stmt in stmts {
-        let mut rest = Some(stmt);
-        while let Some(stmt) = rest.take() {
-            match climb(&stmt) {
-                Some((assignment, rungs)) => {
-                    out.push(Kind::Assign(assignment).at(stmt.at));
-                    rest = (0..rungs).try_fold(stmt, |rung, _| above(rung));
+pub fn run(_: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+    Climber(Results::default()).stmts(stmts)
+}
+
+/// Goes from the outside in, so as to meet each ladder at its foot.
+struct Climber(Results);
+
+impl Rewrite for Climber {
+    fn results(&mut self) -> &mut Results {
+        &mut self.0
+    }
+
+    fn stmts(&mut self, stmts: &[Stmt]) -> Vec<Stmt> {
+        let mut out = Vec::with_capacity(stmts.len());
+        for stmt in stmts {
+            let mut rest = Some(stmt);
+            while let Some(stmt) = rest.take() {
+                match climb(stmt) {
+                    Some((assignment, rungs)) => {
+                        out.push(Kind::Assign(assignment).at(stmt.at));
+                        rest = (0..rungs).try_fold(stmt, |rung, _| above(rung));
+                    }
+                    None => out.push(self.inside(stmt)),
                 }
-                None => out.push(stmt.map_block(machine, |body| run(machine, body))),
             }
         }
+        out
     }
-    out
 }
 
 /// The if that follows a rung's assignment.
-fn above(rung: Stmt) -> Option<Stmt> {
-    let Kind::If(_, body) = rung.kind else { return None };
-    body.into_stmts().into_iter().nth(1)
+fn above(rung: &Stmt) -> Option<&Stmt> {
+    rung.blocks().next()?.stmts().get(1)
 }
 
 /// The effect of the ladder that starts at `stmt`, and its number of rungs.

@@ -10,7 +10,7 @@
 
 use std::collections::BTreeMap;
 
-use super::bottom_up;
+use super::rewrite::each_loop;
 use crate::ir::{Atom, Axis, Expr, Kind, Loop, Offset, Stmt};
 use crate::machine::Machine;
 use crate::tuning::Threshold;
@@ -18,17 +18,16 @@ use crate::tuning::Threshold;
 /// Bounds the length of the routes compared.
 const MAX_STMTS: Threshold = Threshold::new(256, 0..=8);
 
-pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
-    bottom_up(machine, stmts, &|stmt, out| {
-        let Kind::Loop(repeat) = &stmt.kind else { return out.push(stmt) };
-        let Some(trips) = trips(machine, repeat) else { return out.push(stmt) };
+pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+    each_loop(stmts, |repeat, at| {
+        let trips = trips(machine, repeat)?;
         let held = Expr::atom(machine.ring, Atom::Held);
         let scaled = repeat.body.stmts().iter().map(|stmt| match &stmt.kind {
             Kind::Assign(additions) => Kind::Assign(additions.repeated(&held)).at(stmt.at),
             _ => stmt.clone(),
         });
-        let body = [Kind::Hold(trips.into()).at(stmt.at)].into_iter().chain(scaled).collect();
-        out.push(Kind::when(machine, repeat.test(machine), body).at(stmt.at));
+        let body = [Kind::Hold(trips.into()).at(at)].into_iter().chain(scaled).collect();
+        Some(vec![Kind::when(repeat.test(machine), body).at(at)])
     })
 }
 

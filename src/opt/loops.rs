@@ -3,55 +3,70 @@
 //!
 //! The rules, and why each is sound, are in `once`, `solve` and `select`.
 
+use rustc_hash::FxHashMap;
+
+use super::rewrite::{Results, Rewrite};
 use super::{fold, once, select, solve};
 use crate::ir::{Kind, Known, Stmt};
 use crate::machine::Machine;
 
-pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
-    Simplifier { machine, makes_selects: false }.block(stmts)
+pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+    Simplifier::new(machine, false).stmts(stmts)
 }
 
-pub fn run_with_selects(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
-    Simplifier { machine, makes_selects: true }.block(stmts)
+pub fn run_with_selects(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+    Simplifier::new(machine, true).stmts(stmts)
 }
 
 struct Simplifier<'a> {
     machine: &'a Machine,
     makes_selects: bool,
+    blocks: Results,
+    simplified: FxHashMap<Kind, Kind>,
 }
 
-impl Simplifier<'_> {
-    fn block(&self, stmts: Vec<Stmt>) -> Vec<Stmt> {
+impl Rewrite for Simplifier<'_> {
+    fn results(&mut self) -> &mut Results {
+        &mut self.blocks
+    }
+
+    fn stmts(&mut self, stmts: &[Stmt]) -> Vec<Stmt> {
         let mut out = Vec::with_capacity(stmts.len());
         for stmt in stmts {
-            self.simplify(
-                stmt.map_block(self.machine, |body| self.fold(self.block(body))),
-                &mut out,
-            );
+            if !stmt.has_blocks() {
+                out.push(stmt.clone());
+            } else if let Some(kind) = self.simplified.get(&stmt.kind) {
+                out.push(kind.clone().at(stmt.at));
+            } else {
+                let inside = self.inside(stmt);
+                let kind = self.simplify(inside);
+                self.simplified.insert(stmt.kind.clone(), kind.clone());
+                out.push(kind.at(stmt.at));
+            }
         }
-        out
+        fold::shallow(self.machine, &out)
+    }
+}
+
+impl<'a> Simplifier<'a> {
+    fn new(machine: &'a Machine, makes_selects: bool) -> Self {
+        Self {
+            machine,
+            makes_selects,
+            blocks: Results::default(),
+            simplified: FxHashMap::default(),
+        }
     }
 
-    fn fold(&self, stmts: Vec<Stmt>) -> Vec<Stmt> {
-        fold::shallow(self.machine, Known::default(), stmts)
-    }
-
-    fn simplify(&self, Stmt { kind, at }: Stmt, out: &mut Vec<Stmt>) {
+    fn simplify(&self, Stmt { kind, at }: Stmt) -> Kind {
         let machine = self.machine;
         let kind = match kind {
-            Kind::Loop(repeat) if once::ends_at_once(machine, &repeat) => {
-                once::as_if(machine, repeat)
-            }
+            Kind::Loop(repeat) if once::ends_at_once(&repeat) => once::as_if(machine, repeat),
             Kind::Loop(repeat) => solve::solve(machine, &repeat, at).unwrap_or(Kind::Loop(repeat)),
             other => other,
         };
-        let branchless = match &kind {
-            Kind::If(test, body) => {
-                select::without_branch(test, body.stmts(), &Known::default(), self.makes_selects)
-            }
-            _ => None,
-        };
-        out.push(branchless.map_or(kind, Kind::Assign).at(at));
+        select::without_branch(&kind, &Known::default(), self.makes_selects)
+            .map_or(kind, Kind::Assign)
     }
 }
 

@@ -14,7 +14,9 @@ mod loops;
 mod once;
 mod paths;
 pub mod rehearse;
+mod rewrite;
 mod select;
+mod share;
 mod solve;
 mod walks;
 
@@ -30,20 +32,20 @@ pub struct Pass {
     pub name: &'static str,
     /// The lowest level that runs it.
     pub level: OptLevel,
-    run: fn(&Machine, Vec<Stmt>) -> Vec<Stmt>,
+    run: fn(&Machine, &[Stmt]) -> Vec<Stmt>,
 }
 
 impl Pass {
     const fn new(
         name: &'static str,
         level: OptLevel,
-        run: fn(&Machine, Vec<Stmt>) -> Vec<Stmt>,
+        run: fn(&Machine, &[Stmt]) -> Vec<Stmt>,
     ) -> Self {
         Self { name, level, run }
     }
 
     pub fn apply(&self, Program { machine, body }: Program) -> Program {
-        Program { machine, body: (self.run)(&machine, body) }
+        Program { machine, body: (self.run)(&machine, &body) }
     }
 }
 
@@ -74,24 +76,14 @@ pub const UNOBSERVED: &[Pass] = &[
     Pass::new("dead stores", OptLevel::Basic, dead_stores::run),
 ];
 
+/// Merges the lines of different places, so it is not for a debugger.
+pub const SHARE: &[Pass] = &[Pass::new("share", OptLevel::Basic, share::run)];
+
 pub fn apply(passes: &[Pass], program: Program, level: OptLevel) -> Program {
     passes
         .iter()
         .filter(|pass| pass.level <= level)
         .fold(program, |program, pass| pass.apply(program))
-}
-
-/// Offers every statement to `rewrite`, inner before outer, to be replaced by what it pushes.
-fn bottom_up(
-    machine: &Machine,
-    stmts: Vec<Stmt>,
-    rewrite: &impl Fn(Stmt, &mut Vec<Stmt>),
-) -> Vec<Stmt> {
-    let mut out = Vec::with_capacity(stmts.len());
-    for stmt in stmts {
-        rewrite(stmt.map_block(machine, |body| bottom_up(machine, body, rewrite)), &mut out);
-    }
-    out
 }
 
 #[cfg(test)]

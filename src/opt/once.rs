@@ -8,8 +8,8 @@
 use crate::ir::{Expr, Kind, Loop};
 use crate::machine::Machine;
 
-pub fn ends_at_once(machine: &Machine, repeat: &Loop) -> bool {
-    repeat.body.leaves().get(&repeat.cell) == Some(machine.stop)
+pub fn ends_at_once(repeat: &Loop) -> bool {
+    repeat.body.leaves().get(&repeat.cell) == Some(repeat.stop)
 }
 
 pub fn as_if(machine: &Machine, repeat: Loop) -> Kind {

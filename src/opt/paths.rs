@@ -1,7 +1,7 @@
 //! Lists the ways through a small loop body that bring the pointer back, each as the conditions
 //! under which it is taken and its effect. Inner loops are followed for at most one trip.
 
-use crate::ir::{Assignment, Atom, Expr, Kind, Loop, Offset, Stmt};
+use crate::ir::{Assignment, Atom, Block, Expr, Kind, Loop, Offset, Stmt};
 use crate::machine::Machine;
 use crate::tuning::Threshold;
 
@@ -64,6 +64,13 @@ impl Path {
                 let taken =
                     follow(machine, Vec::from_iter(self.testing(test, false)), body.stmts());
                 self.testing(test, true).into_iter().chain(taken).collect()
+            }
+            Kind::Switch(switch) => {
+                let Some((test, then, otherwise)) = switch.as_either() else { return Vec::new() };
+                let way = |is_zero, body: &Block| {
+                    follow(machine, Vec::from_iter(self.testing(&test, is_zero)), body.stmts())
+                };
+                [way(false, then), way(true, otherwise)].concat()
             }
             Kind::Loop(repeat @ Loop { tests_first: true, body, .. }) => {
                 let test = repeat.test(machine);
@@ -133,7 +140,7 @@ mod tests {
     #[test]
     fn a_branch_made_of_moves_gives_two_paths() {
         let program = program_after("fold", "b", ",>,>,>,<<<[->>+<[>-]>[->>+<]<<<]");
-        let body = program.body.last().and_then(Stmt::block).unwrap().stmts();
+        let body = program.body.last().unwrap().blocks().next().unwrap().stmts();
         let paths = balanced_paths(&program.machine, body);
         let effects: Vec<_> = paths.iter().map(|path| path.effect.to_string()).collect();
         assert_eq!(effects, ["[0] = [0] - 1, [4] = [4] + 1", "[0] = [0] - 1"]);

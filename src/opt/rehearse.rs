@@ -44,8 +44,7 @@ impl Rehearsal<'_> {
         }
         if ended && !evaluator.has_read {
             program.body = Vec::from_iter(print(evaluator.sent, Pos(0)));
-        } else if let Some(last_loop) =
-            program.body[..finished].iter().rposition(|s| s.block().is_some())
+        } else if let Some(last_loop) = program.body[..finished].iter().rposition(Stmt::has_blocks)
         {
             let start = &program.body[..=last_loop];
             if let Some(result) = self.result_of(program, start) {

@@ -8,22 +8,27 @@
 //! Sound because each change is split in two: a part that vanishes by itself when the test is zero,
 //! and the rest, which is multiplied by a flag that does.
 
-use crate::ir::{Assignment, Expr, Kind, Known, Stmt};
+use crate::ir::{Assignment, Block, Expr, Kind, Known, Stmt};
 use crate::tuning::Threshold;
 
 /// The most flagged work worth doing in vain.
 const MAX_FLAGGED_WEIGHT: Threshold = Threshold::new(6, 0..=3);
 const MAX_WEIGHT: Threshold = Threshold::new(48, 0..=8);
 
-/// `known` holds before the if. Unless `may_add_flags`, succeeds only if the branch was needless.
-pub fn without_branch(
-    test: &Expr,
-    body: &[Stmt],
-    known: &Known,
-    may_add_flags: bool,
-) -> Option<Assignment> {
-    let [Stmt { kind: Kind::Assign(body), .. }] = body else { return None };
-    let (result, flagged_weight) = flagged(test, body, known);
+/// `known` holds before the branch. Unless `may_add_flags`, succeeds only if it was needless.
+pub fn without_branch(branch: &Kind, known: &Known, may_add_flags: bool) -> Option<Assignment> {
+    let arithmetic = |body: &Block| match body.stmts() {
+        [Stmt { kind: Kind::Assign(assignment), .. }] => Some(assignment.clone()),
+        _ => None,
+    };
+    let (result, flagged_weight) = match branch {
+        Kind::If(test, body) => flagged(test, &arithmetic(body)?, known),
+        Kind::Switch(switch) => {
+            let (test, then, otherwise) = switch.as_either()?;
+            chosen(&test, &arithmetic(then)?, &arithmetic(otherwise)?)
+        }
+        _ => return None,
+    };
     let is_cheap =
         flagged_weight <= MAX_FLAGGED_WEIGHT.get() && result.weight() <= MAX_WEIGHT.get();
     (flagged_weight == 0 || (may_add_flags && is_cheap)).then_some(result)
@@ -36,8 +41,29 @@ pub fn flattened(stmts: &[Stmt]) -> Option<Assignment> {
         Kind::If(test, body) => {
             before.then(&flagged(test, &flattened(body.stmts())?, &Known::default()).0)
         }
+        Kind::Switch(switch) => {
+            let (test, then, otherwise) = switch.as_either()?;
+            before.then(&chosen(&test, &flattened(then.stmts())?, &flattened(otherwise.stmts())?).0)
+        }
         _ => None,
     })
+}
+
+/// Does `then` if the test is not zero, and `otherwise` if it is. Also returns the weight of what needed a flag.
+fn chosen(test: &Expr, then: &Assignment, otherwise: &Assignment) -> (Assignment, usize) {
+    let ring = test.ring;
+    let mut flagged_weight = 0;
+    let mut result = then.clone();
+    for (cell, _) in then.iter().chain(otherwise.iter().filter(|entry| !then.writes(entry.0))) {
+        let mut difference = otherwise.change(ring, cell).minus(&then.change(ring, cell));
+        if let Some((tested, root)) = test.root() {
+            difference = difference.with_cell(tested, root);
+        }
+        flagged_weight += usize::from(!difference.is_zero()) + difference.weight();
+        let usual = Expr::cell(ring, cell).plus(&then.change(ring, cell));
+        result.set(cell.clone(), usual.plus(&difference.times(&test.zero())));
+    }
+    (result, flagged_weight)
 }
 
 /// Also returns the weight of what needed a flag.

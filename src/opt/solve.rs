@@ -9,7 +9,7 @@
 //! or grows by the same amount.
 
 use super::{fold, select};
-use crate::ir::{Assignment, Expr, Function, Kind, Known, Loop, Offset};
+use crate::ir::{Assignment, Expr, Function, Kind, Loop, Offset};
 use crate::machine::Machine;
 use crate::source::Pos;
 use crate::tuning::Threshold;
@@ -44,8 +44,8 @@ pub fn solve(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Kind> {
         for (trip, body) in bodies.iter().enumerate().rev() {
             let is_certain = trip == 0 && !repeat.tests_first;
             let test = if is_certain { Expr::constant(machine.ring, 1) } else { test.clone() };
-            let stmts = fold::shallow(machine, Known::default(), vec![assign(body), kind.at(at)]);
-            kind = Kind::when(machine, test, stmts);
+            let stmts = fold::shallow(machine, &[assign(body), kind.at(at)]);
+            kind = Kind::when(test, stmts);
         }
         return Some(kind);
     }

@@ -8,7 +8,7 @@
 //! trip overwrites it without reading it, only the last trip's store matters, and it is made after
 //! the loop.
 
-use super::bottom_up;
+use super::rewrite::each_loop;
 use crate::ir::{Assignment, Block, Kind, Loop, Stmt};
 use crate::machine::Machine;
 use crate::source::Pos;
@@ -16,13 +16,9 @@ use crate::tuning::Threshold;
 
 const MAX_WEIGHT: Threshold = Threshold::new(32, 0..=6);
 
-pub fn run(machine: &Machine, stmts: Vec<Stmt>) -> Vec<Stmt> {
-    bottom_up(machine, stmts, &|stmt, out| {
-        let peeled = match &stmt.kind {
-            Kind::Loop(repeat) if repeat.tests_first => peel(machine, repeat, stmt.at),
-            _ => None,
-        };
-        out.push(peeled.unwrap_or(stmt));
+pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+    each_loop(stmts, |repeat, at| {
+        Some(vec![peel(machine, repeat, at).filter(|_| repeat.tests_first)?])
     })
 }
 
@@ -52,11 +48,11 @@ fn peel(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Stmt> {
         kept.retain(|cell, _| !sunk.writes(cell));
         Kind::Assign(kept).at(at)
     };
-    let body = Block::new(machine, vec![without_sunk(&later), step.clone()]);
-    let rest = Kind::Loop(Loop { cell: repeat.cell.clone(), tests_first: true, body }).at(at);
+    let body = Block::new(vec![without_sunk(&later), step.clone()]);
+    let rest = Kind::Loop(repeat.with_body(body)).at(at);
     let last = (!sunk.is_empty()).then(|| Kind::Assign(sunk.shifted(&-stride, 0)).at(at));
     let stmts = [without_sunk(first), step.clone(), rest].into_iter().chain(last).collect();
-    Some(Kind::when(machine, repeat.test(machine), stmts).at(at))
+    Some(Kind::when(repeat.test(machine), stmts).at(at))
 }
 
 #[cfg(test)]

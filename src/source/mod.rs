@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 /// A byte offset into the decoded text.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Pos(pub u32);
 
 impl Pos {
@@ -43,13 +43,9 @@ impl Source {
         Self { name: printable(name), text: decode::decode(bytes), landmarks: OnceLock::new() }
     }
 
-    /// The characters that may be commands: all but a first line that starts with `#!`.
-    pub fn characters(&self) -> impl Iterator<Item = (Pos, char)> + Clone {
-        let start = match self.text.starts_with("#!") {
-            true => self.line_around(Pos(0)).end,
-            false => 0,
-        };
-        self.text[start..].char_indices().map(move |(i, c)| (Pos((start + i) as u32), c))
+    /// Where commands may begin: after a first line that starts with `#!`.
+    pub fn code_start(&self) -> Pos {
+        Pos(if self.text.starts_with("#!") { self.line_around(Pos(0)).end as u32 } else { 0 })
     }
 
     pub fn char_at(&self, pos: Pos) -> Option<char> {
@@ -97,13 +93,16 @@ mod tests {
     #[test]
     fn columns_count_characters_on_long_lines() {
         let source = Source::new("", format!("a\r\nb\r{}]", "é".repeat(1000)).as_bytes());
-        let (last, _) = source.characters().last().unwrap();
+        let last = Pos(source.text.len() as u32 - 1);
         assert_eq!(source.locate(last).to_string(), "3:1001");
     }
 
     #[test]
     fn only_a_first_line_is_a_shebang() {
-        let text = |bytes| Source::new("", bytes).characters().map(|(_, c)| c).collect::<String>();
+        let text = |bytes| {
+            let source = Source::new("", bytes);
+            source.text[source.code_start().index()..].to_owned()
+        };
         assert_eq!(text(b"#!bfc -O0\r+"), "\n+");
         assert_eq!(text(b"#!bfc -O0"), "");
         assert_eq!(text(b"\n#!-"), "\n#!-");

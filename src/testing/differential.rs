@@ -12,6 +12,7 @@ use std::time::Duration;
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
+use tempfile::TempDir;
 
 use super::{Case, generate};
 use crate::eval::reference::{Outcome, Verdict};
@@ -143,15 +144,40 @@ fn compiled(case: &Case, options: &Options) -> Vec<u8> {
     case.tuning.during(|| crate::compile(case.source.as_bytes(), options)).unwrap().bytes
 }
 
-/// What gives the runtime the case's thresholds.
-fn runtime_flag(case: &Case) -> Option<String> {
-    let Tuning::Tiny(seed) = case.tuning else { return None };
-    Some(format!("-DBF_TINY={seed}"))
+/// Folders that each hold a `cc` which links a runtime with other tiny thresholds in place of bfc's own.
+/// Compiling one for each program would take most of the time.
+fn tiny_linkers(count: u32) -> Vec<TempDir> {
+    let script = r#"for word; do shift; case $word in */runtime.o) word=${0%/*}/tiny.o;; esac; set -- "$@" "$word"; done"#;
+    let make = |seed: u32| {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("tiny.c"), crate::backend::runtime::library()).unwrap();
+        // Written by a child, so that no thread here has the script open when another runs it.
+        let steps = format!(
+            "cc -std=c11 -O1 -DBF_TINY={seed} -c tiny.c; printf '#!/bin/sh\\n%s\\nexec cc \"$@\"' \"$0\" > cc; chmod +x cc"
+        );
+        assert!(
+            Command::new("sh")
+                .args(["-ec", &steps, script])
+                .current_dir(&folder)
+                .status()
+                .unwrap()
+                .success()
+        );
+        folder
+    };
+    (0..count).map(|i| make(setting("BFC_SEED", 0).wrapping_mul(count).wrapping_add(i))).collect()
 }
 
 fn compare_back_end(backend: Backend, stream: u8) {
-    for_programs_that_end(setting("BFC_EXECUTABLES", 200), stream, |case, expected, variant| {
-        let cc = runtime_flag(case).map_or(Vec::new(), |flag| vec!["cc".into(), flag.into()]);
+    let count = setting("BFC_EXECUTABLES", 200);
+    let linkers = tiny_linkers((count / 100).clamp(3, 24));
+    for_programs_that_end(count, stream, |case, expected, variant| {
+        let cc = match case.tuning {
+            Tuning::Real => Vec::new(),
+            Tuning::Tiny(seed) => {
+                vec![linkers[seed as usize % linkers.len()].path().join("cc").into()]
+            }
+        };
         let options = Options { backend: Some(backend), cc, ..varied(case, variant) };
         let folder = tempfile::tempdir().unwrap();
         let executable = folder.path().join("program");
@@ -203,7 +229,9 @@ fn emitted_c_is_clean_under_warnings_and_sanitizers() {
                 ["-DBF_CHECKED_LINE", "-DBF_STANDARD_C", "-UBF_CHECKED_LINE"]
                     [usize::from(variant % 3)],
             ]);
-            cc.args(runtime_flag(case));
+            if let Tuning::Tiny(seed) = case.tuning {
+                cc.arg(format!("-DBF_TINY={seed}"));
+            }
             let built =
                 cc.args(["program.c", "-o", "program"]).current_dir(&folder).output().unwrap();
             assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));

@@ -8,10 +8,11 @@ mod generate;
 use crate::dialect::{self, Token};
 use crate::eval::reference::{self, Outcome, Verdict};
 use crate::eval::{Evaluator, Halt};
-use crate::ir::{self, Detail, Program};
+use crate::ir::{self, Detail, Program, Repeats};
 use crate::machine::Machine;
 use crate::opt::{self, rehearse::Rehearsal};
 use crate::options::Options;
+use crate::pipeline;
 use crate::source::Source;
 use crate::tuning::Tuning;
 
@@ -59,9 +60,15 @@ impl Case {
 
     fn visit_stages(&self, mut visit: impl FnMut(&str, &Program) -> bool) {
         let Some(tokens) = self.tokens() else { return };
-        let mut program = ir::translate(self.machine(), &tokens, Detail::Runs);
+        let repeats = match pipeline::needs_positions(&self.machine(), &self.options) {
+            true => Repeats::default(),
+            false => Repeats::among(&tokens),
+        };
+        let mut program = ir::translate(self.machine(), &tokens, Detail::Runs, &repeats);
         let mut goes_on = visit("translate", &program);
-        for pass in opt::NORMALISE.iter().chain(opt::PASSES).chain(opt::UNOBSERVED) {
+        for pass in
+            opt::NORMALISE.iter().chain(opt::PASSES).chain(opt::UNOBSERVED).chain(opt::SHARE)
+        {
             if goes_on {
                 program = pass.apply(program);
                 goes_on = visit(pass.name, &program);

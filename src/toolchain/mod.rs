@@ -17,12 +17,12 @@ pub use target::Target;
 
 #[cfg(feature = "llvm")]
 use crate::backend::llvm::{self, Product};
-use crate::backend::{Unit, c, runtime};
+use crate::backend::{Unit, baseline, c, runtime};
 use crate::error::Error;
 use crate::limits::BASE_STACK_BYTES;
 use crate::lower::form::Module;
 use crate::lower::{LineChecks, Settings};
-use crate::options::{Backend, Cpu, Emit, Options};
+use crate::options::{Backend, Cpu, Emit, OptLevel, Options};
 
 const NATIVE_FLAG: &str = "-march=native";
 
@@ -56,9 +56,11 @@ impl<'a> Plan<'a> {
     }
 
     pub fn lowering(&self) -> Settings {
+        let has_baseline = self.has_baseline();
         let line_checks = match self.backend {
             // A debugger would stop at every fault on a guard page.
             _ if self.options.debug_info => LineChecks::Explicit,
+            _ if has_baseline => LineChecks::GuardPages,
             Backend::C => LineChecks::Portable,
             Backend::Llvm if self.target.has_guard_pages() => LineChecks::GuardPages,
             Backend::Llvm => LineChecks::Explicit,
@@ -74,9 +76,19 @@ impl<'a> Plan<'a> {
             line_checks,
             vector_bytes,
             max_memory: self.options.max_memory,
+            has_baseline,
             has_lines: self.options.debug_info,
             dumps_memory: self.options.dump_memory,
         }
+    }
+
+    /// Emitted text is all in one language, `-O0` is for seeing each command, and flags for the C compiler may
+    /// mean another machine or instrumented code.
+    fn has_baseline(&self) -> bool {
+        let Options { emit, debug_info, cc, .. } = self.options;
+        let is_wanted = *emit == Emit::Exe && !debug_info && self.options.level() > OptLevel::None;
+        let is_plain = || Cc::find(cc, &self.target).is_ok_and(|cc| cc.is_plain());
+        is_wanted && self.target.is_x86_64_elf() && (self.backend == Backend::Llvm || is_plain())
     }
 
     /// What `--cpu native` stands for here, in the words of whichever tool will act on it.
@@ -159,6 +171,9 @@ impl Build<'_> {
 
     fn object(&self, number: usize, unit: &Unit) -> Result<PathBuf, Error> {
         let stem = format!("unit{number}");
+        if self.module.has_baseline && !unit.is_hot {
+            return self.scratch.write(&format!("{stem}.o"), &baseline::object(self.module, unit)?);
+        }
         #[cfg(feature = "llvm")]
         if self.plan.backend == Backend::Llvm {
             let object =

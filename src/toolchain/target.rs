@@ -89,6 +89,13 @@ impl Target {
         self.machine.system == "windows"
     }
 
+    pub fn is_x86_64_elf(&self) -> bool {
+        let Triple { architecture, system, environment } = &self.machine;
+        architecture == "x86_64"
+            && (system == "linux" || system.ends_with("bsd"))
+            && !environment.ends_with("x32")
+    }
+
     pub fn has_guard_pages(&self) -> bool {
         !self.is_wasm() && !self.is_windows()
     }

@@ -142,6 +142,16 @@ impl Printer<'_> {
                     }
                     "}".into()
                 }
+                Op::Switch(value, cases, otherwise) => {
+                    let heading = format!("switch ({}) {{", self.exact(value));
+                    self.line(&heading);
+                    let labelled = cases.iter().map(|(case, ops)| (format!("case {case}u:"), ops));
+                    for (label, ops) in labelled.chain([("default:".into(), otherwise)]) {
+                        self.block(&label, ops);
+                        self.line("} break;");
+                    }
+                    "}".into()
+                }
                 Op::While(test, body) => {
                     let heading = format!("WHILE ({})", self.exact(test));
                     self.block(&heading, body);

@@ -95,6 +95,7 @@ impl<'c> Emitter<'_, 'c> {
                     }
                     self.resume_in(after);
                 }
+                Op::Switch(value, cases, otherwise) => self.switch(value, cases, otherwise)?,
                 Op::While(test, body) => {
                     let (head, after) = self.start_loop()?;
                     let inside = self.new_block();
@@ -119,6 +120,20 @@ impl<'c> Emitter<'_, 'c> {
                 Op::Break | Op::KeepOnLine => {}
             }
         }
+        Ok(())
+    }
+
+    fn switch(&self, value: &Value, cases: &[(u64, Vec<Op>)], otherwise: &[Op]) -> Built<()> {
+        let (value, default, after) = (self.int(value)?, self.new_block(), self.new_block());
+        let target =
+            |(case, _): &(u64, _)| (value.get_type().const_int(*case, false), self.new_block());
+        let targets: Vec<_> = cases.iter().map(target).collect();
+        self.builder.build_switch(value, default, &targets)?;
+        for ((_, ops), (_, block)) in cases.iter().zip(targets) {
+            self.arm(block, ops, None, after)?;
+        }
+        self.arm(default, otherwise, None, after)?;
+        self.resume_in(after);
         Ok(())
     }
 

@@ -1,0 +1,106 @@
+//! The body of a loop or of a branch.
+//!
+//! Programs written by other compilers repeat a few macros many times, so equal bodies are one block,
+//! and a pass works on each block once.
+
+use std::cell::{Cell, OnceCell};
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+use super::{Effects, Kind, Known, Stmt};
+
+/// Statements, with a summary that spares passes from looking inside. Blocks compare by identity.
+#[derive(Clone)]
+pub struct Block(Rc<Contents>);
+
+struct Contents {
+    stmts: Box<[Stmt]>,
+    /// These two are worked out when first asked for, as most passes look at few blocks.
+    effects: OnceCell<Effects>,
+    leaves: OnceCell<Known>,
+    counts: Cell<Counts>,
+}
+
+/// What the rehearsal saw of a block, in all its places together.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Counts {
+    /// Times that its statement was reached.
+    pub reached: u32,
+    /// Times that it then ran at least once, and at least four times.
+    pub entered: u32,
+    pub lasted: u32,
+    /// Times that it ran.
+    pub runs: u32,
+}
+
+impl Block {
+    pub fn new(stmts: Vec<Stmt>) -> Self {
+        let (effects, leaves, counts) = Default::default();
+        Self(Rc::new(Contents { stmts: stmts.into(), effects, leaves, counts }))
+    }
+
+    /// The block that takes this one's place: itself, with its summary, if nothing has changed.
+    pub fn with(&self, stmts: Vec<Stmt>) -> Self {
+        if stmts == self.stmts() { self.clone() } else { Self::new(stmts) }
+    }
+
+    pub fn stmts(&self) -> &[Stmt] {
+        &self.0.stmts
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.stmts().is_empty()
+    }
+
+    pub fn effects(&self) -> &Effects {
+        self.0.effects.get_or_init(|| Effects::of(self.stmts()))
+    }
+
+    /// What holds at its end, whatever held at its start.
+    pub fn leaves(&self) -> &Known {
+        self.0.leaves.get_or_init(|| Known::left_by(self.stmts()))
+    }
+
+    pub fn counts(&self) -> &Cell<Counts> {
+        &self.0.counts
+    }
+}
+
+impl PartialEq for Block {
+    fn eq(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Block {}
+
+impl Hash for Block {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        Rc::as_ptr(&self.0).hash(hasher);
+    }
+}
+
+/// Visits the statements and those of each distinct block within, outer before inner, with the number
+/// of loops around the block's first place.
+pub fn walk<'a>(stmts: &'a [Stmt], visit: &mut impl FnMut(&'a Stmt, usize)) {
+    descend(stmts, 0, &mut FxHashSet::default(), visit);
+}
+
+fn descend<'a>(
+    stmts: &'a [Stmt],
+    depth: usize,
+    seen: &mut FxHashSet<&'a Block>,
+    visit: &mut impl FnMut(&'a Stmt, usize),
+) {
+    for stmt in stmts {
+        visit(stmt, depth);
+        let depth = depth + usize::from(matches!(stmt.kind, Kind::Loop(_)));
+        for block in stmt.blocks() {
+            if seen.insert(block) {
+                descend(block.stmts(), depth, seen, visit);
+            }
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! Decides which blocks are worth optimising, and which stand in more than one place.
+//!
+//! Optimising takes about a thousand times as long as the baseline generator, and most of a large program
+//! hardly runs. So blocks are ranked by how often the rehearsal ran them, and taken until a budget is spent.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Settings;
+use crate::ir::{Block, Kind, Stmt, walk};
+use crate::options::OptLevel;
+use crate::tuning::Threshold;
+
+/// A program up to this size is optimised whole. The alternative is the baseline generator where there is
+/// one, and otherwise level 0, whose code is several times slower.
+const WHOLE_SIZE: Threshold = Threshold::new(4_000, 0..=40);
+const WHOLE_SIZE_WITH_BASELINE: Threshold = Threshold::new(800, 0..=40);
+const HOT_BUDGET: Threshold = Threshold::new(40_000, 0..=60);
+const HOT_BUDGET_WITH_BASELINE: Threshold = Threshold::new(1_000, 0..=60);
+
+/// A block up to this size costs less to write again than to call.
+const MAX_COPIED_SIZE: Threshold = Threshold::new(24, 0..=4);
+/// The rehearsal's work in a block, below which it counts as never having run.
+const MIN_WORK: Threshold = Threshold::new(2_000, 0..=8);
+
+/// What a loop that the rehearsal never reached is taken to multiply frequency by, and up to what depth.
+const GUESSED_TRIPS: u32 = 4;
+const MAX_GUESSED_DEPTH: usize = 5;
+
+#[derive(Default)]
+pub struct Heat {
+    /// If so, every block is hot and none is shared.
+    pub is_whole: bool,
+    hot: FxHashSet<Block>,
+    shared: FxHashSet<Block>,
+}
+
+impl Heat {
+    pub fn of(program: &[Stmt], settings: &Settings) -> Self {
+        let (whole_size, budget) = match settings.has_baseline {
+            true => (WHOLE_SIZE_WITH_BASELINE, HOT_BUDGET_WITH_BASELINE),
+            false => (WHOLE_SIZE, HOT_BUDGET),
+        };
+        if settings.level == OptLevel::None {
+            return Self::default();
+        }
+        if program.iter().map(Stmt::size).sum::<usize>() <= whole_size.get() {
+            return Self { is_whole: true, ..Self::default() };
+        }
+
+        let mut heat = Self::default();
+        let mut frequencies: FxHashMap<&Block, u32> = FxHashMap::default();
+        let mut blocks = Vec::new();
+        walk(program, &mut |stmt, depth| {
+            let depth = depth + usize::from(matches!(stmt.kind, Kind::Loop(_)));
+            for block in stmt.blocks() {
+                match frequencies.insert(block, frequency(block, depth, settings)) {
+                    Some(_) => _ = heat.shared.insert(block.clone()),
+                    None => blocks.push(block),
+                }
+            }
+        });
+        blocks.retain(|block| frequencies[block] > 1);
+        blocks.sort_by_key(|block| std::cmp::Reverse(frequencies[block]));
+        let mut budget = budget.get();
+        for block in blocks {
+            if let Some(left) = budget.checked_sub(cost(block)) {
+                heat.hot.insert(block.clone());
+                budget = left;
+            }
+        }
+        heat
+    }
+
+    pub fn is_hot(&self, block: &Block) -> bool {
+        self.is_whole || self.hot.contains(block)
+    }
+
+    pub fn is_shared(&self, block: &Block) -> bool {
+        self.shared.contains(block)
+    }
+}
+
+pub fn is_small(block: &Block) -> bool {
+    block.effects().size <= MAX_COPIED_SIZE.get()
+}
+
+/// How often a block runs, as measured or guessed. The baseline's code is too good to replace on a guess.
+fn frequency(block: &Block, depth: usize, settings: &Settings) -> u32 {
+    let counts = block.counts().get();
+    match settings.has_baseline {
+        true if (counts.runs as usize).saturating_mul(cost(block)) < MIN_WORK.get() => 0,
+        false if counts.reached == 0 => GUESSED_TRIPS.pow(depth.min(MAX_GUESSED_DEPTH) as u32),
+        _ => counts.runs,
+    }
+}
+
+/// What optimising a block takes, with the small blocks that are written inside it.
+fn cost(block: &Block) -> usize {
+    let mut cost = 2;
+    for stmt in block.stmts() {
+        cost += stmt.own_size();
+        cost += stmt
+            .blocks()
+            .filter(|inner| is_small(inner))
+            .map(|inner| inner.effects().size)
+            .sum::<usize>();
+    }
+    cost
+}
