@@ -32,6 +32,7 @@ mod opt;
 mod options;
 mod pipeline;
 mod source;
+mod stopwatch;
 #[cfg(any(test, fuzzing))]
 mod testing;
 mod text;

@@ -5,9 +5,10 @@ use crate::dialect::{self, Token};
 use crate::error::Error;
 use crate::ir::{self, Detail, Inspection, Kind, Program, Repeats};
 use crate::machine::Machine;
-use crate::opt::rehearse::{self, Rehearsal};
+use crate::opt::rehearse::Rehearsal;
 use crate::options::{Emit, OptLevel, Options};
 use crate::source::{Pos, Source};
+use crate::stopwatch::timed;
 use crate::toolchain::Plan;
 use crate::{limits, lint, lower, opt};
 
@@ -36,13 +37,14 @@ pub fn compile_vetted(
 ) -> Result<Compiled, Error> {
     on_deep_stack(bytes, || {
         let plan = Plan::new(options)?;
-        let Analysis { source, tokens, program, warnings } = analyse(bytes, options)?;
+        let Analysis { source, tokens, program, warnings } =
+            timed("read", || analyse(bytes, options))?;
         vet(&warnings)?;
         let program = optimise(program, tokens, options);
         if options.emit == Emit::Ir {
             return Ok(Compiled { bytes: program.to_string().into_bytes(), warnings });
         }
-        let module = lower::lower(&program, &source, plan.lowering());
+        let module = timed("lower", || lower::lower(&program, &source, plan.lowering()));
         drop(program);
         Ok(Compiled { bytes: plan.produce(&module, &source.name)?, warnings })
     })
@@ -138,12 +140,9 @@ fn optimise(normalised: Program, tokens: Vec<Token>, options: &Options) -> Progr
     }
     if level == OptLevel::Full {
         let max_memory = options.precompute.then_some(options.max_memory);
-        Rehearsal {
-            input: options.profile_input.as_deref(),
-            budget: rehearse::BUDGET.get() as u64,
-            max_memory,
-        }
-        .run(&mut program);
+        timed("rehearse", || {
+            Rehearsal::new(options.profile_input.as_deref(), max_memory).run(&mut program)
+        });
     }
     program
 }

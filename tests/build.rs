@@ -86,12 +86,11 @@ fn no_precompute_keeps_the_work_in_the_executable() {
 #[test]
 fn profile_input_weighs_branches_and_is_not_taken_for_the_input() {
     let sandbox = Sandbox::new();
-    sandbox.write("typical", "x".repeat(100)).write("program.b", CAT);
+    sandbox.write("typical", "x\0".repeat(100)).write("program.b", ",[>,[.[-]]<,]");
     let c = |flags: &str| sandbox.bfc(&format!("build program.b --emit c -o - {flags}")).succeeds();
-    assert!(
-        c("--profile-input typical").contains("ODDS(p[0] != 0, 98)")
-            && !c("").contains("ODDS(p[0]")
-    );
+    assert!(c("--profile-input typical").contains("ODDS(p[1] != 0, 2)"));
+    // Made-up input has no zeros.
+    assert!(c("").contains("ODDS(p[1] != 0, 98)"));
     assert_eq!(sandbox.build("b", CAT, "--profile-input typical").run("other").succeeds(), "other");
 }
 

@@ -41,6 +41,12 @@ fn without_precomputation() {
 
 #[test]
 #[ignore = "needs BFC_CORPUS"]
+fn the_output_of_other_compilers() {
+    check("generated", "");
+}
+
+#[test]
+#[ignore = "needs BFC_CORPUS"]
 fn a_game_shows_its_prompt_before_it_waits() {
     let folder = std::env::var_os("BFC_CORPUS").expect("BFC_CORPUS names the corpus folder");
     let game = corpus::rows(folder.as_ref(), "check")

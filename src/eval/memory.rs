@@ -1,4 +1,4 @@
-//! The evaluator's memory: a tree of tapes, each a sparse set of dense rows along axis 0.
+//! The evaluator's memory: a tree of tapes, each a sparse set of rows along axis 0, which are made of pages.
 
 use std::collections::BTreeMap;
 
@@ -24,6 +24,7 @@ pub struct Memory {
     /// Every tape by its number; the current one's entry is stale.
     tapes: Vec<Tape>,
     rows: Vec<Row>,
+    cells: Vec<u64>,
     row_numbers: BTreeMap<(usize, Across), usize>,
     /// The tape within each cell, by row and place in the row.
     inner_tapes: BTreeMap<(usize, i64), usize>,
@@ -46,8 +47,20 @@ struct Tape {
 
 #[derive(Default)]
 struct Row {
-    start: i64,
-    cells: Vec<u64>,
+    first_page: i64,
+    /// Where each page starts among the cells. Those that were never written share the first, which is blank.
+    pages: Vec<u32>,
+}
+
+const PAGE_BITS: u32 = 5;
+const PAGE_CELLS: usize = 1 << PAGE_BITS;
+
+impl Row {
+    #[inline(always)]
+    fn index(&self, along: i64) -> usize {
+        let page = self.pages.get(((along >> PAGE_BITS) - self.first_page) as usize);
+        page.map_or(0, |&start| start as usize) + along as usize % PAGE_CELLS
+    }
 }
 
 impl Memory {
@@ -57,6 +70,7 @@ impl Memory {
             tape: Tape::default(),
             tapes: Vec::new(),
             rows: Vec::new(),
+            cells: vec![0; PAGE_CELLS],
             row_numbers: BTreeMap::new(),
             inner_tapes: BTreeMap::new(),
             work: 0,
@@ -78,19 +92,20 @@ impl Memory {
     #[inline(always)]
     pub fn get(&mut self, cell: &Offset) -> u64 {
         let (row, along) = self.locate(cell);
-        let row = &self.rows[row];
-        row.cells.get((along - row.start) as usize).copied().unwrap_or(0)
+        self.cells[self.rows[row].index(along)]
     }
 
     #[inline(always)]
     pub fn set(&mut self, cell: &Offset, value: u64) {
         let (row, along) = self.locate(cell);
-        let is_outside = (along - self.rows[row].start) as usize >= self.rows[row].cells.len();
-        if is_outside && !self.grow_row(row, along) {
-            return;
+        let mut index = self.rows[row].index(along);
+        if index < PAGE_CELLS {
+            if value == 0 || !self.add_page(row, along >> PAGE_BITS) {
+                return;
+            }
+            index = self.rows[row].index(along);
         }
-        let row = &mut self.rows[row];
-        let old = std::mem::replace(&mut row.cells[(along - row.start) as usize], value);
+        let old = std::mem::replace(&mut self.cells[index], value);
         self.tape.filled += i64::from(value != 0) - i64::from(old != 0);
     }
 
@@ -138,7 +153,7 @@ impl Memory {
     /// Roughly the memory that an executable would have used by now.
     pub fn bytes(&self) -> u64 {
         let cell_bytes = u64::from(self.ring.bits() / 8);
-        self.rows.iter().map(|row| 64 + row.cells.len() as u64 * cell_bytes).sum()
+        self.rows.iter().map(|row| 64 + (row.pages.len() * PAGE_CELLS) as u64 * cell_bytes).sum()
     }
 
     /// The pointer and the nonzero cells, from the origin; `None` unless there is just one tape, it
@@ -157,9 +172,14 @@ impl Memory {
         }
         let mut cells = Vec::new();
         for ((_, across), &row) in &self.row_numbers {
-            let Row { start, cells: values } = &self.rows[row];
-            for (along, &value) in (*start..).zip(values).filter(|(_, value)| **value != 0) {
-                cells.push((offset(along, across)?, value));
+            let Row { first_page, pages } = &self.rows[row];
+            for (page, &start) in (*first_page..).zip(pages).filter(|(_, start)| **start != 0) {
+                let values = &self.cells[start as usize..][..PAGE_CELLS];
+                for (along, &value) in
+                    (page << PAGE_BITS..).zip(values).filter(|(_, value)| **value != 0)
+                {
+                    cells.push((offset(along, across)?, value));
+                }
             }
         }
         Some((offset(self.tape.along, &self.tape.across)?, cells))
@@ -223,22 +243,27 @@ impl Memory {
         self.tapes[number] = left;
     }
 
-    /// Makes the row hold `along`, at least doubling it. Returns false if there is no room.
+    /// Returns false if there is no room.
     #[cold]
-    fn grow_row(&mut self, number: usize, along: i64) -> bool {
-        let length = self.rows[number].cells.len() as i64;
-        let start = if length == 0 { along } else { self.rows[number].start };
-        let missing = if along < start { start - along } else { along + 1 - start - length };
-        let added = missing.max(length) as usize;
-        self.charge(added.saturating_mul(size_of::<u64>()));
+    fn add_page(&mut self, number: usize, page: i64) -> bool {
+        let length = self.rows[number].pages.len() as i64;
+        let first = if length == 0 { page } else { self.rows[number].first_page };
+        let missing = (first - page).max(page + 1 - first - length);
+        // A list of pages that has to grow at least doubles.
+        let added = if missing > 0 { missing.max(length) as usize } else { 0 };
+        self.charge(
+            added.saturating_mul(size_of::<u32>()).saturating_add(PAGE_CELLS * size_of::<u64>()),
+        );
         if self.is_exhausted() {
             return false;
         }
-        self.work += added as u64;
+        self.work += (added / 4 + PAGE_CELLS) as u64;
         let row = &mut self.rows[number];
-        let place = if along < start { 0 } else { row.cells.len() };
-        row.cells.splice(place..place, std::iter::repeat_n(0, added));
-        row.start = if along < start { start - added as i64 } else { start };
+        let place = if page < first { 0 } else { row.pages.len() };
+        row.pages.splice(place..place, std::iter::repeat_n(0, added));
+        row.first_page = if page < first { first - added as i64 } else { first };
+        row.pages[(page - row.first_page) as usize] = self.cells.len() as u32;
+        self.cells.extend([0; PAGE_CELLS]);
         true
     }
 }

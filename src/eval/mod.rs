@@ -28,6 +28,8 @@ pub struct Evaluator<'a> {
     reader: Option<Reader<'a>>,
     /// In units of about one cell access.
     budget: u64,
+    /// What is left from the first read on, if that is to be a budget of its own.
+    pub budget_after_reading: Option<u64>,
     held: u64,
     values: Vec<u64>,
     pub memory: Memory,
@@ -42,6 +44,7 @@ impl<'a> Evaluator<'a> {
             machine,
             reader: input.map(|bytes| Reader::new(machine, bytes)),
             budget,
+            budget_after_reading: None,
             held: 0,
             values: Vec::new(),
             memory: Memory::new(machine.ring),
@@ -70,6 +73,9 @@ impl<'a> Evaluator<'a> {
             Kind::Hold(value) => self.held = self.value(value),
             Kind::Read(cell) => {
                 self.has_read = true;
+                if let Some(left) = self.budget_after_reading.take() {
+                    self.budget = self.memory.work + left;
+                }
                 if let Some(value) = self.reader.as_mut().ok_or(Halt::NeedsRuntime)?.read() {
                     self.memory.set(cell, value);
                 }

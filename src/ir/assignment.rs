@@ -105,6 +105,11 @@ impl Assignment {
         self.get(cell).map_or(Expr::constant(ring, 0), |value| value.minus(&Expr::cell(ring, cell)))
     }
 
+    /// How much it adds to `value`, if that is a constant.
+    pub fn drift(&self, value: &Expr) -> Option<u64> {
+        self.apply(value)?.minus(value).as_constant()
+    }
+
     /// Whether `value` reads none of the cells assigned.
     pub fn preserves(&self, value: &Expr) -> bool {
         !value.reads(|cell| self.writes(cell))

@@ -21,6 +21,7 @@ struct Contents {
     effects: OnceCell<Effects>,
     leaves: OnceCell<Known>,
     counts: Cell<Counts>,
+    is_final: bool,
 }
 
 /// What the rehearsal saw of a block, in all its places together.
@@ -37,13 +38,26 @@ pub struct Counts {
 
 impl Block {
     pub fn new(stmts: Vec<Stmt>) -> Self {
+        Self::made(stmts, false)
+    }
+
+    /// A block that is not expected to run, and is not worth the time of folding again.
+    pub fn new_final(stmts: Vec<Stmt>) -> Self {
+        Self::made(stmts, true)
+    }
+
+    fn made(stmts: Vec<Stmt>, is_final: bool) -> Self {
         let (effects, leaves, counts) = Default::default();
-        Self(Rc::new(Contents { stmts: stmts.into(), effects, leaves, counts }))
+        Self(Rc::new(Contents { stmts: stmts.into(), effects, leaves, counts, is_final }))
     }
 
     /// The block that takes this one's place: itself, with its summary, if nothing has changed.
     pub fn with(&self, stmts: Vec<Stmt>) -> Self {
-        if stmts == self.stmts() { self.clone() } else { Self::new(stmts) }
+        if stmts == self.stmts() { self.clone() } else { Self::made(stmts, self.is_final()) }
+    }
+
+    pub fn is_final(&self) -> bool {
+        self.0.is_final
     }
 
     pub fn stmts(&self) -> &[Stmt] {

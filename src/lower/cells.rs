@@ -39,7 +39,7 @@ fn added_to(cell: &Offset, value: &Expr) -> Option<Expr> {
 
 impl Lowerer<'_> {
     pub(super) fn load(&mut self, cell: &Offset) -> Value {
-        self.place(cell).get()
+        find(&self.relayed, cell).map_or_else(|| self.place(cell).get(), Var::get)
     }
 
     pub(super) fn store(&mut self, cell: &Offset, value: Value) {

@@ -3,6 +3,7 @@
 use super::Lowerer;
 use super::form::{Comparison, Op, Value};
 use super::functions::Piece;
+use super::relay::Relay;
 use super::storage::Storage;
 use crate::ir::{Atom, Block, Counts, Expr, Kind, Known, Loop, Stmt, Switch};
 use crate::options::OptLevel;
@@ -136,7 +137,13 @@ impl Lowerer<'_> {
 
     /// The first test stays here even if the trips have a function, so that a skipped loop costs no call.
     pub(super) fn repeat(&mut self, repeat: &Loop, at: Pos) {
-        let Some(is_hot) = self.function_heat(repeat) else { return self.repeat_here(repeat, at) };
+        let Some(is_hot) = self.function_heat(repeat) else {
+            return self.repeat_here(
+                repeat,
+                self.draft.is_hot && self.heat.is_hot(&repeat.body),
+                at,
+            );
+        };
         let Counts { reached, entered, .. } = repeat.body.counts().get();
         let first_test = self.continues(repeat).odds(percent(entered, reached));
         // A scan must test first to be known as one.
@@ -144,7 +151,7 @@ impl Lowerer<'_> {
         let call = self.nested(|this| {
             this.call_piece(Piece::Trips(repeat.clone()), is_hot, at, |this| {
                 this.forget_statement();
-                this.repeat_here(&trips, at);
+                this.repeat_here(&trips, is_hot, at);
             });
         });
         match repeat.tests_first {
@@ -159,56 +166,56 @@ impl Lowerer<'_> {
         if self.stands_apart(body) {
             return Some(is_hot);
         }
-        if self.draft.is_hot || !self.promoted.is_empty() {
+        if (self.draft.is_hot && is_hot) || !self.promoted.is_empty() {
             return None;
         }
-        let Counts { entered, runs, .. } = body.counts().get();
-        let work = (runs as usize).saturating_mul(body.effects().size + 2);
-        let is_worth_a_call = work >= MIN_WORK_PER_CALL.get() * entered as usize;
-        if is_hot || !is_worth_a_call {
-            return (is_hot && is_worth_a_call).then_some(true);
+        // The rehearsal sees only the start of a run, where scans are short.
+        if self.scan_plan(repeat).is_none() {
+            let Counts { entered, runs, .. } = body.counts().get();
+            let work = (runs as usize).saturating_mul(body.effects().size + 2);
+            return (is_hot && work >= MIN_WORK_PER_CALL.get() * entered as usize).then_some(true);
         }
-        if self.has_function_for(Piece::Trips(repeat.clone())) {
+        if is_hot || self.has_function_for(Piece::Trips(repeat.clone())) {
             return Some(true);
         }
-        let is_long_scan =
-            self.scan_functions < MAX_SCAN_FUNCTIONS.get() && self.scan_plan(repeat).is_some();
-        self.scan_functions += usize::from(is_long_scan);
-        is_long_scan.then_some(true)
+        self.scan_functions += 1;
+        (self.scan_functions <= MAX_SCAN_FUNCTIONS.get()).then_some(true)
     }
 
-    fn repeat_here(&mut self, repeat: &Loop, at: Pos) {
-        if let Some(plan) = self.scan_plan(repeat).filter(|_| self.draft.is_hot) {
+    fn repeat_here(&mut self, repeat: &Loop, is_hot: bool, at: Pos) {
+        if let Some(plan) = self.scan_plan(repeat).filter(|_| is_hot) {
             return self.scan(repeat, plan);
         }
         let Counts { reached, entered, runs, .. } = repeat.body.counts().get();
         let effects = repeat.body.effects();
         let (enters, goes_on) = (percent(entered, reached), percent(runs - entered, runs));
-        let copies = self.copies_of(repeat);
+        let copies = if is_hot { self.copies_of(repeat) } else { 1 };
         let sweep = self.as_sweep(repeat).filter(|_| copies == COPIES);
         let copies = if sweep.is_some() { TRIPS_BEFORE_SWEEP } else { copies };
-        let is_plain =
-            copies == 1 && enters.is_none() && self.promotable(effects, &repeat.cell).is_none();
-        if repeat.tests_first && is_plain {
-            let (test, trip) = (self.continues(repeat).odds(goes_on), self.trip(repeat, at));
+        let relay = self.as_relay(repeat).filter(|_| sweep.is_none());
+        let has_variables = relay.is_some() || self.promotable(effects, &repeat.cell).is_some();
+        if repeat.tests_first && copies == 1 && enters.is_none() && !has_variables {
+            let (test, trip) = (self.continues(repeat).odds(goes_on), self.trip(repeat, None, at));
             return self.emit(Op::While(test, trip));
         }
         let first_test = self.continues(repeat).odds(enters);
-        let trips = self.nested(|this| {
-            this.with_cells_promoted(effects, &repeat.cell, |this| {
-                let test = this
-                    .continues(repeat)
-                    .odds(goes_on.or((copies > 1).then_some(100 - ODDS_OF_ENDING)));
-                let mut trips = this.trip(repeat, at);
-                for _ in 1..copies {
-                    trips.push(Op::when(test.clone().negated(), vec![Op::Break]));
-                    trips.extend(this.trip(repeat, at));
-                }
-                if let Some(sweep) = &sweep {
-                    trips.extend(this.nested(|this| this.sweep(sweep, repeat)));
-                }
-                this.emit(Op::DoWhile(trips, test));
-            });
+        let emit_trips = |this: &mut Self| {
+            let test = this
+                .continues(repeat)
+                .odds(goes_on.or((copies > 1).then_some(100 - ODDS_OF_ENDING)));
+            let mut trips = this.trip(repeat, relay.as_ref(), at);
+            for _ in 1..copies {
+                trips.push(Op::when(test.clone().negated(), vec![Op::Break]));
+                trips.extend(this.trip(repeat, relay.as_ref(), at));
+            }
+            if let Some(sweep) = &sweep {
+                trips.extend(this.nested(|this| this.sweep(sweep, repeat)));
+            }
+            this.emit(Op::DoWhile(trips, test));
+        };
+        let trips = self.nested(|this| match &relay {
+            Some(relay) => this.with_cells_relayed(relay, emit_trips),
+            None => this.with_cells_promoted(effects, &repeat.cell, emit_trips),
         });
         match repeat.tests_first {
             true => self.emit(Op::when(first_test, trips)),
@@ -221,8 +228,7 @@ impl Lowerer<'_> {
         let effects = repeat.body.effects();
         let is_dense = matches!(self.storage, Storage::Line(_) | Storage::Window(_));
         let is_short_walk = effects.moves && !effects.has_loops && !effects.changes_level;
-        if self.settings.level < OptLevel::Full || !self.draft.is_hot || !is_dense || !is_short_walk
-        {
+        if self.settings.level < OptLevel::Full || !is_dense || !is_short_walk {
             return 1;
         }
         let is_known_hot = repeat.body.counts().get().runs > MIN_RUNS_FOR_COPIES;
@@ -234,9 +240,12 @@ impl Lowerer<'_> {
         self.load_in_place(&repeat.cell).is(Comparison::NotEqual, repeat.stop)
     }
 
-    fn trip(&mut self, repeat: &Loop, at: Pos) -> Vec<Op> {
+    fn trip(&mut self, repeat: &Loop, relay: Option<&Relay>, at: Pos) -> Vec<Op> {
         self.nested(|this| {
-            this.body(&repeat.body);
+            match relay {
+                Some(relay) => this.relay_trip(relay),
+                None => this.body(&repeat.body),
+            }
             this.mark_line(at);
             this.heed_requests_to_stop(&repeat.cell);
             this.cover_test(&repeat.cell);

@@ -30,7 +30,7 @@ pub struct Draft {
     /// In cells, the sum of its moves and of those that it calls for.
     pub travel: i64,
     at: Pos,
-    size: usize,
+    pub size: usize,
     callees: Vec<usize>,
 }
 
@@ -133,7 +133,8 @@ impl Lowerer<'_> {
 
     /// Counts a statement, but not its block, toward the current function.
     pub(super) fn tally(&mut self, stmt: &Stmt) {
-        self.draft.size += stmt.own_size().max(1);
+        let is_dear = self.draft.is_hot && !self.heat.is_whole;
+        self.draft.size += if is_dear { heat::own_cost(stmt) } else { stmt.own_size() }.max(1);
     }
 
     fn max_size(&self) -> usize {

@@ -15,12 +15,15 @@ use crate::tuning::Threshold;
 const WHOLE_SIZE: Threshold = Threshold::new(4_000, 0..=40);
 const WHOLE_SIZE_WITH_BASELINE: Threshold = Threshold::new(800, 0..=40);
 const HOT_BUDGET: Threshold = Threshold::new(40_000, 0..=60);
-const HOT_BUDGET_WITH_BASELINE: Threshold = Threshold::new(1_000, 0..=60);
+const HOT_BUDGET_WITH_BASELINE: Threshold = Threshold::new(1_600, 0..=60);
 
 /// A block up to this size costs less to write again than to call.
 const MAX_COPIED_SIZE: Threshold = Threshold::new(24, 0..=4);
 /// The rehearsal's work in a block, below which it counts as never having run.
 const MIN_WORK: Threshold = Threshold::new(2_000, 0..=8);
+
+/// LLVM's time goes on branches, and in placing blocks it is more than linear in their number.
+const COST_PER_BLOCK: usize = 6;
 
 /// What a loop that the rehearsal never reached is taken to multiply frequency by, and up to what depth.
 const GUESSED_TRIPS: u32 = 4;
@@ -98,12 +101,18 @@ fn frequency(block: &Block, depth: usize, settings: &Settings) -> u32 {
 fn cost(block: &Block) -> usize {
     let mut cost = 2;
     for stmt in block.stmts() {
-        cost += stmt.own_size();
-        cost += stmt
-            .blocks()
-            .filter(|inner| is_small(inner))
-            .map(|inner| inner.effects().size)
-            .sum::<usize>();
+        cost += own_cost(stmt);
+        cost += stmt.blocks().filter(|inner| is_small(inner)).map(cost_within).sum::<usize>();
     }
     cost
+}
+
+fn cost_within(small: &Block) -> usize {
+    let whole = |stmt: &Stmt| own_cost(stmt) + stmt.blocks().map(cost_within).sum::<usize>();
+    small.stmts().iter().map(whole).sum()
+}
+
+/// What optimising a statement takes, leaving its blocks aside.
+pub fn own_cost(stmt: &Stmt) -> usize {
+    stmt.own_size() + COST_PER_BLOCK * stmt.blocks().count()
 }

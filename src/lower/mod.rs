@@ -9,6 +9,7 @@ mod functions;
 mod heat;
 mod io;
 mod motion;
+mod relay;
 pub mod runtime;
 mod scan;
 mod storage;
@@ -81,6 +82,7 @@ pub fn lower(program: &Program, source: &Source, settings: Settings) -> Module {
         known: Known::default(),
         margins: None,
         promoted: Vec::new(),
+        relayed: Vec::new(),
         addresses: Vec::new(),
         computed: Vec::new(),
         reach: 0,
@@ -134,6 +136,8 @@ struct Lowerer<'a> {
     margins: Option<Extent>,
     /// Cells that live in variables until the current loop ends.
     promoted: Vec<(Offset, Var)>,
+    /// Cells whose values the last trip of the current walk has handed on.
+    relayed: Vec<(Offset, Var)>,
     /// Addresses and values that the current statement has already worked out.
     addresses: Vec<(Offset, Var)>,
     computed: Vec<(Atom, Var)>,

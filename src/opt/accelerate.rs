@@ -2,7 +2,8 @@
 //!
 //! Comparison and division count several cells down together until one runs out. Whatever their
 //! text, most trips take one path that only adds constants, a *run*; in division a second path
-//! reloads the inner counter, and the two make a *cycle* that repeats with a fixed period.
+//! reloads the inner counter, and the two make a *cycle* that repeats with a fixed period. With
+//! numbers of several cells, a run lasts until the next carry.
 //!
 //! ```text
 //! while [n] { body }
@@ -19,10 +20,10 @@
 use super::paths::{Condition, Path, balanced_paths};
 use super::rewrite::each_loop;
 use crate::ir::{Assignment, Block, Expr, Function, Kind, Loop, Stmt};
-use crate::machine::Machine;
+use crate::machine::{Machine, Ring};
 use crate::tuning::Threshold;
 
-const MAX_BODY_SIZE: Threshold = Threshold::new(96, 0..=30);
+const MAX_BODY_SIZE: Threshold = Threshold::new(160, 0..=30);
 
 pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
     each_loop(stmts, |repeat, at| {
@@ -52,8 +53,8 @@ struct Run {
     /// For each condition that wears out, the trips for which it still holds.
     limits: Vec<Expr>,
     step: Assignment,
-    /// The trips that may be skipped before the loop's own counter runs out.
-    spare_trips: Expr,
+    /// The trips that may be skipped before the loop's own counter runs out. A loop on a flag has none.
+    spare_trips: Option<Expr>,
 }
 
 fn shortcuts(machine: &Machine, repeat: &Loop) -> Option<Vec<Shortcut>> {
@@ -70,7 +71,7 @@ fn shortcuts(machine: &Machine, repeat: &Loop) -> Option<Vec<Shortcut>> {
         .iter()
         .filter_map(|path| run.cycle_with(path, &test))
         .min_by_key(|cycle| cycle.conditions.len());
-    Some([run.shortcut()].into_iter().chain(cycle).collect())
+    Some([run.shortcut(machine.ring)].into_iter().chain(cycle).collect())
 }
 
 /// Assumes that the cells which `effect` sets to fixed values have them already, as they do from
@@ -105,29 +106,30 @@ fn assuming(assumed: &Assignment, others: &[Condition]) -> Option<Vec<Condition>
     Some(conditions)
 }
 
-/// How much `effect` adds to `value`, if that is a constant.
-fn drift(effect: &Assignment, value: &Expr) -> Option<u64> {
-    effect.apply(value)?.minus(value).as_constant()
-}
-
 impl Run {
     fn along(path: &Path, test: &Expr) -> Option<Run> {
         let (assumed, step) = settle(&path.effect).filter(|(_, step)| step.is_translation())?;
-        let spare_trips = test.steps_to_zero(drift(&step, test)?)?.plus_constant(test.ring.max());
+        let spare_trips = match assumed.apply(test)?.as_constant() {
+            Some(0) => return None,
+            Some(_) => None,
+            None => Some(test.steps_to_zero(step.drift(test)?)?.differing_from(1)),
+        };
         let mut run = Run { steady: Vec::new(), limits: Vec::new(), step, spare_trips };
         for condition in assuming(&assumed, &path.conditions)? {
-            match drift(&run.step, &condition.value)? {
+            match run.step.drift(&condition.value)? {
                 0 => run.steady.push(condition),
                 _ if condition.is_zero => return None,
                 drift => run.limits.push(condition.value.steps_to_zero(drift)?),
             }
         }
-        Some(run)
+        (run.spare_trips.is_some() || !run.limits.is_empty()).then_some(run)
     }
 
-    fn shortcut(&self) -> Shortcut {
-        let fewer = |a, b: &Expr| Expr::call(Function::Min, vec![a, b.clone()]);
-        let trips = self.limits.iter().fold(self.spare_trips.clone(), fewer);
+    fn shortcut(&self, ring: Ring) -> Shortcut {
+        let mut trips = Expr::constant(ring, ring.max());
+        for limit in self.spare_trips.iter().chain(&self.limits) {
+            trips = Expr::call(Function::Min, vec![trips, limit.clone()]);
+        }
         Shortcut { conditions: self.steady.clone(), effect: self.step.repeated(&trips) }
     }
 
@@ -153,7 +155,7 @@ impl Run {
         let repeats = step.preserves(&period)
             && step.iter().all(|(cell, _)| step.preserves(&step.change(ring, cell)))
             && conditions.iter().all(|condition| step.preserves(&condition.value));
-        let cycles = Expr::call(Function::Quotient, vec![self.spare_trips.clone(), period]);
+        let cycles = Expr::call(Function::Quotient, vec![self.spare_trips.clone()?, period]);
         repeats.then(|| Shortcut { conditions, effect: step.repeated(&cycles) })
     }
 }

@@ -100,6 +100,9 @@ fn sweep(stmts: &[Stmt], dead: &mut Dead, results: &mut Results) -> Vec<Stmt> {
 }
 
 fn sweep_block(body: &Block, dead: &Dead, results: &mut Results) -> Block {
+    if body.is_final() {
+        return body.clone();
+    }
     let place = (body.clone(), dead.bearing_on(body));
     if let Some(result) = results.get(&place) {
         return result.clone();

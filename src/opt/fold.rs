@@ -12,7 +12,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::select;
+use super::{select, unroll};
 use crate::ir::{Assignment, Block, Expr, Kind, Known, Loop, Stmt, Switch};
 use crate::machine::Machine;
 use crate::source::Pos;
@@ -93,7 +93,8 @@ impl Folder<'_> {
         }
         let values: Option<SmallVec<[_; 4]>> =
             assignment.iter().map(|(_, value)| self.current(value)).collect();
-        let values = values.filter(|values| self.pending.len() + values.len() <= MAX_CELLS.get());
+        let more = assignment.iter().filter(|(cell, _)| !self.pending.writes(cell)).count();
+        let values = values.filter(|_| more == 0 || self.pending.len() + more <= MAX_CELLS.get());
         let values = values.unwrap_or_else(|| {
             self.flush();
             assignment.iter().map(|(_, value)| self.known.simplify(value)).collect()
@@ -181,6 +182,10 @@ impl Folder<'_> {
         if repeat.tests_first && start == Some(0) {
             return;
         }
+        let start = start.map(|start| Expr::constant(self.machine.ring, start));
+        if let Some(trips) = start.and_then(|start| unroll::unrolled(repeat, &start)) {
+            return self.assign(&trips, at);
+        }
         self.flush();
         self.known = self.known.at_head(&repeat.body);
         let body =
@@ -191,7 +196,7 @@ impl Folder<'_> {
 
     /// In a deep fold: the block, folded given that it starts here with `zero` zero, and what it leaves.
     fn inside(&mut self, body: &Block, zero: Option<&Expr>) -> Option<(Block, Known)> {
-        let blocks = self.blocks.as_deref_mut()?;
+        let blocks = self.blocks.as_deref_mut().filter(|_| !body.is_final())?;
         let known = match zero {
             Some(zero) => self.known.skipping(zero).bearing_on(body),
             None => self.known.bearing_on(body),

@@ -78,7 +78,7 @@ fn climb(stmt: &Stmt) -> Option<(Assignment, usize)> {
         return None;
     }
 
-    let test_step = rungs[0].apply(test)?.minus(test).as_constant()?;
+    let test_step = rungs[0].drift(test)?;
     let all = Expr::constant(ring, rungs.len() as u64);
     let climbed = Expr::call(Function::Min, vec![test.steps_to_zero(test_step)?, all]);
     let total = |cell: &Offset| {

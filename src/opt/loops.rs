@@ -38,7 +38,10 @@ impl Rewrite for Simplifier<'_> {
             } else if let Some(kind) = self.simplified.get(&stmt.kind) {
                 out.push(kind.clone().at(stmt.at));
             } else {
-                let inside = self.inside(stmt);
+                let inside =
+                    stmt.map_blocks(
+                        |body| if body.is_final() { body.clone() } else { self.block(body) },
+                    );
                 let kind = self.simplify(inside);
                 self.simplified.insert(stmt.kind.clone(), kind.clone());
                 out.push(kind.at(stmt.at));

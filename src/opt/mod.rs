@@ -3,8 +3,11 @@
 
 mod accelerate;
 mod axes;
+mod branches;
+mod carry;
 mod comments;
 mod dead_stores;
+mod dispatch;
 mod displace;
 mod fold;
 mod guards;
@@ -16,19 +19,19 @@ mod paths;
 pub mod rehearse;
 mod rewrite;
 mod select;
+mod sentinel;
 mod share;
+mod shuttles;
 mod solve;
+mod unroll;
 mod walks;
 
 use crate::ir::{Program, Stmt};
 use crate::machine::Machine;
 use crate::options::OptLevel;
+use crate::stopwatch::timed;
 
 pub struct Pass {
-    #[cfg_attr(
-        not(any(test, fuzzing)),
-        expect(dead_code, reason = "tests name the pass at fault")
-    )]
     pub name: &'static str,
     /// The lowest level that runs it.
     pub level: OptLevel,
@@ -45,7 +48,7 @@ impl Pass {
     }
 
     pub fn apply(&self, Program { machine, body }: Program) -> Program {
-        Program { machine, body: (self.run)(&machine, &body) }
+        Program { machine, body: timed(self.name, move || (self.run)(&machine, &body)) }
     }
 }
 
@@ -62,11 +65,15 @@ pub const PASSES: &[Pass] = &[
     Pass::new("guards", OptLevel::Basic, guards::run),
     Pass::new("levels", OptLevel::Basic, levels::run),
     Pass::new("loops", OptLevel::Basic, loops::run),
+    Pass::new("branches", OptLevel::Full, branches::run),
+    Pass::new("sentinel", OptLevel::Full, sentinel::run),
     // Known values and selects would both disguise a ladder's rungs.
     Pass::new("ladder", OptLevel::Full, ladder::run),
     Pass::new("fold", OptLevel::Basic, fold::run),
+    Pass::new("dispatch", OptLevel::Full, dispatch::run),
     Pass::new("loops with selects", OptLevel::Full, loops::run_with_selects),
     Pass::new("fold", OptLevel::Full, fold::run),
+    Pass::new("shuttles", OptLevel::Full, shuttles::run),
     Pass::new("accelerate", OptLevel::Full, accelerate::run),
 ];
 

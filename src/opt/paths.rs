@@ -7,7 +7,7 @@ use crate::tuning::Threshold;
 
 /// These bound the search, which is exponential.
 const MAX_OPEN_PATHS: Threshold = Threshold::new(32, 1..=3);
-const MAX_CONDITIONS: Threshold = Threshold::new(8, 0..=3);
+const MAX_CONDITIONS: Threshold = Threshold::new(12, 0..=3);
 
 /// Everything is in terms of the cells, and the pointer, at the start of the body.
 #[derive(Clone, Default)]
@@ -139,7 +139,7 @@ mod tests {
 
     #[test]
     fn a_branch_made_of_moves_gives_two_paths() {
-        let program = program_after("fold", "b", ",>,>,>,<<<[->>+<[>-]>[->>+<]<<<]");
+        let program = program_after("loops", "b", ",>,>,>,<<<[->>+<[>-]>[->>+<]<<<]");
         let body = program.body.last().unwrap().blocks().next().unwrap().stmts();
         let paths = balanced_paths(&program.machine, body);
         let effects: Vec<_> = paths.iter().map(|path| path.effect.to_string()).collect();

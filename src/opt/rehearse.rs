@@ -4,6 +4,8 @@
 //! ```text
 //! while [0] { … }; write [1]; read [0]   →   print "A"; [1] = 65; read [0]
 //! ```
+//! Most programs begin by reading, so for want of typical input the counts go on with some that is made up.
+//!
 //! Sound because those statements do the same on every run, and are replaced only whole. The budget
 //! counts steps, not time, so a build is repeatable.
 
@@ -12,8 +14,14 @@ use crate::ir::{Expr, Extent, Kind, Offset, Program, Stmt};
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
-/// About a tenth of a second. Precomputing part of a program may spend it a second time.
-pub const BUDGET: Threshold = Threshold::new(24_000_000, 0..=3000);
+/// For finishing the start of a program: about a tenth of a second, which may be spent a second time.
+const PRECOMPUTING_BUDGET: Threshold = Threshold::new(24_000_000, 0..=3000);
+/// For counts alone: a few milliseconds, and more for a larger program, whose start takes longer to get past.
+const COUNTING_BUDGET: Threshold = Threshold::new(3_000_000, 0..=3000);
+const COUNTING_BUDGET_PER_SIZE: Threshold = Threshold::new(8, 0..=2);
+
+/// Numbers and words, as most programs read one or the other.
+const MADE_UP_INPUT: &[u8] = b"9876543\n21 40\nsome words, (and more).\n";
 
 /// State is restored by plain stores, so it has to be small, and compact if it has many axes.
 const MAX_CELLS: Threshold = Threshold::new(4096, 0..=4);
@@ -22,14 +30,25 @@ const CELLS_PER_ASSIGNMENT: Threshold = Threshold::new(16, 1..=3);
 
 pub struct Rehearsal<'a> {
     pub input: Option<&'a [u8]>,
+    /// The most that it may spend.
     pub budget: u64,
     /// Memory that precomputed code may use; `None` if nothing is to be precomputed.
     pub max_memory: Option<u64>,
 }
 
-impl Rehearsal<'_> {
+impl<'a> Rehearsal<'a> {
+    pub fn new(input: Option<&'a [u8]>, max_memory: Option<u64>) -> Self {
+        Self { input, budget: PRECOMPUTING_BUDGET.get() as u64, max_memory }
+    }
+
     pub fn run(&self, program: &mut Program) {
-        let mut evaluator = Evaluator::new(program.machine, self.input, self.budget);
+        let size: usize = program.body.iter().map(Stmt::size).sum();
+        let for_counts =
+            self.budget.min((COUNTING_BUDGET.get() + COUNTING_BUDGET_PER_SIZE.get() * size) as u64);
+        let for_start = if self.max_memory.is_some() { self.budget } else { for_counts };
+        let mut evaluator =
+            Evaluator::new(program.machine, Some(self.input.unwrap_or(MADE_UP_INPUT)), for_start);
+        evaluator.budget_after_reading = Some(for_counts);
         let mut finished = 0;
         let mut ended = true;
         for stmt in program.body.chunks(1) {

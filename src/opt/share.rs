@@ -6,7 +6,9 @@
 //! Sound because a block does the same wherever it stands. Statements on a grid name their places in the
 //! source, so two that could fail differently are not equal.
 
-use rustc_hash::FxHashMap;
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::{FxHashMap, FxHasher};
 
 use super::rewrite::{Results, Rewrite};
 use crate::ir::{Block, Kind, Stmt};
@@ -29,7 +31,8 @@ fn copied(stmts: &[Stmt]) -> Vec<Stmt> {
 #[derive(Default)]
 struct Sharer {
     results: Results,
-    by_contents: FxHashMap<Vec<Kind>, Block>,
+    /// By a hash of their statements. A block whose hash is taken by another just stays apart.
+    distinct: FxHashMap<u64, Block>,
 }
 
 impl Rewrite for Sharer {
@@ -42,7 +45,13 @@ impl Rewrite for Sharer {
     }
 
     fn finish(&mut self, block: Block) -> Block {
-        let contents = block.stmts().iter().map(|stmt| stmt.kind.clone()).collect();
-        self.by_contents.entry(contents).or_insert(block).clone()
+        let mut hasher = FxHasher::default();
+        kinds(&block).for_each(|kind| kind.hash(&mut hasher));
+        let first = self.distinct.entry(hasher.finish()).or_insert_with(|| block.clone());
+        if kinds(first).eq(kinds(&block)) { first.clone() } else { block }
     }
+}
+
+fn kinds(block: &Block) -> impl Iterator<Item = &Kind> {
+    block.stmts().iter().map(|stmt| &stmt.kind)
 }

@@ -58,7 +58,7 @@ fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outcome,
         let checked = Cell::new(0);
         let (max_steps, general_share) =
             if stream == PASSES { (MAX_STEPS, 30) } else { (MAX_STEPS_FOR_EXECUTABLES, 2) };
-        let cases = prop_oneof![general_share => generate::case(), 1 => generate::long_walks()];
+        let cases = prop_oneof![general_share => generate::case(), general_share / 2 => generate::generated(), 1 => generate::long_walks()];
         let result = runner.run(&(cases, any::<u8>(), tuning()), |(mut case, variant, tuning)| {
             case.tuning = tuning;
             // Only an executable can show coordinates.

@@ -23,6 +23,7 @@ use crate::limits::BASE_STACK_BYTES;
 use crate::lower::form::Module;
 use crate::lower::{LineChecks, Settings};
 use crate::options::{Backend, Cpu, Emit, OptLevel, Options};
+use crate::stopwatch::timed;
 
 const NATIVE_FLAG: &str = "-march=native";
 
@@ -152,9 +153,9 @@ impl Build<'_> {
         let Plan { options, target, .. } = self.plan;
         let units = Unit::split(self.module);
         let jobs: Vec<_> = units.iter().enumerate().map(Some).chain([None]).collect();
-        let objects = in_parallel(&jobs, |job| {
-            job.map_or_else(|| self.runtime(), |(i, unit)| self.object(i, unit))
-        })?;
+        let make =
+            |job: &Option<_>| job.map_or_else(|| self.runtime(), |(i, unit)| self.object(i, unit));
+        let objects = timed("generate", || in_parallel(&jobs, make))?;
         let mut arguments: Vec<OsString> = objects.into_iter().map(Into::into).collect();
         if options.emit == Emit::Obj {
             arguments.extend(["-r", "-nostdlib"].map(Into::into));
@@ -166,7 +167,8 @@ impl Build<'_> {
             arguments.extend(options.strip.then(|| "-s".into()));
             arguments.extend(options.debug_info.then(|| "-g".into()));
         }
-        self.cc.make(&self.scratch, &format!("program{}", target.executable_suffix()), arguments)
+        let output = format!("program{}", target.executable_suffix());
+        timed("link", || self.cc.make(&self.scratch, &output, arguments))
     }
 
     fn object(&self, number: usize, unit: &Unit) -> Result<PathBuf, Error> {
@@ -219,11 +221,25 @@ impl Build<'_> {
             arguments.extend(["-g".into(), stable_path]);
         }
         arguments.push(source.into());
-        self.cc.make(
-            &self.scratch,
-            &format!("{stem}.{}", if stage == "-S" { "s" } else { "o" }),
-            arguments,
-        )
+        let output = format!("{stem}.{}", if stage == "-S" { "s" } else { "o" });
+        let make = |arguments| self.cc.make(&self.scratch, &output, arguments);
+        match self.flag_to_align_jumps().filter(|_| unit.is_hot && stage == "-c") {
+            // Assemblers from before 2020 do not know it.
+            Some(flag) => {
+                make([&[flag.into()], &arguments[..]].concat()).or_else(|_| make(arguments))
+            }
+            None => make(arguments),
+        }
+    }
+
+    /// Intel's Skylake family cannot cache a jump that touches a 32-byte boundary.
+    fn flag_to_align_jumps(&self) -> Option<&'static str> {
+        match self.family {
+            _ if self.plan.target.machine().architecture != "x86_64" => None,
+            Family::Gcc => Some("-Wa,-mbranches-within-32B-boundaries"),
+            Family::Clang => Some("-mbranches-within-32B-boundaries"),
+            Family::Other => None,
+        }
     }
 }
 

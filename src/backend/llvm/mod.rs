@@ -87,7 +87,7 @@ impl Job<'_> {
         self.build(&context, &llvm, unit)?;
         llvm.verify().map_err(failure)?;
         if !self.module.functions[0].has_lines || unit.is_hot {
-            let passes = match (unit.is_hot, self.module.is_large) {
+            let passes = match (unit.is_hot, self.module.is_large && !self.module.has_baseline) {
                 (true, false) => SMALL_PROGRAM_PASSES,
                 (true, true) => LARGE_PROGRAM_PASSES,
                 (false, _) => COLD_PASSES,
@@ -192,11 +192,20 @@ impl Job<'_> {
 
 fn initialise() {
     Target::initialize_all(&InitializationConfig::default());
-    // These programs are mostly short jumps, and this layout takes the fewest. LLVM has no other way to ask for it.
-    let arguments = [c"bfc".as_ptr(), c"-enable-ext-tsp-block-placement".as_ptr()];
+    // These programs are mostly short jumps. This layout takes the fewest, and Intel's Skylake family cannot
+    // cache one that touches a 32-byte boundary. LLVM has no other way to ask for either.
+    let mut arguments = vec![c"bfc".as_ptr(), c"-enable-ext-tsp-block-placement".as_ptr()];
+    // An unknown option would be fatal, and LLVM may have been built without x86.
+    if Target::from_name("x86-64").is_some() {
+        arguments.push(c"-x86-branches-within-32B-boundaries".as_ptr());
+    }
     // SAFETY: the array has as many strings as stated, all static, and `Once` keeps other threads out of LLVM.
     unsafe {
-        inkwell::llvm_sys::support::LLVMParseCommandLineOptions(2, arguments.as_ptr(), c"".as_ptr())
+        inkwell::llvm_sys::support::LLVMParseCommandLineOptions(
+            arguments.len() as i32,
+            arguments.as_ptr(),
+            c"".as_ptr(),
+        )
     };
 }
 

@@ -1,10 +1,14 @@
 //! Random programs, made mostly of the shapes that the passes rewrite and of near misses.
 
+mod macros;
+mod spell;
+
 use clap::ValueEnum;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use self::spell::Writer;
 use super::Case;
 use crate::dialect::Dialect;
 use crate::options::{CellBits, Options};
@@ -13,7 +17,7 @@ use crate::options::{CellBits, Options};
 type Place = [i8; 3];
 
 #[derive(Clone, Debug)]
-enum Piece {
+pub enum Piece {
     Add(i8),
     Go(Place),
     /// Commands in Brainfuck's or Inuck's spelling, with Geofuck's arithmetic (`q` squares). brainfog
@@ -124,6 +128,7 @@ fn piece() -> impl Strategy<Value = Piece> {
         1 => (place(), place(), any::<bool>()).prop_map(|(cell, stride, is_onward)| {
             Loop(0, vec![At(cell, vec![transfer(stride.map(|x| if is_onward { x } else { -x }))]), Go(stride)])
         }),
+        2 => macros::leaf(),
         1 => journey(),
         1 => array_walk(),
         // Writing inside the counter changes it too.
@@ -138,6 +143,7 @@ fn piece() -> impl Strategy<Value = Piece> {
             1 => (0..3u8, body()).prop_map(|(bracket, body)| Loop(bracket, body)),
             4 => (0..3u8, step(), balanced()).prop_map(|(bracket, step, body)| Loop(bracket, [body, vec![step]].concat())),
             2 => (0..3u8, body()).prop_map(|(bracket, body)| Loop(bracket, [body, vec![Raw("[-]")]].concat())),
+            2 => macros::around(inner.clone()),
             1 => (body(), place()).prop_map(|(body, stride)| Loop(0, [body, vec![Go(stride)]].concat())),
             2 => (vec((step(), additions()), 2..6), body()).prop_map(|(rungs, top)| {
                 let top = Loop(0, [top, vec![Raw("[-]")]].concat());
@@ -169,6 +175,19 @@ fn options() -> impl Strategy<Value = Options> {
 
 pub fn case() -> impl Strategy<Value = Case> {
     cases_of(options(), vec(piece(), 1..8))
+}
+
+/// Programs like the output of other compilers, on one axis, where the passes for such output all apply.
+pub fn generated() -> impl Strategy<Value = Case> {
+    let on_line = (
+        options(),
+        select(&[Dialect::Brainfuck, Dialect::Brainfuck, Dialect::Hdbf, Dialect::Brainfog][..]),
+    )
+        .prop_map(|(options, dialect)| match dialect {
+            Dialect::Brainfog => Options::new(dialect),
+            _ => Options { dialect, ..options },
+        });
+    cases_of(on_line, vec(macros::program_part(), 1..5))
 }
 
 /// Programs that keep the vector loops and the window busy, which short ones seldom do.
@@ -218,91 +237,4 @@ fn cases_of(
             Case { input, ..Case::plain(&writer.text, options) }
         },
     )
-}
-
-struct Writer {
-    dialect: Dialect,
-    /// Without these, programs would seldom get the faster kinds of storage.
-    turns_freely: bool,
-    changes_level: bool,
-    text: String,
-}
-
-impl Writer {
-    fn pieces(&mut self, pieces: &[Piece]) {
-        pieces.iter().for_each(|piece| self.piece(piece));
-    }
-
-    fn piece(&mut self, piece: &Piece) {
-        match piece {
-            Add(amount) => self.run("+", "-", *amount),
-            Go(place) => self.go(*place),
-            Raw("^" | "v") if !self.turns_freely => {}
-            Raw(commands) => self.commands(commands),
-            At(place, body) => {
-                self.go(*place);
-                self.pieces(body);
-                self.go(place.map(|distance| -distance));
-            }
-            Visit(is_down, body) => {
-                self.commands(if *is_down { ";" } else { ":" });
-                self.pieces(body);
-                self.commands(if *is_down { ":" } else { ";" });
-            }
-            Loop(bracket, body) => {
-                let (open, close) = [("[", "]"), ("{", "}"), ("(", ")")][usize::from(*bracket)];
-                self.commands(open);
-                self.pieces(body);
-                self.commands(close);
-            }
-            Sequence(pieces) => self.pieces(pieces),
-        }
-    }
-
-    fn run(&mut self, up: &str, down: &str, amount: i8) {
-        self.commands(&(if amount > 0 { up } else { down }).repeat(amount.unsigned_abs().into()));
-    }
-
-    fn go(&mut self, [x, y, z]: Place) {
-        self.run(">", "<", x);
-        match self.dialect {
-            Dialect::Hdbf | Dialect::Inuck => {
-                self.run("^>v", "^<v", y);
-                self.run("v>^", "v<^", z);
-            }
-            Dialect::Geofuck => self.run("n", "s", y),
-            _ => self.run(">>>>>", "<<<<<", y),
-        }
-    }
-
-    fn commands(&mut self, commands: &str) {
-        for command in commands.split_inclusive(|_| true) {
-            self.text += match (self.dialect, command) {
-                (Dialect::Geofuck, ">") => "e",
-                (Dialect::Geofuck, "<") => "w",
-                (Dialect::Geofuck, "q") => "^",
-                (Dialect::Geofuck, "^" | "v" | ";" | ":") => "",
-                (Dialect::Geofuck, _) => command,
-                // Each loop is given Brainfuck's meaning, so that it ends as often.
-                (Dialect::Brainfog, "[" | "{" | "(") => "5555{555",
-                (Dialect::Brainfog, "]" | "}" | ")") => "5555}555",
-                (Dialect::Brainfog, "+") => "555",
-                (Dialect::Brainfog, "-") => "5555",
-                (Dialect::Brainfog, ">") => "v",
-                (Dialect::Brainfog, "<") => "^",
-                (Dialect::Brainfog, ",") => ";^",
-                (Dialect::Brainfog, ".") => ":^",
-                (Dialect::Brainfog, "*") => "{vv}",
-                (Dialect::Brainfog, "/") => "5555vvv5{^}",
-                (Dialect::Brainfog, "%") => "{55v5^}",
-                (Dialect::Brainfog, "z") => "{{5}555}",
-                (Dialect::Brainfog, _) => "",
-                (_, "{" | "(") => "[",
-                (_, "}" | ")") => "]",
-                (Dialect::Hdbf, "v") => "V",
-                (Dialect::Inuck, ";" | ":") if !self.changes_level => "",
-                _ => command,
-            };
-        }
-    }
 }

@@ -1,0 +1,82 @@
+//! Walks that hand values on from one trip to the next, in variables.
+//!
+//! A walk that carries a counter or a datum along an array stores it in the next site, and the next trip
+//! loads it from there and overwrites it. In a variable it need wait for neither.
+//!
+//! Sound because each variable has its cell's value throughout the trip, and a store is left out only if the
+//! next trip overwrites that cell. The stores left out of the last trip are made after the loop.
+
+use super::Lowerer;
+use super::storage::Storage;
+use crate::ir::{Assignment, Kind, Loop, Offset, Stmt};
+use crate::tuning::Threshold;
+
+const MAX_RELAYED: Threshold = Threshold::new(6, 1..=2);
+
+pub struct Relay<'a> {
+    body: &'a Assignment,
+    stride: &'a Offset,
+    /// The cells that a trip reads or overwrites, and that the trip before wrote.
+    cells: Vec<Offset>,
+}
+
+impl Lowerer<'_> {
+    pub(super) fn as_relay<'a>(&self, repeat: &'a Loop) -> Option<Relay<'a>> {
+        let [Stmt { kind: Kind::Assign(body), .. }, Stmt { kind: Kind::Move(stride), .. }] =
+            repeat.body.stmts()
+        else {
+            return None;
+        };
+        if !self.optimises() || self.settings.has_lines || !matches!(self.storage, Storage::Line(_))
+        {
+            return None;
+        }
+        let mut cells = Vec::new();
+        for (written, value) in body.iter() {
+            let cell = written - stride;
+            let is_used = cell == repeat.cell
+                || body.writes(&cell)
+                || repeat.body.effects().reads.contains(&cell);
+            cells.extend((is_used && value.as_constant().is_none()).then_some(cell));
+        }
+        (1..=MAX_RELAYED.get()).contains(&cells.len()).then_some(Relay { body, stride, cells })
+    }
+
+    /// Runs `build`, which lowers the loop, with the relay's cells in variables.
+    pub(super) fn with_cells_relayed(&mut self, relay: &Relay, build: impl FnOnce(&mut Self)) {
+        for cell in &relay.cells {
+            let value = self.load(cell);
+            let var = self.keep(value);
+            self.relayed.push((cell.clone(), var));
+        }
+        build(self);
+        for (cell, var) in std::mem::take(&mut self.relayed) {
+            if relay.body.writes(&cell) {
+                self.store(&cell, var.get());
+            }
+        }
+    }
+
+    pub(super) fn relay_trip(&mut self, Relay { body, stride, cells }: &Relay) {
+        self.forget_statement();
+        self.draft.size += body.weight();
+        let mut handed_on = Vec::new();
+        for (written, value) in
+            body.iter().filter(|(written, _)| cells.contains(&(*written - *stride)))
+        {
+            let value = self.value(value);
+            handed_on.push((written, self.keep(value)));
+        }
+        let mut rest = (*body).clone();
+        rest.retain(|written, _| !cells.contains(&(written - *stride)));
+        self.assign(&rest);
+        for ((written, value), (cell, var)) in handed_on.into_iter().zip(self.relayed.clone()) {
+            if !body.writes(&cell) {
+                self.store(written, value.get());
+            }
+            self.emit(var.set(value.get()));
+        }
+        self.shift(stride);
+        self.forget_statement();
+    }
+}

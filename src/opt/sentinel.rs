@@ -1,0 +1,49 @@
+//! Makes a scan of a walk that looks for some value other than the one that ends loops.
+//!
+//! ```text
+//! while [0] { [0] = [0] - 1, [1] = [1] + 1; move 1 }
+//! →   [0] = [0] - 1; while [0] + 1 { move 1 }; [0] = [0] + 1
+//! ```
+//! Sound because each trip takes back what the one before added to its cell, so the cells passed end as they
+//! began, and each is tested with that amount added. Only the first and the last cell change.
+
+use super::rewrite::each_loop;
+use crate::ir::{Assignment, Block, Expr, Kind, Loop, Stmt};
+use crate::machine::Machine;
+
+pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+    let ring = machine.ring;
+    each_loop(stmts, |repeat, at| {
+        let [
+            Stmt { kind: Kind::Assign(additions), .. },
+            step @ Stmt { kind: Kind::Move(stride), .. },
+        ] = repeat.body.stmts()
+        else {
+            return None;
+        };
+        let (cell, next) = (&repeat.cell, &repeat.cell + stride);
+        let taken_back = additions.get(cell)?.as_increment_of(cell)?;
+        let added = additions.get(&next)?.as_increment_of(&next)?;
+        if !repeat.tests_first || additions.len() != 2 || ring.add(added, taken_back) != 0 {
+            return None;
+        }
+        let add = |amount| {
+            Kind::Assign(Assignment::of(cell.clone(), Expr::cell(ring, cell).plus_constant(amount)))
+        };
+        let scan = Loop {
+            stop: ring.add(repeat.stop, taken_back),
+            ..repeat.with_body(Block::new(vec![step.clone()]))
+        };
+        Some(vec![add(taken_back).at(at), Kind::Loop(scan).at(at), add(added).at(at)])
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::ir_after;
+
+    #[test]
+    fn a_search_for_minus_one_writes_nothing() {
+        assert_eq!(ir_after("fold", "b", ",+[->+]-"), "read [0]; while [0] + 1 {; move 1; }");
+    }
+}
