@@ -15,6 +15,23 @@ fn streams_and_status_are_passed_on_and_nothing_is_left() {
 }
 
 #[test]
+fn looking_ahead_in_a_file_consumes_none_of_it() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("input", "skipped\nabcd")
+        .write("cc", "cat \"$@\" >> seen 2> /dev/null; exec cc \"$@\"");
+    let run = "bfc run --dialect brainfuck --no-cache -e ,.,.";
+    assert_eq!(sandbox.shell(&format!("(read -r; {run}; cat) < input")).succeeds(), "abcd");
+    // Only this input makes the loop one that is seldom entered.
+    sandbox.write("input", "\u{1}\0".repeat(100));
+    let run = "bfc run --dialect brainfuck --backend c --cc 'sh cc' -e ',[>,[.[-]]<,]' < input";
+    assert_eq!(
+        sandbox.shell(&format!("{run}; grep -ac 'ODDS(p.1. != 0, 2)' seen")).succeeds(),
+        "1\n"
+    );
+}
+
+#[test]
 fn a_source_can_be_a_script() {
     let sandbox = Sandbox::new();
     sandbox

@@ -83,6 +83,29 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Error> {
     outcome.map(|_| bytes).map_err(|cause| Error::io(format_args!("read `{}`", shown(path)), cause))
 }
 
+/// The next bytes of standard input, if it is a file. They are still there to be read.
+#[cfg(unix)]
+pub fn peek_at_standard_input() -> Option<Vec<u8>> {
+    use std::io::Seek;
+    use std::os::fd::AsFd;
+    use std::os::unix::fs::FileExt;
+
+    /// More than a rehearsal has time to read.
+    const PEEKED_BYTES: usize = 1 << 20;
+
+    let mut file = File::from(io::stdin().as_fd().try_clone_to_owned().ok()?);
+    file.metadata().ok().filter(fs::Metadata::is_file)?;
+    let (mut bytes, position) = (vec![0; PEEKED_BYTES], file.stream_position().ok()?);
+    let length = file.read_at(&mut bytes, position).ok()?;
+    bytes.truncate(length);
+    Some(bytes)
+}
+
+#[cfg(not(unix))]
+pub fn peek_at_standard_input() -> Option<Vec<u8>> {
+    None
+}
+
 /// Refuses, before any work is done, an output that would do harm or cannot be a file.
 pub fn check_destination(
     output: &Path,

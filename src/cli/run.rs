@@ -13,7 +13,7 @@ use crate::toolchain::Target;
 use crate::toolchain::scratch::Scratch;
 
 pub fn run(arguments: &Run, reporter: &mut Reporter) -> Result<ExitCode, Error> {
-    let (source, options) = super::prepare(&arguments.program, &arguments.flags, reporter)?;
+    let (source, mut options) = super::prepare(&arguments.program, &arguments.flags, reporter)?;
     let target = Target::new(options.target.as_deref())?;
     if let Some(triple) = target.triple() {
         return Err(Error::options(
@@ -35,6 +35,8 @@ pub fn run(arguments: &Run, reporter: &mut Reporter) -> Result<ExitCode, Error> 
         }
     }
 
+    // Any profile gives the same results, so this one is no part of the cache's key.
+    options.profile_input = options.profile_input.or_else(files::peek_at_standard_input);
     let compiled = if is_vetted {
         crate::compile(&source, &options)
     } else {
