@@ -62,8 +62,8 @@ pub fn bfc(row: &Row, flags: &[&str]) -> Vec<Contender> {
     BACKENDS.iter().map(contender).collect()
 }
 
-/// Those that `settings` name, or else a literal translation.
-pub fn peers(row: &Row, settings: &Settings) -> Vec<Contender> {
+/// Those that `settings` name.
+pub fn jits(row: &Row, settings: &Settings) -> Vec<Contender> {
     let mut peers = Vec::new();
     if let Some(tritium) = &settings.tritium {
         peers.push(Contender::new("Tritium JIT", row, tritium_words(tritium, row, "-B")));
@@ -75,6 +75,12 @@ pub fn peers(row: &Row, settings: &Settings) -> Vec<Contender> {
             words![hpbf, "--static", format!("-i{}", cell_bits(row)), "-f", &row.program],
         ));
     }
+    peers
+}
+
+/// The JITs and Tritium's C, or else a literal translation.
+pub fn peers(row: &Row, settings: &Settings) -> Vec<Contender> {
+    let mut peers = jits(row, settings);
     if settings.tritium.is_some() || peers.is_empty() {
         peers.push(through_c(row, settings));
     }

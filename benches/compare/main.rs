@@ -5,6 +5,7 @@
 mod contenders;
 #[path = "../../tests/common/corpus.rs"]
 mod corpus;
+mod generated;
 mod measure;
 mod sets;
 
@@ -17,7 +18,12 @@ pub struct Settings {
     /// A folder of programs with a manifest.json
     corpus: PathBuf,
     /// What to measure
-    #[arg(long, value_enum, value_delimiter = ',', default_value = "line,large,space,scaling")]
+    #[arg(
+        long,
+        value_enum,
+        value_delimiter = ',',
+        default_value = "generated,line,large,space,scaling"
+    )]
     sets: Vec<Set>,
     /// Only rows whose names contain this
     #[arg(long, default_value = "")]
@@ -41,6 +47,8 @@ pub struct Settings {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Set {
+    /// Build time plus run time of other compilers' output, against the JITs
+    Generated,
     /// Run time of Brainfuck programs
     Line,
     /// Build time of large programs
@@ -55,6 +63,7 @@ fn main() {
     let settings = Settings::parse();
     for set in &settings.sets {
         match set {
+            Set::Generated => generated::measure(&settings),
             Set::Line => sets::line(&settings),
             Set::Large => sets::large(&settings),
             Set::Space => sets::space(&settings),

@@ -81,6 +81,7 @@ pub fn medians(tasks: &[Task], runs: u16) -> Vec<Cost> {
     (0..tasks.len()).map(cost).collect()
 }
 
-pub fn geometric_mean(ratios: &[f64]) -> f64 {
-    (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
+pub fn summary(ratios: &[f64]) -> String {
+    let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
+    format!("geometric mean {mean:.3}, worst {:.3}", ratios.iter().copied().fold(0.0, f64::max))
 }

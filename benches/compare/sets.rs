@@ -4,20 +4,20 @@ use std::path::Path;
 
 use crate::contenders::{self, BACKENDS, Contender};
 use crate::corpus::{self, Row};
-use crate::measure::{Cost, Task, geometric_mean, medians};
+use crate::measure::{Cost, Task, medians, summary};
 use crate::{Settings, words};
 
-const NO_PRECOMPUTE: &[&str] = &["--no-precompute"];
+pub const NO_PRECOMPUTE: &[&str] = &["--no-precompute"];
 /// The row that the other rows of `space` are measured against.
 const YARDSTICK: &str = "life.b-full";
 
-fn rows(settings: &Settings, set: &str) -> Vec<Row> {
+pub fn rows(settings: &Settings, set: &str) -> Vec<Row> {
     let mut rows = corpus::rows(&settings.corpus, set);
     rows.retain(|row| row.name.contains(&settings.only));
     rows
 }
 
-fn heading(title: &str, columns: &str) {
+pub fn heading(title: &str, columns: &str) {
     println!(
         "\n### {title}\n\n| {} |\n|{}",
         columns.replace(", ", " | "),
@@ -25,14 +25,14 @@ fn heading(title: &str, columns: &str) {
     );
 }
 
-fn build_all(contenders: &[Contender], runs: u16) -> Vec<Option<Cost>> {
+pub fn build_all(contenders: &[Contender], runs: u16) -> Vec<Option<Cost>> {
     let builds: Vec<Task> =
         contenders.iter().filter_map(|contender| contender.build.clone()).collect();
     let mut costs = medians(&builds, runs).into_iter();
     contenders.iter().map(|contender| contender.build.as_ref().and_then(|_| costs.next())).collect()
 }
 
-fn run_all(contenders: &[Contender], runs: u16) -> Vec<Cost> {
+pub fn run_all(contenders: &[Contender], runs: u16) -> Vec<Cost> {
     medians(&contenders.iter().map(|contender| contender.run.clone()).collect::<Vec<_>>(), runs)
 }
 
@@ -78,11 +78,7 @@ fn contest(
     }
     println!();
     for (backend, ratios) in BACKENDS.iter().zip(ratios) {
-        let worst = ratios.iter().copied().fold(0.0, f64::max);
-        println!(
-            "- bfc {backend}: geometric mean {:.3}, worst {worst:.3}",
-            geometric_mean(&ratios)
-        );
+        println!("- bfc {backend}: {}", summary(&ratios));
     }
 }
 
