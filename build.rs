@@ -12,8 +12,13 @@ fn main() -> Result<(), Box<dyn Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let runtime = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?).join("c_runtime");
     let mut names: Vec<String> = Vec::new();
-    for entry in fs::read_dir(&runtime)? {
-        names.push(entry?.file_name().to_string_lossy().into_owned());
+    for folder in fs::read_dir(&runtime)? {
+        let folder = folder?;
+        // Such as an editor's or a file manager's own files.
+        let Ok(files) = fs::read_dir(folder.path()) else { continue };
+        for file in files {
+            names.push(format!("{}/{}", folder.file_name().display(), file?.file_name().display()));
+        }
     }
     names.retain(|name| name.ends_with(".c") || name.ends_with(".h"));
     names.sort();
@@ -22,7 +27,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     for name in &names {
         // Not an absolute path, which would go stale if the checkout moved and its target folder stayed.
         let path = format!(r#"concat!(env!("CARGO_MANIFEST_DIR"), "/c_runtime/{name}")"#);
-        writeln!(list, "({name:?}, include_str!({path})),")?;
+        let file = name.rsplit('/').next().unwrap_or_default();
+        writeln!(list, "({file:?}, include_str!({path})),")?;
         if name.ends_with(".c") {
             writeln!(whole, "#include \"{name}\"")?;
         }

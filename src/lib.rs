@@ -23,6 +23,7 @@ mod diagnostic;
 mod dialect;
 mod error;
 mod eval;
+mod form;
 mod ir;
 mod limits;
 mod lint;
@@ -33,16 +34,17 @@ mod options;
 mod pipeline;
 mod source;
 mod stopwatch;
+mod storage;
 #[cfg(any(test, fuzzing))]
 mod testing;
-mod text;
 mod toolchain;
 mod tuning;
 
 pub use diagnostic::Diagnostic;
-pub use dialect::Dialect;
 pub use error::Error;
-pub use options::{Backend, CellBits, Cpu, Emit, Eof, OptLevel, Options, Semantics, Sevenits};
+pub use options::{
+    Backend, CellBits, Cpu, Dialect, Emit, Eof, OptLevel, Options, Semantics, Sevenits,
+};
 pub use pipeline::{Compiled, compile};
 
 /// The `bfc` command. Public only because the binary is a crate of its own.

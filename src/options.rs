@@ -4,7 +4,21 @@ use std::ffi::OsString;
 
 use clap::ValueEnum;
 
-use crate::dialect::Dialect;
+/// A language that bfc compiles.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// Inuck (.inuck)
+    Inuck,
+    /// Hyper-Dimensional Brainfuck (.hdbf)
+    Hdbf,
+    /// Geofuck (.gf .geofuck .geo)
+    Geofuck,
+    /// brainfog (.fog .brainfog)
+    Brainfog,
+    /// Brainfuck (.b .bf)
+    Brainfuck,
+}
 
 /// How to compile a program. Start from [`Options::new`] and set the fields you need.
 #[derive(Clone, Debug)]

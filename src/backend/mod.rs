@@ -6,7 +6,7 @@ pub mod c;
 pub mod llvm;
 pub mod runtime;
 
-use crate::lower::form::Module;
+use crate::form::Module;
 use crate::tuning::Threshold;
 
 /// Below this, a second job costs more than it saves.

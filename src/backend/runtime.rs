@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+/// By their names without their folders, which differ.
 const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/runtime_files.rs"));
 
 /// The whole runtime, compiled for the machine that bfc runs on.
@@ -48,7 +49,9 @@ impl Joined {
     fn add(&mut self, name: &str) {
         let Some((name, contents)) = self.lacks(name) else { return };
         self.files.insert(name);
-        let included = |line: &'static str| line.strip_prefix("#include \"")?.strip_suffix('"');
+        let included = |line: &'static str| {
+            line.strip_prefix("#include \"")?.strip_suffix('"')?.rsplit('/').next()
+        };
         contents.lines().filter_map(included).for_each(|header| self.add(header));
         self.text += &format!("/* ---- {name} ---- */\n");
         for line in contents.lines().filter(|line| included(line).is_none()) {

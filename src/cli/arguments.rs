@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::dialect::Dialect;
+use crate::options::Dialect;
 use crate::options::{Backend, CellBits, Cpu, Emit, Eof, OptLevel, Options, Semantics, Sevenits};
 use crate::toolchain::Cc;
 

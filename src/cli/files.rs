@@ -9,9 +9,9 @@ use clap::ValueEnum;
 
 use super::STANDARD_STREAM;
 use super::arguments::Language;
-use crate::dialect::Dialect;
 use crate::error::Error;
 use crate::limits;
+use crate::options::Dialect;
 use crate::options::Options;
 use crate::source::printable;
 use crate::toolchain::scratch::Scratch;

@@ -9,6 +9,7 @@ mod report;
 mod run;
 #[cfg(unix)]
 mod signals;
+mod text;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -18,7 +19,7 @@ use clap::{CommandFactory, Parser};
 use crate::error::Error;
 use crate::options::{Emit, Options};
 use crate::toolchain::Target;
-use crate::{backend, pipeline, text};
+use crate::{backend, pipeline};
 use arguments::{Build, Check, Cli, Command, Flags, Messages, Program, Text};
 use files::{Input, Permissions};
 use report::Reporter;

@@ -15,24 +15,8 @@ use clap::ValueEnum;
 pub use parse::parse;
 
 use crate::machine::{Machine, Ring};
-use crate::options::{Eof, Options};
+use crate::options::{Dialect, Eof, Options};
 use crate::source::Pos;
-
-/// A language that bfc compiles.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-#[non_exhaustive]
-pub enum Dialect {
-    /// Inuck (.inuck)
-    Inuck,
-    /// Hyper-Dimensional Brainfuck (.hdbf)
-    Hdbf,
-    /// Geofuck (.gf .geofuck .geo)
-    Geofuck,
-    /// brainfog (.fog .brainfog)
-    Brainfog,
-    /// Brainfuck (.b .bf)
-    Brainfuck,
-}
 
 impl Dialect {
     pub(crate) fn language(self) -> &'static Language {

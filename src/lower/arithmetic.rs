@@ -2,8 +2,8 @@
 
 use super::Lowerer;
 use super::cells::find;
-use super::form::{Comparison, Operator, Place, Table, Type, Value, join};
-use super::runtime::Register;
+use crate::form::runtime::Register;
+use crate::form::{Comparison, Operator, Place, Table, Type, Value, join};
 use crate::ir::{Atom, Call, Expr, Function, Term};
 use crate::machine::Ring;
 

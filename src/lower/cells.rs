@@ -3,10 +3,10 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::Lowerer;
-use super::form::{Comparison, Op, Operator, POINTER, Place, Type, Value, Var};
-use super::runtime::{self, Register, Routine};
-use super::storage::{Layout, Storage};
+use crate::form::runtime::{self, Register, Routine};
+use crate::form::{Comparison, Op, Operator, POINTER, Place, Type, Value, Var};
 use crate::ir::{Assignment, Atom, Effects, Expr, Known, Offset, Term};
+use crate::storage::{Layout, Storage};
 use crate::tuning::Threshold;
 
 /// About what fits in a processor's registers.

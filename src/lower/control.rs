@@ -1,13 +1,13 @@
 //! Ifs and loops, shaped by the counts that the rehearsal left in their blocks.
 
 use super::Lowerer;
-use super::form::{Comparison, Op, Value};
 use super::functions::Piece;
 use super::relay::Relay;
-use super::storage::Storage;
+use crate::form::{Comparison, Op, Value};
 use crate::ir::{Atom, Block, Counts, Expr, Kind, Known, Loop, Stmt, Switch};
 use crate::options::OptLevel;
 use crate::source::Pos;
+use crate::storage::Storage;
 use crate::tuning::Threshold;
 
 /// Fewer observations than this say nothing.

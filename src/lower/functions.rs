@@ -4,9 +4,9 @@
 //! Deep nesting becomes a chain of calls, which must fit the smallest stack that a target has. So a
 //! function on such a chain holds many levels and little else, and is optimised, which keeps its frame small.
 
-use super::form::{Function, Op, POINTER, Place, Type, Value, Var, Variable};
-use super::runtime::Register;
 use super::{Lowerer, heat};
+use crate::form::runtime::Register;
+use crate::form::{Function, Op, POINTER, Place, Type, Value, Var, Variable};
 use crate::ir::{Block, Extent, Loop, Stmt};
 use crate::source::{Location, Pos};
 use crate::tuning::Threshold;

@@ -1,8 +1,8 @@
 //! Input, output and the grid's error: everything that a user sees.
 
 use super::Lowerer;
-use super::form::{Comparison, Op, Operator, Table, Type, Value, join};
-use super::runtime::{self, Register};
+use crate::form::runtime::{self, Register};
+use crate::form::{Comparison, Op, Operator, Table, Type, Value, join};
 use crate::ir::{Expr, Offset, Step};
 use crate::machine::{Input, Output};
 use crate::source::Pos;

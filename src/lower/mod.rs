@@ -1,29 +1,26 @@
-//! Turns the IR into the low-level [`form`]. The storage is chosen here, and every fast path is
+//! Turns the IR into the low-level form. The storage is chosen here, and every fast path is
 //! spelled out here once, for both back ends; the runtime has only the slow paths.
 
 mod arithmetic;
 mod cells;
 mod control;
-pub mod form;
 mod functions;
 mod heat;
 mod io;
 mod motion;
 mod relay;
-pub mod runtime;
 mod scan;
-mod storage;
 mod sweep;
 
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use form::{Module, Op, POINTER, Place, Table, Type, Value, Var, Variable};
+use crate::form::runtime::{self, Register, Routine};
+use crate::form::{Module, Op, POINTER, Place, Table, Type, Value, Var, Variable};
+use crate::storage::{Storage, Usage};
 use functions::{Draft, Finished, SharedPlace};
 use heat::Heat;
-use runtime::{Register, Routine};
-use storage::{Storage, Usage};
 
 use crate::ir::{Atom, Extent, Inspection, Kind, Known, Offset, Program, Stmt};
 use crate::machine::{Machine, Output};

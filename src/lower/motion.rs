@@ -4,11 +4,11 @@
 //! covers every cell named. A zone is checked whole on entry; within it, a move compares one
 //! coordinate with one edge, and nothing else is checked at all.
 
-use super::form::{Comparison, Op, Operator, POINTER, Place, Type, Value, join};
-use super::runtime::{self, Register, Routine};
-use super::storage::{Layout, Storage};
 use super::{LineChecks, Lowerer};
+use crate::form::runtime::{self, Register, Routine};
+use crate::form::{Comparison, Op, Operator, POINTER, Place, Type, Value, join};
 use crate::ir::{Extent, Kind, Offset, Reach, Stmt, walk};
+use crate::storage::{Layout, Storage};
 use crate::tuning::Threshold;
 
 /// The most sites that a zone may need around the pointer.

@@ -7,8 +7,8 @@
 //! next trip overwrites that cell. The stores left out of the last trip are made after the loop.
 
 use super::Lowerer;
-use super::storage::Storage;
 use crate::ir::{Assignment, Kind, Loop, Offset, Stmt};
+use crate::storage::Storage;
 use crate::tuning::Threshold;
 
 const MAX_RELAYED: Threshold = Threshold::new(6, 1..=2);

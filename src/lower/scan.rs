@@ -5,11 +5,11 @@
 //! the rehearsal's counts: single steps, one look, and the runtime's widest loop.
 
 use super::control::{ODDS_OF_ENDING, percent};
-use super::form::{Comparison, Op, Operator, POINTER, Value};
-use super::runtime::{self, LONG_SCAN_BYTES};
-use super::storage::{Layout, Storage};
 use super::{LineChecks, Lowerer};
+use crate::form::runtime::{self, LONG_SCAN_BYTES};
+use crate::form::{Comparison, Op, Operator, POINTER, Value};
 use crate::ir::{Counts, Extent, Loop, Offset};
+use crate::storage::{Layout, Storage};
 
 /// The cells visited that a look must cover to beat single steps, usually and in long scans.
 const MIN_LANES: i64 = 12;

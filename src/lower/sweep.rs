@@ -5,10 +5,10 @@
 //! happen at once.
 
 use super::Lowerer;
-use super::form::{Blend, Comparison, Op, POINTER, Table, Value};
-use super::storage::Storage;
+use crate::form::{Blend, Comparison, Op, POINTER, Table, Value};
 use crate::ir::{Atom, Kind, Loop, Stmt};
 use crate::machine::Ring;
+use crate::storage::Storage;
 
 const VECTOR_BYTES: i64 = 16;
 const MIN_LANES: i64 = 4;

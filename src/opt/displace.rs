@@ -15,7 +15,6 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::ir::{Axis, Block, Extent, Kind, Loop, Offset, Step, Stmt, Switch, walk};
-use crate::lower::runtime::MAX_WINDOW_AXES;
 use crate::machine::Machine;
 use crate::source::Pos;
 use crate::tuning::Threshold;
@@ -24,7 +23,7 @@ use crate::tuning::Threshold;
 /// may get a fixed place; otherwise long offsets only cost time.
 const MAX_FIXED_AXES: Threshold = Threshold::new(64, 0..=3);
 const MAX_OWED_AXES: Threshold = Threshold::new(8, 0..=2);
-/// Owing more than a box of this many cells would force a many-dimensional window to be as large.
+/// In more than one dimension, cells are quickest to reach near the pointer.
 const MAX_OWED_VOLUME: Threshold = Threshold::new(1 << 12, 0..=12);
 
 pub fn run(_: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
@@ -190,9 +189,8 @@ impl Displacer {
     fn owes_too_much(&self, shift: &Offset, is_fixed: bool) -> bool {
         let walked = &self.survey.walked_axes;
         let may_be_line = walked.len() <= 1 && !self.survey.walks_everywhere;
-        let needs_window = !may_be_line && walked.len() <= MAX_WINDOW_AXES;
         let is_far = || Extent::around(shift).volume() > MAX_OWED_VOLUME.get() as u64;
-        shift.axis_count() > self.survey.max_owed_axes || (needs_window && !is_fixed && is_far())
+        shift.axis_count() > self.survey.max_owed_axes || (!may_be_line && !is_fixed && is_far())
     }
 }
 

@@ -110,7 +110,7 @@ impl Case {
 /// The program after the first pass of that name.
 #[cfg(test)]
 pub fn program_after(pass: &str, extension: &str, source: &str) -> Program {
-    let dialect = dialect::Dialect::of_file(format!("test.{extension}").as_ref()).unwrap();
+    let dialect = crate::options::Dialect::of_file(format!("test.{extension}").as_ref()).unwrap();
     let case = Case::plain(source, Options::new(dialect));
     let mut found = None;
     case.each_stage(|stage, program| {

@@ -5,7 +5,7 @@ use super::assembler::{
 };
 use super::homes::Homes;
 use super::value::{Source, bits_of};
-use crate::lower::form::{Function, Op, Operator, Place, Type, Value};
+use crate::form::{Function, Op, Operator, Place, Type, Value};
 
 /// A jump table may have this many entries for each case.
 const MAX_TABLE_SPARSENESS: u64 = 8;

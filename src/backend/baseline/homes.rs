@@ -4,7 +4,7 @@
 //! last, or to the end of a loop that it was alive on entering.
 
 use super::assembler::{Operand, RBP, RBX, RDI, RSI, RSP, Reg};
-use crate::lower::form::{Function, Op, POINTER, Place, Value};
+use crate::form::{Function, Op, POINTER, Place, Value};
 
 /// Those that a call may change, and those that a function must put back.
 const FLEETING: [Reg; 4] = [RSI, RDI, Reg(8), Reg(9)];

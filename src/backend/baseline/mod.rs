@@ -17,7 +17,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Unit;
 use crate::error::Error;
-use crate::lower::form::{Module, Table};
+use crate::form::{Module, Table};
 use assembler::External;
 
 /// A reference counts from the end of its word.

@@ -7,7 +7,7 @@ use super::assembler::{
 };
 use super::function::{Emitter, has_call};
 use super::homes::slot;
-use crate::lower::form::{Comparison, Operator, Place, Type, Value};
+use crate::form::{Comparison, Operator, Place, Type, Value};
 
 const ARGUMENTS: [Reg; 6] = [RDI, RSI, RDX, RCX, Reg(8), Reg(9)];
 /// For intermediate values, which no variable uses.

@@ -5,7 +5,7 @@
 //! they could overflow `int`.
 
 use super::Printer;
-use crate::lower::form::{Comparison, Operator, Place, Type, Value, Var};
+use crate::form::{Comparison, Operator, Place, Type, Value, Var};
 
 /// How tightly an expression holds together.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]

@@ -5,7 +5,7 @@ mod expression;
 use std::collections::BTreeSet;
 
 use super::{Unit, fill, runtime};
-use crate::lower::form::{Function, Module, Op, Operator, Place, Table, Type, Value};
+use crate::form::{Function, Module, Op, Operator, Place, Table, Type, Value};
 use crate::source::Location;
 
 /// One self-contained file.

@@ -20,7 +20,7 @@ use inkwell::values::FunctionValue;
 
 use super::Unit;
 use crate::error::Error;
-use crate::lower::form::Module;
+use crate::form::Module;
 
 /// bfc's own passes have done the loop work, so LLVM needs only to keep values in registers and tidy up.
 const SMALL_PROGRAM_PASSES: &str = "function(sroa,instcombine,early-cse,gvn,simplifycfg)";

@@ -10,7 +10,7 @@ use proptest::sample::select;
 
 use self::spell::Writer;
 use super::Case;
-use crate::dialect::Dialect;
+use crate::options::Dialect;
 use crate::options::{CellBits, Options};
 
 /// Distances on three axes. Dialects with fewer fold them together.

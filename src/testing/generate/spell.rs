@@ -2,7 +2,7 @@
 
 use super::Piece::{self, *};
 use super::Place;
-use crate::dialect::Dialect;
+use crate::options::Dialect;
 
 pub struct Writer {
     pub dialect: Dialect,

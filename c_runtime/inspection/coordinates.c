@@ -1,0 +1,83 @@
+#include "coordinates.h"
+#include "../streams/output.h"
+#include "../support/state.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Only counts, until there is somewhere to put them. */
+static void collect_coordinate(void *context, int64_t axis, int64_t value) {
+    bf_coordinates *list = context;
+    if (list->parts) list->parts[list->count] = (struct bf_coordinate){axis, value};
+    list->count++;
+}
+
+static int compare_axes(const void *a, const void *b) {
+    const struct bf_coordinate *first = a, *second = b;
+    return (first->axis > second->axis) - (first->axis < second->axis);
+}
+
+BF_API bf_coordinates bf_coordinates_of(const bf_point *point) {
+    bf_coordinates list = {NULL, 0};
+    bf_point_each(point, collect_coordinate, &list);
+    list = (bf_coordinates){calloc(list.count + 1, sizeof *list.parts), 0};
+    if (!list.parts) bf_fail_without_memory();
+    bf_point_each(point, collect_coordinate, &list);
+    qsort(list.parts, list.count, sizeof *list.parts, compare_axes);
+    return list;
+}
+
+BF_API int64_t bf_coordinate_on(const bf_coordinates *coordinates, int64_t axis) {
+    const struct bf_coordinate key = {axis, 0};
+    const struct bf_coordinate *found = bsearch(&key, coordinates->parts, coordinates->count, sizeof key, compare_axes);
+    return found ? found->value : 0;
+}
+
+BF_API int bf_compare_coordinates(const bf_coordinates *a, const bf_coordinates *b) {
+    for (size_t i = 0; i < a->count || i < b->count; i++) {
+        bool a_is_first = i == b->count || (i < a->count && a->parts[i].axis < b->parts[i].axis);
+        int64_t axis = (a_is_first ? a : b)->parts[i].axis;
+        int64_t first = bf_coordinate_on(a, axis), second = bf_coordinate_on(b, axis);
+        if (first != second) return first < second ? -1 : 1;
+    }
+    return 0;
+}
+
+BF_API void bf_write_number(bf_writer *write_text, int64_t number, int width) {
+    char text[32];
+    snprintf(text, sizeof text, "%*" PRId64, width < 0 || width > 24 ? 24 : width, number);
+    write_text(text);
+}
+
+BF_API void bf_write_point(bf_writer *write_text, const bf_point *point) {
+    bf_coordinates list = bf_coordinates_of(point);
+    size_t next = 0;
+    write_text("(");
+    for (; next < list.count && list.parts[next].axis < 0; next++) {
+        bf_write_number(write_text, list.parts[next].axis, 0);
+        write_text(":");
+        bf_write_number(write_text, list.parts[next].value, 0);
+        write_text(",");
+    }
+    for (int64_t axis = 0; axis == 0 || next < list.count; axis++) {
+        if (axis > 0) write_text(",");
+        bool is_listed = next < list.count && list.parts[next].axis == axis;
+        bf_write_number(write_text, is_listed ? list.parts[next++].value : 0, 0);
+    }
+    write_text(")");
+    free(list.parts);
+}
+
+BF_API void bf_report_by_lines(const char *text) {
+    static char line[512];
+    static size_t length;
+    for (; *text; text++) {
+        line[length++] = *text;
+        if (*text != '\n' && length < sizeof line - 1) continue;
+        line[length] = '\0';
+        length = 0;
+        bf_report(line);
+    }
+}

@@ -1,0 +1,30 @@
+/* Points as people read them. This memory is for reports, and does not count against --max-memory. */
+#ifndef BF_COORDINATES_H
+#define BF_COORDINATES_H
+
+#include "../space/points.h"
+
+/* The nonzero coordinates, by ascending axis. Free `parts` when done. */
+typedef struct {
+    struct bf_coordinate {
+        int64_t axis, value;
+    } *parts;
+    size_t count;
+} bf_coordinates;
+
+typedef void bf_writer(const char *text);
+
+BF_API bf_coordinates bf_coordinates_of(const bf_point *point);
+BF_API int64_t bf_coordinate_on(const bf_coordinates *coordinates, int64_t axis);
+BF_API int bf_compare_coordinates(const bf_coordinates *a, const bf_coordinates *b);
+
+/* Such as (0,3,0,2), or (-1:4,0,2) with a coordinate on axis -1. */
+BF_API void bf_write_point(bf_writer *write_text, const bf_point *point);
+
+/* Padded on the left to `width`, which is at most 24. */
+BF_API void bf_write_number(bf_writer *write_text, int64_t number, int width);
+
+/* Collects text for standard error, and sends it at each newline. */
+BF_API void bf_report_by_lines(const char *text);
+
+#endif

@@ -1,0 +1,46 @@
+#include "inspect.h"
+#include "coordinates.h"
+#include "../streams/number.h"
+#include "../streams/output.h"
+#include "../space/space.h"
+#include "../support/state.h"
+
+#include <string.h>
+
+static void put_text(const char *text) {
+    bf_put_bytes(text, (int64_t)strlen(text));
+}
+
+static void write_pointer_cell(bf_writer *write_text, const char *equals) {
+    bf_write_point(write_text, bf_point_of(bf_current_tape->pointer));
+    write_text(equals);
+    bf_write_number(write_text, bf_signed(bf_load(bf_current_tape->pointer->value), bf_cell_bytes), 0);
+}
+
+BF_API void bf_show_position(void) {
+    put_text("[");
+    bf_write_point(put_text, bf_point_of(bf_current_tape->pointer));
+    put_text("]\n");
+}
+
+BF_API void bf_show_cell(void) {
+    put_text("{");
+    write_pointer_cell(put_text, "=");
+    put_text("}\n");
+}
+
+static void trace_unless_zero(const char *label, int64_t number) {
+    if (number == 0) return;
+    bf_report_by_lines(label);
+    bf_write_number(bf_report_by_lines, number, 0);
+}
+
+BF_API void bf_trace(int64_t line, int64_t column, int64_t command) {
+    bf_write_number(bf_report_by_lines, line, 0);
+    trace_unless_zero(":", column);
+    bf_report_by_lines((const char[]){' ', (char)command, ' ', '\0'});
+    write_pointer_cell(bf_report_by_lines, " = ");
+    trace_unless_zero(", axis ", bf_registers[BF_AXIS]);
+    trace_unless_zero(", level ", bf_level);
+    bf_report_by_lines("\n");
+}

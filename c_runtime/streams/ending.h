@@ -1,0 +1,28 @@
+/* The ways a program ends. Each sends the output that is waiting, and gives back unread input. */
+#ifndef BF_ENDING_H
+#define BF_ENDING_H
+
+#include "../support/portable.h"
+
+/* Called after an error or a request to stop, if set. It looks at memory, so it cannot be called from a
+ * signal handler: the program must then ask bf_is_asked_to_stop in each loop, and call bf_stop itself. */
+BF_EXTERN void (*volatile bf_last_words)(void);
+/* Called at every end, if set. */
+BF_EXTERN void (*volatile bf_give_back_input)(void);
+
+/* The normal end, after which `main` returns. */
+BF_API void bf_finish(void);
+
+/* Reports an error, and exits with 1. */
+BF_API _Noreturn void bf_fail(const char *message);
+
+/* Obeys a request to stop. */
+BF_API _Noreturn void bf_stop(void);
+
+/* Obeys a request to stop, if there is one and that can be done from anywhere. */
+BF_API void bf_stop_if_safe(void);
+
+/* Exits without sending anything more. */
+BF_API _Noreturn void bf_quit(int status);
+
+#endif

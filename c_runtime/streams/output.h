@@ -1,0 +1,17 @@
+/* Buffered standard output. */
+#ifndef BF_OUTPUT_H
+#define BF_OUTPUT_H
+
+#include "../support/portable.h"
+
+BF_API void bf_open_streams(void);
+
+/* Writes the low 8 bits. */
+BF_API void bf_put(int64_t byte);
+BF_API void bf_put_bytes(const void *bytes, int64_t count);
+BF_API void bf_flush(void);
+
+/* Writes to standard error, after all earlier output. Safe in a signal handler. */
+BF_API void bf_report(const char *text);
+
+#endif

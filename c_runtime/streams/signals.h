@@ -1,0 +1,26 @@
+/* Requests to stop (SIGINT, SIGTERM and SIGHUP), and a timer. Without POSIX there are neither. */
+#ifndef BF_SIGNALS_H
+#define BF_SIGNALS_H
+
+#include "../support/portable.h"
+
+/* What a signal handler and the program can both use. */
+#if BF_POSIX
+#include <signal.h>
+typedef volatile sig_atomic_t bf_shared;
+#else
+typedef long bf_shared;
+#endif
+
+/* The first request calls `react` from its handler. From then on, a tick each second interrupts any call
+ * that blocks. A signal that is ignored stays ignored. */
+BF_API void bf_catch_requests_to_stop(void (*react)(void));
+BF_API int64_t bf_is_asked_to_stop(void);
+
+/* If there was a request, ends the program as its signal would have. */
+BF_API void bf_die_if_asked(void);
+
+/* Calls `react` from a handler, twenty times for each second of computing. False if it cannot. */
+BF_API bool bf_start_timer(void (*react)(void));
+
+#endif

@@ -1,0 +1,328 @@
+//! The low-level form: functions of loads, stores, unsigned arithmetic, branches and runtime calls.
+//! A back end only has to print it.
+
+pub mod runtime;
+
+use self::runtime::{Register, Routine};
+use crate::source::Location;
+
+pub struct Module {
+    pub cell: Type,
+    /// A function calls only earlier ones. The last is `main`.
+    pub functions: Vec<Function>,
+    pub tables: Vec<Table>,
+    /// Whether the time to compile it is worth saving.
+    #[cfg_attr(
+        not(feature = "llvm"),
+        expect(dead_code, reason = "only LLVM has a choice of passes")
+    )]
+    pub is_large: bool,
+    /// Whether cold functions are for the baseline generator.
+    pub has_baseline: bool,
+}
+
+/// Takes the pointer as variable 0 and returns it, except `main`, which takes nothing and returns 0.
+pub struct Function {
+    pub name: String,
+    pub variables: Vec<Variable>,
+    pub body: Vec<Op>,
+    pub location: Location,
+    /// Whether debuggers are to see its source lines.
+    pub has_lines: bool,
+    /// Roughly its instructions.
+    pub size: usize,
+    /// Whether it is worth optimising. A cold one has no vectors.
+    pub is_hot: bool,
+    pub callees: Vec<usize>,
+}
+
+pub struct Variable {
+    pub name: String,
+    pub ty: Type,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Var(pub usize, pub Type);
+
+pub const POINTER: Var = Var(0, Type::Pointer);
+
+/// Constant data.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Table {
+    /// A zero byte follows it.
+    Text(Vec<u8>),
+    /// The width in bits, and the values.
+    Numbers(u32, Vec<u64>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Type {
+    Bool,
+    /// Unsigned and wrapping, of this many bits.
+    Int(u32),
+    /// 64 bits, signed. It never overflows.
+    Index,
+    /// To a cell.
+    Pointer,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Op {
+    Set(Place, Value),
+    Do(Value),
+    If(Value, Vec<Op>, Vec<Op>),
+    /// The cases, and what to do for any other value. None of them breaks out of a loop around it.
+    Switch(Value, Vec<(u64, Vec<Op>)>, Vec<Op>),
+    While(Value, Vec<Op>),
+    DoWhile(Vec<Op>, Value),
+    Forever(Vec<Op>),
+    /// Leaves the innermost loop. Nothing follows it in its list.
+    Break,
+    /// What follows came from here.
+    Line(Location),
+    /// Checks the pointer if the C compiler finds that the line has no guard pages.
+    KeepOnLine,
+    Blend(Box<Blend>),
+}
+
+/// For each cell in the 16 bytes at `at`: `at = (at & keep) + (other & take) + add`, all reads first.
+#[derive(Clone, PartialEq)]
+pub struct Blend {
+    pub at: Value,
+    pub other: Value,
+    /// A table of 16 bytes each of `keep`, `take` and `add`.
+    pub masks: usize,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Place {
+    Var(Var),
+    /// A pointer and an index.
+    Cell(Type, Box<Value>, Box<Value>),
+    Register(Register),
+    /// A table of numbers and an index.
+    Entry(Type, usize, Box<Value>),
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Value {
+    Constant(Type, u64),
+    Get(Place),
+    /// The address of a table.
+    Table(usize),
+    /// A pointer plus a number of cells.
+    Advance(Box<Value>, Box<Value>),
+    Binary(Operator, Box<Value>, Box<Value>),
+    Compare(Comparison, Box<Value>, Box<Value>),
+    /// Zero-extends or truncates.
+    Convert(Type, Box<Value>),
+    /// Evaluating either choice is harmless.
+    Select(Box<Value>, Box<Value>, Box<Value>),
+    /// A test, and how often in a hundred it is true.
+    Odds(Box<Value>, u8),
+    Runtime(Routine, Vec<Value>),
+    /// Calls a function of the module with the pointer.
+    Call(usize),
+    /// Of this many bytes at a pointer (16, 32 or 64), a bit for each that is in a cell equal to a constant.
+    Matches(Box<Value>, u32, u64),
+    /// The place of a bit in a nonzero 64-bit value, as an index.
+    LowestBit(Box<Value>),
+    HighestBit(Box<Value>),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Operator {
+    Add,
+    Sub,
+    Mul,
+    /// The divisor is not zero. On indexes the division is exact.
+    Div,
+    And,
+    Or,
+    ShiftRight,
+}
+
+/// Signed on indexes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    AtLeast,
+}
+
+impl Function {
+    pub fn is_main(&self) -> bool {
+        self.name == "main"
+    }
+}
+
+impl Type {
+    pub fn bits(self) -> u32 {
+        match self {
+            Type::Bool => 1,
+            Type::Int(bits) => bits,
+            Type::Index | Type::Pointer => 64,
+        }
+    }
+}
+
+impl Place {
+    pub fn ty(&self) -> Type {
+        match self {
+            Place::Var(Var(_, ty)) | Place::Cell(ty, ..) | Place::Entry(ty, ..) => *ty,
+            Place::Register(_) => Type::Index,
+        }
+    }
+
+    pub fn each_operand(&self, mut visit: impl FnMut(&Value)) {
+        match self {
+            Place::Var(_) | Place::Register(_) => {}
+            Place::Cell(_, pointer, index) => {
+                [pointer, index].into_iter().for_each(|operand| visit(operand))
+            }
+            Place::Entry(_, _, index) => visit(index),
+        }
+    }
+
+    pub fn get(&self) -> Value {
+        Value::Get(self.clone())
+    }
+
+    pub fn set(&self, value: Value) -> Op {
+        Op::Set(self.clone(), value)
+    }
+
+    pub fn increase(&self, by: Value) -> Op {
+        self.set(self.get().plus(by))
+    }
+}
+
+impl Var {
+    pub fn get(self) -> Value {
+        Value::Get(Place::Var(self))
+    }
+
+    pub fn set(self, value: Value) -> Op {
+        Op::Set(Place::Var(self), value)
+    }
+}
+
+impl Op {
+    pub fn when(test: Value, then: Vec<Op>) -> Op {
+        Op::If(test, then, Vec::new())
+    }
+}
+
+impl Value {
+    pub fn index(value: i64) -> Value {
+        Value::Constant(Type::Index, value as u64)
+    }
+
+    pub fn ty(&self) -> Type {
+        match self {
+            Value::Constant(ty, _) | Value::Convert(ty, _) => *ty,
+            Value::Get(place) => place.ty(),
+            Value::Table(_) | Value::Advance(..) | Value::Call(_) => Type::Pointer,
+            Value::Binary(_, _, value) | Value::Select(_, value, _) => value.ty(),
+            Value::Compare(..) | Value::Odds(..) => Type::Bool,
+            Value::Runtime(routine, _) => routine.result.unwrap_or(Type::Bool),
+            Value::Matches(..) => Type::Int(64),
+            Value::LowestBit(_) | Value::HighestBit(_) => Type::Index,
+        }
+    }
+
+    /// Visits the values that it is made of, other than those within a place.
+    pub fn each_operand(&self, mut visit: impl FnMut(&Value)) {
+        match self {
+            Value::Constant(..) | Value::Get(_) | Value::Table(_) | Value::Call(_) => {}
+            Value::Convert(_, a)
+            | Value::Odds(a, _)
+            | Value::Matches(a, ..)
+            | Value::LowestBit(a)
+            | Value::HighestBit(a) => visit(a),
+            Value::Advance(a, b) | Value::Binary(_, a, b) | Value::Compare(_, a, b) => {
+                [a, b].into_iter().for_each(|operand| visit(operand));
+            }
+            Value::Select(test, a, b) => {
+                [test, a, b].into_iter().for_each(|operand| visit(operand))
+            }
+            Value::Runtime(_, arguments) => arguments.iter().for_each(visit),
+        }
+    }
+
+    pub fn binary(self, operator: Operator, other: Value) -> Value {
+        Value::Binary(operator, self.into(), other.into())
+    }
+
+    /// With a constant of the same type.
+    pub fn with(self, operator: Operator, constant: u64) -> Value {
+        match (operator, constant) {
+            (Operator::Add | Operator::Sub | Operator::ShiftRight, 0)
+            | (Operator::Mul | Operator::Div, 1) => self,
+            _ => {
+                let constant = Value::Constant(self.ty(), constant);
+                self.binary(operator, constant)
+            }
+        }
+    }
+
+    pub fn plus(self, other: Value) -> Value {
+        match (self, other) {
+            (Value::Constant(_, 0), value) | (value, Value::Constant(_, 0)) => value,
+            (value, Value::Constant(Type::Index, bits)) if (bits as i64) < 0 => {
+                value.with(Operator::Sub, bits.wrapping_neg())
+            }
+            (a, b) => a.binary(Operator::Add, b),
+        }
+    }
+
+    pub fn compare(self, comparison: Comparison, other: Value) -> Value {
+        Value::Compare(comparison, self.into(), other.into())
+    }
+
+    pub fn is(self, comparison: Comparison, constant: u64) -> Value {
+        let constant = Value::Constant(self.ty(), constant);
+        self.compare(comparison, constant)
+    }
+
+    pub fn to(self, ty: Type) -> Value {
+        if self.ty() == ty { self } else { Value::Convert(ty, self.into()) }
+    }
+
+    pub fn select(self, then: Value, otherwise: Value) -> Value {
+        Value::Select(self.into(), then.into(), otherwise.into())
+    }
+
+    pub fn odds(self, percent: Option<u8>) -> Value {
+        match percent {
+            Some(percent) => Value::Odds(self.into(), percent),
+            None => self,
+        }
+    }
+
+    pub fn rarely(self) -> Value {
+        self.odds(Some(0))
+    }
+
+    pub fn negated(self) -> Value {
+        use Comparison::*;
+        match self {
+            Value::Compare(Equal, a, b) => Value::Compare(NotEqual, a, b),
+            Value::Compare(NotEqual, a, b) => Value::Compare(Equal, a, b),
+            Value::Compare(Less, a, b) => Value::Compare(AtLeast, a, b),
+            Value::Compare(AtLeast, a, b) => Value::Compare(Less, a, b),
+            Value::Odds(test, percent) => test.negated().odds(Some(100 - percent)),
+            test => test.is(Equal, 0),
+        }
+    }
+
+    pub fn advanced(self, cells: Value) -> Value {
+        if cells == Value::index(0) { self } else { Value::Advance(self.into(), cells.into()) }
+    }
+}
+
+/// Joins values with one operator; `None` if there are none.
+pub fn join(operator: Operator, tests: impl IntoIterator<Item = Value>) -> Option<Value> {
+    tests.into_iter().reduce(|a, b| a.binary(operator, b))
+}

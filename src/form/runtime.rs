@@ -1,0 +1,119 @@
+//! The runtime as generated code sees it. The headers in `c_runtime/` say what each routine does.
+
+use super::{Type, Value};
+
+/// Parameters are pointers and indexes, so a call's arguments give its signature.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Routine {
+    /// The header that declares it.
+    pub part: &'static str,
+    pub name: &'static str,
+    pub result: Option<Type>,
+    pub returns: bool,
+}
+
+impl Routine {
+    const fn new(part: &'static str, name: &'static str, result: Option<Type>) -> Self {
+        Self { part, name, result, returns: true }
+    }
+
+    pub fn call(self, arguments: impl Into<Vec<Value>>) -> Value {
+        Value::Runtime(self, arguments.into())
+    }
+}
+
+const NUMBER: Option<Type> = Some(Type::Index);
+const POINTER: Option<Type> = Some(Type::Pointer);
+
+pub const OPEN_STREAMS: Routine = Routine::new("output", "bf_open_streams", None);
+pub const PUT: Routine = Routine::new("output", "bf_put", None);
+pub const PUT_BYTES: Routine = Routine::new("output", "bf_put_bytes", None);
+pub const FINISH: Routine = Routine::new("ending", "bf_finish", None);
+pub const IS_ASKED_TO_STOP: Routine = Routine::new("signals", "bf_is_asked_to_stop", NUMBER);
+pub const STOP: Routine = Routine { returns: false, ..Routine::new("ending", "bf_stop", None) };
+pub const GET: Routine = Routine::new("input", "bf_get", NUMBER);
+pub const GET_FIRST_OF_LINE: Routine = Routine::new("input", "bf_get_first_of_line", NUMBER);
+pub const PUT_CHARACTER_OR_NUMBER: Routine =
+    Routine::new("number", "bf_put_character_or_number", None);
+pub const GET_SEVENIT: Routine = Routine::new("sevenits", "bf_get_sevenit", NUMBER);
+pub const GET_DIGIT: Routine = Routine::new("sevenits", "bf_get_digit", NUMBER);
+pub const PUT_SEVENIT: Routine = Routine::new("sevenits", "bf_put_sevenit", None);
+pub const PUT_SEVENITS: Routine = Routine::new("sevenits", "bf_put_sevenits", None);
+pub const FINISH_SEVENITS: Routine = Routine::new("sevenits", "bf_finish_sevenits", None);
+pub const FALL_OFF_GRID: Routine =
+    Routine { returns: false, ..Routine::new("grid", "bf_fall_off_grid", None) };
+pub const OPEN_MEMORY: Routine = Routine::new("state", "bf_open_memory", None);
+pub const LINE_OPEN_PORTABLY: Routine = Routine::new("guarded_line", "OPEN_LINE", POINTER);
+pub const LINE_OPEN_GUARDED: Routine =
+    Routine::new("guarded_line", "bf_line_open_with_guard_pages", POINTER);
+pub const LINE_OPEN_CHECKED: Routine = Routine::new("line", "bf_line_open_checked", POINTER);
+pub const LINE_GROW: Routine = Routine::new("line", "bf_line_grow", POINTER);
+pub const SCAN: Routine = Routine::new("scan", "bf_scan", POINTER);
+pub const WINDOW_OPEN: Routine = Routine::new("window", "bf_window_open", POINTER);
+pub const WINDOW_REACH: Routine = Routine::new("window", "bf_window_reach", POINTER);
+pub const WINDOW_ENTER: Routine = Routine::new("window_tree", "bf_window_enter", POINTER);
+pub const WINDOW_LEAVE: Routine = Routine::new("window_tree", "bf_window_leave", POINTER);
+pub const SPACE_OPEN: Routine = Routine::new("space", "bf_space_open", POINTER);
+pub const SPACE_NEAR: Routine = Routine::new("space", "bf_space_near", POINTER);
+pub const SPACE_MOVE: Routine = Routine::new("space", "bf_space_move", POINTER);
+pub const SPACE_ENTER: Routine = Routine::new("space", "bf_space_enter", POINTER);
+pub const SPACE_LEAVE: Routine = Routine::new("space", "bf_space_leave", POINTER);
+pub const SHOW_POSITION: Routine = Routine::new("inspect", "bf_show_position", None);
+pub const SHOW_CELL: Routine = Routine::new("inspect", "bf_show_cell", None);
+pub const TRACE: Routine = Routine::new("inspect", "bf_trace", None);
+pub const DUMP: Routine = Routine::new("dump", "bf_dump", None);
+pub const DUMP_AT_ANY_END: Routine = Routine::new("dump", "bf_dump_at_any_end", None);
+
+pub const MAX_WINDOW_AXES: usize = 4;
+/// The size of a cell together with the address of the tape within it.
+pub const TREE_SITE_BYTES: i64 = 16;
+/// What `bf_scan` compares at once.
+pub const LONG_SCAN_BYTES: u32 = 64;
+
+/// A word of `bf_registers`, described in `state.h`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Register {
+    Filled,
+    Held,
+    Axis,
+    Grid(usize),
+    LineStart,
+    LineEnd,
+    At(usize),
+    Extent(usize),
+    Stride(usize),
+}
+
+impl Register {
+    /// Its name in `state.h` without the prefix, and its place among those of that name.
+    pub fn name(self) -> (&'static str, Option<usize>) {
+        match self {
+            Register::Filled => ("filled", None),
+            Register::Held => ("held", None),
+            Register::Axis => ("axis", None),
+            Register::Grid(axis) => ("grid", Some(axis)),
+            Register::LineStart => ("line_start", None),
+            Register::LineEnd => ("line_end", None),
+            Register::At(axis) => ("at", Some(axis)),
+            Register::Extent(axis) => ("extent", Some(axis)),
+            Register::Stride(axis) => ("stride", Some(axis)),
+        }
+    }
+
+    #[cfg(feature = "llvm")]
+    pub const COUNT: usize = 7 + 3 * MAX_WINDOW_AXES;
+
+    pub fn number(self) -> usize {
+        match self {
+            Register::Filled => 0,
+            Register::Held => 1,
+            Register::Axis => 2,
+            Register::Grid(axis) => 3 + axis,
+            Register::LineStart => 5,
+            Register::LineEnd => 6,
+            Register::At(axis) => 7 + axis,
+            Register::Extent(axis) => 7 + MAX_WINDOW_AXES + axis,
+            Register::Stride(axis) => 7 + 2 * MAX_WINDOW_AXES + axis,
+        }
+    }
+}
