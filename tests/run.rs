@@ -19,7 +19,7 @@ fn looking_ahead_in_a_file_consumes_none_of_it() {
     let sandbox = Sandbox::new();
     sandbox
         .write("input", "skipped\nabcd")
-        .write("cc", "cat \"$@\" >> seen 2> /dev/null; exec cc \"$@\"");
+        .write("cc", "cat -- \"$@\" >> seen 2> /dev/null; exec cc \"$@\"");
     let run = "bfc run --dialect brainfuck --no-cache -e ,.,.";
     assert_eq!(sandbox.shell(&format!("(read -r; {run}; cat) < input")).succeeds(), "abcd");
     // Only this input makes the loop one that is seldom entered.
