@@ -3,14 +3,14 @@
 use crate::diagnostic::Diagnostic;
 use crate::dialect::{self, Token};
 use crate::error::Error;
-use crate::ir::{self, Detail, Inspection, Kind, Program, Repeats};
+use crate::ir::{self, Detail, Inspection, Kind, Offset, Program, Repeats};
 use crate::machine::Machine;
 use crate::opt::rehearse::Rehearsal;
 use crate::options::{Emit, OptLevel, Options};
 use crate::source::{Pos, Source};
 use crate::stopwatch::timed;
 use crate::toolchain::Plan;
-use crate::{limits, lint, lower, opt};
+use crate::{limits, lint, lower, opt, storage};
 
 /// What [`compile`] made.
 #[derive(Debug)]
@@ -40,11 +40,21 @@ pub fn compile_vetted(
         let Analysis { source, tokens, program, warnings } =
             timed("read", || analyse(bytes, options))?;
         vet(&warnings)?;
-        let program = optimise(program, tokens, options);
+        let is_linear = storage::is_linear(&program);
+        let program = optimise(program, tokens, &source, options);
         if options.emit == Emit::Ir {
             return Ok(Compiled { bytes: program.to_string().into_bytes(), warnings });
         }
-        let module = timed("lower", || lower::lower(&program, &source, plan.lowering()));
+        let settings =
+            lower::Settings { quotes_source: quotes_source(&source, options), ..plan.lowering() };
+        let module = timed("lower", || {
+            lower::lower(
+                &program,
+                &storage::plan(&program, is_linear && !options.trace),
+                &source,
+                settings,
+            )
+        });
         drop(program);
         Ok(Compiled { bytes: plan.produce(&module, &source.name)?, warnings })
     })
@@ -90,7 +100,7 @@ fn analyse(bytes: &[u8], options: &Options) -> Result<Analysis, Error> {
         let program = ir::translate(machine, &tokens, Detail::Runs, &repeats);
         opt::apply(opt::NORMALISE, program, OptLevel::Basic)
     };
-    let has_positions = needs_positions(&machine, options);
+    let has_positions = needs_positions(&machine, options) || quotes_source(&source, options);
     let program =
         normalised(if has_positions { Repeats::default() } else { Repeats::among(&tokens) });
     if lint::has_doubts(&source, &tokens, &program, options) {
@@ -105,7 +115,18 @@ pub fn needs_positions(machine: &Machine, options: &Options) -> bool {
     machine.grid.is_some() || options.debug_info || options.trace
 }
 
-fn optimise(normalised: Program, tokens: Vec<Token>, options: &Options) -> Program {
+/// Quoting needs positions, and nobody reads the C of a very large program.
+fn quotes_source(source: &Source, options: &Options) -> bool {
+    const MAX_QUOTED_BYTES: usize = 64 << 10;
+    options.emit == Emit::C && !options.debug_info && source.text.len() <= MAX_QUOTED_BYTES
+}
+
+fn optimise(
+    normalised: Program,
+    tokens: Vec<Token>,
+    source: &Source,
+    options: &Options,
+) -> Program {
     let (machine, level) = (normalised.machine, options.level());
     // A dump must show memory as the source left it, even after an error in the middle of a loop.
     let may_fail_mid_loop = options.dump_memory && machine.grid.is_some();
@@ -120,7 +141,9 @@ fn optimise(normalised: Program, tokens: Vec<Token>, options: &Options) -> Progr
         };
         program = ir::translate(machine, &tokens, detail, &Repeats::default());
         let end = tokens.last().map_or(Pos(0), |token| token.at);
-        program.body.extend(options.dump_memory.then(|| Kind::Inspect(Inspection::Dump).at(end)));
+        program.body.extend(
+            options.dump_memory.then(|| Kind::Inspect(Inspection::Dump, Offset::HERE).at(end)),
+        );
         if options.trace {
             return program;
         }
@@ -135,7 +158,7 @@ fn optimise(normalised: Program, tokens: Vec<Token>, options: &Options) -> Progr
     if !options.dump_memory {
         program = opt::apply(opt::UNOBSERVED, program, level);
     }
-    if !options.debug_info {
+    if !options.debug_info && !quotes_source(source, options) {
         program = opt::apply(opt::SHARE, program, level);
     }
     if level == OptLevel::Full {

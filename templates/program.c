@@ -1,7 +1,19 @@
-/* Compiled by bfc from {{name}}. Build with: cc -O2 FILE.c */
+/* Compiled by bfc from {{name}}. Build with: cc -O2 FILE.c
+ * `p` points at the current cell. The runtime follows the program. */
+#ifndef _DEFAULT_SOURCE
+#define _DEFAULT_SOURCE 1
+#endif
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+{{declarations}}
+
+/* ---- The program ---- */
+{{code}}
+
+/* ---- The runtime ---- */
+
 #define BF_WHOLE_PROGRAM
 
 {{runtime}}
-/* ---- The program. `p` points at the current cell. ---- */
-
-{{code}}

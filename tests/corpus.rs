@@ -41,6 +41,14 @@ fn without_precomputation() {
 
 #[test]
 #[ignore = "needs BFC_CORPUS"]
+fn every_way_of_using_axes_and_tapes() {
+    check("shapes", "--no-precompute");
+    check("faults", "");
+    check("faults", "--no-precompute");
+}
+
+#[test]
+#[ignore = "needs BFC_CORPUS"]
 fn the_output_of_other_compilers() {
     check("generated", "");
 }

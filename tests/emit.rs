@@ -23,7 +23,7 @@ fn c_with_both_hot_and_cold_functions_is_clean() {
         "--eof zero --emit c",
     );
     let c = String::from_utf8(sandbox.read("program.c")).unwrap();
-    assert!(c.contains("static COLD") && c.contains("static BF_NOINLINE cell"));
+    assert!(c.contains("static COLD") && c.contains("static APART cell"));
     for cc in [Some("gcc".into()), tool(CLANGS)].into_iter().flatten() {
         let script = format!("{cc} -std=c11 -O2 -Wall -Wextra -Werror program.c; ./a.out");
         assert_eq!(sandbox.shell(&script).write_stdin("ok").succeeds(), "ok");
@@ -71,12 +71,39 @@ fn c_has_only_the_parts_that_it_needs() {
     assert_eq!(parts("cat.hdbf"), "ending guarded_line input line output signals state transfer");
 }
 
+/// What stands before the runtime.
+fn own_code(c: &str) -> &str {
+    c.split_once("/* ---- The runtime ---- */").unwrap().0.trim_end()
+}
+
 #[test]
-fn c_is_readable() {
-    let c = Sandbox::new()
-        .bfc("build --dialect brainfuck -e ,[>,[->+++<]>.[-]<<-] --emit c -o -")
-        .succeeds();
-    insta::assert_snapshot!(c.split_once("/* ---- The program.").unwrap().1);
+fn c_is_readable_in_each_storage() {
+    let programs = [
+        ("line", "b", ",[>,[->+++<]>.[-]<<-]"),
+        ("window", "hdbf", ",[ a row at a time\n  [>,]\n  ^>V,\n]"),
+        ("tapes", "inuck", ",[ count the rest of each word\n  ;[>],[>,]:\n  .>,\n]"),
+        ("turning", "hdbf", ",[ turn at each byte\n  ^>[-<+>],\n]"),
+        ("space", "inuck", ",[ turn and go down\n  ^>;,\n]"),
+        ("nothing", "b", "++++++++[>+++++++++<-]>.+."),
+    ];
+    for (storage, extension, source) in programs {
+        let c = Sandbox::new().build(extension, source, "--emit c").read("program.c");
+        insta::assert_snapshot!(storage, own_code(&String::from_utf8(c).unwrap()));
+    }
+}
+
+#[test]
+fn a_short_program_makes_short_c() {
+    let c = Sandbox::new().bfc("build --emit c -o -").arg(example("distinct.inuck")).succeeds();
+    assert!(own_code(&c).lines().count() <= 120, "{}", own_code(&c));
+}
+
+#[test]
+fn no_source_line_can_break_out_of_its_comment() {
+    let sandbox = Sandbox::new();
+    sandbox.build("b", ", */ /* ??/\n. /*/ \\\n, \u{202e}\r\0 ???/\n. *\\", "--emit c");
+    let script = "cc -std=c11 -Wall -Wextra -Werror program.c; ./a.out";
+    assert_eq!(sandbox.shell(script).write_stdin("ok").succeeds(), "ok");
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod corpus;
 mod generated;
 mod measure;
 mod sets;
+mod storage;
 
 use std::path::PathBuf;
 
@@ -22,7 +23,7 @@ pub struct Settings {
         long,
         value_enum,
         value_delimiter = ',',
-        default_value = "generated,line,large,space,scaling"
+        default_value = "generated,line,large,space,shapes,faults,scaling"
     )]
     sets: Vec<Set>,
     /// Only rows whose names contain this
@@ -55,6 +56,10 @@ enum Set {
     Large,
     /// Run time and memory in many dimensions
     Space,
+    /// Run time of other ways to use axes and tapes, over each one's twin
+    Shapes,
+    /// Time and memory of programs that tempt the optimiser, over -O0
+    Faults,
     /// How costs grow with ten times the work
     Scaling,
 }
@@ -67,6 +72,8 @@ fn main() {
             Set::Line => sets::line(&settings),
             Set::Large => sets::large(&settings),
             Set::Space => sets::space(&settings),
+            Set::Shapes => storage::shapes(&settings),
+            Set::Faults => storage::faults(&settings),
             Set::Scaling => sets::scaling(&settings),
         }
     }

@@ -37,11 +37,13 @@ impl Task {
             .stdin
             .as_ref()
             .map_or(Stdio::null(), |path| File::open(path).expect("the input exists").into());
+        let errors = tempfile::NamedTempFile::new().expect("a temporary file");
         let mut command = Command::new(&self.words[0]);
         command
             .args(&self.words[1..])
             .stdin(stdin)
-            .stdout(File::create(output).expect("a writable folder"));
+            .stdout(File::create(output).expect("a writable folder"))
+            .stderr(File::create(&errors).expect("a writable folder"));
         let start = Instant::now();
         let child = command.spawn().unwrap_or_else(|cause| panic!("{:?}: {cause}", self.words));
         let mut status = 0;
@@ -52,7 +54,8 @@ impl Task {
             usage
         };
         let seconds = start.elapsed().as_secs_f64();
-        assert_eq!(status, 0, "{:?} failed", self.words);
+        let report = || std::fs::read_to_string(&errors).unwrap_or_default();
+        assert_eq!(status, 0, "{:?} failed: {}", self.words, report());
         if let Some(expected) = &self.expected {
             assert!(
                 std::fs::read(output).ok() == std::fs::read(expected).ok(),

@@ -7,11 +7,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Only counts, until there is somewhere to put them. */
-static void collect_coordinate(void *context, int64_t axis, int64_t value) {
-    bf_coordinates *list = context;
-    if (list->parts) list->parts[list->count] = (struct bf_coordinate){axis, value};
-    list->count++;
+BF_API void bf_add_coordinate(bf_coordinates *list, int64_t axis, int64_t value) {
+    if (value == 0) return;
+    /* Doubles at each power of two. */
+    if ((list->count & (list->count - 1)) == 0) list->parts = realloc(list->parts, (2 * list->count + 1) * sizeof *list->parts);
+    if (!list->parts) bf_fail_without_memory();
+    list->parts[list->count++] = (struct bf_coordinate){axis, value};
 }
 
 static int compare_axes(const void *a, const void *b) {
@@ -19,17 +20,19 @@ static int compare_axes(const void *a, const void *b) {
     return (first->axis > second->axis) - (first->axis < second->axis);
 }
 
-BF_API bf_coordinates bf_coordinates_of(const bf_point *point) {
-    bf_coordinates list = {NULL, 0};
-    bf_point_each(point, collect_coordinate, &list);
-    list = (bf_coordinates){calloc(list.count + 1, sizeof *list.parts), 0};
-    if (!list.parts) bf_fail_without_memory();
-    bf_point_each(point, collect_coordinate, &list);
-    qsort(list.parts, list.count, sizeof *list.parts, compare_axes);
-    return list;
+BF_API void bf_tidy(bf_coordinates *list) {
+    if (list->count > 1) qsort(list->parts, list->count, sizeof *list->parts, compare_axes);
+    size_t kept = 0;
+    for (size_t i = 0; i < list->count; i++) {
+        if (kept > 0 && list->parts[kept - 1].axis == list->parts[i].axis) list->parts[kept - 1].value += list->parts[i].value;
+        else list->parts[kept++] = list->parts[i];
+        if (list->parts[kept - 1].value == 0) kept--;
+    }
+    list->count = kept;
 }
 
 BF_API int64_t bf_coordinate_on(const bf_coordinates *coordinates, int64_t axis) {
+    if (coordinates->count == 0) return 0;
     const struct bf_coordinate key = {axis, 0};
     const struct bf_coordinate *found = bsearch(&key, coordinates->parts, coordinates->count, sizeof key, compare_axes);
     return found ? found->value : 0;
@@ -51,8 +54,8 @@ BF_API void bf_write_number(bf_writer *write_text, int64_t number, int width) {
     write_text(text);
 }
 
-BF_API void bf_write_point(bf_writer *write_text, const bf_point *point) {
-    bf_coordinates list = bf_coordinates_of(point);
+BF_API void bf_write_point(bf_writer *write_text, const bf_coordinates *point) {
+    const bf_coordinates list = *point;
     size_t next = 0;
     write_text("(");
     for (; next < list.count && list.parts[next].axis < 0; next++) {
@@ -67,7 +70,6 @@ BF_API void bf_write_point(bf_writer *write_text, const bf_point *point) {
         bf_write_number(write_text, is_listed ? list.parts[next++].value : 0, 0);
     }
     write_text(")");
-    free(list.parts);
 }
 
 BF_API void bf_report_by_lines(const char *text) {

@@ -2,7 +2,7 @@
 #ifndef BF_COORDINATES_H
 #define BF_COORDINATES_H
 
-#include "../space/points.h"
+#include "../support/portable.h"
 
 /* The nonzero coordinates, by ascending axis. Free `parts` when done. */
 typedef struct {
@@ -14,12 +14,15 @@ typedef struct {
 
 typedef void bf_writer(const char *text);
 
-BF_API bf_coordinates bf_coordinates_of(const bf_point *point);
+/* Adds to one coordinate. `bf_tidy` must follow the last of these. */
+BF_API void bf_add_coordinate(bf_coordinates *list, int64_t axis, int64_t value);
+BF_API void bf_tidy(bf_coordinates *list);
+
 BF_API int64_t bf_coordinate_on(const bf_coordinates *coordinates, int64_t axis);
 BF_API int bf_compare_coordinates(const bf_coordinates *a, const bf_coordinates *b);
 
 /* Such as (0,3,0,2), or (-1:4,0,2) with a coordinate on axis -1. */
-BF_API void bf_write_point(bf_writer *write_text, const bf_point *point);
+BF_API void bf_write_point(bf_writer *write_text, const bf_coordinates *list);
 
 /* Padded on the left to `width`, which is at most 24. */
 BF_API void bf_write_number(bf_writer *write_text, int64_t number, int width);

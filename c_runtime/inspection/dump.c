@@ -1,79 +1,75 @@
 #include "dump.h"
-#include "coordinates.h"
+#include "view.h"
 #include "../streams/ending.h"
 #include "../streams/number.h"
-#include "../space/space.h"
 #include "../support/state.h"
 
 #include <stdlib.h>
 
-enum { MOST_CELLS_DRAWN = 100000, MOST_COORDINATES_SORTED = 4000000, LONGEST_GRID_SIDE = 64, DEEPEST_INDENT = 32 };
-
-typedef struct {
-    const bf_cell *cell;
-    bf_coordinates at;
-} drawn_cell;
+enum { MOST_CELLS_LISTED = 200000, MOST_COORDINATES_SORTED = 4000000, LONGEST_GRID_SIDE = 64, DEEPEST_INDENT = 32 };
 
 /* By tape, then by coordinates. */
-static drawn_cell *drawn;
-static size_t drawn_count, coordinate_count;
+static bf_listed_cell *drawn, pointer_cell;
+static size_t drawn_count, listed_count, coordinate_count;
 
 static void draw_text(const char *text) {
     bf_report_by_lines(text);
 }
 
-static int64_t value_of(const bf_cell *cell) {
-    return bf_signed(bf_load(cell->value), bf_cell_bytes);
-}
-
-static bool is_pointer(const bf_cell *cell) {
-    return cell == bf_current_tape->pointer;
-}
-
-static void count_coordinate(void *context, int64_t axis, int64_t coordinate) {
-    (void)context, (void)axis, (void)coordinate;
-    coordinate_count++;
-}
-
-static bool is_small_enough(void) {
-    return drawn_count <= MOST_CELLS_DRAWN && coordinate_count <= MOST_COORDINATES_SORTED;
-}
-
-/* Only counts them and gives them their points, until there is somewhere to put them. */
-static void collect_cell(bf_entry *entry) {
-    bf_cell *cell = (bf_cell *)entry;
-    if (value_of(cell) == 0 && !cell->inner && !is_pointer(cell)) return;
-    if (drawn) drawn[drawn_count] = (drawn_cell){cell, bf_coordinates_of(cell->point)};
-    else if (is_small_enough()) bf_point_each(bf_point_of(cell), count_coordinate, NULL);
-    drawn_count++;
+static int64_t value_of(const bf_listed_cell *cell) {
+    return bf_signed(cell->value, bf_cell_bytes);
 }
 
 static int compare_cells(const void *a, const void *b) {
-    const drawn_cell *first = a, *second = b;
-    if (first->cell->tape == second->cell->tape) return bf_compare_coordinates(&first->at, &second->at);
-    return (uintptr_t)first->cell->tape < (uintptr_t)second->cell->tape ? -1 : 1;
+    const bf_listed_cell *first = a, *second = b;
+    if (first->tape == second->tape) return bf_compare_coordinates(&first->at, &second->at);
+    return (uintptr_t)first->tape < (uintptr_t)second->tape ? -1 : 1;
 }
 
-static size_t first_of_tape(const bf_tape *tape) {
+static bool is_pointer(const bf_listed_cell *cell) {
+    return compare_cells(cell, &pointer_cell) == 0;
+}
+
+static bool is_small_enough(void) {
+    return drawn && listed_count <= MOST_CELLS_LISTED && coordinate_count <= MOST_COORDINATES_SORTED;
+}
+
+static bool count_cell(void) {
+    listed_count++;
+    return is_small_enough();
+}
+
+static void keep_cell(bf_listed_cell cell) {
+    bf_tidy(&cell.at);
+    coordinate_count += cell.at.count;
+    drawn[drawn_count++] = cell;
+}
+
+/* Sorts the cells, and makes one of each that was listed in parts. */
+static void merge_cells(void) {
+    qsort(drawn, drawn_count, sizeof *drawn, compare_cells);
+    size_t kept = 0;
+    for (size_t i = 0; i < drawn_count; i++) {
+        if (kept == 0 || compare_cells(&drawn[kept - 1], &drawn[i]) != 0) drawn[kept++] = drawn[i];
+        drawn[kept - 1].value |= drawn[i].value;
+        if (drawn[i].inner) drawn[kept - 1].inner = drawn[i].inner;
+    }
+    drawn_count = kept;
+}
+
+static size_t first_of_tape(const void *tape) {
     size_t low = 0, high = drawn_count;
     while (low < high) {
         size_t middle = low + (high - low) / 2;
-        if ((uintptr_t)drawn[middle].cell->tape < (uintptr_t)tape) low = middle + 1;
+        if ((uintptr_t)drawn[middle].tape < (uintptr_t)tape) low = middle + 1;
         else high = middle;
     }
     return low;
 }
 
-static size_t index_of(const bf_cell *cell) {
-    drawn_cell key = {cell, bf_coordinates_of(cell->point)};
-    const drawn_cell *found = bsearch(&key, drawn, drawn_count, sizeof key, compare_cells);
-    free(key.at.parts);
-    return (size_t)(found - drawn);
-}
-
-static void draw_line_of_list(const bf_cell *cell, size_t depth) {
+static void draw_line_of_list(const bf_listed_cell *cell, size_t depth) {
     for (size_t i = 0; i <= depth && i <= DEEPEST_INDENT; i++) draw_text("  ");
-    bf_write_point(draw_text, cell->point);
+    bf_write_point(draw_text, &cell->at);
     draw_text(" = ");
     bf_write_number(draw_text, value_of(cell), 0);
     if (depth > DEEPEST_INDENT) {
@@ -83,26 +79,27 @@ static void draw_line_of_list(const bf_cell *cell, size_t depth) {
     draw_text(is_pointer(cell) ? "  <- pointer\n" : "\n");
 }
 
-/* One cell a line, each followed by the tape within it. Climbs by the tapes' owners, not by recursion. */
-static void draw_list(void) {
-    const bf_tape *tape = bf_current_tape;
-    while (tape->owner) tape = tape->owner->tape;
-    for (size_t next = first_of_tape(tape), depth = 0;;) {
-        if (next < drawn_count && drawn[next].cell->tape == tape) {
-            const bf_cell *cell = drawn[next++].cell;
-            draw_line_of_list(cell, depth);
-            if (!cell->inner) continue;
-            tape = cell->inner;
-            next = first_of_tape(tape);
-            depth++;
-        } else if (tape->owner) {
-            next = index_of(tape->owner) + 1;
-            tape = tape->owner->tape;
-            depth--;
+/* One cell a line, each followed by the tape within it. Tapes may be too deep for recursion. */
+static void draw_list(const void *tape) {
+    size_t *owners = calloc(drawn_count, sizeof *owners), depth = 0;
+    if (!owners) bf_fail_without_memory();
+    for (size_t next = first_of_tape(tape);;) {
+        if (next < drawn_count && drawn[next].tape == tape) {
+            draw_line_of_list(&drawn[next], depth);
+            if (drawn[next].inner) {
+                tape = drawn[owners[depth++] = next].inner;
+                next = first_of_tape(tape);
+            } else {
+                next++;
+            }
+        } else if (depth > 0) {
+            tape = drawn[owners[--depth]].tape;
+            next = owners[depth] + 1;
         } else {
-            return;
+            break;
         }
     }
+    free(owners);
 }
 
 /* The cells' bounds on up to two axes: across, then upward. */
@@ -119,7 +116,7 @@ static void widen_for(grid_frame *frame, int64_t number) {
 
 static bool find_axes(grid_frame *frame) {
     for (size_t i = 0; i < drawn_count; i++) {
-        if (drawn[i].cell->inner) return false;
+        if (drawn[i].inner) return false;
         for (size_t j = 0; j < drawn[i].at.count; j++) {
             int64_t axis = drawn[i].at.parts[j].axis;
             int known = 0;
@@ -137,7 +134,7 @@ static bool find_axes(grid_frame *frame) {
 static bool find_frame(grid_frame *frame) {
     if (!find_axes(frame)) return false;
     for (size_t i = 0; i < drawn_count; i++) {
-        widen_for(frame, value_of(drawn[i].cell));
+        widen_for(frame, value_of(&drawn[i]));
         for (int side = 0; side < frame->axis_count; side++) {
             int64_t at = bf_coordinate_on(&drawn[i].at, frame->axes[side]);
             if (i == 0 || at < frame->low[side]) frame->low[side] = at;
@@ -155,10 +152,10 @@ static void draw_padded(const char *text, int spaces) {
 }
 
 static void draw_row(const grid_frame *frame, int64_t y) {
-    const bf_cell *row[LONGEST_GRID_SIDE] = {NULL};
+    const bf_listed_cell *row[LONGEST_GRID_SIDE] = {NULL};
     for (size_t i = 0; i < drawn_count; i++)
         if (frame->axis_count < 2 || bf_coordinate_on(&drawn[i].at, frame->axes[1]) == y)
-            row[bf_coordinate_on(&drawn[i].at, frame->axes[0]) - frame->low[0]] = drawn[i].cell;
+            row[bf_coordinate_on(&drawn[i].at, frame->axes[0]) - frame->low[0]] = &drawn[i];
     if (frame->axis_count == 2) bf_write_number(draw_text, y, frame->digits + 2);
     else draw_padded("", frame->digits + 2);
     draw_text(" |");
@@ -184,36 +181,28 @@ static void draw_grid(const grid_frame *frame) {
     draw_text("\n");
 }
 
-/* An ancestor's value is brought up to date only on the way back to it. This does so for all, in
- * one way only, which is why the program cannot go on after a dump. */
-static void settle_counts(void) {
-    int64_t change = bf_registers[BF_FILLED];
-    for (bf_cell *cell = bf_current_tape->owner; cell; cell = cell->tape->owner)
-        change = cell->tape->filled + bf_add_count(cell->value, change);
-}
-
 BF_API void bf_dump(void) {
     bf_last_words = NULL;
     /* Working out points takes memory, and the program may have stopped for want of it. */
     bf_memory_left = SIZE_MAX / 4;
-    settle_counts();
+    pointer_cell = bf_pointer_cell();
     draw_text("memory, with the pointer at ");
-    bf_write_point(draw_text, bf_point_of(bf_current_tape->pointer));
+    bf_write_point(draw_text, &pointer_cell.at);
     draw_text(":\n");
 
-    bf_table_each(&bf_all_cells, collect_cell);
-    if (!is_small_enough() || !(drawn = calloc(drawn_count, sizeof *drawn))) {
-        bf_write_number(draw_text, (int64_t)drawn_count, 2);
-        draw_text(" cells in use: too many to draw\n");
+    drawn = calloc(MOST_CELLS_LISTED + 1, sizeof *drawn);
+    const void *top = bf_current_view->list_cells(&(bf_cell_collector){count_cell, keep_cell});
+    if (!is_small_enough()) {
+        bf_write_number(draw_text, (int64_t)listed_count, 2);
+        draw_text(" cells and tapes in use: too many to draw\n");
         return;
     }
-    drawn_count = 0;
-    bf_table_each(&bf_all_cells, collect_cell);
-    qsort(drawn, drawn_count, sizeof *drawn, compare_cells);
+    keep_cell(pointer_cell);
+    merge_cells();
 
     grid_frame frame = {.axis_count = 0};
     if (find_frame(&frame)) draw_grid(&frame);
-    else draw_list();
+    else draw_list(top);
 }
 
 BF_API void bf_dump_at_any_end(void) {

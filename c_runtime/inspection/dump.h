@@ -1,4 +1,4 @@
-/* --dump-memory, for programs that use the storage of space.h. */
+/* --dump-memory. */
 #ifndef BF_DUMP_H
 #define BF_DUMP_H
 

@@ -1,31 +1,37 @@
 #include "inspect.h"
-#include "coordinates.h"
+#include "view.h"
 #include "../streams/number.h"
 #include "../streams/output.h"
-#include "../space/space.h"
 #include "../support/state.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static void put_text(const char *text) {
     bf_put_bytes(text, (int64_t)strlen(text));
 }
 
-static void write_pointer_cell(bf_writer *write_text, const char *equals) {
-    bf_write_point(write_text, bf_point_of(bf_current_tape->pointer));
+static void write_position(bf_writer *write_text) {
+    const bf_listed_cell pointer = bf_pointer_cell();
+    bf_write_point(write_text, &pointer.at);
+    free(pointer.at.parts);
+}
+
+static void write_pointer_cell(bf_writer *write_text, const char *equals, int64_t value) {
+    write_position(write_text);
     write_text(equals);
-    bf_write_number(write_text, bf_signed(bf_load(bf_current_tape->pointer->value), bf_cell_bytes), 0);
+    bf_write_number(write_text, bf_signed((uint64_t)value, bf_cell_bytes), 0);
 }
 
 BF_API void bf_show_position(void) {
     put_text("[");
-    bf_write_point(put_text, bf_point_of(bf_current_tape->pointer));
+    write_position(put_text);
     put_text("]\n");
 }
 
-BF_API void bf_show_cell(void) {
+BF_API void bf_show_cell(int64_t value) {
     put_text("{");
-    write_pointer_cell(put_text, "=");
+    write_pointer_cell(put_text, "=", value);
     put_text("}\n");
 }
 
@@ -35,11 +41,11 @@ static void trace_unless_zero(const char *label, int64_t number) {
     bf_write_number(bf_report_by_lines, number, 0);
 }
 
-BF_API void bf_trace(int64_t line, int64_t column, int64_t command) {
+BF_API void bf_trace(int64_t line, int64_t column, int64_t command, int64_t value) {
     bf_write_number(bf_report_by_lines, line, 0);
     trace_unless_zero(":", column);
     bf_report_by_lines((const char[]){' ', (char)command, ' ', '\0'});
-    write_pointer_cell(bf_report_by_lines, " = ");
+    write_pointer_cell(bf_report_by_lines, " = ", value);
     trace_unless_zero(", axis ", bf_registers[BF_AXIS]);
     trace_unless_zero(", level ", bf_level);
     bf_report_by_lines("\n");

@@ -1,4 +1,4 @@
-/* Reports on the pointer's cell, for programs that use the storage of space.h. */
+/* Reports on the cell that view.h has been told to look at, which holds `value`. */
 #ifndef BF_INSPECT_H
 #define BF_INSPECT_H
 
@@ -6,9 +6,9 @@
 
 /* The commands `?` and `#`. */
 BF_API void bf_show_position(void);
-BF_API void bf_show_cell(void);
+BF_API void bf_show_cell(int64_t value);
 
 /* One line of --trace. */
-BF_API void bf_trace(int64_t line, int64_t column, int64_t command);
+BF_API void bf_trace(int64_t line, int64_t column, int64_t command, int64_t value);
 
 #endif

@@ -11,7 +11,7 @@
 #endif
 
 /* The open pages lie within the reserved ones, and at least `guard_size` from their ends. */
-static uintptr_t open_start, open_end, reserved_start, reserved_end;
+static uintptr_t reserved_start, reserved_end;
 static size_t guard_size;
 
 /* Returns 0 if it fails. `place` is only a hint. */
@@ -32,7 +32,7 @@ static bool is_vacant(uintptr_t place) {
 
 /* Reserves more first, if the guard would otherwise be too thin. */
 static bool open_more(bool is_before, size_t size) {
-    const size_t room = (is_before ? open_start - reserved_start : reserved_end - open_end) - guard_size;
+    const size_t room = (is_before ? bf_line.start - reserved_start : reserved_end - bf_line.end) - guard_size;
     if (size > room) {
         const size_t lack = size - room;
         if (lack > (is_before ? reserved_start : UINTPTR_MAX - reserved_end)) return false;
@@ -40,24 +40,25 @@ static bool open_more(bool is_before, size_t size) {
         if (is_before) reserved_start -= lack;
         else reserved_end += lack;
     }
-    if (mprotect((void *)(is_before ? open_start - size : open_end), size, PROT_READ | PROT_WRITE) != 0) return false;
-    if (is_before) open_start -= size;
-    else open_end += size;
+    if (mprotect((void *)(is_before ? bf_line.start - size : bf_line.end), size, PROT_READ | PROT_WRITE) != 0) return false;
+    if (is_before) bf_line.start -= size;
+    else bf_line.end += size;
     return true;
 }
 
 static void grow_on_fault(int number, siginfo_t *fault, void *context) {
     (void)context;
     const uintptr_t address = (uintptr_t)fault->si_addr;
-    const bool is_before = address >= reserved_start && address < open_start;
-    const bool is_after = address >= open_end && address < reserved_end;
+    const bool is_before = address >= reserved_start && address < bf_line.start;
+    const bool is_after = address >= bf_line.end && address < reserved_end;
     if (!is_before && !is_after) {
         signal(number, SIG_DFL);
         raise(number);
         return;
     }
-    const size_t needed = is_before ? open_start - address : address + 1 - open_end;
-    size_t growth = bf_line_growth(needed, (open_end - open_start) / 8);
+    bf_line.latest = address;
+    const size_t needed = is_before ? bf_line.start - address : address + 1 - bf_line.end;
+    size_t growth = bf_line_growth(needed, (bf_line.end - bf_line.start) / 8);
     while (!open_more(is_before, growth)) {
         if (growth == bf_whole_line_units(needed)) bf_fail_without_memory();
         growth = bf_line_growth(needed, growth / 2);
@@ -109,7 +110,8 @@ static void handle_faults(void) {
 BF_API void *bf_line_open_with_guard_pages(int64_t reach, int64_t travel) {
     if ((uint64_t)reach + (uint64_t)travel > SIZE_MAX / 16) bf_fail_without_memory();
     guard_size = bf_whole_line_units((size_t)reach + (size_t)travel + 1);
-    const uintptr_t start = open_start = open_end = reserve_line();
+    const uintptr_t start = reserve_line();
+    bf_line = (bf_line_span){start, start, start, start};
     handle_faults();
     if (!open_more(true, BF_LINE_UNIT) || !open_more(false, BF_LINE_UNIT)) bf_fail_without_memory();
     /* The runtime's own checks, as in a scan, then always pass. */

@@ -9,13 +9,21 @@
 BF_API void *bf_line_open_with_guard_pages(int64_t reach, int64_t travel);
 #endif
 
-/* Portable C opens the line with this, and does KEEP_ON_LINE after each move. The two always agree. */
+/* Portable C opens the line with the first, and passes the pointer through the second after each move. */
+BF_INLINE void *bf_line_open(int64_t reach, int64_t travel) {
 #if BF_POSIX && !defined(BF_CHECKED_LINE)
-#define OPEN_LINE(reach, travel) bf_line_open_with_guard_pages(reach, travel)
-#define KEEP_ON_LINE(pointer) (void)0
+    return bf_line_open_with_guard_pages(reach, travel);
 #else
-#define OPEN_LINE(reach, travel) bf_line_open_checked(reach)
-#define KEEP_ON_LINE(pointer) CHECK_LINE(pointer)
+    (void)travel;
+    return bf_line_open_checked(reach);
 #endif
+}
+
+BF_INLINE void *bf_keep_on_line(void *pointer) {
+#if !BF_POSIX || defined(BF_CHECKED_LINE)
+    CHECK_LINE(pointer);
+#endif
+    return pointer;
+}
 
 #endif

@@ -14,7 +14,14 @@ BF_INLINE size_t bf_whole_line_units(size_t bytes) {
     return (bytes + BF_LINE_UNIT - 1) / BF_LINE_UNIT * BF_LINE_UNIT;
 }
 
-/* What the line should try to grow by: at least `needed`, and up to `wanted` if --max-memory allows. */
+/* The addresses of the memory in use, of the first cell, and of about where the line last had to grow. */
+typedef struct {
+    uintptr_t start, end, origin, latest;
+} bf_line_span;
+BF_EXTERN bf_line_span bf_line;
+
+/* Obeys a request to stop, as a walk that is to be drawn does not ask for itself. Otherwise returns what the
+ * line should try to grow by: at least `needed`, and up to `wanted` if --max-memory allows. */
 BF_API size_t bf_line_growth(size_t needed, size_t wanted);
 
 /* After each move the program does CHECK_LINE. */

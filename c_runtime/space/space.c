@@ -6,7 +6,6 @@
 
 BF_API bf_table bf_all_cells = {NULL, 0, 0};
 BF_API bf_tape *bf_current_tape = NULL;
-BF_API int64_t bf_level = 0;
 
 /* Steps taken lately, so that a loop over the same cells needs no look-up. There are more when many
  * steps turn out to lead to known cells. */
@@ -24,10 +23,6 @@ static size_t shortcut_count = FEWEST_SHORTCUTS, shortcuts_missed;
 
 static bf_tape *newest_tape;
 static size_t cells_at_next_sweep;
-
-static bf_cell *cell_holding(void *value) {
-    return (bf_cell *)(void *)((unsigned char *)value - offsetof(bf_cell, value));
-}
 
 static bf_cell *new_cell(bf_tape *tape, uint64_t hash) {
     bf_cell *cell = bf_allocate(sizeof *cell);
@@ -196,7 +191,7 @@ static BF_NOINLINE void *make_shortcut(bf_cell *from, int64_t axis, const int32_
 }
 
 BF_API void *bf_space_near(void *pointer, const void *step) {
-    bf_cell *from = cell_holding(pointer);
+    bf_cell *from = bf_cell_holding(pointer);
     const int64_t axis = bf_registers[BF_AXIS];
     const struct shortcut *known = shortcut_for(from, axis, step);
     bool is_known = known->from == from && known->step == step && known->axis == axis;
@@ -204,8 +199,27 @@ BF_API void *bf_space_near(void *pointer, const void *step) {
 }
 
 BF_API void *bf_space_move(void *pointer, const void *step) {
-    bf_current_tape->pointer = cell_holding(bf_space_near(pointer, step));
+    bf_current_tape->pointer = bf_cell_holding(bf_space_near(pointer, step));
     return settled_pointer();
+}
+
+BF_API bf_cell *bf_space_add(int axis_count, const int64_t *axes, const int64_t *coordinates) {
+    uint64_t hash = bf_mix(0, (uintptr_t)bf_current_tape);
+    bf_point *point = NULL;
+    for (int i = 0; i < axis_count; i++) {
+        bf_point *further = bf_point_moved(point, axes[i], coordinates[i]);
+        bf_point_release(point);
+        point = further;
+        hash += (uint64_t)coordinates[i] * BF_AXIS_HASH(axes[i]);
+    }
+    for (bf_entry *entry = bf_table_chain(&bf_all_cells, hash); entry; entry = entry->next) {
+        if (((bf_cell *)entry)->point != point) continue;
+        bf_point_release(point);
+        return (bf_cell *)entry;
+    }
+    bf_cell *cell = new_cell(bf_current_tape, hash);
+    cell->point = point;
+    return cell;
 }
 
 static void switch_tape(bf_tape *tape, int64_t filled) {

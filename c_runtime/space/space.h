@@ -5,7 +5,7 @@
  * the cell found is then confirmed by the step that first led to it, or by its exact point.
  *
  * The program's pointers are the addresses of values. Moving, entering and leaving may sweep away blank
- * cells, after which only the pointer returned is valid. Counts are kept as in window_tree.h, and the
+ * cells, after which only the pointer returned is valid. Counts are kept as in window/tapes.h, and the
  * selected axis in BF_AXIS. */
 #ifndef BF_SPACE_H
 #define BF_SPACE_H
@@ -39,8 +39,10 @@ typedef struct bf_tape {
 
 BF_EXTERN bf_table bf_all_cells;
 BF_EXTERN bf_tape *bf_current_tape;
-/* Levels below the first tape. */
-BF_EXTERN int64_t bf_level;
+
+BF_INLINE bf_cell *bf_cell_holding(void *value) {
+    return (bf_cell *)(void *)((unsigned char *)value - offsetof(bf_cell, value));
+}
 
 BF_API void *bf_space_open(void);
 
@@ -52,6 +54,9 @@ BF_API void *bf_space_near(void *pointer, const void *step);
 
 /* The same, and the pointer goes there. */
 BF_API void *bf_space_move(void *pointer, const void *step);
+
+/* Makes the cell at these coordinates in a tape that has only been added to in this way. */
+BF_API bf_cell *bf_space_add(int axis_count, const int64_t *axes, const int64_t *coordinates);
 
 BF_API void *bf_space_enter(void);
 BF_API void *bf_space_leave(void);

@@ -6,6 +6,7 @@
 BF_API int64_t bf_registers[BF_REGISTER_COUNT] = {0};
 BF_API size_t bf_cell_bytes = 1;
 BF_API size_t bf_memory_left = 0;
+BF_API int64_t bf_level = 0;
 
 static bool is_limit_beyond_reach;
 
@@ -43,7 +44,7 @@ BF_API uint64_t bf_load(const void *cell) {
     }
 }
 
-static void store_cell(void *cell, uint64_t value) {
+BF_API void bf_store(void *cell, uint64_t value) {
     switch (bf_cell_bytes) {
     case 1: memcpy(cell, &(uint8_t){(uint8_t)value}, 1); break;
     case 2: memcpy(cell, &(uint16_t){(uint16_t)value}, 2); break;
@@ -55,6 +56,6 @@ static void store_cell(void *cell, uint64_t value) {
 BF_API int64_t bf_add_count(void *cell, int64_t change) {
     if (change == 0) return 0;
     uint64_t old = bf_load(cell);
-    store_cell(cell, old + (uint64_t)change);
+    bf_store(cell, old + (uint64_t)change);
     return (bf_load(cell) != 0) - (old != 0);
 }

@@ -4,7 +4,7 @@
 
 #include "portable.h"
 
-enum { BF_MAX_AXES = 4 };
+enum { BF_MAX_AXES = 8 };
 
 /* Generated code keeps some of these in variables, and stores them before any call that needs them. */
 enum {
@@ -25,12 +25,16 @@ BF_EXTERN size_t bf_cell_bytes;
 /* What is left of --max-memory. */
 BF_EXTERN size_t bf_memory_left;
 
+/* Levels below the first tape. */
+BF_EXTERN int64_t bf_level;
+
 BF_API void bf_open_memory(int64_t cell_bytes, int64_t max_memory);
 
 BF_API _Noreturn void bf_fail_at_memory_limit(void);
 BF_API _Noreturn void bf_fail_without_memory(void);
 
 BF_API uint64_t bf_load(const void *cell);
+BF_API void bf_store(void *cell, uint64_t value);
 
 /* Adds the count of the tape just left to its cell, and returns the change in that cell's own tape's count. */
 BF_API int64_t bf_add_count(void *cell, int64_t change);

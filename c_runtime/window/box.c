@@ -21,6 +21,22 @@ BF_API size_t bf_box_offset(const bf_box *box, const int64_t *point) {
     return site * bf_site_bytes;
 }
 
+BF_API void bf_box_point(const bf_box *box, size_t site, int64_t *point) {
+    for (int axis = 0; axis < bf_axis_count; axis++) {
+        const size_t side = (size_t)(box->high[axis] - box->low[axis]);
+        point[axis] = box->low[axis];
+        if (side == 1) continue;
+        point[axis] += (int64_t)(site % side);
+        site /= side;
+    }
+}
+
+BF_API bool bf_box_holds(const bf_box *box, const int64_t *point) {
+    bool holds = true;
+    for (int axis = 0; axis < bf_axis_count; axis++) holds &= point[axis] >= box->low[axis] && point[axis] < box->high[axis];
+    return holds;
+}
+
 BF_API void bf_box_merge(bf_box *box, const bf_box *other) {
     for (int axis = 0; axis < bf_axis_count; axis++) {
         if (other->low[axis] < box->low[axis]) box->low[axis] = other->low[axis];

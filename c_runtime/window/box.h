@@ -18,6 +18,10 @@ BF_API size_t bf_box_bytes(const bf_box *box);
 /* Where the site at `point` starts. */
 BF_API size_t bf_box_offset(const bf_box *box, const int64_t *point);
 
+/* The point of the site with this number. */
+BF_API void bf_box_point(const bf_box *box, size_t site, int64_t *point);
+
+BF_API bool bf_box_holds(const bf_box *box, const int64_t *point);
 BF_API void bf_box_merge(bf_box *box, const bf_box *other);
 
 /* Advances `point` by `step` in memory order, on the axes from `first_axis` up; false after the last. */

@@ -4,26 +4,43 @@
 
 #include <string.h>
 
+typedef uint16_t tile_place;
+
 typedef struct {
     bf_entry entry;
     const void *tape;
-    /* Each record is one byte for its place in the tile, then the site. */
+    /* Each record is a place, then a grain. The place has the grain's number above its site's. */
     unsigned char *records;
     uint32_t count, capacity;
     int64_t corner[];
 } tile;
 
-static bf_table all_tiles;
-BF_API size_t bf_tiled_bytes = 0;
+BF_API size_t bf_grain_bytes = 1;
+BF_API size_t bf_tiled_grains = 0;
 
-/* A tile's side is 2 to this power, which keeps it within the 256 sites that a byte can number. */
-static int tile_bits(void) {
-    const int most = BF_THRESHOLD(6, 1, 2), bits = bf_axis_count == 1 ? 6 : 5 - bf_axis_count;
-    return bits < most ? bits : most;
+static bf_table all_tiles;
+/* A tile's side is 2 to this power. */
+static int tile_bits;
+static size_t record_bytes;
+/* Holds every grain in a tile, of any tape. A pointer on new ground thus needs no search. */
+static bf_box tiled_ground;
+/* Grains that are stored together mostly lie together. */
+static tile *last_tile;
+
+BF_API void bf_tiles_open(size_t grain_bytes) {
+    bf_grain_bytes = grain_bytes;
+    record_bytes = sizeof(tile_place) + grain_bytes;
+    const int most = BF_THRESHOLD(6, 1, 2);
+    tile_bits = bf_axis_count == 1 ? 6 : bf_axis_count == 2 ? 3 : 2;
+    while (tile_bits > most || (bf_site_bytes / grain_bytes << tile_bits * bf_axis_count) > 1u << 16) tile_bits--;
+}
+
+BF_API int64_t bf_tile_side(void) {
+    return (int64_t)1 << tile_bits;
 }
 
 static int64_t within_tile(int64_t coordinate) {
-    return (int64_t)((uint64_t)coordinate % ((uint64_t)1 << tile_bits()));
+    return (int64_t)((uint64_t)coordinate & (((uint64_t)1 << tile_bits) - 1));
 }
 
 static size_t tile_header_bytes(void) {
@@ -32,111 +49,223 @@ static size_t tile_header_bytes(void) {
 
 static uint64_t tile_hash(const void *tape, const int64_t *corner) {
     uint64_t hash = (uintptr_t)tape;
-    for (int axis = 0; axis < bf_axis_count; axis++) hash = bf_mix(hash, (uint64_t)corner[axis]);
+    for (int axis = 0; axis < bf_axis_count; axis++) hash = hash * 0x2545F4914F6CDD1Du + (uint64_t)corner[axis];
     return hash;
 }
 
-static tile *find_tile(const void *tape, const int64_t *corner, uint64_t hash) {
-    for (bf_entry *entry = bf_table_chain(&all_tiles, hash); entry; entry = entry->next) {
-        tile *found = (tile *)entry;
-        if (entry->hash == hash && found->tape == tape &&
-            memcmp(found->corner, corner, (size_t)bf_axis_count * sizeof *corner) == 0)
-            return found;
-    }
+static bool is_tile(const tile *candidate, const void *tape, const int64_t *corner) {
+    bool is_same = candidate->tape == tape;
+    for (int axis = 0; axis < bf_axis_count; axis++) is_same &= candidate->corner[axis] == corner[axis];
+    return is_same;
+}
+
+static tile *find_tile(const void *tape, const int64_t *corner) {
+    const uint64_t hash = tile_hash(tape, corner);
+    for (bf_entry *entry = bf_table_chain(&all_tiles, hash); entry; entry = entry->next)
+        if (entry->hash == hash && is_tile((tile *)entry, tape, corner)) return (tile *)entry;
     return NULL;
 }
 
-static void store_site(const void *tape, const int64_t *point, const unsigned char *site) {
-    int64_t corner[BF_MAX_AXES] = {0}, place = 0;
+static void release_tile(bf_entry *entry) {
+    tile *old = (tile *)entry;
+    last_tile = NULL;
+    bf_tiled_grains -= old->count;
+    bf_table_remove(&all_tiles, entry);
+    bf_release(old->records, old->capacity * record_bytes);
+    bf_release(old, tile_header_bytes());
+}
+
+static tile_place locate_grain(const int64_t *point, size_t offset, int64_t *corner) {
+    size_t place = bf_grain_bytes == 1 ? offset : offset / bf_grain_bytes;
     for (int axis = bf_axis_count - 1; axis >= 0; axis--) {
         corner[axis] = point[axis] - within_tile(point[axis]);
-        place = place << tile_bits() | within_tile(point[axis]);
+        place = place << tile_bits | (size_t)within_tile(point[axis]);
     }
-    uint64_t hash = tile_hash(tape, corner);
-    tile *home = find_tile(tape, corner, hash);
+    return (tile_place)place;
+}
+
+/* Returns the grain's offset in its site. */
+static size_t locate_record(const tile *home, const unsigned char *record, int64_t *point) {
+    tile_place stored;
+    memcpy(&stored, record, sizeof stored);
+    size_t place = stored;
+    for (int axis = 0; axis < bf_axis_count; axis++, place >>= tile_bits)
+        point[axis] = home->corner[axis] + within_tile((int64_t)place);
+    return place * bf_grain_bytes;
+}
+
+static void add_grain(const void *tape, const int64_t *point, size_t offset, const unsigned char *grain) {
+    int64_t corner[BF_MAX_AXES] = {0};
+    const tile_place place = locate_grain(point, offset, corner);
+    tile *home = last_tile && is_tile(last_tile, tape, corner) ? last_tile : find_tile(tape, corner);
     if (!home) {
         home = bf_allocate(tile_header_bytes());
         home->tape = tape;
         memcpy(home->corner, corner, (size_t)bf_axis_count * sizeof *corner);
-        bf_table_insert(&all_tiles, &home->entry, hash);
+        bf_table_insert(&all_tiles, &home->entry, tile_hash(tape, corner));
     }
-
-    const size_t record_bytes = 1 + bf_site_bytes;
+    last_tile = home;
+    for (int axis = 0; axis < bf_axis_count; axis++) {
+        if (bf_tiled_grains == 0 || point[axis] < tiled_ground.low[axis]) tiled_ground.low[axis] = point[axis];
+        if (bf_tiled_grains == 0 || point[axis] >= tiled_ground.high[axis]) tiled_ground.high[axis] = point[axis] + 1;
+    }
     if (home->count == home->capacity) {
-        unsigned char *old = home->records;
-        home->capacity += home->capacity / 2 + 2;
-        home->records = bf_allocate(home->capacity * record_bytes);
-        if (old) {
-            memcpy(home->records, old, home->count * record_bytes);
-            bf_release(old, home->count * record_bytes);
+        const uint32_t capacity = home->capacity + home->capacity / 2 + 4;
+        unsigned char *records = bf_allocate(capacity * record_bytes);
+        if (home->records) {
+            memcpy(records, home->records, home->count * record_bytes);
+            bf_release(home->records, home->count * record_bytes);
         }
+        home->records = records;
+        home->capacity = capacity;
     }
     unsigned char *record = home->records + home->count++ * record_bytes;
-    record[0] = (unsigned char)place;
-    memcpy(record + 1, site, bf_site_bytes);
-    bf_tiled_bytes += record_bytes;
+    memcpy(record, &place, sizeof place);
+    memcpy(record + sizeof place, grain, bf_grain_bytes);
+    bf_tiled_grains++;
 }
 
-/* The first nonzero byte from `next` on, or `size` or more. Blocks are padded to 16 bytes. */
-static size_t skip_zeros(const unsigned char *bytes, size_t next, size_t size) {
-    while (next < size) {
-        uint64_t words[2];
-        size_t start = next - next % sizeof words;
-        memcpy(words, bytes + start, sizeof words);
-        if ((words[0] | words[1]) == 0) next = start + sizeof words;
-        else if (bytes[next] == 0) next++;
-        else break;
-    }
-    return next;
+/* Returns false if the tile has gone with it. */
+static bool remove_record(tile *home, unsigned char *record) {
+    memmove(record, home->records + --home->count * record_bytes, record_bytes);
+    bf_tiled_grains--;
+    if (home->count > 0) return true;
+    release_tile(&home->entry);
+    return false;
 }
 
-BF_API int64_t bf_tile_side(void) {
-    return (int64_t)1 << tile_bits();
+static inline uint64_t word_at(const unsigned char *bytes) {
+    uint64_t word;
+    memcpy(&word, bytes, sizeof word);
+    return word;
 }
 
-BF_API void bf_tiles_align(bf_box *box) {
-    for (int axis = 0; axis < bf_axis_count; axis++) {
-        box->low[axis] -= within_tile(box->low[axis]);
-        box->high[axis] += within_tile(-box->high[axis]);
-    }
+/* Written out, because not every compiler unrolls. */
+static inline uint64_t any_of_64(const unsigned char *bytes) {
+    return (word_at(bytes) | word_at(bytes + 8)) | (word_at(bytes + 16) | word_at(bytes + 24)) |
+           (word_at(bytes + 32) | word_at(bytes + 40)) | (word_at(bytes + 48) | word_at(bytes + 56));
 }
 
-BF_API void bf_tiles_store(const void *tape, unsigned char *sites, const bf_box *box) {
+BF_API size_t bf_skip_zeros(const unsigned char *bytes, size_t next, size_t size) {
+    while (next + 64 <= size && any_of_64(bytes + next) == 0) next += 64;
+    while (next + 8 <= size && word_at(bytes + next) == 0) next += 8;
+    while (next < size && bytes[next] == 0) next++;
+    return next < size ? next & ~(bf_grain_bytes - 1) : size;
+}
+
+BF_API bool bf_has_grains(const unsigned char *sites, size_t size, size_t count) {
+    for (size_t next = 0; count > 0 && (next = bf_skip_zeros(sites, next, size)) < size; next += bf_grain_bytes) count--;
+    return count == 0;
+}
+
+BF_API void bf_each_grain_in(const void *tape, const unsigned char *sites, const bf_box *box, bf_grain_visitor *visit) {
     const size_t size = bf_box_bytes(box);
-    for (size_t next = 0; (next = skip_zeros(sites, next, size)) < size; next += bf_site_bytes) {
-        size_t number = next / bf_site_bytes;
-        next = number * bf_site_bytes;
-        int64_t point[BF_MAX_AXES] = {0};
-        for (int axis = 0; axis < bf_axis_count; axis++) {
-            size_t side = (size_t)(box->high[axis] - box->low[axis]);
-            point[axis] = box->low[axis] + (int64_t)(number % side);
-            number /= side;
+    int64_t point[BF_MAX_AXES] = {0};
+    for (size_t next = 0, site_end = 0; (next = bf_skip_zeros(sites, next, size)) < size; next += bf_grain_bytes) {
+        if (next >= site_end) {
+            const size_t site = next / bf_site_bytes;
+            bf_box_point(box, site, point);
+            site_end = (site + 1) * bf_site_bytes;
         }
-        store_site(tape, point, sites + next);
-        memset(sites + next, 0, bf_site_bytes);
+        visit(tape, point, next + bf_site_bytes - site_end, sites + next);
     }
 }
 
-static void unpack_tile(tile *packed, unsigned char *sites, const bf_box *box) {
-    const size_t record_bytes = 1 + bf_site_bytes;
-    for (size_t i = 0; i < packed->count; i++) {
-        const unsigned char *record = packed->records + i * record_bytes;
-        int64_t point[BF_MAX_AXES];
-        for (int axis = 0; axis < bf_axis_count; axis++)
-            point[axis] = packed->corner[axis] + within_tile(record[0] >> axis * tile_bits());
-        memcpy(sites + bf_box_offset(box, point), record + 1, bf_site_bytes);
+static bf_grain_visitor *tiled_grain_visitor;
+
+static void visit_tile(bf_entry *entry) {
+    const tile *home = (tile *)entry;
+    for (size_t i = 0; i < home->count; i++) {
+        const unsigned char *record = home->records + i * record_bytes;
+        int64_t point[BF_MAX_AXES] = {0};
+        const size_t offset = locate_record(home, record, point);
+        tiled_grain_visitor(home->tape, point, offset, record + sizeof(tile_place));
     }
-    bf_tiled_bytes -= packed->count * record_bytes;
-    bf_table_remove(&all_tiles, &packed->entry);
-    bf_release(packed->records, packed->capacity * record_bytes);
-    bf_release(packed, tile_header_bytes());
+}
+
+BF_API void bf_each_tiled_grain(bf_grain_visitor *visit) {
+    tiled_grain_visitor = visit;
+    bf_table_each(&all_tiles, visit_tile);
+}
+
+static struct {
+    unsigned char *sites;
+    const bf_box *box;
+    size_t grains;
+} next_window;
+
+static void slide_grain(const void *tape, const int64_t *point, size_t offset, const unsigned char *grain) {
+    if (!bf_box_holds(next_window.box, point)) {
+        add_grain(tape, point, offset, grain);
+        return;
+    }
+    memcpy(next_window.sites + bf_box_offset(next_window.box, point) + offset, grain, bf_grain_bytes);
+    next_window.grains++;
+}
+
+BF_API size_t bf_tiles_slide(const void *tape, const unsigned char *from, const bf_box *old, unsigned char *to, const bf_box *box) {
+    next_window.grains = 0;
+    next_window.sites = to;
+    next_window.box = box;
+    bf_each_grain_in(tape, from, old, slide_grain);
+    return next_window.grains;
+}
+
+static void unpack_tile(tile *home, unsigned char *sites, const bf_box *box) {
+    for (size_t i = home->count; i-- > 0;) {
+        unsigned char *record = home->records + i * record_bytes;
+        int64_t point[BF_MAX_AXES] = {0};
+        const size_t offset = locate_record(home, record, point);
+        if (!bf_box_holds(box, point)) continue;
+        memcpy(sites + bf_box_offset(box, point) + offset, record + sizeof(tile_place), bf_grain_bytes);
+        if (!remove_record(home, record)) return;
+    }
 }
 
 BF_API void bf_tiles_fetch(const void *tape, unsigned char *sites, const bf_box *box) {
+    bf_box corners = tiled_ground;
+    for (int axis = 0; axis < bf_axis_count; axis++) {
+        if (box->low[axis] > corners.low[axis]) corners.low[axis] = box->low[axis];
+        if (box->high[axis] < corners.high[axis]) corners.high[axis] = box->high[axis];
+        if (corners.low[axis] >= corners.high[axis]) return;
+        corners.low[axis] -= within_tile(corners.low[axis]);
+    }
     int64_t corner[BF_MAX_AXES];
-    memcpy(corner, box->low, sizeof corner);
+    memcpy(corner, corners.low, sizeof corner);
     do {
-        tile *found = find_tile(tape, corner, tile_hash(tape, corner));
+        tile *found = find_tile(tape, corner);
         if (found) unpack_tile(found, sites, box);
-    } while (all_tiles.count > 0 && bf_box_next(box, corner, 0, bf_tile_side()));
+    } while (all_tiles.count > 0 && bf_box_next(&corners, corner, 0, bf_tile_side()));
+}
+
+static unsigned char *find_record(const void *tape, const int64_t *point, size_t offset, tile **home) {
+    int64_t corner[BF_MAX_AXES] = {0};
+    const tile_place place = locate_grain(point, offset, corner);
+    *home = find_tile(tape, corner);
+    for (size_t i = 0; *home && i < (*home)->count; i++) {
+        unsigned char *record = (*home)->records + i * record_bytes;
+        if (memcmp(record, &place, sizeof place) == 0) return record;
+    }
+    return NULL;
+}
+
+BF_API uint64_t bf_tiles_get(const void *tape, const int64_t *point, size_t offset) {
+    tile *home;
+    const unsigned char *record = find_record(tape, point, offset, &home);
+    return record ? bf_load(record + sizeof(tile_place) + offset % bf_grain_bytes) : 0;
+}
+
+BF_API void bf_tiles_set(const void *tape, const int64_t *point, size_t offset, uint64_t value) {
+    tile *home;
+    unsigned char *record = find_record(tape, point, offset, &home), grain[8] = {0};
+    if (record) {
+        memcpy(grain, record + sizeof(tile_place), bf_grain_bytes);
+        remove_record(home, record);
+    }
+    bf_store(grain + offset % bf_grain_bytes, value);
+    if (word_at(grain) != 0) add_grain(tape, point, offset, grain);
+}
+
+BF_API void bf_tiles_release_all(void) {
+    bf_table_each(&all_tiles, release_tile);
 }

@@ -1,22 +1,41 @@
-/* The sites that are outside their tape's window: a sparse set of small cubes, each listing only
- * its nonzero sites. Empty space therefore takes no memory. */
+/* What lies outside its tape's window: a sparse set of small cubes, each listing only its nonzero grains.
+ * Neither empty space nor an empty lane takes any memory. */
 #ifndef BF_TILES_H
 #define BF_TILES_H
 
 #include "box.h"
 
-/* The bytes of the sites in all tiles. */
-BF_EXTERN size_t bf_tiled_bytes;
+/* A grain is a cell, or 8 bytes if sites hold the addresses of tapes. */
+BF_EXTERN size_t bf_grain_bytes;
+BF_EXTERN size_t bf_tiled_grains;
 
+BF_API void bf_tiles_open(size_t grain_bytes);
 BF_API int64_t bf_tile_side(void);
 
-/* Widens the box to whole tiles. */
-BF_API void bf_tiles_align(bf_box *box);
+/* `grain` is `offset` bytes into the site at `point`. */
+typedef void bf_grain_visitor(const void *tape, const int64_t *point, size_t offset, const unsigned char *grain);
 
-/* Moves the nonzero sites of a window into tiles, leaving it all zeros. */
-BF_API void bf_tiles_store(const void *tape, unsigned char *sites, const bf_box *box);
+/* Visit the nonzero grains of a window's sites, and of all tiles. */
+BF_API void bf_each_grain_in(const void *tape, const unsigned char *sites, const bf_box *box, bf_grain_visitor *visit);
+BF_API void bf_each_tiled_grain(bf_grain_visitor *visit);
 
-/* Moves the tiles within an aligned box into its window. */
+/* The start of the first nonzero grain from `next` on, or `size`. */
+BF_API size_t bf_skip_zeros(const unsigned char *sites, size_t next, size_t size);
+
+/* Whether at least `count` grains are nonzero. */
+BF_API bool bf_has_grains(const unsigned char *sites, size_t size, size_t count);
+
+/* Copies a window's nonzero grains to the next window, or to tiles if that does not hold them. Returns how many
+ * it does hold. */
+BF_API size_t bf_tiles_slide(const void *tape, const unsigned char *from, const bf_box *old, unsigned char *to, const bf_box *box);
+
+/* Moves what the tiles have within the box into its window. */
 BF_API void bf_tiles_fetch(const void *tape, unsigned char *sites, const bf_box *box);
+
+/* Read and write the cell that is `offset` bytes into a site outside the window. */
+BF_API uint64_t bf_tiles_get(const void *tape, const int64_t *point, size_t offset);
+BF_API void bf_tiles_set(const void *tape, const int64_t *point, size_t offset, uint64_t value);
+
+BF_API void bf_tiles_release_all(void);
 
 #endif

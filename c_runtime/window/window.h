@@ -1,4 +1,4 @@
-/* A tape whose axes are known at build time. The program works in a dense array, the window, which
+/* A tape on a few axes. The program works in a dense array, the window, which
  * grows while it stays well filled and otherwise slides along with the pointer, leaving tiles behind.
  *
  * The program keeps BF_AT up to date and reads BF_EXTENT and BF_STRIDE. Each call returns the new
@@ -10,7 +10,7 @@
 
 typedef struct bf_window {
     unsigned char *sites;
-    /* Null until the window first slides. */
+    /* Null until the tape has tiles. */
     struct bf_travels *travels;
     struct bf_window *parent;
     /* BF_FILLED and BF_AT are kept in `filled` and `at` while the program is in another tape. */
@@ -23,12 +23,18 @@ typedef struct bf_window {
 
 BF_EXTERN bf_window *bf_current_window;
 
-BF_API void *bf_window_open(int64_t axis_count, int64_t site_bytes);
+BF_API void *bf_window_open(int64_t axis_count, int64_t site_bytes, int64_t grain_bytes);
 
 /* Makes the window hold the pointer and its margins: for each axis, two 32-bit words that are the
  * lowest and the highest displacement. */
 BF_API void *bf_window_reach(const void *margins);
 
+/* Read and write a cell outside the window, without bringing it in for nothing. `cell` is 32-bit words: its
+ * lane, then its displacement on each axis. The window may grow, but never leaves a site that it holds. */
+BF_API int64_t bf_window_get(const void *cell);
+BF_API void *bf_window_set(const void *cell, int64_t value);
+
+BF_API bf_box bf_window_box(const bf_window *window);
 BF_API bf_window *bf_window_new(void);
 
 /* Makes `window` the current one. */

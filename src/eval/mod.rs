@@ -99,7 +99,7 @@ impl<'a> Evaluator<'a> {
                     return Err(Halt::OffGrid(step.at));
                 }
             }
-            Kind::Inspect(_) => return Err(Halt::NeedsRuntime),
+            Kind::Inspect(..) => return Err(Halt::NeedsRuntime),
             Kind::If(test, body) => {
                 let is_taken = self.value(test) != 0;
                 record(body, is_taken.into());

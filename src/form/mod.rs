@@ -51,6 +51,8 @@ pub const POINTER: Var = Var(0, Type::Pointer);
 pub enum Table {
     /// A zero byte follows it.
     Text(Vec<u8>),
+    /// Signed, for the runtime.
+    Words(Vec<i32>),
     /// The width in bits, and the values.
     Numbers(u32, Vec<u64>),
 }
@@ -80,8 +82,10 @@ pub enum Op {
     Break,
     /// What follows came from here.
     Line(Location),
-    /// Checks the pointer if the C compiler finds that the line has no guard pages.
-    KeepOnLine,
+    /// A line of the source, for a reader.
+    Comment(String),
+    /// Operations that a reader may think of as one, with their [`Value::Argument`]s. Only text has these.
+    Named(String, Vec<Op>),
     Blend(Box<Blend>),
 }
 
@@ -120,6 +124,8 @@ pub enum Value {
     Select(Box<Value>, Box<Value>, Box<Value>),
     /// A test, and how often in a hundred it is true.
     Odds(Box<Value>, u8),
+    /// What differs between the uses of an [`Op::Named`], and what it is called there.
+    Argument(&'static str, Box<Value>),
     Runtime(Routine, Vec<Value>),
     /// Calls a function of the module with the pointer.
     Call(usize),
@@ -224,12 +230,18 @@ impl Value {
             Value::Constant(ty, _) | Value::Convert(ty, _) => *ty,
             Value::Get(place) => place.ty(),
             Value::Table(_) | Value::Advance(..) | Value::Call(_) => Type::Pointer,
-            Value::Binary(_, _, value) | Value::Select(_, value, _) => value.ty(),
+            Value::Binary(_, _, value) | Value::Select(_, value, _) | Value::Argument(_, value) => {
+                value.ty()
+            }
             Value::Compare(..) | Value::Odds(..) => Type::Bool,
             Value::Runtime(routine, _) => routine.result.unwrap_or(Type::Bool),
             Value::Matches(..) => Type::Int(64),
             Value::LowestBit(_) | Value::HighestBit(_) => Type::Index,
         }
+    }
+
+    pub fn without_name(&self) -> &Value {
+        if let Value::Argument(_, value) = self { value } else { self }
     }
 
     /// Visits the values that it is made of, other than those within a place.
@@ -238,6 +250,7 @@ impl Value {
             Value::Constant(..) | Value::Get(_) | Value::Table(_) | Value::Call(_) => {}
             Value::Convert(_, a)
             | Value::Odds(a, _)
+            | Value::Argument(_, a)
             | Value::Matches(a, ..)
             | Value::LowestBit(a)
             | Value::HighestBit(a) => visit(a),
@@ -274,6 +287,16 @@ impl Value {
                 value.with(Operator::Sub, bits.wrapping_neg())
             }
             (a, b) => a.binary(Operator::Add, b),
+        }
+    }
+
+    pub fn times(self, other: Value) -> Value {
+        match (self, other) {
+            (Value::Constant(Type::Index, a), Value::Constant(_, b)) => {
+                Value::index((a as i64).wrapping_mul(b as i64))
+            }
+            (Value::Constant(_, 1), value) | (value, Value::Constant(_, 1)) => value,
+            (a, b) => a.binary(Operator::Mul, b),
         }
     }
 

@@ -43,30 +43,44 @@ pub const FINISH_SEVENITS: Routine = Routine::new("sevenits", "bf_finish_sevenit
 pub const FALL_OFF_GRID: Routine =
     Routine { returns: false, ..Routine::new("grid", "bf_fall_off_grid", None) };
 pub const OPEN_MEMORY: Routine = Routine::new("state", "bf_open_memory", None);
-pub const LINE_OPEN_PORTABLY: Routine = Routine::new("guarded_line", "OPEN_LINE", POINTER);
+pub const LINE_OPEN_PORTABLY: Routine = Routine::new("guarded_line", "bf_line_open", POINTER);
 pub const LINE_OPEN_GUARDED: Routine =
     Routine::new("guarded_line", "bf_line_open_with_guard_pages", POINTER);
 pub const LINE_OPEN_CHECKED: Routine = Routine::new("line", "bf_line_open_checked", POINTER);
 pub const LINE_GROW: Routine = Routine::new("line", "bf_line_grow", POINTER);
+pub const KEEP_ON_LINE: Routine = Routine::new("guarded_line", "bf_keep_on_line", POINTER);
 pub const SCAN: Routine = Routine::new("scan", "bf_scan", POINTER);
 pub const WINDOW_OPEN: Routine = Routine::new("window", "bf_window_open", POINTER);
 pub const WINDOW_REACH: Routine = Routine::new("window", "bf_window_reach", POINTER);
-pub const WINDOW_ENTER: Routine = Routine::new("window_tree", "bf_window_enter", POINTER);
-pub const WINDOW_LEAVE: Routine = Routine::new("window_tree", "bf_window_leave", POINTER);
+pub const WINDOW_GET: Routine = Routine::new("window", "bf_window_get", NUMBER);
+pub const WINDOW_SET: Routine = Routine::new("window", "bf_window_set", POINTER);
+pub const WINDOW_ENTER: Routine = Routine::new("tapes", "bf_window_enter", POINTER);
+pub const WINDOW_LEAVE: Routine = Routine::new("tapes", "bf_window_leave", POINTER);
+pub const TURNING_OPEN: Routine = Routine::new("turning", "bf_turning_open", POINTER);
+pub const TURNING_TURN: Routine = Routine::new("turning", "bf_turning_turn", None);
+pub const TURNING_MOVE: Routine = Routine::new("turning", "bf_turning_move", POINTER);
+pub const TURNING_GET: Routine = Routine::new("turning", "bf_turning_get", NUMBER);
+pub const TURNING_SET: Routine = Routine::new("turning", "bf_turning_set", POINTER);
 pub const SPACE_OPEN: Routine = Routine::new("space", "bf_space_open", POINTER);
 pub const SPACE_NEAR: Routine = Routine::new("space", "bf_space_near", POINTER);
 pub const SPACE_MOVE: Routine = Routine::new("space", "bf_space_move", POINTER);
 pub const SPACE_ENTER: Routine = Routine::new("space", "bf_space_enter", POINTER);
 pub const SPACE_LEAVE: Routine = Routine::new("space", "bf_space_leave", POINTER);
+pub const VIEW_LINE: Routine = Routine::new("line_view", "bf_view_line", None);
+pub const VIEW_WINDOW: Routine = Routine::new("window_view", "bf_view_window", None);
+pub const VIEW_TURNING: Routine = Routine::new("turning_view", "bf_view_turning", None);
+pub const VIEW_SPACE: Routine = Routine::new("space_view", "bf_view_space", None);
+pub const LOOK_AT: Routine = Routine::new("view", "bf_look_at", None);
+pub const LOOK_AWAY: Routine = Routine::new("view", "bf_look_away", None);
 pub const SHOW_POSITION: Routine = Routine::new("inspect", "bf_show_position", None);
 pub const SHOW_CELL: Routine = Routine::new("inspect", "bf_show_cell", None);
 pub const TRACE: Routine = Routine::new("inspect", "bf_trace", None);
 pub const DUMP: Routine = Routine::new("dump", "bf_dump", None);
 pub const DUMP_AT_ANY_END: Routine = Routine::new("dump", "bf_dump_at_any_end", None);
 
-pub const MAX_WINDOW_AXES: usize = 4;
-/// The size of a cell together with the address of the tape within it.
-pub const TREE_SITE_BYTES: i64 = 16;
+pub const MAX_WINDOW_AXES: usize = 8;
+/// What a site takes for the address of the tape within it.
+pub const TAPE_ADDRESS_BYTES: u64 = 8;
 /// What `bf_scan` compares at once.
 pub const LONG_SCAN_BYTES: u32 = 64;
 
@@ -100,7 +114,6 @@ impl Register {
         }
     }
 
-    #[cfg(feature = "llvm")]
     pub const COUNT: usize = 7 + 3 * MAX_WINDOW_AXES;
 
     pub fn number(self) -> usize {

@@ -39,7 +39,7 @@ impl Effects {
         match stmt.kind {
             Kind::Read(_) | Kind::Write(_) | Kind::Print(_) => self.is_observable = true,
             Kind::Guard(_) => (self.is_observable, self.has_guards) = (true, true),
-            Kind::Inspect(_) => (self.is_observable, self.reads) = (true, CellSet::All),
+            Kind::Inspect(..) => (self.is_observable, self.reads) = (true, CellSet::All),
             Kind::Loop(_) => self.has_loops = true,
             _ => {}
         }
@@ -95,6 +95,7 @@ impl Stmt {
             Kind::Switch(switch) => switch.value.each_cell(visit),
             // The end of input may keep the old value.
             Kind::Read(cell) => visit(cell),
+            Kind::Inspect(_, cell) => visit(cell),
             Kind::Loop(repeat) => visit(&repeat.cell),
             _ => {}
         }

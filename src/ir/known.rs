@@ -93,8 +93,11 @@ impl Known {
                     self.set(&repeat.cell, Some(repeat.stop));
                 }
             }
-            Kind::Hold(_) | Kind::Write(_) | Kind::Print(_) | Kind::Guard(_) | Kind::Inspect(_) => {
-            }
+            Kind::Hold(_)
+            | Kind::Write(_)
+            | Kind::Print(_)
+            | Kind::Guard(_)
+            | Kind::Inspect(..) => {}
         }
     }
 

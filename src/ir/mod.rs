@@ -56,7 +56,8 @@ pub enum Kind {
     Print(Vec<u8>),
     /// Stops with an error at the first of these steps that is off the grid.
     Guard(Vec<Step>),
-    Inspect(Inspection),
+    /// The source has its pointer on this cell.
+    Inspect(Inspection, Offset),
     /// Runs the block if the value is not zero.
     If(Rc<Expr>, Block),
     Switch(Rc<Switch>),
@@ -88,7 +89,7 @@ pub struct Step {
     pub at: Pos,
 }
 
-/// A look at the machine, for which the pointer and all memory must be up to date.
+/// A look at the machine, for which all memory must be up to date.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Inspection {
     Position,
@@ -100,6 +101,31 @@ pub enum Inspection {
 impl Kind {
     pub fn at(self, at: Pos) -> Stmt {
         Stmt { kind: self, at }
+    }
+
+    /// See [`Expr::shifted`]. Its blocks, and a move, stay as they are.
+    pub fn shifted(self, shift: &Offset, turn: Axis) -> Kind {
+        let place = |cell: &Offset| &cell.turned(turn) + shift;
+        match self {
+            _ if shift.is_here() && turn == 0 => self,
+            Kind::Assign(assignment) => Kind::Assign(assignment.shifted(shift, turn)),
+            Kind::Hold(value) => Kind::Hold(value.shifted(shift, turn).into()),
+            Kind::Write(value) => Kind::Write(value.shifted(shift, turn).into()),
+            Kind::Read(cell) => Kind::Read(place(&cell)),
+            Kind::Inspect(what, cell) => Kind::Inspect(what, place(&cell)),
+            Kind::Guard(steps) => {
+                let (x, y) = (shift.on(0), shift.on(1));
+                let shift = |Step { to, at }| Step { to: [to[0] + x, to[1] + y], at };
+                Kind::Guard(steps.into_iter().map(shift).collect())
+            }
+            Kind::If(test, body) => Kind::If(test.shifted(shift, turn).into(), body),
+            Kind::Switch(switch) => {
+                let value = switch.value.shifted(shift, turn);
+                Kind::Switch(Switch { value, ..Rc::unwrap_or_clone(switch) }.into())
+            }
+            Kind::Loop(repeat) => Kind::Loop(Loop { cell: place(&repeat.cell), ..repeat }),
+            Kind::Print(_) | Kind::Move(_) | Kind::Turn(_) | Kind::Enter | Kind::Leave => self,
+        }
     }
 
     pub fn when(test: Expr, body: Vec<Stmt>) -> Kind {
@@ -145,6 +171,22 @@ impl Stmt {
         };
         kind.at(self.at)
     }
+}
+
+/// If the statements begin with a *visit*, its length: they leave for the parent, do something there without
+/// moving on, and enter the same tape again.
+pub fn visit_length(stmts: &[Stmt]) -> Option<usize> {
+    let (Kind::Leave, rest) = (&stmts.first()?.kind, &stmts[1..]) else { return None };
+    let mut moved = Offset::HERE;
+    for (i, stmt) in rest.iter().enumerate() {
+        match &stmt.kind {
+            Kind::Enter => return moved.is_here().then_some(i + 2),
+            Kind::Move(by) => moved = &moved + by,
+            _ if stmt.moves() => break,
+            _ => {}
+        }
+    }
+    None
 }
 
 impl Switch {

@@ -48,7 +48,7 @@ fn heading(machine: &Machine, kind: &Kind) -> String {
         Kind::Guard(steps) => {
             format!("guard {}", list(steps.iter().map(|s| format!("{:?}", s.to))))
         }
-        Kind::Inspect(what) => format!("inspect {what:?}").to_lowercase(),
+        Kind::Inspect(what, cell) => format!("inspect {what:?} [{cell}]").to_lowercase(),
         Kind::If(test, _) => format!("if {test} {{"),
         Kind::Switch(switch) => format!("switch {} {{", switch.value),
         Kind::Loop(repeat) if repeat.tests_first => format!("while {} {{", repeat.test(machine)),

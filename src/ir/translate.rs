@@ -73,7 +73,7 @@ pub fn translate(machine: Machine, tokens: &[Token], detail: Detail, repeats: &R
 }
 
 fn report(detail: Detail, at: Pos) -> Option<Stmt> {
-    (detail == Detail::Traced).then(|| Kind::Inspect(Inspection::Trace).at(at))
+    (detail == Detail::Traced).then(|| Kind::Inspect(Inspection::Trace, Offset::HERE).at(at))
 }
 
 fn run(machine: &Machine, tokens: &[Token], out: &mut Vec<Stmt>) {
@@ -169,8 +169,8 @@ fn action(machine: &Machine, run: &[Token]) -> Kind {
         Command::Read => Kind::Read(Offset::HERE),
         Command::Write => Kind::Write(cell().into()),
         Command::Newline => Kind::Print(b"\n".into()),
-        Command::ShowPosition => Kind::Inspect(Inspection::Position),
-        Command::ShowCell => Kind::Inspect(Inspection::Cell),
+        Command::ShowPosition => Kind::Inspect(Inspection::Position, Offset::HERE),
+        Command::ShowCell => Kind::Inspect(Inspection::Cell, Offset::HERE),
         Command::Open(_) | Command::Close(_) => unreachable!("brackets make blocks"),
     }
 }

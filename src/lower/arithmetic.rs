@@ -48,15 +48,15 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn computed(&mut self, atom: &Atom) -> Value {
-        let var = find(&self.computed, atom).unwrap_or_else(|| {
+        let var = find(&self.scope.computed, atom).unwrap_or_else(|| {
             let value = match atom {
                 Atom::Call(call) => self.function(call),
                 Atom::Cell(cell) => self.load(cell),
-                Atom::Held => self.register(Register::Held).get().to(self.cell),
+                Atom::Held => self.code.register(Register::Held).get().to(self.code.cell),
                 Atom::Room(axis, distance) => self.has_room(*axis as usize, *distance),
             };
-            let var = self.keep(value);
-            self.computed.push((atom.clone(), var));
+            let var = self.code.keep(value);
+            self.scope.computed.push((atom.clone(), var));
             var
         });
         var.get()
@@ -65,15 +65,15 @@ impl Lowerer<'_> {
     fn flag(&mut self, atom: &Atom) -> Value {
         match atom {
             Atom::Room(axis, distance) => self.has_room(*axis as usize, *distance),
-            Atom::Call(call) if find(&self.computed, atom).is_none() => self.function(call),
+            Atom::Call(call) if find(&self.scope.computed, atom).is_none() => self.function(call),
             _ => self.computed(atom),
         }
     }
 
     fn atom(&mut self, atom: &Atom) -> Value {
         match atom {
-            Atom::Cell(cell) if find(&self.computed, atom).is_none() => self.load(cell),
-            _ => self.computed(atom).to(self.cell),
+            Atom::Cell(cell) if find(&self.scope.computed, atom).is_none() => self.load(cell),
+            _ => self.computed(atom).to(self.code.cell),
         }
     }
 
@@ -84,12 +84,12 @@ impl Lowerer<'_> {
         if *function == Function::Any {
             let values: Vec<Value> =
                 arguments.iter().map(|argument| self.value(argument)).collect();
-            let bits = join(Operator::Or, values).unwrap_or(Value::Constant(self.cell, 0));
+            let bits = join(Operator::Or, values).unwrap_or(Value::Constant(self.code.cell, 0));
             return bits.is(Comparison::NotEqual, 0);
         }
         let mut operands = arguments.iter().map(|argument| {
             let value = self.value(argument);
-            self.reusable(value)
+            self.code.reusable(value)
         });
         let zero = Value::Constant(Type::Index, 0);
         let (a, b) = (operands.next().unwrap_or(zero.clone()), operands.next().unwrap_or(zero));
@@ -99,14 +99,16 @@ impl Lowerer<'_> {
             Function::Min => a.clone().compare(Comparison::Less, b.clone()).select(a, b),
             Function::Quotient => {
                 let is_defined = b.clone().is(Comparison::NotEqual, 0);
-                let divisor = is_defined.clone().select(b, Value::Constant(self.cell, 1));
-                let divisor = self.keep(divisor).get();
-                is_defined.select(a.binary(Operator::Div, divisor), Value::Constant(self.cell, 0))
+                let divisor = is_defined.clone().select(b, Value::Constant(self.code.cell, 1));
+                let divisor = self.code.keep(divisor).get();
+                is_defined
+                    .select(a.binary(Operator::Div, divisor), Value::Constant(self.code.cell, 0))
             }
             // Adding the sign bit makes the shift round toward zero; the shift then keeps the sign.
             Function::Half => {
-                let rounded =
-                    self.keep(a.clone().plus(a.with(Operator::ShiftRight, u64::from(bits - 1))));
+                let rounded = self
+                    .code
+                    .keep(a.clone().plus(a.with(Operator::ShiftRight, u64::from(bits - 1))));
                 let sign = rounded.get().with(Operator::And, 1 << (bits - 1));
                 rounded.get().with(Operator::ShiftRight, 1).binary(Operator::Or, sign)
             }
@@ -115,13 +117,13 @@ impl Lowerer<'_> {
                 let odd = a.clone().with(Operator::Sub, 1).with(Operator::Or, 1);
                 let product = a.with(Operator::ShiftRight, 1).binary(Operator::Mul, odd);
                 match self.machine.ring {
-                    Ring::Seven => self.reduced(product.to(WORD), 15).to(self.cell),
+                    Ring::Seven => self.reduced(product.to(WORD), 15).to(self.code.cell),
                     Ring::Bits(_) => product,
                 }
             }
             Function::Lookup(entries) => {
-                let table = self.table(Table::Numbers(bits, entries.to_vec()));
-                Place::Entry(self.cell, table, a.to(Type::Index).into()).get()
+                let table = self.code.table(Table::Numbers(bits, entries.to_vec()));
+                Place::Entry(self.code.cell, table, a.to(Type::Index).into()).get()
             }
         }
     }
@@ -142,7 +144,7 @@ impl Lowerer<'_> {
         if on.weight() <= added.weight() {
             return Some(test.select(self.value(&on), self.value(&off)));
         }
-        let added = test.select(self.value(&added), Value::Constant(self.cell, 0));
+        let added = test.select(self.value(&added), Value::Constant(self.code.cell, 0));
         let off = self.value(&off);
         Some(self.sum(off, added))
     }
@@ -150,7 +152,7 @@ impl Lowerer<'_> {
     pub(super) fn sum(&mut self, a: Value, b: Value) -> Value {
         match self.machine.ring {
             Ring::Bits(_) => a.plus(b),
-            Ring::Seven => self.reduced(a.to(WORD).plus(b.to(WORD)), 12).to(self.cell),
+            Ring::Seven => self.reduced(a.to(WORD).plus(b.to(WORD)), 12).to(self.code.cell),
         }
     }
 
@@ -167,10 +169,10 @@ impl Lowerer<'_> {
         }
         let constant = ring.signed(expr.constant);
         match parts.iter().all(|(is_negative, _)| *is_negative) {
-            true => parts.insert(0, (false, Value::Constant(self.cell, expr.constant))),
+            true => parts.insert(0, (false, Value::Constant(self.code.cell, expr.constant))),
             false if constant == 0 => {}
             false => {
-                parts.push((constant < 0, Value::Constant(self.cell, constant.unsigned_abs())))
+                parts.push((constant < 0, Value::Constant(self.code.cell, constant.unsigned_abs())))
             }
         }
         let first = parts.iter().position(|(is_negative, _)| !is_negative).unwrap_or(0);
@@ -206,8 +208,8 @@ impl Lowerer<'_> {
             most += product_most;
         }
         match sum {
-            Value::Constant(_, constant) => Value::Constant(self.cell, constant),
-            _ => self.reduced(sum, most).to(self.cell),
+            Value::Constant(_, constant) => Value::Constant(self.code.cell, constant),
+            _ => self.reduced(sum, most).to(self.code.cell),
         }
     }
 
@@ -217,7 +219,7 @@ impl Lowerer<'_> {
             return word;
         }
         let remainders =
-            self.table(Table::Numbers(8, (0..=MAX_UNREDUCED).map(|n| n % 7).collect()));
-        Place::Entry(self.cell, remainders, word.to(Type::Index).into()).get().to(WORD)
+            self.code.table(Table::Numbers(8, (0..=MAX_UNREDUCED).map(|n| n % 7).collect()));
+        Place::Entry(self.code.cell, remainders, word.to(Type::Index).into()).get().to(WORD)
     }
 }

@@ -3,10 +3,11 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::Lowerer;
-use crate::form::runtime::{self, Register, Routine};
-use crate::form::{Comparison, Op, Operator, POINTER, Place, Type, Value, Var};
-use crate::ir::{Assignment, Atom, Effects, Expr, Known, Offset, Term};
-use crate::storage::{Layout, Storage};
+use super::emitter::Emitter;
+use super::memory::Access;
+use crate::form::runtime::Register;
+use crate::form::{Comparison, Op, Operator, Type, Value, Var};
+use crate::ir::{Assignment, Atom, Effects, Expr, Offset, Term};
 use crate::tuning::Threshold;
 
 /// About what fits in a processor's registers.
@@ -39,24 +40,50 @@ fn added_to(cell: &Offset, value: &Expr) -> Option<Expr> {
 
 impl Lowerer<'_> {
     pub(super) fn load(&mut self, cell: &Offset) -> Value {
-        find(&self.relayed, cell).map_or_else(|| self.place(cell).get(), Var::get)
+        if let Some(var) = find(&self.scope.relayed, cell).or(find(&self.scope.promoted, cell)) {
+            return var.get();
+        }
+        match self.memory.access(&mut self.code, cell) {
+            Access::Direct(place) => place.get(),
+            Access::Checked { place, is_outside, get, arguments, .. } => {
+                let value = self.code.variable(self.code.cell);
+                let outside = self.code.nested(|code| {
+                    code.save_registers();
+                    code.emit(value.set(get.call(arguments).to(code.cell)));
+                });
+                self.code.emit(Op::If(is_outside.rarely(), outside, vec![value.set(place.get())]));
+                value.get()
+            }
+        }
     }
 
     pub(super) fn store(&mut self, cell: &Offset, value: Value) {
-        let place = self.place(cell);
-        if !self.counts_cells || matches!(place, Place::Var(_)) {
-            return self.emit(place.set(value));
+        if let Some(var) = find(&self.scope.promoted, cell) {
+            return self.code.emit(var.set(value));
         }
-        let value = self.reusable(value);
-        let counted = |value: Value| match value {
-            Value::Constant(_, constant) => Value::index((constant != 0).into()),
-            _ => value.is(Comparison::NotEqual, 0).to(Type::Index),
-        };
-        let old = self.known.get(cell).map_or(place.get(), |old| Value::Constant(self.cell, old));
-        let filled = self.register(Register::Filled);
-        let change = filled.get().plus(counted(value.clone())).binary(Operator::Sub, counted(old));
-        self.emit(filled.set(change));
-        self.emit(place.set(value));
+        let known = self.scope.known.get(cell).map(|old| Value::Constant(self.code.cell, old));
+        match self.memory.access(&mut self.code, cell) {
+            Access::Direct(place) if !self.scope.counts_cells => self.code.emit(place.set(value)),
+            Access::Direct(place) => {
+                let value = self.code.reusable(value);
+                self.code.named("COUNTED_STORE", |code| {
+                    let (place, value) =
+                        (code.place_argument(place), code.argument("value", value));
+                    count_change(code, known.unwrap_or(place.get()), value.clone());
+                    code.emit(place.set(value));
+                });
+            }
+            Access::Checked { place, is_outside, set, mut arguments, .. } => {
+                let value = self.code.reusable(value);
+                if self.scope.counts_cells {
+                    let old = known.unwrap_or_else(|| self.load(cell));
+                    count_change(&mut self.code, old, value.clone());
+                }
+                arguments.push(value.clone().to(Type::Index));
+                let outside = self.code.nested(|code| code.relocate(set.call(arguments)));
+                self.code.emit(Op::If(is_outside.rarely(), outside, vec![place.set(value)]));
+            }
+        }
     }
 
     /// The one rule: a cell is read before it is stored to.
@@ -96,18 +123,17 @@ impl Lowerer<'_> {
 
     fn add_to_each(&mut self, cells: &[&Offset], amount: &Expr) {
         let amount = self.value(amount);
-        let amount = self.keep(amount).get();
-        let addresses = self.addresses.len();
+        let amount = self.code.keep(amount).get();
         let additions =
             self.nested(|this| cells.iter().for_each(|cell| this.add_to(cell, amount.clone())));
         // Where stores are dear, a branch is cheaper than adding zero many times.
-        let stores_are_dear = (self.counts_cells || matches!(self.storage, Storage::Space))
-            && self.promoted.is_empty();
+        let stores_are_dear =
+            (self.scope.counts_cells || self.memory.is_sparse()) && self.scope.promoted.is_empty();
         if stores_are_dear && cells.len() >= MIN_GUARDED_STORES.get() {
-            self.addresses.truncate(addresses);
-            self.emit(Op::when(amount.is(Comparison::NotEqual, 0), additions));
+            self.memory.forget();
+            self.code.emit(Op::when(amount.is(Comparison::NotEqual, 0), additions));
         } else {
-            self.draft.ops.extend(additions);
+            self.code.emit_all(additions);
         }
     }
 
@@ -128,23 +154,29 @@ impl Lowerer<'_> {
         let mut promoted = Vec::new();
         for cell in cells {
             let value = self.load(&cell);
-            promoted.push((cell, self.keep(value)));
+            promoted.push((cell, self.code.keep(value)));
         }
         self.forget_statement();
-        self.promoted = promoted;
+        self.scope.promoted = promoted;
         build(self);
-        self.known = Known::default();
-        for (cell, var) in std::mem::take(&mut self.promoted) {
-            if effects.writes.contains(&cell) {
-                self.store(&cell, var.get());
-            }
+        self.save_promoted(|cell| effects.writes.contains(cell));
+        self.scope.promoted.clear();
+    }
+
+    /// Puts the values of some promoted cells back in memory.
+    pub(super) fn save_promoted(&mut self, is_changed: impl Fn(&Offset) -> bool) {
+        let promoted = std::mem::take(&mut self.scope.promoted);
+        for (cell, var) in promoted.iter().filter(|(cell, _)| is_changed(cell)) {
+            self.knowing_nothing(|this| this.store(cell, var.get()));
         }
+        self.forget_statement();
+        self.scope.promoted = promoted;
     }
 
     pub(super) fn promotable(&self, effects: &Effects, counter: &Offset) -> Option<Vec<Offset>> {
         let is_eligible =
             effects.is_pure() && effects.size <= MAX_PROMOTED_SIZE.get() && self.optimises();
-        if !is_eligible || self.is_outside_zones() || !self.promoted.is_empty() {
+        if !is_eligible || !self.scope.promoted.is_empty() {
             return None;
         }
         let mut cells = effects.reads.clone();
@@ -152,70 +184,20 @@ impl Lowerer<'_> {
         cells.insert(counter);
         cells.listed().filter(|cells| cells.len() <= MAX_PROMOTED.get()).map(<[_]>::to_vec)
     }
+}
 
-    fn place(&mut self, cell: &Offset) -> Place {
-        if let Some(var) = find(&self.promoted, cell) {
-            return Place::Var(var);
-        }
-        let (pointer, index) = match self.storage {
-            Storage::Line(layout) | Storage::Window(layout) => {
-                (POINTER.get(), self.index(layout, cell))
-            }
-            _ if cell.is_here() => (POINTER.get(), Value::index(0)),
-            _ => (self.address_in_space(cell).get(), Value::index(0)),
-        };
-        Place::Cell(self.cell, pointer.into(), index.into())
-    }
-
-    pub(super) fn index(&mut self, layout: &Layout, cell: &Offset) -> Value {
-        let constant = layout.constant_index(cell);
-        self.reach = self.reach.max(constant.abs() + 1);
-        self.variable_stride(layout, cell).plus(Value::index(constant))
-    }
-
-    /// The part of a displacement that depends on the window's size.
-    pub(super) fn variable_stride(&self, layout: &Layout, by: &Offset) -> Value {
-        let mut sum = Value::index(0);
-        for (i, &axis) in layout.axes.iter().enumerate().skip(1) {
-            let distance = by.on(axis);
-            let size = self
-                .register(Register::Stride(i))
-                .get()
-                .with(Operator::Mul, distance.unsigned_abs().into());
-            sum = match distance {
-                0 => sum,
-                1.. => sum.plus(size),
-                _ => sum.binary(Operator::Sub, size),
-            };
-        }
-        sum
-    }
-
-    fn address_in_space(&mut self, cell: &Offset) -> Var {
-        find(&self.addresses, cell).unwrap_or_else(|| {
-            let address = self.step_in_space(runtime::SPACE_NEAR, cell);
-            let address = self.keep(address);
-            self.addresses.push((cell.clone(), address));
-            address
-        })
-    }
-
-    pub(super) fn step_in_space(&mut self, routine: Routine, by: &Offset) -> Value {
-        let step = self.words(by.parts().flat_map(|(axis, distance)| [distance, axis]).chain([0]));
-        routine.call([POINTER.get(), step])
-    }
-
-    /// A cell's value with no operation before it, as a loop's test needs.
-    pub(super) fn load_in_place(&mut self, cell: &Offset) -> Value {
-        if !matches!(self.storage, Storage::Space)
-            || cell.is_here()
-            || find(&self.promoted, cell).is_some()
-        {
-            return self.load(cell);
-        }
-        let address = self.step_in_space(runtime::SPACE_NEAR, cell);
-        Place::Cell(self.cell, address.into(), Value::index(0).into()).get()
-    }
+/// Keeps the tape's count of nonzero cells, for a store of `new` over `old`.
+fn count_change(code: &mut Emitter, old: Value, new: Value) {
+    let counted = |value: Value| match value {
+        Value::Constant(_, constant) => Value::index((constant != 0).into()),
+        _ => value.is(Comparison::NotEqual, 0).to(Type::Index),
+    };
+    let filled = code.register(Register::Filled);
+    let with_new = filled.get().plus(counted(new));
+    code.emit(filled.set(match counted(old) {
+        Value::Constant(_, 0) => with_new,
+        old => with_new.binary(Operator::Sub, old),
+    }));
 }
 
 pub fn find<K: PartialEq>(entries: &[(K, Var)], key: &K) -> Option<Var> {

@@ -5,10 +5,8 @@
 //! function on such a chain holds many levels and little else, and is optimised, which keeps its frame small.
 
 use super::{Lowerer, heat};
-use crate::form::runtime::Register;
-use crate::form::{Function, Op, POINTER, Place, Type, Value, Var, Variable};
 use crate::ir::{Block, Extent, Loop, Stmt};
-use crate::source::{Location, Pos};
+use crate::source::Pos;
 use crate::tuning::Threshold;
 
 const MAX_SIZE: Threshold = Threshold::new(1500, 2..=40);
@@ -20,27 +18,6 @@ const MAX_DEPTH: Threshold = Threshold::new(48, 1..=4);
 const MAX_COLD_CHAIN: Threshold = Threshold::new(16, 1..=2);
 const MIN_LINK_HEIGHT: Threshold = Threshold::new(256, 0..=2);
 
-/// The function being written.
-#[derive(Default)]
-pub struct Draft {
-    pub ops: Vec<Op>,
-    pub variables: Vec<Variable>,
-    pub depth: usize,
-    pub is_hot: bool,
-    /// In cells, the sum of its moves and of those that it calls for.
-    pub travel: i64,
-    at: Pos,
-    pub size: usize,
-    callees: Vec<usize>,
-}
-
-pub struct Finished {
-    pub function: Function,
-    pub travel: i64,
-    /// The longest chain of calls that it makes.
-    chain: usize,
-}
-
 /// Code that has one function, however many places call it.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Piece {
@@ -49,8 +26,8 @@ pub enum Piece {
     Trips(Loop),
 }
 
-/// The same code needs another function in a zone with other margins.
-pub type SharedPlace = (Piece, Option<Extent>);
+/// The same code needs another function in a zone with other margins, or where stores are not counted.
+pub type SharedPlace = (Piece, Option<Extent>, bool);
 
 impl Lowerer<'_> {
     /// Lowers the statements, moving those that do not fit into functions of their own.
@@ -79,10 +56,14 @@ impl Lowerer<'_> {
     }
 
     fn spill(&mut self, stmts: &[Stmt], may_start_here: bool) {
-        let mut rest =
-            if may_start_here || !self.promoted.is_empty() { self.fill(stmts) } else { stmts };
+        let mut rest = if may_start_here || !self.scope.promoted.is_empty() {
+            self.fill(stmts)
+        } else {
+            stmts
+        };
         while let Some(first) = rest.first() {
-            let function = self.outline(first.at, self.draft.is_hot, |this| rest = this.fill(rest));
+            let function =
+                self.outline(first.at, self.code.draft.is_hot, |this| rest = this.fill(rest));
             self.call_function(function);
         }
     }
@@ -95,50 +76,44 @@ impl Lowerer<'_> {
         at: Pos,
         build: impl FnOnce(&mut Self),
     ) {
-        let place = (piece, self.margins.clone());
-        let function = self.pieces.get(&place).copied().unwrap_or_else(|| {
-            let known = std::mem::take(&mut self.known);
-            let function = self.outline(at, is_hot, build);
-            self.known = known;
-            self.pieces.insert(place, function);
+        let place = self.place_of(piece);
+        let function = self.shared.pieces.get(&place).copied().unwrap_or_else(|| {
+            let function = self.knowing_nothing(|this| this.outline(at, is_hot, build));
+            self.shared.pieces.insert(place, function);
             function
         });
         self.call_function(function);
     }
 
     pub(super) fn has_function_for(&self, piece: Piece) -> bool {
-        self.pieces.contains_key(&(piece, self.margins.clone()))
+        self.shared.pieces.contains_key(&self.place_of(piece))
     }
 
-    pub(super) fn call_function(&mut self, function: usize) {
-        self.save_registers();
-        self.emit(POINTER.set(Value::Call(function)));
-        self.load_registers();
-        self.note_call(function);
+    fn place_of(&self, piece: Piece) -> SharedPlace {
+        (piece, self.memory.zone(), self.scope.counts_cells)
     }
 
-    pub(super) fn note_call(&mut self, function: usize) {
-        self.draft.size += 1;
-        self.draft.travel = self.draft.travel.saturating_add(self.finished[function].travel);
-        self.draft.callees.push(function);
+    fn call_function(&mut self, function: usize) {
+        let call = self.code.call_of(function);
+        self.code.relocate(call);
     }
 
     /// Returns the statements that did not fit.
     fn fill<'s>(&mut self, mut stmts: &'s [Stmt]) -> &'s [Stmt] {
         while stmts.first().is_some_and(|stmt| self.fits(stmt)) {
-            stmts = &stmts[self.covered_statements(stmts)..];
+            stmts = &stmts[self.zoned_statements(stmts)..];
         }
         stmts
     }
 
     /// Counts a statement, but not its block, toward the current function.
     pub(super) fn tally(&mut self, stmt: &Stmt) {
-        let is_dear = self.draft.is_hot && !self.heat.is_whole;
-        self.draft.size += if is_dear { heat::own_cost(stmt) } else { stmt.own_size() }.max(1);
+        let is_dear = self.code.draft.is_hot && !self.heat.is_whole;
+        self.code.draft.size += if is_dear { heat::own_cost(stmt) } else { stmt.own_size() }.max(1);
     }
 
     fn max_size(&self) -> usize {
-        match (self.heat.is_whole, self.settings.has_baseline && !self.draft.is_hot) {
+        match (self.heat.is_whole, self.settings.has_baseline && !self.code.draft.is_hot) {
             (true, _) => MAX_SIZE.get(),
             (_, true) => MAX_BASELINE_SIZE.get(),
             (_, false) => MAX_SIZE_IF_LARGE.get(),
@@ -153,14 +128,14 @@ impl Lowerer<'_> {
 
     /// Whether a block is better in a function of its own, because it is repeated or is cold amid hot code.
     pub(super) fn stands_apart(&self, block: &Block) -> bool {
-        let is_out_of_place = self.draft.is_hot && !self.heat.is_hot(block);
+        let is_out_of_place = self.code.draft.is_hot && !self.heat.is_hot(block);
         (is_out_of_place || self.heat.is_shared(block))
             && !heat::is_small(block)
-            && self.promoted.is_empty()
+            && self.scope.promoted.is_empty()
     }
 
     fn fits(&self, stmt: &Stmt) -> bool {
-        let Draft { size, depth, .. } = self.draft;
+        let (size, depth) = (self.code.draft.size, self.code.draft.depth);
         let most = self.max_size();
         // A statement that fits no function is begun in one that has room for a good part of it.
         let wanted = match self.size_here(stmt) {
@@ -168,7 +143,7 @@ impl Lowerer<'_> {
             size => size,
         };
         let has_room = size + wanted <= most && (depth < MAX_DEPTH.get() || !stmt.has_blocks());
-        has_room || size == 0 || !self.promoted.is_empty()
+        has_room || size == 0 || !self.scope.promoted.is_empty()
     }
 
     /// Makes a function of what `build` emits, and returns its number.
@@ -178,56 +153,14 @@ impl Lowerer<'_> {
         is_hot: bool,
         build: impl FnOnce(&mut Self),
     ) -> usize {
-        let caller = std::mem::take(&mut self.draft);
-        self.start_function(at, is_hot);
-        for register in self.registers.clone() {
-            let (name, axis) = register.name();
-            self.variable(axis.map_or(name.into(), |axis| format!("{name}{axis}")), Type::Index);
-        }
-        self.load_registers();
+        let caller = self.code.start_function(is_hot);
+        self.code.declare_registers();
         build(self);
-        self.save_registers();
-        self.finish_function(format!("bf_part{}", self.finished.len() + 1));
-        self.draft = caller;
-        self.finished.len() - 1
-    }
-
-    pub(super) fn start_function(&mut self, at: Pos, is_hot: bool) {
-        self.draft = Draft { at, is_hot, ..Draft::default() };
-        self.variable("p".into(), Type::Pointer);
-    }
-
-    pub(super) fn finish_function(&mut self, name: String) {
-        let Draft { ops, variables, at, size, is_hot, travel, callees, .. } =
-            std::mem::take(&mut self.draft);
-        let chain =
-            callees.iter().map(|&callee| self.finished[callee].chain + 1).max().unwrap_or(0);
+        self.code.save_registers();
         // The baseline's frames are small anyway.
-        let is_hot = is_hot || (chain > MAX_COLD_CHAIN.get() && !self.settings.has_baseline);
-        let has_lines = self.settings.has_lines && name != "main";
-        let location =
-            if self.settings.has_lines { self.source.locate(at) } else { Location::default() };
-        let function =
-            Function { name, variables, body: ops, location, has_lines, size, is_hot, callees };
-        self.finished.push(Finished { function, travel, chain });
-    }
-
-    pub(super) fn register(&self, register: Register) -> Place {
-        let cached = self.registers.iter().position(|&cached| cached == register);
-        cached.map_or(Place::Register(register), |i| Place::Var(Var(1 + i, Type::Index)))
-    }
-
-    pub(super) fn load_registers(&mut self) {
-        for register in self.registers.clone() {
-            self.emit(self.register(register).set(Place::Register(register).get()));
-        }
-    }
-
-    pub(super) fn save_registers(&mut self) {
-        for register in self.registers.clone() {
-            if !matches!(register, Register::Stride(_)) {
-                self.emit(Place::Register(register).set(self.register(register).get()));
-            }
-        }
+        self.code.draft.is_hot |=
+            self.code.draft.chain > MAX_COLD_CHAIN.get() && !self.settings.has_baseline;
+        let location = self.settings.has_lines.then(|| self.source.locate(at));
+        self.code.finish_function(None, location, caller)
     }
 }

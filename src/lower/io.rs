@@ -5,7 +5,6 @@ use crate::form::runtime::{self, Register};
 use crate::form::{Comparison, Op, Operator, Table, Type, Value, join};
 use crate::ir::{Expr, Offset, Step};
 use crate::machine::{Input, Output};
-use crate::source::Pos;
 use crate::tuning::Threshold;
 
 /// The longest string that every C11 compiler takes.
@@ -19,18 +18,15 @@ impl Lowerer<'_> {
             Input::Sevenit => runtime::GET_SEVENIT,
             Input::Digit => runtime::GET_DIGIT,
         };
-        let mut read = routine.call([Value::index(self.machine.at_end.unwrap_or(-1))]);
-        // A program that is stopped while it waits is drawn with the pointer on the cell to be read.
-        if self.settings.dumps_memory {
-            self.shift(cell);
-            read = self.keep(read).get();
-            self.shift(&-cell);
-        }
+        let read =
+            self.waiting_at(cell, routine.call([Value::index(self.machine.at_end.unwrap_or(-1))]));
         let value = match self.machine.at_end {
-            Some(_) => read.to(self.cell),
+            Some(_) => read.to(self.code.cell),
             None => {
-                let read = self.keep(read);
-                read.get().is(Comparison::Less, 0).select(self.load(cell), read.get().to(self.cell))
+                let read = self.code.keep(read);
+                read.get()
+                    .is(Comparison::Less, 0)
+                    .select(self.load(cell), read.get().to(self.code.cell))
             }
         };
         self.store(cell, value);
@@ -39,15 +35,15 @@ impl Lowerer<'_> {
     pub(super) fn write(&mut self, value: &Expr) {
         let value = self.value(value).to(Type::Index);
         match self.machine.output {
-            Output::Byte => self.call(runtime::PUT, [value]),
+            Output::Byte => self.code.call(runtime::PUT, [value]),
             Output::CharacterOrNumber => {
-                self.call(
+                self.code.call(
                     runtime::PUT_CHARACTER_OR_NUMBER,
-                    [value, Value::index(self.cell_bytes())],
+                    [value, Value::index(self.code.cell_bytes())],
                 );
             }
-            Output::Sevenit => self.call(runtime::PUT_SEVENIT, [value]),
-            Output::Digit => self.call(runtime::PUT, [value.plus(Value::index(b'0'.into()))]),
+            Output::Sevenit => self.code.call(runtime::PUT_SEVENIT, [value]),
+            Output::Digit => self.code.call(runtime::PUT, [value.plus(Value::index(b'0'.into()))]),
         }
     }
 
@@ -57,11 +53,11 @@ impl Lowerer<'_> {
             _ => (runtime::PUT, runtime::PUT_BYTES),
         };
         if let [only] = sent {
-            return self.call(one, [Value::index((*only).into())]);
+            return self.code.call(one, [Value::index((*only).into())]);
         }
         for text in sent.chunks(MAX_TEXT.get()) {
-            let table = self.table(Table::Text(text.to_vec()));
-            self.call(many, [Value::Table(table), Value::index(text.len() as i64)]);
+            let table = self.code.table(Table::Text(text.to_vec()));
+            self.code.call(many, [Value::Table(table), Value::index(text.len() as i64)]);
         }
     }
 
@@ -76,19 +72,23 @@ impl Lowerer<'_> {
         }
         let Some(test) = join(Operator::Or, tests) else { return };
         let source = self.source;
-        let table = self.words(steps.iter().flat_map(|step| {
+        let table = self.code.words(steps.iter().flat_map(|step| {
             let location = source.locate(step.at);
             [step.to[0], step.to[1], location.line as i32, location.column as i32]
         }));
-        let file = Value::Table(self.table(Table::Text(source.name.clone().into_bytes())));
-        let [x, y] = [0, 1].map(|axis| self.register(Register::Grid(axis)).get());
+        let file = Value::Table(self.code.table(Table::Text(source.name.clone().into_bytes())));
+        let [x, y] = [0, 1].map(|axis| self.code.register(Register::Grid(axis)).get());
         let fail = runtime::FALL_OFF_GRID.call([file, table, x, y, Value::index(self.grid_side())]);
-        self.emit(Op::when(test.rarely(), vec![Op::Do(fail)]));
+        let fall = self.nested(|this| {
+            this.prepare_to_draw(&Offset::HERE);
+            this.code.emit(Op::Do(fail));
+        });
+        self.code.emit(Op::when(test.rarely(), fall));
     }
 
     /// The pointer itself is always on the grid, so only the edge ahead needs a look.
     pub(super) fn has_room(&self, axis: usize, distance: i32) -> Value {
-        let (at, distance) = (self.register(Register::Grid(axis)).get(), i64::from(distance));
+        let (at, distance) = (self.code.register(Register::Grid(axis)).get(), i64::from(distance));
         match distance < 0 {
             true => at.compare(Comparison::AtLeast, Value::index(-distance)),
             false => at.compare(Comparison::Less, Value::index(self.grid_side() - distance)),
@@ -97,35 +97,5 @@ impl Lowerer<'_> {
 
     fn grid_side(&self) -> i64 {
         self.machine.grid.unwrap_or_default().into()
-    }
-
-    /// Memory can only be drawn where it is up to date, so a loop looks for a request to stop before
-    /// each test of `cell`, which is where the source has the pointer.
-    pub(super) fn heed_requests_to_stop(&mut self, cell: &Offset) {
-        if !self.settings.dumps_memory {
-            return;
-        }
-        let stop = self.nested(|this| {
-            let promoted = std::mem::take(&mut this.promoted);
-            let known = std::mem::take(&mut this.known);
-            for (cell, var) in &promoted {
-                this.store(cell, var.get());
-            }
-            this.shift(cell);
-            this.call(runtime::STOP, []);
-            (this.promoted, this.known) = (promoted, known);
-        });
-        self.forget_statement();
-        let is_asked = runtime::IS_ASKED_TO_STOP.call([]).is(Comparison::NotEqual, 0);
-        self.emit(Op::when(is_asked.rarely(), stop));
-    }
-
-    pub(super) fn trace(&mut self, at: Pos) {
-        let location = self.source.locate(at);
-        let command = self.source.char_at(at).map_or(0, u32::from);
-        self.call(
-            runtime::TRACE,
-            [location.line, location.column, command].map(|n| Value::index(n.into())),
-        );
     }
 }

@@ -1,35 +1,42 @@
-//! Turns the IR into the low-level form. The storage is chosen here, and every fast path is
-//! spelled out here once, for both back ends; the runtime has only the slow paths.
+//! Turns the IR into the low-level form. Every fast path is spelled out here once, for all the back ends;
+//! the runtime has only the slow paths.
 
 mod arithmetic;
 mod cells;
 mod control;
+mod emitter;
 mod functions;
 mod heat;
+mod inspect;
 mod io;
-mod motion;
+mod loops;
+mod memory;
 mod relay;
 mod scan;
 mod sweep;
 
-use std::collections::BTreeMap;
-
 use rustc_hash::FxHashMap;
 
-use crate::form::runtime::{self, Register, Routine};
-use crate::form::{Module, Op, POINTER, Place, Table, Type, Value, Var, Variable};
-use crate::storage::{Storage, Usage};
-use functions::{Draft, Finished, SharedPlace};
-use heat::Heat;
-
-use crate::ir::{Atom, Extent, Inspection, Kind, Known, Offset, Program, Stmt};
+use self::emitter::Emitter;
+use self::functions::SharedPlace;
+use self::heat::Heat;
+use self::memory::Memory;
+use crate::form::runtime::{self, Register};
+use crate::form::{Module, Op, POINTER, Type, Value, Var};
+use crate::ir::{Atom, Kind, Known, Offset, Program, Stmt};
 use crate::machine::{Machine, Output};
 use crate::options::OptLevel;
 use crate::source::{Pos, Source};
+use crate::storage::Plan;
 use crate::tuning::Threshold;
 
 /// In a larger program, the code that moves registers to and from variables is not worth its bulk.
 const HUGE_SIZE: Threshold = Threshold::new(100_000, 0..=80);
+
+/// Solved loops and margins touch cells that the source might not, so this much is added to `--max-memory`,
+const SPARE_BYTES: i64 = 1 << 16;
+/// and this for each such cell: each way, and twice over, as storage is copied when it grows.
+const SPARE_PER_CELL_IN_VAIN: i64 = 4;
 
 /// What lowering needs to know of the options and the target.
 #[derive(Clone, Copy)]
@@ -43,6 +50,9 @@ pub struct Settings {
     /// Whether cold code goes to the baseline generator.
     pub has_baseline: bool,
     pub dumps_memory: bool,
+    /// Whether a person is to read the code, and whether it is to quote the source's lines.
+    pub is_for_reading: bool,
+    pub quotes_source: bool,
 }
 
 /// How the ends of the line are noticed.
@@ -54,112 +64,123 @@ pub enum LineChecks {
     Portable,
 }
 
-pub fn lower(program: &Program, source: &Source, settings: Settings) -> Module {
-    let usage = Usage::of(program);
-    let storage = usage.storage(program);
-    let size: usize = program.body.iter().map(Stmt::size).sum();
+pub fn lower(program: &Program, plan: &Plan, source: &Source, settings: Settings) -> Module {
+    let (machine, cell) = (program.machine, Type::Int(program.machine.ring.bits()));
+    let memory = memory::of(&plan.storage, settings.line_checks);
+    let mut registers = memory.registers();
+    registers.extend(machine.grid.iter().flat_map(|_| [0, 1].map(Register::Grid)));
+    registers
+        .extend((plan.counted_statements > 0 && !memory.is_sparse()).then_some(Register::Filled));
+    if program.body.iter().map(Stmt::size).sum::<usize>() > HUGE_SIZE.get() {
+        registers.clear();
+    }
     let mut lowerer = Lowerer {
-        machine: program.machine,
-        cell: Type::Int(program.machine.ring.bits()),
+        machine,
         source,
         settings,
-        storage: &storage,
-        counts_cells: usage.leaves,
-        registers: if size > HUGE_SIZE.get() {
-            Vec::new()
-        } else {
-            cached_registers(&program.machine, &storage, &usage)
-        },
-        tables: BTreeMap::new(),
-        finished: Vec::new(),
-        draft: Draft::default(),
+        code: Emitter::new(cell, registers, settings.is_for_reading),
+        memory,
         heat: Heat::of(&program.body, &settings),
-        pieces: FxHashMap::default(),
-        scan_functions: 0,
-        known: Known::default(),
-        margins: None,
-        promoted: Vec::new(),
-        relayed: Vec::new(),
-        addresses: Vec::new(),
-        computed: Vec::new(),
-        reach: 0,
+        shared: Shared::default(),
+        scope: Scope::default(),
     };
-    lowerer.main(&program.body);
-    let mut tables: Vec<_> = lowerer.tables.into_iter().collect();
-    tables.sort_by_key(|(_, number)| *number);
+    lowerer.main(&program.body, plan);
+    let (functions, tables) = lowerer.code.finish();
     Module {
-        cell: lowerer.cell,
-        functions: lowerer.finished.into_iter().map(|finished| finished.function).collect(),
+        cell,
+        functions,
+        tables,
         is_large: !lowerer.heat.is_whole,
         has_baseline: settings.has_baseline,
-        tables: tables.into_iter().map(|(table, _)| table).collect(),
     }
-}
-
-/// The registers that are used often enough to live in variables.
-fn cached_registers(machine: &Machine, storage: &Storage, usage: &Usage) -> Vec<Register> {
-    let mut registers = Vec::new();
-    if machine.grid.is_some() {
-        registers.extend([0, 1].map(Register::Grid));
-    }
-    if let Storage::Window(layout) = storage {
-        registers.extend((0..layout.axes.len()).map(Register::At));
-        registers.extend((1..layout.axes.len()).map(Register::Stride));
-        registers.extend(usage.leaves.then_some(Register::Filled));
-    }
-    registers
 }
 
 struct Lowerer<'a> {
     machine: Machine,
-    cell: Type,
     source: &'a Source,
     settings: Settings,
-    storage: &'a Storage,
+    code: Emitter,
+    memory: Box<dyn Memory + 'a>,
+    heat: Heat,
+    shared: Shared,
+    scope: Scope,
+}
+
+/// The functions that more than one place may call.
+#[derive(Default)]
+struct Shared {
+    pieces: FxHashMap<SharedPlace, usize>,
+    /// How many are scans that are not known to be hot.
+    unproven_scans: usize,
+}
+
+/// What holds at the statement being lowered.
+#[derive(Default)]
+struct Scope {
     /// Whether stores keep track of the tape's count of nonzero cells.
     counts_cells: bool,
-    /// Each function holds these in the variables that follow the pointer.
-    registers: Vec<Register>,
-    tables: BTreeMap<Table, usize>,
-    finished: Vec<Finished>,
-    draft: Draft,
-    heat: Heat,
-    pieces: FxHashMap<SharedPlace, usize>,
-    /// How many scans have been given a function without being known to be hot.
-    scan_functions: usize,
-    /// What holds before the current statement. Cold code does not keep track.
+    /// Cold code does not keep track.
     known: Known,
-    /// The box around the pointer that the window is sure to hold, here and after every move.
-    margins: Option<Extent>,
     /// Cells that live in variables until the current loop ends.
     promoted: Vec<(Offset, Var)>,
     /// Cells whose values the last trip of the current walk has handed on.
     relayed: Vec<(Offset, Var)>,
-    /// Addresses and values that the current statement has already worked out.
-    addresses: Vec<(Offset, Var)>,
+    /// Values that the statement has already worked out.
     computed: Vec<(Atom, Var)>,
-    /// In cells, as `line.h` defines it. For a window, it is the size of its largest margins.
-    reach: i64,
+    /// The line that was last quoted.
+    quoted_line: u32,
 }
 
 impl Lowerer<'_> {
-    fn main(&mut self, body: &[Stmt]) {
+    fn main(&mut self, body: &[Stmt], plan: &Plan) {
         let (at, is_hot) = (body.first().map_or(Pos(0), |stmt| stmt.at), self.heat.is_whole);
-        let run = self.outline(at, is_hot, |this| this.block(body));
-        self.start_function(Pos(0), is_hot);
-        self.note_call(run);
-        self.call(runtime::OPEN_STREAMS, []);
-        let pointer = self.open_storage();
-        self.emit(POINTER.set(pointer));
+        let (counted, uncounted) = body.split_at(plan.counted_statements);
+        let run = self.outline(at, is_hot, |this| {
+            for (stmts, counts_cells) in [(counted, true), (uncounted, false)] {
+                this.scope.counts_cells = counts_cells;
+                this.block(stmts);
+            }
+        });
+
+        let code = &mut self.code;
+        let no_caller = code.start_function(is_hot);
+        let run = code.call_of(run);
+        code.call(runtime::OPEN_STREAMS, []);
+        let pointer = self.memory.open(code);
+        if pointer.is_some() {
+            let spare = self
+                .memory
+                .cells_in_vain()
+                .saturating_mul(SPARE_PER_CELL_IN_VAIN * code.cell_bytes())
+                + SPARE_BYTES;
+            let limit =
+                i64::try_from(self.settings.max_memory).unwrap_or(i64::MAX).saturating_add(spare);
+            code.call(runtime::OPEN_MEMORY, [Value::index(code.cell_bytes()), Value::index(limit)]);
+        }
+        code.emit(POINTER.set(pointer.unwrap_or(Value::Constant(Type::Pointer, 0))));
+        if plan.inspects {
+            self.memory.open_view(code);
+        }
         if self.settings.dumps_memory {
-            self.call(runtime::DUMP_AT_ANY_END, []);
+            code.call(runtime::DUMP_AT_ANY_END, []);
         }
-        self.emit(Op::Do(Value::Call(run)));
+        code.emit(Op::Do(run));
         if self.machine.output == Output::Sevenit {
-            self.call(runtime::FINISH_SEVENITS, []);
+            code.call(runtime::FINISH_SEVENITS, []);
         }
-        self.call(runtime::FINISH, []);
-        self.finish_function("main".into());
+        code.call(runtime::FINISH, []);
+        code.finish_function(Some("main"), None, no_caller);
+    }
+
+    /// Lowers the first statement, and any that share a new zone with it. Returns how many that was.
+    fn zoned_statements(&mut self, stmts: &[Stmt]) -> usize {
+        self.quote_line(stmts[0].at);
+        let Some(length) = self.memory.open_zone(&mut self.code, stmts) else {
+            return self.statements(stmts);
+        };
+        self.block(&stmts[..length]);
+        self.memory.close_zone();
+        length
     }
 
     fn statement(&mut self, stmt: &Stmt) {
@@ -168,94 +189,81 @@ impl Lowerer<'_> {
         match &stmt.kind {
             Kind::Assign(assignment) => self.assign(assignment),
             Kind::Move(by) => self.shift(by),
-            Kind::Turn(by) => {
-                self.emit(self.register(Register::Axis).increase(Value::index((*by).into())))
-            }
-            Kind::Enter => self.enter(),
-            Kind::Leave => self.leave(),
+            Kind::Turn(by) => self.memory.turn(&mut self.code, *by),
+            Kind::Enter => self.memory.enter(&mut self.code),
+            Kind::Leave => self.memory.leave(&mut self.code),
             Kind::Hold(value) => {
                 let value = self.value(value).to(Type::Index);
-                self.emit(self.register(Register::Held).set(value));
+                self.code.emit(self.code.register(Register::Held).set(value));
             }
             Kind::Read(cell) => self.read(cell),
             Kind::Write(value) => self.write(value),
             Kind::Print(sent) => self.print(sent),
             Kind::Guard(steps) => self.guard(steps),
-            Kind::Inspect(Inspection::Position) => self.call(runtime::SHOW_POSITION, []),
-            Kind::Inspect(Inspection::Cell) => self.call(runtime::SHOW_CELL, []),
-            Kind::Inspect(Inspection::Trace) => self.trace(stmt.at),
-            Kind::Inspect(Inspection::Dump) => self.call(runtime::DUMP, []),
+            Kind::Inspect(what, cell) => self.inspect(*what, cell, stmt.at),
             Kind::If(test, body) => self.branch(test, body, stmt.at, &[], &[]),
             Kind::Switch(switch) => self.switch(switch, stmt.at),
             Kind::Loop(repeat) => self.repeat(repeat, stmt.at),
         }
         self.forget_statement();
-        if self.draft.is_hot {
-            self.known.step(stmt);
+        if self.code.draft.is_hot {
+            self.scope.known.step(stmt);
+        }
+    }
+
+    fn shift(&mut self, by: &Offset) {
+        for (axis, distance) in by.parts().filter(|_| self.machine.grid.is_some()) {
+            self.code.emit(
+                self.code
+                    .register(Register::Grid(axis as usize))
+                    .increase(Value::index(distance.into())),
+            );
+        }
+        if !by.is_here() {
+            self.memory.shift(&mut self.code, by);
         }
     }
 
     fn forget_statement(&mut self) {
-        self.addresses.clear();
-        self.computed.clear();
+        self.memory.forget();
+        self.scope.computed.clear();
+    }
+
+    /// Runs `build` with nothing known of the cells, as at the start of a block.
+    fn knowing_nothing<T>(&mut self, build: impl FnOnce(&mut Self) -> T) -> T {
+        let known = std::mem::take(&mut self.scope.known);
+        let result = build(self);
+        self.scope.known = known;
+        result
+    }
+
+    fn optimises(&self) -> bool {
+        self.settings.level > OptLevel::None
     }
 
     fn mark_line(&mut self, at: Pos) {
         if self.settings.has_lines {
-            self.emit(Op::Line(self.source.locate(at)));
+            self.code.emit(Op::Line(self.source.locate(at)));
         }
     }
 
-    fn emit(&mut self, op: Op) {
-        self.draft.ops.push(op);
-    }
-
-    fn call(&mut self, routine: Routine, arguments: impl Into<Vec<Value>>) {
-        self.emit(Op::Do(routine.call(arguments)));
+    fn quote_line(&mut self, at: Pos) {
+        if self.settings.quotes_source {
+            let line = self.source.locate(at).line;
+            if std::mem::replace(&mut self.scope.quoted_line, line) != line {
+                self.code.emit(Op::Comment(format!("{line}: {}", self.source.excerpt_from(at))));
+            }
+        }
     }
 
     /// The operations that `build` emits.
     fn nested(&mut self, build: impl FnOnce(&mut Self)) -> Vec<Op> {
-        let outer = std::mem::take(&mut self.draft.ops);
-        self.draft.depth += 1;
-        build(self);
-        self.draft.depth -= 1;
-        std::mem::replace(&mut self.draft.ops, outer)
+        Emitter::nested_in(self, build)
     }
+}
 
-    fn variable(&mut self, name: String, ty: Type) -> Var {
-        self.draft.variables.push(Variable { name, ty });
-        Var(self.draft.variables.len() - 1, ty)
-    }
-
-    /// A new variable that holds `value`.
-    fn keep(&mut self, value: Value) -> Var {
-        let var = self.variable(format!("t{}", self.draft.variables.len()), value.ty());
-        self.emit(var.set(value));
-        var
-    }
-
-    /// `value` in a form that can be used more than once.
-    fn reusable(&mut self, value: Value) -> Value {
-        match value {
-            Value::Constant(..) | Value::Get(Place::Var(_)) => value,
-            _ => self.keep(value).get(),
-        }
-    }
-
-    fn table(&mut self, table: Table) -> usize {
-        let next = self.tables.len();
-        *self.tables.entry(table).or_insert(next)
-    }
-
-    /// The address of a table of 32-bit words.
-    fn words(&mut self, words: impl Iterator<Item = i32>) -> Value {
-        Value::Table(
-            self.table(Table::Numbers(32, words.map(|word| u64::from(word as u32)).collect())),
-        )
-    }
-
-    fn cell_bytes(&self) -> i64 {
-        i64::from(self.machine.ring.bits() / 8)
+impl AsMut<Emitter> for Lowerer<'_> {
+    fn as_mut(&mut self) -> &mut Emitter {
+        &mut self.code
     }
 }

@@ -8,7 +8,6 @@
 
 use super::Lowerer;
 use crate::ir::{Assignment, Kind, Loop, Offset, Stmt};
-use crate::storage::Storage;
 use crate::tuning::Threshold;
 
 const MAX_RELAYED: Threshold = Threshold::new(6, 1..=2);
@@ -27,8 +26,10 @@ impl Lowerer<'_> {
         else {
             return None;
         };
-        if !self.optimises() || self.settings.has_lines || !matches!(self.storage, Storage::Line(_))
-        {
+        // A drawing, a debugger and a count all need each store.
+        let needs_stores =
+            self.settings.dumps_memory || self.settings.has_lines || self.scope.counts_cells;
+        if !self.optimises() || needs_stores || self.memory.is_sparse() {
             return None;
         }
         let mut cells = Vec::new();
@@ -46,11 +47,11 @@ impl Lowerer<'_> {
     pub(super) fn with_cells_relayed(&mut self, relay: &Relay, build: impl FnOnce(&mut Self)) {
         for cell in &relay.cells {
             let value = self.load(cell);
-            let var = self.keep(value);
-            self.relayed.push((cell.clone(), var));
+            let var = self.code.keep(value);
+            self.scope.relayed.push((cell.clone(), var));
         }
         build(self);
-        for (cell, var) in std::mem::take(&mut self.relayed) {
+        for (cell, var) in std::mem::take(&mut self.scope.relayed) {
             if relay.body.writes(&cell) {
                 self.store(&cell, var.get());
             }
@@ -59,22 +60,23 @@ impl Lowerer<'_> {
 
     pub(super) fn relay_trip(&mut self, Relay { body, stride, cells }: &Relay) {
         self.forget_statement();
-        self.draft.size += body.weight();
+        self.code.draft.size += body.weight();
         let mut handed_on = Vec::new();
         for (written, value) in
             body.iter().filter(|(written, _)| cells.contains(&(*written - *stride)))
         {
             let value = self.value(value);
-            handed_on.push((written, self.keep(value)));
+            handed_on.push((written, self.code.keep(value)));
         }
         let mut rest = (*body).clone();
         rest.retain(|written, _| !cells.contains(&(written - *stride)));
         self.assign(&rest);
-        for ((written, value), (cell, var)) in handed_on.into_iter().zip(self.relayed.clone()) {
+        for ((written, value), (cell, var)) in handed_on.into_iter().zip(self.scope.relayed.clone())
+        {
             if !body.writes(&cell) {
                 self.store(written, value.get());
             }
-            self.emit(var.set(value.get()));
+            self.code.emit(var.set(value.get()));
         }
         self.shift(stride);
         self.forget_statement();

@@ -5,10 +5,10 @@
 //! happen at once.
 
 use super::Lowerer;
+use super::scan::Probe;
 use crate::form::{Blend, Comparison, Op, POINTER, Table, Value};
-use crate::ir::{Atom, Kind, Loop, Stmt};
+use crate::ir::{Atom, Kind, Loop, Offset, Stmt};
 use crate::machine::Ring;
-use crate::storage::Storage;
 
 const VECTOR_BYTES: i64 = 16;
 const MIN_LANES: i64 = 4;
@@ -16,8 +16,7 @@ const MIN_LANES: i64 = 4;
 /// A walk whose trips each do `cell = (cell & keep) + (other & take) + add` to one stride's cells, where
 /// `other` is the same distance from every cell.
 pub struct Sweep {
-    /// In cells, as are the rest.
-    stride: i64,
+    probe: Probe,
     /// The lowest cell written.
     first: i64,
     other: i64,
@@ -26,25 +25,25 @@ pub struct Sweep {
 }
 
 impl Lowerer<'_> {
-    pub(super) fn as_sweep(&self, repeat: &Loop) -> Option<Sweep> {
-        let (Storage::Line(layout), ring @ Ring::Bits(_)) = (self.storage, self.machine.ring)
-        else {
-            return None;
-        };
+    pub(super) fn as_sweep(&mut self, repeat: &Loop) -> Option<Sweep> {
+        let ring @ Ring::Bits(_) = self.machine.ring else { return None };
         let [Stmt { kind: Kind::Assign(body), .. }, Stmt { kind: Kind::Move(by), .. }] =
             repeat.body.stmts()
         else {
             return None;
         };
-        let stride = layout.constant_stride(by);
-        let stride_bytes = stride.abs() * self.cell_bytes();
-        if !self.has_vectors()
+        let probe = self.probe(repeat, by)?;
+        let (stride, code, rows) = (probe.stride, &self.code, self.memory.rows()?);
+        let stride_bytes = stride.abs() * code.cell_bytes();
+        if !rows.is_endless()
             || stride_bytes * MIN_LANES > VECTOR_BYTES
             || stride_bytes.count_ones() != 1
         {
             return None;
         }
-        let written: Vec<i64> = body.iter().map(|(cell, _)| layout.constant_index(cell)).collect();
+        let mut index_of = |cell: &Offset| rows.locate(code, cell).map(|(_, index)| index);
+        let written: Vec<i64> =
+            body.iter().map(|(cell, _)| index_of(cell)).collect::<Option<_>>()?;
         let is_fresh = |read: i64| {
             written.iter().all(|cell| (cell - read) % stride != 0 || (cell - read) / stride <= 0)
         };
@@ -59,8 +58,7 @@ impl Lowerer<'_> {
                 let ([Atom::Cell(read)], 1) = (term.factors.as_slice(), term.coefficient) else {
                     return None;
                 };
-                let distance =
-                    Some(layout.constant_index(read)).filter(|&read| is_fresh(read))? - cell;
+                let distance = index_of(read).filter(|&read| is_fresh(read))? - cell;
                 match distance {
                     0 => *keep = ring.max(),
                     _ if *other.get_or_insert(distance) == distance => *take = ring.max(),
@@ -68,28 +66,29 @@ impl Lowerer<'_> {
                 }
             }
         }
-        let sweep = Sweep { stride, first, other: other.unwrap_or(0), pattern };
-        is_fresh(layout.constant_index(&repeat.cell)).then_some(sweep)
+        is_fresh(probe.index).then(|| Sweep { probe, first, other: other.unwrap_or(0), pattern })
     }
 
     /// Makes as many whole vectors of trips as the walk has left.
-    pub(super) fn sweep(&mut self, sweep: &Sweep, repeat: &Loop) {
-        let cells = VECTOR_BYTES / self.cell_bytes();
-        let start = if sweep.stride < 0 { sweep.first - sweep.stride - cells } else { sweep.first };
-        self.reach = self.reach.max(start.abs() + sweep.other.abs() + cells);
+    pub(super) fn sweep(&mut self, sweep: &Sweep) {
+        let (cells, stride) = (VECTOR_BYTES / self.code.cell_bytes(), sweep.probe.stride);
+        let start = if stride < 0 { sweep.first - stride - cells } else { sweep.first };
+        if let Some(rows) = self.memory.rows() {
+            rows.allow(start.abs() + sweep.other.abs() + cells);
+        }
         let masks = (0..3).flat_map(|part| {
             sweep.pattern.iter().cycle().take(cells as usize).map(move |cell| cell[part])
         });
-        let masks = self.table(Table::Numbers(self.cell.bits(), masks.collect()));
+        let masks = self.code.table(Table::Numbers(self.code.cell.bits(), masks.collect()));
         let [at, other] =
             [start, start + sweep.other].map(|index| POINTER.get().advanced(Value::index(index)));
 
         let all_go_on =
-            self.stops_in_sight(repeat, sweep.stride, VECTOR_BYTES as u32).is(Comparison::Equal, 0);
+            self.stops_in_sight(&sweep.probe, VECTOR_BYTES as u32).is(Comparison::Equal, 0);
         let trips = self.nested(|this| {
-            this.emit(Op::Blend(Box::new(Blend { at, other, masks })));
-            this.shift_on_line(Value::index(cells * sweep.stride.signum()), cells);
+            this.code.emit(Op::Blend(Box::new(Blend { at, other, masks })));
+            this.advance(&sweep.probe, Value::index(cells * stride.signum()), cells);
         });
-        self.emit(Op::While(all_go_on, trips));
+        self.code.emit(Op::While(all_go_on, trips));
     }
 }

@@ -3,20 +3,53 @@
 //! ```text
 //! turn 1; move 2; turn -1; move 3   →   move 1:2; move 3
 //! ```
+//! It is enough to know it relative to where it was when the pointer first moved: until then every axis is
+//! like every other, unless the program shows its coordinates.
+//!
 //! Sound because each loop is shown to end on the axes it began on, on every level. Expects the
 //! program as translated, where only moves and assignments name an axis.
 
 use rustc_hash::FxHashMap;
 
+use super::rewrite::each_list;
 use crate::ir::{Axis, Block, Kind, Offset, Stmt, walk};
 use crate::machine::Machine;
 use crate::tuning::Threshold;
 
 pub fn run(_: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
-    let mut has_turns = false;
-    walk(stmts, &mut |stmt, _| has_turns |= matches!(stmt.kind, Kind::Turn(_)));
-    let resolved = has_turns.then(|| Selection::default().resolve(stmts, &mut Results::default()));
-    resolved.flatten().unwrap_or_else(|| stmts.to_vec())
+    let (mut has_turns, mut shows_axes) = (false, false);
+    walk(stmts, &mut |stmt, _| {
+        has_turns |= matches!(stmt.kind, Kind::Turn(_));
+        shows_axes |= matches!(stmt.kind, Kind::Inspect(..));
+    });
+    if !has_turns {
+        return stmts.to_vec();
+    }
+    let resolved = |stmts: &[Stmt]| Selection::default().resolve(stmts, &mut Results::default());
+    resolved(stmts).unwrap_or_else(|| {
+        let unmoved = if shows_axes {
+            0
+        } else {
+            stmts.iter().take_while(|stmt| stays_at_origin(stmt)).count()
+        };
+        let stmts =
+            [each_list(&stmts[..unmoved], without_turns), stmts[unmoved..].to_vec()].concat();
+        resolved(&stmts).unwrap_or(stmts)
+    })
+}
+
+fn stays_at_origin(stmt: &Stmt) -> bool {
+    let mut stays = true;
+    walk(std::slice::from_ref(stmt), &mut |stmt, _| {
+        stays &= !matches!(stmt.kind, Kind::Move(_) | Kind::Enter | Kind::Leave);
+        stmt.each_cell(|cell| stays &= cell.is_here());
+    });
+    stays
+}
+
+fn without_turns(mut stmts: Vec<Stmt>) -> Vec<Stmt> {
+    stmts.retain(|stmt| !matches!(stmt.kind, Kind::Turn(_)));
+    stmts
 }
 
 type Results = FxHashMap<(Block, Selection), Block>;
@@ -29,6 +62,8 @@ struct Selection {
     /// Nearest last. Zeros at the far end are left off, so that equal states compare equal.
     above: Vec<Axis>,
     below: Vec<Axis>,
+    /// Some tape that is no longer listed was left on another axis, so no unlisted tape's axis is known.
+    has_strays: bool,
 }
 
 /// Bounds the cost of remembering the state at each loop.
@@ -70,17 +105,21 @@ impl Selection {
 
     fn step(&mut self, kind: &Kind) -> Option<()> {
         let (behind, ahead) = match kind {
+            Kind::Enter if self.has_strays && self.below.is_empty() => return None,
             Kind::Enter => (&mut self.above, &mut self.below),
             Kind::Leave => (&mut self.below, &mut self.above),
             Kind::Turn(by) => {
                 self.axis += by;
                 return Some(());
             }
-            // Moving away would lose track of a tape that was left on another axis.
-            Kind::Move(_) => return self.below.is_empty().then_some(()),
+            Kind::Move(_) => {
+                self.has_strays |= !std::mem::take(&mut self.below).is_empty();
+                return Some(());
+            }
             _ => return Some(()),
         };
-        if self.axis != 0 || !behind.is_empty() {
+        let is_left_among_strays = self.has_strays && matches!(kind, Kind::Leave);
+        if self.axis != 0 || is_left_among_strays || !behind.is_empty() {
             behind.push(self.axis);
         }
         self.axis = ahead.pop().unwrap_or(0);
@@ -98,8 +137,15 @@ mod tests {
     }
 
     #[test]
+    fn turns_go_if_they_come_before_any_move_or_their_tape_is_not_seen_again() {
+        for source in [",[-^]>+^>", "<;^:>^>"] {
+            assert!(!ir_after("axes", "inuck", source).contains("turn"), "{source}");
+        }
+    }
+
+    #[test]
     fn turns_stay_if_a_loop_or_a_forgotten_tape_changes_the_axis() {
-        for source in ["+[^]>", ";^:><>;>"] {
+        for source in [">+[^]>", ";^:><>;>"] {
             assert!(ir_after("axes", "inuck", source).contains("turn 1"), "{source}");
         }
     }

@@ -7,14 +7,14 @@
 //! loop walks. On the other axes every coordinate is a constant.
 //!
 //! Sound because each statement is rewritten by exactly the motion still owed, each block ends
-//! owing what it began with, and the debt is paid before anything that looks at the pointer itself.
+//! owing what it began with, and the debt is paid before a change of level. A visit to the parent
+//! comes back to the same pointer, so the debt outlasts it.
 
 use std::collections::BTreeSet;
-use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Axis, Block, Extent, Kind, Loop, Offset, Step, Stmt, Switch, walk};
+use crate::ir::{Axis, Block, Extent, Kind, Offset, Stmt, visit_length, walk};
 use crate::machine::Machine;
 use crate::source::Pos;
 use crate::tuning::Threshold;
@@ -36,7 +36,7 @@ pub fn run(_: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
     let is_sparse = has_turns || axes.len() > MAX_FIXED_AXES.get();
     let max_owed_axes = if is_sparse { MAX_OWED_AXES.get() } else { MAX_FIXED_AXES.get() };
     let mut survey = Survey { max_owed_axes, walks_everywhere: is_sparse, ..Survey::default() };
-    survey.stmts(stmts);
+    survey.stmts(stmts, true);
     let mut displacer = Displacer { survey, results: FxHashMap::default() };
     displacer.stmts(stmts, &mut Motion::default(), false)
 }
@@ -50,35 +50,6 @@ struct Motion {
 impl Motion {
     fn place(&self, cell: &Offset) -> Offset {
         &cell.turned(self.turn) + &self.shift
-    }
-
-    /// Names the statement's own cells from where the pointer really is.
-    fn rename(&self, kind: Kind) -> Kind {
-        let Motion { shift, turn } = self;
-        match kind {
-            _ if *self == Motion::default() => kind,
-            Kind::Assign(assignment) => Kind::Assign(assignment.shifted(shift, *turn)),
-            Kind::Hold(value) => Kind::Hold(value.shifted(shift, *turn).into()),
-            Kind::Write(value) => Kind::Write(value.shifted(shift, *turn).into()),
-            Kind::Read(cell) => Kind::Read(self.place(&cell)),
-            Kind::Guard(steps) => {
-                let (x, y) = (shift.on(0), shift.on(1));
-                let shift = |Step { to, at }| Step { to: [to[0] + x, to[1] + y], at };
-                Kind::Guard(steps.into_iter().map(shift).collect())
-            }
-            Kind::If(test, body) => Kind::If(test.shifted(shift, *turn).into(), body),
-            Kind::Switch(switch) => {
-                let value = switch.value.shifted(shift, *turn);
-                Kind::Switch(Switch { value, ..Rc::unwrap_or_clone(switch) }.into())
-            }
-            Kind::Loop(repeat) => Kind::Loop(Loop { cell: self.place(&repeat.cell), ..repeat }),
-            Kind::Print(_)
-            | Kind::Move(_)
-            | Kind::Turn(_)
-            | Kind::Enter
-            | Kind::Leave
-            | Kind::Inspect(_) => kind,
-        }
     }
 
     /// Moves the pointer until only `rest` is owed.
@@ -97,23 +68,28 @@ struct Survey {
     /// Whether each block leaves the pointer where it was throughout.
     is_fixed: FxHashMap<Block, bool>,
     walked_axes: BTreeSet<Axis>,
-    /// Axes are renumbered by turns, and differ between levels, so no axis can be left in debt.
+    /// Turns renumber the axes, and a loop that changes level pays on all of them, so none can be left in debt.
     walks_everywhere: bool,
     max_owed_axes: usize,
 }
 
 impl Survey {
     /// Returns whether the statements hold only fixed blocks, and their net motion.
-    fn stmts(&mut self, stmts: &[Stmt]) -> (bool, Motion) {
+    fn stmts(&mut self, stmts: &[Stmt], is_outermost: bool) -> (bool, Motion) {
         let (mut is_fixed, mut net) = (true, Motion::default());
-        for stmt in stmts {
+        let mut visit_end = 0;
+        for (i, stmt) in stmts.iter().enumerate() {
+            visit_end = visit_end.max(visit_length(&stmts[i..]).map_or(0, |length| i + length));
             match &stmt.kind {
+                _ if i < visit_end => {}
                 Kind::Move(_) if net.shift.axis_count() > self.max_owed_axes => is_fixed = false,
                 Kind::Move(by) => net.shift = net.place(by),
                 Kind::Turn(by) => net.turn += by,
-                Kind::Enter | Kind::Leave | Kind::Inspect(_) => {
-                    (is_fixed, self.walks_everywhere) = (false, true);
+                Kind::Enter | Kind::Leave if is_outermost => {
+                    self.walked_axes
+                        .extend(std::mem::take(&mut net.shift).parts().map(|part| part.0));
                 }
+                Kind::Enter | Kind::Leave => (is_fixed, self.walks_everywhere) = (false, true),
                 _ => {}
             }
             for body in stmt.blocks() {
@@ -127,7 +103,7 @@ impl Survey {
         if let Some(&is_fixed) = self.is_fixed.get(body) {
             return is_fixed;
         }
-        let (inside_is_fixed, motion) = self.stmts(body.stmts());
+        let (inside_is_fixed, motion) = self.stmts(body.stmts(), false);
         self.walked_axes.extend(motion.shift.parts().map(|part| part.0));
         let is_fixed = inside_is_fixed && motion == Motion::default();
         self.is_fixed.insert(body.clone(), is_fixed);
@@ -143,7 +119,14 @@ struct Displacer {
 impl Displacer {
     fn stmts(&mut self, stmts: &[Stmt], owed: &mut Motion, is_fixed: bool) -> Vec<Stmt> {
         let mut out = Vec::with_capacity(stmts.len());
-        for stmt in stmts {
+        let mut rest = stmts;
+        while let Some(stmt) = rest.first() {
+            if let Some(length) = visit_length(rest) {
+                self.visit(&rest[..length], &mut out);
+                rest = &rest[length..];
+                continue;
+            }
+            rest = &rest[1..];
             match &stmt.kind {
                 Kind::Move(by) => {
                     owed.shift = owed.place(by);
@@ -156,9 +139,7 @@ impl Displacer {
                     owed.turn += by;
                     continue;
                 }
-                Kind::Enter | Kind::Leave | Kind::Inspect(_) => {
-                    owed.pay(Motion::default(), stmt.at, &mut out)
-                }
+                Kind::Enter | Kind::Leave => owed.pay(Motion::default(), stmt.at, &mut out),
                 _ if stmt.blocks().all(|body| self.survey.is_fixed[body]) => {}
                 _ => {
                     let Survey { walked_axes, walks_everywhere, .. } = &self.survey;
@@ -168,9 +149,18 @@ impl Displacer {
                 }
             }
             let stmt = stmt.map_blocks(|body| self.block(body, owed, stmt.at));
-            out.push(owed.rename(stmt.kind).at(stmt.at));
+            out.push(stmt.kind.shifted(&owed.shift, owed.turn).at(stmt.at));
         }
         out
+    }
+
+    fn visit(&mut self, stmts: &[Stmt], out: &mut Vec<Stmt>) {
+        let [leave, above @ .., enter] = stmts else { return };
+        let mut owed_above = Motion::default();
+        out.push(leave.clone());
+        out.extend(self.stmts(above, &mut owed_above, true));
+        owed_above.pay(Motion::default(), enter.at, out);
+        out.push(enter.clone());
     }
 
     fn block(&mut self, body: &Block, owed: &Motion, at: Pos) -> Block {

@@ -16,6 +16,7 @@ mod levels;
 mod loops;
 mod once;
 mod paths;
+mod records;
 pub mod rehearse;
 mod rewrite;
 mod select;
@@ -55,16 +56,18 @@ impl Pass {
 /// Passes that give each cell its displacement and change no loop that can run. Warnings are drawn
 /// from their result.
 pub const NORMALISE: &[Pass] = &[
-    Pass::new("comments", OptLevel::Basic, comments::run),
     // Even unoptimised code should have the storage that suits it.
+    Pass::new("comments", OptLevel::None, comments::run),
     Pass::new("axes", OptLevel::None, axes::run),
     Pass::new("displace", OptLevel::Basic, displace::run),
 ];
 
 pub const PASSES: &[Pass] = &[
     Pass::new("guards", OptLevel::Basic, guards::run),
+    Pass::new("records", OptLevel::Basic, records::run_without_counts),
     Pass::new("levels", OptLevel::Basic, levels::run),
     Pass::new("loops", OptLevel::Basic, loops::run),
+    Pass::new("records with counts", OptLevel::Basic, records::run),
     Pass::new("branches", OptLevel::Full, branches::run),
     Pass::new("sentinel", OptLevel::Full, sentinel::run),
     // Known values and selects would both disguise a ladder's rungs.

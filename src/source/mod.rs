@@ -59,6 +59,14 @@ impl Source {
         start..pos.index() + after.find('\n').unwrap_or(after.len())
     }
 
+    /// The start of what is left of a line.
+    pub fn excerpt_from(&self, pos: Pos) -> String {
+        const LENGTH: usize = 72;
+        let rest: String =
+            self.text[pos.index()..].chars().take(LENGTH).take_while(|&c| c != '\n').collect();
+        printable(rest.replace('\t', " ").trim_end())
+    }
+
     pub fn locate(&self, pos: Pos) -> Location {
         let bytes = self.text.as_bytes();
         let landmarks = self.landmarks.get_or_init(|| {

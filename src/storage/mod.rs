@@ -1,166 +1,107 @@
-//! Picks the cheapest storage that can hold a program, and lays its cells out.
+//! Plans where a program's cells live, and what that may cost. `docs/runtime.md` describes each storage.
+//!
+//! This is the one owner of lanes, margins and their sizes. Whatever the optimiser has done, the plan must not
+//! take much more memory than the source itself would.
 
-use std::collections::{BTreeMap, BTreeSet};
+mod layout;
+mod usage;
+mod zones;
 
-use crate::form::runtime::{MAX_WINDOW_AXES, TREE_SITE_BYTES};
-use crate::ir::{Axis, Extent, Kind, Offset, Program, Stmt, walk};
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
+pub use layout::Layout;
+use usage::Usage;
+pub use zones::Zones;
+
+use crate::form::runtime::{LONG_SCAN_BYTES, MAX_WINDOW_AXES};
+use crate::ir::{Axis, Kind, Program, Stmt, walk};
 use crate::tuning::Threshold;
 
-/// With more lanes than this, an axis is given to the window instead, so as not to waste memory.
-const PREFERRED_LANES: Threshold = Threshold::new(64, 0..=8);
-const MAX_LANES: Threshold = Threshold::new(1024, 1..=8);
-/// The most that one statement may force a window of several axes to hold.
-const MAX_STATEMENT_BYTES: Threshold = Threshold::new(4 << 20, 0..=400);
+const MAX_AXES: Threshold = Threshold::new(MAX_WINDOW_AXES, 1..=3);
+/// With wider sites a vector sees too few of them.
+const MAX_SCANNED_SITE_BYTES: i64 = 15;
+
+pub struct Plan {
+    pub storage: Storage,
+    pub inspects: bool,
+    /// How many of the outermost statements must keep the count of nonzero cells. No tape is left after them.
+    pub counted_statements: usize,
+}
 
 pub enum Storage {
     /// The program touches no cell.
     Nothing,
-    /// At most one axis is walked.
+    /// One axis and one lane, or no axis that is walked.
     Line(Layout),
-    /// A few axes, known at build time, or tapes within cells.
-    Window(Layout),
+    /// A few axes that are known at build time, with or without tapes within cells.
+    Window { layout: Layout, zones: Zones, has_tapes: bool },
+    /// A few axes at a time, at these distances from a selected axis that depends on data.
+    Turning(Vec<Axis>),
     /// Any program at all.
     Space,
 }
 
-/// An array of sites. On an axis that the pointer never moves along, every coordinate is a constant,
-/// so each combination of those that the program names is given a *lane* of the site.
-pub struct Layout {
-    /// The axes that the array has, the one with the smallest stride first.
-    pub axes: Vec<Axis>,
-    lanes: BTreeMap<Offset, i64>,
-    pub site_cells: i64,
+/// Whether the program, as written, keeps to one axis of one tape. A line pays for the empty space that it
+/// crosses, and no other storage does, so optimising must not bring any other program to it.
+pub fn is_linear(program: &Program) -> bool {
+    let usage = Usage::of(&program.body);
+    !usage.turns && !usage.changes_level && all_axes(&usage).len() <= 1
 }
 
-impl Layout {
-    /// The part of a cell's index that does not depend on the array's size.
-    pub fn constant_index(&self, cell: &Offset) -> i64 {
-        let lane = self.lanes.get(&cell.only(|axis| !self.axes.contains(&axis)));
-        lane.unwrap_or(&0) + self.constant_stride(cell)
-    }
-
-    pub fn constant_stride(&self, by: &Offset) -> i64 {
-        self.axes.first().map_or(0, |&axis| i64::from(by.on(axis)) * self.site_cells)
-    }
-
-    /// The sites that a box of displacements spans.
-    pub fn volume(&self, extent: &Extent) -> u64 {
-        let sides = extent.sides().filter(|(axis, _)| self.axes.contains(axis));
-        sides.fold(1, |volume, (_, side)| volume.saturating_mul(side))
-    }
+pub fn plan(program: &Program, is_linear: bool) -> Plan {
+    let usage = Usage::of(&program.body);
+    let counted_statements =
+        program.body.iter().rposition(leaves_a_tape).map_or(0, |last| last + 1);
+    let storage = storage(&usage, is_linear, i64::from(program.machine.ring.bits() / 8));
+    Plan { storage, inspects: usage.inspects, counted_statements }
 }
 
-/// What a program does with memory.
-#[derive(Default)]
-pub struct Usage {
-    pub leaves: bool,
-    changes_level: bool,
-    needs_space: bool,
-    /// How much each axis is moved along, inner loops counting for more.
-    walked: BTreeMap<Axis, u64>,
-    /// How often each axis appears in a displacement.
-    named: BTreeMap<Axis, u64>,
-    cells: BTreeSet<Offset>,
+fn leaves_a_tape(stmt: &Stmt) -> bool {
+    let mut leaves = false;
+    if stmt.changes_level() {
+        walk(std::slice::from_ref(stmt), &mut |stmt, _| leaves |= stmt.kind == Kind::Leave);
+    }
+    leaves
 }
 
-impl Usage {
-    pub fn of(program: &Program) -> Self {
-        let mut usage = Self::default();
-        walk(&program.body, &mut |stmt, depth| usage.note(stmt, 1 << depth.min(20)));
-        usage
-    }
-
-    fn note(&mut self, stmt: &Stmt, weight: u64) {
-        match &stmt.kind {
-            Kind::Move(by) => {
-                by.parts().for_each(|part| *self.walked.entry(part.0).or_default() += weight)
-            }
-            Kind::Enter => self.changes_level = true,
-            Kind::Leave => (self.changes_level, self.leaves) = (true, true),
-            Kind::Turn(_) | Kind::Inspect(_) => self.needs_space = true,
-            _ => {}
-        }
-        stmt.each_cell(|cell| {
-            cell.parts().for_each(|part| *self.named.entry(part.0).or_default() += weight);
-            if !self.cells.contains(cell) {
-                self.cells.insert(cell.clone());
-            }
-        });
-    }
-
-    pub fn storage(&self, program: &Program) -> Storage {
-        let cell_bytes = i64::from(program.machine.ring.bits() / 8);
-        if self.needs_space {
-            return Storage::Space;
-        }
-        if self.cells.is_empty() && self.walked.is_empty() && !self.changes_level {
-            return Storage::Nothing;
-        }
-        let layout =
-            if self.changes_level { self.tree_layout(cell_bytes) } else { self.flat_layout() };
-        match layout {
-            Some(layout) if layout.axes.len() <= 1 && !self.changes_level => Storage::Line(layout),
-            Some(layout) if fits_window(program, &layout, cell_bytes) => Storage::Window(layout),
-            _ => Storage::Space,
-        }
-    }
-
-    /// Lanes would make every tape large, so all axes go to the window.
-    fn tree_layout(&self, cell_bytes: i64) -> Option<Layout> {
-        let used: BTreeSet<Axis> = self.walked.keys().chain(self.named.keys()).copied().collect();
-        let mut axes = if used.is_empty() { vec![0] } else { Vec::from_iter(used) };
-        axes.sort_by_key(|axis| std::cmp::Reverse(self.named.get(axis)));
-        let layout =
-            Layout { axes, lanes: BTreeMap::new(), site_cells: TREE_SITE_BYTES / cell_bytes };
-        (layout.axes.len() <= MAX_WINDOW_AXES).then_some(layout)
-    }
-
-    fn flat_layout(&self) -> Option<Layout> {
-        let mut axes: Vec<Axis> = self.walked.keys().copied().collect();
-        axes.sort_by_key(|axis| std::cmp::Reverse(self.walked[axis]));
-        while axes.len() <= MAX_WINDOW_AXES {
-            let lanes = self.cells.iter().map(|cell| cell.only(|axis| !axes.contains(&axis)));
-            let lanes: BTreeSet<Offset> = lanes.collect();
-            let is_full = axes.len() == MAX_WINDOW_AXES;
-            let widest = widest_axis(&lanes)
-                .filter(|&(_, values)| !is_full && values > PREFERRED_LANES.get() / 8);
-            match widest {
-                Some((axis, _)) if lanes.len() > PREFERRED_LANES.get() && !axes.is_empty() => {
-                    axes.push(axis)
-                }
-                _ if lanes.len() > MAX_LANES.get() && !axes.is_empty() => return None,
-                _ => {
-                    let site_cells = lanes.len().max(1) as i64;
-                    return Some(Layout {
-                        axes,
-                        lanes: lanes.into_iter().zip(0..).collect(),
-                        site_cells,
-                    });
-                }
-            }
-        }
-        None
-    }
+/// The most used first.
+fn all_axes(usage: &Usage) -> Vec<Axis> {
+    let named = usage.named_axes();
+    let mut axes =
+        Vec::from_iter(usage.walked.keys().chain(named.keys()).copied().collect::<BTreeSet<_>>());
+    axes.sort_by_key(|axis| Reverse((usage.walked.get(axis), named.get(axis))));
+    axes
 }
 
-/// The axis with the most distinct nonzero coordinates, and their number.
-fn widest_axis(lanes: &BTreeSet<Offset>) -> Option<(Axis, usize)> {
-    let mut values: BTreeMap<Axis, BTreeSet<i32>> = BTreeMap::new();
-    for (axis, distance) in lanes.iter().flat_map(Offset::parts) {
-        values.entry(axis).or_default().insert(distance);
+fn storage(usage: &Usage, is_linear: bool, cell_bytes: i64) -> Storage {
+    let mut axes = all_axes(usage);
+    if usage.turns {
+        let fits = !usage.changes_level && axes.len() <= MAX_AXES.get();
+        return if fits { Storage::Turning(axes) } else { Storage::Space };
     }
-    values.into_iter().map(|(axis, values)| (axis, values.len())).max_by_key(|widest| widest.1)
-}
-
-fn fits_window(program: &Program, layout: &Layout, cell_bytes: i64) -> bool {
-    let mut largest = 0;
-    walk(&program.body, &mut |stmt, _| {
-        let mut extent = Extent::default();
-        stmt.each_cell(|cell| extent.include(cell));
-        largest = largest.max(layout.volume(&extent));
-    });
-    largest.saturating_mul((layout.site_cells * cell_bytes) as u64)
-        <= MAX_STATEMENT_BYTES.get() as u64
+    if usage.cells.is_empty() && axes.is_empty() && !usage.changes_level {
+        return Storage::Nothing;
+    }
+    // Lanes would make every tape large.
+    if !usage.has_many_tapes() {
+        axes.retain(|axis| usage.walked.contains_key(axis));
+    }
+    if axes.is_empty() && usage.changes_level {
+        axes.push(0);
+    }
+    let layout = Layout::new(axes, usage, cell_bytes);
+    if layout.axes.is_empty() || is_linear {
+        return Storage::Line(layout);
+    }
+    if layout.rank() > MAX_AXES.get() {
+        return Storage::Space;
+    }
+    let site_bytes = layout.site_cells * cell_bytes;
+    let scan_overrun = (site_bytes <= MAX_SCANNED_SITE_BYTES)
+        .then(|| (i64::from(LONG_SCAN_BYTES) / site_bytes) as i32 + 1);
+    let zones = Zones::new(usage.has_many_tapes(), scan_overrun);
+    Storage::Window { layout, zones, has_tapes: usage.changes_level }
 }
 
 #[cfg(test)]
@@ -169,11 +110,19 @@ mod tests {
     use crate::testing::program_after;
 
     fn chosen(extension: &str, source: &str) -> String {
-        let program = program_after("dead stores", extension, source);
-        match Usage::of(&program).storage(&program) {
+        let is_linear = is_linear(&program_after("displace", extension, source));
+        match plan(&program_after("dead stores", extension, source), is_linear).storage {
             Storage::Nothing => "nothing".into(),
             Storage::Line(layout) => format!("line of {}", layout.site_cells),
-            Storage::Window(layout) => format!("window on {:?}", layout.axes),
+            Storage::Window { layout, .. } => {
+                format!(
+                    "window on {:?}, {} of {} lanes",
+                    layout.axes,
+                    layout.site_lanes,
+                    layout.lanes.len()
+                )
+            }
+            Storage::Turning(roles) => format!("turning {roles:?}"),
             Storage::Space => "space".into(),
         }
     }
@@ -182,15 +131,23 @@ mod tests {
     fn a_program_pays_for_the_axes_that_it_walks() {
         assert_eq!(chosen("b", "+."), "nothing");
         assert_eq!(chosen("inuck", "[leading values]vvv,[>,]"), "line of 1");
-        assert_eq!(chosen("hdbf", ",[^>,.<V>,]"), "line of 2");
-        assert_eq!(chosen("hdbf", ",[[^^>VV,]>,]"), "window on [2, 0]");
-        assert_eq!(chosen("inuck", ",[;,]"), "window on [0]");
-        assert_eq!(chosen("hdbf", ",[^>,]"), "space");
+        assert_eq!(chosen("hdbf", ",[^>,.<V>,]"), "window on [0], 2 of 2 lanes");
+        assert_eq!(chosen("hdbf", ",[[^^>VV,]>,]"), "window on [2, 0], 1 of 1 lanes");
+        assert_eq!(chosen("inuck", ",[;,]"), "window on [0], 1 of 1 lanes");
+        assert_eq!(chosen("hdbf", ",[^>,]"), "turning [1]");
+        assert_eq!(chosen("inuck", ",[^>;,]"), "space");
     }
 
     #[test]
-    fn dozens_of_axes_that_are_never_walked_still_make_a_line() {
-        let source = format!(",[{}{}>,]", "^>,.<".repeat(30), "V".repeat(30));
-        assert_eq!(chosen("hdbf", &source), "line of 31");
+    fn a_site_has_only_the_lanes_that_loops_use_and_not_too_many() {
+        let (lanes, back) = ("^>,.<".repeat(30), "V".repeat(30));
+        assert_eq!(chosen("hdbf", &format!("{lanes}{back},[>,]")), "window on [0], 1 of 31 lanes");
+        assert_eq!(chosen("hdbf", &format!(",[{lanes}{back}>,]")), "window on [0], 16 of 31 lanes");
+    }
+
+    #[test]
+    fn a_few_tapes_may_have_lanes_and_many_may_not() {
+        assert_eq!(chosen("inuck", ";,[^>,.<v:.;>,]"), "window on [0], 2 of 2 lanes");
+        assert_eq!(chosen("inuck", ",[^>,.<v;,]"), "window on [1], 1 of 1 lanes");
     }
 }

@@ -7,12 +7,12 @@
 use std::cell::Cell;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Output};
 use std::time::Duration;
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
-use tempfile::TempDir;
+use tempfile::{NamedTempFile, TempDir, TempPath};
 
 use super::{Case, generate};
 use crate::eval::reference::{Outcome, Verdict};
@@ -27,7 +27,7 @@ const MAX_STEPS_FOR_EXECUTABLES: usize = 400_000;
 /// Each test draws its programs from its own stream.
 const PASSES: u8 = 0;
 
-fn setting(name: &str, default: u32) -> u32 {
+pub fn setting(name: &str, default: u32) -> u32 {
     std::env::var(name).map_or(default, |value| value.parse().expect("a number"))
 }
 
@@ -40,25 +40,33 @@ fn tuning() -> impl Strategy<Value = Tuning> {
         .no_shrink()
 }
 
+pub fn runner(cases: u32, stream: u8) -> TestRunner {
+    let mut seed = [stream; 32];
+    seed[..4].copy_from_slice(&setting("BFC_SEED", 0).to_le_bytes());
+    let config = Config {
+        cases,
+        max_global_rejects: u32::MAX,
+        max_shrink_time: setting("BFC_SHRINK_MS", 20_000).max(1),
+        failure_persistence: None,
+        ..Config::default()
+    };
+    TestRunner::new_with_rng(config, TestRng::from_seed(RngAlgorithm::ChaCha, &seed))
+}
+
 /// Checks `count` programs that end, half on each of two threads. `check` is also given a number that
 /// varies from one program to the next. Endless programs met on the way must stay so after every pass.
 fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outcome, u8) + Sync) {
     let half = |thread: u8| {
-        let mut seed = [stream * 2 + thread; 32];
-        seed[..4].copy_from_slice(&setting("BFC_SEED", 0).to_le_bytes());
-        let config = Config {
-            cases: count.div_ceil(2),
-            max_global_rejects: u32::MAX,
-            max_shrink_time: setting("BFC_SHRINK_MS", 20_000).max(1),
-            failure_persistence: None,
-            ..Config::default()
-        };
-        let mut runner =
-            TestRunner::new_with_rng(config, TestRng::from_seed(RngAlgorithm::ChaCha, &seed));
+        let mut runner = runner(count.div_ceil(2), stream * 2 + thread);
         let checked = Cell::new(0);
-        let (max_steps, general_share) =
-            if stream == PASSES { (MAX_STEPS, 30) } else { (MAX_STEPS_FOR_EXECUTABLES, 2) };
-        let cases = prop_oneof![general_share => generate::case(), general_share / 2 => generate::generated(), 1 => generate::long_walks()];
+        let (max_steps, general_share, storage_share) =
+            if stream == PASSES { (MAX_STEPS, 30, 6) } else { (MAX_STEPS_FOR_EXECUTABLES, 2, 2) };
+        let cases = prop_oneof![
+            general_share => generate::case(),
+            general_share / 2 => generate::generated(),
+            storage_share => generate::storage::cases(),
+            1 => generate::long_walks(),
+        ];
         let result = runner.run(&(cases, any::<u8>(), tuning()), |(mut case, variant, tuning)| {
             case.tuning = tuning;
             // Only an executable can show coordinates.
@@ -94,19 +102,21 @@ fn every_pass_keeps_the_meaning() {
     });
 }
 
+/// Runs a command on a program's input.
+pub fn run(words: &[&Path], case: &Case) -> Output {
+    loop {
+        let mut command = assert_cmd::Command::new(words[0]);
+        command.args(&words[1..]).env("ASAN_OPTIONS", "detect_leaks=0");
+        match command.write_stdin(&*case.input).timeout(Duration::from_secs(60)).output() {
+            // A child that another thread is starting may briefly hold the new file open for writing.
+            Err(error) if error.kind() == std::io::ErrorKind::ExecutableFileBusy => {}
+            output => return output.unwrap(),
+        }
+    }
+}
+
 fn assert_executable_gives(executable: &Path, case: &Case, expected: &Outcome) {
-    // A child that another thread is starting may briefly hold the new file open for writing.
-    let run = || {
-        assert_cmd::Command::new(executable)
-            .env("ASAN_OPTIONS", "detect_leaks=0")
-            .write_stdin(&*case.input)
-            .timeout(Duration::from_secs(20))
-            .output()
-    };
-    let output = std::iter::repeat_with(run).find(|run| {
-        !run.as_ref().is_err_and(|error| error.kind() == std::io::ErrorKind::ExecutableFileBusy)
-    });
-    let output = output.unwrap().unwrap();
+    let output = run(&[executable], case);
     let errors = String::from_utf8_lossy(&output.stderr);
     assert_eq!(output.status.code(), Some(expected.off_grid_at.is_some().into()), "{errors}");
     assert_eq!(output.stdout, expected.output);
@@ -144,6 +154,13 @@ fn compiled(case: &Case, options: &Options) -> Vec<u8> {
     case.tuning.during(|| crate::compile(case.source.as_bytes(), options)).unwrap().bytes
 }
 
+pub fn executable(case: &Case, options: &Options) -> TempPath {
+    let path = NamedTempFile::new().unwrap().into_temp_path();
+    std::fs::write(&path, compiled(case, options)).unwrap();
+    std::fs::set_permissions(&path, PermissionsExt::from_mode(0o700)).unwrap();
+    path
+}
+
 /// Folders that each hold a `cc` which links a runtime with other tiny thresholds in place of bfc's own.
 /// Compiling one for each program would take most of the time.
 fn tiny_linkers(count: u32) -> Vec<TempDir> {
@@ -168,6 +185,17 @@ fn tiny_linkers(count: u32) -> Vec<TempDir> {
     (0..count).map(|i| make(setting("BFC_SEED", 0).wrapping_mul(count).wrapping_add(i))).collect()
 }
 
+/// The two builds seldom have the same storage, lanes or tiles.
+fn assert_draws_as_unoptimised(case: &Case, options: Options) {
+    let drawing = |case: &Case, options: &Options| {
+        String::from_utf8(run(&[&executable(case, options)], case).stderr).unwrap()
+    };
+    let options = Options { dump_memory: true, ..options };
+    let plain = Options { opt_level: Some(OptLevel::None), cc: Vec::new(), ..options.clone() };
+    let untuned = Case { tuning: Tuning::Real, ..case.clone() };
+    assert_eq!(drawing(case, &options), drawing(&untuned, &plain));
+}
+
 fn compare_back_end(backend: Backend, stream: u8) {
     let count = setting("BFC_EXECUTABLES", 200);
     let linkers = tiny_linkers((count / 100).clamp(3, 24));
@@ -179,11 +207,10 @@ fn compare_back_end(backend: Backend, stream: u8) {
             }
         };
         let options = Options { backend: Some(backend), cc, ..varied(case, variant) };
-        let folder = tempfile::tempdir().unwrap();
-        let executable = folder.path().join("program");
-        std::fs::write(&executable, compiled(case, &options)).unwrap();
-        std::fs::set_permissions(&executable, PermissionsExt::from_mode(0o700)).unwrap();
-        assert_executable_gives(&executable, case, expected);
+        assert_executable_gives(&executable(case, &options), case, expected);
+        if variant % 7 == 0 {
+            assert_draws_as_unoptimised(case, options);
+        }
     });
 }
 

@@ -4,6 +4,8 @@
 mod differential;
 #[cfg(test)]
 mod generate;
+#[cfg(test)]
+mod memory_rule;
 
 use crate::dialect::{self, Token};
 use crate::eval::reference::{self, Outcome, Verdict};

@@ -80,6 +80,8 @@ impl<'a> Plan<'a> {
             has_baseline,
             has_lines: self.options.debug_info,
             dumps_memory: self.options.dump_memory,
+            is_for_reading: self.options.emit == Emit::C && !self.options.debug_info,
+            quotes_source: false,
         }
     }
 

@@ -12,6 +12,8 @@ pub struct Row {
     pub stdin: Option<PathBuf>,
     pub stdout: PathBuf,
     pub sets: Vec<String>,
+    /// The row that does the same work in the plainest way.
+    pub twin: Option<String>,
 }
 
 /// The rows of one set, with absolute paths.

@@ -63,8 +63,8 @@ impl Emitter {
                 Op::DoWhile(body, test) => self.repeat(None, body, Some(test)),
                 Op::Forever(body) => self.repeat(None, body, None),
                 Op::Break => exit.into_iter().for_each(|exit| self.code.jump(None, exit)),
-                Op::Line(_) | Op::KeepOnLine | Op::Blend(_) => {
-                    unreachable!("the baseline gets no lines, portable checks or vectors")
+                Op::Line(_) | Op::Comment(_) | Op::Named(..) | Op::Blend(_) => {
+                    unreachable!("the baseline gets no vectors, and nothing meant for a reader")
                 }
             }
         }

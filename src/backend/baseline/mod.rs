@@ -114,6 +114,7 @@ fn declare(object: &mut Object, module: &Module, target: External) -> SymbolId {
 fn bytes_of(table: &Table) -> Vec<u8> {
     match table {
         Table::Text(text) => [text, &[0][..]].concat(),
+        Table::Words(words) => words.iter().flat_map(|word| word.to_le_bytes()).collect(),
         Table::Numbers(bits, values) => values
             .iter()
             .flat_map(|value| value.to_le_bytes().into_iter().take(*bits as usize / 8))

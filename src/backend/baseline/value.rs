@@ -185,6 +185,7 @@ impl Emitter {
                 self.code.store_condition(condition, RAX);
             }
             Value::Convert(ty, value) if ty.bits() <= value.ty().bits() => self.evaluate(value),
+            Value::Argument(_, value) => self.evaluate(value),
             Value::Convert(_, value) => self.evaluate_exactly(value),
             Value::Select(test, then, otherwise) => self.select(test, then, otherwise),
             Value::Runtime(routine, arguments) => {

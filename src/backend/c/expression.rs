@@ -5,7 +5,12 @@
 //! they could overflow `int`.
 
 use super::Printer;
-use crate::form::{Comparison, Operator, Place, Type, Value, Var};
+use super::prelude::{Word, register_name, string};
+use crate::form::runtime;
+use crate::form::{Comparison, Operator, Place, Table, Type, Value, Var};
+
+/// A longer text is a table, written over several lines.
+const MAX_INLINE_TEXT: usize = 100;
 
 /// How tightly an expression holds together.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -51,17 +56,13 @@ impl Printer<'_> {
     pub(super) fn place(&mut self, place: &Place) -> String {
         match place {
             Place::Var(Var(number, _)) => self.function.variables[*number].name.clone(),
-            Place::Cell(_, pointer, index) if matches!(**pointer, Value::Runtime(..)) => {
-                format!("((cell *){})[{}]", self.exact(pointer), self.exact(index))
-            }
             Place::Cell(_, pointer, index) => {
                 format!("{}[{}]", self.operand(pointer, Binding::Whole), self.exact(index))
             }
             Place::Register(register) => {
                 self.used.parts.insert("state");
-                let (name, axis) = register.name();
-                let axis = axis.map_or(String::new(), |axis| format!(" + {axis}"));
-                format!("bf_registers[BF_{}{axis}]", name.to_uppercase())
+                self.used.registers.insert(register.number(), *register);
+                register_name(*register)
             }
             Place::Entry(_, table, index) => {
                 format!("{}[{}]", self.exact(&Value::Table(*table)), self.exact(index))
@@ -78,9 +79,22 @@ impl Printer<'_> {
                 }
                 self.place(place)
             }
-            Value::Table(number) => {
-                self.used.tables.insert(*number);
-                format!("table{number}")
+            Value::Table(number) => match &self.module.tables[*number] {
+                Table::Text(text) if text.len() <= MAX_INLINE_TEXT => string(text),
+                _ => {
+                    self.used.tables.insert(*number);
+                    format!("table{number}")
+                }
+            },
+            Value::Argument(name, value) => {
+                if self.arguments.iter().all(|argument| argument.0 != *name) {
+                    let passed = self.exact_operand(value, Binding::Prefix);
+                    self.arguments.push((name, passed));
+                }
+                return (
+                    name.to_string(),
+                    if value.ty() == Type::Pointer { Binding::Whole } else { Binding::Prefix },
+                );
             }
             Value::Advance(pointer, cells) => {
                 return match **cells {
@@ -113,11 +127,18 @@ impl Printer<'_> {
             }
             // clang crashes on odds in a function that it is told not to optimise.
             Value::Odds(test, _) if !self.function.is_hot => return self.expression(test),
-            Value::Odds(test, percent) => format!("ODDS({}, {percent})", self.exact(test)),
+            Value::Odds(test, percent) => {
+                self.used.words.insert(Word::Odds);
+                format!("ODDS({}, {percent})", self.exact(test))
+            }
             Value::Runtime(routine, arguments) => {
-                self.used.parts.insert(routine.part);
-                let arguments: Vec<String> =
-                    arguments.iter().map(|argument| self.exact(argument)).collect();
+                self.used.routine(routine, arguments);
+                let character =
+                    arguments.first().filter(|_| *routine == runtime::PUT).and_then(as_character);
+                let arguments: Vec<String> = match character {
+                    Some(character) => vec![format!("'{character}'")],
+                    None => arguments.iter().map(|argument| self.exact(argument)).collect(),
+                };
                 format!("{}({})", routine.name, arguments.join(", "))
             }
             Value::Call(function) => {
@@ -126,11 +147,19 @@ impl Printer<'_> {
                 format!("{}(p)", self.module.functions[*function].name)
             }
             Value::Matches(at, _, stop) => {
-                self.used.parts.insert("match");
-                format!("bf_match_{}({}, {stop})", self.module.cell.bits(), self.exact(at))
+                let name = format!("bf_match_{}", self.module.cell.bits());
+                self.used.function("match", "inline uint64_t ", &name, "const void *, cell");
+                format!("{name}({}, {})", self.exact(at), constant(self.module.cell, *stop).0)
             }
-            Value::LowestBit(bits) => format!("bf_lowest_bit({})", self.exact(bits)),
-            Value::HighestBit(bits) => format!("bf_highest_bit({})", self.exact(bits)),
+            Value::LowestBit(bits) | Value::HighestBit(bits) => {
+                let name = if matches!(value, Value::LowestBit(_)) {
+                    "bf_lowest_bit"
+                } else {
+                    "bf_highest_bit"
+                };
+                self.used.function("match", "inline int64_t ", name, "uint64_t");
+                format!("{name}({})", self.exact(bits))
+            }
         };
         (text, Binding::Whole)
     }
@@ -179,4 +208,10 @@ fn constant(ty: Type, bits: u64) -> (String, Binding) {
         Type::Int(_) | Type::Bool => bits.to_string(),
     };
     (text, Binding::Whole)
+}
+
+/// What stands between the quotes, if the value is a character that can be read.
+fn as_character(value: &Value) -> Option<String> {
+    let Value::Constant(_, code @ (10 | 32..=126)) = *value else { return None };
+    Some((code as u8).escape_ascii().to_string())
 }

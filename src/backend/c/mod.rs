@@ -1,64 +1,69 @@
 //! Prints the low-level form as C11.
 
 mod expression;
+mod prelude;
 
 use std::collections::BTreeSet;
+use std::mem::{replace, take};
 
+use self::prelude::{Used, Word, comment, in_comment, string};
 use super::{Unit, fill, runtime};
-use crate::form::{Function, Module, Op, Operator, Place, Table, Type, Value};
+use crate::form::{Function, Module, Op, Operator, Place, Type, Value};
 use crate::source::Location;
+
+/// A macro up to this long is written on one line.
+const MAX_MACRO_LINE: usize = 90;
 
 /// One self-contained file.
 pub fn program(module: &Module, name: &str) -> String {
-    let (code, parts) = print(module, &Unit::whole(module), name);
+    let unit = Unit::whole(module);
+    let (code, used) = print(module, &unit, name);
     let values = [
         ("name", &*in_comment(name)),
-        ("runtime", &runtime::definitions(parts)),
+        ("declarations", &used.declarations(module, &unit, false)),
         ("code", code.trim_end()),
+        ("runtime", &runtime::definitions(used.parts)),
     ];
     fill(include_str!("../../../templates/program.c"), &values)
 }
 
 /// A file to be linked with the other units and the runtime.
 pub fn unit(module: &Module, unit: &Unit, name: &str) -> String {
-    let (code, parts) = print(module, unit, name);
-    let values =
-        [("name", &*in_comment(name)), ("runtime", &runtime::declarations(parts)), ("code", &code)];
+    let (code, used) = print(module, unit, name);
+    let values = [
+        ("name", &*in_comment(name)),
+        ("declarations", &used.declarations(module, unit, true)),
+        ("code", &code),
+        ("runtime", &runtime::declarations(used.parts.iter().copied().chain(["portable"]))),
+    ];
     fill(include_str!("../../../templates/unit.c"), &values)
 }
 
 /// The parts of the runtime that a module uses, as a file to be linked with it.
 pub fn runtime_for(module: &Module) -> String {
-    runtime::definitions(print(module, &Unit::whole(module), "").1)
+    runtime::definitions(print(module, &Unit::whole(module), "").1.parts)
 }
 
-/// Returns the code, and the parts of the runtime that it uses.
-fn print(module: &Module, unit: &Unit, name: &str) -> (String, BTreeSet<&'static str>) {
-    let mut used = Used { parts: BTreeSet::from(["generated"]), ..Used::default() };
-    let mut functions = String::new();
+fn print(module: &Module, unit: &Unit, name: &str) -> (String, Used) {
+    let (mut code, mut used) = (String::new(), Used::default());
     for function in unit.functions.iter().map(|&i| &module.functions[i]) {
         let file = function.has_lines.then(|| string(name.as_bytes()));
-        let (read, text, location) = (BTreeSet::new(), String::new(), function.location);
-        let printer =
-            Printer { module, function, used: &mut used, read, text, depth: 1, file, location };
-        functions += &printer.definition(unit);
+        let (read, text, arguments) = Default::default();
+        let location = function.location;
+        let printer = Printer {
+            module,
+            function,
+            used: &mut used,
+            read,
+            text,
+            depth: 1,
+            file,
+            location,
+            arguments,
+        };
+        code += &printer.definition(unit);
     }
-
-    let mut code = format!("typedef uint{}_t cell;\n\n", module.cell.bits());
-    for &number in &used.tables {
-        code += &table(number, &module.tables[number]);
-    }
-    for &callee in used.functions.iter().filter(|_| !unit.is_whole) {
-        code += &format!("cell *{}(cell *p);\n", module.functions[callee].name);
-    }
-    (format!("{}\n{functions}", code.trim_end()), used.parts)
-}
-
-#[derive(Default)]
-struct Used {
-    parts: BTreeSet<&'static str>,
-    tables: BTreeSet<usize>,
-    functions: BTreeSet<usize>,
+    (code, used)
 }
 
 struct Printer<'a> {
@@ -72,6 +77,8 @@ struct Printer<'a> {
     /// The source's name, quoted, if lines are to be attributed to it.
     file: Option<String>,
     location: Location,
+    /// The parameters of the macro being printed, and what is passed for them.
+    arguments: Vec<(&'static str, String)>,
 }
 
 impl Printer<'_> {
@@ -82,14 +89,16 @@ impl Printer<'_> {
         self.line(if is_main { "return 0;" } else { "return p;" });
         self.depth = 0;
         self.line("}");
-        let body = std::mem::replace(&mut self.text, "\n".into());
+        let body = replace(&mut self.text, "\n".into());
 
         self.location = *location;
         if is_main && self.module.functions[0].has_lines {
             self.text += "#line 1 \"<bfc>\"\n";
         }
         let linkage = if unit.is_whole { "static " } else { "" };
-        let effort = if unit.is_hot && !is_hot { "COLD" } else { "BF_NOINLINE" };
+        let (word, effort) =
+            if unit.is_hot && !is_hot { (Word::Cold, "COLD") } else { (Word::Apart, "APART") };
+        self.used.words.extend((!is_main).then_some(word));
         self.line(&if is_main {
             "int main(void) {".into()
         } else {
@@ -153,6 +162,7 @@ impl Printer<'_> {
                     "}".into()
                 }
                 Op::While(test, body) => {
+                    self.used.words.insert(Word::While);
                     let heading = format!("WHILE ({})", self.exact(test));
                     self.block(&heading, body);
                     "}".into()
@@ -169,15 +179,17 @@ impl Printer<'_> {
                     "}".into()
                 }
                 Op::Break => "break;".into(),
-                Op::KeepOnLine => {
-                    self.used.parts.insert("guarded_line");
-                    "KEEP_ON_LINE(p);".into()
-                }
+                Op::Comment(text) => comment(text),
+                Op::Named(name, ops) => self.named(name, ops),
                 Op::Blend(blend) => {
-                    self.used.parts.insert("blend");
+                    let (name, cells) = (
+                        format!("bf_blend_{}", self.module.cell.bits()),
+                        "cell *, const cell *, const cell *",
+                    );
+                    self.used.function("blend", "inline void ", &name, cells);
                     let arguments = [&blend.at, &blend.other, &Value::Table(blend.masks)]
                         .map(|x| self.exact(x));
-                    format!("bf_blend_{}({});", self.module.cell.bits(), arguments.join(", "))
+                    format!("{name}({});", arguments.join(", "))
                 }
                 Op::Line(location) => {
                     self.location = *location;
@@ -186,6 +198,25 @@ impl Printer<'_> {
             };
             self.line(&last_line);
         }
+    }
+
+    /// Makes a macro of the operations, and returns its use.
+    fn named(&mut self, name: &str, ops: &[Op]) -> String {
+        let outer = (take(&mut self.text), replace(&mut self.depth, 1), take(&mut self.arguments));
+        self.ops(ops);
+        let (body, arguments) =
+            (replace(&mut self.text, outer.0), replace(&mut self.arguments, outer.2));
+        self.depth = outer.1;
+
+        let (parameters, passed): (Vec<_>, Vec<_>) = arguments.into_iter().unzip();
+        let one_line = body.split_whitespace().collect::<Vec<_>>().join(" ");
+        let body = match one_line.len() <= MAX_MACRO_LINE {
+            true => format!(" {one_line} "),
+            false => format!("\n{body}").replace('\n', " \\\n"),
+        };
+        let name =
+            self.used.define(name, format!("({}) do {{{body}}} while (0)", parameters.join(", ")));
+        format!("{name}({});", passed.join(", "))
     }
 
     fn assignment(&mut self, place: &Place, value: &Value) -> String {
@@ -218,40 +249,4 @@ impl Printer<'_> {
             Type::Pointer => "cell *".into(),
         }
     }
-}
-
-fn table(number: usize, table: &Table) -> String {
-    let (ty, rows): (String, Vec<String>) = match table {
-        Table::Text(bytes) if bytes.is_empty() => ("char".into(), vec![string(bytes)]),
-        Table::Text(bytes) => {
-            let lines =
-                bytes.split_inclusive(|&byte| byte == b'\n').flat_map(|line| line.chunks(100));
-            ("char".into(), lines.map(string).collect())
-        }
-        Table::Numbers(bits, values) => {
-            let row = |row: &[u64]| {
-                row.iter().map(|value| format!("{value}u,")).collect::<Vec<_>>().join(" ")
-            };
-            (format!("uint{bits}_t"), values.chunks(16).map(row).collect())
-        }
-    };
-    let (open, close) = if matches!(table, Table::Text(_)) { ("", "") } else { (" {", " }") };
-    let gap = if rows.len() == 1 { " " } else { "\n    " };
-    format!("static const {ty} table{number}[] ={open}{gap}{}{close};\n", rows.join(gap))
-}
-
-fn string(bytes: &[u8]) -> String {
-    let escape = |&byte: &u8| match byte {
-        b'\n' => "\\n".into(),
-        // `?` could start a trigraph.
-        b'"' | b'\\' | b'?' => format!("\\{}", char::from(byte)),
-        b' '..=b'~' => char::from(byte).to_string(),
-        _ => format!("\\{byte:03o}"),
-    };
-    format!("\"{}\"", bytes.iter().map(escape).collect::<String>())
-}
-
-/// A name as a string that can neither end a comment nor seem to start one.
-fn in_comment(name: &str) -> String {
-    string(name.as_bytes()).replace('*', "\\052")
 }

@@ -116,8 +116,9 @@ impl<'c> Emitter<'_, 'c> {
                 }
                 Op::Blend(blend) => self.blend(blend)?,
                 Op::Line(location) => self.mark(*location),
-                // A break ends its arm, and only portable C asks to be kept on the line.
-                Op::Break | Op::KeepOnLine => {}
+                Op::Named(_, ops) => self.ops(ops, exit)?,
+                // A break ends its arm.
+                Op::Break | Op::Comment(_) => {}
             }
         }
         Ok(())

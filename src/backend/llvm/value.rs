@@ -103,7 +103,7 @@ impl<'c> Emitter<'_, 'c> {
                 self.value(otherwise)?,
                 "",
             )?,
-            Value::Odds(test, _) => self.value(test)?,
+            Value::Odds(value, _) | Value::Argument(_, value) => self.value(value)?,
             Value::Runtime(routine, arguments) => {
                 self.call(self.routine(routine, arguments), arguments)?
             }
@@ -236,6 +236,11 @@ impl<'c> Emitter<'_, 'c> {
         let global = self.llvm.get_global(&name).unwrap_or_else(|| {
             let contents = match &self.job.module.tables[number] {
                 Table::Text(bytes) => self.context.const_string(bytes, true),
+                Table::Words(words) => {
+                    let ty = self.int_type(32);
+                    let word = |&word: &i32| ty.const_int((word as u32).into(), false);
+                    ty.const_array(&words.iter().map(word).collect::<Vec<_>>())
+                }
                 Table::Numbers(bits, values) => {
                     let ty = self.int_type(*bits);
                     ty.const_array(

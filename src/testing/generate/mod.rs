@@ -2,6 +2,7 @@
 
 mod macros;
 mod spell;
+pub mod storage;
 
 use clap::ValueEnum;
 use proptest::collection::vec;
@@ -27,6 +28,8 @@ pub enum Piece {
     At(Place, Vec<Piece>),
     /// The same for the tape below, or above.
     Visit(bool, Vec<Piece>),
+    /// The same for the axis that is so many after the selected one, in a dialect that selects.
+    Turned(i8, Vec<Piece>),
     /// A loop with one of Geofuck's three brackets, where there is a choice.
     Loop(u8, Vec<Piece>),
     Sequence(Vec<Piece>),

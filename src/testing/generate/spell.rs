@@ -33,6 +33,11 @@ impl Writer {
                 self.pieces(body);
                 self.commands(if *is_down { ":" } else { ";" });
             }
+            Turned(by, body) => {
+                self.run("^", "v", *by);
+                self.pieces(body);
+                self.run("^", "v", -by);
+            }
             Loop(bracket, body) => {
                 let (open, close) = [("[", "]"), ("{", "}"), ("(", ")")][usize::from(*bracket)];
                 self.commands(open);

@@ -1,12 +1,10 @@
-#include "window_tree.h"
+#include "tapes.h"
 #include "window.h"
 
 #include <string.h>
 
-enum { INNER_TAPE_OFFSET = 8 };
-
 static void set_inner_window(unsigned char *site, bf_window *inner) {
-    memcpy(site + INNER_TAPE_OFFSET, &inner, sizeof inner);
+    memcpy(site + bf_site_bytes - BF_TAPE_ADDRESS_BYTES, &inner, sizeof inner);
 }
 
 static bf_window *rest_current_window(void) {
@@ -18,13 +16,14 @@ static bf_window *rest_current_window(void) {
 
 BF_API void *bf_window_enter(void *pointer) {
     bf_window *outer = rest_current_window(), *inner;
-    memcpy(&inner, (unsigned char *)pointer + INNER_TAPE_OFFSET, sizeof inner);
+    memcpy(&inner, (unsigned char *)pointer + bf_site_bytes - BF_TAPE_ADDRESS_BYTES, sizeof inner);
     if (!inner) {
         inner = bf_window_new();
         inner->parent = outer;
         set_inner_window(pointer, inner);
     }
     bf_registers[BF_FILLED] = 0;
+    bf_level++;
     return bf_window_show(inner);
 }
 
@@ -34,5 +33,6 @@ BF_API void *bf_window_leave(void) {
     unsigned char *site = bf_window_show(inner->parent);
     bf_registers[BF_FILLED] = inner->parent->filled + bf_add_count(site, inner->filled);
     set_inner_window(site, bf_window_release_if_blank(inner) ? NULL : inner);
+    bf_level--;
     return site;
 }

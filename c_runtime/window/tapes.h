@@ -1,12 +1,14 @@
-/* Tapes within cells, each tape a window. A site is then 16 bytes: the cell, and at byte 8 the
- * address of its tape, if it has one.
+/* Tapes within cells, each tape a window. The last 8 bytes of a site are then the address of
+ * the tape within its first lane, if there is one.
  *
  * A cell holds its whole value. The program adds up in BF_FILLED how its stores change the tape's
  * count, and leaving passes that to the one cell that can now be seen. Both take constant time. */
-#ifndef BF_WINDOW_TREE_H
-#define BF_WINDOW_TREE_H
+#ifndef BF_TAPES_H
+#define BF_TAPES_H
 
 #include "../support/portable.h"
+
+enum { BF_TAPE_ADDRESS_BYTES = 8 };
 
 BF_API void *bf_window_enter(void *pointer);
 BF_API void *bf_window_leave(void);

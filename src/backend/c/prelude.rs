@@ -1,0 +1,186 @@
+//! What stands before the program: just the declarations and macros that it uses.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Unit;
+use crate::form::runtime::{Register, Routine};
+use crate::form::{Module, Table, Type, Value};
+
+/// What the printed functions refer to.
+#[derive(Default)]
+pub struct Used {
+    /// Of the runtime.
+    pub parts: BTreeSet<&'static str>,
+    pub tables: BTreeSet<usize>,
+    pub functions: BTreeSet<usize>,
+    pub words: BTreeSet<Word>,
+    pub registers: BTreeMap<usize, Register>,
+    /// By name. A whole program has these in place of the runtime's headers.
+    prototypes: BTreeMap<String, String>,
+    /// The name and the rest of each definition, in the order made.
+    macros: Vec<(String, String)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Word {
+    While,
+    Odds,
+    Apart,
+    Cold,
+}
+
+impl Word {
+    fn definition(self) -> &'static str {
+        match self {
+            Word::While => concat!(
+                "/* C lets a compiler assume that a loop ends unless its condition is a constant. */\n",
+                "#define WHILE(test) for (;;) if (!(test)) break; else\n",
+            ),
+            Word::Odds => concat!(
+                "#if (__GNUC__ >= 9 && !defined(__TINYC__)) || __clang_major__ >= 11\n",
+                "#define ODDS(test, percent) __builtin_expect_with_probability((test), 1, (percent) / 100.0)\n",
+                "#else\n#define ODDS(test, percent) (test)\n#endif\n",
+            ),
+            Word::Apart => concat!(
+                "#if defined(__GNUC__) && !defined(__TINYC__)\n#define APART __attribute__((noinline))\n",
+                "#else\n#define APART\n#endif\n",
+            ),
+            Word::Cold => concat!(
+                "#if defined(__clang__)\n#define COLD __attribute__((noinline, optnone))\n",
+                "#elif defined(__GNUC__) && !defined(__TINYC__)\n#define COLD __attribute__((noinline, optimize(\"O0\")))\n",
+                "#else\n#define COLD\n#endif\n",
+            ),
+        }
+    }
+}
+
+impl Used {
+    pub fn routine(&mut self, routine: &Routine, arguments: &[Value]) {
+        let parameter = |argument: &Value| match argument.without_name() {
+            Value::Table(_) => "const void *",
+            _ if argument.ty() == Type::Pointer => "void *",
+            _ => "int64_t",
+        };
+        let result = match routine.result {
+            None if !routine.returns => "_Noreturn void ",
+            None => "void ",
+            Some(Type::Pointer) => "void *",
+            Some(_) => "int64_t ",
+        };
+        let parameters: Vec<&str> = arguments.iter().map(parameter).collect();
+        let parameters = if parameters.is_empty() { "void".into() } else { parameters.join(", ") };
+        self.function(routine.part, result, routine.name, &parameters);
+    }
+
+    pub fn function(&mut self, part: &'static str, result: &str, name: &str, parameters: &str) {
+        self.parts.insert(part);
+        if !self.prototypes.contains_key(name) {
+            self.prototypes.insert(name.into(), format!("static {result}{name}({parameters});\n"));
+        }
+    }
+
+    /// Returns the macro's name, which has a number if another has the one asked for.
+    pub fn define(&mut self, name: &str, rest: String) -> String {
+        let mut candidate = name.to_owned();
+        for number in 2.. {
+            match self.macros.iter().find(|(taken, _)| *taken == candidate) {
+                Some((_, same)) if *same == rest => return candidate,
+                Some(_) => candidate = format!("{name}_{number}"),
+                None => break,
+            }
+        }
+        self.macros.push((candidate.clone(), rest));
+        candidate
+    }
+
+    /// `has_headers` says whether the runtime's headers come before these.
+    pub fn declarations(&self, module: &Module, unit: &Unit, has_headers: bool) -> String {
+        let mut sections = vec![format!("typedef uint{}_t cell;\n", module.cell.bits())];
+        if !has_headers {
+            let registers = format!("static int64_t bf_registers[{}];\n", Register::COUNT);
+            let registers = (!self.registers.is_empty()).then_some(&registers);
+            sections.push(self.prototypes.values().chain(registers).map(String::as_str).collect());
+        }
+        let callees = self.functions.iter().filter(|_| !unit.is_whole);
+        sections.push(
+            callees
+                .map(|&callee| format!("cell *{}(cell *p);\n", module.functions[callee].name))
+                .collect(),
+        );
+        sections.push(self.words.iter().map(|word| word.definition()).collect());
+        let register = |(number, &register)| {
+            format!("#define {} bf_registers[{number}]\n", register_name(register))
+        };
+        sections.push(self.registers.iter().map(register).collect());
+        sections.push(
+            self.macros.iter().map(|(name, rest)| format!("#define {name}{rest}\n")).collect(),
+        );
+        sections.push(
+            self.tables.iter().map(|&number| table(number, &module.tables[number])).collect(),
+        );
+        sections.retain(|section| !section.is_empty());
+        sections.join("\n").trim_end().into()
+    }
+}
+
+pub fn register_name(register: Register) -> String {
+    let (name, axis) = register.name();
+    format!("{}{}", name.to_uppercase(), axis.map_or(String::new(), |axis| axis.to_string()))
+}
+
+fn table(number: usize, table: &Table) -> String {
+    let (ty, rows): (String, Vec<String>) = match table {
+        Table::Text(bytes) if bytes.is_empty() => ("char".into(), vec![string(bytes)]),
+        Table::Text(bytes) => {
+            let lines =
+                bytes.split_inclusive(|&byte| byte == b'\n').flat_map(|line| line.chunks(100));
+            ("char".into(), lines.map(string).collect())
+        }
+        Table::Words(values) => {
+            let row = |row: &[i32]| {
+                row.iter().map(|value| format!("{value},")).collect::<Vec<_>>().join(" ")
+            };
+            ("int32_t".into(), values.chunks(16).map(row).collect())
+        }
+        Table::Numbers(bits, values) => {
+            let row = |row: &[u64]| {
+                row.iter().map(|value| format!("{value}u,")).collect::<Vec<_>>().join(" ")
+            };
+            (format!("uint{bits}_t"), values.chunks(16).map(row).collect())
+        }
+    };
+    let (open, close) = if matches!(table, Table::Text(_)) { ("", "") } else { (" {", " }") };
+    let gap = if rows.len() == 1 { " " } else { "\n    " };
+    format!("static const {ty} table{number}[] ={open}{gap}{}{close};\n", rows.join(gap))
+}
+
+pub fn string(bytes: &[u8]) -> String {
+    let escape = |&byte: &u8| match byte {
+        b'\n' => "\\n".into(),
+        // `?` could start a trigraph.
+        b'"' | b'\\' | b'?' => format!("\\{}", char::from(byte)),
+        b' '..=b'~' => char::from(byte).to_string(),
+        _ => format!("\\{byte:03o}"),
+    };
+    format!("\"{}\"", bytes.iter().map(escape).collect::<String>())
+}
+
+/// A name as a string that can neither end a comment nor seem to start one.
+pub fn in_comment(name: &str) -> String {
+    string(name.as_bytes()).replace('*', "\\052")
+}
+
+/// A blank parts whatever would open or close a comment, or start a trigraph.
+pub fn comment(text: &str) -> String {
+    let mut safe = String::new();
+    for character in text.chars() {
+        if matches!(
+            (safe.chars().last(), character),
+            (Some('*'), '/') | (Some('/'), '*') | (Some('?'), '?')
+        ) {
+            safe.push(' ');
+        }
+        safe.push(character);
+    }
+    format!("/* {safe} */")
+}

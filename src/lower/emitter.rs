@@ -1,0 +1,234 @@
+//! Writes the functions, variables and tables of the low-level form. It knows nothing of the IR.
+
+use std::collections::BTreeMap;
+
+use crate::form::runtime::{Register, Routine};
+use crate::form::{Function, Op, POINTER, Place, Table, Type, Value, Var, Variable};
+use crate::source::Location;
+
+pub struct Emitter {
+    pub cell: Type,
+    pub draft: Draft,
+    /// Whether the code is to be read by a person.
+    names_things: bool,
+    /// Each function holds these in the variables that follow the pointer.
+    registers: Vec<Register>,
+    tables: BTreeMap<Table, usize>,
+    functions: Vec<Function>,
+    /// For each function, its draft's `travel` and `chain`.
+    measures: Vec<(i64, usize)>,
+}
+
+/// The function being written.
+#[derive(Default)]
+pub struct Draft {
+    pub is_hot: bool,
+    /// Roughly its instructions.
+    pub size: usize,
+    /// Of the operation being written.
+    pub depth: usize,
+    /// In cells, the sum of its moves and of those that it calls for.
+    pub travel: i64,
+    /// The longest chain of calls that it makes.
+    pub chain: usize,
+    ops: Vec<Op>,
+    variables: Vec<Variable>,
+    callees: Vec<usize>,
+}
+
+impl Emitter {
+    pub fn new(cell: Type, registers: Vec<Register>, names_things: bool) -> Self {
+        let (draft, tables, functions, measures) = Default::default();
+        Self { cell, draft, names_things, registers, tables, functions, measures }
+    }
+
+    pub fn finish(self) -> (Vec<Function>, Vec<Table>) {
+        let mut tables = Vec::from_iter(self.tables);
+        tables.sort_by_key(|(_, number)| *number);
+        (self.functions, tables.into_iter().map(|(table, _)| table).collect())
+    }
+
+    pub fn cell_bytes(&self) -> i64 {
+        i64::from(self.cell.bits() / 8)
+    }
+
+    pub fn emit(&mut self, op: Op) {
+        self.draft.ops.push(op);
+    }
+
+    pub fn emit_all(&mut self, ops: Vec<Op>) {
+        self.draft.ops.extend(ops);
+    }
+
+    pub fn call(&mut self, routine: Routine, arguments: impl Into<Vec<Value>>) {
+        self.emit(Op::Do(routine.call(arguments)));
+    }
+
+    /// The operations that `build` emits, given whatever holds the emitter.
+    pub fn nested_in<T: AsMut<Emitter>>(holder: &mut T, build: impl FnOnce(&mut T)) -> Vec<Op> {
+        let outer = std::mem::take(&mut holder.as_mut().draft.ops);
+        holder.as_mut().draft.depth += 1;
+        build(holder);
+        let draft = &mut holder.as_mut().draft;
+        draft.depth -= 1;
+        std::mem::replace(&mut draft.ops, outer)
+    }
+
+    pub fn nested(&mut self, build: impl FnOnce(&mut Self)) -> Vec<Op> {
+        Self::nested_in(self, build)
+    }
+
+    /// Emits what `build` does, which a reader sees as one line. It may use no new variable.
+    pub fn named(&mut self, name: impl std::fmt::Display, build: impl FnOnce(&mut Self)) {
+        if !self.names_things {
+            return build(self);
+        }
+        let ops = self.nested(build);
+        self.emit(Op::Named(name.to_string(), ops));
+    }
+
+    /// Something that differs between the uses of a name.
+    pub fn argument(&self, name: &'static str, value: Value) -> Value {
+        if self.names_things { Value::Argument(name, value.into()) } else { value }
+    }
+
+    /// The same for a cell.
+    pub fn place_argument(&self, place: Place) -> Place {
+        match place {
+            Place::Cell(ty, pointer, index) if self.names_things => {
+                let pointer = if *pointer == POINTER.get() {
+                    pointer
+                } else {
+                    self.argument("address", *pointer).into()
+                };
+                Place::Cell(ty, pointer, self.argument("index", *index).into())
+            }
+            _ => place,
+        }
+    }
+
+    pub fn variable(&mut self, ty: Type) -> Var {
+        let number = self.draft.variables.len();
+        self.draft.variables.push(Variable { name: format!("t{number}"), ty });
+        Var(number, ty)
+    }
+
+    /// A new variable that holds `value`.
+    pub fn keep(&mut self, value: Value) -> Var {
+        let var = self.variable(value.ty());
+        self.emit(var.set(value));
+        var
+    }
+
+    /// `value` in a form that can be used more than once.
+    pub fn reusable(&mut self, value: Value) -> Value {
+        match value {
+            Value::Constant(..) | Value::Get(Place::Var(_)) => value,
+            _ => self.keep(value).get(),
+        }
+    }
+
+    pub fn table(&mut self, table: Table) -> usize {
+        let next = self.tables.len();
+        *self.tables.entry(table).or_insert(next)
+    }
+
+    /// The address of a table of 32-bit words.
+    pub fn words(&mut self, words: impl IntoIterator<Item = i32>) -> Value {
+        Value::Table(self.table(Table::Words(words.into_iter().collect())))
+    }
+
+    pub fn register(&self, register: Register) -> Place {
+        let cached = self.registers.iter().position(|&cached| cached == register);
+        cached.map_or(Place::Register(register), |i| Place::Var(Var(1 + i, Type::Index)))
+    }
+
+    pub fn load_registers(&mut self) {
+        let load =
+            |register: &Register| self.register(*register).set(Place::Register(*register).get());
+        self.emit_named("LOAD_REGISTERS", self.registers.iter().map(load).collect());
+    }
+
+    pub fn save_registers(&mut self) {
+        let changing =
+            self.registers.iter().filter(|register| !matches!(register, Register::Stride(_)));
+        let save =
+            |register: &Register| Place::Register(*register).set(self.register(*register).get());
+        self.emit_named("SAVE_REGISTERS", changing.map(save).collect());
+    }
+
+    fn emit_named(&mut self, name: &str, ops: Vec<Op>) {
+        if !ops.is_empty() {
+            self.named(name, |code| code.emit_all(ops));
+        }
+    }
+
+    /// Takes the new pointer from a call, which may use and change the registers.
+    pub fn relocate(&mut self, call: Value) {
+        self.save_registers();
+        self.emit(POINTER.set(call));
+        self.load_registers();
+    }
+
+    /// Starts a function, and returns the draft that it interrupts.
+    pub fn start_function(&mut self, is_hot: bool) -> Draft {
+        let pointer = Variable { name: "p".into(), ty: Type::Pointer };
+        std::mem::replace(
+            &mut self.draft,
+            Draft { is_hot, variables: vec![pointer], ..Draft::default() },
+        )
+    }
+
+    /// Must come straight after the start of a function that uses the registers.
+    pub fn declare_registers(&mut self) {
+        for register in &self.registers {
+            let (name, axis) = register.name();
+            let name = axis.map_or(name.into(), |axis| format!("{name}{axis}"));
+            self.draft.variables.push(Variable { name, ty: Type::Index });
+        }
+        self.load_registers();
+    }
+
+    /// Goes back to the `interrupted` draft, and returns the function's number. Debuggers see its lines if it
+    /// has a location.
+    pub fn finish_function(
+        &mut self,
+        name: Option<&str>,
+        location: Option<Location>,
+        interrupted: Draft,
+    ) -> usize {
+        let Draft { is_hot, size, travel, chain, ops: body, variables, callees, .. } =
+            std::mem::replace(&mut self.draft, interrupted);
+        let name =
+            name.map_or_else(|| format!("bf_part{}", self.functions.len() + 1), String::from);
+        let (has_lines, location) = (location.is_some(), location.unwrap_or_default());
+        self.functions.push(Function {
+            name,
+            variables,
+            body,
+            location,
+            has_lines,
+            size,
+            is_hot,
+            callees,
+        });
+        self.measures.push((travel, chain));
+        self.functions.len() - 1
+    }
+
+    /// A call of one of the module's functions, which is about to be emitted.
+    pub fn call_of(&mut self, function: usize) -> Value {
+        let (draft, (travel, chain)) = (&mut self.draft, self.measures[function]);
+        draft.size += 1;
+        draft.travel = draft.travel.saturating_add(travel);
+        draft.chain = draft.chain.max(chain + 1);
+        draft.callees.push(function);
+        Value::Call(function)
+    }
+}
+
+impl AsMut<Emitter> for Emitter {
+    fn as_mut(&mut self) -> &mut Emitter {
+        self
+    }
+}

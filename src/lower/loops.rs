@@ -1,0 +1,155 @@
+//! Loops, shaped by the counts that the rehearsal left in their blocks.
+
+use super::Lowerer;
+use super::control::{ODDS_OF_ENDING, percent};
+use super::functions::Piece;
+use super::relay::Relay;
+use crate::form::{Comparison, Op, Value};
+use crate::ir::{Counts, Loop};
+use crate::options::OptLevel;
+use crate::source::Pos;
+use crate::tuning::Threshold;
+
+/// A hot loop is called from cold code only if a call does this much work.
+const MIN_WORK_PER_CALL: Threshold = Threshold::new(32, 0..=4);
+/// Scans that cold code may call on the chance that they are long.
+const MAX_SCAN_FUNCTIONS: Threshold = Threshold::new(12, 0..=2);
+
+/// A short walk is written out this many times, within this size.
+const COPIES: usize = 4;
+const COPIES_IF_LARGE: usize = 2;
+const MIN_RUNS_FOR_COPIES: u32 = 1000;
+const MAX_UNROLLED_SIZE: Threshold = Threshold::new(32, 0..=12);
+/// A vector must wait for the stores before it, so short walks must not reach it.
+const TRIPS_BEFORE_SWEEP: usize = 8;
+
+impl Lowerer<'_> {
+    /// The first test stays here even if the trips have a function, so that a skipped loop costs no call.
+    pub(super) fn repeat(&mut self, repeat: &Loop, at: Pos) {
+        let Some(is_hot) = self.function_heat(repeat) else {
+            return self.repeat_here(
+                repeat,
+                self.code.draft.is_hot && self.heat.is_hot(&repeat.body),
+                at,
+            );
+        };
+        let Counts { reached, entered, .. } = repeat.body.counts().get();
+        let first_test = self.continues(repeat).odds(percent(entered, reached));
+        // A scan must test first to be known as one.
+        let trips = Loop { tests_first: repeat.as_scan().is_some(), ..repeat.clone() };
+        let call = self.nested(|this| {
+            this.call_piece(Piece::Trips(repeat.clone()), is_hot, at, |this| {
+                this.forget_statement();
+                this.repeat_here(&trips, is_hot, at);
+            });
+        });
+        match repeat.tests_first {
+            true => self.code.emit(Op::when(first_test, call)),
+            false => self.code.emit_all(call),
+        }
+    }
+
+    /// If a loop is better in a function of its own, whether that is a hot one.
+    fn function_heat(&mut self, repeat: &Loop) -> Option<bool> {
+        let (body, is_hot) = (&repeat.body, self.heat.is_hot(&repeat.body));
+        if self.stands_apart(body) {
+            return Some(is_hot);
+        }
+        if (self.code.draft.is_hot && is_hot) || !self.scope.promoted.is_empty() {
+            return None;
+        }
+        // The rehearsal sees only the start of a run, where scans are short.
+        if self.scan_plan(repeat).is_none() {
+            let Counts { entered, runs, .. } = body.counts().get();
+            let work = (runs as usize).saturating_mul(body.effects().size + 2);
+            return (is_hot && work >= MIN_WORK_PER_CALL.get() * entered as usize).then_some(true);
+        }
+        if is_hot || self.has_function_for(Piece::Trips(repeat.clone())) {
+            return Some(true);
+        }
+        self.shared.unproven_scans += 1;
+        (self.shared.unproven_scans <= MAX_SCAN_FUNCTIONS.get()).then_some(true)
+    }
+
+    fn repeat_here(&mut self, repeat: &Loop, is_hot: bool, at: Pos) {
+        if let Some(plan) = self.scan_plan(repeat).filter(|_| is_hot) {
+            return self.scan(repeat, plan);
+        }
+        let Counts { reached, entered, runs, .. } = repeat.body.counts().get();
+        let effects = repeat.body.effects();
+        let (enters, goes_on) = (percent(entered, reached), percent(runs - entered, runs));
+        let copies = if is_hot { self.copies_of(repeat) } else { 1 };
+        let sweep = self.as_sweep(repeat).filter(|_| copies == COPIES);
+        let copies = if sweep.is_some() { TRIPS_BEFORE_SWEEP } else { copies };
+        let relay = self.as_relay(repeat).filter(|_| sweep.is_none());
+        let has_variables = relay.is_some() || self.promotable(effects, &repeat.cell).is_some();
+        if repeat.tests_first && copies == 1 && enters.is_none() && !has_variables {
+            let (before_test, test) = self.test_of(repeat);
+            self.code.emit_all(before_test.clone());
+            let trip = self.trip(repeat, None, at).into_iter().chain(before_test).collect();
+            return self.code.emit(Op::While(test.odds(goes_on), trip));
+        }
+        let first_test = self.continues(repeat).odds(enters);
+        let emit_trips = |this: &mut Self| {
+            let (before_test, test) = this.test_of(repeat);
+            let test = test.odds(goes_on.or((copies > 1).then_some(100 - ODDS_OF_ENDING)));
+            let mut trips = Vec::new();
+            for copy in 0..copies {
+                trips.extend((copy > 0).then(|| Op::when(test.clone().negated(), vec![Op::Break])));
+                trips.extend(this.trip(repeat, relay.as_ref(), at));
+                trips.extend_from_slice(&before_test);
+            }
+            if let Some(sweep) = &sweep {
+                trips.extend(this.nested(|this| this.sweep(sweep)));
+            }
+            this.code.emit(Op::DoWhile(trips, test));
+        };
+        let trips = self.nested(|this| match &relay {
+            Some(relay) => this.with_cells_relayed(relay, emit_trips),
+            None => this.with_cells_promoted(effects, &repeat.cell, emit_trips),
+        });
+        match repeat.tests_first {
+            true => self.code.emit(Op::when(first_test, trips)),
+            false => self.code.emit_all(trips),
+        }
+    }
+
+    /// How many times to write a loop's body out. A short walk is limited by its one taken branch a trip.
+    fn copies_of(&self, repeat: &Loop) -> usize {
+        let effects = repeat.body.effects();
+        let is_short_walk = effects.moves && !effects.has_loops && !effects.changes_level;
+        if self.settings.level < OptLevel::Full || self.memory.is_sparse() || !is_short_walk {
+            return 1;
+        }
+        let is_known_hot = repeat.body.counts().get().runs > MIN_RUNS_FOR_COPIES;
+        let most = if !self.heat.is_whole && !is_known_hot { COPIES_IF_LARGE } else { COPIES };
+        (MAX_UNROLLED_SIZE.get() / effects.size.max(1)).clamp(1, most)
+    }
+
+    /// Whether the loop goes on, here and now.
+    pub(super) fn continues(&mut self, repeat: &Loop) -> Value {
+        let (before_test, test) = self.test_of(repeat);
+        self.code.emit_all(before_test);
+        test
+    }
+
+    /// The operations that must come before each test of a loop, and the test.
+    fn test_of(&mut self, repeat: &Loop) -> (Vec<Op>, Value) {
+        self.forget_statement();
+        let mut value = Value::index(0);
+        let ops = self.nested(|this| value = this.load(&repeat.cell));
+        self.forget_statement();
+        (ops, value.is(Comparison::NotEqual, repeat.stop))
+    }
+
+    fn trip(&mut self, repeat: &Loop, relay: Option<&Relay>, at: Pos) -> Vec<Op> {
+        self.nested(|this| {
+            match relay {
+                Some(relay) => this.relay_trip(relay),
+                None => this.body(&repeat.body),
+            }
+            this.mark_line(at);
+            this.heed_requests_to_stop(repeat);
+        })
+    }
+}

@@ -1,0 +1,134 @@
+//! The line: every cell is a constant from the pointer, and a move is an addition.
+
+use super::{Access, Emitter, LineChecks, Memory, Rows, cell_at, layout_table};
+use crate::form::runtime::{self, Register};
+use crate::form::{Comparison, Op, Operator, POINTER, Place, Type, Value};
+use crate::ir::Offset;
+use crate::storage::Layout;
+
+pub struct Line<'a> {
+    layout: &'a Layout,
+    checks: LineChecks,
+    /// In cells, as `line.h` defines it.
+    reach: i64,
+}
+
+impl<'a> Line<'a> {
+    pub fn new(layout: &'a Layout, checks: LineChecks) -> Self {
+        Self { layout, checks, reach: 0 }
+    }
+
+    fn index(&mut self, cell: &Offset) -> i64 {
+        let index = self.layout.lane(cell) + self.layout.along_row(cell);
+        self.reach = self.reach.max(index.abs() + 1);
+        index
+    }
+
+    fn check(&self, code: &mut Emitter) {
+        let is = |comparison, end| {
+            POINTER.get().to(Type::Index).compare(comparison, Place::Register(end).get())
+        };
+        match self.checks {
+            LineChecks::GuardPages => {}
+            LineChecks::Portable => {
+                code.emit(POINTER.set(runtime::KEEP_ON_LINE.call([POINTER.get()])))
+            }
+            LineChecks::Explicit => {
+                let is_off = is(Comparison::Less, Register::LineStart)
+                    .binary(Operator::Or, is(Comparison::AtLeast, Register::LineEnd));
+                code.emit(Op::when(
+                    is_off.rarely(),
+                    vec![POINTER.set(runtime::LINE_GROW.call([POINTER.get()]))],
+                ));
+            }
+        }
+    }
+}
+
+impl Memory for Line<'_> {
+    fn open(&mut self, code: &mut Emitter) -> Option<Value> {
+        let bytes = |cells: i64| Value::index(cells.saturating_mul(code.cell_bytes()));
+        let (reach, travel) = (bytes(self.reach), bytes(code.draft.travel));
+        Some(match self.checks {
+            LineChecks::GuardPages => runtime::LINE_OPEN_GUARDED.call([reach, travel]),
+            LineChecks::Explicit => runtime::LINE_OPEN_CHECKED.call([reach]),
+            LineChecks::Portable => runtime::LINE_OPEN_PORTABLY.call([reach, travel]),
+        })
+    }
+
+    fn open_view(&self, code: &mut Emitter) {
+        let layout = layout_table(code, self.layout);
+        code.call(runtime::VIEW_LINE, [layout]);
+    }
+
+    fn cells_in_vain(&self) -> i64 {
+        self.reach
+    }
+
+    fn access(&mut self, code: &mut Emitter, cell: &Offset) -> Access {
+        Access::Direct(cell_at(code, Value::index(self.index(cell))))
+    }
+
+    fn shift(&mut self, code: &mut Emitter, by: &Offset) {
+        let cells = self.layout.along_row(by);
+        self.advance(code, Value::index(cells), cells > 0, cells.abs());
+    }
+
+    fn watches_walks(&self) -> bool {
+        true
+    }
+
+    fn rows(&mut self) -> Option<&mut dyn Rows> {
+        Some(self)
+    }
+}
+
+impl Rows for Line<'_> {
+    fn stride(&self, by: &Offset) -> Option<i64> {
+        Some(self.layout.along_row(by)).filter(|&stride| stride != 0)
+    }
+
+    fn locate(&mut self, _: &Emitter, cell: &Offset) -> Option<(Value, i64)> {
+        Some((POINTER.get(), self.index(cell)))
+    }
+
+    fn advance(&mut self, code: &mut Emitter, cells: Value, _: bool, most: i64) {
+        self.reach = self.reach.max(most);
+        code.draft.travel = code.draft.travel.saturating_add(most);
+        code.named(if most > 0 { "MOVE" } else { "STAY_ON_LINE" }, |code| {
+            if most > 0 {
+                code.emit(POINTER.set(POINTER.get().advanced(code.argument("cells", cells))));
+            }
+            self.check(code);
+        });
+    }
+
+    fn is_endless(&self) -> bool {
+        true
+    }
+
+    fn allow(&mut self, cells: i64) {
+        self.reach = self.reach.max(cells);
+    }
+
+    fn has_long_scans(&self) -> bool {
+        self.checks != LineChecks::Explicit
+    }
+}
+
+/// For a program that names no cell and never moves.
+pub struct Nothing;
+
+impl Memory for Nothing {
+    fn open(&mut self, _: &mut Emitter) -> Option<Value> {
+        None
+    }
+
+    fn open_view(&self, _: &mut Emitter) {}
+
+    fn access(&mut self, _: &mut Emitter, _: &Offset) -> Access {
+        unreachable!("the plan saw no cell")
+    }
+
+    fn shift(&mut self, _: &mut Emitter, _: &Offset) {}
+}

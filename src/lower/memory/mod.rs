@@ -1,0 +1,170 @@
+//! The code for each kind of storage, behind one interface. The rest of lowering never asks which it has.
+
+mod line;
+mod space;
+mod turning;
+mod window;
+
+use super::LineChecks;
+use super::emitter::Emitter;
+use crate::form::runtime::{Register, Routine};
+use crate::form::{Comparison, Operator, POINTER, Place, Value, join};
+use crate::ir::{Axis, Extent, Offset, Stmt};
+use crate::storage::{Layout, Storage};
+
+pub fn of(storage: &Storage, line_checks: LineChecks) -> Box<dyn Memory + '_> {
+    match storage {
+        Storage::Nothing => Box::new(line::Nothing),
+        Storage::Line(layout) => Box::new(line::Line::new(layout, line_checks)),
+        Storage::Window { layout, zones, has_tapes } => {
+            Box::new(window::Window::new(layout, zones, *has_tapes))
+        }
+        Storage::Turning(roles) => Box::new(turning::Turning { roles }),
+        Storage::Space => Box::new(space::Space::default()),
+    }
+}
+
+pub trait Memory {
+    /// Those that are used often enough to live in variables.
+    fn registers(&self) -> Vec<Register> {
+        Vec::new()
+    }
+
+    /// Returns the first pointer, if there is one. This comes after the rest of the program has been lowered.
+    fn open(&mut self, code: &mut Emitter) -> Option<Value>;
+
+    /// Tells the runtime how to list the cells.
+    fn open_view(&self, code: &mut Emitter);
+
+    /// The most cells that may be made room for in vain.
+    fn cells_in_vain(&self) -> i64 {
+        0
+    }
+
+    fn access(&mut self, code: &mut Emitter, cell: &Offset) -> Access;
+
+    fn shift(&mut self, code: &mut Emitter, by: &Offset);
+
+    fn turn(&mut self, code: &mut Emitter, by: Axis) {
+        code.emit(code.register(Register::Axis).increase(Value::index(by.into())));
+    }
+
+    /// The plan gives tapes only to a storage that has these.
+    fn enter(&mut self, _: &mut Emitter) {}
+    fn leave(&mut self, _: &mut Emitter) {}
+
+    /// Whether each cell takes a call.
+    fn is_sparse(&self) -> bool {
+        false
+    }
+
+    /// Whether the runtime gets to look for a request to stop as a walk goes on.
+    fn watches_walks(&self) -> bool {
+        false
+    }
+
+    /// What has been worked out for the current statement may not be used again.
+    fn forget(&mut self) {}
+
+    /// Opens a zone for the first statements, if none is open and they can share one. Returns how many do.
+    fn open_zone(&mut self, _: &mut Emitter, _: &[Stmt]) -> Option<usize> {
+        None
+    }
+
+    fn close_zone(&mut self) {}
+
+    /// The margins of the open zone.
+    fn zone(&self) -> Option<Extent> {
+        None
+    }
+
+    /// If cells can be read many at a time here.
+    fn rows(&mut self) -> Option<&mut dyn Rows> {
+        None
+    }
+}
+
+pub enum Access {
+    Direct(Place),
+    /// `place` is the cell unless `is_outside`. The runtime then has it, and takes `arguments` to find it.
+    Checked {
+        place: Place,
+        is_outside: Value,
+        get: Routine,
+        set: Routine,
+        arguments: Vec<Value>,
+    },
+}
+
+/// A storage whose cells lie at constant strides along one axis. Distances are in cells.
+pub trait Rows {
+    /// `None` if the move is not along a row.
+    fn stride(&self, by: &Offset) -> Option<i64>;
+
+    /// The address of the cell's row, and its index in that; `None` if it is a cell that must be checked.
+    fn locate(&mut self, code: &Emitter, cell: &Offset) -> Option<(Value, i64)>;
+
+    /// Moves forward or back by a whole number of sites, and at most `most` cells.
+    fn advance(&mut self, code: &mut Emitter, cells: Value, is_forward: bool, most: i64);
+
+    /// Whether any cell of the row may be touched, and not only those that a scan looks at.
+    fn is_endless(&self) -> bool;
+
+    /// Says that vectors touch cells this far from the pointer.
+    fn allow(&mut self, _cells: i64) {}
+
+    /// Whether the runtime's own scan can run along it, and then be checked by `advance`.
+    fn has_long_scans(&self) -> bool;
+}
+
+fn cell_at(code: &Emitter, index: Value) -> Place {
+    Place::Cell(code.cell, POINTER.get().into(), index.into())
+}
+
+/// A displacement as `space.h` writes it.
+fn step_words(by: &Offset) -> impl Iterator<Item = i32> {
+    by.parts().flat_map(|(axis, distance)| [distance, axis]).chain([0])
+}
+
+pub fn step_table(code: &mut Emitter, by: &Offset) -> Value {
+    code.words(step_words(by))
+}
+
+/// A layout as `view.h` writes it.
+fn layout_table(code: &mut Emitter, layout: &Layout) -> Value {
+    let mut words = vec![layout.axes.len() as i32];
+    words.extend(&layout.axes);
+    words.push(layout.site_lanes as i32);
+    words.extend(layout.lanes.iter().flat_map(step_words));
+    code.words(words)
+}
+
+/// The cells in so many strides along each of a window's axes, by their numbers.
+fn strides(code: &Emitter, distances: impl Iterator<Item = (usize, i32)>) -> Value {
+    let mut sum = Value::index(0);
+    for (axis, distance) in distances.filter(|(_, distance)| *distance != 0) {
+        let size = code
+            .register(Register::Stride(axis))
+            .get()
+            .with(Operator::Mul, distance.unsigned_abs().into());
+        sum = if distance > 0 { sum.plus(size) } else { sum.binary(Operator::Sub, size) };
+    }
+    sum
+}
+
+/// Whether the site at a distance from the pointer on a window's axis is past its far or its near end.
+fn is_past_end(code: &Emitter, axis: usize, is_far_end: bool, distance: Value) -> Value {
+    let at = code.register(Register::At(axis)).get().plus(distance);
+    match is_far_end {
+        true => at.compare(Comparison::AtLeast, code.register(Register::Extent(axis)).get()),
+        false => at.is(Comparison::Less, 0),
+    }
+}
+
+/// Whether any of these distances leads out of the window; `None` if they are all 0.
+fn is_outside(code: &Emitter, distances: impl Iterator<Item = (usize, i32)>) -> Option<Value> {
+    let test = |(axis, distance): (usize, i32)| {
+        is_past_end(code, axis, distance > 0, Value::index(distance.into()))
+    };
+    join(Operator::Or, distances.filter(|(_, distance)| *distance != 0).map(test))
+}

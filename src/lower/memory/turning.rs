@@ -1,0 +1,82 @@
+//! The window of a program that turns by data. Every stride is a register, which a turn reloads. There are no
+//! margins, because they would have to turn too: each cell but the pointer's is checked where it is named.
+
+use super::{Access, Emitter, Memory, cell_at, is_outside, step_table, strides};
+use crate::form::runtime::{self, Register};
+use crate::form::{Op, POINTER, Value};
+use crate::ir::{Axis, Offset};
+
+pub struct Turning<'a> {
+    pub roles: &'a [Axis],
+}
+
+impl Turning<'_> {
+    fn distances(&self, by: &Offset) -> impl Iterator<Item = (usize, i32)> + Clone {
+        self.roles
+            .iter()
+            .map(|&axis| by.on(axis))
+            .enumerate()
+            .filter(|(_, distance)| *distance != 0)
+    }
+}
+
+impl Memory for Turning<'_> {
+    fn registers(&self) -> Vec<Register> {
+        (0..self.roles.len())
+            .flat_map(|role| [Register::At(role), Register::Stride(role)])
+            .collect()
+    }
+
+    fn open(&mut self, code: &mut Emitter) -> Option<Value> {
+        let roles = code.words(self.roles.iter().copied().chain([0]));
+        Some(runtime::TURNING_OPEN.call([Value::index(self.roles.len() as i64), roles]))
+    }
+
+    fn open_view(&self, code: &mut Emitter) {
+        code.call(runtime::VIEW_TURNING, []);
+    }
+
+    fn access(&mut self, code: &mut Emitter, cell: &Offset) -> Access {
+        let place = cell_at(code, strides(code, self.distances(cell)));
+        let Some(is_outside) = is_outside(code, self.distances(cell)) else {
+            return Access::Direct(place);
+        };
+        let arguments = vec![POINTER.get(), step_table(code, cell)];
+        Access::Checked {
+            place,
+            is_outside,
+            get: runtime::TURNING_GET,
+            set: runtime::TURNING_SET,
+            arguments,
+        }
+    }
+
+    fn shift(&mut self, code: &mut Emitter, by: &Offset) {
+        let Some(is_outside) = is_outside(code, self.distances(by)) else { return };
+        let step = step_table(code, by);
+        let name: String = self
+            .distances(by)
+            .map(|(role, distance)| format!("_{}{role}", if distance > 0 { "UP" } else { "DOWN" }))
+            .collect();
+        code.named(format!("MOVE{name}"), |code| {
+            let call = runtime::TURNING_MOVE.call([POINTER.get(), code.argument("step", step)]);
+            let outside = code.nested(|code| code.relocate(call));
+            let mut inside =
+                vec![POINTER.set(POINTER.get().advanced(strides(code, self.distances(by))))];
+            for (role, distance) in self.distances(by) {
+                inside.push(
+                    code.register(Register::At(role)).increase(Value::index(distance.into())),
+                );
+            }
+            code.emit(Op::If(is_outside.rarely(), outside, inside));
+        });
+    }
+
+    fn turn(&mut self, code: &mut Emitter, by: Axis) {
+        code.named("TURN", |code| {
+            code.save_registers();
+            code.call(runtime::TURNING_TURN, [code.argument("by", Value::index(by.into()))]);
+            code.load_registers();
+        });
+    }
+}

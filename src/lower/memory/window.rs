@@ -1,0 +1,233 @@
+//! The window: a cell is a constant plus multiples of strides, and a move is compared with an edge.
+
+use super::{
+    Access, Emitter, Memory, Rows, cell_at, is_outside, is_past_end, layout_table, strides,
+};
+use crate::form::runtime::{self, Register, TAPE_ADDRESS_BYTES};
+use crate::form::{Op, Operator, POINTER, Value, join};
+use crate::ir::{Extent, Offset, Stmt};
+use crate::storage::{Layout, Zones};
+
+pub struct Window<'a> {
+    layout: &'a Layout,
+    zones: &'a Zones,
+    has_tapes: bool,
+    /// The box around the pointer that the window is sure to hold, here and after every move.
+    margins: Option<Extent>,
+    largest_margins: u64,
+}
+
+/// A move on one of the window's axes.
+struct Motion {
+    axis: usize,
+    is_forward: bool,
+    sites: Value,
+}
+
+const SITES: [&str; runtime::MAX_WINDOW_AXES] =
+    ["by0", "by1", "by2", "by3", "by4", "by5", "by6", "by7"];
+const MARGINS: [&str; runtime::MAX_WINDOW_AXES] =
+    ["margin0", "margin1", "margin2", "margin3", "margin4", "margin5", "margin6", "margin7"];
+
+impl<'a> Window<'a> {
+    pub fn new(layout: &'a Layout, zones: &'a Zones, has_tapes: bool) -> Self {
+        Self { layout, zones, has_tapes, margins: None, largest_margins: 0 }
+    }
+
+    /// The lowest and highest displacement on each of the window's axes. The groups of lanes have no margins.
+    fn sides(&self) -> Vec<[i32; 2]> {
+        let margins = self.margins.clone().unwrap_or_default();
+        let mut sides: Vec<_> = self
+            .layout
+            .axes
+            .iter()
+            .map(|&axis| [margins.low.on(axis), margins.high.on(axis)])
+            .collect();
+        sides.resize(self.layout.rank(), [0, 0]);
+        sides
+    }
+
+    /// A cell's distances on the axes where they go beyond the margins.
+    fn beyond_margins(&self, cell: &Offset) -> Vec<(usize, i32)> {
+        let distances = self.layout.distances(cell).zip(self.sides()).enumerate();
+        distances
+            .filter(|(_, (distance, [low, high]))| distance < low || distance > high)
+            .map(|(axis, (distance, _))| (axis, distance))
+            .collect()
+    }
+
+    /// The part of a displacement that depends on the window's size.
+    fn across_rows(&self, code: &Emitter, by: &Offset) -> Value {
+        strides(code, self.layout.distances(by).enumerate().skip(1))
+    }
+
+    /// Has the runtime make the window hold the margins.
+    fn reach(&self, code: &mut Emitter) -> Vec<Op> {
+        let table = code.words(self.sides().into_iter().flatten());
+        let call = runtime::WINDOW_REACH.call([code.argument("margins", table)]);
+        code.nested(|code| code.relocate(call))
+    }
+
+    fn go(&self, code: &mut Emitter, motions: Vec<Motion>) {
+        let name: String = motions
+            .iter()
+            .map(|motion| {
+                format!("_{}{}", if motion.is_forward { "UP" } else { "DOWN" }, motion.axis)
+            })
+            .collect();
+        let sides = self.sides();
+        code.named(format!("MOVE{name}"), |code| {
+            let (mut tests, mut cells) = (Vec::new(), Value::index(0));
+            for Motion { axis, is_forward, sites } in motions {
+                let sites = code.argument(SITES[axis], sites);
+                code.emit(code.register(Register::At(axis)).increase(sites.clone()));
+                let margin = code.argument(
+                    MARGINS[axis],
+                    Value::index(sides[axis][usize::from(is_forward)].into()),
+                );
+                tests.push(is_past_end(code, axis, is_forward, margin));
+                let stride = match axis {
+                    0 => Value::index(self.layout.site_cells),
+                    _ => code.register(Register::Stride(axis)).get(),
+                };
+                cells = cells.plus(sites.times(stride));
+            }
+            // The pointer moves only once it is known to stay in the window, as C demands.
+            let (reach, step) = (self.reach(code), POINTER.set(POINTER.get().advanced(cells)));
+            code.emit_all(Vec::from_iter(
+                join(Operator::Or, tests).map(|test| Op::If(test.rarely(), reach, vec![step])),
+            ));
+        });
+    }
+}
+
+impl Memory for Window<'_> {
+    fn registers(&self) -> Vec<Register> {
+        let rank = self.layout.rank();
+        (0..rank).map(Register::At).chain((1..rank).map(Register::Stride)).collect()
+    }
+
+    fn open(&mut self, code: &mut Emitter) -> Option<Value> {
+        let site_bytes = self.layout.site_cells * code.cell_bytes();
+        let grain_bytes =
+            if self.has_tapes { TAPE_ADDRESS_BYTES as i64 } else { code.cell_bytes() };
+        Some(
+            runtime::WINDOW_OPEN
+                .call([self.layout.rank() as i64, site_bytes, grain_bytes].map(Value::index)),
+        )
+    }
+
+    fn open_view(&self, code: &mut Emitter) {
+        let layout = layout_table(code, self.layout);
+        code.call(runtime::VIEW_WINDOW, [layout, Value::index(self.has_tapes.into())]);
+    }
+
+    fn cells_in_vain(&self) -> i64 {
+        self.largest_margins as i64 * self.layout.site_cells
+    }
+
+    fn access(&mut self, code: &mut Emitter, cell: &Offset) -> Access {
+        let lane = self.layout.lane(cell);
+        let place = cell_at(
+            code,
+            self.across_rows(code, cell).plus(Value::index(lane + self.layout.along_row(cell))),
+        );
+        let Some(is_outside) = is_outside(code, self.beyond_margins(cell).into_iter()) else {
+            return Access::Direct(place);
+        };
+        let arguments =
+            vec![code.words([lane as i32].into_iter().chain(self.layout.distances(cell)))];
+        Access::Checked {
+            place,
+            is_outside,
+            get: runtime::WINDOW_GET,
+            set: runtime::WINDOW_SET,
+            arguments,
+        }
+    }
+
+    fn shift(&mut self, code: &mut Emitter, by: &Offset) {
+        let distances =
+            self.layout.distances(by).enumerate().filter(|(_, distance)| *distance != 0);
+        let motion = |(axis, distance): (usize, i32)| Motion {
+            axis,
+            is_forward: distance > 0,
+            sites: Value::index(distance.into()),
+        };
+        self.go(code, distances.map(motion).collect());
+    }
+
+    fn enter(&mut self, code: &mut Emitter) {
+        code.named("ENTER", |code| code.relocate(runtime::WINDOW_ENTER.call([POINTER.get()])));
+    }
+
+    fn leave(&mut self, code: &mut Emitter) {
+        code.named("LEAVE", |code| code.relocate(runtime::WINDOW_LEAVE.call([])));
+    }
+
+    fn watches_walks(&self) -> bool {
+        true
+    }
+
+    fn open_zone(&mut self, code: &mut Emitter, stmts: &[Stmt]) -> Option<usize> {
+        if self.margins.is_some() {
+            return None;
+        }
+        let (margins, length) = self.zones.first(self.layout, stmts)?;
+        self.largest_margins = self.largest_margins.max(self.layout.volume(&margins));
+        self.margins = Some(margins);
+        let sides = self
+            .sides()
+            .into_iter()
+            .enumerate()
+            .flat_map(|(axis, sides)| sides.map(|side| (axis, side)));
+        if let Some(is_outside) = is_outside(code, sides) {
+            code.named("HOLD", |code| {
+                let reach = self.reach(code);
+                code.emit(Op::when(code.argument("is_short", is_outside).rarely(), reach));
+            });
+        }
+        Some(length)
+    }
+
+    fn close_zone(&mut self) {
+        self.margins = None;
+    }
+
+    fn zone(&self) -> Option<Extent> {
+        self.margins.clone()
+    }
+
+    /// A zone with a scan has the margins for vectors.
+    fn rows(&mut self) -> Option<&mut dyn Rows> {
+        if self.margins.is_some() && self.zones.scan_overrun.is_some() { Some(self) } else { None }
+    }
+}
+
+impl Rows for Window<'_> {
+    fn stride(&self, by: &Offset) -> Option<i64> {
+        by.as_straight()
+            .filter(|(axis, _)| *axis == self.layout.axes[0])
+            .map(|_| self.layout.along_row(by))
+    }
+
+    fn locate(&mut self, code: &Emitter, cell: &Offset) -> Option<(Value, i64)> {
+        let row = POINTER.get().advanced(self.across_rows(code, cell));
+        self.beyond_margins(cell)
+            .is_empty()
+            .then(|| (row, self.layout.lane(cell) + self.layout.along_row(cell)))
+    }
+
+    fn advance(&mut self, code: &mut Emitter, cells: Value, is_forward: bool, _: i64) {
+        let sites = code.reusable(cells.with(Operator::Div, self.layout.site_cells as u64));
+        self.go(code, vec![Motion { axis: 0, is_forward, sites }]);
+    }
+
+    fn is_endless(&self) -> bool {
+        false
+    }
+
+    fn has_long_scans(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,77 @@
+//! What a program does with memory.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Axis, Kind, Offset, Stmt, visit_length, walk};
+use crate::tuning::Threshold;
+
+/// With more changes of level than this, a program is taken to have any number of tapes.
+const FEW_LEVEL_CHANGES: Threshold = Threshold::new(16, 0..=2);
+
+#[derive(Default)]
+pub struct Usage {
+    pub turns: bool,
+    pub inspects: bool,
+    pub changes_level: bool,
+    /// How much each axis is moved along, inner loops counting for more.
+    pub walked: BTreeMap<Axis, u64>,
+    /// How often each cell is named, in the same way, and whether any loop names it.
+    pub cells: FxHashMap<Offset, (u64, bool)>,
+    /// Those that may reach a new tape. One in a loop counts as too many.
+    level_changes: usize,
+}
+
+impl Usage {
+    pub fn of(program: &[Stmt]) -> Self {
+        let mut usage = Self::default();
+        usage.count_level_changes(program, 1);
+        walk(program, &mut |stmt, depth| usage.note(stmt, depth));
+        usage
+    }
+
+    pub fn has_many_tapes(&self) -> bool {
+        self.level_changes > FEW_LEVEL_CHANGES.get()
+    }
+
+    /// How much each axis appears in a displacement.
+    pub fn named_axes(&self) -> BTreeMap<Axis, u64> {
+        let mut named = BTreeMap::new();
+        for (cell, (weight, _)) in &self.cells {
+            cell.parts().for_each(|(axis, _)| *named.entry(axis).or_default() += weight);
+        }
+        named
+    }
+
+    fn note(&mut self, stmt: &Stmt, depth: usize) {
+        let weight = 1 << depth.min(20);
+        match &stmt.kind {
+            Kind::Move(by) => {
+                by.parts().for_each(|(axis, _)| *self.walked.entry(axis).or_default() += weight)
+            }
+            Kind::Enter | Kind::Leave => self.changes_level = true,
+            Kind::Turn(_) => self.turns = true,
+            Kind::Inspect(..) => self.inspects = true,
+            _ => {}
+        }
+        for block in stmt.blocks().filter(|block| block.effects().changes_level) {
+            self.count_level_changes(block.stmts(), FEW_LEVEL_CHANGES.get() + 1);
+        }
+        let is_in_loop = depth > 0 || matches!(stmt.kind, Kind::Loop(_));
+        stmt.each_cell(|cell| {
+            let uses = self.cells.entry(cell.clone()).or_default();
+            *uses = (uses.0 + weight, uses.1 || is_in_loop);
+        });
+    }
+
+    fn count_level_changes(&mut self, mut stmts: &[Stmt], each: usize) {
+        while let Some(stmt) = stmts.first() {
+            let visit = visit_length(stmts);
+            if visit.is_none() && matches!(stmt.kind, Kind::Enter | Kind::Leave) {
+                self.level_changes += each;
+            }
+            stmts = &stmts[visit.unwrap_or(1)..];
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! Optimising must not cost memory. `docs/runtime.md` states the rule.
+
+use std::path::Path;
+use std::process::Command;
+
+use proptest::test_runner::TestError;
+
+use super::differential::{executable, run, runner, setting};
+use super::{Case, generate};
+use crate::options::{OptLevel, Options};
+
+const MOST_TIMES_UNOPTIMISED: u64 = 4;
+const ALLOWANCE_KIB: u64 = 16 << 10;
+
+/// The program's output, and its peak memory in KiB.
+fn measure(gauge: &Path, case: &Case, level: OptLevel) -> (Vec<u8>, u64) {
+    let options = Options { opt_level: Some(level), ..case.options.clone() };
+    let output = run(&[gauge, &executable(case, &options)], case);
+    let report = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success(), "{report}");
+    (output.stdout, report.trim().parse().unwrap())
+}
+
+#[test]
+fn an_optimised_program_takes_little_more_memory() {
+    let folder = tempfile::tempdir().unwrap();
+    let gauge = folder.path().join("peak_memory");
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/peak_memory.c");
+    assert!(Command::new("cc").arg(source).arg("-o").arg(&gauge).status().unwrap().success());
+
+    let count = (setting("BFC_EXECUTABLES", 200) / 5).min(400);
+    let result = runner(count, u8::MAX).run(&generate::storage::sprawling(), |case| {
+        let (expected, plain) = measure(&gauge, &case, OptLevel::None);
+        let (output, optimised) = measure(&gauge, &case, OptLevel::Full);
+        assert!(output == expected, "wrong output from {}", case.source);
+        let most = MOST_TIMES_UNOPTIMISED * plain + ALLOWANCE_KIB;
+        assert!(optimised <= most, "{optimised} KiB against {plain} for {}", case.source);
+        Ok(())
+    });
+    // The case itself would print all of its input.
+    if let Err(TestError::Fail(reason, _) | TestError::Abort(reason)) = result {
+        panic!("{reason}");
+    }
+}
