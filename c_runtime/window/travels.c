@@ -3,30 +3,31 @@
 #include "tiles.h"
 
 enum {
-    /* Once sliding has cost this many times the size of all the ground covered, the window takes in that ground. */
+    /* Once sliding has cost this many times the size of the ground covered, the window takes in that ground. */
     SLIDING_PATIENCE = BF_THRESHOLD(4, 1, 2),
     /* All the windows that travel share this, plus what their grains would allow a window. */
     FREE_GROUND = BF_THRESHOLD(8 << 20, 1, 1000),
+    /* A pointer that keeps crossing the same ground gets up to this much of it, with this much more patience. Only
+     * the pages that it writes to become real. */
+    MOST_GROUND = BF_THRESHOLD(256 << 20, 1, 4000),
+    EMPTY_GROUND_PATIENCE = BF_THRESHOLD(4, 1, 2),
+    /* Any other stop is at most this large, because the pointer may leave it at once. */
+    LARGEST_STOP = BF_THRESHOLD(512 << 10, 1, 1000),
+    /* An axis is *short* while the pointer has kept within this many sites on it. A stop holds all of them. */
+    SHORT_AXIS = BF_THRESHOLD(64, 1, 8),
     /* A call costs about as much as sliding this many bytes. */
     CALL_COST = BF_THRESHOLD(256, 1, 4),
-    LEAST_ROOM = BF_THRESHOLD(4, 1, 2),
-    MOST_ROOM = 1 << 20,
     SLIDES_PER_COUNT = BF_THRESHOLD(8, 1, 2)
 };
 
 struct bf_travels {
-    /* Holds the places where the pointer has been seen. */
-    bf_box ground;
+    /* These hold the places where the pointer has been seen: ever, and lately. */
+    bf_box range, ground;
     uint64_t bytes_slid;
-    /* The size that the next stop may have, and that the last had. */
-    size_t budget, borrowed;
-    /* For each axis: the sites to keep on each side of the pointer, and which way it last left the window. */
-    int32_t room[BF_MAX_AXES];
-    int8_t heading[BF_MAX_AXES];
-    /* How often it has lately left on each. */
+    /* The size of the last stop, and the grains that went on to it. */
+    size_t borrowed, grains;
+    /* How often the pointer has lately left the window on each axis. */
     uint8_t exits[BF_MAX_AXES];
-    /* What the last slide found in the window. */
-    size_t grains;
     int slides_until_count;
 };
 
@@ -34,16 +35,20 @@ static uint64_t borrowed_by_all;
 
 BF_API bf_travels *bf_travels_new(const bf_box *window) {
     bf_travels *travels = bf_allocate(sizeof *travels);
-    travels->ground = *window;
-    travels->budget = BF_SMALL_WINDOW;
-    for (int axis = 0; axis < BF_MAX_AXES; axis++) travels->room[axis] = LEAST_ROOM;
+    travels->range = travels->ground = *window;
     return travels;
 }
 
-static size_t allowance(const bf_travels *travels) {
-    const uint64_t all = FREE_GROUND + (uint64_t)BF_SPARSEST_WINDOW * bf_grain_bytes * (bf_tiled_grains + travels->grains);
+static size_t share_of(const bf_travels *travels, uint64_t all) {
+    all += (uint64_t)BF_SPARSEST_WINDOW * bf_grain_bytes * (bf_tiled_grains + travels->grains);
     const uint64_t taken = borrowed_by_all - travels->borrowed, left = all > taken ? all - taken : 0;
     return left < bf_memory_left / 4 ? (size_t)left : bf_memory_left / 4;
+}
+
+static size_t largest_stop(const bf_travels *travels) {
+    const size_t share = share_of(travels, FREE_GROUND);
+    const size_t size = share < LARGEST_STOP ? share : LARGEST_STOP;
+    return size > BF_SMALL_WINDOW ? size : BF_SMALL_WINDOW;
 }
 
 static void borrow(bf_travels *travels, const bf_box *box) {
@@ -51,42 +56,28 @@ static void borrow(bf_travels *travels, const bf_box *box) {
     borrowed_by_all += travels->borrowed = bf_box_bytes(box);
 }
 
-/* The pointer stays within a few sites on such an axis, so the window holds all of them and no more. */
 static bool is_short(const bf_travels *travels, int axis) {
-    return travels->ground.high[axis] - travels->ground.low[axis] <= 2 * travels->room[axis];
+    return travels->range.high[axis] - travels->range.low[axis] <= SHORT_AXIS;
 }
 
-static void count_exit(bf_travels *travels, int axis) {
-    if (++travels->exits[axis] < UINT8_MAX) return;
-    for (int other = 0; other < bf_axis_count; other++) travels->exits[other] /= 2;
-}
-
-/* A pointer that comes back wants a larger window. One that goes on wants a small one, which is cheap to slide. */
-static void learn(bf_travels *travels, const bf_box *old, const bf_box *needed) {
-    bool has_come_back = false;
+static void count_exits(bf_travels *travels, const bf_box *old, const bf_box *needed) {
     for (int axis = 0; axis < bf_axis_count; axis++) {
-        const int heading = (needed->high[axis] > old->high[axis]) - (needed->low[axis] < old->low[axis]);
-        if (heading == 0) continue;
-        count_exit(travels, axis);
-        int32_t *room = &travels->room[axis];
-        const bool has_turned = heading == -travels->heading[axis];
-        const bool is_known = needed->low[axis] >= travels->ground.low[axis] && needed->high[axis] <= travels->ground.high[axis];
-        if (is_short(travels, axis)) has_come_back |= is_known;
-        else if (has_turned && *room < MOST_ROOM) has_come_back = true, *room *= 2;
-        else if (*room > LEAST_ROOM) *room -= *room / 16 + 1;
-        travels->heading[axis] = (int8_t)heading;
+        const bool has_left = needed->low[axis] < old->low[axis] || needed->high[axis] > old->high[axis];
+        if (!has_left || ++travels->exits[axis] < UINT8_MAX) continue;
+        for (int other = 0; other < bf_axis_count; other++) travels->exits[other] /= 2;
     }
-    const size_t most = allowance(travels), wanted = has_come_back ? 2 * travels->budget : travels->budget - travels->budget / 32;
-    travels->budget = wanted < most ? wanted : most;
-    if (travels->budget < BF_SMALL_WINDOW) travels->budget = BF_SMALL_WINDOW;
 }
 
+/* Sliding costs by volume and gains by length, so the more axes are long, the less room each gets. */
 static bf_box with_room(const bf_travels *travels, const bf_box *needed) {
-    bf_box box = travels->ground;
+    int long_axes = 0;
+    for (int axis = 0; axis < bf_axis_count; axis++) long_axes += !is_short(travels, axis);
+    const int room = long_axes == 1 ? BF_THRESHOLD(128, 1, 4) : long_axes == 2 ? BF_THRESHOLD(8, 1, 2) : 2;
+    bf_box box = travels->range;
     for (int axis = 0; axis < bf_axis_count; axis++) {
         if (is_short(travels, axis)) continue;
-        box.low[axis] = needed->low[axis] - travels->room[axis];
-        box.high[axis] = needed->high[axis] + travels->room[axis];
+        box.low[axis] = needed->low[axis] - room;
+        box.high[axis] = needed->high[axis] + room;
     }
     return box;
 }
@@ -94,12 +85,12 @@ static bf_box with_room(const bf_travels *travels, const bf_box *needed) {
 /* Halves the spare room on one axis at a time, until the box fits or has none. Sparing the axes with many exits
  * leaves a sweep whole rows and planes. */
 static void trim(bf_box *box, const bf_box *needed, const bf_travels *travels) {
-    while (bf_box_bytes(box) > travels->budget) {
+    while (bf_box_bytes(box) > largest_stop(travels)) {
         int widest = 0;
         int64_t most_spare = 0;
         for (int axis = 0; axis < bf_axis_count; axis++) {
             const int64_t sites = needed->low[axis] - box->low[axis] + box->high[axis] - needed->high[axis];
-            const int64_t spare = sites * (UINT8_MAX + 1) / (travels->exits[axis] + 1);
+            const int64_t spare = sites * (UINT8_MAX + 1) / (travels->exits[axis] + 1) * (is_short(travels, axis) ? 1 : 8);
             if (spare > most_spare) most_spare = spare, widest = axis;
         }
         if (most_spare == 0) return;
@@ -108,17 +99,24 @@ static void trim(bf_box *box, const bf_box *needed, const bf_travels *travels) {
     }
 }
 
-BF_API bf_box bf_next_stop(bf_travels *travels, const bf_box *old, const bf_box *needed) {
-    learn(travels, old, needed);
+/* Adds a slide to the account, and says whether all the ground would have been cheaper. */
+static bool has_paid_for_ground(bf_travels *travels, const bf_box *old, const bf_box *needed) {
+    const size_t known = bf_box_bytes(&travels->ground);
     bf_box_merge(&travels->ground, needed);
-    bf_box stop = with_room(travels, needed);
-    const size_t ground = bf_box_bytes(&travels->ground);
+    const size_t size = bf_box_bytes(&travels->ground);
     travels->bytes_slid += bf_box_bytes(old) + CALL_COST;
-    if (ground > allowance(travels)) {
-        travels->ground = stop;
-        travels->bytes_slid = 0;
-    }
-    if (travels->bytes_slid / SLIDING_PATIENCE >= ground) {
+    if (size <= share_of(travels, FREE_GROUND)) return travels->bytes_slid / SLIDING_PATIENCE >= size;
+    const bool is_too_large = size > share_of(travels, MOST_GROUND);
+    if (is_too_large) travels->ground = *needed;
+    if (is_too_large || size != known) travels->bytes_slid = 0;
+    return travels->bytes_slid / SLIDING_PATIENCE / EMPTY_GROUND_PATIENCE >= size;
+}
+
+BF_API bf_box bf_next_stop(bf_travels *travels, const bf_box *old, const bf_box *needed) {
+    count_exits(travels, old, needed);
+    bf_box_merge(&travels->range, needed);
+    bf_box stop = with_room(travels, needed);
+    if (has_paid_for_ground(travels, old, needed)) {
         stop = travels->ground;
         travels->bytes_slid = 0;
         travels->slides_until_count = 0;
@@ -145,7 +143,8 @@ BF_API bool bf_far_stores_have_paid(bf_travels *travels, size_t size) {
 }
 
 BF_API bool bf_may_stretch(bf_travels *travels, const bf_box *box) {
-    if (bf_box_bytes(box) > travels->budget) return false;
+    if (bf_box_bytes(box) > largest_stop(travels)) return false;
+    bf_box_merge(&travels->range, box);
     bf_box_merge(&travels->ground, box);
     borrow(travels, box);
     return true;
