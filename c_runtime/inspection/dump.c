@@ -67,6 +67,9 @@ static size_t first_of_tape(const void *tape) {
     return low;
 }
 
+/* While the tree of tapes is walked, the cells that hold the current one. */
+static size_t *owners;
+
 static void draw_line_of_list(const bf_listed_cell *cell, size_t depth) {
     for (size_t i = 0; i <= depth && i <= DEEPEST_INDENT; i++) draw_text("  ");
     bf_write_point(draw_text, &cell->at);
@@ -79,13 +82,14 @@ static void draw_line_of_list(const bf_listed_cell *cell, size_t depth) {
     draw_text(is_pointer(cell) ? "  <- pointer\n" : "\n");
 }
 
-/* One cell a line, each followed by the tape within it. Tapes may be too deep for recursion. */
-static void draw_list(const void *tape) {
-    size_t *owners = calloc(drawn_count, sizeof *owners), depth = 0;
+/* Each cell is followed by the tape within it. Tapes may be too deep for recursion. */
+static void walk_tree(const void *tape, void (*visit)(const bf_listed_cell *, size_t depth)) {
+    size_t depth = 0;
+    owners = calloc(drawn_count, sizeof *owners);
     if (!owners) bf_fail_without_memory();
     for (size_t next = first_of_tape(tape);;) {
         if (next < drawn_count && drawn[next].tape == tape) {
-            draw_line_of_list(&drawn[next], depth);
+            visit(&drawn[next], depth);
             if (drawn[next].inner) {
                 tape = drawn[owners[depth++] = next].inner;
                 next = first_of_tape(tape);
@@ -100,6 +104,26 @@ static void draw_list(const void *tape) {
         }
     }
     free(owners);
+}
+
+static bool *has_contents;
+
+static void note_contents(const bf_listed_cell *cell, size_t depth) {
+    if (cell->value == 0 && !is_pointer(cell)) return;
+    while (depth > 0 && !has_contents[owners[--depth]]) has_contents[owners[depth]] = true;
+}
+
+/* Whether a blank tape still exists is up to the storage. */
+static void drop_blank_tapes(const void *top) {
+    has_contents = calloc(drawn_count, sizeof *has_contents);
+    if (!has_contents) bf_fail_without_memory();
+    walk_tree(top, note_contents);
+    size_t kept = 0;
+    for (size_t i = 0; i < drawn_count; i++) {
+        if (!has_contents[i]) drawn[i].inner = NULL;
+        if (drawn[i].inner || drawn[i].value != 0 || is_pointer(&drawn[i])) drawn[kept++] = drawn[i];
+    }
+    drawn_count = kept;
 }
 
 /* The cells' bounds on up to two axes: across, then upward. */
@@ -199,10 +223,11 @@ BF_API void bf_dump(void) {
     }
     keep_cell(pointer_cell);
     merge_cells();
+    drop_blank_tapes(top);
 
     grid_frame frame = {.axis_count = 0};
     if (find_frame(&frame)) draw_grid(&frame);
-    else draw_list(top);
+    else walk_tree(top, draw_line_of_list);
 }
 
 BF_API void bf_dump_at_any_end(void) {

@@ -15,7 +15,7 @@ use usage::Usage;
 pub use zones::Zones;
 
 use crate::form::runtime::{LONG_SCAN_BYTES, MAX_WINDOW_AXES};
-use crate::ir::{Axis, Kind, Program, Stmt, walk};
+use crate::ir::{Axis, Inspection, Kind, Program, Stmt, walk};
 use crate::tuning::Threshold;
 
 const MAX_AXES: Threshold = Threshold::new(MAX_WINDOW_AXES, 1..=3);
@@ -25,7 +25,7 @@ const MAX_SCANNED_SITE_BYTES: i64 = 15;
 pub struct Plan {
     pub storage: Storage,
     pub inspects: bool,
-    /// How many of the outermost statements must keep the count of nonzero cells. No tape is left after them.
+    /// How many of the outermost statements must keep the count of nonzero cells. No count is seen after them.
     pub counted_statements: usize,
 }
 
@@ -51,8 +51,12 @@ pub fn is_linear(program: &Program) -> bool {
 
 pub fn plan(program: &Program, is_linear: bool) -> Plan {
     let usage = Usage::of(&program.body);
-    let counted_statements =
-        program.body.iter().rposition(leaves_a_tape).map_or(0, |last| last + 1);
+    // A drawing shows the counts of the tapes that the program is still in.
+    let shows_counts = |stmt: &Stmt| {
+        leaves_a_tape(stmt)
+            || (usage.changes_level && matches!(stmt.kind, Kind::Inspect(Inspection::Dump, _)))
+    };
+    let counted_statements = program.body.iter().rposition(shows_counts).map_or(0, |last| last + 1);
     let storage = storage(&usage, is_linear, i64::from(program.machine.ring.bits() / 8));
     Plan { storage, inspects: usage.inspects, counted_statements }
 }
