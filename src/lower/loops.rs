@@ -78,6 +78,11 @@ impl Lowerer<'_> {
         let Counts { reached, entered, runs, .. } = repeat.body.counts().get();
         let effects = repeat.body.effects();
         let (enters, goes_on) = (percent(entered, reached), percent(runs - entered, runs));
+        if let Some(glide) = self.as_glide(repeat).filter(|_| is_hot && repeat.tests_first) {
+            let first_test = self.continues(repeat).odds(enters);
+            let trips = self.nested(|this| this.glide(repeat, &glide, at));
+            return self.code.emit(Op::when(first_test, trips));
+        }
         let copies = if is_hot { self.copies_of(repeat) } else { 1 };
         let sweep = self.as_sweep(repeat).filter(|_| copies == COPIES);
         let copies = if sweep.is_some() { TRIPS_BEFORE_SWEEP } else { copies };
@@ -115,15 +120,23 @@ impl Lowerer<'_> {
     }
 
     /// How many times to write a loop's body out. A short walk is limited by its one taken branch a trip.
-    fn copies_of(&self, repeat: &Loop) -> usize {
+    pub(super) fn copies_of(&self, repeat: &Loop) -> usize {
         let effects = repeat.body.effects();
-        let is_short_walk = effects.moves && !effects.has_loops && !effects.changes_level;
+        let is_short_walk = effects.moves
+            && !effects.has_loops
+            && !effects.changes_level
+            && !self.has_counted_stores(repeat);
         if self.settings.level < OptLevel::Full || self.memory.is_sparse() || !is_short_walk {
             return 1;
         }
         let is_known_hot = repeat.body.counts().get().runs > MIN_RUNS_FOR_COPIES;
         let most = if !self.heat.is_whole && !is_known_hot { COPIES_IF_LARGE } else { COPIES };
         (MAX_UNROLLED_SIZE.get() / effects.size.max(1)).clamp(1, most)
+    }
+
+    /// Counting costs far more than a branch or a check.
+    pub(super) fn has_counted_stores(&self, repeat: &Loop) -> bool {
+        self.scope.counts_cells && repeat.as_scan().is_none()
     }
 
     /// Whether the loop goes on, here and now.
@@ -142,10 +155,13 @@ impl Lowerer<'_> {
         (ops, value.is(Comparison::NotEqual, repeat.stop))
     }
 
-    fn trip(&mut self, repeat: &Loop, relay: Option<&Relay>, at: Pos) -> Vec<Op> {
+    pub(super) fn trip(&mut self, repeat: &Loop, relay: Option<&Relay>, at: Pos) -> Vec<Op> {
         self.nested(|this| {
             match relay {
-                Some(relay) => this.relay_trip(relay),
+                Some(relay) => {
+                    this.relay_work(relay);
+                    this.shift(relay.stride);
+                }
                 None => this.body(&repeat.body),
             }
             this.mark_line(at);

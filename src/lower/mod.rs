@@ -6,6 +6,7 @@ mod cells;
 mod control;
 mod emitter;
 mod functions;
+mod glide;
 mod heat;
 mod inspect;
 mod io;
@@ -212,15 +213,16 @@ impl Lowerer<'_> {
     }
 
     fn shift(&mut self, by: &Offset) {
-        for (axis, distance) in by.parts().filter(|_| self.machine.grid.is_some()) {
-            self.code.emit(
-                self.code
-                    .register(Register::Grid(axis as usize))
-                    .increase(Value::index(distance.into())),
-            );
-        }
+        self.shift_on_grid(by);
         if !by.is_here() {
             self.memory.shift(&mut self.code, by);
+        }
+    }
+
+    fn shift_on_grid(&mut self, by: &Offset) {
+        for (axis, distance) in by.parts().filter(|_| self.machine.grid.is_some()) {
+            let coordinate = self.code.register(Register::Grid(axis as usize));
+            self.code.emit(coordinate.increase(Value::index(distance.into())));
         }
     }
 

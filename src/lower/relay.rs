@@ -14,7 +14,7 @@ const MAX_RELAYED: Threshold = Threshold::new(6, 1..=2);
 
 pub struct Relay<'a> {
     body: &'a Assignment,
-    stride: &'a Offset,
+    pub stride: &'a Offset,
     /// The cells that a trip reads or overwrites, and that the trip before wrote.
     cells: Vec<Offset>,
 }
@@ -26,10 +26,9 @@ impl Lowerer<'_> {
         else {
             return None;
         };
-        // A drawing, a debugger and a count all need each store.
-        let needs_stores =
-            self.settings.dumps_memory || self.settings.has_lines || self.scope.counts_cells;
-        if !self.optimises() || needs_stores || self.memory.is_sparse() {
+        // A debugger and a count need each cell to be loaded and stored where the source does.
+        let is_watched = self.settings.has_lines || self.scope.counts_cells;
+        if !self.optimises() || is_watched || self.memory.is_sparse() {
             return None;
         }
         let mut cells = Vec::new();
@@ -52,13 +51,19 @@ impl Lowerer<'_> {
         }
         build(self);
         for (cell, var) in std::mem::take(&mut self.scope.relayed) {
-            if relay.body.writes(&cell) {
+            if self.leaves_store_out(relay.body, &cell) {
                 self.store(&cell, var.get());
             }
         }
     }
 
-    pub(super) fn relay_trip(&mut self, Relay { body, stride, cells }: &Relay) {
+    /// A drawing may be made between any two trips.
+    fn leaves_store_out(&self, body: &Assignment, relayed: &Offset) -> bool {
+        body.writes(relayed) && !self.settings.dumps_memory
+    }
+
+    /// A trip, up to its move.
+    pub(super) fn relay_work(&mut self, Relay { body, stride, cells }: &Relay) {
         self.forget_statement();
         self.code.draft.size += body.weight();
         let mut handed_on = Vec::new();
@@ -73,12 +78,11 @@ impl Lowerer<'_> {
         self.assign(&rest);
         for ((written, value), (cell, var)) in handed_on.into_iter().zip(self.scope.relayed.clone())
         {
-            if !body.writes(&cell) {
+            if !self.leaves_store_out(body, &cell) {
                 self.store(written, value.get());
             }
             self.code.emit(var.set(value.get()));
         }
-        self.shift(stride);
         self.forget_statement();
     }
 }

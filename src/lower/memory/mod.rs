@@ -45,6 +45,15 @@ pub trait Memory {
 
     fn shift(&mut self, code: &mut Emitter, by: &Offset);
 
+    /// If moves have to be checked, how many sites the pointer can go in this straight line before one fails.
+    fn room(&self, _: &Emitter, _: &Offset) -> Option<Value> {
+        None
+    }
+
+    fn shift_within_room(&mut self, code: &mut Emitter, by: &Offset) {
+        self.shift(code, by);
+    }
+
     fn turn(&mut self, code: &mut Emitter, by: Axis) {
         code.emit(code.register(Register::Axis).increase(Value::index(by.into())));
     }
@@ -154,10 +163,11 @@ fn strides(code: &Emitter, distances: impl Iterator<Item = (usize, i32)>) -> Val
 
 /// Whether the site at a distance from the pointer on a window's axis is past its far or its near end.
 fn is_past_end(code: &Emitter, axis: usize, is_far_end: bool, distance: Value) -> Value {
-    let at = code.register(Register::At(axis)).get().plus(distance);
-    match is_far_end {
-        true => at.compare(Comparison::AtLeast, code.register(Register::Extent(axis)).get()),
-        false => at.is(Comparison::Less, 0),
+    let (at, extent) = (code.register(Register::At(axis)), code.register(Register::Extent(axis)));
+    match (is_far_end, distance) {
+        (true, distance) => at.get().plus(distance).compare(Comparison::AtLeast, extent.get()),
+        (false, Value::Constant(_, bits)) => at.get().is(Comparison::Less, bits.wrapping_neg()),
+        (false, distance) => at.get().plus(distance).is(Comparison::Less, 0),
     }
 }
 

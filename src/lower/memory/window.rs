@@ -157,6 +157,30 @@ impl Memory for Window<'_> {
         self.go(code, distances.map(motion).collect());
     }
 
+    /// Outside a zone, any statement may move the window.
+    fn room(&self, code: &Emitter, by: &Offset) -> Option<Value> {
+        self.margins.as_ref()?;
+        let (axis, distance) = self.layout.distances(by).enumerate().find(|part| part.1 != 0)?;
+        let ([low, high], at) = (self.sides()[axis], code.register(Register::At(axis)).get());
+        let last =
+            code.register(Register::Extent(axis)).get().plus(Value::index((-1 - high).into()));
+        Some(match distance > 0 {
+            true => last.binary(Operator::Sub, at),
+            false => at.plus(Value::index(low.into())),
+        })
+    }
+
+    fn shift_within_room(&mut self, code: &mut Emitter, by: &Offset) {
+        if self.margins.is_none() {
+            return self.shift(code, by);
+        }
+        let cells = self.across_rows(code, by).plus(Value::index(self.layout.along_row(by)));
+        code.emit(POINTER.set(POINTER.get().advanced(cells)));
+        for (axis, distance) in self.layout.distances(by).enumerate().filter(|part| part.1 != 0) {
+            code.emit(code.register(Register::At(axis)).increase(Value::index(distance.into())));
+        }
+    }
+
     fn enter(&mut self, code: &mut Emitter) {
         code.named("ENTER", |code| code.relocate(runtime::WINDOW_ENTER.call([POINTER.get()])));
     }

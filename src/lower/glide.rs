@@ -1,0 +1,157 @@
+//! Walks that count down to the nearest edge, and check nothing else on the way.
+//!
+//! A walk in a window or on a grid would test for the edges at every step. A *glide* works out how far off the
+//! nearest is, and runs trips that have no checks for that distance. Then comes one trip as written, and so on.
+//!
+//! Sound because every trip moves by the same stride, so its checks fail only past a distance that is known
+//! beforehand; and nothing but a move can make a window give up a site.
+
+use super::Lowerer;
+use super::control::ODDS_OF_ENDING;
+use crate::form::runtime::Register;
+use crate::form::{Comparison, Op, Operator, Value, join};
+use crate::ir::{Atom, Axis, Block, Counts, Expr, Extent, Kind, Loop, Offset, Stmt};
+use crate::options::OptLevel;
+use crate::source::Pos;
+use crate::tuning::Threshold;
+
+const USUALLY: u8 = 98;
+const MAX_SIZE: Threshold = Threshold::new(96, 0..=12);
+/// A walk that was seen this often, and made fewer trips than this, would not repay the sum.
+const MIN_SAMPLES: u32 = 200;
+const MIN_MEAN_TRIPS: Threshold = Threshold::new(4, 0..=1);
+
+pub struct Glide {
+    /// The loop without its checks, and its body without the move.
+    unchecked: Loop,
+    work: Block,
+    axis: Axis,
+    stride: i32,
+    /// What must be on the grid for a trip to need no checks.
+    steps: Extent,
+}
+
+impl Lowerer<'_> {
+    pub(super) fn as_glide(&self, repeat: &Loop) -> Option<Glide> {
+        let (step @ Stmt { kind: Kind::Move(by), .. }, work) = repeat.body.stmts().split_last()?
+        else {
+            return None;
+        };
+        let (axis, stride) = by.as_straight()?;
+        let Counts { entered, runs, .. } = repeat.body.counts().get();
+        let is_short = entered >= MIN_SAMPLES && ((runs / entered) as usize) < MIN_MEAN_TRIPS.get();
+        let has_edge = self.machine.grid.is_some() || self.memory.room(&self.code, by).is_some();
+        let is_wanted = self.settings.level == OptLevel::Full
+            && !self.settings.has_lines
+            && !self.has_counted_stores(repeat);
+        if !is_wanted || !has_edge || is_short || work.iter().any(Stmt::moves) {
+            return None;
+        }
+        let mut steps = Extent::around(by);
+        let work = Block::new(self.without_checks(work, &mut steps));
+        let body = repeat.body.with([work.stmts(), std::slice::from_ref(step)].concat());
+        let is_small = !work.effects().has_loops && work.effects().size <= MAX_SIZE.get();
+        is_small.then(|| Glide { unchecked: repeat.with_body(body), work, axis, stride, steps })
+    }
+
+    /// The statements as they run where all of `steps`, which this extends, is on the grid.
+    fn without_checks(&self, stmts: &[Stmt], steps: &mut Extent) -> Vec<Stmt> {
+        let mut out = Vec::new();
+        for stmt in stmts {
+            match &stmt.kind {
+                Kind::Guard(guarded) => {
+                    for step in guarded {
+                        steps.include(&Offset::along(0, step.to[0]));
+                        steps.include(&Offset::along(1, step.to[1]));
+                    }
+                }
+                Kind::If(test, body) if test.atoms().all(|atom| matches!(atom, Atom::Room(..))) => {
+                    for atom in test.atoms() {
+                        if let Atom::Room(axis, distance) = *atom {
+                            steps.include(&Offset::along(axis, distance));
+                        }
+                    }
+                    if !test.replace(&|_| Some(Expr::constant(self.machine.ring, 1))).is_zero() {
+                        out.extend(self.without_checks(body.stmts(), steps));
+                    }
+                }
+                _ => out.push(stmt.clone()),
+            }
+        }
+        out
+    }
+
+    /// Emits the trips of `repeat`, whose first test has passed.
+    pub(super) fn glide(&mut self, repeat: &Loop, glide: &Glide, at: Pos) {
+        let rounds = self.nested(|this| {
+            this.unchecked_trips(glide);
+            let trip = this.trip(repeat, None, at);
+            this.code.emit_all(trip);
+            let ends = this.continues(repeat).negated();
+            this.code.emit(Op::when(ends, vec![Op::Break]));
+        });
+        self.code.emit(Op::Forever(rounds));
+    }
+
+    /// Breaks out if the loop ends in them.
+    fn unchecked_trips(&mut self, glide: &Glide) {
+        let copies = self.copies_of(&glide.unchecked);
+        let cost = Value::index(-(copies as i64) * i64::from(glide.stride.abs()));
+        let room = self.room(glide);
+        let left = self.code.keep(room.plus(cost.clone()));
+        let has_room = left.get().is(Comparison::AtLeast, 0);
+
+        let (relay, by) =
+            (self.as_relay(&glide.unchecked), Offset::along(glide.axis, glide.stride));
+        let emit_trips = |this: &mut Self| {
+            let trips = this.nested(|this| {
+                for _ in 0..copies {
+                    match &relay {
+                        Some(relay) => this.relay_work(relay),
+                        None => this.body(&glide.work),
+                    }
+                    this.shift_on_grid(&by);
+                    this.memory.shift_within_room(&mut this.code, &by);
+                    let ends = this.continues(&glide.unchecked).negated();
+                    this.code.emit(Op::when(ends.odds(Some(ODDS_OF_ENDING)), vec![Op::Break]));
+                }
+                this.code.emit(left.set(left.get().plus(cost)));
+            });
+            this.code.emit(Op::DoWhile(trips, has_room.clone().odds(Some(USUALLY))));
+        };
+        let trips = self.nested(|this| {
+            match &relay {
+                Some(relay) => this.with_cells_relayed(relay, emit_trips),
+                None => emit_trips(this),
+            }
+            this.code.emit(Op::when(has_room.clone().odds(Some(USUALLY)), vec![Op::Break]));
+        });
+        self.code.emit(Op::when(has_room.odds(Some(USUALLY)), trips));
+    }
+
+    /// How many sites the pointer can go before any check could fail.
+    fn room(&mut self, Glide { axis, stride, steps, .. }: &Glide) -> Value {
+        let in_storage = self.memory.room(&self.code, &Offset::along(*axis, *stride));
+        let Some(side) = self.machine.grid else { return in_storage.unwrap_or(Value::index(0)) };
+        let at = self.code.register(Register::Grid(*axis as usize)).get();
+        let mut room = match *stride > 0 {
+            true => {
+                Value::index((side - 1 - steps.high.on(*axis)).into()).binary(Operator::Sub, at)
+            }
+            false => at.plus(Value::index(steps.low.on(*axis).into())),
+        };
+        if let Some(in_storage) = in_storage {
+            let [a, b] = [room, in_storage].map(|room| self.code.reusable(room));
+            room = a.clone().compare(Comparison::Less, b.clone()).select(a, b);
+        }
+        // The other edges come no nearer.
+        let others = steps.low.parts().chain(steps.high.parts());
+        let others =
+            others.filter(|(other, distance)| other != axis || (*distance > 0) != (*stride > 0));
+        let tests = others.map(|(axis, distance)| self.has_room(axis as usize, distance));
+        match join(Operator::And, tests) {
+            Some(is_clear) => is_clear.select(room, Value::index(0)),
+            None => room,
+        }
+    }
+}
