@@ -89,9 +89,10 @@ fn advance(from: Location, utf8: &[u8]) -> Location {
     })
 }
 
-/// Keeps control characters out of terminals and emitted comments.
+/// Keeps control characters, and those that reorder text, out of terminals and emitted comments.
 pub fn printable(text: &str) -> String {
-    text.replace(|c: char| c.is_control(), "\u{FFFD}")
+    let reorders = |c: char| matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+    text.replace(|c: char| c.is_control() || reorders(c), "\u{FFFD}")
 }
 
 #[cfg(test)]
