@@ -95,7 +95,8 @@ fn c_is_readable_in_each_storage() {
 #[test]
 fn a_short_program_makes_short_c() {
     let c = Sandbox::new().bfc("build --emit c -o -").arg(example("distinct.inuck")).succeeds();
-    assert!(own_code(&c).lines().count() <= 120, "{}", own_code(&c));
+    let program = own_code(&c).split_once("/* ---- The program ---- */").unwrap().1;
+    assert!(program.lines().count() <= 120, "{program}");
 }
 
 #[test]

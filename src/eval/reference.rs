@@ -10,6 +10,8 @@ use crate::source::Pos;
 
 /// Counting recurses through the tapes, so a runaway through levels must be given up in time.
 const MAX_TAPES: usize = 500;
+/// Each cell is filed under all of its coordinates, so the same goes for a runaway through axes.
+const MAX_AXES: usize = 100;
 
 pub enum Verdict {
     Ends(Outcome),
@@ -73,7 +75,7 @@ pub fn interpret(machine: Machine, tokens: &[Token], input: &[u8], max_steps: us
     // Brent's method: a run that cycles comes back to where it was at some power of two.
     let mut earlier = None;
     for step in 0..max_steps {
-        if state.tapes.len() > MAX_TAPES {
+        if state.tapes.len() > MAX_TAPES || state.tape().pointer.len() > MAX_AXES {
             break;
         }
         if earlier.as_ref().is_some_and(|(at, unread, then)| {

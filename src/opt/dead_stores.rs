@@ -125,6 +125,6 @@ mod tests {
 
     #[test]
     fn leaving_a_tape_reads_it() {
-        assert_eq!(ir_after("dead stores", "inuck", "+:."), "[0] = 1; leave; write [0]");
+        assert_eq!(ir_after("dead stores", "inuck", ">+:."), "[1] = 1; move 1; leave; write [0]");
     }
 }

@@ -82,7 +82,11 @@ mod tests {
     #[test]
     fn loops_into_a_child_or_the_parent_are_solved() {
         for source in [",[->;+:<]", ",[-:+;]", ",[:>;+:<;-]"] {
-            assert!(!ir_after("levels", "inuck", source).contains("while"), "{source}");
+            // The first tape is left off its origin, so that these are no records.
+            assert!(
+                !ir_after("levels", "inuck", &format!(">:>{source}")).contains("while"),
+                "{source}"
+            );
         }
     }
 

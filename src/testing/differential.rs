@@ -107,7 +107,7 @@ pub fn run(words: &[&Path], case: &Case) -> Output {
     loop {
         let mut command = assert_cmd::Command::new(words[0]);
         command.args(&words[1..]).env("ASAN_OPTIONS", "detect_leaks=0");
-        match command.write_stdin(&*case.input).timeout(Duration::from_secs(60)).output() {
+        match command.write_stdin(&*case.input).timeout(Duration::from_secs(20)).output() {
             // A child that another thread is starting may briefly hold the new file open for writing.
             Err(error) if error.kind() == std::io::ErrorKind::ExecutableFileBusy => {}
             output => return output.unwrap(),

@@ -19,7 +19,7 @@ pub fn programs() -> Vec<(Sandbox, String, &'static str, &'static str)> {
         ("hdbf", text("transpose.hdbf"), "", "ab\ncd\n", "ac\nbd\n"),
         ("hdbf", ",[-^]>+#".into(), "--debug --dump-memory", "\u{2}", "{(0,0,1)=1}\n"),
         ("inuck", ",[-^;]>+:.#".into(), "--debug", "\u{1}", "\u{1}{(0)=1}\n"),
-        ("hdbf", ",[^>V,]<+#".into(), "--debug", "ab", "{(-1,2)=1}\n"),
+        ("hdbf", ",[^>V,]<+#".into(), "--debug --eof zero", "ab", "{(-1,2)=1}\n"),
         ("b", ",>,#".into(), "--debug", "ab", "{(1)=98}\n"),
         ("inuck", text("distinct.inuck"), "", "abca", "***\n"),
         ("gf", text("cat.gf") + "+,+[s]", "", "line\n", "line\n"),

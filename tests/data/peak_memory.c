@@ -8,6 +8,8 @@
 int main(int count, char **words) {
     if (count < 2) return 2;
     if (fork() == 0) {
+        /* A test that gives up kills only this process's parent. */
+        alarm(20);
         execv(words[1], words + 1);
         _exit(127);
     }

@@ -7,7 +7,7 @@ use proptest::sample::select;
 use super::Piece::{self, *};
 use super::spell::Writer;
 use super::{Case, Place, cases_of, journey, options, place, transfer};
-use crate::options::{Dialect, Options};
+use crate::options::{Dialect, Eof, Options};
 
 /// How many times the loop of a sprawling program runs.
 const SPRAWL_TRIPS: usize = 20_000;
@@ -89,7 +89,8 @@ pub fn sprawling() -> impl Strategy<Value = Case> {
     };
     let anywhere = || prop_oneof![touch(), touch().prop_map(|touch| Visit(true, vec![touch]))];
     // Every byte of input is 1, which the optimiser cannot know.
-    let never = |work: Piece| Sequence(vec![Raw("[-],-"), Loop(0, vec![work, Raw("[-]")]), Add(1)]);
+    let never =
+        |work: Piece| Sequence(vec![Raw("[-]+,-"), Loop(0, vec![work, Raw("[-]")]), Add(1)]);
     let work = prop_oneof![
         1 => anywhere(),
         2 => anywhere().prop_map(never),
@@ -104,7 +105,7 @@ pub fn sprawling() -> impl Strategy<Value = Case> {
         let (dialect, text) = (Dialect::Inuck, String::new());
         let mut writer = Writer { dialect, turns_freely: true, changes_level: true, text };
         writer.pieces(&[once, vec![tour(work, onward), Raw(":.")]].concat());
-        let options = Options { eof: Some(crate::Eof::Zero), ..Options::new(dialect) };
+        let options = Options { eof: Some(Eof::Unchanged), ..Options::new(dialect) };
         Case { input: vec![1; SPRAWL_TRIPS], ..Case::plain(&writer.text, options) }
     })
 }
