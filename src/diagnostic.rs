@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 use serde_json::json;
 
 use crate::source::{Location, Pos, Source, printable};
@@ -20,6 +20,8 @@ struct Details {
     code: &'static str,
     message: String,
     spot: Option<Spot>,
+    /// Another place that explains it.
+    second_spot: Option<Spot>,
     /// Where the same thing occurs again.
     repeats: Vec<Location>,
     repeat_count: usize,
@@ -36,6 +38,38 @@ struct Spot {
     label: String,
 }
 
+impl Spot {
+    fn new(source: &Source, pos: Pos, label: String) -> Self {
+        let line = source.line_around(pos);
+        let (before, after) = source.text[line.clone()].split_at(pos.index() - line.start);
+        let before = match before.char_indices().nth_back(CONTEXT) {
+            Some((cut, _)) => format!("...{}", &before[cut..]),
+            None => before.to_owned(),
+        };
+        let after = match after.char_indices().nth(CONTEXT) {
+            Some((cut, _)) => format!("{}...", &after[..cut]),
+            None => after.to_owned(),
+        };
+        let [before, after] = [before, after].map(|text| printable(&text.replace('\t', " ")));
+        let (file, location) = (source.name.clone(), source.locate(pos));
+        Self { file, location, offset: before.len(), excerpt: before + &after, label }
+    }
+
+    fn snippet(&self, kind: AnnotationKind) -> Snippet<'_, Annotation<'_>> {
+        let Self { file, location, excerpt, offset, label } = self;
+        let width = excerpt[*offset..].chars().next().map_or(0, char::len_utf8);
+        let mark = kind.span(*offset..offset + width).label(label);
+        Snippet::source(excerpt).path(file).line_start(location.line as usize).annotation(mark)
+    }
+
+    /// The renderer counts columns in the excerpt, which may have lost the start of its line.
+    fn with_true_column(&self, rendered: &str) -> String {
+        let column = self.excerpt[..self.offset].chars().count() + 1;
+        let location = self.location;
+        rendered.replacen(&format!(":{}:{column}\n", location.line), &format!(":{location}\n"), 1)
+    }
+}
+
 impl Diagnostic {
     const REPEATS_LISTED: usize = 5;
 
@@ -45,6 +79,7 @@ impl Diagnostic {
             code,
             message: message.into(),
             spot: None,
+            second_spot: None,
             repeats: Vec::new(),
             repeat_count: 0,
             help: String::new(),
@@ -58,24 +93,12 @@ impl Diagnostic {
     }
 
     pub(crate) fn at(mut self, source: &Source, pos: Pos, label: impl Into<String>) -> Self {
-        let line = source.line_around(pos);
-        let (before, after) = source.text[line.clone()].split_at(pos.index() - line.start);
-        let before = match before.char_indices().nth_back(CONTEXT) {
-            Some((cut, _)) => format!("...{}", &before[cut..]),
-            None => before.to_owned(),
-        };
-        let after = match after.char_indices().nth(CONTEXT) {
-            Some((cut, _)) => format!("{}...", &after[..cut]),
-            None => after.to_owned(),
-        };
-        let [before, after] = [before, after].map(|text| printable(&text.replace('\t', " ")));
-        self.0.spot = Some(Spot {
-            file: source.name.clone(),
-            location: source.locate(pos),
-            offset: before.len(),
-            excerpt: before + &after,
-            label: label.into(),
-        });
+        self.0.spot = Some(Spot::new(source, pos, label.into()));
+        self
+    }
+
+    pub(crate) fn also_at(mut self, source: &Source, pos: Pos, label: impl Into<String>) -> Self {
+        self.0.second_spot = Some(Spot::new(source, pos, label.into()));
         self
     }
 
@@ -92,6 +115,12 @@ impl Diagnostic {
         self
     }
 
+    /// Puts a likelier cause before the help that it has.
+    pub(crate) fn help_first(mut self, help: &str) -> Self {
+        self.0.help = format!("{help}\notherwise, {}", self.0.help);
+        self
+    }
+
     /// One line that says what is wrong.
     pub fn message(&self) -> &str {
         &self.0.message
@@ -103,14 +132,13 @@ impl Diagnostic {
     }
 
     pub(crate) fn render(&self, renderer: &Renderer) -> String {
-        let Details { is_error, message, spot, help, .. } = &*self.0;
+        let Details { is_error, message, spot, second_spot, help, .. } = &*self.0;
         let level = if *is_error { Level::ERROR } else { Level::WARNING };
         let mut group = Group::with_title(level.primary_title(message));
-        if let Some(Spot { file, location, excerpt, offset, label }) = spot {
-            let width = excerpt[*offset..].chars().next().map_or(0, char::len_utf8);
-            let mark = AnnotationKind::Primary.span(*offset..offset + width).label(label);
-            let snippet = Snippet::source(excerpt).path(file).line_start(location.line as usize);
-            group = group.element(snippet.annotation(mark));
+        for (spot, kind) in
+            [(spot, AnnotationKind::Primary), (second_spot, AnnotationKind::Context)]
+        {
+            group = group.elements(spot.as_ref().map(|spot| spot.snippet(kind)));
         }
         if let Some(note) = self.repeats_note() {
             group = group.element(Level::NOTE.message(note));
@@ -119,10 +147,7 @@ impl Diagnostic {
             group = group.element(Level::HELP.message(help));
         }
         let text = renderer.render(&[group]);
-        let Some(Spot { location, excerpt, offset, .. }) = spot else { return text };
-        // The renderer counts columns in the excerpt, which may have lost the start of its line.
-        let column = excerpt[..*offset].chars().count() + 1;
-        text.replacen(&format!(":{}:{column}\n", location.line), &format!(":{location}\n"), 1)
+        spot.iter().chain(second_spot).fold(text, |text, spot| spot.with_true_column(&text))
     }
 
     fn repeats_note(&self) -> Option<String> {

@@ -43,7 +43,8 @@ mod tuning;
 pub use diagnostic::Diagnostic;
 pub use error::Error;
 pub use options::{
-    Backend, CellBits, Cpu, Dialect, Emit, Eof, OptLevel, Options, Semantics, Sevenits,
+    Backend, CellBits, Cpu, Dialect, Emit, Eof, Io, OptLevel, Options, Overflow, Semantics,
+    Sevenits,
 };
 pub use pipeline::{Compiled, compile};
 

@@ -7,6 +7,8 @@ pub const SOURCE_BYTES: usize = 128 << 20;
 
 /// Loops open at once.
 pub const NESTING: usize = 20_000;
+/// Leaves room in 32 bits for any displacement from the last cell.
+pub const TAPE_CELLS: u32 = 1 << 30;
 
 /// The stages recurse on nesting, and LLVM expects as much as a main thread has.
 const STACK_BYTES_PER_LEVEL: usize = 8 << 10;

@@ -75,6 +75,12 @@ impl Ring {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Input {
     Byte,
+    /// A byte, but CR LF is LF.
+    Text,
+    /// A code point of such text.
+    Utf8,
+    /// A decimal number. Other text is an error.
+    Number,
     /// A byte, after which everything through the next newline is dropped.
     FirstOfLine,
     /// A third of a byte.
@@ -87,6 +93,9 @@ pub enum Input {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Output {
     Byte,
+    Utf8,
+    /// In decimal, on a line of its own.
+    Number,
     /// A printable character as itself, any other value in decimal.
     CharacterOrNumber,
     /// A third of a byte.
@@ -94,16 +103,33 @@ pub enum Output {
     Digit,
 }
 
+/// Where the pointer can go. It starts on the first cell of whatever has one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Endless,
+    /// A walled square with this side.
+    Grid(i32),
+    /// So many cells between two walls.
+    Tape(i32),
+    /// So many cells, the first after the last.
+    Circle(i32),
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Machine {
     pub ring: Ring,
+    /// Whether a cell's range is that of two's complement, and not from 0 up.
+    pub is_signed: bool,
+    /// Whether it is an error for a command to take a cell out of that range.
+    pub traps_overflow: bool,
     /// The value that ends a loop.
     pub stop: u64,
-    /// The side of the square that the pointer must stay in, if there is one.
-    pub grid: Option<i32>,
+    pub shape: Shape,
     pub input: Input,
     /// What the end of input reads as; `None` leaves the cell alone. Sevenit readers split it in three.
     pub at_end: Option<i64>,
+    /// Whether a terminal is to deliver keys at once and without echo.
+    pub has_raw_input: bool,
     pub output: Output,
     /// Whether a normal exit writes a newline.
     pub final_newline: bool,
@@ -113,13 +139,56 @@ impl Machine {
     /// Brainfuck's machine, which the other dialects vary.
     pub const CLASSIC: Machine = Machine {
         ring: Ring::Bits(8),
+        is_signed: false,
+        traps_overflow: false,
         stop: 0,
-        grid: None,
+        shape: Shape::Endless,
         input: Input::Byte,
         at_end: Some(0),
+        has_raw_input: false,
         output: Output::Byte,
         final_newline: false,
     };
+
+    /// How many cells lie between the walls on each axis, if there are walls.
+    pub fn walls(&self) -> Option<i32> {
+        match self.shape {
+            Shape::Grid(side) | Shape::Tape(side) => Some(side),
+            Shape::Endless | Shape::Circle(_) => None,
+        }
+    }
+
+    pub fn circumference(&self) -> Option<i32> {
+        if let Shape::Circle(length) = self.shape { Some(length) } else { None }
+    }
+
+    /// The move that ends where this one does, and goes at most half way round a circle.
+    pub fn shortest_way(&self, distance: i32) -> i32 {
+        let Some(length) = self.circumference() else { return distance };
+        let forward = distance.rem_euclid(length);
+        if forward > length / 2 { forward - length } else { forward }
+    }
+
+    /// Whether some commands can stop the program with an error that names them.
+    pub fn has_faulting_commands(&self) -> bool {
+        self.walls().is_some() || self.traps_overflow
+    }
+
+    /// The number that a cell's bits stand for.
+    pub fn number(&self, value: u64) -> i128 {
+        if self.is_signed { self.ring.signed(value).into() } else { value.into() }
+    }
+
+    /// The cells that hold the least and the greatest number.
+    pub fn extremes(&self) -> [u64; 2] {
+        let max = self.ring.max();
+        if self.is_signed { [max / 2 + 1, max / 2] } else { [0, max] }
+    }
+
+    pub fn overflow_message(&self) -> String {
+        let [least, greatest] = self.extremes().map(|value| self.number(value));
+        format!("this command takes its cell out of the range from {least} to {greatest}")
+    }
 
     /// Appends what writing `value` sends: bytes, or for [`Output::Sevenit`] a sevenit yet to be packed.
     pub fn show(&self, value: u64, sent: &mut Vec<u8>) {
@@ -127,10 +196,23 @@ impl Machine {
             Output::CharacterOrNumber if !(32..=126).contains(&value) => {
                 sent.extend(self.ring.signed(value).to_string().bytes());
             }
+            Output::Utf8 => {
+                let character = u32::try_from(value).ok().and_then(char::from_u32);
+                sent.extend(character.unwrap_or(char::REPLACEMENT_CHARACTER).to_string().bytes());
+            }
+            Output::Number => sent.extend(format!("{}\n", self.number(value)).bytes()),
             Output::Digit => sent.push(b'0' + value as u8),
             _ => sent.push(value as u8),
         }
     }
+}
+
+/// A run-time error of the program's own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault<Place> {
+    OffEdge(Place),
+    Overflow(Place),
+    NotANumber,
 }
 
 #[cfg(test)]

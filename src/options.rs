@@ -16,7 +16,7 @@ pub enum Dialect {
     Geofuck,
     /// brainfog (.fog .brainfog)
     Brainfog,
-    /// Brainfuck (.b .bf)
+    /// Brainfuck (.b .bf .brainfuck)
     Brainfuck,
 }
 
@@ -46,6 +46,20 @@ pub struct Options {
     pub sevenits: Sevenits,
     /// Makes `?` and `#` commands.
     pub debug_commands: bool,
+    /// The cells of a tape with ends; by default it has none.
+    pub tape: Option<u32>,
+    /// Joins the ends of that tape.
+    pub wrap_tape: bool,
+    /// What happens when a cell leaves its range; by default it wraps.
+    pub overflow: Option<Overflow>,
+    /// What reads and writes transfer; by default bytes.
+    pub io: Option<Io>,
+    /// Ends the source at its first `!`, and makes the rest the first input.
+    pub inline_input: bool,
+    /// Has a terminal deliver keys at once and without echo.
+    pub raw_input: bool,
+    /// The WHATWG label of the source's encoding; by default it is worked out.
+    pub encoding: Option<String>,
     /// The bytes of storage past which the program stops.
     pub max_memory: u64,
     /// Whether results of running the program at build time may go into the executable.
@@ -85,6 +99,13 @@ impl Options {
             allow_nesting: false,
             sevenits: Sevenits::Bytes,
             debug_commands: false,
+            tape: None,
+            wrap_tape: false,
+            overflow: None,
+            io: None,
+            inline_input: false,
+            raw_input: false,
+            encoding: None,
             max_memory: 4 << 30,
             precompute: true,
             profile_input: None,
@@ -147,7 +168,7 @@ pub enum OptLevel {
     #[value(name = "1")]
     Basic,
     /// Every pass, with precomputation and a profile
-    #[value(name = "2")]
+    #[value(name = "2", alias = "3")]
     Full,
 }
 
@@ -171,11 +192,37 @@ pub enum CellBits {
 #[non_exhaustive]
 pub enum Eof {
     /// Store 0
+    #[value(alias = "0")]
     Zero,
     /// Store -1
+    #[value(alias = "-1")]
     MinusOne,
     /// Leave the cell as it is
     Unchanged,
+}
+
+/// What happens when a command takes a cell out of its range.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum Overflow {
+    /// Go on from the other end of the range
+    Wrap,
+    /// Stop with an error that names the command
+    Error,
+}
+
+/// What reads and writes transfer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum Io {
+    /// Bytes
+    Bytes,
+    /// Bytes, but CR LF reads as LF
+    Text,
+    /// As `text`, with a code point in each cell
+    Utf8,
+    /// Decimal numbers
+    Numbers,
 }
 
 /// Which to follow where a dialect's description and its author's interpreter disagree.

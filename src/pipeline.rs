@@ -7,7 +7,7 @@ use crate::ir::{self, Detail, Inspection, Kind, Offset, Program, Repeats};
 use crate::machine::Machine;
 use crate::opt::rehearse::Rehearsal;
 use crate::options::{Emit, OptLevel, Options};
-use crate::source::{Pos, Source};
+use crate::source::{Pos, Source, encoding_named, printable};
 use crate::stopwatch::timed;
 use crate::toolchain::Plan;
 use crate::{limits, lint, lower, opt, storage};
@@ -80,22 +80,36 @@ struct Analysis {
     warnings: Vec<Diagnostic>,
 }
 
-fn analyse(bytes: &[u8], options: &Options) -> Result<Analysis, Error> {
+/// A program as it is written.
+pub struct Parsed {
+    pub source: Source,
+    pub tokens: Vec<Token>,
+    pub machine: Machine,
+    warnings: Vec<Diagnostic>,
+}
+
+pub fn parse(bytes: &[u8], options: &Options) -> Result<Parsed, Error> {
     let language = options.dialect.language();
-    if !language.has_binary_cells(options) && (options.cell_bits.is_some() || options.eof.is_some())
+    language.vet(options)?;
+    if let Some(label) = options.encoding.as_deref().filter(|label| encoding_named(label).is_none())
     {
-        let message = format!("`--cell-bits` and `--eof` do not apply to {}", language.name);
-        return Err(Error::options(message, "its cells always hold 0 to 6"));
+        let help = "use a WHATWG label, such as shift_jis, gbk, big5, euc-kr or utf-16le";
+        return Err(Error::options(format!("`{}` is not an encoding", printable(label)), help));
     }
     if bytes.len() > limits::SOURCE_BYTES {
         let error = Diagnostic::error("size-limit", format!("`{}` is too large", options.name));
         let help = format!("the limit is {} MiB of source", limits::SOURCE_BYTES >> 20);
         return Err(Error::Program(error.help(help)));
     }
-    let source = Source::new(&options.name, bytes);
-    let mut warnings = Vec::new();
-    let tokens = dialect::parse(&source, options, &mut warnings).map_err(Error::Program)?;
-    let machine = language.machine(options);
+    let source = Source::read(bytes, options);
+    let mut warnings = lint::idle_flags(options);
+    let tokens = dialect::parse(&source, options, &mut warnings)
+        .map_err(|error| Error::Program(lint::explain(error, &source, options)))?;
+    Ok(Parsed { source, tokens, machine: language.machine(options), warnings })
+}
+
+fn analyse(bytes: &[u8], options: &Options) -> Result<Analysis, Error> {
+    let Parsed { source, tokens, machine, mut warnings } = parse(bytes, options)?;
     let normalised = |repeats: Repeats| {
         let program = ir::translate(machine, &tokens, Detail::Runs, &repeats);
         opt::apply(opt::NORMALISE, program, OptLevel::Basic)
@@ -112,7 +126,7 @@ fn analyse(bytes: &[u8], options: &Options) -> Result<Analysis, Error> {
 
 /// Whether the executable names places in the source, so that equal loops cannot be one.
 pub fn needs_positions(machine: &Machine, options: &Options) -> bool {
-    machine.grid.is_some() || options.debug_info || options.trace
+    machine.has_faulting_commands() || options.debug_info || options.trace
 }
 
 /// Quoting needs positions, and nobody reads the C of a very large program.
@@ -129,7 +143,7 @@ fn optimise(
 ) -> Program {
     let (machine, level) = (normalised.machine, options.level());
     // A dump must show memory as the source left it, even after an error in the middle of a loop.
-    let may_fail_mid_loop = options.dump_memory && machine.grid.is_some();
+    let may_fail_mid_loop = options.dump_memory && machine.has_faulting_commands();
     let is_literal = level == OptLevel::None || options.trace || may_fail_mid_loop;
     let mut program = normalised;
     if is_literal || options.dump_memory {
@@ -158,14 +172,17 @@ fn optimise(
     if !options.dump_memory {
         program = opt::apply(opt::UNOBSERVED, program, level);
     }
+    program = opt::apply(opt::LAST, program, level);
     if !options.debug_info && !quotes_source(source, options) {
         program = opt::apply(opt::SHARE, program, level);
     }
     if level == OptLevel::Full {
         let max_memory = options.precompute.then_some(options.max_memory);
-        timed("rehearse", || {
-            Rehearsal::new(options.profile_input.as_deref(), max_memory).run(&mut program)
-        });
+        let input = match (&source.inline_input[..], options.profile_input.as_deref()) {
+            ([], None) => None,
+            (inline, typical) => Some([inline, typical.unwrap_or_default()].concat()),
+        };
+        timed("rehearse", || Rehearsal::new(input.as_deref(), max_memory).run(&mut program));
     }
     program
 }

@@ -53,7 +53,7 @@ fn bad_usage_exits_with_2() {
         "",
         "build",
         "build program.fog -e 5",
-        "build program.fog -O3",
+        "build program.fog -O4",
         "build program.fog --max-memory lots",
         "build program.fog --target ../x",
     ] {

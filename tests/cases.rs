@@ -44,7 +44,10 @@ fn check(case: &Case, flags: &str) {
 }
 
 fn check_all(flags: &str) {
-    let cases: Vec<Case> = serde_json::from_str(include_str!("data/cases.json")).unwrap();
+    let files = [include_str!("data/cases.json"), include_str!("data/conventions.json")];
+    let cases = Vec::from_iter(
+        files.iter().flat_map(|file| serde_json::from_str::<Vec<Case>>(file).unwrap()),
+    );
     assert!(!cases.is_empty());
     for (case, backend) in
         cases.iter().flat_map(|case| BACKENDS.iter().map(move |backend| (case, backend)))

@@ -41,15 +41,54 @@ fn every_diagnostic_reads_well() {
         ("gf", ",(.-)s", ""),
         ("inuck", "The values have every vice; seven moves over five.\n+[>+<]", ""),
     ];
+    insta::assert_snapshot!(messages(sources));
+}
+
+#[test]
+fn every_silent_misreading_is_pointed_out() {
+    let sources: [(&str, &[u8], &str); 17] = [
+        ("hdbf", b"++++++++[>++++++++<-] \x83\x5E\x83\x58\x83\x4E\n>+.", ""),
+        ("b", b"+ \x83\x52\x83\x73\x81\x5B\x82\xB5\x82\xDC\x82\xB7\n.", ""),
+        ("b", b"+ \xB3\x5C\xA6\x68\xA4\x48\xA4\x5D\xAC\x4F\xB3\x6F\xBC\xCB\xAA\xBA\n.", ""),
+        ("gf", b"\xA1\xEC news\n+.", ""),
+        ("gf", b"\xA1\xD7 \xBE\xC8\xB3\xE7\xC7\xCF\xBC\xBC\xBF\xE4 ne\n+.", ""),
+        ("b", b"++++[&gt;++&lt;-]&gt;.", ""),
+        ("b", "+++[>++<–]>…".as_bytes(), ""),
+        ("hdbf", b"+^>v.", ""),
+        ("inuck", b"+^>V.", ""),
+        ("gf", b"+eNe.", ""),
+        ("b", b"// Prints A, then stops.\n+.", ""),
+        ("b", b",[.,]!some input", ""),
+        ("b", b",[.,]!a]", ""),
+        ("b", b"+.", "--semantics original --allow-nesting"),
+        ("fog", b"5", "--debug"),
+        ("b", b">><<<", "--tape 9"),
+        ("b", b"+[\n  >+[\n    >[\n      -\n  ]\n  <-\n]", ""),
+    ];
+    insta::assert_snapshot!(messages(sources));
+}
+
+#[test]
+fn text_in_an_east_asian_encoding_is_no_concern_unless_it_hides_a_command() {
     let sandbox = Sandbox::new();
-    let message = |(extension, source, flags): (&str, &str, &str)| {
+    sandbox
+        .write("safe.b", b"+ \x83\x5E\x83\x58\x83\x4E\n.")
+        .write("dead.hdbf", b"[ \x83\x5E\x83\x58\x83\x4E ]+.");
+    sandbox.write("latin.hdbf", b"+ d\xE9j\xE0^>.");
+    sandbox.bfc("check --deny-warnings safe.b dead.hdbf latin.hdbf").succeeds();
+}
+
+/// What `bfc check` says of each extension, source and flags.
+fn messages<S: AsRef<[u8]>, const N: usize>(sources: [(&str, S, &str); N]) -> String {
+    let sandbox = Sandbox::new();
+    let message = |(extension, source, flags): (&str, S, &str)| {
         sandbox.write(format!("program.{extension}"), source);
         String::from_utf8(
             sandbox.bfc(&format!("check program.{extension} {flags}")).output().unwrap().stderr,
         )
         .unwrap()
     };
-    insta::assert_snapshot!(sources.map(message).join("\n"));
+    sources.map(message).join("\n")
 }
 
 #[test]
@@ -85,6 +124,13 @@ fn idioms_and_doubts_are_passed_over() {
         ("gf", ",[s]"),
         ("gf", "{.}(+.)+(-),(.[-])"),
         ("b", "#!/usr/bin/env -S bfc run []\n"),
+        ("b", ",[],[[-]+[]]"),
+        ("b", "[Prints A, then stops. ++&gt;++ – see!] ,[.,] and so — on"),
+        ("b", ", Hello World! ."),
+        ("b", "+. ! nothing is read"),
+        ("b", ", print x .\nnext."),
+        ("hdbf", "very vivid + v +"),
+        ("gf", "§ eeNe, and so on.\nee nn."),
     ];
     for (extension, source) in quiet {
         assert_eq!(found(extension, source), [""; 0], "{source}");

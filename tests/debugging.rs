@@ -37,6 +37,17 @@ fn memory_is_drawn_to_suit_its_shape() {
 }
 
 #[test]
+fn a_cell_is_shown_in_the_range_of_its_dialect() {
+    let source = "-".repeat(56);
+    for (extension, shown) in
+        [("b", "[200]"), ("hdbf", "[200]"), ("inuck", "[-56]"), ("gf", "[-56]")]
+    {
+        assert!(report(extension, &source, "--dump-memory", 0).contains(shown), "{extension}");
+    }
+    assert!(report("b", "-", "--dump-memory --cell-bits 64", 0).contains("[18446744073709551615]"));
+}
+
+#[test]
 fn a_dump_copes_with_runaways_and_depth() {
     let sandbox = Sandbox::new();
     for source in ["+[>+]", "+[^>+]", "+[;+]"] {

@@ -6,6 +6,7 @@ mod contenders;
 #[path = "../../tests/common/corpus.rs"]
 mod corpus;
 mod generated;
+mod machines;
 mod measure;
 mod sets;
 mod storage;
@@ -23,7 +24,7 @@ pub struct Settings {
         long,
         value_enum,
         value_delimiter = ',',
-        default_value = "generated,line,large,space,shapes,faults,scaling"
+        default_value = "generated,line,large,space,shapes,faults,machines,scaling"
     )]
     sets: Vec<Set>,
     /// Only rows whose names contain this
@@ -60,6 +61,8 @@ enum Set {
     Shapes,
     /// Time and memory of programs that tempt the optimiser, over -O0
     Faults,
+    /// Run time on a tape with ends and with overflow errors
+    Machines,
     /// How costs grow with ten times the work
     Scaling,
 }
@@ -74,6 +77,7 @@ fn main() {
             Set::Space => sets::space(&settings),
             Set::Shapes => storage::shapes(&settings),
             Set::Faults => storage::faults(&settings),
+            Set::Machines => machines::measure(&settings),
             Set::Scaling => sets::scaling(&settings),
         }
     }

@@ -1,10 +1,10 @@
 #include "dump.h"
 #include "view.h"
 #include "../streams/ending.h"
-#include "../streams/number.h"
 #include "../support/state.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum { MOST_CELLS_LISTED = 200000, MOST_COORDINATES_SORTED = 4000000, LONGEST_GRID_SIDE = 64, DEEPEST_INDENT = 32 };
 
@@ -16,8 +16,17 @@ static void draw_text(const char *text) {
     bf_report_by_lines(text);
 }
 
-static int64_t value_of(const bf_listed_cell *cell) {
-    return bf_signed(cell->value, bf_cell_bytes);
+static void draw_padded(const char *text, int spaces) {
+    while (spaces-- > 0) draw_text(" ");
+    draw_text(text);
+}
+
+static int digits_of(const bf_listed_cell *cell) {
+    return (int)strlen(bf_cell_text((char[BF_DECIMAL_BYTES]){0}, cell->value));
+}
+
+static void draw_value(const bf_listed_cell *cell, int width) {
+    draw_padded(bf_cell_text((char[BF_DECIMAL_BYTES]){0}, cell->value), width - digits_of(cell));
 }
 
 static int compare_cells(const void *a, const void *b) {
@@ -74,7 +83,7 @@ static void draw_line_of_list(const bf_listed_cell *cell, size_t depth) {
     for (size_t i = 0; i <= depth && i <= DEEPEST_INDENT; i++) draw_text("  ");
     bf_write_point(draw_text, &cell->at);
     draw_text(" = ");
-    bf_write_number(draw_text, value_of(cell), 0);
+    draw_value(cell, 0);
     if (depth > DEEPEST_INDENT) {
         draw_text(", depth ");
         bf_write_number(draw_text, (int64_t)depth, 0);
@@ -158,7 +167,7 @@ static bool find_axes(grid_frame *frame) {
 static bool find_frame(grid_frame *frame) {
     if (!find_axes(frame)) return false;
     for (size_t i = 0; i < drawn_count; i++) {
-        widen_for(frame, value_of(&drawn[i]));
+        if (digits_of(&drawn[i]) > frame->digits) frame->digits = digits_of(&drawn[i]);
         for (int side = 0; side < frame->axis_count; side++) {
             int64_t at = bf_coordinate_on(&drawn[i].at, frame->axes[side]);
             if (i == 0 || at < frame->low[side]) frame->low[side] = at;
@@ -168,11 +177,6 @@ static bool find_frame(grid_frame *frame) {
         }
     }
     return true;
-}
-
-static void draw_padded(const char *text, int spaces) {
-    while (spaces-- > 0) draw_text(" ");
-    draw_text(text);
 }
 
 static void draw_row(const grid_frame *frame, int64_t y) {
@@ -186,7 +190,7 @@ static void draw_row(const grid_frame *frame, int64_t y) {
     for (int64_t x = 0; x <= frame->high[0] - frame->low[0]; x++) {
         bool is_marked = row[x] && is_pointer(row[x]);
         draw_text(is_marked ? "[" : " ");
-        if (row[x]) bf_write_number(draw_text, value_of(row[x]), frame->digits);
+        if (row[x]) draw_value(row[x], frame->digits);
         else draw_padded(".", frame->digits - 1);
         draw_text(is_marked ? "]" : x < frame->high[0] - frame->low[0] ? " " : "");
     }

@@ -17,12 +17,6 @@ static void write_position(bf_writer *write_text) {
     free(pointer.at.parts);
 }
 
-static void write_pointer_cell(bf_writer *write_text, const char *equals, int64_t value) {
-    write_position(write_text);
-    write_text(equals);
-    bf_write_number(write_text, bf_signed((uint64_t)value, bf_cell_bytes), 0);
-}
-
 BF_API void bf_show_position(void) {
     put_text("[");
     write_position(put_text);
@@ -31,7 +25,9 @@ BF_API void bf_show_position(void) {
 
 BF_API void bf_show_cell(int64_t value) {
     put_text("{");
-    write_pointer_cell(put_text, "=", value);
+    write_position(put_text);
+    put_text("=");
+    put_text(bf_decimal((char[BF_DECIMAL_BYTES]){0}, (uint64_t)value, bf_cell_bytes));
     put_text("}\n");
 }
 
@@ -45,7 +41,9 @@ BF_API void bf_trace(int64_t line, int64_t column, int64_t command, int64_t valu
     bf_write_number(bf_report_by_lines, line, 0);
     trace_unless_zero(":", column);
     bf_report_by_lines((const char[]){' ', (char)command, ' ', '\0'});
-    write_pointer_cell(bf_report_by_lines, " = ", value);
+    write_position(bf_report_by_lines);
+    bf_report_by_lines(" = ");
+    bf_report_by_lines(bf_cell_text((char[BF_DECIMAL_BYTES]){0}, (uint64_t)value));
     trace_unless_zero(", axis ", bf_registers[BF_AXIS]);
     trace_unless_zero(", level ", bf_level);
     bf_report_by_lines("\n");

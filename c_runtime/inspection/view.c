@@ -2,9 +2,19 @@
 #include "../support/state.h"
 
 BF_API const bf_view *bf_current_view = NULL;
+BF_API int64_t bf_view_circumference = 0;
 
+static size_t shown_sign_bytes;
 static const void *looked_from;
 static const int32_t *looked_along;
+
+BF_API void bf_view_signed(void) {
+    shown_sign_bytes = bf_cell_bytes;
+}
+
+BF_API const char *bf_cell_text(char text[BF_DECIMAL_BYTES], uint64_t value) {
+    return bf_decimal(text, value, shown_sign_bytes);
+}
 
 BF_API void bf_look_at(void *pointer, const void *step) {
     looked_from = pointer;
@@ -24,6 +34,11 @@ BF_API bf_listed_cell bf_pointer_cell(void) {
     cell.tape = bf_current_view->find_pointer(looked_from, &cell.at);
     if (looked_along) add_step(&cell.at, looked_along, bf_registers[BF_AXIS]);
     bf_tidy(&cell.at);
+    const int64_t along = bf_coordinate_on(&cell.at, 0);
+    if (bf_view_circumference > 0 && (along < 0 || along >= bf_view_circumference)) {
+        bf_add_coordinate(&cell.at, 0, along < 0 ? bf_view_circumference : -bf_view_circumference);
+        bf_tidy(&cell.at);
+    }
     return cell;
 }
 

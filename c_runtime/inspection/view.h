@@ -3,6 +3,7 @@
 #define BF_VIEW_H
 
 #include "coordinates.h"
+#include "../streams/number.h"
 
 /* Tapes are only compared. A cell may be listed in parts: once with its value, and once with its tape. */
 typedef struct {
@@ -26,6 +27,12 @@ typedef struct {
 } bf_view;
 
 BF_EXTERN const bf_view *bf_current_view;
+/* 0 unless axis 0 is a circle. */
+BF_EXTERN int64_t bf_view_circumference;
+
+/* Has cells be shown as signed numbers. */
+BF_API void bf_view_signed(void);
+BF_API const char *bf_cell_text(char text[BF_DECIMAL_BYTES], uint64_t value);
 
 /* Says where the source has its pointer, until `bf_look_away`: a step, as in space.h, from the program's. */
 BF_API void bf_look_at(void *pointer, const void *step);

@@ -6,6 +6,7 @@
 
 BF_API void (*volatile bf_last_words)(void) = NULL;
 BF_API void (*volatile bf_give_back_input)(void) = NULL;
+BF_API void (*volatile bf_restore_terminal)(void) = NULL;
 
 static bf_shared is_ending;
 
@@ -13,6 +14,7 @@ static void let_go(void) {
     is_ending = true;
     if (bf_give_back_input) bf_give_back_input();
     bf_give_back_input = NULL;
+    if (bf_restore_terminal) bf_restore_terminal();
     bf_die_if_asked();
 }
 

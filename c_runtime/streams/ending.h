@@ -9,6 +9,7 @@
 BF_EXTERN void (*volatile bf_last_words)(void);
 /* Called at every end, if set. */
 BF_EXTERN void (*volatile bf_give_back_input)(void);
+BF_EXTERN void (*volatile bf_restore_terminal)(void);
 
 /* The normal end, after which `main` returns. */
 BF_API void bf_finish(void);

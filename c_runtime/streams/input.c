@@ -5,7 +5,8 @@
 #include "transfer.h"
 
 /* The unread bytes are the last `input_left` before `input_end`. */
-static unsigned char input_buffer[BF_THRESHOLD(1 << 16, 1, 9)], *input_end = input_buffer;
+static unsigned char input_buffer[BF_THRESHOLD(1 << 16, 1, 9)];
+static const unsigned char *input_end = input_buffer;
 static bf_shared input_left;
 static bool input_has_ended;
 
@@ -30,6 +31,15 @@ BF_API BF_NOINLINE int64_t bf_get(int64_t at_end) {
     const long left = input_left;
     input_left = (int)left - 1;
     return input_end[-left];
+}
+
+BF_API int bf_peek(void) {
+    return input_left > 0 || refill() ? input_end[-(long)input_left] : -1;
+}
+
+BF_API void bf_prepend_input(const void *bytes, int64_t count) {
+    input_end = (const unsigned char *)bytes + count;
+    input_left = (int)count;
 }
 
 BF_API int64_t bf_get_first_of_line(int64_t at_end) {

@@ -7,7 +7,13 @@
 /* The next byte, or at_end. */
 BF_API int64_t bf_get(int64_t at_end);
 
-/* The same, after which everything through the next newline is dropped. */
+/* The byte that is next, which stays so; or -1. */
+BF_API int bf_peek(void);
+
+/* Has these bytes come first. Nothing may have been read yet. */
+BF_API void bf_prepend_input(const void *bytes, int64_t count);
+
+/* As bf_get, after which everything through the next newline is dropped. */
 BF_API int64_t bf_get_first_of_line(int64_t at_end);
 
 #endif

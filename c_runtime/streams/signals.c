@@ -42,14 +42,22 @@ static void on_request(int number) {
     errno = error;
 }
 
+BF_API void bf_catch_signal(int number, void (*handler)(int)) {
+    struct sigaction inherited;
+    if (sigaction(number, NULL, &inherited) == 0 && inherited.sa_handler != SIG_IGN) handle_signal(number, handler, 0);
+}
+
+BF_API void bf_raise_as_by_default(int number) {
+    handle_signal(number, SIG_DFL, 0);
+    unblock_signal(number);
+    raise(number);
+}
+
 BF_API void bf_catch_requests_to_stop(void (*react)(void)) {
-    static const int requests[] = {SIGINT, SIGTERM, SIGHUP};
     react_to_request = react;
-    for (size_t i = 0; i < sizeof requests / sizeof *requests; i++) {
-        struct sigaction inherited;
-        if (sigaction(requests[i], NULL, &inherited) == 0 && inherited.sa_handler != SIG_IGN)
-            handle_signal(requests[i], on_request, 0);
-    }
+    bf_catch_signal(SIGINT, on_request);
+    bf_catch_signal(SIGTERM, on_request);
+    bf_catch_signal(SIGHUP, on_request);
 }
 
 BF_API int64_t bf_is_asked_to_stop(void) {
@@ -58,9 +66,7 @@ BF_API int64_t bf_is_asked_to_stop(void) {
 
 BF_API void bf_die_if_asked(void) {
     if (stop_signal == 0) return;
-    handle_signal(stop_signal, SIG_DFL, 0);
-    unblock_signal(stop_signal);
-    raise(stop_signal);
+    bf_raise_as_by_default(stop_signal);
     /* The first process of a container survives even that. */
     _Exit(128 + stop_signal);
 }

@@ -8,12 +8,16 @@
 #if BF_POSIX
 #include <signal.h>
 typedef volatile sig_atomic_t bf_shared;
+
+/* A signal that is ignored stays ignored. */
+BF_API void bf_catch_signal(int number, void (*handler)(int));
+BF_API void bf_raise_as_by_default(int number);
 #else
 typedef long bf_shared;
 #endif
 
 /* The first request calls `react` from its handler. From then on, a tick each second interrupts any call
- * that blocks. A signal that is ignored stays ignored. */
+ * that blocks. */
 BF_API void bf_catch_requests_to_stop(void (*react)(void));
 BF_API int64_t bf_is_asked_to_stop(void);
 

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::options::Dialect;
-use crate::options::{Backend, CellBits, Cpu, Emit, Eof, OptLevel, Options, Semantics, Sevenits};
+use super::language::{Language, dialect_parser};
+use crate::options::{Backend, Cpu, Dialect, Emit, OptLevel, Options};
 use crate::toolchain::Cc;
 
 const EXAMPLES: &str = "\
@@ -57,7 +57,7 @@ pub enum Command {
     #[command(after_help = "Example:\n  bfc check --deny-warnings examples/*.inuck")]
     Check(Check),
     /// Write a program that prints a text
-    #[command(after_help = "Example:\n  echo Hello | bfc text --dialect geofuck -o hello.gf")]
+    #[command(after_help = "Example:\n  echo Hello | bfc text -o hello.gf")]
     Text(Text),
     /// Write the C runtime as one file, to link with `--emit llvm` or `--emit asm`
     Runtime {
@@ -114,9 +114,9 @@ pub struct Check {
 pub struct Text {
     /// What the program is to print [default: standard input]
     pub text: Option<OsString>,
-    /// The language to write in
-    #[arg(long, value_enum)]
-    pub dialect: Dialect,
+    /// The language to write in [default: from the output's extension]
+    #[arg(long, value_parser = dialect_parser(), ignore_case = true)]
+    pub dialect: Option<Dialect>,
     /// Where to write the program
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     pub output: PathBuf,
@@ -142,32 +142,6 @@ pub struct Flags {
     pub debugging: Debugging,
     #[command(flatten)]
     pub messages: Messages,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Language")]
-pub struct Language {
-    /// The language [default: from the file's extension]
-    #[arg(long, value_enum)]
-    pub dialect: Option<Dialect>,
-    /// The width of a cell [default: the dialect's]
-    #[arg(long, value_enum, value_name = "BITS")]
-    cell_bits: Option<CellBits>,
-    /// What a read does at the end of input [default: the dialect's rule]
-    #[arg(long, value_enum, value_name = "RULE")]
-    eof: Option<Eof>,
-    /// Which reading of Geofuck or brainfog to follow [default: spec]
-    #[arg(long, value_enum)]
-    semantics: Option<Semantics>,
-    /// Let Geofuck's loops nest and span lines
-    #[arg(long)]
-    allow_nesting: bool,
-    /// How brainfog reads and writes sevenits
-    #[arg(long, value_enum, value_name = "FORM", default_value = "bytes")]
-    sevenits: Sevenits,
-    /// Make `?` write the position and `#` the cell
-    #[arg(short, long)]
-    debug: bool,
 }
 
 #[derive(Args)]
@@ -240,23 +214,6 @@ pub enum MessageFormat {
     Human,
     /// One object a line, on standard output
     Json,
-}
-
-impl Language {
-    pub fn options(&self, dialect: Dialect) -> Options {
-        let Self {
-            cell_bits, eof, semantics, allow_nesting, sevenits, debug: debug_commands, ..
-        } = *self;
-        Options {
-            cell_bits,
-            eof,
-            semantics,
-            allow_nesting,
-            sevenits,
-            debug_commands,
-            ..Options::new(dialect)
-        }
-    }
 }
 
 impl Flags {

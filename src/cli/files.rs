@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
-use super::STANDARD_STREAM;
-use super::arguments::Language;
+use super::language::Language;
+use super::{STANDARD_STREAM, mistakes};
 use crate::error::Error;
 use crate::limits;
 use crate::options::Dialect;
@@ -37,38 +37,56 @@ impl<'a> Input<'a> {
 
     /// Returns the source, and options that have its name and language.
     pub fn read(&self, language: &Language) -> Result<(Vec<u8>, Options), Error> {
-        let dialect = |path: &Path| {
-            language.dialect.or(Dialect::of_file(path)).ok_or_else(|| self.unknown_dialect())
+        let (path, source) = match self {
+            Input::File(path) => (*path, read_source(path, language)?),
+            Input::Code(code) => (Path::new(""), code.as_encoded_bytes().to_vec()),
         };
-        let (dialect, source) = match self {
-            Input::File(path) if path.is_dir() => {
-                return Err(Error::tool(
-                    format!("`{}` is a folder", shown(path)),
-                    "name a source file",
-                ));
-            }
-            Input::File(path) => (dialect(path)?, read(path)?),
-            Input::Code(code) => (dialect(Path::new(""))?, code.as_encoded_bytes().to_vec()),
-        };
+        let language = language.over_first_line(&source, &self.name())?;
+        let dialect = language
+            .dialect
+            .or(Dialect::of_file(path))
+            .ok_or_else(|| unknown_dialect(&format!("`{}`", self.name())))?;
         Ok((source, Options { name: self.name(), ..language.options(dialect) }))
     }
+}
 
-    fn unknown_dialect(&self) -> Error {
-        let choice = |dialect: &Dialect| {
-            let name = dialect.to_possible_value()?.get_name().to_owned();
-            Some(format!("{name} (.{})", dialect.language().extensions.join(" .")))
-        };
-        let choices: Vec<String> = Dialect::value_variants().iter().filter_map(choice).collect();
-        let help = format!("give `--dialect`, or use its extension: {}", choices.join(", "));
-        Error::options(format!("cannot tell the dialect of `{}`", self.name()), help)
+fn read_source(path: &Path, language: &Language) -> Result<Vec<u8>, Error> {
+    let dialect = language.dialect.or(Dialect::of_file(path));
+    if path.is_dir() {
+        return Err(Error::tool(format!("`{}` is a folder", shown(path)), "name a source file"));
     }
+    let is_missing = |cause: io::Error| cause.kind() != io::ErrorKind::PermissionDenied;
+    if !is_standard_stream(path) && fs::metadata(path).is_err_and(is_missing) {
+        return Err(mistakes::missing_source(path, dialect));
+    }
+    let source = read(path)?;
+    if mistakes::is_executable(&source) {
+        let message = format!("`{}` is an executable, and not a source", shown(path));
+        let help = "run it as it is, or name the source that it was built from";
+        return Err(if dialect.is_none() {
+            Error::options(message, help)
+        } else {
+            Error::tool(message, help)
+        });
+    }
+    Ok(source)
+}
+
+pub fn unknown_dialect(what: &str) -> Error {
+    let choice = |dialect: &Dialect| {
+        let name = dialect.to_possible_value()?.get_name().to_owned();
+        Some(format!("{name} (.{})", dialect.language().extensions.join(" .")))
+    };
+    let choices: Vec<String> = Dialect::value_variants().iter().filter_map(choice).collect();
+    let help = format!("give `--dialect`, or use its extension: {}", choices.join(", "));
+    Error::options(format!("cannot tell the dialect of {what}"), help)
 }
 
 fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == STANDARD_STREAM
 }
 
-fn shown(path: &Path) -> String {
+pub fn shown(path: &Path) -> String {
     printable(&path.to_string_lossy())
 }
 
@@ -122,10 +140,32 @@ pub fn check_destination(
     if output.is_dir() {
         return Err(Error::tool(format!("the output `{}` is a folder", shown(output)), help));
     }
+    if let Some(folder) =
+        output.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.exists())
+    {
+        let message = format!(
+            "cannot write `{}`: the folder `{}` does not exist",
+            shown(output),
+            shown(folder)
+        );
+        return Err(Error::tool(
+            message,
+            "make the folder first, or choose another name with `-o`",
+        ));
+    }
     let real_path = |path: &Path| fs::canonicalize(path).ok().filter(|path| path.is_file());
-    match real_path(output).is_some_and(|output| source.and_then(real_path) == Some(output)) {
-        true => Err(Error::tool(
+    if real_path(output).is_some_and(|output| source.and_then(real_path) == Some(output)) {
+        return Err(Error::tool(
             format!("the output `{}` would overwrite the source", shown(output)),
+            help,
+        ));
+    }
+    let is_source = Dialect::of_file(output).is_some()
+        && output.is_file()
+        && read(output).is_ok_and(|old| !old.is_empty() && !mistakes::is_executable(&old));
+    match is_binary && is_source {
+        true => Err(Error::tool(
+            format!("the output `{}` would replace a source with a binary file", shown(output)),
             help,
         )),
         false => Ok(()),

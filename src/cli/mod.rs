@@ -3,8 +3,10 @@
 mod arguments;
 mod cache;
 mod files;
+mod language;
 mod launch;
 mod manual;
+mod mistakes;
 mod report;
 mod run;
 #[cfg(unix)]
@@ -17,7 +19,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::error::Error;
-use crate::options::{Emit, Options};
+use crate::options::{Dialect, Emit, Options};
 use crate::toolchain::Target;
 use crate::{backend, pipeline};
 use arguments::{Build, Check, Cli, Command, Flags, Messages, Program, Text};
@@ -28,7 +30,13 @@ const STANDARD_STREAM: &str = "-";
 
 /// Runs the command on the process's arguments.
 pub fn main() -> ExitCode {
-    let command = Cli::parse().command;
+    let command = match Cli::try_parse() {
+        Ok(cli) => cli.command,
+        Err(error) => {
+            let mistake = mistakes::in_arguments(&error).unwrap_or_else(|| error.exit());
+            return Reporter::new(Messages::default()).fail(&mistake);
+        }
+    };
     #[cfg(unix)]
     signals::take_over();
     let to_standard_output =
@@ -72,12 +80,11 @@ fn build(arguments: &Build, reporter: &mut Reporter) -> Result<(), Error> {
     let (source, options) = prepare(&arguments.program, &arguments.flags, reporter)?;
     let options = Options { emit: arguments.emit, ..options };
     let file = arguments.program.file.as_deref().filter(|file| *file != Path::new(STANDARD_STREAM));
-    let output = match &arguments.output {
-        Some(output) => output.clone(),
-        None => default_output(file, &options)?,
-    };
+    let suffix = usual_suffix(&options)?;
+    let output = arguments.output.clone().unwrap_or_else(|| default_output(file, suffix));
     let is_binary = matches!(options.emit, Emit::Exe | Emit::Obj);
     files::check_destination(&output, file, is_binary)?;
+    reporter.vet(mistakes::misnamed_output(&output, suffix, &options).as_slice())?;
     let bytes = reporter.compile(&source, &options)?.bytes;
     files::write(
         &output,
@@ -86,21 +93,24 @@ fn build(arguments: &Build, reporter: &mut Reporter) -> Result<(), Error> {
     )
 }
 
-fn default_output(file: Option<&Path>, options: &Options) -> Result<PathBuf, Error> {
-    let stem = file.and_then(Path::file_stem);
-    let suffix = match options.emit {
+fn usual_suffix(options: &Options) -> Result<&'static str, Error> {
+    Ok(match options.emit {
         Emit::Exe => Target::new(options.target.as_deref())?.executable_suffix(),
         Emit::C => ".c",
         Emit::Llvm => ".ll",
         Emit::Asm => ".s",
         Emit::Obj => ".o",
         Emit::Ir => ".ir",
-    };
+    })
+}
+
+fn default_output(file: Option<&Path>, suffix: &str) -> PathBuf {
+    let stem = file.and_then(Path::file_stem);
     let mut name =
         stem.unwrap_or(if suffix.is_empty() { "a.out" } else { "a" }.as_ref()).to_owned();
     name.push(suffix);
     // The folder keeps a stem of `-` from meaning standard output.
-    Ok(Path::new(".").join(name))
+    Path::new(".").join(name)
 }
 
 /// Goes on after a bad file, and exits with the worst status.
@@ -120,6 +130,10 @@ fn check(arguments: &Check) -> ExitCode {
 }
 
 fn write_text_program(Text { text, dialect, output }: Text) -> Result<(), Error> {
+    let dialect = dialect
+        .or(Dialect::of_file(&output))
+        .ok_or_else(|| files::unknown_dialect("the program to write"))?;
+    files::check_destination(&output, None, false)?;
     let text = match text {
         Some(text) => text.into_encoded_bytes(),
         None => files::read(Path::new(STANDARD_STREAM))?,

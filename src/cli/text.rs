@@ -17,7 +17,7 @@ pub fn program_printing(text: &[u8], options: &Options) -> Result<String, Error>
     let machine = language.machine(options);
     let spelling = Spelling::of(options);
     let program = match machine.output {
-        Output::Byte => by_addition(text, &spelling),
+        Output::Byte | Output::Utf8 | Output::Number => by_addition(text, &spelling),
         Output::Sevenit | Output::Digit => by_sevenits(text, &machine, &spelling),
         Output::CharacterOrNumber => by_doubling(text, &spelling).map_err(|fault| {
             let help = "it writes only printable ASCII, and a newline only after a character";

@@ -1,6 +1,6 @@
 //! ma-hgn's brainfog: cells that count modulo 7, and loops that end on 6.
 
-use super::{BACK, Bracket, Command, Control, FORWARD, Language};
+use super::{BACK, Bracket, Command, Control, FORWARD, Language, Setting};
 use crate::machine::{Input, Machine, Output, Ring};
 use crate::options::{Options, Sevenits};
 
@@ -9,6 +9,8 @@ pub const LANGUAGE: Language = Language {
     extensions: &["fog", "brainfog"],
     machine,
     commands,
+    settings: &[Setting::Tape, Setting::Semantics, Setting::Sevenits],
+    lookalikes: &[('V', 'v'), ('[', '{'), (']', '}')],
     comment_mark: None,
 };
 

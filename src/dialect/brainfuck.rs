@@ -1,14 +1,16 @@
 //! Urban Müller's Brainfuck.
 
-use super::{BACK, Bracket, Command, Control, FORWARD, Language};
+use super::{BACK, Bracket, Command, Control, FORWARD, Language, Setting};
 use crate::machine::Machine;
 use crate::options::Options;
 
 pub const LANGUAGE: Language = Language {
     name: "Brainfuck",
-    extensions: &["b", "bf"],
+    extensions: &["b", "bf", "brainfuck"],
     machine: |_| Machine::CLASSIC,
     commands,
+    settings: &[Setting::Cells, Setting::Overflow, Setting::Io, Setting::Tape, Setting::Debug],
+    lookalikes: &[],
     comment_mark: None,
 };
 

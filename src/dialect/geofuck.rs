@@ -1,7 +1,7 @@
 //! s9rA16Bf4's Geofuck: a walled grid, walked by compass.
 
-use super::{BACK, Bracket, Command, Control, FORWARD, Language};
-use crate::machine::{Input, Machine, Output, Ring};
+use super::{BACK, Bracket, Command, Control, FORWARD, Language, Setting};
+use crate::machine::{Input, Machine, Output, Ring, Shape};
 use crate::options::Options;
 
 pub const LANGUAGE: Language = Language {
@@ -9,6 +9,8 @@ pub const LANGUAGE: Language = Language {
     extensions: &["gf", "geofuck", "geo"],
     machine,
     commands,
+    settings: &[Setting::Cells, Setting::Overflow, Setting::Semantics, Setting::Nesting],
+    lookalikes: &[('N', 'n'), ('S', 's'), ('E', 'e'), ('W', 'w'), ('>', 'e'), ('<', 'w')],
     comment_mark: Some('§'),
 };
 
@@ -21,7 +23,8 @@ fn machine(options: &Options) -> Machine {
     let original = options.follows_original();
     Machine {
         ring: Ring::Bits(32),
-        grid: Some(30_000),
+        is_signed: true,
+        shape: Shape::Grid(30_000),
         input: if original { Input::FirstOfLine } else { Input::Byte },
         at_end: Some(-1),
         output: Output::CharacterOrNumber,

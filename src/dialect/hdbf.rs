@@ -1,6 +1,6 @@
 //! Property404's Hyper-Dimensional Brainfuck: one space with endlessly many axes.
 
-use super::{Command, Language, brainfuck};
+use super::{Command, Language, Setting, brainfuck};
 use crate::machine::Machine;
 
 pub const LANGUAGE: Language = Language {
@@ -12,5 +12,7 @@ pub const LANGUAGE: Language = Language {
         'V' => &[Command::Turn(-1)],
         _ => brainfuck::commands(character, options),
     },
+    settings: &[Setting::Cells, Setting::Overflow, Setting::Io, Setting::Debug],
+    lookalikes: &[('v', 'V')],
     comment_mark: None,
 };

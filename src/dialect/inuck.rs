@@ -1,12 +1,12 @@
 //! VilgotanL's Inuck: every cell of a many-dimensional tape is itself such a tape.
 
-use super::{Command, Language, brainfuck};
+use super::{Command, Language, Setting, brainfuck};
 use crate::machine::{Machine, Ring};
 
 pub const LANGUAGE: Language = Language {
     name: "Inuck",
     extensions: &["inuck"],
-    machine: |_| Machine { ring: Ring::Bits(64), ..Machine::CLASSIC },
+    machine: |_| Machine { ring: Ring::Bits(64), is_signed: true, ..Machine::CLASSIC },
     commands: |character, options| match character {
         '^' => &[Command::Turn(1)],
         'v' => &[Command::Turn(-1)],
@@ -14,5 +14,7 @@ pub const LANGUAGE: Language = Language {
         ':' => &[Command::Leave],
         _ => brainfuck::commands(character, options),
     },
+    settings: &[Setting::Cells, Setting::Overflow, Setting::Io, Setting::Debug],
+    lookalikes: &[('V', 'v')],
     comment_mark: None,
 };

@@ -5,17 +5,20 @@ mod brainfog;
 mod brainfuck;
 mod geofuck;
 mod hdbf;
+mod indentation;
 mod inuck;
 mod parse;
+mod settings;
 
 use std::path::Path;
 
 use clap::ValueEnum;
 
 pub use parse::parse;
+pub use settings::Setting;
 
-use crate::machine::{Machine, Ring};
-use crate::options::{Dialect, Eof, Options};
+use crate::machine::Machine;
+use crate::options::{Dialect, Options};
 use crate::source::Pos;
 
 impl Dialect {
@@ -39,34 +42,16 @@ impl Dialect {
 pub struct Language {
     pub name: &'static str,
     pub extensions: &'static [&'static str],
-    /// The machine before `--cell-bits` and `--eof` are applied.
+    /// The machine before the settings that several dialects share are applied.
     machine: fn(&Options) -> Machine,
+    /// Those that mean something in it.
+    pub settings: &'static [Setting],
     /// What an ASCII character does; nothing if it is a comment, as all others are.
     pub commands: fn(char, &Options) -> &'static [Command],
     /// The character that makes its line a comment.
     pub comment_mark: Option<char>,
-}
-
-impl Language {
-    pub fn machine(&self, options: &Options) -> Machine {
-        let mut machine = (self.machine)(options);
-        if let Some(bits) = options.cell_bits {
-            machine.ring = Ring::Bits(bits as u32);
-        }
-        if let Some(eof) = options.eof {
-            machine.at_end = match eof {
-                Eof::Zero => Some(0),
-                Eof::MinusOne => Some(-1),
-                Eof::Unchanged => None,
-            };
-        }
-        machine
-    }
-
-    /// Whether `--cell-bits` and `--eof` make sense.
-    pub fn has_binary_cells(&self, options: &Options) -> bool {
-        (self.machine)(options).ring != Ring::Seven
-    }
+    /// Comments that a sibling dialect would run, each with the command that was probably meant.
+    pub lookalikes: &'static [(char, char)],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -92,6 +77,14 @@ pub enum Command {
     Close(Bracket),
     ShowPosition,
     ShowCell,
+}
+
+impl Command {
+    /// Whether it leaves every cell as it was.
+    pub fn keeps_cells(self) -> bool {
+        use Command::*;
+        !matches!(self, Add(_) | Double | Square | Halve | Parity | Read)
+    }
 }
 
 pub const FORWARD: Command = Command::Step { axis: 0, by: 1 };

@@ -1,6 +1,6 @@
 //! Picks the commands out of a source and checks that its brackets match.
 
-use super::{Bracket, Command, Token};
+use super::{Bracket, Command, Token, indentation};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::options::Options;
@@ -92,7 +92,7 @@ fn match_brackets(source: &Source, tokens: &[Token], options: &Options) -> Resul
             _ => {}
         }
     }
-    open.pop().map_or(Ok(()), |(bracket, at)| Err(unclosed(source, bracket, at)))
+    open.pop().map_or(Ok(()), |(bracket, at)| Err(unclosed(source, tokens, bracket, at)))
 }
 
 fn unopened(source: &Source, bracket: Bracket, at: Pos) -> Diagnostic {
@@ -102,11 +102,22 @@ fn unopened(source: &Source, bracket: Bracket, at: Pos) -> Diagnostic {
         .help(format!("add a `{open}` before it, or remove it"))
 }
 
-fn unclosed(source: &Source, bracket: Bracket, at: Pos) -> Diagnostic {
+fn unclosed(source: &Source, tokens: &[Token], bracket: Bracket, at: Pos) -> Diagnostic {
     let [open, close] = bracket.pair.map(char::from);
-    Diagnostic::error("unclosed-bracket", format!("unmatched `{open}`"))
-        .at(source, at, "never closed")
-        .help(format!("add a `{close}` after it, or remove it"))
+    let error = Diagnostic::error("unclosed-bracket", format!("unmatched `{open}`")).at(
+        source,
+        at,
+        "never closed",
+    );
+    match indentation::first_misfit(source, tokens).filter(|(opener, _)| *opener > at) {
+        Some((opener, closer)) => {
+            let [opened, closed] = [opener, closer].map(|bracket| source.locate(bracket));
+            error.also_at(source, opener, "by its indentation, this is the one left open").help(format!(
+                "the bracket at {opened} is closed at {closed}, which is indented less; close it before that"
+            ))
+        }
+        None => error.help(format!("add a `{close}` after it, or remove it")),
+    }
 }
 
 fn crossed(source: &Source, (opener, opened_at): (Bracket, Pos), at: Pos) -> Diagnostic {

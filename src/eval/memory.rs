@@ -20,6 +20,7 @@ const ENTRY_BYTES: usize = 128;
 
 pub struct Memory {
     ring: Ring,
+    circumference: Option<i32>,
     tape: Tape,
     /// Every tape by its number; the current one's entry is stale.
     tapes: Vec<Tape>,
@@ -64,9 +65,10 @@ impl Row {
 }
 
 impl Memory {
-    pub fn new(ring: Ring) -> Self {
+    pub fn new(ring: Ring, circumference: Option<i32>) -> Self {
         let mut memory = Self {
             ring,
+            circumference,
             tape: Tape::default(),
             tapes: Vec::new(),
             rows: Vec::new(),
@@ -190,7 +192,11 @@ impl Memory {
         self.work += 1;
         match cell.on_line() {
             Some(by) if self.tape.axis == 0 || by == 0 => {
-                (self.tape.row, self.tape.along + i64::from(by))
+                let along = self.tape.along + i64::from(by);
+                (
+                    self.tape.row,
+                    self.circumference.map_or(along, |length| along.rem_euclid(length.into())),
+                )
             }
             _ => self.locate_in_other_row(cell),
         }

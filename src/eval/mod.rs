@@ -6,11 +6,11 @@ mod memory;
 #[cfg(any(test, fuzzing))]
 pub mod reference;
 
-use crate::ir::{Assignment, Atom, Block, Expr, Function, Kind, Loop, Stmt};
-use crate::machine::Machine;
+use crate::ir::{Assignment, Atom, Block, Expr, Function, Kind, Loop, Offset, Stmt};
+use crate::machine::{Fault, Machine};
 use crate::source::Pos;
 
-use input::Reader;
+pub use input::Reader;
 pub use memory::Memory;
 
 /// Why a run stopped early.
@@ -19,7 +19,7 @@ pub enum Halt {
     OutOfBudget,
     /// It needs what only the executable has: input that was not supplied, or an inspection.
     NeedsRuntime,
-    OffGrid(Pos),
+    Fault(Fault<Pos>),
 }
 
 /// Runs statements, and counts in each block how it ran.
@@ -47,7 +47,7 @@ impl<'a> Evaluator<'a> {
             budget_after_reading: None,
             held: 0,
             values: Vec::new(),
-            memory: Memory::new(machine.ring),
+            memory: Memory::new(machine.ring, machine.circumference()),
             sent: Vec::new(),
             has_read: false,
         }
@@ -67,6 +67,7 @@ impl<'a> Evaluator<'a> {
         match &stmt.kind {
             Kind::Assign(assignment) => self.assign(assignment),
             Kind::Move(by) => self.memory.shift(by),
+            Kind::Round(by) => self.memory.shift(&Offset::along(0, *by)),
             Kind::Turn(by) => self.memory.turn(*by),
             Kind::Enter => self.memory.enter(),
             Kind::Leave => self.memory.leave(),
@@ -76,7 +77,8 @@ impl<'a> Evaluator<'a> {
                 if let Some(left) = self.budget_after_reading.take() {
                     self.budget = self.memory.work + left;
                 }
-                if let Some(value) = self.reader.as_mut().ok_or(Halt::NeedsRuntime)?.read() {
+                let reader = self.reader.as_mut().ok_or(Halt::NeedsRuntime)?;
+                if let Some(value) = reader.read().map_err(Halt::Fault)? {
                     self.memory.set(cell, value);
                 }
             }
@@ -96,7 +98,13 @@ impl<'a> Evaluator<'a> {
                 self.spend(steps.len() as u64)?;
                 let is_off = |to: [i32; 2]| !(self.has_room(0, to[0]) && self.has_room(1, to[1]));
                 if let Some(step) = steps.iter().find(|step| is_off(step.to)) {
-                    return Err(Halt::OffGrid(step.at));
+                    return Err(Halt::Fault(Fault::OffEdge(step.at)));
+                }
+            }
+            Kind::Check(check) => {
+                let headroom = self.value(&check.headroom);
+                if headroom < check.count {
+                    return Err(Halt::Fault(Fault::Overflow(Pos(check.at.0 + headroom as u32))));
                 }
             }
             Kind::Inspect(..) => return Err(Halt::NeedsRuntime),
@@ -189,7 +197,7 @@ impl<'a> Evaluator<'a> {
 
     fn has_room(&self, axis: i32, distance: i32) -> bool {
         let coordinate = self.memory.coordinate(axis) + i64::from(distance);
-        self.machine.grid.is_none_or(|side| (0..side.into()).contains(&coordinate))
+        self.machine.walls().is_none_or(|side| (0..side.into()).contains(&coordinate))
     }
 }
 

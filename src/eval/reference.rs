@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::input::Reader;
 use crate::dialect::{Command, Control, Token, singly};
-use crate::machine::{Machine, Output};
+use crate::machine::{Fault, Machine, Output};
 use crate::source::Pos;
 
 /// Counting recurses through the tapes, so a runaway through levels must be given up in time.
@@ -24,19 +24,19 @@ pub enum Verdict {
 #[derive(Debug, PartialEq, Eq)]
 pub struct Outcome {
     pub output: Vec<u8>,
-    pub off_grid_at: Option<Pos>,
+    pub fault: Option<Fault<Pos>>,
 }
 
 impl Outcome {
     /// `sent` is as [`Machine::show`] gives it.
-    pub fn new(machine: &Machine, sent: Vec<u8>, off_grid_at: Option<Pos>) -> Self {
+    pub fn new(machine: &Machine, sent: Vec<u8>, fault: Option<Fault<Pos>>) -> Self {
         let pack =
             |three: &[u8]| three.iter().fold(0u8, |byte, &s| byte.wrapping_mul(7).wrapping_add(s));
         let output = match machine.output {
             Output::Sevenit => sent.chunks_exact(3).map(pack).collect(),
             _ => sent,
         };
-        Self { output, off_grid_at }
+        Self { output, fault }
     }
 }
 
@@ -78,13 +78,14 @@ pub fn interpret(machine: Machine, tokens: &[Token], input: &[u8], max_steps: us
         if state.tapes.len() > MAX_TAPES || state.tape().pointer.len() > MAX_AXES {
             break;
         }
-        if earlier.as_ref().is_some_and(|(at, unread, then)| {
-            (*at, *unread, then) == (next, reader.unread(), &state)
-        }) {
+        if earlier
+            .as_ref()
+            .is_some_and(|(at, unread, then)| (*at, *unread, then) == (next, reader.cursor, &state))
+        {
             return Verdict::Endless;
         }
         if step.is_power_of_two() {
-            earlier = Some((next, reader.unread(), state.clone()));
+            earlier = Some((next, reader.cursor, state.clone()));
         }
         let Some(&Token { command, at, .. }) = tokens.get(next) else {
             sent.extend(machine.final_newline.then_some(b'\n'));
@@ -94,6 +95,16 @@ pub fn interpret(machine: Machine, tokens: &[Token], input: &[u8], max_steps: us
         let cell = tape.cells.get(&tape.pointer).copied().unwrap_or_default();
         let value = state.value(cell);
         let signed = ring.signed(value);
+        let number = machine.number(value);
+        let exact = match command {
+            Command::Add(amount) => number + i128::from(amount),
+            Command::Double => 2 * number,
+            Command::Square => number.saturating_mul(number),
+            _ => number,
+        };
+        if machine.traps_overflow && machine.number(ring.reduce(exact as u64)) != exact {
+            return Verdict::Ends(Outcome::new(&machine, sent, Some(Fault::Overflow(at))));
+        }
         let mut set =
             |new: u64| state.cell().offset = ring.add(cell.offset, ring.add(new, ring.neg(value)));
         match command {
@@ -102,12 +113,15 @@ pub fn interpret(machine: Machine, tokens: &[Token], input: &[u8], max_steps: us
             Command::Square => set(ring.mul(value, value)),
             Command::Halve => set(ring.element(signed / 2)),
             Command::Parity => set(ring.element(signed % 2)),
-            Command::Read => set(reader.read().unwrap_or(value)),
+            Command::Read => match reader.read() {
+                Ok(read) => set(read.unwrap_or(value)),
+                Err(fault) => return Verdict::Ends(Outcome::new(&machine, sent, Some(fault))),
+            },
             Command::Write => machine.show(value, &mut sent),
             Command::Newline => sent.push(b'\n'),
             Command::Step { axis, by } => {
                 if !state.step(axis.into(), by.into()) {
-                    return Verdict::Ends(Outcome::new(&machine, sent, Some(at)));
+                    return Verdict::Ends(Outcome::new(&machine, sent, Some(Fault::OffEdge(at))));
                 }
             }
             Command::Turn(by) => state.tape().axis += i64::from(by),
@@ -167,15 +181,18 @@ impl State {
         self.machine.ring.add(cell.offset, count as u64)
     }
 
-    /// Returns whether the pointer is still on the grid.
+    /// Returns whether the pointer is still within the walls.
     fn step(&mut self, axis: i64, by: i64) -> bool {
+        let circumference = self.machine.circumference();
         let tape = self.tape();
         let axis = tape.axis + axis;
         let coordinate = coordinate_on(&tape.pointer, axis) + by;
+        let coordinate =
+            circumference.map_or(coordinate, |length| coordinate.rem_euclid(length.into()));
         tape.pointer.retain(|part| part.0 != axis);
         tape.pointer.extend((coordinate != 0).then_some((axis, coordinate)));
         tape.pointer.sort_unstable();
-        self.machine.grid.is_none_or(|side| (0..side.into()).contains(&coordinate))
+        self.machine.walls().is_none_or(|side| (0..side.into()).contains(&coordinate))
     }
 
     fn enter(&mut self) {

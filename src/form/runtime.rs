@@ -17,6 +17,10 @@ impl Routine {
         Self { part, name, result, returns: true }
     }
 
+    const fn fatal(part: &'static str, name: &'static str) -> Self {
+        Self { part, name, result: None, returns: false }
+    }
+
     pub fn call(self, arguments: impl Into<Vec<Value>>) -> Value {
         Value::Runtime(self, arguments.into())
     }
@@ -30,8 +34,15 @@ pub const PUT: Routine = Routine::new("output", "bf_put", None);
 pub const PUT_BYTES: Routine = Routine::new("output", "bf_put_bytes", None);
 pub const FINISH: Routine = Routine::new("ending", "bf_finish", None);
 pub const IS_ASKED_TO_STOP: Routine = Routine::new("signals", "bf_is_asked_to_stop", NUMBER);
-pub const STOP: Routine = Routine { returns: false, ..Routine::new("ending", "bf_stop", None) };
+pub const STOP: Routine = Routine::fatal("ending", "bf_stop");
 pub const GET: Routine = Routine::new("input", "bf_get", NUMBER);
+pub const PREPEND_INPUT: Routine = Routine::new("input", "bf_prepend_input", None);
+pub const MAKE_INPUT_RAW: Routine = Routine::new("terminal", "bf_make_input_raw", None);
+pub const GET_TEXT: Routine = Routine::new("text", "bf_get_text", NUMBER);
+pub const GET_UTF8: Routine = Routine::new("text", "bf_get_utf8", NUMBER);
+pub const PUT_UTF8: Routine = Routine::new("text", "bf_put_utf8", None);
+pub const GET_NUMBER: Routine = Routine::new("text", "bf_get_number", NUMBER);
+pub const PUT_NUMBER: Routine = Routine::new("number", "bf_put_number", None);
 pub const GET_FIRST_OF_LINE: Routine = Routine::new("input", "bf_get_first_of_line", NUMBER);
 pub const PUT_CHARACTER_OR_NUMBER: Routine =
     Routine::new("number", "bf_put_character_or_number", None);
@@ -40,8 +51,9 @@ pub const GET_DIGIT: Routine = Routine::new("sevenits", "bf_get_digit", NUMBER);
 pub const PUT_SEVENIT: Routine = Routine::new("sevenits", "bf_put_sevenit", None);
 pub const PUT_SEVENITS: Routine = Routine::new("sevenits", "bf_put_sevenits", None);
 pub const FINISH_SEVENITS: Routine = Routine::new("sevenits", "bf_finish_sevenits", None);
-pub const FALL_OFF_GRID: Routine =
-    Routine { returns: false, ..Routine::new("grid", "bf_fall_off_grid", None) };
+pub const FAIL_AT: Routine = Routine::fatal("faults", "bf_fail_at");
+pub const FALL_OFF_GRID: Routine = Routine::fatal("faults", "bf_fall_off_grid");
+pub const FALL_OFF_TAPE: Routine = Routine::fatal("faults", "bf_fall_off_tape");
 pub const OPEN_MEMORY: Routine = Routine::new("state", "bf_open_memory", None);
 pub const LINE_OPEN_PORTABLY: Routine = Routine::new("guarded_line", "bf_line_open", POINTER);
 pub const LINE_OPEN_GUARDED: Routine =
@@ -50,6 +62,8 @@ pub const LINE_OPEN_CHECKED: Routine = Routine::new("line", "bf_line_open_checke
 pub const LINE_GROW: Routine = Routine::new("line", "bf_line_grow", POINTER);
 pub const KEEP_ON_LINE: Routine = Routine::new("guarded_line", "bf_keep_on_line", POINTER);
 pub const SCAN: Routine = Routine::new("scan", "bf_scan", POINTER);
+pub const CIRCLE_OPEN: Routine = Routine::new("circle", "bf_circle_open", POINTER);
+pub const CIRCLE_MOVE: Routine = Routine::new("circle", "bf_circle_move", POINTER);
 pub const WINDOW_OPEN: Routine = Routine::new("window", "bf_window_open", POINTER);
 pub const WINDOW_REACH: Routine = Routine::new("window", "bf_window_reach", POINTER);
 pub const WINDOW_GET: Routine = Routine::new("window", "bf_window_get", NUMBER);
@@ -67,6 +81,8 @@ pub const SPACE_MOVE: Routine = Routine::new("space", "bf_space_move", POINTER);
 pub const SPACE_ENTER: Routine = Routine::new("space", "bf_space_enter", POINTER);
 pub const SPACE_LEAVE: Routine = Routine::new("space", "bf_space_leave", POINTER);
 pub const VIEW_LINE: Routine = Routine::new("line_view", "bf_view_line", None);
+pub const VIEW_CIRCLE: Routine = Routine::new("circle_view", "bf_view_circle", None);
+pub const VIEW_SIGNED: Routine = Routine::new("view", "bf_view_signed", None);
 pub const VIEW_WINDOW: Routine = Routine::new("window_view", "bf_view_window", None);
 pub const VIEW_TURNING: Routine = Routine::new("turning_view", "bf_view_turning", None);
 pub const VIEW_SPACE: Routine = Routine::new("space_view", "bf_view_space", None);

@@ -37,7 +37,9 @@ impl Effects {
         self.moves |= stmt.moves();
         self.changes_level |= stmt.changes_level();
         match stmt.kind {
-            Kind::Read(_) | Kind::Write(_) | Kind::Print(_) => self.is_observable = true,
+            Kind::Read(_) | Kind::Write(_) | Kind::Print(_) | Kind::Check(_) => {
+                self.is_observable = true
+            }
             Kind::Guard(_) => (self.is_observable, self.has_guards) = (true, true),
             Kind::Inspect(..) => (self.is_observable, self.reads) = (true, CellSet::All),
             Kind::Loop(_) => self.has_loops = true,
@@ -76,8 +78,10 @@ impl Stmt {
     }
 
     pub fn moves(&self) -> bool {
-        matches!(self.kind, Kind::Move(_) | Kind::Turn(_) | Kind::Enter | Kind::Leave)
-            || self.blocks().any(|block| block.effects().moves)
+        matches!(
+            self.kind,
+            Kind::Move(_) | Kind::Round(_) | Kind::Turn(_) | Kind::Enter | Kind::Leave
+        ) || self.blocks().any(|block| block.effects().moves)
     }
 
     pub fn changes_level(&self) -> bool {
@@ -93,6 +97,7 @@ impl Stmt {
             }
             Kind::Hold(value) | Kind::Write(value) | Kind::If(value, _) => value.each_cell(visit),
             Kind::Switch(switch) => switch.value.each_cell(visit),
+            Kind::Check(check) => check.headroom.each_cell(visit),
             // The end of input may keep the old value.
             Kind::Read(cell) => visit(cell),
             Kind::Inspect(_, cell) => visit(cell),

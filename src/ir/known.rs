@@ -84,7 +84,7 @@ impl Known {
             }
             Kind::Move(by) => self.cells.iter_mut().for_each(|fact| fact.0 = &fact.0 - by),
             Kind::Turn(by) => self.cells.iter_mut().for_each(|fact| fact.0 = fact.0.turned(-by)),
-            Kind::Enter | Kind::Leave => *self = Self::default(),
+            Kind::Round(_) | Kind::Enter | Kind::Leave => *self = Self::default(),
             Kind::If(test, body) => self.pass_if(test, body, body.leaves()),
             Kind::Switch(switch) => self.pass_switch(switch),
             Kind::Loop(repeat) => {
@@ -97,6 +97,7 @@ impl Known {
             | Kind::Write(_)
             | Kind::Print(_)
             | Kind::Guard(_)
+            | Kind::Check(_)
             | Kind::Inspect(..) => {}
         }
     }

@@ -42,6 +42,8 @@ pub struct Stmt {
 pub enum Kind {
     Assign(Assignment),
     Move(Offset),
+    /// A move on a circle. It may come to any cell, so nothing that is known outlasts it.
+    Round(i32),
     /// Selects the axis this many further on.
     Turn(Axis),
     /// Goes into the tape of the pointer's cell.
@@ -56,6 +58,7 @@ pub enum Kind {
     Print(Vec<u8>),
     /// Stops with an error at the first of these steps that is off the grid.
     Guard(Vec<Step>),
+    Check(Rc<Check>),
     /// The source has its pointer on this cell.
     Inspect(Inspection, Offset),
     /// Runs the block if the value is not zero.
@@ -89,6 +92,15 @@ pub struct Step {
     pub at: Pos,
 }
 
+/// Stops with an error unless each of `count` commands, side by side from `at`, keeps a cell in its range.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Check {
+    /// How many of them can.
+    pub headroom: Expr,
+    pub count: u64,
+    pub at: Pos,
+}
+
 /// A look at the machine, for which all memory must be up to date.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Inspection {
@@ -111,6 +123,9 @@ impl Kind {
             Kind::Assign(assignment) => Kind::Assign(assignment.shifted(shift, turn)),
             Kind::Hold(value) => Kind::Hold(value.shifted(shift, turn).into()),
             Kind::Write(value) => Kind::Write(value.shifted(shift, turn).into()),
+            Kind::Check(check) => Kind::Check(
+                Check { headroom: check.headroom.shifted(shift, turn), ..*check }.into(),
+            ),
             Kind::Read(cell) => Kind::Read(place(&cell)),
             Kind::Inspect(what, cell) => Kind::Inspect(what, place(&cell)),
             Kind::Guard(steps) => {
@@ -124,7 +139,12 @@ impl Kind {
                 Kind::Switch(Switch { value, ..Rc::unwrap_or_clone(switch) }.into())
             }
             Kind::Loop(repeat) => Kind::Loop(Loop { cell: place(&repeat.cell), ..repeat }),
-            Kind::Print(_) | Kind::Move(_) | Kind::Turn(_) | Kind::Enter | Kind::Leave => self,
+            Kind::Print(_)
+            | Kind::Move(_)
+            | Kind::Round(_)
+            | Kind::Turn(_)
+            | Kind::Enter
+            | Kind::Leave => self,
         }
     }
 

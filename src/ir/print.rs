@@ -38,6 +38,8 @@ fn heading(machine: &Machine, kind: &Kind) -> String {
     match kind {
         Kind::Assign(assignment) => assignment.to_string(),
         Kind::Move(by) => format!("move {by}"),
+        Kind::Round(by) => format!("round {by}"),
+        Kind::Check(check) => format!("check {} >= {}", check.headroom, check.count),
         Kind::Turn(by) => format!("turn {by}"),
         Kind::Enter => "enter".into(),
         Kind::Leave => "leave".into(),

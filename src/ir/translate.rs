@@ -3,10 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::{
-    Assignment, Block, Expr, Function, Inspection, Kind, Loop, Offset, Program, Repeats, Step, Stmt,
+    Assignment, Block, Check, Expr, Function, Inspection, Kind, Loop, Offset, Program, Repeats,
+    Step, Stmt,
 };
 use crate::dialect::{Command, Control, Token, singly};
-use crate::machine::Machine;
+use crate::machine::{Machine, Shape};
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
@@ -58,8 +59,7 @@ pub fn translate(machine: Machine, tokens: &[Token], detail: Detail, repeats: &R
                 // One character may be several commands, and is reported after the last.
                 let ends_character = tokens.get(next + 1).is_none_or(|after| after.at != at);
                 for single in singly(&tokens[next..=next]) {
-                    body.extend(guard(&machine, &[single]));
-                    body.push(action(&machine, &[single]).at(single.at));
+                    checked_action(&machine, &[single], &mut body);
                     body.extend(report(detail, single.at).filter(|_| ends_character));
                 }
             }
@@ -77,22 +77,42 @@ fn report(detail: Detail, at: Pos) -> Option<Stmt> {
 }
 
 fn run(machine: &Machine, tokens: &[Token], out: &mut Vec<Stmt>) {
-    let Token { command, at, .. } = tokens[0];
-    if is_stretchable(machine, command) {
-        return stretch(machine, tokens, out);
+    let token @ Token { command, count, at } = tokens[0];
+    match command {
+        _ if is_stretchable(machine, command) => stretch(machine, tokens, out),
+        // A check counts in a cell.
+        Command::Add(_) if machine.traps_overflow && u64::from(count) > machine.ring.max() => {
+            let first = machine.ring.max() as u16;
+            for done in (0..count).step_by(first.into()) {
+                let part = Token {
+                    count: first.min(count - done),
+                    at: Pos(at.0 + u32::from(done)),
+                    ..token
+                };
+                checked_action(machine, &[part], out);
+            }
+        }
+        _ => checked_action(machine, tokens, out),
     }
-    out.extend(guard(machine, tokens));
-    out.push(action(machine, tokens).at(at));
+}
+
+fn checked_action(machine: &Machine, run: &[Token], out: &mut Vec<Stmt>) {
+    out.extend(guard(machine, run));
+    out.extend(check(machine, run[0]));
+    out.push(action(machine, run).at(run[0].at));
 }
 
 fn is_stretchable(machine: &Machine, command: Command) -> bool {
-    machine.grid.is_none() && matches!(command, Command::Add(_) | Command::Step { axis: 0, .. })
+    machine.shape == Shape::Endless
+        && !machine.traps_overflow
+        && matches!(command, Command::Add(_) | Command::Step { axis: 0, .. })
 }
 
 fn merges(machine: &Machine, a: Command, b: Command) -> bool {
     match (a, b) {
         _ if is_stretchable(machine, a) => is_stretchable(machine, b),
-        (Command::Add(_), Command::Add(_)) | (Command::Turn(_), Command::Turn(_)) => true,
+        (Command::Add(_), Command::Add(_)) => !machine.traps_overflow,
+        (Command::Turn(_), Command::Turn(_)) => true,
         (Command::Step { axis: a, .. }, Command::Step { axis: b, .. }) => a == b,
         _ => false,
     }
@@ -142,13 +162,36 @@ fn control(machine: &Machine, control: Control, body: Block) -> Kind {
 
 /// On a grid every single step counts, even one that the next takes back.
 fn guard(machine: &Machine, run: &[Token]) -> Option<Stmt> {
-    let (Some(_), Command::Step { axis, .. }) = (machine.grid, run[0].command) else { return None };
+    let (Some(_), Command::Step { axis, .. }) = (machine.walls(), run[0].command) else {
+        return None;
+    };
     let mut to = [0, 0];
     let steps = singly(run).map(|token| {
         to[axis as usize] += amount(&token);
         Step { to, at: token.at }
     });
     Some(Kind::Guard(steps.collect()).at(run[0].at))
+}
+
+/// Only dialects that add 1 or -1 can trap overflow, and only signed ones double and square.
+fn check(machine: &Machine, Token { command, count, at }: Token) -> Option<Stmt> {
+    if !machine.traps_overflow {
+        return None;
+    }
+    let (cell, [least, greatest]) = (Expr::cell(machine.ring, &Offset::HERE), machine.extremes());
+    let constant = |value| Expr::constant(machine.ring, value);
+    let is_within = |below: u64, above: u64| {
+        let from_lowest = cell.clone().plus_constant(below);
+        Expr::call(Function::Quotient, vec![from_lowest, constant(below + above + 1)]).zero()
+    };
+    let headroom = match command {
+        Command::Add(1..) => constant(greatest).minus(&cell),
+        Command::Add(_) => cell.differing_from(least),
+        Command::Double => is_within(least / 2, greatest / 2),
+        Command::Square => is_within(greatest.isqrt(), greatest.isqrt()),
+        _ => return None,
+    };
+    Some(Kind::Check(Check { headroom, count: count.into(), at }.into()).at(at))
 }
 
 fn action(machine: &Machine, run: &[Token]) -> Kind {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::eval::{Evaluator, Halt};
 use crate::ir::{Block, Kind, Known, Loop, Offset, Program, Stmt};
-use crate::machine::{Machine, Ring};
+use crate::machine::{Fault, Machine, Ring};
 use crate::source::Pos;
 
 /// Enough to cross the grid several times, and too little to notice.
@@ -18,6 +18,8 @@ pub struct Findings {
     pub may_repeat: Vec<Pos>,
     pub endless: Vec<Pos>,
     pub off_grid: Option<Pos>,
+    /// Of the block being examined.
+    depth: usize,
 }
 
 pub fn examine(program: &Program) -> Findings {
@@ -61,6 +63,18 @@ impl Suspects<'_> {
 }
 
 impl Findings {
+    fn inner_block(
+        &mut self,
+        machine: &Machine,
+        body: &Block,
+        known: Known,
+        is_of_interest: &mut impl FnMut(&Stmt) -> bool,
+    ) {
+        self.depth += 1;
+        self.block(machine, body.stmts(), known, is_of_interest);
+        self.depth -= 1;
+    }
+
     fn block(
         &mut self,
         machine: &Machine,
@@ -73,7 +87,7 @@ impl Findings {
                 _ if !is_of_interest(stmt) => {}
                 Kind::If(test, body) if !known.simplify(test).is_zero() => {
                     self.may_run.push(stmt.at);
-                    self.block(machine, body.stmts(), known.clone(), is_of_interest);
+                    self.inner_block(machine, body, known.clone(), is_of_interest);
                 }
                 Kind::Loop(repeat) if !known.skips(repeat) => {
                     self.may_run.push(stmt.at);
@@ -81,11 +95,16 @@ impl Findings {
                     repeat.body.stmts().iter().for_each(|stmt| after_one_trip.step(stmt));
                     if after_one_trip.get(&repeat.cell) != Some(repeat.stop) {
                         self.may_repeat.push(stmt.at);
-                        self.endless.extend(is_endless(machine, repeat, &known).then_some(stmt.at));
+                        // Compilers write `[]` as a trap, but never one that every run falls into.
+                        let is_certain = self.depth == 0 && known.get(&repeat.cell).is_some();
+                        let is_trap = repeat.body.is_empty() && !is_certain;
+                        self.endless.extend(
+                            (!is_trap && is_endless(machine, repeat, &known)).then_some(stmt.at),
+                        );
                     }
-                    self.block(
+                    self.inner_block(
                         machine,
-                        repeat.body.stmts(),
+                        &repeat.body,
                         known.at_head(&repeat.body),
                         is_of_interest,
                     );
@@ -99,8 +118,9 @@ impl Findings {
 
 fn is_endless(machine: &Machine, repeat: &Loop, known: &Known) -> bool {
     let effects = repeat.body.effects();
-    // A walk on a grid ends at its edge.
-    if effects.moves && effects.has_guards {
+    // A walk ends at a wall, and a count at an overflow.
+    if (effects.moves && effects.has_guards) || (machine.traps_overflow && !repeat.body.is_empty())
+    {
         return false;
     }
     if let Some(left) = repeat.body.leaves().get(&repeat.cell) {
@@ -131,9 +151,9 @@ fn step_of(machine: &Machine, repeat: &Loop) -> Option<u64> {
 
 /// A step that fails before any input is read, or at a place that no input can change.
 fn certain_fall(program: &Program) -> Option<Pos> {
-    let side = program.machine.grid?;
+    let side = program.machine.walls()?;
     let mut evaluator = Evaluator::new(program.machine, None, BUDGET);
-    if let Err(Halt::OffGrid(at)) = evaluator.run(&program.body) {
+    if let Err(Halt::Fault(Fault::OffEdge(at))) = evaluator.run(&program.body) {
         return Some(at);
     }
     let mut pointer = Offset::HERE;

@@ -1,20 +1,29 @@
 //! Warnings about programs that are valid but unlikely to be meant. Code that cannot run, such as a
 //! leading comment loop, is never warned about, and each kind of warning is given once.
 
+mod dead;
+mod encoding;
 mod flow;
+mod strays;
 mod words;
 
+use self::dead::DeadLoops;
 use crate::diagnostic::Diagnostic;
-use crate::dialect::{Command, Control, Token};
+use crate::dialect::{Command, Control, Language, Token};
 use crate::ir::Program;
+use crate::machine::Shape;
 use crate::options::Options;
 use crate::source::{Pos, Source};
+
+const INLINE_INPUT_HELP: &str =
+    "if what follows the `!` is the program's input, give `--inline-input`";
 
 /// Whether there may be warnings. This is quick, and needs no positions.
 /// `program` must be normalised, and otherwise as written.
 pub fn has_doubts(source: &Source, tokens: &[Token], program: &Program, options: &Options) -> bool {
-    program.machine.grid.is_some()
-        || !words::commands_in_words(source, tokens, |_| true, options).is_empty()
+    let dead = DeadLoops::among(tokens, &program.machine, |_| true);
+    program.machine.walls().is_some()
+        || !Text { source, tokens, options }.warnings(&dead).is_empty()
         || flow::has_endless_loop(program)
 }
 
@@ -26,56 +35,147 @@ pub fn warnings(
     options: &Options,
 ) -> Vec<Diagnostic> {
     let findings = flow::examine(program);
-    let may_run = |at| findings.may_run.binary_search(&at).is_ok();
+    let dead = DeadLoops::among(tokens, &program.machine, |at| {
+        findings.may_run.binary_search(&at).is_ok()
+    });
+    let mut warnings = Text { source, tokens, options }.warnings(&dead);
+    let mut warn = |places: &[Pos], warning: Diagnostic, label: &str| {
+        warnings.extend((!places.is_empty()).then(|| warning.at_each(source, places, label)));
+    };
+
     let is_disputed = |at: &&Pos| {
         let token = tokens.get(tokens.partition_point(|token| token.at < **at));
         matches!(token, Some(Token { command: Command::Open(bracket), .. }) if bracket.control == Control::Disputed)
     };
-    let disputed: Vec<Pos> = findings.may_repeat.iter().filter(is_disputed).copied().collect();
-    let letters = words::commands_in_words(source, tokens, may_run, options);
-
-    let mut warnings = Vec::new();
-    let mut warn = |code, places: &[Pos], message: &str, label, help: &str| {
-        if !places.is_empty() {
-            warnings
-                .push(Diagnostic::warning(code, message).at_each(source, places, label).help(help));
-        }
-    };
-    if let Some(letter) = letters.first().and_then(|&at| source.char_at(at)) {
-        let message = format!("the `{letter}` in this word is a command");
-        warn(
-            "command-in-word",
-            &letters,
-            &message,
-            "this letter is run",
-            "reword the comment, or put it where it cannot run",
-        );
-    }
     if options.semantics.is_none() {
-        let help = "the author's interpreter never repeats it; choose with `--semantics spec` or `--semantics original`";
-        warn(
-            "repeating-if",
-            &disputed,
-            "this `( )` repeats while its cell is not zero",
-            "its body may end on a nonzero cell",
-            help,
-        );
+        let disputed: Vec<Pos> = findings.may_repeat.iter().filter(is_disputed).copied().collect();
+        let warning = Diagnostic::warning("repeating-if", "this `( )` repeats while its cell is not zero")
+            .help("the author's interpreter never repeats it; choose with `--semantics spec` or `--semantics original`");
+        warn(&disputed, warning, "its body may end on a nonzero cell");
     }
-    let help = "make its body bring the cell to the value that ends a loop";
-    warn(
-        "endless-loop",
-        &findings.endless,
-        "this loop can never end",
-        "once entered, it runs for ever",
-        help,
-    );
-    let help = "the pointer starts in the south-west corner, and no single step may cross an edge";
-    warn(
-        "off-grid",
-        findings.off_grid.as_slice(),
-        "this step leaves the grid",
-        "the program stops here with an error",
-        help,
-    );
+
+    let warning = Diagnostic::warning("endless-loop", "this loop can never end")
+        .help("make its body bring the cell to the value that ends a loop");
+    warn(&findings.endless, warning, "once entered, it runs for ever");
+
+    let warning = match program.machine.shape {
+        Shape::Tape(_) => Diagnostic::warning("off-tape", "this step leaves the tape")
+            .help("the pointer starts on the first cell; `--wrap-tape` joins the ends"),
+        _ => Diagnostic::warning("off-grid", "this step leaves the grid").help(
+            "the pointer starts in the south-west corner, and no single step may cross an edge",
+        ),
+    };
+    warn(findings.off_grid.as_slice(), warning, "the program stops here with an error");
     warnings
+}
+
+pub fn idle_flags(options: &Options) -> Vec<Diagnostic> {
+    let language = options.dialect.language();
+    let mut warnings = Vec::new();
+    for (flag, setting) in language.idle_flags(options) {
+        let message = format!("`{flag}` does nothing in {}", language.name);
+        warnings.push(Diagnostic::warning("idle-flag", message).help(setting.dialects_in_words()));
+    }
+    warnings
+}
+
+/// Adds to an error in a source the flag that would probably cure it.
+pub fn explain(error: Diagnostic, source: &Source, options: &Options) -> Diagnostic {
+    let text = Text { source, tokens: &[], options };
+    if !text.misreadings().is_empty() {
+        return error.help_first(&text.encoding_help());
+    }
+    let place = |at: Pos| source.locate(at);
+    match text.input_mark().map(place) {
+        Some(mark) if error.position() > Some((mark.line, mark.column)) => {
+            error.help_first(INLINE_INPUT_HELP)
+        }
+        _ => error,
+    }
+}
+
+/// A source as a reader sees it, comments and all.
+struct Text<'a> {
+    source: &'a Source,
+    tokens: &'a [Token],
+    options: &'a Options,
+}
+
+impl Text<'_> {
+    fn warnings(&self, dead: &DeadLoops) -> Vec<Diagnostic> {
+        let live =
+            |places: Vec<Pos>| Vec::from_iter(places.into_iter().filter(|&at| !dead.hold(at)));
+        let first_of = |places: &[Pos]| {
+            places.first().and_then(|&at| self.source.char_at(at)).unwrap_or_default()
+        };
+        let mut warnings = Vec::new();
+        let mut warn = |places: &[Pos], warning: Diagnostic, label: &str| {
+            warnings
+                .extend((!places.is_empty()).then(|| warning.at_each(self.source, places, label)));
+        };
+
+        let name = self.source.rival.as_ref().map_or("", |rival| rival.name);
+        let warning = Diagnostic::warning(
+            "encoding",
+            format!("this file looks like {name}, but is not read so"),
+        );
+        warn(
+            &live(self.misreadings()),
+            warning.help(self.encoding_help()),
+            "that changes what is run here",
+        );
+
+        let reword = "reword the comment, or put it where it cannot run";
+        let letters = live(self.commands_in_words());
+        let message = format!("the `{}` in this word is a command", first_of(&letters));
+        warn(
+            &letters,
+            Diagnostic::warning("command-in-word", message).help(reword),
+            "this letter is run",
+        );
+
+        let marks = live(self.punctuation());
+        let message = format!("the `{}` in this sentence is a command", first_of(&marks));
+        warn(&marks, Diagnostic::warning("punctuation", message).help(reword), "this mark is run");
+
+        let strays = self.strays().into_iter().filter(|stray| !dead.hold(stray.at));
+        let (pasted, lookalikes): (Vec<_>, Vec<_>) = strays.partition(|stray| stray.is_pasted);
+        for (code, strays, cause) in [
+            ("pasted", pasted, "a web page or a word processor may have changed it"),
+            ("lookalike", lookalikes, "it may come from another dialect"),
+        ] {
+            let Some(first) = strays.first() else { continue };
+            let message =
+                format!("`{}` is not a command of {}", first.written, self.language().name);
+            let warning = Diagnostic::warning(code, message)
+                .help(format!("{cause}; write `{}`", first.meant));
+            warn(
+                &Vec::from_iter(strays.iter().map(|stray| stray.at)),
+                warning,
+                "it stands among commands",
+            );
+        }
+
+        let warning =
+            Diagnostic::warning("inline-input", "the text after this `!` is not read as input");
+        warn(self.input_mark().as_slice(), warning.help(INLINE_INPUT_HELP), "this is a comment");
+        warnings
+    }
+
+    fn language(&self) -> &'static Language {
+        self.options.dialect.language()
+    }
+
+    fn commands(&self, character: char) -> &'static [Command] {
+        (self.language().commands)(character, self.options)
+    }
+
+    fn is_command(&self, character: char) -> bool {
+        !self.commands(character).is_empty()
+    }
+
+    /// The command that a sibling dialect's was probably meant to be.
+    fn meant_by(&self, character: char) -> Option<char> {
+        self.language().lookalikes.iter().find(|pair| pair.0 == character).map(|pair| pair.1)
+    }
 }

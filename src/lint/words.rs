@@ -1,39 +1,59 @@
-//! Finds letters that were written as prose but are commands.
+//! Finds commands that were written as prose: letters in words, and the punctuation of sentences.
 
-use crate::dialect::{Command, Token, singly};
-use crate::options::Options;
-use crate::source::{Pos, Source};
+use super::Text;
+use crate::dialect::singly;
+use crate::source::Pos;
 
-/// A command is within a word if its run of letters has one that is not a command. `may_run` says
-/// whether the block that opens at a place can be entered.
-pub fn commands_in_words(
-    source: &Source,
-    tokens: &[Token],
-    may_run: impl Fn(Pos) -> bool,
-    options: &Options,
-) -> Vec<Pos> {
-    let is_prose = |letter: char| (options.dialect.language().commands)(letter, options).is_empty();
-    let mut found = Vec::new();
-    let mut dead_depth = 0;
-    let (mut word_end, mut word_is_prose) = (0, false);
-    for &token @ Token { command, at, .. } in tokens {
-        match command {
-            Command::Open(_) if dead_depth > 0 || !may_run(at) => dead_depth += 1,
-            Command::Close(_) if dead_depth > 0 => dead_depth -= 1,
-            _ if dead_depth == 0 && source.text.as_bytes()[at.index()].is_ascii_alphabetic() => {
-                if at.index() >= word_end {
-                    let (before, after) = source.text.split_at(at.index());
-                    let start = before.trim_end_matches(char::is_alphabetic).len();
-                    word_end =
-                        source.text.len() - after.trim_start_matches(char::is_alphabetic).len();
-                    word_is_prose = source.text[start..word_end].chars().any(is_prose);
-                }
-                if word_is_prose {
-                    found.extend(singly(&[token]).map(|letter| letter.at));
-                }
+impl Text<'_> {
+    /// A command is within a word if its run of letters has one that is nothing like a command.
+    pub fn commands_in_words(&self) -> Vec<Pos> {
+        let text = &self.source.text;
+        let is_prose = |letter: char| !self.is_command(letter) && self.meant_by(letter).is_none();
+        let mut found = Vec::new();
+        let (mut word_end, mut word_is_prose) = (0, false);
+        for token in self
+            .tokens
+            .iter()
+            .filter(|token| text.as_bytes()[token.at.index()].is_ascii_alphabetic())
+        {
+            if token.at.index() >= word_end {
+                let (before, after) = text.split_at(token.at.index());
+                let start = before.trim_end_matches(char::is_alphabetic).len();
+                word_end = text.len() - after.trim_start_matches(char::is_alphabetic).len();
+                let word = &text[start..word_end];
+                word_is_prose = word.chars().any(is_prose);
             }
-            _ => {}
+            if word_is_prose {
+                found.extend(singly(&[*token]).map(|letter| letter.at));
+            }
         }
+        found
     }
-    found
+
+    /// Marks that end a word, where another word stands next to that.
+    pub fn punctuation(&self) -> Vec<Pos> {
+        let text = &self.source.text;
+        let mut found = Vec::new();
+        for token in
+            self.tokens.iter().filter(|token| b",.:;".contains(&text.as_bytes()[token.at.index()]))
+        {
+            let (before, after) = (&text[..token.at.index()], &text[token.at.index() + 1..]);
+            let before_word = before.trim_end_matches(char::is_alphabetic);
+            let is_word =
+                before[before_word.len()..].chars().any(|letter| !self.is_command(letter));
+            let follows_word = before_word
+                .strip_suffix(' ')
+                .is_some_and(|rest| rest.ends_with(char::is_alphabetic));
+            let leads_word =
+                after.strip_prefix(' ').is_some_and(|rest| rest.starts_with(char::is_alphabetic));
+            let ends_line = after.chars().find(|&next| next != ' ').is_none_or(|next| next == '\n');
+            if is_word
+                && (leads_word || (follows_word && ends_line))
+                && found.last() != Some(&token.at)
+            {
+                found.push(token.at);
+            }
+        }
+        found
+    }
 }

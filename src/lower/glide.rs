@@ -40,7 +40,7 @@ impl Lowerer<'_> {
         let (axis, stride) = by.as_straight()?;
         let Counts { entered, runs, .. } = repeat.body.counts().get();
         let is_short = entered >= MIN_SAMPLES && ((runs / entered) as usize) < MIN_MEAN_TRIPS.get();
-        let has_edge = self.machine.grid.is_some() || self.memory.room(&self.code, by).is_some();
+        let has_edge = self.machine.walls().is_some() || self.memory.room(&self.code, by).is_some();
         let is_wanted = self.settings.level == OptLevel::Full
             && !self.settings.has_lines
             && !self.has_counted_stores(repeat);
@@ -132,7 +132,7 @@ impl Lowerer<'_> {
     /// How many sites the pointer can go before any check could fail.
     fn room(&mut self, Glide { axis, stride, steps, .. }: &Glide) -> Value {
         let in_storage = self.memory.room(&self.code, &Offset::along(*axis, *stride));
-        let Some(side) = self.machine.grid else { return in_storage.unwrap_or(Value::index(0)) };
+        let Some(side) = self.machine.walls() else { return in_storage.unwrap_or(Value::index(0)) };
         let at = self.code.register(Register::Grid(*axis as usize)).get();
         let mut room = match *stride > 0 {
             true => {

@@ -17,6 +17,9 @@ const WHOLE_SIZE_WITH_BASELINE: Threshold = Threshold::new(800, 0..=40);
 const HOT_BUDGET: Threshold = Threshold::new(40_000, 0..=60);
 const HOT_BUDGET_WITH_BASELINE: Threshold = Threshold::new(1_600, 0..=60);
 
+/// Between walls, the same source has this many times the code: its checks, and a version for near the edge.
+const GROWTH_FROM_GUARDS: usize = 3;
+
 /// A block up to this size costs less to write again than to call.
 const MAX_COPIED_SIZE: Threshold = Threshold::new(24, 0..=4);
 /// The rehearsal's work in a block, below which it counts as never having run.
@@ -64,7 +67,9 @@ impl Heat {
         });
         blocks.retain(|block| frequencies[block] > 1);
         blocks.sort_by_key(|block| std::cmp::Reverse(frequencies[block]));
-        let mut budget = budget.get();
+        let has_guards =
+            program.iter().flat_map(Stmt::blocks).any(|body| body.effects().has_guards);
+        let mut budget = budget.get() * if has_guards { GROWTH_FROM_GUARDS } else { 1 };
         for block in blocks {
             if let Some(left) = budget.checked_sub(cost(block)) {
                 heat.hot.insert(block.clone());

@@ -5,6 +5,7 @@ mod arithmetic;
 mod cells;
 mod control;
 mod emitter;
+mod faults;
 mod functions;
 mod glide;
 mod heat;
@@ -25,7 +26,7 @@ use self::memory::Memory;
 use crate::form::runtime::{self, Register};
 use crate::form::{Module, Op, POINTER, Type, Value, Var};
 use crate::ir::{Atom, Kind, Known, Offset, Program, Stmt};
-use crate::machine::{Machine, Output};
+use crate::machine::{Machine, Output, Shape};
 use crate::options::OptLevel;
 use crate::source::{Pos, Source};
 use crate::storage::Plan;
@@ -69,7 +70,11 @@ pub fn lower(program: &Program, plan: &Plan, source: &Source, settings: Settings
     let (machine, cell) = (program.machine, Type::Int(program.machine.ring.bits()));
     let memory = memory::of(&plan.storage, settings.line_checks);
     let mut registers = memory.registers();
-    registers.extend(machine.grid.iter().flat_map(|_| [0, 1].map(Register::Grid)));
+    registers.extend(match machine.shape {
+        Shape::Grid(_) => &[Register::Grid(0), Register::Grid(1)][..],
+        Shape::Tape(_) => &[Register::Grid(0)],
+        _ => &[],
+    });
     registers
         .extend((plan.counted_statements > 0 && !memory.is_sparse()).then_some(Register::Filled));
     if program.body.iter().map(Stmt::size).sum::<usize>() > HUGE_SIZE.get() {
@@ -146,7 +151,7 @@ impl Lowerer<'_> {
         let code = &mut self.code;
         let no_caller = code.start_function(is_hot);
         let run = code.call_of(run);
-        code.call(runtime::OPEN_STREAMS, []);
+        io::open_streams(code, &self.machine, &self.source.inline_input);
         let pointer = self.memory.open(code);
         if pointer.is_some() {
             let spare = self
@@ -161,6 +166,9 @@ impl Lowerer<'_> {
         code.emit(POINTER.set(pointer.unwrap_or(Value::Constant(Type::Pointer, 0))));
         if plan.inspects {
             self.memory.open_view(code);
+            if self.machine.is_signed {
+                code.call(runtime::VIEW_SIGNED, []);
+            }
         }
         if self.settings.dumps_memory {
             code.call(runtime::DUMP_AT_ANY_END, []);
@@ -190,6 +198,7 @@ impl Lowerer<'_> {
         match &stmt.kind {
             Kind::Assign(assignment) => self.assign(assignment),
             Kind::Move(by) => self.shift(by),
+            Kind::Round(by) => self.shift(&Offset::along(0, *by)),
             Kind::Turn(by) => self.memory.turn(&mut self.code, *by),
             Kind::Enter => self.memory.enter(&mut self.code),
             Kind::Leave => self.memory.leave(&mut self.code),
@@ -201,6 +210,7 @@ impl Lowerer<'_> {
             Kind::Write(value) => self.write(value),
             Kind::Print(sent) => self.print(sent),
             Kind::Guard(steps) => self.guard(steps),
+            Kind::Check(check) => self.check(check),
             Kind::Inspect(what, cell) => self.inspect(*what, cell, stmt.at),
             Kind::If(test, body) => self.branch(test, body, stmt.at, &[], &[]),
             Kind::Switch(switch) => self.switch(switch, stmt.at),
@@ -220,7 +230,7 @@ impl Lowerer<'_> {
     }
 
     fn shift_on_grid(&mut self, by: &Offset) {
-        for (axis, distance) in by.parts().filter(|_| self.machine.grid.is_some()) {
+        for (axis, distance) in by.parts().filter(|_| self.machine.walls().is_some()) {
             let coordinate = self.code.register(Register::Grid(axis as usize));
             self.code.emit(coordinate.increase(Value::index(distance.into())));
         }

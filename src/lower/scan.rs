@@ -45,7 +45,7 @@ impl Lowerer<'_> {
     /// so it has no use for them.
     pub(super) fn probe(&mut self, repeat: &Loop, by: &Offset) -> Option<Probe> {
         let has_vectors =
-            self.optimises() && self.settings.vector_bytes > 0 && self.machine.grid.is_none();
+            self.optimises() && self.settings.vector_bytes > 0 && self.machine.walls().is_none();
         let rows = self.memory.rows().filter(|_| has_vectors)?;
         let (stride, (row, index)) = (rows.stride(by)?, rows.locate(&self.code, &repeat.cell)?);
         Some(Probe { row, index, stride, stop: repeat.stop })

@@ -76,7 +76,7 @@ fn sweep(stmts: &[Stmt], dead: &mut Dead, results: &mut Results) -> Vec<Stmt> {
             }
             Kind::Move(_) if dead.listed.iter().any(Offset::is_unwieldy) => *dead = Dead::default(),
             Kind::Move(by) => dead.listed.iter_mut().for_each(|cell| *cell = &*cell + by),
-            Kind::Turn(_) | Kind::Enter | Kind::Leave | Kind::Inspect(..) => {
+            Kind::Round(_) | Kind::Turn(_) | Kind::Enter | Kind::Leave | Kind::Inspect(..) => {
                 *dead = Dead::default()
             }
             Kind::If(..) | Kind::Switch(_) => {

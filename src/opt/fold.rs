@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{select, unroll};
-use crate::ir::{Assignment, Block, Expr, Kind, Known, Loop, Stmt, Switch};
+use crate::ir::{Assignment, Block, Check, Expr, Kind, Known, Loop, Stmt, Switch};
 use crate::machine::Machine;
 use crate::source::Pos;
 use crate::tuning::Threshold;
@@ -67,6 +67,7 @@ impl Folder<'_> {
             Kind::Write(value) => self.write(value, at),
             Kind::Print(bytes) => self.print(bytes, at),
             Kind::Guard(_) => self.out.push(stmt.clone()),
+            Kind::Check(check) => self.check(check, at),
             Kind::If(test, body) => self.branch(test, body, at),
             Kind::Switch(switch) => self.switch(switch, at),
             Kind::Loop(repeat) => self.repeat(repeat, at),
@@ -113,6 +114,16 @@ impl Folder<'_> {
         let mut bytes = Vec::new();
         self.machine.show(constant, &mut bytes);
         self.print(&bytes, at);
+    }
+
+    fn check(&mut self, check: &Check, at: Pos) {
+        let headroom = self.current(&check.headroom).unwrap_or_else(|| {
+            self.flush();
+            self.known.simplify(&check.headroom)
+        });
+        if headroom.as_constant().is_none_or(|room| room < check.count) {
+            self.out.push(Kind::Check(Check { headroom, ..*check }.into()).at(at));
+        }
     }
 
     fn print(&mut self, bytes: &[u8], at: Pos) {

@@ -13,11 +13,11 @@
 //! not move gives the same answer on every trip.
 
 use super::rewrite::each_list;
-use crate::ir::{Atom, Block, Expr, Kind, Loop, Step, Stmt, walk};
+use crate::ir::{Atom, Block, Expr, Kind, Loop, Offset, Step, Stmt, walk};
 use crate::machine::Machine;
 
 pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
-    let Some(side) = machine.grid else { return stmts.to_vec() };
+    let Some(side) = machine.walls() else { return stmts.to_vec() };
     let mut whole_grid = Safe { low: [0; 2], high: [side - 1; 2] };
     split(machine, whole_grid, &hoist(machine, stmts, &mut whole_grid))
 }
@@ -49,10 +49,31 @@ impl Safe {
                 let shift = |corner: [i32; 2]| [corner[0] - by.on(0), corner[1] - by.on(1)];
                 *self = Safe { low: shift(self.low), high: shift(self.high) };
             }
+            // A walk in one direction comes no nearer to the walls on the other sides.
+            Kind::Loop(repeat) if stmt.moves() => {
+                let Some(stride) = stride_of(&repeat.body) else { return *self = Self::POINTER };
+                for axis in 0..2 {
+                    match stride.on(axis as i32) {
+                        ..0 => self.low[axis] = 0,
+                        1.. => self.high[axis] = 0,
+                        0 => {}
+                    }
+                }
+            }
             _ if stmt.moves() => *self = Self::POINTER,
             _ => {}
         }
     }
+}
+
+/// How far the block moves, if that is always the same.
+fn stride_of(body: &Block) -> Option<Offset> {
+    let mut stride = Offset::HERE;
+    for stmt in body.stmts().iter().filter(|stmt| stmt.moves()) {
+        let Kind::Move(by) = &stmt.kind else { return None };
+        stride = &stride + by;
+    }
+    Some(stride)
 }
 
 fn hoist(machine: &Machine, stmts: &[Stmt], safe: &mut Safe) -> Vec<Stmt> {

@@ -5,12 +5,14 @@ mod accelerate;
 mod axes;
 mod branches;
 mod carry;
+mod circle;
 mod comments;
 mod dead_stores;
 mod dispatch;
 mod displace;
 mod fold;
 mod guards;
+mod headroom;
 mod ladder;
 mod levels;
 mod loops;
@@ -59,11 +61,13 @@ pub const NORMALISE: &[Pass] = &[
     // Even unoptimised code should have the storage that suits it.
     Pass::new("comments", OptLevel::None, comments::run),
     Pass::new("axes", OptLevel::None, axes::run),
+    Pass::new("circle", OptLevel::Basic, circle::run),
     Pass::new("displace", OptLevel::Basic, displace::run),
 ];
 
 pub const PASSES: &[Pass] = &[
     Pass::new("guards", OptLevel::Basic, guards::run),
+    Pass::new("headroom", OptLevel::Basic, headroom::run),
     Pass::new("records", OptLevel::Basic, records::run_without_counts),
     Pass::new("levels", OptLevel::Basic, levels::run),
     Pass::new("loops", OptLevel::Basic, loops::run),
@@ -85,6 +89,9 @@ pub const UNOBSERVED: &[Pass] = &[
     Pass::new("walks", OptLevel::Full, walks::run),
     Pass::new("dead stores", OptLevel::Basic, dead_stores::run),
 ];
+
+/// After this, no pass may carry what it knows of cells across a move.
+pub const LAST: &[Pass] = &[Pass::new("walks on a circle", OptLevel::Basic, circle::restore_walks)];
 
 /// Merges the lines of different places, so it is not for a debugger.
 pub const SHARE: &[Pass] = &[Pass::new("share", OptLevel::Basic, share::run)];

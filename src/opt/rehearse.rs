@@ -75,6 +75,10 @@ impl<'a> Rehearsal<'a> {
     /// Statements that leave the output and the state that `start` does.
     fn result_of(&self, program: &Program, start: &[Stmt]) -> Option<Vec<Stmt>> {
         let (ring, at) = (program.machine.ring, start[0].at);
+        // On a circle, cells can only be named near the pointer.
+        if program.machine.circumference().is_some() {
+            return None;
+        }
         let mut evaluator = Evaluator::new(program.machine, None, self.budget);
         evaluator.run(start).ok()?;
         let (pointer, cells) = evaluator.memory.snapshot(MAX_VOLUME.get() as i64)?;

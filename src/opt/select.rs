@@ -8,7 +8,7 @@
 //! Sound because each change is split in two: a part that vanishes by itself when the test is zero,
 //! and the rest, which is multiplied by a flag that does.
 
-use crate::ir::{Assignment, Block, Expr, Kind, Known, Stmt};
+use crate::ir::{Assignment, Atom, Block, Expr, Kind, Known, Stmt};
 use crate::tuning::Threshold;
 
 /// The most flagged work worth doing in vain.
@@ -22,6 +22,10 @@ pub fn without_branch(branch: &Kind, known: &Known, may_add_flags: bool) -> Opti
         _ => None,
     };
     let (result, flagged_weight) = match branch {
+        // There nearly always is room, and lowering takes such a branch out of a walk.
+        Kind::If(test, _) if test.atoms().any(|atom| matches!(atom, Atom::Room(..))) => {
+            return None;
+        }
         Kind::If(test, body) => flagged(test, &arithmetic(body)?, known),
         Kind::Switch(switch) => {
             let (test, then, otherwise) = switch.as_either()?;

@@ -2,16 +2,41 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-pub fn decode(bytes: &[u8]) -> String {
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
+/// Returns the text, and the encoding that it was in. A byte-order mark overrules one that is `named`.
+pub fn decode(bytes: &[u8], named: Option<&'static Encoding>) -> (String, &'static Encoding) {
+    let unmarked = || (named.unwrap_or_else(|| guess(bytes)), 0);
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(unmarked);
     let bytes = &bytes[mark..];
-    let text = match encoding == UTF_8 {
+    let text = match encoding == UTF_8 && named.is_none() {
         true => utf8_or_legacy(bytes),
         false => encoding.decode_without_bom_handling(bytes).0.into_owned(),
     };
+    (text, encoding)
+}
+
+pub fn with_plain_line_ends(text: String) -> String {
     match text.contains('\r') {
         true => text.replace("\r\n", "\n").replace('\r', "\n"),
         false => text,
+    }
+}
+
+/// Ends the text at its first `!` after any `#!` line. Returns the bytes before that, and the input after it:
+/// as it was saved if the encoding keeps ASCII's bytes, and otherwise in UTF-8.
+pub fn split_off_input<'a>(
+    text: &mut String,
+    bytes: &'a [u8],
+    encoding: &'static Encoding,
+) -> (&'a [u8], Vec<u8>) {
+    let start =
+        if text.starts_with("#!") { text.find(['\r', '\n']).unwrap_or(text.len()) } else { 0 };
+    let Some(end) = text[start..].find('!').map(|i| start + i) else { return (bytes, Vec::new()) };
+    let decoded = text.split_off(end);
+    // In such an encoding no other character has that byte.
+    let mut marks = (0..bytes.len()).filter(|&i| bytes[i] == b'!');
+    match marks.nth(text[..start].matches('!').count()).filter(|_| encoding.is_ascii_compatible()) {
+        Some(mark) => (&bytes[..mark], bytes[mark + 1..].to_vec()),
+        None => (bytes, decoded.as_bytes()[1..].to_vec()),
     }
 }
 
@@ -58,7 +83,9 @@ fn ascii_units(bytes: &[u8], low: usize) -> (usize, usize) {
 
 #[cfg(test)]
 mod tests {
-    use super::decode;
+    fn decode(bytes: &[u8]) -> String {
+        super::decode(bytes, None).0
+    }
 
     #[test]
     fn utf16_of_both_orders_with_or_without_a_mark() {

@@ -1,9 +1,15 @@
 //! A program's text, and positions in it.
 
 mod decode;
+mod rival;
 
 use std::ops::Range;
 use std::sync::OnceLock;
+
+use encoding_rs::Encoding;
+pub use rival::Rival;
+
+use crate::options::Options;
 
 /// A byte offset into the decoded text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -35,12 +41,41 @@ pub struct Source {
     pub name: String,
     /// Every line end is `\n`.
     pub text: String,
+    /// What followed the `!` under `--inline-input`.
+    pub inline_input: Vec<u8>,
+    /// Another way to read the file, if it looks as if that was meant.
+    pub rival: Option<Rival>,
     landmarks: OnceLock<Vec<Location>>,
 }
 
+/// The encoding with this WHATWG label.
+pub fn encoding_named(label: &str) -> Option<&'static Encoding> {
+    Encoding::for_label_no_replacement(label.as_bytes())
+}
+
 impl Source {
+    /// Reads the bytes as they are read without any flag.
     pub fn new(name: &str, bytes: &[u8]) -> Self {
-        Self { name: printable(name), text: decode::decode(bytes), landmarks: OnceLock::new() }
+        Self::of_text(name, decode::with_plain_line_ends(decode::decode(bytes, None).0))
+    }
+
+    pub fn read(bytes: &[u8], options: &Options) -> Self {
+        let named = options.encoding.as_deref().and_then(encoding_named);
+        let (mut text, encoding) = decode::decode(bytes, named);
+        let (code, inline_input) = match options.inline_input {
+            true => decode::split_off_input(&mut text, bytes, encoding),
+            false => (bytes, Vec::new()),
+        };
+        let text = decode::with_plain_line_ends(text);
+        let is_guessed =
+            named.is_none() && Encoding::for_bom(bytes).is_none() && encoding.is_ascii_compatible();
+        let rival = if is_guessed { Rival::of(code, &text) } else { None };
+        Self { inline_input, rival, ..Self::of_text(&options.name, text) }
+    }
+
+    fn of_text(name: &str, text: String) -> Self {
+        let (inline_input, rival, landmarks) = Default::default();
+        Self { name: printable(name), text, inline_input, rival, landmarks }
     }
 
     /// Where commands may begin: after a first line that starts with `#!`.

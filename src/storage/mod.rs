@@ -34,6 +34,8 @@ pub enum Storage {
     Nothing,
     /// One axis and one lane, or no axis that is walked.
     Line(Layout),
+    /// So many cells, the first after the last.
+    Circle(i32),
     /// A few axes that are known at build time, with or without tapes within cells.
     Window { layout: Layout, zones: Zones, has_tapes: bool },
     /// A few axes at a time, at these distances from a selected axis that depends on data.
@@ -57,7 +59,10 @@ pub fn plan(program: &Program, is_linear: bool) -> Plan {
             || (usage.changes_level && matches!(stmt.kind, Kind::Inspect(Inspection::Dump, _)))
     };
     let counted_statements = program.body.iter().rposition(shows_counts).map_or(0, |last| last + 1);
-    let storage = storage(&usage, is_linear, i64::from(program.machine.ring.bits() / 8));
+    let storage = match program.machine.circumference() {
+        Some(length) => Storage::Circle(length),
+        None => storage(&usage, is_linear, i64::from(program.machine.ring.bits() / 8)),
+    };
     Plan { storage, inspects: usage.inspects, counted_statements }
 }
 
@@ -127,6 +132,7 @@ mod tests {
                 )
             }
             Storage::Turning(roles) => format!("turning {roles:?}"),
+            Storage::Circle(length) => format!("circle of {length}"),
             Storage::Space => "space".into(),
         }
     }

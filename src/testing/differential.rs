@@ -16,6 +16,7 @@ use tempfile::{NamedTempFile, TempDir, TempPath};
 
 use super::{Case, generate};
 use crate::eval::reference::{Outcome, Verdict};
+use crate::machine::Fault;
 use crate::options::{Backend, Emit, OptLevel, Options};
 use crate::source::Source;
 use crate::tuning::Tuning;
@@ -59,18 +60,20 @@ fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outcome,
     let half = |thread: u8| {
         let mut runner = runner(count.div_ceil(2), stream * 2 + thread);
         let checked = Cell::new(0);
-        let (max_steps, general_share, storage_share) =
-            if stream == PASSES { (MAX_STEPS, 30, 6) } else { (MAX_STEPS_FOR_EXECUTABLES, 2, 2) };
+        let (max_steps, general_share, special_share) =
+            if stream == PASSES { (MAX_STEPS, 30, 9) } else { (MAX_STEPS_FOR_EXECUTABLES, 2, 2) };
         let cases = prop_oneof![
             general_share => generate::case(),
             general_share / 2 => generate::generated(),
-            storage_share => generate::storage::cases(),
+            special_share => generate::storage::cases(),
+            special_share => generate::machines::cases(),
             1 => generate::long_walks(),
         ];
         let result = runner.run(&(cases, any::<u8>(), tuning()), |(mut case, variant, tuning)| {
             case.tuning = tuning;
             // Only an executable can show coordinates.
-            case.options.debug_commands = stream != PASSES && variant % 13 == 0;
+            case.options.debug_commands =
+                stream != PASSES && variant % 13 == 0 && !case.options.inline_input;
             if case.options.debug_commands {
                 case.source = case.source.replace('.', ".#");
             }
@@ -118,16 +121,17 @@ pub fn run(words: &[&Path], case: &Case) -> Output {
 fn assert_executable_gives(executable: &Path, case: &Case, expected: &Outcome) {
     let output = run(&[executable], case);
     let errors = String::from_utf8_lossy(&output.stderr);
-    assert_eq!(output.status.code(), Some(expected.off_grid_at.is_some().into()), "{errors}");
+    assert_eq!(output.status.code(), Some(expected.fault.is_some().into()), "{errors}");
     assert_eq!(output.stdout, expected.output);
-    match expected.off_grid_at {
-        Some(at) => {
+    match expected.fault {
+        Some(Fault::OffEdge(at) | Fault::Overflow(at)) => {
             let location = Source::new("", case.source.as_bytes()).locate(at);
             assert!(
                 errors.starts_with(&format!("<source>:{location}: error")),
                 "not {location}: {errors}"
             );
         }
+        Some(Fault::NotANumber) => assert!(errors.contains("not a number"), "{errors}"),
         None => assert!(errors.is_empty() || errors.contains("dropped at exit"), "{errors}"),
     }
 }

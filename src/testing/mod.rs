@@ -44,13 +44,20 @@ impl Case {
     }
 
     fn tokens(&self) -> Option<Vec<Token>> {
-        dialect::parse(&Source::new("", self.source.as_bytes()), &self.options, &mut Vec::new())
-            .ok()
+        dialect::parse(&self.read(), &self.options, &mut Vec::new()).ok()
+    }
+
+    fn read(&self) -> Source {
+        Source::read(self.source.as_bytes(), &self.options)
+    }
+
+    fn whole_input(&self) -> Vec<u8> {
+        [self.read().inline_input, self.input.clone()].concat()
     }
 
     pub fn verdict(&self, max_steps: usize) -> Verdict {
         let judge = |tokens: Vec<Token>| {
-            reference::interpret(self.machine(), &tokens, &self.input, max_steps)
+            reference::interpret(self.machine(), &tokens, &self.whole_input(), max_steps)
         };
         self.tokens().map_or(Verdict::Undecided, judge)
     }
@@ -68,8 +75,12 @@ impl Case {
         };
         let mut program = ir::translate(self.machine(), &tokens, Detail::Runs, &repeats);
         let mut goes_on = visit("translate", &program);
-        for pass in
-            opt::NORMALISE.iter().chain(opt::PASSES).chain(opt::UNOBSERVED).chain(opt::SHARE)
+        for pass in opt::NORMALISE
+            .iter()
+            .chain(opt::PASSES)
+            .chain(opt::UNOBSERVED)
+            .chain(opt::LAST)
+            .chain(opt::SHARE)
         {
             if goes_on {
                 program = pass.apply(program);
@@ -85,9 +96,10 @@ impl Case {
 
     /// Panics at the first stage whose program ends.
     pub fn assert_every_pass_is_endless(&self) {
+        let input = self.whole_input();
         self.each_stage(|stage, program| {
-            let outcome = Evaluator::new(program.machine, Some(&self.input), ENDLESS_BUDGET)
-                .run(&program.body);
+            let outcome =
+                Evaluator::new(program.machine, Some(&input), ENDLESS_BUDGET).run(&program.body);
             assert_eq!(outcome, Err(Halt::OutOfBudget), "after `{stage}`:\n{program}");
             true
         });
@@ -95,14 +107,15 @@ impl Case {
 
     /// Panics at the first stage whose program does not do what is `expected`.
     pub fn assert_every_pass_gives(&self, expected: &Outcome) {
+        let input = self.whole_input();
         self.each_stage(|stage, program| {
-            let mut evaluator = Evaluator::new(program.machine, Some(&self.input), IR_BUDGET);
-            let off_grid_at = match evaluator.run(&program.body) {
+            let mut evaluator = Evaluator::new(program.machine, Some(&input), IR_BUDGET);
+            let fault = match evaluator.run(&program.body) {
                 Ok(()) => None,
-                Err(Halt::OffGrid(at)) => Some(at),
+                Err(Halt::Fault(fault)) => Some(fault),
                 Err(halt) => panic!("{halt:?} after `{stage}`:\n{program}"),
             };
-            let outcome = Outcome::new(&program.machine, evaluator.sent, off_grid_at);
+            let outcome = Outcome::new(&program.machine, evaluator.sent, fault);
             assert_eq!(outcome, *expected, "after `{stage}`:\n{program}");
             true
         });
@@ -144,12 +157,18 @@ pub fn fuzz(data: &[u8]) {
     }
     let [first, second, bytes @ ..] = data else { return };
     let mut options = Options::new(pick(*first));
-    if options.dialect.language().has_binary_cells(&options) {
+    if options.dialect.language().takes(dialect::Setting::Cells) {
         (options.cell_bits, options.eof) = (Some(pick(*second)), Some(pick(second >> 2)));
     }
     options.semantics = (first & 0x80 != 0).then(|| pick(first >> 6));
     options.sevenits = pick(second >> 6);
     options.allow_nesting = second & 0x80 != 0;
+    if options.dialect.language().takes(dialect::Setting::Tape) && second & 0x10 != 0 {
+        (options.tape, options.wrap_tape) = (Some(1 + bytes.len() as u32 % 40), first & 0x10 != 0);
+    }
+    if options.dialect.language().takes(dialect::Setting::Overflow) {
+        options.overflow = Some(pick(second >> 5));
+    }
     options.emit = crate::Emit::C;
     // The full level would spend its whole rehearsal on every endless loop. Its passes are run below.
     options.opt_level = Some(crate::OptLevel::Basic);

@@ -2,8 +2,9 @@
 
 use std::fs::File;
 use std::io::{Read, Write};
-use std::os::fd::FromRawFd;
-use std::process::{Child, Command};
+use std::os::fd::{AsRawFd, FromRawFd};
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, ExitStatus};
 use std::ptr::null_mut;
 use std::sync::mpsc::{self, Receiver};
 
@@ -26,6 +27,14 @@ impl Terminal {
             );
             (File::from_raw_fd(ours), File::from_raw_fd(theirs))
         };
+        // SAFETY: both calls are safe between a fork and an exec. They make the keys send signals.
+        unsafe {
+            command.pre_exec(|| {
+                libc::setsid();
+                libc::ioctl(libc::STDERR_FILENO, libc::TIOCSCTTY as _, 0);
+                Ok(())
+            });
+        }
         let stream = || theirs.try_clone().unwrap();
         let child = command
             .env("TERM", "xterm")
@@ -53,6 +62,35 @@ impl Terminal {
                 &more.unwrap_or_else(|_| panic!("no {text:?} in {:?}", self.shown)),
             );
         }
+    }
+
+    /// Whether keys wait for a newline and are echoed.
+    pub fn is_cooked(&self) -> bool {
+        // SAFETY: a `termios` is plain numbers, and the descriptor is open.
+        let mode = unsafe {
+            let mut mode: libc::termios = std::mem::zeroed();
+            assert_eq!(libc::tcgetattr(self.keyboard.as_raw_fd(), &mut mode), 0);
+            mode
+        };
+        let cooked = libc::ICANON | libc::ECHO;
+        mode.c_lflag & cooked == cooked
+    }
+
+    pub fn wait_until_raw(&self) {
+        let start = std::time::Instant::now();
+        while self.is_cooked() {
+            assert!(start.elapsed() < super::PATIENCE / 5, "still cooked after {:?}", self.shown);
+            std::thread::sleep(std::time::Duration::from_millis(5));
+        }
+    }
+
+    pub fn signal(&self, number: i32) {
+        // SAFETY: the child has not been waited for.
+        assert_eq!(unsafe { libc::kill(self.child.id() as libc::pid_t, number) }, 0);
+    }
+
+    pub fn wait(&mut self) -> ExitStatus {
+        self.child.wait().unwrap()
     }
 
     pub fn type_in(&mut self, text: &str) {

@@ -1,5 +1,6 @@
 //! The code for each kind of storage, behind one interface. The rest of lowering never asks which it has.
 
+mod circle;
 mod line;
 mod space;
 mod turning;
@@ -16,6 +17,7 @@ pub fn of(storage: &Storage, line_checks: LineChecks) -> Box<dyn Memory + '_> {
     match storage {
         Storage::Nothing => Box::new(line::Nothing),
         Storage::Line(layout) => Box::new(line::Line::new(layout, line_checks)),
+        Storage::Circle(length) => Box::new(circle::Circle { length: *length, reach: 0 }),
         Storage::Window { layout, zones, has_tapes } => {
             Box::new(window::Window::new(layout, zones, *has_tapes))
         }

@@ -1,0 +1,22 @@
+/* A tape whose ends are joined. It is an array, which is rotated whenever the pointer comes near an end.
+ *
+ * BF_LINE_START and BF_LINE_END are the first and the last address that the pointer may have. */
+#ifndef BF_CIRCLE_H
+#define BF_CIRCLE_H
+
+#include "../support/state.h"
+
+typedef struct {
+    unsigned char *cells;
+    /* `first` is the number on the tape of the array's first cell. */
+    int64_t length, first;
+} bf_circle_state;
+BF_EXTERN bf_circle_state bf_circle;
+
+/* `reach` is the furthest, in cells, that the program looks from the pointer. It is less than half the length. */
+BF_API void *bf_circle_open(int64_t length, int64_t reach);
+
+/* For a move past those addresses. Returns the new pointer. */
+BF_API void *bf_circle_move(void *pointer, int64_t cells);
+
+#endif

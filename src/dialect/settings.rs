@@ -1,0 +1,118 @@
+//! Which options each dialect takes, and what they make of its machine.
+
+use clap::ValueEnum;
+
+use super::Language;
+use crate::error::Error;
+use crate::limits;
+use crate::machine::{Input, Machine, Output, Ring, Shape};
+use crate::options::{Dialect, Eof, Io, Options, Overflow, Sevenits};
+
+/// Options that only some dialects have a use for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Setting {
+    Cells,
+    Overflow,
+    Io,
+    Tape,
+    Semantics,
+    Nesting,
+    Sevenits,
+    Debug,
+}
+
+impl Language {
+    /// `options` must have passed [`Language::vet`].
+    pub fn machine(&self, options: &Options) -> Machine {
+        let mut machine = (self.machine)(options);
+        if let Some(bits) = options.cell_bits {
+            machine.ring = Ring::Bits(bits as u32);
+        }
+        if let Some(eof) = options.eof {
+            machine.at_end = match eof {
+                Eof::Zero => Some(0),
+                Eof::MinusOne => Some(-1),
+                Eof::Unchanged => None,
+            };
+        }
+        if let Some(cells) = options.tape {
+            machine.shape =
+                if options.wrap_tape { Shape::Circle } else { Shape::Tape }(cells as i32);
+        }
+        if let Some(io) = options.io {
+            (machine.input, machine.output) = match io {
+                Io::Bytes => (Input::Byte, Output::Byte),
+                Io::Text => (Input::Text, Output::Byte),
+                Io::Utf8 => (Input::Utf8, Output::Utf8),
+                Io::Numbers => (Input::Number, Output::Number),
+            };
+        }
+        machine.traps_overflow = options.overflow == Some(Overflow::Error);
+        machine.has_raw_input = options.raw_input;
+        machine
+    }
+
+    pub fn takes(&self, setting: Setting) -> bool {
+        self.settings.contains(&setting)
+    }
+
+    /// Refuses options that make no machine of this dialect.
+    pub fn vet(&self, options: &Options) -> Result<(), Error> {
+        if !self.takes(Setting::Cells) && (options.cell_bits.is_some() || options.eof.is_some()) {
+            let message = format!("`--cell-bits` and `--eof` do not apply to {}", self.name);
+            return Err(Error::options(message, "its cells always hold 0 to 6"));
+        }
+        for (flag, setting, is_given) in [
+            ("--tape", Setting::Tape, options.tape.is_some()),
+            ("--wrap-tape", Setting::Tape, options.wrap_tape),
+            ("--overflow", Setting::Overflow, options.overflow.is_some()),
+            ("--io", Setting::Io, options.io.is_some()),
+        ] {
+            if is_given && !self.takes(setting) {
+                let message = format!("`{flag}` does not apply to {}", self.name);
+                return Err(Error::options(message, setting.dialects_in_words()));
+            }
+        }
+        if options.wrap_tape && options.tape.is_none() {
+            let help = "give its length too, as in `--tape 30000 --wrap-tape`";
+            return Err(Error::options("`--wrap-tape` needs a tape with ends", help));
+        }
+        if let Some(cells) = options.tape.filter(|cells| !(1..=limits::TAPE_CELLS).contains(cells))
+        {
+            let help = format!("it may have from 1 to {}", limits::TAPE_CELLS);
+            return Err(Error::options(format!("a tape cannot have {cells} cells"), help));
+        }
+        if options.io == Some(Io::Utf8) && self.machine(options).ring.bits() < 32 {
+            let message = "`--io utf8` needs cells that can hold a code point";
+            return Err(Error::options(message, "add `--cell-bits 32`"));
+        }
+        Ok(())
+    }
+
+    /// The flags that are accepted for every dialect, but do nothing in this one.
+    pub fn idle_flags(&self, options: &Options) -> Vec<(&'static str, Setting)> {
+        let flags = [
+            ("--semantics", Setting::Semantics, options.semantics.is_some()),
+            ("--allow-nesting", Setting::Nesting, options.allow_nesting),
+            ("--sevenits", Setting::Sevenits, options.sevenits != Sevenits::Bytes),
+            ("--debug", Setting::Debug, options.debug_commands),
+        ];
+        let idle =
+            flags.into_iter().filter(|&(_, setting, is_given)| is_given && !self.takes(setting));
+        idle.map(|(flag, setting, _)| (flag, setting)).collect()
+    }
+}
+
+impl Setting {
+    pub fn dialects_in_words(self) -> String {
+        let languages = Dialect::value_variants().iter().map(|dialect| dialect.language());
+        let names: Vec<&str> = languages
+            .filter(|language| language.takes(self))
+            .map(|language| language.name)
+            .collect();
+        match names.split_last() {
+            Some((last, others @ [_, ..])) => format!("it is for {} and {last}", others.join(", ")),
+            _ => format!("it is for {}", names.concat()),
+        }
+    }
+}
