@@ -19,6 +19,7 @@
 
 mod backend;
 mod cli;
+mod debugger;
 mod diagnostic;
 mod dialect;
 mod error;

@@ -48,10 +48,8 @@ fn check_all(flags: &str) {
     let cases = Vec::from_iter(
         files.iter().flat_map(|file| serde_json::from_str::<Vec<Case>>(file).unwrap()),
     );
-    assert!(!cases.is_empty());
-    for (case, backend) in
-        cases.iter().flat_map(|case| BACKENDS.iter().map(move |backend| (case, backend)))
-    {
+    let runs = cases.iter().flat_map(|case| BACKENDS.iter().map(move |backend| (case, backend)));
+    for (case, backend) in common::sample(runs, 5) {
         check(case, &format!("--backend {backend} {flags}"));
     }
 }

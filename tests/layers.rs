@@ -23,6 +23,7 @@ const STAGES: &[&str] = &[
     "backend",
     "toolchain",
     "pipeline",
+    "debugger",
     "cli",
     "testing",
 ];

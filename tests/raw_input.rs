@@ -57,7 +57,7 @@ fn a_suspended_program_gives_the_terminal_back() {
     // Unlike bash, dash does not mend the terminal itself when a job stops.
     let Some(shell) = common::tool(&["dash"]) else { return };
     let mut command = sandbox.process(shell);
-    command.args(["-mc", "./program; echo suspended; read line; fg; echo ended"]);
+    command.args(["-mc", "./program; echo suspended; read line; fg; echo finished"]);
     let mut terminal = Terminal::run(command);
     terminal.wait_until_raw();
     terminal.type_in("\u{1A}");
@@ -68,6 +68,6 @@ fn a_suspended_program_gives_the_terminal_back() {
     terminal.type_in("x");
     terminal.expect("y");
     terminal.type_in("\u{1}");
-    terminal.expect("ended");
+    terminal.expect("finished");
     assert!(terminal.is_cooked());
 }

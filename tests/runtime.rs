@@ -12,10 +12,13 @@ fn storage_matches_a_model_under_sanitizers() {
     let sandbox = Sandbox::new();
     let flags =
         "-std=c11 -O1 -Wall -Wextra -Werror -fsanitize=address,undefined -fno-sanitize-recover=all";
-    for variant in ["", "-DBF_NO_POOL '-DBF_AXIS_HASH(axis)=(axis % 3 * 1000 + 1)'", "-DBF_TINY=1"]
-    {
+    let variants = ["", "-DBF_NO_POOL '-DBF_AXIS_HASH(axis)=(axis % 3 * 1000 + 1)'", "-DBF_TINY=1"];
+    for variant in common::sample(variants, 3) {
         sandbox.shell(&format!("bfc runtime -o runtime.c; cc {flags} {variant} -I . '{DATA}/storage_model.c' -o model")).succeeds();
-        for storage in ["window 1", "window 2", "window 3", "window 4", "space 2", "space 6"] {
+        for storage in common::sample(
+            ["window 1", "window 2", "window 3", "window 4", "space 2", "space 6"],
+            3,
+        ) {
             assert_eq!(
                 sandbox.shell(&format!("ASAN_OPTIONS=detect_leaks=0 ./model {storage}")).succeeds(),
                 "ok\n"

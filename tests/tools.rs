@@ -68,3 +68,20 @@ fn help_has_examples_and_the_version_names_llvm() {
         "{version}"
     );
 }
+
+#[test]
+fn the_tour_shows_what_its_commands_write() {
+    let sandbox = Sandbox::new();
+    std::os::unix::fs::symlink(common::example(""), sandbox.path("examples")).unwrap();
+    let sessions = include_str!("../docs/tour.md").split("```console").skip(1);
+    let steps = Vec::from_iter(
+        sessions.flat_map(|session| session.split("```").next().unwrap().split("\n$ ").skip(1)),
+    );
+    assert!(steps.len() > 3);
+    for (command, shown) in steps.iter().map(|step| step.split_once('\n').unwrap()) {
+        let (output, errors) = sandbox.shell(command).exits_with(0);
+        assert_eq!((output.trim_end(), &*errors), (shown.trim_end(), ""), "{command}");
+    }
+    let (output, errors) = sandbox.bfc("run examples/shelves.inuck").exits_with(0);
+    assert_eq!((&*output, &*errors), ("312\n", ""));
+}

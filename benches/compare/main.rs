@@ -5,15 +5,22 @@
 mod contenders;
 #[path = "../../tests/common/corpus.rs"]
 mod corpus;
+mod debugger;
 mod generated;
 mod machines;
 mod measure;
 mod sets;
 mod storage;
+#[path = "../../tests/common/terminal.rs"]
+#[allow(dead_code, reason = "the tests use more of it")]
+mod terminal;
 
 use std::path::PathBuf;
 
 use clap::{Parser, ValueEnum};
+
+/// For a terminal that shows nothing.
+const PATIENCE: std::time::Duration = std::time::Duration::from_secs(300);
 
 #[derive(Parser)]
 pub struct Settings {
@@ -24,7 +31,7 @@ pub struct Settings {
         long,
         value_enum,
         value_delimiter = ',',
-        default_value = "generated,line,large,space,shapes,faults,machines,scaling"
+        default_value = "generated,line,large,space,shapes,faults,machines,debugger,scaling"
     )]
     sets: Vec<Set>,
     /// Only rows whose names contain this
@@ -63,6 +70,8 @@ enum Set {
     Faults,
     /// Run time on a tape with ends and with overflow errors
     Machines,
+    /// Speed and memory of `bfc debug`
+    Debugger,
     /// How costs grow with ten times the work
     Scaling,
 }
@@ -78,6 +87,7 @@ fn main() {
             Set::Shapes => storage::shapes(&settings),
             Set::Faults => storage::faults(&settings),
             Set::Machines => machines::measure(&settings),
+            Set::Debugger => debugger::measure(&settings),
             Set::Scaling => sets::scaling(&settings),
         }
     }

@@ -14,6 +14,7 @@ Examples:
   bfc run hello.inuck                  Build and run
   bfc build life.hdbf -o life          Make a standalone executable
   bfc build prog.b --emit c -o -       Show the C
+  bfc debug prog.inuck                 Watch it run, forward and backward
   bfc check *.gf                       Find mistakes without building
   bfc text --dialect brainfog Hello    Write a program that prints Hello";
 
@@ -53,6 +54,9 @@ pub enum Command {
     /// Compile a program and run it
     #[command(after_help = RUN_EXAMPLES)]
     Run(Run),
+    /// Step through a program, forward and backward, with its memory in view
+    #[command(after_help = "Example:\n  bfc debug examples/distinct.inuck --input words.txt")]
+    Debug(Debug),
     /// Report errors and warnings without building
     #[command(after_help = "Example:\n  bfc check --deny-warnings examples/*.inuck")]
     Check(Check),
@@ -94,6 +98,20 @@ pub struct Run {
     pub no_cache: bool,
     #[command(flatten)]
     pub flags: Flags,
+}
+
+#[derive(Args)]
+pub struct Debug {
+    #[command(flatten)]
+    pub program: Program,
+    /// The program's input [default: a pipe, or else what is typed when it reads]
+    #[arg(long, value_name = "FILE")]
+    pub input: Option<PathBuf>,
+    /// The storage past which the program stops with an error, such as 64M
+    #[arg(long, value_name = "SIZE", default_value = "4G", value_parser = parse_size)]
+    pub max_memory: u64,
+    #[command(flatten)]
+    pub language: Language,
 }
 
 #[derive(Args)]

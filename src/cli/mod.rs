@@ -2,6 +2,7 @@
 
 mod arguments;
 mod cache;
+mod debug;
 mod files;
 mod language;
 mod launch;
@@ -37,8 +38,11 @@ pub fn main() -> ExitCode {
             return Reporter::new(Messages::default()).fail(&mistake);
         }
     };
+    // The debugger has a terminal to restore, and sees to signals itself.
     #[cfg(unix)]
-    signals::take_over();
+    if !matches!(command, Command::Debug(_)) {
+        signals::take_over();
+    }
     let to_standard_output =
         |bytes: &[u8]| files::write(Path::new(STANDARD_STREAM), bytes, Permissions::Data);
     let mut reporter = Reporter::new(Messages::default());
@@ -48,6 +52,7 @@ pub fn main() -> ExitCode {
             return run::run(&arguments, &mut reporter)
                 .unwrap_or_else(|error| reporter.fail(&error));
         }
+        Command::Debug(arguments) => debug::debug(&arguments),
         Command::Check(arguments) => return check(&arguments),
         Command::Text(arguments) => write_text_program(arguments),
         Command::Runtime { output } => {

@@ -80,6 +80,10 @@ pub enum Command {
 }
 
 impl Command {
+    pub fn changes_level(self) -> bool {
+        matches!(self, Command::Enter | Command::Leave)
+    }
+
     /// Whether it leaves every cell as it was.
     pub fn keeps_cells(self) -> bool {
         use Command::*;

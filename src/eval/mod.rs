@@ -10,7 +10,7 @@ use crate::ir::{Assignment, Atom, Block, Expr, Function, Kind, Loop, Offset, Stm
 use crate::machine::{Fault, Machine};
 use crate::source::Pos;
 
-pub use input::Reader;
+pub use input::{Cursor, Reader};
 pub use memory::Memory;
 
 /// Why a run stopped early.

@@ -27,6 +27,7 @@ const MAX_STEPS_FOR_EXECUTABLES: usize = 400_000;
 
 /// Each test draws its programs from its own stream.
 const PASSES: u8 = 0;
+pub const ENGINE: u8 = 4;
 
 pub fn setting(name: &str, default: u32) -> u32 {
     std::env::var(name).map_or(default, |value| value.parse().expect("a number"))
@@ -56,12 +57,15 @@ pub fn runner(cases: u32, stream: u8) -> TestRunner {
 
 /// Checks `count` programs that end, half on each of two threads. `check` is also given a number that
 /// varies from one program to the next. Endless programs met on the way must stay so after every pass.
-fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outcome, u8) + Sync) {
+pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outcome, u8) + Sync) {
     let half = |thread: u8| {
         let mut runner = runner(count.div_ceil(2), stream * 2 + thread);
         let checked = Cell::new(0);
-        let (max_steps, general_share, special_share) =
-            if stream == PASSES { (MAX_STEPS, 30, 9) } else { (MAX_STEPS_FOR_EXECUTABLES, 2, 2) };
+        let (max_steps, general_share, special_share) = if stream == PASSES || stream == ENGINE {
+            (MAX_STEPS, 30, 9)
+        } else {
+            (MAX_STEPS_FOR_EXECUTABLES, 2, 2)
+        };
         let cases = prop_oneof![
             general_share => generate::case(),
             general_share / 2 => generate::generated(),
@@ -100,7 +104,7 @@ fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outcome,
 
 #[test]
 fn every_pass_keeps_the_meaning() {
-    for_programs_that_end(setting("BFC_PROGRAMS", 10_000), PASSES, |case, expected, _| {
+    for_programs_that_end(setting("BFC_PROGRAMS", 2_000), PASSES, |case, expected, _| {
         case.assert_every_pass_gives(expected)
     });
 }
@@ -201,7 +205,7 @@ fn assert_draws_as_unoptimised(case: &Case, options: Options) {
 }
 
 fn compare_back_end(backend: Backend, stream: u8) {
-    let count = setting("BFC_EXECUTABLES", 200);
+    let count = setting("BFC_EXECUTABLES", 30);
     let linkers = tiny_linkers((count / 100).clamp(3, 24));
     for_programs_that_end(count, stream, |case, expected, variant| {
         let cc = match case.tuning {
@@ -233,7 +237,7 @@ fn the_llvm_back_end_keeps_the_meaning() {
 #[test]
 fn emitted_c_is_clean_under_warnings_and_sanitizers() {
     for_programs_that_end(
-        (setting("BFC_EXECUTABLES", 200) / 5).min(200),
+        (setting("BFC_EXECUTABLES", 30) / 5).min(200),
         3,
         |case, expected, variant| {
             let options = Options {

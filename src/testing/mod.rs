@@ -3,6 +3,8 @@
 #[cfg(test)]
 mod differential;
 #[cfg(test)]
+mod engine;
+#[cfg(test)]
 mod generate;
 #[cfg(test)]
 mod memory_rule;

@@ -142,6 +142,15 @@ impl Outcomes for Command {
     }
 }
 
+/// All the items under `BFC_FULL`, which `.ci/run` sets. Otherwise one in `step`: each test, by its name, takes others.
+pub fn sample<T>(items: impl IntoIterator<Item = T>, step: usize) -> Vec<T> {
+    let step = if std::env::var_os("BFC_FULL").is_some() { 1 } else { step };
+    let first = std::thread::current().name().unwrap_or_default().len() % step;
+    let taken = Vec::from_iter(items.into_iter().skip(first).step_by(step));
+    assert!(!taken.is_empty());
+    taken
+}
+
 /// The first of `names` that is installed. `.ci/run` installs them all, so there a missing tool fails the
 /// test; elsewhere the test is skipped.
 pub fn tool(names: &[&str]) -> Option<String> {

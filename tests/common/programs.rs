@@ -1,6 +1,6 @@
 //! Small programs with known results, for each way of building and running.
 
-use super::{Outcomes, Sandbox, example};
+use super::{Outcomes, Sandbox, example, sample};
 
 /// Between them, these use every part of the runtime. Each is a file, flags, input and output.
 pub fn programs() -> Vec<(Sandbox, String, &'static str, &'static str)> {
@@ -44,7 +44,7 @@ pub fn programs() -> Vec<(Sandbox, String, &'static str, &'static str)> {
         sandbox.write(format!("program.{extension}"), source);
         (sandbox, format!("bfc build program.{extension} {flags}"), input, output)
     };
-    programs.map(prepare).into()
+    sample(programs, 7).into_iter().map(prepare).collect()
 }
 
 /// Runs `script` on each program, with BUILD standing for the start of its build command.

@@ -13,6 +13,12 @@ pub struct Terminal {
     keyboard: File,
     screen: Receiver<Vec<u8>>,
     pub shown: String,
+    /// What all of that has made of the screen.
+    pub display: vt100::Parser,
+}
+
+fn nonzero(size: u16) -> std::num::NonZero<u16> {
+    size.try_into().unwrap()
 }
 
 impl Terminal {
@@ -51,17 +57,44 @@ impl Terminal {
                 _ = sender.send(buffer[..length].to_vec());
             }
         });
-        Self { child, keyboard, screen, shown: String::new() }
+        Self {
+            child,
+            keyboard,
+            screen,
+            shown: String::new(),
+            display: vt100::Parser::new(nonzero(size.ws_row), nonzero(size.ws_col), 0),
+        }
     }
 
-    /// Waits until the screen has shown `text`.
+    /// Waits until the command has written `text`.
     pub fn expect(&mut self, text: &str) {
-        while !self.shown.contains(text) {
-            let more = self.screen.recv_timeout(super::PATIENCE / 5);
-            self.shown += &String::from_utf8_lossy(
-                &more.unwrap_or_else(|_| panic!("no {text:?} in {:?}", self.shown)),
-            );
+        self.wait_for(text, |terminal| terminal.shown.contains(text));
+    }
+
+    /// Waits until `text` is on the screen.
+    pub fn expect_on_screen(&mut self, text: &str) {
+        self.wait_for(text, |terminal| terminal.display.screen().contents().contains(text));
+    }
+
+    pub fn wait_for(&mut self, what: &str, is_there: impl Fn(&Self) -> bool) {
+        while !is_there(self) {
+            let Ok(more) = self.screen.recv_timeout(super::PATIENCE / 10) else {
+                panic!("no {what:?} in:\n{}", self.display.screen().contents());
+            };
+            self.shown += &String::from_utf8_lossy(&more);
+            self.display.process(&more);
         }
+    }
+
+    pub fn resize(&mut self, columns: u16, rows: u16) {
+        self.display.screen_mut().set_size(nonzero(rows), nonzero(columns));
+        let size = libc::winsize { ws_row: rows, ws_col: columns, ws_xpixel: 0, ws_ypixel: 0 };
+        // SAFETY: the descriptor is open, and the request reads one `winsize`.
+        assert_eq!(unsafe { libc::ioctl(self.keyboard.as_raw_fd(), libc::TIOCSWINSZ, &size) }, 0);
+    }
+
+    pub fn process_id(&self) -> u32 {
+        self.child.id()
     }
 
     /// Whether keys wait for a newline and are echoed.

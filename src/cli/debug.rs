@@ -1,0 +1,38 @@
+//! `bfc debug`: finds the source, the input and a terminal for the debugger.
+
+use std::fs::File;
+use std::io::{self, IsTerminal};
+use std::path::Path;
+
+use super::STANDARD_STREAM;
+use super::arguments::Debug;
+use super::files::{Input, shown};
+use crate::debugger::{self, Feed};
+use crate::error::Error;
+use crate::options::Options;
+use crate::pipeline;
+
+pub fn debug(arguments: &Debug) -> Result<(), Error> {
+    let (file, standard_input) = (arguments.program.file.as_deref(), Path::new(STANDARD_STREAM));
+    let (source, options) =
+        Input::new(file, arguments.program.code.as_deref()).read(&arguments.language)?;
+    let options = Options { max_memory: arguments.max_memory, ..options };
+    let program = pipeline::parse(&source, &options)?;
+    drop(source);
+    if !io::stdout().is_terminal() {
+        let help = "without one, `bfc run --trace` reports each command as it runs";
+        return Err(Error::options("`bfc debug` needs a terminal", help));
+    }
+    let feed = match arguments.input.as_deref().filter(|&path| path != standard_input) {
+        Some(path) => {
+            let refusal = |cause| Error::io(format_args!("read `{}`", shown(path)), cause);
+            if path.is_dir() {
+                return Err(refusal(io::ErrorKind::IsADirectory.into()));
+            }
+            Feed::Stream(Box::new(File::open(path).map_err(refusal)?))
+        }
+        None if io::stdin().is_terminal() || file == Some(standard_input) => Feed::Keyboard,
+        None => Feed::Stream(Box::new(io::stdin())),
+    };
+    debugger::run(program, &options, feed).map_err(|cause| Error::io("use the terminal", cause))
+}

@@ -1,0 +1,265 @@
+//! What each command does. One that fails has changed nothing.
+
+use super::atlas::{Place, Tape, point_text};
+use super::code::Op;
+use super::journal::PAGE_WORDS;
+use super::{Ending, Engine, FIRST_COUNTER, OUTPUT_BYTES, Stop};
+use crate::dialect::{Command, Control};
+use crate::eval::Reader;
+use crate::machine::{Fault, Output, Shape};
+use crate::source::Pos;
+
+/// The words of a tape's record. A cell holds its whole value, but hears of a change in its tape's count only
+/// when that tape is left.
+pub mod record {
+    pub const COUNT: usize = 0;
+    pub const COUNT_HEARD: usize = 1;
+    pub const HAS_BEEN_ENTERED: usize = 2;
+    /// These are up to date while the program is in another tape.
+    pub const ROW: usize = 3;
+    pub const ALONG: usize = 4;
+    pub const AXIS: usize = 5;
+}
+
+const OUT_OF_MEMORY: Stop = Stop::Ended(Ending::OutOfMemory);
+
+impl Engine {
+    #[inline(always)]
+    pub(super) fn perform(&mut self, op: Op) -> Result<(), Stop> {
+        let value = self.journal.get(self.state.address);
+        match op.command {
+            Some(Command::Add(amount)) if !self.machine.traps_overflow => {
+                self.store(self.machine.ring.add(value, self.machine.ring.element(amount.into())))
+            }
+            Some(Command::Step { axis, by }) => self.step(self.state.axis + i64::from(axis), by)?,
+            Some(Command::Turn(by)) => self.state.axis += i64::from(by),
+            Some(Command::Open(bracket)) => {
+                self.branch(op, bracket.control != Control::DoWhile && value == self.machine.stop);
+                return Ok(());
+            }
+            Some(Command::Close(bracket)) => {
+                self.branch(op, bracket.control != Control::If && value != self.machine.stop);
+                return Ok(());
+            }
+            Some(command) => self.perform_rare(command, value)?,
+            // Only a program without commands gets here.
+            None => return Ok(()),
+        }
+        self.state.next += 1;
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn perform_rare(&mut self, command: Command, value: u64) -> Result<(), Stop> {
+        let (number, signed) = (self.machine.number(value), self.machine.ring.signed(value));
+        match command {
+            Command::Add(amount) => self.store_number(number + i128::from(amount))?,
+            Command::Double => self.store_number(2 * number)?,
+            Command::Square => self.store_number(number.saturating_mul(number))?,
+            Command::Halve => self.store_number(number / 2)?,
+            Command::Parity => self.store_number(number % 2)?,
+            Command::Enter => self.enter()?,
+            Command::Leave => self.leave()?,
+            Command::Read => self.read()?,
+            Command::Write => self.write(value),
+            Command::Newline => self.send(b"\n"),
+            Command::ShowPosition => self.send(format!("[{}]\n", self.position()).as_bytes()),
+            Command::ShowCell => {
+                self.send(format!("{{{}={signed}}}\n", self.position()).as_bytes())
+            }
+            Command::Step { .. } | Command::Turn(_) | Command::Open(_) | Command::Close(_) => {}
+        }
+        Ok(())
+    }
+
+    pub(super) fn finish(&mut self) {
+        if self.machine.final_newline {
+            self.send(b"\n");
+        }
+    }
+
+    #[inline(always)]
+    fn branch(&mut self, op: Op, jumps: bool) {
+        let bracket = op.bracket as usize;
+        let passed = if jumps { self.code.brackets[bracket].partner as usize } else { bracket };
+        self.state.next =
+            if jumps { self.code.after_partner(bracket) } else { self.state.next + 1 };
+        let counter = FIRST_COUNTER + passed + 1;
+        self.journal.set(counter, self.journal.get(counter) + 1);
+    }
+
+    #[inline(always)]
+    fn store(&mut self, value: u64) {
+        let old = self.journal.get(self.state.address);
+        if value == old {
+            return;
+        }
+        self.journal.set(self.state.address, value);
+        self.state.written = Some((self.state.address, self.state.steps));
+        if self.has_tapes && (old == 0 || value == 0) {
+            let count = self.state.pointer.tape + record::COUNT;
+            self.journal
+                .set(count, self.journal.get(count) + u64::from(old == 0) - u64::from(value == 0));
+        }
+    }
+
+    fn store_number(&mut self, number: i128) -> Result<(), Stop> {
+        let value = self.machine.ring.reduce(number as u64);
+        if self.machine.traps_overflow && self.machine.number(value) != number {
+            return Err(self.fault(Fault::Overflow));
+        }
+        self.store(value);
+        Ok(())
+    }
+
+    fn fault(&self, kind: fn(Pos) -> Fault<Pos>) -> Stop {
+        Stop::Ended(Ending::Fault(kind(self.code.positions[self.state.next])))
+    }
+
+    #[inline(always)]
+    fn step(&mut self, axis: i64, by: i8) -> Result<(), Stop> {
+        let within_page = (self.state.address % PAGE_WORDS).wrapping_add_signed(by.into());
+        if axis == 0 && within_page < PAGE_WORDS && self.machine.shape == Shape::Endless {
+            self.state.pointer.along += i64::from(by);
+            self.state.address = self.state.address.wrapping_add_signed(by.into());
+        } else {
+            self.step_far(axis, by)?;
+        }
+        if self.state.recent_axes[0] != axis {
+            self.state.recent_axes = [axis, self.state.recent_axes[0]];
+        }
+        Ok(())
+    }
+
+    fn step_far(&mut self, axis: i64, by: i8) -> Result<(), Stop> {
+        let mut place = self.state.pointer;
+        if let Some(side) = self.machine.walls()
+            && !(0..side.into()).contains(&(self.atlas.coordinate(place, axis) + i64::from(by)))
+        {
+            return Err(self.fault(Fault::OffEdge));
+        }
+        match axis {
+            0 => place.along += i64::from(by),
+            _ => place.row = self.atlas.neighbour(place.row, axis, by),
+        }
+        if let Some(length) = self.machine.circumference() {
+            place.along = place.along.rem_euclid(length.into());
+        }
+        (self.state.address, self.state.pointer) = (self.address_of(place)?, place);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn address_of(&mut self, place: Place) -> Result<usize, Stop> {
+        match self.atlas.address(place) {
+            Some(address) => Ok(address),
+            None => self.new_page().map(|page| self.atlas.add_page(place, page)),
+        }
+    }
+
+    #[cold]
+    fn new_page(&mut self) -> Result<usize, Stop> {
+        let is_full = (self.journal.bytes() + self.atlas.bytes()) as u64 >= self.max_bytes;
+        if is_full { None } else { self.journal.add_page() }.ok_or(OUT_OF_MEMORY)
+    }
+
+    fn enter(&mut self) -> Result<(), Stop> {
+        let inner = match self.atlas.inner_tapes.get(&self.state.address) {
+            Some(&inner) => inner,
+            None => {
+                let inner = self.new_page()?;
+                self.link(inner, self.state.pointer, self.state.address);
+                inner
+            }
+        };
+        self.switch_to(inner)?;
+        self.state.depth += 1;
+        Ok(())
+    }
+
+    fn leave(&mut self) -> Result<(), Stop> {
+        let inner = self.state.pointer.tape;
+        let outer = match self.atlas.owners.get(&inner) {
+            Some(owner) => owner.tape,
+            None => {
+                let origin = Place { tape: self.new_page()?, row: 0, along: 0 };
+                let address = self.address_of(origin)?;
+                self.link(inner, origin, address);
+                origin.tape
+            }
+        };
+        self.switch_to(outer)?;
+        self.state.depth = self.state.depth.saturating_sub(1);
+        let [count, heard] =
+            [record::COUNT, record::COUNT_HEARD].map(|word| self.journal.get(inner + word));
+        self.journal.set(inner + record::COUNT_HEARD, count);
+        let change = self.machine.ring.reduce(count.wrapping_sub(heard));
+        self.store(self.machine.ring.add(self.journal.get(self.state.address), change));
+        Ok(())
+    }
+
+    fn link(&mut self, inner: Tape, owner: Place, address: usize) {
+        self.atlas.inner_tapes.insert(address, inner);
+        self.atlas.owners.insert(inner, owner);
+    }
+
+    pub(super) fn resting_pointer(&self, tape: Tape) -> (Place, i64) {
+        let [row, along, axis] =
+            [record::ROW, record::ALONG, record::AXIS].map(|word| self.journal.get(tape + word));
+        (Place { tape, row: row as u32, along: along as i64 }, axis as i64)
+    }
+
+    fn switch_to(&mut self, tape: Tape) -> Result<(), Stop> {
+        let (left, (pointer, axis)) = (self.state.pointer, self.resting_pointer(tape));
+        self.state.address = self.address_of(pointer)?;
+        self.journal.set(left.tape + record::ROW, left.row.into());
+        self.journal.set(left.tape + record::ALONG, left.along as u64);
+        self.journal.set(left.tape + record::AXIS, self.state.axis as u64);
+        for tape in [left.tape, tape] {
+            self.journal.set(tape + record::HAS_BEEN_ENTERED, 1);
+        }
+        (self.state.pointer, self.state.axis) = (pointer, axis);
+        Ok(())
+    }
+
+    fn read(&mut self) -> Result<(), Stop> {
+        let mut reader = Reader::new(self.machine, &self.input);
+        reader.cursor = self.state.input;
+        let outcome = reader.read();
+        if reader.has_met_end && !self.is_input_closed {
+            return Err(Stop::NeedsInput);
+        }
+        let value = outcome.map_err(|fault| Stop::Ended(Ending::Fault(fault)))?;
+        self.state.input = reader.cursor;
+        value.inspect(|&value| self.store(value));
+        Ok(())
+    }
+
+    fn write(&mut self, value: u64) {
+        if self.machine.output != Output::Sevenit {
+            let mut bytes = Vec::new();
+            self.machine.show(value, &mut bytes);
+            return self.send(&bytes);
+        }
+        let (byte, count) = self.state.unsent;
+        self.state.unsent = (byte.wrapping_mul(7).wrapping_add(value as u8), count + 1);
+        if let (byte, 3) = self.state.unsent {
+            self.state.unsent = (0, 0);
+            self.send(&[byte]);
+        }
+    }
+
+    fn send(&mut self, bytes: &[u8]) {
+        for &byte in bytes {
+            let index = (self.state.output_length % OUTPUT_BYTES as u64) as usize;
+            let mut word = self.journal.get(index / 8).to_le_bytes();
+            word[index % 8] = byte;
+            self.journal.set(index / 8, u64::from_le_bytes(word));
+            self.state.output_length += 1;
+        }
+    }
+
+    fn position(&self) -> String {
+        point_text(&self.atlas.point(self.state.pointer))
+    }
+}

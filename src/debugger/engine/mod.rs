@@ -1,0 +1,237 @@
+//! Runs a program a command at a time, and goes back by replaying from a checkpoint. It does no I/O.
+
+mod atlas;
+mod code;
+mod commands;
+mod journal;
+mod view;
+
+use self::atlas::{Atlas, Place};
+pub use self::atlas::{Point, Tape, coordinate_on, point_text, with_coordinate};
+pub use self::code::Code;
+use self::journal::{Journal, PAGE_WORDS};
+pub use self::view::{Cell, View};
+use crate::eval::Cursor;
+use crate::machine::{Fault, Machine};
+use crate::source::Pos;
+use crate::tuning::Threshold;
+
+/// A step back replays at most this many, which takes a few milliseconds.
+const STEPS_PER_CHECKPOINT: Threshold = Threshold::new(1 << 17, 1..=40);
+/// Only the latest output is kept, eight bytes to a word at the start of the journal.
+const OUTPUT_BYTES: usize = 1 << 16;
+/// After it comes a word for each stretch: how often a bracket has led into it.
+const FIRST_COUNTER: usize = OUTPUT_BYTES / 8;
+
+/// Why a run stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// At the step or the operation that was asked for.
+    Arrived,
+    Breakpoint,
+    Watch,
+    NeedsInput,
+    Ended(Ending),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    Normal,
+    Fault(Fault<Pos>),
+    OutOfMemory,
+}
+
+/// All that changes as a program runs, besides the journal's words.
+#[derive(Clone, Copy, Default)]
+struct State {
+    steps: u64,
+    next: usize,
+    pointer: Place,
+    address: usize,
+    axis: i64,
+    /// The tapes above this one.
+    depth: usize,
+    /// The last two axes moved along, the later first.
+    recent_axes: [i64; 2],
+    /// The last cell to be written, and in which step.
+    written: Option<(usize, u64)>,
+    input: Cursor,
+    output_length: u64,
+    /// A byte that is being made of sevenits, and how many it has.
+    unsent: (u8, u8),
+    ending: Option<Ending>,
+}
+
+/// What a run is to stop at, besides a step.
+#[derive(Clone, Copy, Default)]
+pub struct Stops {
+    pub at_breakpoints: bool,
+    pub at_op: Option<usize>,
+}
+
+pub struct Engine {
+    pub machine: Machine,
+    pub code: Code,
+    /// It may be added to until it is closed, but never changed.
+    pub input: Vec<u8>,
+    pub is_input_closed: bool,
+    state: State,
+    journal: Journal<State>,
+    atlas: Atlas,
+    watched: Vec<usize>,
+    has_tapes: bool,
+    /// The most that the journal and the atlas may take.
+    max_bytes: u64,
+}
+
+impl Engine {
+    /// `None` if the system has no memory for it.
+    pub fn new(machine: Machine, code: Code, max_memory: u64) -> Option<Self> {
+        let tape = (FIRST_COUNTER + code.brackets.len() + 1).next_multiple_of(PAGE_WORDS);
+        let (pointer, address) = (Place { tape, row: 0, along: 0 }, tape + PAGE_WORDS);
+        let state = State { pointer, address, recent_axes: [0, 1], ..State::default() };
+        let (mut journal, mut atlas) = (Journal::new(state), Atlas::default());
+        while journal.add_page()? < address {}
+        atlas.add_page(pointer, address);
+        Some(Self {
+            machine,
+            has_tapes: code
+                .ops
+                .iter()
+                .any(|op| op.command.is_some_and(|command| command.changes_level())),
+            code,
+            input: Vec::new(),
+            is_input_closed: false,
+            state,
+            max_bytes: max_memory.saturating_add((journal.bytes() + atlas.bytes()) as u64),
+            journal,
+            atlas,
+            watched: Vec::new(),
+        })
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.state.steps
+    }
+
+    pub fn next_op(&self) -> usize {
+        self.state.next
+    }
+
+    pub fn ending(&self) -> Option<Ending> {
+        self.state.ending
+    }
+
+    pub fn has_stops(&self) -> bool {
+        self.code.breakpoint_count > 0 || !self.watched.is_empty()
+    }
+
+    /// Runs until `step` steps have been made in all, or one of `stops` comes first.
+    pub fn run(&mut self, step: u64, stops: Stops) -> Stop {
+        loop {
+            if let Some(ending) = self.state.ending {
+                return Stop::Ended(ending);
+            }
+            if self.state.steps >= step {
+                return Stop::Arrived;
+            }
+            let due = self.journal.last_step() + STEPS_PER_CHECKPOINT.get() as u64;
+            if self.state.steps >= due {
+                self.journal.add_checkpoint(self.state.steps, self.state);
+            } else if let Some(stop) = self.run_between_checkpoints(step.min(due), stops) {
+                return self.state.ending.map_or(stop, Stop::Ended);
+            }
+        }
+    }
+
+    fn run_between_checkpoints(&mut self, step: u64, stops: Stops) -> Option<Stop> {
+        let target = stops.at_op.unwrap_or(usize::MAX);
+        let is_watching = stops.at_breakpoints && !self.watched.is_empty();
+        let mut op = self.code.ops[self.state.next];
+        while self.state.steps < step {
+            let outcome = self.perform(op);
+            if let Err(stop) = outcome {
+                // The command that fails is a step too, so that there is a state before it to go back to.
+                if let Stop::Ended(ending) = stop {
+                    (self.state.ending, self.state.steps) = (Some(ending), self.state.steps + 1);
+                }
+                return Some(stop);
+            }
+            let ends_step = op.ends_step;
+            op = self.code.ops[self.state.next];
+            if !ends_step {
+                continue;
+            }
+            self.state.steps += 1;
+            if op.command.is_none() {
+                self.finish();
+                self.state.ending = Some(Ending::Normal);
+                return Some(Stop::Arrived);
+            } else if is_watching
+                && self.changed_address().is_some_and(|cell| self.watched.contains(&cell))
+            {
+                return Some(Stop::Watch);
+            } else if op.is_breakpoint && stops.at_breakpoints {
+                return Some(Stop::Breakpoint);
+            } else if self.state.next == target {
+                return Some(Stop::Arrived);
+            }
+        }
+        None
+    }
+
+    /// The cell that the last step changed.
+    fn changed_address(&self) -> Option<usize> {
+        self.state
+            .written
+            .filter(|&(_, step)| step + 1 == self.state.steps)
+            .map(|(address, _)| address)
+    }
+
+    /// Goes back to some step that is not after `step`, from which `run` can reach it.
+    pub fn rewind(&mut self, step: u64) {
+        self.state = self.journal.restore(step);
+    }
+
+    /// Returns whether the cell is now watched.
+    pub fn toggle_watch(&mut self, tape: Tape, point: &Point) -> bool {
+        let place = self.atlas.find_or_add(tape, point);
+        let Ok(address) = self.address_of(place) else { return false };
+        let count = self.watched.len();
+        self.watched.retain(|&other| other != address);
+        self.watched.extend((self.watched.len() == count).then_some(address));
+        self.watched.len() > count
+    }
+
+    pub fn unread_input(&self) -> &[u8] {
+        &self.input[self.state.input.bytes_read..]
+    }
+
+    /// The latest output.
+    pub fn output(&self) -> Vec<u8> {
+        let end = self.state.output_length;
+        let byte = |index: u64| {
+            let index = (index % OUTPUT_BYTES as u64) as usize;
+            self.journal.get(index / 8).to_le_bytes()[index % 8]
+        };
+        (end.saturating_sub(OUTPUT_BYTES as u64)..end).map(byte).collect()
+    }
+
+    pub fn output_length(&self) -> u64 {
+        self.state.output_length
+    }
+
+    /// How often an operation has run.
+    pub fn runs_of(&self, op: usize) -> u64 {
+        let stretch = self.code.stretch_of(op);
+        let entries = self.journal.get(FIRST_COUNTER + stretch) + u64::from(stretch == 0);
+        let is_yet_to_run =
+            op >= self.state.next && stretch == self.code.stretch_of(self.state.next);
+        entries - u64::from(is_yet_to_run)
+    }
+
+    #[cfg(test)]
+    pub fn history_bytes(&self) -> usize {
+        self.journal.history_bytes()
+    }
+}

@@ -1,0 +1,210 @@
+//! What each key does.
+
+use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+
+use super::engine::{coordinate_on, with_coordinate};
+use super::screen::rows::Rows;
+use super::session::{Goal, Pane, Session};
+use crate::source::Pos;
+
+/// What `?` shows.
+pub const HELP: &[(&str, &str)] = &[
+    ("s  S", "step forward, back"),
+    ("c  C", "continue forward, backward, to a breakpoint; any key pauses"),
+    ("n", "run over the loop that opens here"),
+    ("o", "run out of the loop that this is in"),
+    ("p  + -", "play; faster, slower"),
+    ("r", "go back to the start"),
+    ("Tab", "have the arrows move in the source, or in memory"),
+    ("arrows", "move the cursor; with PgUp and PgDn, further"),
+    ("b", "set or clear a breakpoint at the cursor; # in the source is one"),
+    ("w", "watch the selected cell: stop when it changes"),
+    ("i  u", "look into the selected cell's tape, and up out of it"),
+    ("x X  y Y", "the next or previous axis across, and upward"),
+    ("f", "follow the program again"),
+    ("h", "colour commands by how often they have run"),
+    ("?", "this list"),
+    ("q", "quit"),
+];
+
+const PAGE: i64 = 8;
+
+/// What only the terminal can do.
+#[derive(Debug, PartialEq)]
+pub enum Request {
+    Quit,
+    Suspend,
+}
+
+impl Session {
+    pub fn press(&mut self, key: KeyEvent) -> Option<Request> {
+        let is_control = key.modifiers.contains(KeyModifiers::CONTROL);
+        match key.code {
+            KeyCode::Char('z') if is_control => return Some(Request::Suspend),
+            _ if self.typed.is_some() => self.type_input(key.code, is_control),
+            KeyCode::Char('+' | '=') if matches!(self.goal, None | Some(Goal::Play)) => {
+                self.change_speed(1)
+            }
+            KeyCode::Char('-') if matches!(self.goal, None | Some(Goal::Play)) => {
+                self.change_speed(-1)
+            }
+            KeyCode::Char('q') if !self.shows_help => return Some(Request::Quit),
+            _ if self.goal.is_some() => (self.goal, self.note) = (None, "paused".into()),
+            _ if self.shows_help => self.shows_help = false,
+            KeyCode::Char('c') if is_control => return Some(Request::Quit),
+            _ if is_control => {}
+            code => self.command(code),
+        }
+        None
+    }
+
+    fn command(&mut self, key: KeyCode) {
+        let (steps, next) = (self.engine.steps(), self.engine.next_op());
+        self.note.clear();
+        match key {
+            KeyCode::Char('s') => self.start(Goal::Step(steps + 1)),
+            KeyCode::Char('S') => self.start(Goal::Step(steps.saturating_sub(1))),
+            KeyCode::Char('c') => self.start(Goal::Continue(None)),
+            KeyCode::Char('C') => self.continue_backward(),
+            KeyCode::Char('n') => match self.engine.code.after_loop_at(next) {
+                Some(after) => self.start(Goal::Continue(Some(after))),
+                None => self.start(Goal::Step(steps + 1)),
+            },
+            KeyCode::Char('o') => match self.engine.code.after_loop_around(next) {
+                Some(after) => self.start(Goal::Continue(Some(after))),
+                None => self.note = "this is in no loop".into(),
+            },
+            KeyCode::Char('p') => self.start(Goal::Play),
+            KeyCode::Char('r') => self.start(Goal::Step(0)),
+            KeyCode::Char('b') => self.toggle_breakpoint(),
+            KeyCode::Char('w') => self.toggle_watch(),
+            KeyCode::Char('i') | KeyCode::Enter => self.look_inside(),
+            KeyCode::Char('u') | KeyCode::Backspace => self.look_outside(),
+            KeyCode::Char('x') => self.pick_axis(0, 1),
+            KeyCode::Char('X') => self.pick_axis(0, -1),
+            KeyCode::Char('y') => self.pick_axis(1, 1),
+            KeyCode::Char('Y') => self.pick_axis(1, -1),
+            KeyCode::Char('f') => (self.cursor, self.selection, self.axes) = (None, None, None),
+            KeyCode::Char('h') => self.shows_heat = !self.shows_heat,
+            KeyCode::Char('?') => self.shows_help = true,
+            KeyCode::Tab => {
+                self.focus = if self.focus == Pane::Source { Pane::Memory } else { Pane::Source }
+            }
+            KeyCode::Left => self.move_cursor(-1, 0),
+            KeyCode::Right => self.move_cursor(1, 0),
+            KeyCode::Up => self.move_cursor(0, 1),
+            KeyCode::Down => self.move_cursor(0, -1),
+            KeyCode::PageUp => self.move_cursor(0, PAGE),
+            KeyCode::PageDown => self.move_cursor(0, -PAGE),
+            _ => {}
+        }
+    }
+
+    fn type_input(&mut self, key: KeyCode, is_control: bool) {
+        let mut line = self.typed.take().unwrap_or_default();
+        let is_complete = match key {
+            KeyCode::Esc => return self.goal = None,
+            KeyCode::Char('c') if is_control => return self.goal = None,
+            KeyCode::Char('d') if is_control => {
+                self.engine.is_input_closed = true;
+                true
+            }
+            KeyCode::Enter => {
+                line.push('\n');
+                true
+            }
+            KeyCode::Backspace => {
+                line.pop();
+                false
+            }
+            KeyCode::Tab | KeyCode::Char(_) if !is_control => {
+                line.push(key.as_char().unwrap_or('\t'));
+                self.engine.machine.has_raw_input
+            }
+            _ => false,
+        };
+        match is_complete {
+            true => self.engine.input.extend(line.bytes()),
+            false => self.typed = Some(line),
+        }
+    }
+
+    fn toggle_breakpoint(&mut self) {
+        let op = self.cursor_op();
+        let is_set = !self.engine.code.ops[op].is_breakpoint;
+        self.engine.code.set_breakpoint(op, is_set);
+        let place = self.source.locate(self.engine.code.positions[op]);
+        self.note = format!("breakpoint {} at {place}", if is_set { "set" } else { "cleared" });
+    }
+
+    fn toggle_watch(&mut self) {
+        let (tape, point) = self.selected(&self.engine.view());
+        let is_watched = self.engine.toggle_watch(tape, &point);
+        self.note =
+            if is_watched { "watching this cell" } else { "no longer watching this cell" }.into();
+    }
+
+    fn look_inside(&mut self) {
+        let view = self.engine.view();
+        let (tape, point) = self.selected(&view);
+        match view.cell(tape, &point).inner {
+            Some((inner, _)) => {
+                (self.selection, self.focus) = (Some((inner, view.pointer(inner).0)), Pane::Memory)
+            }
+            None => self.note = "the program has not been inside this cell".into(),
+        }
+    }
+
+    fn look_outside(&mut self) {
+        let view = self.engine.view();
+        match view.owner(self.selected(&view).0) {
+            Some(owner) => (self.selection, self.focus) = (Some(owner), Pane::Memory),
+            None => self.note = "the program has not been above this tape".into(),
+        }
+    }
+
+    /// The two axes must differ, so one passes over the other.
+    fn pick_axis(&mut self, side: usize, by: i64) {
+        if !self.has_many_axes || self.engine.machine.walls().is_some() {
+            return self.note = "this program has no other axes".into();
+        }
+        let mut axes = self.shown_axes(&self.engine.view());
+        axes[side] += if axes[side] + by == axes[1 - side] { 2 * by } else { by };
+        self.axes = Some(axes);
+    }
+
+    fn move_cursor(&mut self, right: i64, up: i64) {
+        match self.focus {
+            Pane::Source => self.cursor = Some(self.op_beside(right, up)),
+            Pane::Memory => {
+                let view = self.engine.view();
+                let ((tape, mut point), axes) = (self.selected(&view), self.shown_axes(&view));
+                let distances = if self.has_many_axes { [right, up] } else { [right - up, 0] };
+                for (axis, distance) in axes.into_iter().zip(distances) {
+                    let end = self.engine.machine.walls().or(self.engine.machine.circumference());
+                    let coordinate = coordinate_on(&point, axis) + distance;
+                    let coordinate =
+                        end.map_or(coordinate, |end| coordinate.clamp(0, i64::from(end) - 1));
+                    point = with_coordinate(point, axis, coordinate);
+                }
+                self.selection = Some((tape, point));
+            }
+        }
+    }
+
+    fn op_beside(&self, right: i64, up: i64) -> usize {
+        let (code, rows) =
+            (&self.engine.code, Rows { source: &self.source, width: self.source_width });
+        let (op, at) = (self.cursor_op(), code.positions[self.cursor_op()]);
+        let before = |at: Pos| code.op_from(code.positions[code.op_from(at).saturating_sub(1)]);
+        let (start, target) = (rows.start_of(at), rows.moved(at, -up));
+        match (right, up) {
+            (1, _) => code.op_from(Pos(at.0 + 1)),
+            (-1, _) => before(at),
+            // Rows without commands are passed over.
+            (_, 1..) if code.positions[code.op_from(target)] >= start => before(start),
+            _ if target == at => op,
+            _ => code.op_from(target),
+        }
+    }
+}

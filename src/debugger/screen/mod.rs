@@ -1,0 +1,135 @@
+//! Draws a session.
+
+mod memory;
+pub mod rows;
+mod source;
+mod streams;
+mod theme;
+
+use ratatui::Frame;
+use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::style::{Color, Style};
+use ratatui::text::{Line, Span};
+use ratatui::widgets::{Block, BorderType, Clear, Paragraph, Wrap};
+
+use super::keys::HELP;
+use super::session::{Goal, Session};
+
+const LEAST_SIZE: (u16, u16) = (40, 16);
+/// From this width on, the source stands beside memory.
+const WIDE: u16 = 130;
+
+const HINTS: &[(&str, &str)] = &[
+    ("s", "step"),
+    ("S", "back"),
+    ("c", "continue"),
+    ("C", "backward"),
+    ("p", "play"),
+    ("b", "break"),
+    ("?", "keys"),
+    ("q", "quit"),
+];
+const TYPING_HINTS: &[(&str, &str)] =
+    &[("Enter", "send the line"), ("Ctrl-D", "end the input"), ("Esc", "pause")];
+
+pub fn draw(frame: &mut Frame, session: &mut Session, has_colour: bool) {
+    let area = frame.area();
+    if area.width < LEAST_SIZE.0 || area.height < LEAST_SIZE.1 {
+        let plea =
+            Paragraph::new("Make the terminal larger, or press q.").wrap(Wrap { trim: true });
+        return frame.render_widget(plea, area);
+    }
+    let streams_height = (area.height / 5).max(5);
+    let heights = [
+        Constraint::Fill(1),
+        Constraint::Length(streams_height),
+        Constraint::Length(1),
+        Constraint::Length(1),
+    ];
+    let [panes, streams, status, hints] = Layout::vertical(heights).areas(area);
+    let [source, memory] = match (session.has_many_axes, area.width >= WIDE) {
+        (true, true) => Layout::horizontal([Constraint::Fill(1); 2]).areas(panes),
+        (true, false) => Layout::vertical([Constraint::Fill(2), Constraint::Fill(3)]).areas(panes),
+        (false, _) => {
+            Layout::vertical([Constraint::Fill(1), Constraint::Length(memory::LINE_HEIGHT)])
+                .areas(panes)
+        }
+    };
+    source::draw(frame, source, session);
+    memory::draw(frame, memory, session);
+    streams::draw(frame, streams, session);
+    frame.render_widget(status_line(session), status);
+    frame
+        .render_widget(key_line(if session.typed.is_some() { TYPING_HINTS } else { HINTS }), hints);
+    if session.shows_help {
+        draw_help(frame);
+    }
+    if !has_colour {
+        frame.buffer_mut().set_style(area, Style::new().fg(Color::Reset));
+    }
+}
+
+/// The pane that has the arrows has a heavy border.
+fn pane<'a>(title: impl Into<Line<'a>>, has_focus: bool) -> Block<'a> {
+    let (border, style) = if has_focus {
+        (BorderType::Thick, theme::FOCUSED)
+    } else {
+        (BorderType::Rounded, theme::QUIET)
+    };
+    Block::bordered()
+        .border_type(border)
+        .border_style(style)
+        .title(title)
+        .title_style(Style::new().not_dim())
+}
+
+fn status_line(session: &Session) -> Line<'static> {
+    let (text, style) = match (session.goal, session.ending_text()) {
+        _ if session.typed.is_some() => {
+            ("the program is reading: type its input".into(), theme::POINTER)
+        }
+        (Some(Goal::Play), _) => (
+            format!("playing {} steps a second; + and - change that", session.speed()),
+            Style::new(),
+        ),
+        (Some(Goal::Back { .. }), _) => ("running backward; any key pauses".into(), Style::new()),
+        (Some(_), _) => ("running; any key pauses".into(), Style::new()),
+        (None, Some(ending)) if session.note.is_empty() => {
+            let style = if ending.starts_with("error") { theme::ERROR } else { Style::new() };
+            (ending, style)
+        }
+        (None, _) => (session.note.clone(), Style::new()),
+    };
+    let steps = Span::styled(
+        format!(" step {}  ", with_commas(session.engine.steps())),
+        Style::new().bold(),
+    );
+    Line::from(vec![steps, Span::styled(text, style)])
+}
+
+fn key_line(keys: &[(&'static str, &str)]) -> Line<'static> {
+    let spans = |(key, action): &(&str, &str)| {
+        [Span::styled(format!(" {key}"), theme::KEY), Span::raw(format!(" {action} "))]
+    };
+    keys.iter().flat_map(spans).collect()
+}
+
+fn draw_help(frame: &mut Frame) {
+    let line = |(keys, action): &(&str, &'static str)| {
+        Line::from(vec![Span::styled(format!(" {keys:10}"), theme::KEY), Span::raw(*action)])
+    };
+    let lines: Vec<Line> = HELP.iter().map(line).collect();
+    let width = lines.iter().map(Line::width).max().unwrap_or(0) as u16 + 3;
+    let area: Rect = frame
+        .area()
+        .centered(Constraint::Length(width), Constraint::Length(lines.len() as u16 + 2));
+    frame.render_widget(Clear, area);
+    frame.render_widget(Paragraph::new(lines).block(pane(" keys ", true)), area);
+}
+
+fn with_commas(number: u64) -> String {
+    match number {
+        ..1000 => number.to_string(),
+        _ => format!("{},{:03}", with_commas(number / 1000), number % 1000),
+    }
+}

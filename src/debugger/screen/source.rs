@@ -1,0 +1,110 @@
+//! The source, with the next command, the cursor, the breakpoints and how often each command has run.
+
+use ratatui::Frame;
+use ratatui::layout::Rect;
+use ratatui::style::Style;
+use ratatui::text::{Line, Span};
+use ratatui::widgets::Paragraph;
+
+use super::rows::Rows;
+use super::{pane, theme, with_commas};
+use crate::debugger::session::{Pane, Session};
+use crate::source::{Pos, printable};
+
+/// Two marks, and the line's number.
+const GUTTER: usize = 7;
+
+pub fn draw(frame: &mut Frame, area: Rect, session: &mut Session) {
+    let (height, width) =
+        (usize::from(area.height).saturating_sub(2), usize::from(area.width) - 2 - GUTTER);
+    let Session { engine, source, .. } = &*session;
+    let (rows, cursor) = (Rows { source, width }, engine.code.positions[session.cursor_op()]);
+    let from = |top: Pos| std::iter::successors(Some(top), |&start| rows.after(start)).take(height);
+    let mut top = rows.start_of(session.source_top);
+    if !from(top).any(|start| start == rows.start_of(cursor)) {
+        top = rows.start_of(rows.moved(cursor, -(height as i64) / 3));
+    }
+    let lines: Vec<Line> =
+        from(top).map(|start| row(session, start, rows.text(start), width)).collect();
+
+    let next = match engine.code.ops[engine.next_op()].command {
+        Some(_) => format!(" next {} ", source.locate(engine.code.positions[engine.next_op()])),
+        None => " at the end ".into(),
+    };
+    let mut block = pane(
+        format!(" {} · {} ", source.name, session.dialect_name),
+        session.focus == Pane::Source,
+    )
+    .title(Line::from(next).right_aligned());
+    if engine.code.ops[session.cursor_op()].command.is_some()
+        && (session.shows_heat || session.cursor.is_some())
+    {
+        let runs = with_commas(engine.runs_of(session.cursor_op()));
+        block = block.title_bottom(
+            Line::from(format!(" {} has run {runs}× ", source.locate(cursor))).right_aligned(),
+        );
+    }
+    if session.shows_heat {
+        let scale = theme::HEAT.map(|style| Span::styled("■", style));
+        block = block.title_bottom(Line::from(
+            [&[" never ".into()][..], &scale, &[" most ".into()]].concat(),
+        ));
+    }
+    frame.render_widget(Paragraph::new(lines).block(block), area);
+    (session.source_top, session.source_width) = (top, width);
+}
+
+fn row(session: &Session, start: Pos, text: &str, width: usize) -> Line<'static> {
+    let (engine, text) = (&session.engine, text.trim_end_matches('\n'));
+    // Wide characters give way if they would push commands out of sight.
+    let is_too_wide = Span::raw(text).width() > width;
+    let (mut spans, mut has_next, mut has_breakpoint) = (Vec::new(), false, false);
+    for (index, character) in text.char_indices() {
+        let at = Pos(start.0 + index as u32);
+        let op = engine.code.op_at(at);
+        has_next |= op.is_some() && at == engine.code.positions[engine.next_op()];
+        has_breakpoint |= op.is_some_and(|op| engine.code.ops[op].is_breakpoint);
+        let shown = match character {
+            '\t' => " ".into(),
+            _ if is_too_wide && !character.is_ascii() => "·".into(),
+            _ => printable(&character.to_string()),
+        };
+        spans.push(Span::styled(shown, op.map_or(theme::QUIET, |op| style_of(session, op))));
+    }
+    let location = session.source.locate(start);
+    let number = if location.column == 1 && start.index() < session.source.text.len() {
+        (location.line % 10_000).to_string()
+    } else {
+        String::new()
+    };
+    let gutter = [
+        Span::styled(if has_breakpoint { "●" } else { " " }, theme::ERROR),
+        Span::styled(if has_next { "▶" } else { " " }, theme::POINTER),
+        Span::styled(format!("{number:>4} "), theme::QUIET),
+    ];
+    gutter.into_iter().chain(spans).collect()
+}
+
+fn style_of(session: &Session, op: usize) -> Style {
+    let engine = &session.engine;
+    let is_at = |other: usize| engine.code.positions[other] == engine.code.positions[op];
+    let mut style = Style::new();
+    if session.shows_heat {
+        // By the logarithm, up to that of all the steps.
+        let (bits, most) = (
+            |count: u64| count.checked_ilog2().map_or(0, |log| log as usize + 1),
+            theme::HEAT.len() - 1,
+        );
+        let share =
+            (bits(engine.runs_of(op)) * (most + 1)).div_ceil(bits(engine.steps()).max(most + 1));
+        style = theme::HEAT[share.min(most)];
+    }
+    if engine.code.ops[op].is_breakpoint {
+        style = theme::BREAKPOINT;
+    }
+    match (is_at(engine.next_op()), is_at(session.cursor_op())) {
+        (true, _) => style.not_dim().patch(theme::NEXT),
+        (false, true) => style.not_dim().patch(theme::CURSOR),
+        (false, false) => style,
+    }
+}

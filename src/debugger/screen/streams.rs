@@ -1,0 +1,76 @@
+//! The output so far and the input to come. No byte of either reaches the terminal as it is.
+
+use ratatui::Frame;
+use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::style::Style;
+use ratatui::text::{Line, Span};
+use ratatui::widgets::Paragraph;
+
+use super::{pane, theme, with_commas};
+use crate::debugger::session::Session;
+use crate::source::printable;
+
+pub fn draw(frame: &mut Frame, area: Rect, session: &Session) {
+    let [left, right] = Layout::horizontal([Constraint::Fill(2), Constraint::Fill(1)]).areas(area);
+    let (engine, height) = (&session.engine, usize::from(area.height) - 2);
+    let last = |mut rows: Vec<Line<'static>>| rows.split_off(rows.len().saturating_sub(height));
+
+    let output = engine.output();
+    let tail = &output[output.len().saturating_sub(4 * height * usize::from(left.width))..];
+    let title = format!(" output · {} ", byte_count(engine.output_length()));
+    frame.render_widget(
+        Paragraph::new(last(rows(tail, left.width))).block(pane(title, false)),
+        left,
+    );
+
+    let unread = engine.unread_input();
+    let (title, lines): (String, _) = match &session.typed {
+        Some(typed) => (
+            " input ".into(),
+            last(rows(&[unread, typed.as_bytes(), "▏".as_bytes()].concat(), right.width)),
+        ),
+        None if unread.is_empty() => {
+            let note = if engine.is_input_closed { "no more" } else { "asked for when needed" };
+            (" input ".into(), vec![Line::styled(note, theme::QUIET)])
+        }
+        None => {
+            let head = &unread[..unread.len().min(height * usize::from(right.width))];
+            (format!(" input · {} ", byte_count(unread.len() as u64)), rows(head, right.width))
+        }
+    };
+    frame.render_widget(Paragraph::new(lines).block(pane(title, session.typed.is_some())), right);
+}
+
+fn byte_count(count: u64) -> String {
+    format!("{} byte{}", with_commas(count), if count == 1 { "" } else { "s" })
+}
+
+/// Wrapped for a pane of this width.
+fn rows(bytes: &[u8], pane_width: u16) -> Vec<Line<'static>> {
+    let escaped = |byte: &u8| Span::styled(format!("\\x{byte:02X}"), theme::TAPE);
+    let mut spans = Vec::new();
+    for chunk in bytes.utf8_chunks() {
+        for character in chunk.valid().split_inclusive(|_| true) {
+            match character {
+                "\n" => spans.push(Span::styled("↵", theme::QUIET)),
+                _ if printable(character) == character => {
+                    spans.push(Span::styled(character.to_owned(), Style::new()))
+                }
+                _ => spans.extend(character.as_bytes().iter().map(escaped)),
+            }
+        }
+        spans.extend(chunk.invalid().iter().map(escaped));
+    }
+    let (mut rows, mut room) = (Vec::<Line>::new(), 0);
+    for span in spans {
+        if span.width() > room || rows.is_empty() {
+            rows.push(Line::default());
+            room = usize::from(pane_width) - 2;
+        }
+        room = if span.style == theme::QUIET { 0 } else { room.saturating_sub(span.width()) };
+        if let Some(row) = rows.last_mut() {
+            row.push_span(span);
+        }
+    }
+    rows
+}

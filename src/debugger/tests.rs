@@ -1,0 +1,222 @@
+//! Each key, and the screens that they lead to.
+
+use ratatui::Terminal;
+use ratatui::backend::TestBackend;
+use ratatui::buffer::Buffer;
+use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use ratatui::style::{Color, Modifier};
+
+use super::engine::{Code, Ending, Engine, Stop, Stops};
+use super::keys::Request;
+use super::screen;
+use super::session::Session;
+use crate::options::{Dialect, Options};
+use crate::pipeline::{self, Parsed};
+
+fn session_with(options: &Options, source: &str) -> Session {
+    let Parsed { source, tokens, machine, .. } =
+        pipeline::parse(source.as_bytes(), options).unwrap();
+    let engine = Engine::new(machine, Code::new(&source, &tokens), options.max_memory).unwrap();
+    Session::new(source, options.dialect.language().name, engine)
+}
+
+fn session(dialect: Dialect, source: &str) -> Session {
+    session_with(&Options::new(dialect), source)
+}
+
+fn key(character: char) -> KeyEvent {
+    match character {
+        '←' => KeyCode::Left.into(),
+        '→' => KeyCode::Right.into(),
+        '↑' => KeyCode::Up.into(),
+        '↓' => KeyCode::Down.into(),
+        '⇞' => KeyCode::PageUp.into(),
+        '⇟' => KeyCode::PageDown.into(),
+        '\t' => KeyCode::Tab.into(),
+        '\n' => KeyCode::Enter.into(),
+        '\u{8}' => KeyCode::Backspace.into(),
+        '\u{1B}' => KeyCode::Esc.into(),
+        '\u{4}' => KeyEvent::new(KeyCode::Char('d'), KeyModifiers::CONTROL),
+        _ => KeyCode::Char(character).into(),
+    }
+}
+
+fn drawn(session: &mut Session, width: u16, height: u16, has_colour: bool) -> Buffer {
+    let mut terminal = Terminal::new(TestBackend::new(width, height)).unwrap();
+    terminal.draw(|frame| screen::draw(frame, session, has_colour)).unwrap();
+    terminal.backend().buffer().clone()
+}
+
+/// Presses each key, and lets what it starts come to an end. Returns the screen.
+fn press(session: &mut Session, keys: &str) -> String {
+    for character in keys.chars() {
+        drawn(session, 80, 24, true);
+        assert_eq!(session.press(key(character)), None);
+        while session.goal.is_some() && session.typed.is_none() {
+            session.typed = (!session.work(7)).then(String::new);
+        }
+    }
+    let buffer = drawn(session, 80, 24, true);
+    let row = |y| {
+        (0..80).map(|x| buffer[(x, y)].symbol()).collect::<String>().trim_end().to_owned() + "\n"
+    };
+    (0..24).map(row).collect()
+}
+
+fn steps_after(source: &str, keys: &str) -> u64 {
+    let mut session = session(Dialect::Brainfuck, source);
+    press(&mut session, keys);
+    session.engine.steps()
+}
+
+#[test]
+fn keys_run_the_program_both_ways() {
+    for (source, keys, steps) in [
+        ("++[-]+", "sssS", 2),
+        ("++[-]+", "S", 0),
+        ("++[-]+", "cs", 8),
+        ("++[-]+", "cSS", 6),
+        ("++[-]+", "cr", 0),
+        ("++[-]+", "cC", 0),
+        ("++[-]+", "nnn", 7),
+        ("++[>+[-]<-]+", "sssso", 19),
+        ("++[-]+", "o", 0),
+        ("++[-]+", "p", 8),
+        ("++[#-]+", "cc", 5),
+        ("++[#-]+", "cccC", 5),
+        ("++[#-]+", "cccCC", 3),
+        ("++[#-]+", "cccCCC", 0),
+        ("#!bfc\n+", "c", 1),
+        ("++[-]+", "→→→→bcc", 6),
+        ("++[-]+", "→→→→b←→bc", 8),
+        ("++\nnothing\n++\n++", "↓bc", 2),
+        ("++\nnothing\n++\n++", "⇟↑↑→bc", 2),
+        ("++\n++\n++", "cS⇞bC", 1),
+        ("+>+>+<-", "\t→wcc", 7),
+        ("+>+>+<->>", "\t→wcccC", 7),
+        ("+>+>+<->>", "\t→wwc", 9),
+    ] {
+        assert_eq!(steps_after(source, keys), steps, "{keys} in {source}");
+    }
+}
+
+#[test]
+fn any_key_pauses_and_only_q_quits() {
+    let mut session = session(Dialect::Brainfuck, "+[]");
+    for (start, pause) in ["cs", "pc", "c?"].map(|keys| (keys.as_bytes()[0], keys.as_bytes()[1])) {
+        session.press(key(start.into()));
+        session.work(100);
+        session.press(key(pause.into()));
+        assert!(session.goal.is_none() && !session.shows_help);
+    }
+    for (keys, speed) in [("p++", 50), ("------", 1)] {
+        keys.chars().for_each(|character| _ = session.press(key(character)));
+        assert!(session.goal.is_some() && session.speed() == speed);
+    }
+    assert_eq!(session.press(key('q')), Some(Request::Quit));
+}
+
+#[test]
+fn input_is_typed_once_and_kept_for_replays() {
+    let mut session = session(Dialect::Brainfuck, ",[.,]");
+    assert!(press(&mut session, "cqx\u{8}").contains("type its input"));
+    press(&mut session, "\n\u{1B}rcz\u{4}");
+    assert_eq!(
+        (session.engine.output(), session.engine.ending()),
+        (b"q\nz".to_vec(), Some(Ending::Normal))
+    );
+
+    let mut session =
+        session_with(&Options { raw_input: true, ..Options::new(Dialect::Brainfuck) }, ",.");
+    press(&mut session, "ck");
+    assert_eq!(session.engine.output(), b"k");
+}
+
+#[test]
+fn screens() {
+    let tapes = "+++;+>++;^>+:^>+:>>;+: three tapes\n>+";
+    let screens = [
+        ("line", Dialect::Brainfuck, "++++++[>+++++++++++<-] sixty-six\n#>-.<<+[-].", "cssss"),
+        ("fog", Dialect::Brainfog, "5v55v555", "hcS"),
+        ("grid", Dialect::Hdbf, "+>++^>+++^>>----V>", "cS"),
+        ("other axes", Dialect::Hdbf, "+>++ ^>+++ ^>++++", "c\t↓XyYY"),
+        ("next axis", Dialect::Hdbf, "+>++ ^>+++ ^>++++", "cx"),
+        ("walls", Dialect::Geofuck, "++e+n-ww", "c"),
+        ("tapes", Dialect::Inuck, tapes, "c"),
+        ("inside", Dialect::Inuck, tapes, "c\t←←←i↓iu"),
+        ("path", Dialect::Inuck, ">;>>;^>;;;;+", "cu\tf"),
+        ("help", Dialect::Inuck, tapes, "?"),
+    ];
+    for (name, dialect, source, keys) in screens {
+        insta::assert_snapshot!(name.replace(' ', "_"), press(&mut session(dialect, source), keys));
+    }
+}
+
+#[test]
+fn no_byte_of_a_program_reaches_the_terminal_as_a_control() {
+    let mut session = session(Dialect::Brainfuck, "\u{1B}c\u{9B}\u{202E} ,.,.,.,.");
+    session.engine.input = b"\x1B[\x9B\x07\x1B\xC2\x9B".to_vec();
+    let screen = press(&mut session, "c");
+    assert!(screen.contains(r"\x1B[\x9B\x07") && screen.contains(r"\x1B\xC2\x9B"), "{screen}");
+    assert!(!screen.contains(|c: char| (c.is_control() && c != '\n') || c == '\u{202E}'));
+}
+
+#[test]
+fn without_colour_the_marks_remain() {
+    let mut session = session(Dialect::Brainfuck, "++[-]");
+    press(&mut session, "hs");
+    assert!(drawn(&mut session, 80, 24, true).content.iter().any(|cell| cell.fg != Color::Reset));
+    let plain = drawn(&mut session, 80, 24, false).content;
+    assert!(plain.iter().all(|cell| cell.fg == Color::Reset && cell.bg == Color::Reset));
+    let marked = plain.iter().filter(|cell| cell.modifier.contains(Modifier::REVERSED));
+    assert_eq!(marked.map(|cell| cell.symbol().trim()).collect::<String>(), "+1");
+}
+
+#[test]
+fn any_size_can_be_drawn() {
+    for source in ["", "字".repeat(90).as_str(), &format!("-^>;{}+", "^".repeat(40) + ">")] {
+        let mut session = session(Dialect::Inuck, source);
+        for keys in ["", "c", "↓→\t↑?"] {
+            press(&mut session, keys);
+            for (width, height) in
+                [(0, 0), (1, 1), (39, 30), (40, 16), (80, 24), (131, 17), (300, 90)]
+            {
+                let text: String = drawn(&mut session, width, height, true)
+                    .content
+                    .iter()
+                    .map(|cell| cell.symbol())
+                    .collect();
+                assert_eq!(text.contains("step"), width >= 40);
+            }
+        }
+    }
+}
+
+#[test]
+fn one_very_long_line_is_shown_around_the_next_command() {
+    let mut session = session(Dialect::Brainfuck, &("+-".repeat(10 << 20) + "#>+++."));
+    session.engine.run(u64::MAX, Stops { at_breakpoints: true, at_op: None });
+    let screen = press(&mut session, "↑↓");
+    assert!(screen.contains("next 1:20971522") && screen.contains("▶"), "{screen}");
+}
+
+#[test]
+fn memory_and_history_are_bounded() {
+    for source in ["+[>+]", "+[^>+]", "+[;+]"] {
+        let options = Options { max_memory: 1 << 20, ..Options::new(Dialect::Inuck) };
+        let mut session = session_with(&options, source);
+        assert!(press(&mut session, "c").contains("--max-memory"));
+        let steps = session.engine.steps();
+        assert!(!press(&mut session, "S").contains("--max-memory"));
+        press(&mut session, "rc");
+        assert!(session.engine.steps() == steps && steps < 1 << 19);
+    }
+    // Each sweep rewrites 24 MB of cells.
+    let cells = 3 << 20;
+    let mut engine =
+        session(Dialect::Inuck, &format!(">{}<[<]>[[+>]<[<]>]", "+>".repeat(cells))).engine;
+    for step in (1..=12).map(|i| i * 8 * cells as u64) {
+        assert_eq!(engine.run(step, Stops::default()), Stop::Arrived);
+        assert!((1..128 << 20).contains(&engine.history_bytes()));
+    }
+}

@@ -1,0 +1,65 @@
+//! Compares the debugger's engine with the reference interpreter, and going back with never having gone on.
+
+use super::Case;
+use super::differential::{ENGINE, for_programs_that_end, setting};
+use crate::debugger::engine::{Code, Ending, Engine, Stop, Stops, coordinate_on, with_coordinate};
+
+fn engine_for(case: &Case) -> Engine {
+    let code = Code::new(&case.read(), &case.tokens().unwrap());
+    let mut engine = Engine::new(case.machine(), code, u64::MAX).unwrap();
+    (engine.input, engine.is_input_closed) = (case.whole_input(), true);
+    engine
+}
+
+/// All that a user could see, near the pointer of each tape on the path.
+fn appearance(engine: &Engine) -> String {
+    let view = engine.view();
+    let runs = Vec::from_iter((0..engine.code.ops.len() - 1).map(|op| engine.runs_of(op)));
+    let streams = (engine.output(), engine.unread_input());
+    let mut text = format!(
+        "{:?}",
+        (engine.steps(), engine.next_op(), engine.ending(), view.recent_axes(), streams, runs)
+    );
+    for &tape in &view.path {
+        let (pointer, axis) = view.pointer(tape);
+        text += &format!("{pointer:?} {axis}");
+        for (axis, by) in (-1..2).flat_map(|axis| (-4..5).map(move |by| (axis, by))) {
+            let cell = view.cell(
+                tape,
+                &with_coordinate(pointer.clone(), axis, coordinate_on(&pointer, axis) + by),
+            );
+            text += &format!(
+                " {:?}",
+                (cell.value, cell.inner.map(|inner| inner.1), cell.has_just_changed)
+            );
+        }
+    }
+    text
+}
+
+#[test]
+fn the_debugger_keeps_the_meaning_both_ways() {
+    for_programs_that_end(
+        (setting("BFC_PROGRAMS", 2_000) / 5).min(20_000),
+        ENGINE,
+        |case, expected, variant| {
+            case.tuning.during(|| {
+                let mut engine = engine_for(case);
+                let ending = expected.fault.map_or(Ending::Normal, Ending::Fault);
+                assert_eq!(engine.run(u64::MAX, Stops::default()), Stop::Ended(ending));
+                assert!(expected.output.ends_with(&engine.output()));
+                assert_eq!(engine.output_length(), expected.output.len() as u64);
+
+                let end = engine.steps();
+                let somewhere = end * u64::from(variant) / 256;
+                for step in [end - 1, somewhere, somewhere.saturating_sub(1), end, somewhere / 2] {
+                    engine.rewind(step);
+                    engine.run(step, Stops::default());
+                    let mut fresh = engine_for(case);
+                    fresh.run(step, Stops::default());
+                    assert_eq!(appearance(&engine), appearance(&fresh), "at step {step} of {end}");
+                }
+            });
+        },
+    );
+}

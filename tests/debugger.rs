@@ -1,0 +1,146 @@
+//! `bfc debug`, on a pseudo-terminal.
+
+mod common;
+
+use std::fmt::Write;
+use std::os::unix::process::ExitStatusExt;
+
+use common::terminal::Terminal;
+use common::{Outcomes, Sandbox, example};
+
+fn debug(sandbox: &Sandbox, script: &str) -> Terminal {
+    let mut command = sandbox.process("sh");
+    command.args(["-c", script]).env_remove("NO_COLOR");
+    let mut terminal = Terminal::run(command);
+    terminal.expect_on_screen("q quit");
+    terminal
+}
+
+fn assert_restored(terminal: &mut Terminal) {
+    terminal.wait_for("the usual screen", |terminal| {
+        !terminal.display.screen().alternate_screen() && !terminal.display.screen().hide_cursor()
+    });
+    assert!(terminal.is_cooked());
+}
+
+#[test]
+fn input_comes_from_a_file_a_pipe_the_source_or_the_keyboard() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("next.b", ",[+.,]")
+        .write("in", "HAL")
+        .write("inline.b", "#!bfc run --inline-input\n,[+.,]!HAL");
+    for (script, is_typed) in [
+        ("CC=false exec bfc debug next.b --input in", false),
+        ("cat in | bfc debug next.b", false),
+        ("exec bfc debug inline.b < /dev/null", false),
+        ("exec bfc debug next.b", true),
+    ] {
+        let mut terminal = debug(&sandbox, script);
+        terminal.type_in("c");
+        if is_typed {
+            terminal.expect_on_screen("type its input");
+            terminal.type_in("HAL\u{4}");
+        }
+        terminal.expect_on_screen("the program has ended");
+        terminal.expect_on_screen("IBM");
+        terminal.type_in("SSSSq");
+        assert_eq!(terminal.wait().code(), Some(0));
+        assert_restored(&mut terminal);
+    }
+}
+
+#[test]
+fn a_run_can_be_paused_resized_and_killed() {
+    let sandbox = Sandbox::new();
+    for signal in [libc::SIGTERM, libc::SIGHUP, libc::SIGINT] {
+        let mut terminal =
+            debug(&sandbox, "exec bfc debug --dialect hdbf -e '+[^>V+]' --max-memory 64M");
+        terminal.type_in("p");
+        terminal.expect_on_screen("(0,1)");
+        terminal.type_in("x");
+        terminal.expect_on_screen("paused");
+        terminal.resize(20, 5);
+        terminal.expect_on_screen("larger");
+        terminal.resize(140, 40);
+        terminal.expect_on_screen("q quit");
+        terminal.type_in("c");
+        terminal.expect_on_screen("--max-memory");
+        terminal.signal(signal);
+        assert_eq!(terminal.wait().signal(), Some(signal));
+        assert_restored(&mut terminal);
+    }
+}
+
+#[test]
+fn no_color_is_honoured() {
+    for (setting, has_colour) in [("", true), ("NO_COLOR=1", false)] {
+        let terminal =
+            debug(&Sandbox::new(), &format!("{setting} exec bfc debug --dialect bf -e +"));
+        let screen = terminal.display.screen();
+        let is_coloured =
+            |i: u16| screen.cell(i / 80, i % 80).unwrap().fgcolor() != vt100::Color::Default;
+        assert_eq!((0..80 * 24).any(is_coloured), has_colour);
+    }
+}
+
+#[test]
+fn without_a_terminal_it_points_to_the_trace() {
+    Sandbox::new().bfc("debug --dialect bf -e +").fails(2, &["needs a terminal", "--trace"]);
+}
+
+/// One SVG element for each character, so that the grid holds in any font.
+fn picture(screen: &vt100::Screen) -> String {
+    const PALETTE: [&str; 8] =
+        ["#1b1e25", "#f07178", "#a5d677", "#f2cb6b", "#6fa8f5", "#cf94ee", "#62cfdb", "#d5d9e0"];
+    let (rows, columns, paper) = (screen.size().0.get(), screen.size().1.get(), PALETTE[0]);
+    let (width, height) = (columns * 9 + 18, rows * 18 + 18);
+    let mut svg = format!(
+        "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 {width} {height}' width='{width}' font-family='DejaVu Sans Mono, Menlo, Consolas, monospace' font-size='15'>\n\
+         <rect width='{width}' height='{height}' rx='6' fill='{paper}'/>\n"
+    );
+    for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
+        let (cell, x, y) = (screen.cell(row, column).unwrap(), 9 + column * 9, 9 + row * 18);
+        let mut ink = PALETTE[if let vt100::Color::Idx(index) = cell.fgcolor() {
+            usize::from(index % 8)
+        } else {
+            7
+        }];
+        if cell.inverse() {
+            write!(svg, "<rect x='{x}' y='{y}' width='9' height='18' fill='{ink}'/>").unwrap();
+            ink = paper;
+        }
+        if !cell.contents().trim().is_empty() {
+            let text = cell.contents().replace('&', "&amp;").replace('<', "&lt;");
+            let weight = if cell.dim() {
+                " opacity='.5'"
+            } else if cell.bold() {
+                " font-weight='bold'"
+            } else {
+                ""
+            };
+            write!(svg, "<text x='{x}' y='{}' fill='{ink}'{weight}>{text}</text>", y + 14).unwrap();
+        }
+        svg.extend((column + 1 == columns).then_some('\n'));
+    }
+    svg + "</svg>\n"
+}
+
+/// `scripts/screenshot` has this write the picture.
+#[test]
+fn the_readme_shows_the_real_screen() {
+    let sandbox = Sandbox::new();
+    sandbox.write("shelves.inuck", std::fs::read(example("shelves.inuck")).unwrap());
+    let mut terminal = debug(&sandbox, "bfc debug shelves.inuck");
+    terminal.type_in("c");
+    // The status is the last part of a frame to change.
+    terminal.expect_on_screen("at a breakpoint");
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/debugger.svg");
+    if std::env::var_os("BFC_WRITE_PICTURE").is_some() {
+        std::fs::write(path, picture(terminal.display.screen())).unwrap();
+    }
+    assert!(
+        std::fs::read_to_string(path).unwrap() == picture(terminal.display.screen()),
+        "run scripts/screenshot"
+    );
+}
