@@ -95,7 +95,8 @@ impl<'a> Evaluator<'a> {
                 self.sent.extend(bytes);
             }
             Kind::Guard(steps) => {
-                self.spend(steps.len() as u64)?;
+                // A step is far quicker to test than a cell is to find.
+                self.spend(steps.len() as u64 / 8)?;
                 let is_off = |to: [i32; 2]| !(self.has_room(0, to[0]) && self.has_room(1, to[1]));
                 if let Some(step) = steps.iter().find(|step| is_off(step.to)) {
                     return Err(Halt::Fault(Fault::OffEdge(step.at)));
