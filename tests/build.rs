@@ -64,7 +64,7 @@ fn bad_usage_exits_with_2() {
 #[test]
 fn an_input_that_is_missing_or_a_folder_is_named() {
     let sandbox = Sandbox::new();
-    sandbox.bfc("build missing.b").fails(1, &["cannot read `missing.b`"]);
+    sandbox.bfc("build missing.b").fails(1, &["`missing.b` does not exist"]);
     sandbox.bfc("build ../tmp").fails(1, &["`../tmp` is a folder"]);
     sandbox
         .bfc("build --dialect hdbf -e + --profile-input missing")

@@ -57,7 +57,7 @@ fn a_run_can_be_paused_resized_and_killed() {
         let mut terminal =
             debug(&sandbox, "exec bfc debug --dialect hdbf -e '+[^>V+]' --max-memory 64M");
         terminal.type_in("p");
-        terminal.expect_on_screen("(0,1)");
+        terminal.expect_on_screen("playing");
         terminal.type_in("x");
         terminal.expect_on_screen("paused");
         terminal.resize(20, 5);

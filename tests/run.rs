@@ -112,6 +112,7 @@ fn the_examples_work_and_have_no_warnings() {
     let doubling: String = (8..32).map(|power| format!("{}\n", 1i32 << power)).collect();
     let mut runs = vec![
         ("distinct.inuck".to_owned(), "mississippi", "****\n"),
+        ("shelves.inuck".to_owned(), "", "312\n"),
         ("transpose.hdbf".to_owned(), "abc\ndef\n", "ad\nbe\ncf\n"),
         ("doubling.gf".to_owned(), "", &doubling),
         ("cycle.fog".to_owned(), "", "1642\n"),

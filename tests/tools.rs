@@ -82,6 +82,4 @@ fn the_tour_shows_what_its_commands_write() {
         let (output, errors) = sandbox.shell(command).exits_with(0);
         assert_eq!((output.trim_end(), &*errors), (shown.trim_end(), ""), "{command}");
     }
-    let (output, errors) = sandbox.bfc("run examples/shelves.inuck").exits_with(0);
-    assert_eq!((&*output, &*errors), ("312\n", ""));
 }
