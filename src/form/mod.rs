@@ -14,7 +14,7 @@ pub struct Module {
     /// Whether the time to compile it is worth saving.
     #[cfg_attr(
         not(feature = "llvm"),
-        expect(dead_code, reason = "only LLVM has a choice of passes")
+        allow(dead_code, reason = "only LLVM has a choice of passes")
     )]
     pub is_large: bool,
     /// Whether cold functions are for the baseline generator.
