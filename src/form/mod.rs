@@ -12,10 +12,6 @@ pub struct Module {
     pub functions: Vec<Function>,
     pub tables: Vec<Table>,
     /// Whether the time to compile it is worth saving.
-    #[cfg_attr(
-        not(feature = "llvm"),
-        allow(dead_code, reason = "only LLVM has a choice of passes")
-    )]
     pub is_large: bool,
     /// Whether cold functions are for the baseline generator.
     pub has_baseline: bool,
