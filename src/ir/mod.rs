@@ -236,6 +236,16 @@ impl Loop {
         Loop { body, cell: self.cell.clone(), ..*self }
     }
 
+    /// How far each trip moves, if that is always the same.
+    pub fn stride(&self) -> Option<Offset> {
+        let mut stride = Offset::HERE;
+        for stmt in self.body.stmts().iter().filter(|stmt| stmt.moves()) {
+            let Kind::Move(by) = &stmt.kind else { return None };
+            stride = &stride + by;
+        }
+        Some(stride)
+    }
+
     /// The stride of a loop that does nothing but move.
     pub fn as_scan(&self) -> Option<&Offset> {
         match self.body.stmts() {

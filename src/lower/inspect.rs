@@ -5,7 +5,7 @@ use super::Lowerer;
 use super::memory::step_table;
 use crate::form::runtime::{self, Routine};
 use crate::form::{Comparison, Op, POINTER, Type, Value};
-use crate::ir::{Inspection, Kind, Loop, Offset};
+use crate::ir::{Inspection, Loop, Offset};
 use crate::source::Pos;
 
 impl Lowerer<'_> {
@@ -60,7 +60,8 @@ impl Lowerer<'_> {
     /// Memory can only be drawn where it is up to date, so a loop looks for a request to stop before each test.
     /// A plain walk need not: it either ends or comes to the edge of its storage.
     pub(super) fn heed_requests_to_stop(&mut self, repeat: &Loop) {
-        if !self.settings.dumps_memory || (self.memory.watches_walks() && is_plain_walk(repeat)) {
+        let is_plain_walk = || repeat.stride().is_some_and(|stride| !stride.is_here());
+        if !self.settings.dumps_memory || (self.memory.watches_walks() && is_plain_walk()) {
             return;
         }
         let stop = self.nested(|this| {
@@ -71,17 +72,4 @@ impl Lowerer<'_> {
         let is_asked = runtime::IS_ASKED_TO_STOP.call([]).is(Comparison::NotEqual, 0);
         self.code.emit(Op::when(is_asked.rarely(), stop));
     }
-}
-
-/// Whether every trip ends the same distance on.
-fn is_plain_walk(repeat: &Loop) -> bool {
-    let mut moved = Offset::HERE;
-    for stmt in repeat.body.stmts() {
-        match &stmt.kind {
-            Kind::Move(by) => moved = &moved + by,
-            _ if stmt.moves() => return false,
-            _ => {}
-        }
-    }
-    !moved.is_here()
 }

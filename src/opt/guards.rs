@@ -13,7 +13,7 @@
 //! not move gives the same answer on every trip.
 
 use super::rewrite::each_list;
-use crate::ir::{Atom, Block, Expr, Kind, Loop, Offset, Step, Stmt, walk};
+use crate::ir::{Atom, Block, Expr, Kind, Loop, Step, Stmt, walk};
 use crate::machine::Machine;
 
 pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
@@ -51,7 +51,7 @@ impl Safe {
             }
             // A walk in one direction comes no nearer to the walls on the other sides.
             Kind::Loop(repeat) if stmt.moves() => {
-                let Some(stride) = stride_of(&repeat.body) else { return *self = Self::POINTER };
+                let Some(stride) = repeat.stride() else { return *self = Self::POINTER };
                 for axis in 0..2 {
                     match stride.on(axis as i32) {
                         ..0 => self.low[axis] = 0,
@@ -64,16 +64,6 @@ impl Safe {
             _ => {}
         }
     }
-}
-
-/// How far the block moves, if that is always the same.
-fn stride_of(body: &Block) -> Option<Offset> {
-    let mut stride = Offset::HERE;
-    for stmt in body.stmts().iter().filter(|stmt| stmt.moves()) {
-        let Kind::Move(by) = &stmt.kind else { return None };
-        stride = &stride + by;
-    }
-    Some(stride)
 }
 
 fn hoist(machine: &Machine, stmts: &[Stmt], safe: &mut Safe) -> Vec<Stmt> {
