@@ -5,7 +5,7 @@ mod common;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt};
 use std::time::Duration;
 
-use common::{BACKENDS, BFC, Outcomes, Sandbox, example, tool};
+use common::{BACKENDS, BFC, Outcomes, Sandbox, example, sample, sized, tool};
 
 const CAT: &str = ",[.,]";
 
@@ -234,8 +234,11 @@ fn parallel_builds_do_not_collide() {
 #[test]
 fn the_same_input_gives_the_same_bytes() {
     let sandbox = Sandbox::new();
-    sandbox.write("program.inuck", std::fs::read(example("distinct.inuck")).unwrap().repeat(40));
-    for backend in BACKENDS {
+    sandbox.write(
+        "program.inuck",
+        std::fs::read(example("distinct.inuck")).unwrap().repeat(sized(3, 40)),
+    );
+    for backend in sample(BACKENDS, 2) {
         for flags in [
             &format!("--emit {backend}"),
             "--emit exe",

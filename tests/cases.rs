@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{BACKENDS, Outcomes, Sandbox};
+use common::{Outcomes, Sandbox, on_backends};
 use serde::Deserialize;
 
 /// In `stdin` and `stdout` each character is one byte.
@@ -48,8 +48,7 @@ fn check_all(flags: &str) {
     let cases = Vec::from_iter(
         files.iter().flat_map(|file| serde_json::from_str::<Vec<Case>>(file).unwrap()),
     );
-    let runs = cases.iter().flat_map(|case| BACKENDS.iter().map(move |backend| (case, backend)));
-    for (case, backend) in common::sample(runs, 5) {
+    for (case, backend) in on_backends(&cases, 9) {
         check(case, &format!("--backend {backend} {flags}"));
     }
 }

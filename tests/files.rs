@@ -49,9 +49,7 @@ fn a_strange_name_stays_plain_text() {
         b"caf\xe9",
         b"??/{{code}}\n$(x)",
     ];
-    for (name, backend) in
-        names.iter().flat_map(|name| BACKENDS.iter().map(move |backend| (name, backend)))
-    {
+    for (name, backend) in common::on_backends(names, 3) {
         let (sandbox, name) = (Sandbox::new(), [name, &b".gf"[..]].concat());
         let file = OsStr::from_bytes(&name);
         std::fs::create_dir_all(sandbox.path(file).parent().unwrap()).unwrap();
@@ -64,7 +62,7 @@ fn a_strange_name_stays_plain_text() {
             .fails(0, &[&place]);
         sandbox.run("").fails(1, &[&place]);
         sandbox.bfc(&format!("build --emit {backend} -o emitted --")).arg(file).succeeds();
-        if *backend == "c" {
+        if backend == "c" {
             sandbox.shell("cc -std=c11 -Wall -Werror -x c emitted -o program").succeeds();
             sandbox.run("").fails(1, &[&place]);
         }

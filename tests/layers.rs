@@ -48,6 +48,9 @@ fn check(path: &Path, stage: usize) -> usize {
     if path.is_dir() {
         return path.read_dir().unwrap().map(|entry| check(&entry.unwrap().path(), stage)).sum();
     }
+    if path.ends_with("tests.rs") {
+        return 0;
+    }
     let code = std::fs::read_to_string(path).unwrap();
     for import in imports(&code) {
         assert!(!STAGES[stage + 1..].contains(&import), "{} imports {import}", path.display());

@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{BACKENDS, Outcomes, Sandbox};
+use common::{BACKENDS, Outcomes, Sandbox, on_backends, sample, sized};
 
 const RUNAWAYS: [(&str, &str); 9] = [
     ("b", "+.[>+]"),
@@ -18,9 +18,7 @@ const RUNAWAYS: [(&str, &str); 9] = [
 
 fn stops_at_the_limit(flags: &str, run: &str) {
     let sandbox = Sandbox::new();
-    for ((extension, source), backend) in
-        RUNAWAYS.iter().flat_map(|runaway| BACKENDS.iter().map(move |backend| (runaway, backend)))
-    {
+    for ((extension, source), backend) in on_backends(RUNAWAYS, 7) {
         sandbox.build(extension, source, &format!("--backend {backend} {flags}"));
         let (output, errors) = sandbox.shell(run).exits_with(1);
         assert!(
@@ -111,7 +109,7 @@ fn a_walk_round_the_whole_border_needs_little_memory() {
     let side = |(on, back): (char, char)| format!("{length}[-[-{on}+{back}]+{on}]\n");
     let border = [('e', 'w'), ('n', 's'), ('w', 'e')].map(side).concat() + &"s+".repeat(29_999);
     let sandbox = Sandbox::new();
-    for backend in BACKENDS {
+    for backend in sample(BACKENDS, 2) {
         sandbox.build(
             "gf",
             format!(",+{border}.\ns"),
@@ -128,20 +126,14 @@ fn nesting_works_up_to_its_limit() {
     let nested = |open: &str, close: &str, depth: usize| {
         format!(",{}.{}", open.repeat(depth), close.repeat(depth))
     };
-    for backend in BACKENDS {
-        let flags = format!("--allow-nesting --backend {backend}");
-        assert_eq!(
-            sandbox.build("b", nested("[>+", "<-]", 20_000), &flags).run([1]).succeeds(),
-            "\u{1}"
-        );
-        assert_eq!(
-            sandbox.build("inuck", nested("[;,", ":]", 10_000), &flags).run([0]).succeeds(),
-            ""
-        );
-        assert_eq!(
-            sandbox.build("gf", nested("{e+", "w-}", 10_000), &flags).run([1]).succeeds(),
-            "1"
-        );
+    let programs = [
+        ("b", nested("[>+", "<-]", 20_000), 1, "\u{1}"),
+        ("inuck", nested("[;,", ":]", 10_000), 0, ""),
+        ("gf", nested("{e+", "w-}", 10_000), 1, "1"),
+    ];
+    for ((extension, source, input, output), backend) in on_backends(programs, 3) {
+        sandbox.build(extension, source, &format!("--allow-nesting --backend {backend}"));
+        assert_eq!(sandbox.run([input]).succeeds(), output);
     }
     if let Some(clang) = common::tool(&["clang-19", "clang"]) {
         sandbox.build("b", nested("[>+", "<-]", 1_000), "--emit c");
@@ -158,7 +150,10 @@ fn nesting_works_up_to_its_limit() {
 fn sources_work_up_to_their_limit() {
     let sandbox = Sandbox::new();
     assert_eq!(
-        sandbox.build("b", format!(",{}.", "+>-<".repeat(16 << 20)), "").run("x").succeeds(),
+        sandbox
+            .build("b", format!(",{}.", "+>-<".repeat(sized(1, 256) << 16)), "")
+            .run("x")
+            .succeeds(),
         "x"
     );
     sandbox.bfc("build --dialect brainfuck /dev/zero").fails(1, &["the limit is 128 MiB"]);
@@ -167,8 +162,10 @@ fn sources_work_up_to_their_limit() {
 #[test]
 fn a_megabyte_of_generated_code_is_split_into_small_functions() {
     let sandbox = Sandbox::new();
-    let source =
-        format!(",[{}.[-]]", "[->+>+<<]>>[-<<+>>]<[-<->]<>>>>,[.[-]]<<<<  ".repeat(24_000));
+    let source = format!(
+        ",[{}.[-]]",
+        "[->+>+<<]>>[-<<+>>]<[-<->]<>>>>,[.[-]]<<<<  ".repeat(sized(3_000, 24_000))
+    );
     assert_eq!(sandbox.build("b", &source, "").run("ab").succeeds(), "b\0");
     let c = sandbox.bfc("build program.b --emit c -o -").succeeds();
     let longest = c.split("\n}\n").map(|function| function.lines().count()).max().unwrap();
@@ -184,7 +181,7 @@ fn building_takes_little_memory_however_far_the_program_goes() {
     let count = format!(">{0}[-<{0}>]<", "+".repeat(150));
     let out = format!("+^>v{count}[-[-^>v{on}+{back}^<v]^>v{on}]");
     let long_row = format!("{out}^^>vv{count}[-[-^<v+^>v]^<v]^<^<vv+.");
-    for source in [long_row.as_str(), "+[>+]", "+[^>+]", "+[;+]", "+[.]"] {
+    for source in sample([long_row.as_str(), "+[>+]", "+[^>+]", "+[;+]", "+[.]"], 3) {
         sandbox.write("program.inuck", source);
         // One arena, because each of glibc's takes 64 MiB of address space. LLVM's library takes 200.
         sandbox

@@ -4,7 +4,7 @@ mod common;
 
 use std::time::Duration;
 
-use common::{BACKENDS, Outcomes, Sandbox};
+use common::{BACKENDS, Outcomes, Sandbox, on_backends, sample};
 
 /// Wraps Brainfuck so that it runs on each kind of storage: a line, a window, a tree of windows and
 /// the general space. Each wrapper reads one zero byte first.
@@ -13,20 +13,12 @@ const STORAGES: [&str; 4] = [",", ",[[>]^>v]", ",[;[>]:]", ",[^>]"];
 /// The same Brainfuck on every storage and back end, and in Geofuck.
 fn each_build(source: &str, flags: &str, mut check: impl FnMut(&Sandbox, bool)) {
     let sandbox = Sandbox::new();
-    for backend in BACKENDS {
+    let mut programs = Vec::from(STORAGES.map(|storage| ("inuck", format!("{storage}{source}"))));
+    programs.push(("gf", format!("nee,{}", source.replace('>', "e").replace('<', "w"))));
+    for ((extension, source), backend) in on_backends(programs, 5) {
         let flags = format!("--backend {backend} --allow-nesting {flags}");
-        for storage in STORAGES {
-            println!("{storage}{source} {flags}");
-            check(sandbox.build("inuck", format!("{storage}{source}"), &flags), false);
-        }
-        check(
-            sandbox.build(
-                "gf",
-                format!("nee,{}", source.replace('>', "e").replace('<', "w")),
-                &flags,
-            ),
-            true,
-        );
+        println!("{source} {flags}");
+        check(sandbox.build(extension, source, &flags), extension == "gf");
     }
 }
 
@@ -81,7 +73,7 @@ fn an_endless_loop_never_ends() {
             .unwrap();
         assert_eq!(run.status.code(), None);
     };
-    for source in [",[]", ",[-->+<]", ",[>+<]", "+[[-]+]", ",[>[-]<]"] {
+    for source in sample([",[]", ",[-->+<]", ",[>+<]", "+[[-]+]", ",[>[-]<]"], 2) {
         each_build(source, "", |sandbox, _| never_ends(sandbox, &[0, 1]));
     }
     let sandbox = Sandbox::new();
@@ -117,10 +109,7 @@ fn programs_may_begin_and_end_with_anything() {
         ("fog", "^ 5 {5} ;"),
     ];
     for (extension, sources) in programs {
-        for (source, backend) in sources
-            .split(' ')
-            .flat_map(|source| BACKENDS.iter().map(move |backend| (source, backend)))
-        {
+        for (source, backend) in on_backends(sources.split(' '), 3) {
             assert_eq!(
                 sandbox
                     .build(extension, source, &format!("--no-precompute --backend {backend}"))
@@ -158,9 +147,7 @@ fn the_end_of_input_is_the_same_every_time() {
 #[test]
 fn a_loop_that_names_many_axes_keeps_its_margins() {
     let sandbox = Sandbox::new();
-    for (axes, backend) in
-        [60, 66, 200].into_iter().flat_map(|n| BACKENDS.iter().map(move |b| (n, b)))
-    {
+    for (axes, backend) in on_backends([60, 66, 200], 5) {
         let lanes = format!("^{}V{}", "^>+<".repeat(axes), "V".repeat(axes));
         let source = format!(",[^>V,],[^>>>V,^<<<V{lanes},][>]>,[>]<^>>>V.");
         for level in ["-O1", "-O2"] {

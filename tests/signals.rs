@@ -96,7 +96,7 @@ fn a_stopped_program_draws_memory_as_the_source_left_it() {
         (">>+[[-]+++]<<[-]", is_spinning, "3"),
         (">>++,<<[-]", is_blocked, "2"),
     ];
-    for (backend, level) in BACKENDS.iter().flat_map(|backend| [(backend, 0), (backend, 2)]) {
+    for (level, backend) in common::on_backends([0, 2], 3) {
         for (hang, is_there, cell) in hangs {
             let flags = format!("--dump-memory --backend {backend} -O{level}");
             sandbox.build("b", format!("{WRITE_A}{hang}"), &flags);

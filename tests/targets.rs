@@ -3,7 +3,7 @@
 mod common;
 
 use common::programs::{each_gives_its_output, programs};
-use common::{BACKENDS, CLANGS, Outcomes, Sandbox, tool};
+use common::{BACKENDS, CLANGS, Outcomes, Sandbox, on_backends, sample, sized, tool};
 
 /// Returns false if the tools are missing.
 fn runs_under_qemu(target: &str, prefix: &str) -> bool {
@@ -38,7 +38,7 @@ fn a_32_bit_machine_runs_and_does_not_blame_the_limit_for_its_address_space() {
         return;
     }
     let sandbox = Sandbox::new();
-    for step in [">", "<"] {
+    for step in sample([">", "<"], 2) {
         // It writes a byte for each 256 KiB that it passes, and touches little memory.
         let source = format!("+[{}+.]", step.repeat(1 << 18));
         sandbox.build("b", source, "--target arm-linux-gnueabihf --static");
@@ -67,8 +67,8 @@ fn wasm_runs_under_either_name() {
 fn wasm_nests_as_deeply_as_any_target() {
     let Some(run) = node() else { return };
     let sandbox = Sandbox::new();
-    for (backend, (width, depth)) in
-        BACKENDS.iter().flat_map(|b| [(b, (100, 300)), (b, (1, 19_999))])
+    for ((width, depth), backend) in
+        on_backends(sized(vec![(1, 1000)], vec![(100, 300), (1, 19_999)]), 1)
     {
         let level = format!("[{}", ">,.".repeat(width));
         let source = format!(",{}{}", level.repeat(depth), ".[-]]".repeat(depth));

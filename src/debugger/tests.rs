@@ -12,6 +12,7 @@ use super::screen;
 use super::session::Session;
 use crate::options::{Dialect, Options};
 use crate::pipeline::{self, Parsed};
+use crate::testing::sized;
 
 fn session_with(options: &Options, source: &str) -> Session {
     let Parsed { source, tokens, machine, .. } =
@@ -194,10 +195,11 @@ fn any_size_can_be_drawn() {
 
 #[test]
 fn one_very_long_line_is_shown_around_the_next_command() {
-    let mut session = session(Dialect::Brainfuck, &("+-".repeat(10 << 20) + "#>+++."));
+    let length = sized(1, 20) << 20;
+    let mut session = session(Dialect::Brainfuck, &("+-".repeat(length / 2) + "#>+++."));
     session.engine.run(u64::MAX, Stops { at_breakpoints: true, at_op: None });
     let screen = press(&mut session, "↑↓");
-    assert!(screen.contains("next 1:20971522") && screen.contains("▶"), "{screen}");
+    assert!(screen.contains(&format!("next 1:{}", length + 2)) && screen.contains("▶"), "{screen}");
 }
 
 #[test]
@@ -211,8 +213,8 @@ fn memory_and_history_are_bounded() {
         press(&mut session, "rc");
         assert!(session.engine.steps() == steps && steps < 1 << 19);
     }
-    // Each sweep rewrites 24 MB of cells.
-    let cells = 3 << 20;
+    // At full size, each sweep rewrites 24 MB of cells.
+    let cells = sized(1 << 15, 3 << 20);
     let mut engine =
         session(Dialect::Inuck, &format!(">{}<[<]>[[+>]<[<]>]", "+>".repeat(cells))).engine;
     for step in (1..=12).map(|i| i * 8 * cells as u64) {

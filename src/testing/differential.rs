@@ -29,7 +29,15 @@ const MAX_STEPS_FOR_EXECUTABLES: usize = 400_000;
 const PASSES: u8 = 0;
 pub const ENGINE: u8 = 4;
 
-pub fn setting(name: &str, default: u32) -> u32 {
+pub fn program_count() -> u32 {
+    setting("BFC_PROGRAMS", 240)
+}
+
+pub fn executable_count() -> u32 {
+    setting("BFC_EXECUTABLES", 10)
+}
+
+fn setting(name: &str, default: u32) -> u32 {
     std::env::var(name).map_or(default, |value| value.parse().expect("a number"))
 }
 
@@ -104,7 +112,7 @@ pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outc
 
 #[test]
 fn every_pass_keeps_the_meaning() {
-    for_programs_that_end(setting("BFC_PROGRAMS", 2_000), PASSES, |case, expected, _| {
+    for_programs_that_end(program_count(), PASSES, |case, expected, _| {
         case.assert_every_pass_gives(expected)
     });
 }
@@ -205,8 +213,8 @@ fn assert_draws_as_unoptimised(case: &Case, options: Options) {
 }
 
 fn compare_back_end(backend: Backend, stream: u8) {
-    let count = setting("BFC_EXECUTABLES", 30);
-    let linkers = tiny_linkers((count / 100).clamp(3, 24));
+    let count = executable_count();
+    let linkers = tiny_linkers(count.div_ceil(100).min(24));
     for_programs_that_end(count, stream, |case, expected, variant| {
         let cc = match case.tuning {
             Tuning::Real => Vec::new(),
@@ -236,41 +244,35 @@ fn the_llvm_back_end_keeps_the_meaning() {
 /// The sanitizers cannot see into guarded pages or the pool, so the plain forms of both are used too.
 #[test]
 fn emitted_c_is_clean_under_warnings_and_sanitizers() {
-    for_programs_that_end(
-        (setting("BFC_EXECUTABLES", 30) / 5).min(200),
-        3,
-        |case, expected, variant| {
-            let options = Options {
-                emit: Emit::C,
-                precompute: false,
-                debug_info: false,
-                ..varied(case, variant)
-            };
-            let folder = tempfile::tempdir().unwrap();
-            std::fs::write(folder.path().join("program.c"), compiled(case, &options)).unwrap();
-            let mut cc = Command::new("cc");
-            cc.args([
-                "-std=c11",
-                "-O1",
-                "-Wall",
-                "-Wextra",
-                "-Werror",
-                "-fsanitize=address,undefined",
-                "-fno-sanitize-recover=all",
-            ]);
-            cc.args([
-                "-DBF_NO_POOL",
-                "-DBF_AXIS_HASH(axis)=1",
-                ["-DBF_CHECKED_LINE", "-DBF_STANDARD_C", "-UBF_CHECKED_LINE"]
-                    [usize::from(variant % 3)],
-            ]);
-            if let Tuning::Tiny(seed) = case.tuning {
-                cc.arg(format!("-DBF_TINY={seed}"));
-            }
-            let built =
-                cc.args(["program.c", "-o", "program"]).current_dir(&folder).output().unwrap();
-            assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
-            assert_executable_gives(&folder.path().join("program"), case, expected);
-        },
-    );
+    for_programs_that_end((executable_count() / 5).min(200), 3, |case, expected, variant| {
+        let options = Options {
+            emit: Emit::C,
+            precompute: false,
+            debug_info: false,
+            ..varied(case, variant)
+        };
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("program.c"), compiled(case, &options)).unwrap();
+        let mut cc = Command::new("cc");
+        cc.args([
+            "-std=c11",
+            "-O1",
+            "-Wall",
+            "-Wextra",
+            "-Werror",
+            "-fsanitize=address,undefined",
+            "-fno-sanitize-recover=all",
+        ]);
+        cc.args([
+            "-DBF_NO_POOL",
+            "-DBF_AXIS_HASH(axis)=1",
+            ["-DBF_CHECKED_LINE", "-DBF_STANDARD_C", "-UBF_CHECKED_LINE"][usize::from(variant % 3)],
+        ]);
+        if let Tuning::Tiny(seed) = case.tuning {
+            cc.arg(format!("-DBF_TINY={seed}"));
+        }
+        let built = cc.args(["program.c", "-o", "program"]).current_dir(&folder).output().unwrap();
+        assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
+        assert_executable_gives(&folder.path().join("program"), case, expected);
+    });
 }

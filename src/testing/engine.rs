@@ -1,7 +1,7 @@
 //! Compares the debugger's engine with the reference interpreter, and going back with never having gone on.
 
 use super::Case;
-use super::differential::{ENGINE, for_programs_that_end, setting};
+use super::differential::{ENGINE, for_programs_that_end, program_count};
 use crate::debugger::engine::{Code, Ending, Engine, Stop, Stops, coordinate_on, with_coordinate};
 
 fn engine_for(case: &Case) -> Engine {
@@ -39,27 +39,23 @@ fn appearance(engine: &Engine) -> String {
 
 #[test]
 fn the_debugger_keeps_the_meaning_both_ways() {
-    for_programs_that_end(
-        (setting("BFC_PROGRAMS", 2_000) / 5).min(20_000),
-        ENGINE,
-        |case, expected, variant| {
-            case.tuning.during(|| {
-                let mut engine = engine_for(case);
-                let ending = expected.fault.map_or(Ending::Normal, Ending::Fault);
-                assert_eq!(engine.run(u64::MAX, Stops::default()), Stop::Ended(ending));
-                assert!(expected.output.ends_with(&engine.output()));
-                assert_eq!(engine.output_length(), expected.output.len() as u64);
+    for_programs_that_end((program_count() / 5).min(20_000), ENGINE, |case, expected, variant| {
+        case.tuning.during(|| {
+            let mut engine = engine_for(case);
+            let ending = expected.fault.map_or(Ending::Normal, Ending::Fault);
+            assert_eq!(engine.run(u64::MAX, Stops::default()), Stop::Ended(ending));
+            assert!(expected.output.ends_with(&engine.output()));
+            assert_eq!(engine.output_length(), expected.output.len() as u64);
 
-                let end = engine.steps();
-                let somewhere = end * u64::from(variant) / 256;
-                for step in [end - 1, somewhere, somewhere.saturating_sub(1), end, somewhere / 2] {
-                    engine.rewind(step);
-                    engine.run(step, Stops::default());
-                    let mut fresh = engine_for(case);
-                    fresh.run(step, Stops::default());
-                    assert_eq!(appearance(&engine), appearance(&fresh), "at step {step} of {end}");
-                }
-            });
-        },
-    );
+            let end = engine.steps();
+            let somewhere = end * u64::from(variant) / 256;
+            for step in [end - 1, somewhere, somewhere.saturating_sub(1), end, somewhere / 2] {
+                engine.rewind(step);
+                engine.run(step, Stops::default());
+                let mut fresh = engine_for(case);
+                fresh.run(step, Stops::default());
+                assert_eq!(appearance(&engine), appearance(&fresh), "at step {step} of {end}");
+            }
+        });
+    });
 }

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use proptest::test_runner::TestError;
 
-use super::differential::{executable, run, runner, setting};
+use super::differential::{executable, executable_count, run, runner};
 use super::{Case, generate};
 use crate::options::{OptLevel, Options};
 
@@ -28,7 +28,7 @@ fn an_optimised_program_takes_little_more_memory() {
     let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/peak_memory.c");
     assert!(Command::new("cc").arg(source).arg("-o").arg(&gauge).status().unwrap().success());
 
-    let count = (setting("BFC_EXECUTABLES", 30) / 5).min(400);
+    let count = (executable_count() / 5).min(400);
     let result = runner(count, u8::MAX).run(&generate::storage::sprawling(), |case| {
         let (expected, plain) = measure(&gauge, &case, OptLevel::None);
         let (output, optimised) = measure(&gauge, &case, OptLevel::Full);

@@ -124,6 +124,12 @@ impl Case {
     }
 }
 
+/// `full` under `BFC_FULL`, which `.ci/run` sets.
+#[cfg(test)]
+pub fn sized<T>(quick: T, full: T) -> T {
+    if std::env::var_os("BFC_FULL").is_some() { full } else { quick }
+}
+
 /// The program after the first pass of that name.
 #[cfg(test)]
 pub fn program_after(pass: &str, extension: &str, source: &str) -> Program {

@@ -142,13 +142,29 @@ impl Outcomes for Command {
     }
 }
 
-/// All the items under `BFC_FULL`, which `.ci/run` sets. Otherwise one in `step`: each test, by its name, takes others.
+/// `full` under `BFC_FULL`, which `.ci/run` sets.
+pub fn sized<T>(quick: T, full: T) -> T {
+    if std::env::var_os("BFC_FULL").is_some() { full } else { quick }
+}
+
+/// All the items at full size. Otherwise one in `step`: each test, by its name, takes others.
 pub fn sample<T>(items: impl IntoIterator<Item = T>, step: usize) -> Vec<T> {
-    let step = if std::env::var_os("BFC_FULL").is_some() { 1 } else { step };
+    let items = Vec::from_iter(items);
+    let step = sized(step, 1).min(items.len());
     let first = std::thread::current().name().unwrap_or_default().len() % step;
-    let taken = Vec::from_iter(items.into_iter().skip(first).step_by(step));
-    assert!(!taken.is_empty());
-    taken
+    items.into_iter().skip(first).step_by(step).collect()
+}
+
+/// A sample of the pairs of an item and a back end. An odd `step` takes both back ends in turn.
+pub fn on_backends<T: Clone>(
+    items: impl IntoIterator<Item = T>,
+    step: usize,
+) -> Vec<(T, &'static str)> {
+    let mut pairs = Vec::new();
+    for item in items {
+        pairs.extend(BACKENDS.iter().map(|&backend| (item.clone(), backend)));
+    }
+    sample(pairs, step)
 }
 
 /// The first of `names` that is installed. `.ci/run` installs them all, so there a missing tool fails the

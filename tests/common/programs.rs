@@ -44,7 +44,7 @@ pub fn programs() -> Vec<(Sandbox, String, &'static str, &'static str)> {
         sandbox.write(format!("program.{extension}"), source);
         (sandbox, format!("bfc build program.{extension} {flags}"), input, output)
     };
-    sample(programs, 7).into_iter().map(prepare).collect()
+    sample(programs, 14).into_iter().map(prepare).collect()
 }
 
 /// Runs `script` on each program, with BUILD standing for the start of its build command.
