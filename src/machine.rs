@@ -162,6 +162,11 @@ impl Machine {
         if let Shape::Circle(length) = self.shape { Some(length) } else { None }
     }
 
+    /// How many cells there are on each axis, if they are finite.
+    pub fn side(&self) -> Option<i32> {
+        self.walls().or(self.circumference())
+    }
+
     /// The move that ends where this one does, and goes at most half way round a circle.
     pub fn shortest_way(&self, distance: i32) -> i32 {
         let Some(length) = self.circumference() else { return distance };

@@ -181,7 +181,7 @@ impl Session {
                 let ((tape, mut point), axes) = (self.selected(&view), self.shown_axes(&view));
                 let distances = if self.has_many_axes { [right, up] } else { [right - up, 0] };
                 for (axis, distance) in axes.into_iter().zip(distances) {
-                    let end = self.engine.machine.walls().or(self.engine.machine.circumference());
+                    let end = self.engine.machine.side();
                     let coordinate = coordinate_on(&point, axis) + distance;
                     let coordinate =
                         end.map_or(coordinate, |end| coordinate.clamp(0, i64::from(end) - 1));

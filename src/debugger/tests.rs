@@ -154,6 +154,20 @@ fn screens() {
 }
 
 #[test]
+fn the_source_pane_stays_full_and_shows_the_line_ahead() {
+    let lines = Vec::from_iter((1..=40).map(|number| format!("+ line {number}x")));
+    let options =
+        Options { name: "folder/".repeat(20) + "name.b", ..Options::new(Dialect::Brainfuck) };
+    let mut session = session_with(&options, &lines.join("\n"));
+    for next in 2..=40 {
+        let screen = press(&mut session, "s");
+        assert_eq!(screen.matches("+ line").count(), 11, "{screen}");
+        assert!(screen.contains(&format!("line {}x", 40.min(next + 1))), "{screen}");
+        assert!(screen.contains(&format!("/name.b · Brainfuck ━ next {next}:1")), "{screen}");
+    }
+}
+
+#[test]
 fn no_byte_of_a_program_reaches_the_terminal_as_a_control() {
     let mut session = session(Dialect::Brainfuck, "\u{1B}c\u{9B}\u{202E} ,.,.,.,.");
     session.engine.input = b"\x1B[\x9B\x07\x1B\xC2\x9B".to_vec();

@@ -48,8 +48,10 @@ pub fn draw(frame: &mut Frame, area: Rect, session: &mut Session) {
         usize::from(area.width).saturating_sub(2 + label_width),
     );
 
-    let label =
-        |text: String| Span::styled(format!("{text:>label_width$.label_width$}"), theme::QUIET);
+    let label = |text: String| {
+        let padded = format!("{:>label_width$.label_width$}", text + " ");
+        Span::styled(padded, theme::QUIET)
+    };
     let mut lines = Vec::new();
     for y in ys.clone().rev() {
         let cells = xs.clone().flat_map(|x| grid.cell_spans(x, y, digits));
@@ -126,8 +128,7 @@ impl Grid<'_> {
     }
 
     fn is_beyond_ends(&self, coordinate: i64) -> bool {
-        let length = self.machine.walls().or(self.machine.circumference());
-        length.is_some_and(|length| !(0..length.into()).contains(&coordinate))
+        self.machine.side().is_some_and(|length| !(0..length.into()).contains(&coordinate))
     }
 
     /// The columns to show, and the least width at which all their values fit.

@@ -18,6 +18,7 @@ use super::session::{Goal, Session};
 const LEAST_SIZE: (u16, u16) = (40, 16);
 /// From this width on, the source stands beside memory.
 const WIDE: u16 = 130;
+const HELP_WIDTH: u16 = 80;
 
 const HINTS: &[(&str, &str)] = &[
     ("s", "step"),
@@ -119,10 +120,9 @@ fn draw_help(frame: &mut Frame) {
         Line::from(vec![Span::styled(format!(" {keys:10}"), theme::KEY), Span::raw(*action)])
     };
     let lines: Vec<Line> = HELP.iter().map(line).collect();
-    let width = lines.iter().map(Line::width).max().unwrap_or(0) as u16 + 3;
     let area: Rect = frame
         .area()
-        .centered(Constraint::Length(width), Constraint::Length(lines.len() as u16 + 2));
+        .centered(Constraint::Max(HELP_WIDTH), Constraint::Length(lines.len() as u16 + 2));
     frame.render_widget(Clear, area);
     frame.render_widget(Paragraph::new(lines).block(pane(" keys ", true)), area);
 }

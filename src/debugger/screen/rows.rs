@@ -25,13 +25,17 @@ impl<'a> Rows<'a> {
         row.split_inclusive('\n').next().unwrap_or_default()
     }
 
-    pub fn after(&self, start: Pos) -> Option<Pos> {
+    pub fn starts_from(&self, top: Pos) -> impl Iterator<Item = Pos> {
+        std::iter::successors(Some(top), |&start| self.after(start))
+    }
+
+    fn after(&self, start: Pos) -> Option<Pos> {
         let text = self.text(start);
         let is_full = text.ends_with('\n') || text.chars().count() == self.width;
         is_full.then_some(Pos(start.0 + text.len() as u32))
     }
 
-    pub fn before(&self, start: Pos) -> Option<Pos> {
+    fn before(&self, start: Pos) -> Option<Pos> {
         let (last, _) = self.source.text[..start.index()].char_indices().next_back()?;
         Some(self.start_of(Pos(last as u32)))
     }

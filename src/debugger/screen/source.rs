@@ -19,23 +19,21 @@ pub fn draw(frame: &mut Frame, area: Rect, session: &mut Session) {
         (usize::from(area.height).saturating_sub(2), usize::from(area.width) - 2 - GUTTER);
     let Session { engine, source, .. } = &*session;
     let (rows, cursor) = (Rows { source, width }, engine.code.positions[session.cursor_op()]);
-    let from = |top: Pos| std::iter::successors(Some(top), |&start| rows.after(start)).take(height);
-    let mut top = rows.start_of(session.source_top);
-    if !from(top).any(|start| start == rows.start_of(cursor)) {
-        top = rows.start_of(rows.moved(cursor, -(height as i64) / 3));
+    let top = scrolled(&rows, session.source_top, cursor, height);
+    let mut lines = Vec::new();
+    for start in rows.starts_from(top).take(height) {
+        lines.push(row(session, start, rows.text(start), width));
     }
-    let lines: Vec<Line> =
-        from(top).map(|start| row(session, start, rows.text(start), width)).collect();
 
     let next = match engine.code.ops[engine.next_op()].command {
         Some(_) => format!(" next {} ", source.locate(engine.code.positions[engine.next_op()])),
         None => " at the end ".into(),
     };
-    let mut block = pane(
-        format!(" {} · {} ", source.name, session.dialect_name),
-        session.focus == Pane::Source,
-    )
-    .title(Line::from(next).right_aligned());
+    let dialect = format!(" · {} ", session.dialect_name);
+    let room = usize::from(area.width).saturating_sub(4 + dialect.chars().count() + next.len());
+    let title = format!(" {}{dialect}", last_characters(&source.name, room));
+    let mut block =
+        pane(title, session.focus == Pane::Source).title(Line::from(next).right_aligned());
     if engine.code.ops[session.cursor_op()].command.is_some()
         && (session.shows_heat || session.cursor.is_some())
     {
@@ -52,6 +50,28 @@ pub fn draw(frame: &mut Frame, area: Rect, session: &mut Session) {
     }
     frame.render_widget(Paragraph::new(lines).block(block), area);
     (session.source_top, session.source_width) = (top, width);
+}
+
+/// The first row to show. It stays while the cursor and the rows around it are in view, and leaves no row unused.
+fn scrolled(rows: &Rows, top: Pos, cursor: Pos, height: usize) -> Pos {
+    let mut top = rows.start_of(top);
+    let shown = Vec::from_iter(rows.starts_from(top).take(height));
+    for down in [-1, 0, 1] {
+        let start = rows.start_of(rows.moved(cursor, down));
+        let is_wanted = down == 0 || !rows.text(start).is_empty();
+        if is_wanted && !shown.contains(&start) {
+            top = rows.start_of(rows.moved(cursor, -(height as i64) / 3));
+        }
+    }
+    let unused = height - rows.starts_from(top).take(height).count();
+    rows.moved(top, -(unused as i64))
+}
+
+fn last_characters(text: &str, most: usize) -> String {
+    match text.chars().count().checked_sub(most) {
+        Some(excess @ 1..) => format!("…{}", String::from_iter(text.chars().skip(excess + 1))),
+        _ => text.into(),
+    }
 }
 
 fn row(session: &Session, start: Pos, text: &str, width: usize) -> Line<'static> {
