@@ -73,6 +73,34 @@ fn a_run_can_be_paused_resized_and_killed() {
 }
 
 #[test]
+fn ctrl_z_stops_the_whole_job_and_gives_the_terminal_back() {
+    // Unlike bash, dash does not mend the terminal itself when a job stops.
+    let Some(shell) = common::tool(&["dash"]) else { return };
+    let sandbox = Sandbox::new();
+    sandbox.write("job", "yes | bfc debug --dialect bf -e ,.; echo suspended; read line; fg");
+    let mut terminal = debug(&sandbox, &format!("exec {shell} -m job"));
+    terminal.type_in("s\u{1A}");
+    terminal.expect("suspended");
+    assert_restored(&mut terminal);
+    terminal.type_in("\n");
+    terminal.expect_on_screen("step 1");
+    terminal.type_in("s");
+    terminal.expect_on_screen("the program has ended");
+    terminal.type_in("q");
+    assert_eq!(terminal.wait().code(), Some(0));
+    assert_restored(&mut terminal);
+}
+
+#[test]
+fn warnings_are_mentioned_and_wait_behind_the_screen() {
+    let mut terminal = debug(&Sandbox::new(), "exec bfc debug --dialect bf -e '+[]'");
+    terminal.expect_on_screen("warning: this loop can never end");
+    terminal.type_in("q");
+    assert_restored(&mut terminal);
+    terminal.expect_on_screen("once entered, it runs for ever");
+}
+
+#[test]
 fn no_color_is_honoured() {
     for (setting, has_colour) in [("", true), ("NO_COLOR=1", false)] {
         let terminal =

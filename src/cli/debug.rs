@@ -7,18 +7,18 @@ use std::path::Path;
 use super::STANDARD_STREAM;
 use super::arguments::Debug;
 use super::files::{Input, shown};
+use super::report::Reporter;
 use crate::debugger::{self, Feed};
 use crate::error::Error;
 use crate::options::Options;
 use crate::pipeline;
 
-pub fn debug(arguments: &Debug) -> Result<(), Error> {
+pub fn debug(arguments: &Debug, reporter: &Reporter) -> Result<(), Error> {
     let (file, standard_input) = (arguments.program.file.as_deref(), Path::new(STANDARD_STREAM));
     let (source, options) =
         Input::new(file, arguments.program.code.as_deref()).read(&arguments.language)?;
     let options = Options { max_memory: arguments.max_memory, ..options };
     let program = pipeline::parse(&source, &options)?;
-    drop(source);
     if !io::stdout().is_terminal() {
         let help = "without one, `bfc run --trace` reports each command as it runs";
         return Err(Error::options("`bfc debug` needs a terminal", help));
@@ -34,5 +34,10 @@ pub fn debug(arguments: &Debug) -> Result<(), Error> {
         None if io::stdin().is_terminal() || file == Some(standard_input) => Feed::Keyboard,
         None => Feed::Stream(Box::new(io::stdin())),
     };
-    debugger::run(program, &options, feed).map_err(|cause| Error::io("use the terminal", cause))
+    // They stay on the usual screen, behind the debugger's.
+    let warnings = pipeline::check(&source, &options)?;
+    reporter.vet(&warnings)?;
+    drop(source);
+    debugger::run(program, &options, &warnings, feed)
+        .map_err(|cause| Error::io("use the terminal", cause))
 }

@@ -52,7 +52,7 @@ pub fn main() -> ExitCode {
             return run::run(&arguments, &mut reporter)
                 .unwrap_or_else(|error| reporter.fail(&error));
         }
-        Command::Debug(arguments) => debug::debug(&arguments),
+        Command::Debug(arguments) => debug::debug(&arguments, &reporter),
         Command::Check(arguments) => return check(&arguments),
         Command::Text(arguments) => write_text_program(arguments),
         Command::Runtime { output } => {

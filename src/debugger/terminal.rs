@@ -12,6 +12,7 @@ use super::engine::{Code, Engine};
 use super::keys::Request;
 use super::screen;
 use super::session::{Goal, Session};
+use crate::diagnostic::Diagnostic;
 use crate::options::Options;
 use crate::pipeline::Parsed;
 
@@ -30,6 +31,7 @@ pub enum Feed {
 pub fn run(
     Parsed { source, tokens, machine, .. }: Parsed,
     options: &Options,
+    warnings: &[Diagnostic],
     feed: Feed,
 ) -> io::Result<()> {
     let code = Code::new(&source, &tokens);
@@ -38,6 +40,9 @@ pub fn run(
         Engine::new(machine, code, options.max_memory).ok_or(io::ErrorKind::OutOfMemory)?;
     engine.input.clone_from(&source.inline_input);
     let mut session = Session::new(source, options.dialect.language().name, engine);
+    if let Some(first) = warnings.first() {
+        session.note = format!("warning: {}; quit to read more", first.message());
+    }
     let stream = match feed {
         Feed::Keyboard => None,
         Feed::Stream(stream) => Some(in_background(stream)?),
@@ -53,6 +58,15 @@ pub fn run(
 fn restore() {
     _ = ratatui::try_restore();
     _ = execute!(io::stdout(), cursor::Show);
+}
+
+/// Does what Ctrl-Z would: the shell only takes over once all of a pipeline has stopped.
+fn suspend_job() {
+    // SAFETY: sending a signal touches no memory.
+    #[cfg(unix)]
+    unsafe {
+        libc::kill(0, libc::SIGTSTP);
+    }
 }
 
 #[cfg(unix)]
@@ -127,8 +141,7 @@ fn converse(
             Some(Request::Quit) => return Ok(()),
             Some(Request::Suspend) => {
                 restore();
-                #[cfg(unix)]
-                signal_hook::low_level::raise(signal_hook::consts::SIGTSTP)?;
+                suspend_job();
                 terminal = ratatui::try_init()?;
             }
             None => {}
