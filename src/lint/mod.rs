@@ -23,7 +23,7 @@ const INLINE_INPUT_HELP: &str =
 pub fn has_doubts(source: &Source, tokens: &[Token], program: &Program, options: &Options) -> bool {
     let dead = DeadLoops::among(tokens, &program.machine, |_| true);
     program.machine.walls().is_some()
-        || !Text { source, tokens, options }.warnings(&dead).is_empty()
+        || !Text { source, tokens, options }.warnings(&dead).found.is_empty()
         || flow::has_endless_loop(program)
 }
 
@@ -39,9 +39,6 @@ pub fn warnings(
         findings.may_run.binary_search(&at).is_ok()
     });
     let mut warnings = Text { source, tokens, options }.warnings(&dead);
-    let mut warn = |places: &[Pos], warning: Diagnostic, label: &str| {
-        warnings.extend((!places.is_empty()).then(|| warning.at_each(source, places, label)));
-    };
 
     let is_disputed = |at: &&Pos| {
         let token = tokens.get(tokens.partition_point(|token| token.at < **at));
@@ -51,12 +48,12 @@ pub fn warnings(
         let disputed: Vec<Pos> = findings.may_repeat.iter().filter(is_disputed).copied().collect();
         let warning = Diagnostic::warning("repeating-if", "this `( )` repeats while its cell is not zero")
             .help("the author's interpreter never repeats it; choose with `--semantics spec` or `--semantics original`");
-        warn(&disputed, warning, "its body may end on a nonzero cell");
+        warnings.add(&disputed, warning, "its body may end on a nonzero cell");
     }
 
     let warning = Diagnostic::warning("endless-loop", "this loop can never end")
         .help("make its body bring the cell to the value that ends a loop");
-    warn(&findings.endless, warning, "once entered, it runs for ever");
+    warnings.add(&findings.endless, warning, "once entered, it runs for ever");
 
     let warning = match program.machine.shape {
         Shape::Tape(_) => Diagnostic::warning("off-tape", "this step leaves the tape")
@@ -65,8 +62,8 @@ pub fn warnings(
             "the pointer starts in the south-west corner, and no single step may cross an edge",
         ),
     };
-    warn(findings.off_grid.as_slice(), warning, "the program stops here with an error");
-    warnings
+    warnings.add(findings.off_grid.as_slice(), warning, "the program stops here with an error");
+    warnings.found
 }
 
 pub fn idle_flags(options: &Options) -> Vec<Diagnostic> {
@@ -94,6 +91,20 @@ pub fn explain(error: Diagnostic, source: &Source, options: &Options) -> Diagnos
     }
 }
 
+struct Warnings<'a> {
+    source: &'a Source,
+    found: Vec<Diagnostic>,
+}
+
+impl Warnings<'_> {
+    /// One warning stands for all of its places, if there are any.
+    fn add(&mut self, places: &[Pos], warning: Diagnostic, label: &str) {
+        if !places.is_empty() {
+            self.found.push(warning.at_each(self.source, places, label));
+        }
+    }
+}
+
 /// A source as a reader sees it, comments and all.
 struct Text<'a> {
     source: &'a Source,
@@ -101,25 +112,21 @@ struct Text<'a> {
     options: &'a Options,
 }
 
-impl Text<'_> {
-    fn warnings(&self, dead: &DeadLoops) -> Vec<Diagnostic> {
+impl<'a> Text<'a> {
+    fn warnings(&self, dead: &DeadLoops) -> Warnings<'a> {
         let live =
             |places: Vec<Pos>| Vec::from_iter(places.into_iter().filter(|&at| !dead.hold(at)));
         let first_of = |places: &[Pos]| {
             places.first().and_then(|&at| self.source.char_at(at)).unwrap_or_default()
         };
-        let mut warnings = Vec::new();
-        let mut warn = |places: &[Pos], warning: Diagnostic, label: &str| {
-            warnings
-                .extend((!places.is_empty()).then(|| warning.at_each(self.source, places, label)));
-        };
+        let mut warnings = Warnings { source: self.source, found: Vec::new() };
 
         let name = self.source.rival.as_ref().map_or("", |rival| rival.name);
         let warning = Diagnostic::warning(
             "encoding",
             format!("this file looks like {name}, but is not read so"),
         );
-        warn(
+        warnings.add(
             &live(self.misreadings()),
             warning.help(self.encoding_help()),
             "that changes what is run here",
@@ -128,7 +135,7 @@ impl Text<'_> {
         let reword = "reword the comment, or put it where it cannot run";
         let letters = live(self.commands_in_words());
         let message = format!("the `{}` in this word is a command", first_of(&letters));
-        warn(
+        warnings.add(
             &letters,
             Diagnostic::warning("command-in-word", message).help(reword),
             "this letter is run",
@@ -136,7 +143,11 @@ impl Text<'_> {
 
         let marks = live(self.punctuation());
         let message = format!("the `{}` in this sentence is a command", first_of(&marks));
-        warn(&marks, Diagnostic::warning("punctuation", message).help(reword), "this mark is run");
+        warnings.add(
+            &marks,
+            Diagnostic::warning("punctuation", message).help(reword),
+            "this mark is run",
+        );
 
         let strays = self.strays().into_iter().filter(|stray| !dead.hold(stray.at));
         let (pasted, lookalikes): (Vec<_>, Vec<_>) = strays.partition(|stray| stray.is_pasted);
@@ -149,7 +160,7 @@ impl Text<'_> {
                 format!("`{}` is not a command of {}", first.written, self.language().name);
             let warning = Diagnostic::warning(code, message)
                 .help(format!("{cause}; write `{}`", first.meant));
-            warn(
+            warnings.add(
                 &Vec::from_iter(strays.iter().map(|stray| stray.at)),
                 warning,
                 "it stands among commands",
@@ -158,7 +169,11 @@ impl Text<'_> {
 
         let warning =
             Diagnostic::warning("inline-input", "the text after this `!` is not read as input");
-        warn(self.input_mark().as_slice(), warning.help(INLINE_INPUT_HELP), "this is a comment");
+        warnings.add(
+            self.input_mark().as_slice(),
+            warning.help(INLINE_INPUT_HELP),
+            "this is a comment",
+        );
         warnings
     }
 
