@@ -65,6 +65,9 @@ fn bad_usage_exits_with_2() {
 fn an_input_that_is_missing_or_a_folder_is_named() {
     let sandbox = Sandbox::new();
     sandbox.bfc("build missing.b").fails(1, &["`missing.b` does not exist"]);
+    sandbox.bfc("build").arg("+.".repeat(200)).fails(2, &["does not exist", "`-e`"]);
+    std::os::unix::fs::symlink("loop.b", sandbox.path("loop.b")).unwrap();
+    sandbox.bfc("build loop.b").fails(1, &["cannot read `loop.b`"]);
     sandbox.bfc("build ../tmp").fails(1, &["`../tmp` is a folder"]);
     sandbox
         .bfc("build --dialect hdbf -e + --profile-input missing")

@@ -2,7 +2,7 @@
 
 use std::ffi::OsStr;
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, IsTerminal, Read, Write};
+use std::io::{self, ErrorKind, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
@@ -55,7 +55,13 @@ fn read_source(path: &Path, language: &Language) -> Result<Vec<u8>, Error> {
     if path.is_dir() {
         return Err(Error::tool(format!("`{}` is a folder", shown(path)), "name a source file"));
     }
-    let is_missing = |cause: io::Error| cause.kind() != io::ErrorKind::PermissionDenied;
+    // Code that is given for a file may be too long for a name.
+    let is_missing = |cause: io::Error| {
+        matches!(
+            cause.kind(),
+            ErrorKind::NotFound | ErrorKind::NotADirectory | ErrorKind::InvalidFilename
+        )
+    };
     if !is_standard_stream(path) && fs::metadata(path).is_err_and(is_missing) {
         return Err(mistakes::missing_source(path, dialect));
     }
@@ -160,16 +166,23 @@ pub fn check_destination(
             help,
         ));
     }
-    let is_source = Dialect::of_file(output).is_some()
-        && output.is_file()
-        && read(output).is_ok_and(|old| !old.is_empty() && !mistakes::is_executable(&old));
-    match is_binary && is_source {
+    match is_binary && holds_source(output) {
         true => Err(Error::tool(
             format!("the output `{}` would replace a source with a binary file", shown(output)),
             help,
         )),
         false => Ok(()),
     }
+}
+
+fn holds_source(path: &Path) -> bool {
+    if Dialect::of_file(path).is_none() || !path.is_file() {
+        return false;
+    }
+    let mut start = Vec::new();
+    _ = File::open(path)
+        .and_then(|file| file.take(mistakes::MAGIC_BYTES as u64).read_to_end(&mut start));
+    !start.is_empty() && !mistakes::is_executable(&start)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -190,7 +203,7 @@ pub fn write(path: &Path, bytes: &[u8], permissions: Permissions) -> Result<(), 
         _ => replace(&fs::canonicalize(path).unwrap_or(path.into()), bytes, permissions),
     };
     match outcome {
-        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
             Err(Error::io(format_args!("write `{}`", shown(path)), cause))
         }
         _ => Ok(()),

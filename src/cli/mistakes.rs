@@ -60,12 +60,15 @@ pub fn missing_source(path: &Path, dialect: Option<Dialect>) -> Error {
     if dialect.is_none() { Error::Options(error) } else { Error::Tool(error) }
 }
 
+/// So much of a file tells whether it is an executable.
+pub const MAGIC_BYTES: usize = 16;
+
 /// Whether the bytes are those of ELF, Mach-O, WebAssembly or Windows.
 pub fn is_executable(start: &[u8]) -> bool {
     let magics: [&[u8]; 5] =
         [b"\x7FELF", b"\xCF\xFA\xED\xFE", b"\xCA\xFE\xBA\xBE", b"\0asm", b"MZ"];
     magics.iter().any(|magic| start.starts_with(magic))
-        && start.iter().take(16).any(|&byte| byte == 0)
+        && start.iter().take(MAGIC_BYTES).any(|&byte| byte == 0)
 }
 
 /// Warns of an output whose name promises something else than `expected`, the suffix of what is built.
