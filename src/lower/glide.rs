@@ -42,6 +42,7 @@ impl Lowerer<'_> {
         let is_short = entered >= MIN_SAMPLES && ((runs / entered) as usize) < MIN_MEAN_TRIPS.get();
         let has_edge = self.machine.walls().is_some() || self.memory.room(&self.code, by).is_some();
         let is_wanted = self.settings.level == OptLevel::Full
+            && repeat.tests_first
             && !self.settings.has_lines
             && !self.has_counted_stores(repeat);
         if !is_wanted || !has_edge || is_short || work.iter().any(Stmt::moves) {

@@ -78,7 +78,7 @@ impl Lowerer<'_> {
         let Counts { reached, entered, runs, .. } = repeat.body.counts().get();
         let effects = repeat.body.effects();
         let (enters, goes_on) = (percent(entered, reached), percent(runs - entered, runs));
-        if let Some(glide) = self.as_glide(repeat).filter(|_| is_hot && repeat.tests_first) {
+        if is_hot && let Some(glide) = self.as_glide(repeat) {
             let first_test = self.continues(repeat).odds(enters);
             let trips = self.nested(|this| this.glide(repeat, &glide, at));
             return self.code.emit(Op::when(first_test, trips));
