@@ -32,12 +32,12 @@ impl Lowerer<'_> {
             return None;
         }
         let mut cells = Vec::new();
-        for (written, value) in body.iter() {
+        for (written, _) in body.iter() {
             let cell = written - stride;
             let is_used = cell == repeat.cell
                 || body.writes(&cell)
                 || repeat.body.effects().reads.contains(&cell);
-            cells.extend((is_used && value.as_constant().is_none()).then_some(cell));
+            cells.extend(is_used.then_some(cell));
         }
         (1..=MAX_RELAYED.get()).contains(&cells.len()).then_some(Relay { body, stride, cells })
     }
