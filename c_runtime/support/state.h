@@ -14,6 +14,7 @@ enum {
     BF_GRID,      /* the pointer's x and y on a walled grid */
     BF_LINE_START = BF_GRID + 2, /* the addresses between which a checked line's pointer may stay */
     BF_LINE_END,
+    BF_LINE_ORIGIN, /* the address of the line's first cell */
     BF_AT,        /* the pointer's place in the window, by axis */
     BF_EXTENT = BF_AT + BF_MAX_AXES,     /* the window's size in sites */
     BF_STRIDE = BF_EXTENT + BF_MAX_AXES, /* the cells from one site to the next */

@@ -109,6 +109,7 @@ pub enum Register {
     Grid(usize),
     LineStart,
     LineEnd,
+    LineOrigin,
     At(usize),
     Extent(usize),
     Stride(usize),
@@ -124,13 +125,14 @@ impl Register {
             Register::Grid(axis) => ("grid", Some(axis)),
             Register::LineStart => ("line_start", None),
             Register::LineEnd => ("line_end", None),
+            Register::LineOrigin => ("line_origin", None),
             Register::At(axis) => ("at", Some(axis)),
             Register::Extent(axis) => ("extent", Some(axis)),
             Register::Stride(axis) => ("stride", Some(axis)),
         }
     }
 
-    pub const COUNT: usize = 7 + 3 * MAX_WINDOW_AXES;
+    pub const COUNT: usize = 8 + 3 * MAX_WINDOW_AXES;
 
     pub fn number(self) -> usize {
         match self {
@@ -140,9 +142,10 @@ impl Register {
             Register::Grid(axis) => 3 + axis,
             Register::LineStart => 5,
             Register::LineEnd => 6,
-            Register::At(axis) => 7 + axis,
-            Register::Extent(axis) => 7 + MAX_WINDOW_AXES + axis,
-            Register::Stride(axis) => 7 + 2 * MAX_WINDOW_AXES + axis,
+            Register::LineOrigin => 7,
+            Register::At(axis) => 8 + axis,
+            Register::Extent(axis) => 8 + MAX_WINDOW_AXES + axis,
+            Register::Stride(axis) => 8 + 2 * MAX_WINDOW_AXES + axis,
         }
     }
 }

@@ -11,6 +11,7 @@ mod offset;
 mod print;
 mod repeats;
 mod translate;
+mod walls;
 
 use std::rc::Rc;
 
@@ -22,6 +23,7 @@ pub use known::Known;
 pub use offset::{Axis, Extent, Offset};
 pub use repeats::Repeats;
 pub use translate::{Detail, translate};
+pub use walls::without_checks;
 
 use crate::machine::Machine;
 use crate::source::Pos;

@@ -3,7 +3,7 @@
 use super::Lowerer;
 use super::functions::Piece;
 use crate::form::Op;
-use crate::ir::{Atom, Block, Counts, Expr, Kind, Known, Stmt, Switch};
+use crate::ir::{Block, Counts, Expr, Kind, Known, Stmt, Switch};
 use crate::options::OptLevel;
 use crate::source::Pos;
 use crate::tuning::Threshold;
@@ -19,6 +19,12 @@ pub const ODDS_OF_ENDING: u8 = 25;
 pub fn percent(hits: u32, samples: u32) -> Option<u8> {
     (samples >= MIN_SAMPLES)
         .then(|| (u64::from(hits) * 100 / u64::from(samples)).clamp(2, 98) as u8)
+}
+
+/// The odds that a branch enters `body`. For want of counts, there nearly always is room on a grid.
+fn odds_of(test: &Expr, body: &Block) -> Option<u8> {
+    let Counts { reached, entered, .. } = body.counts().get();
+    percent(entered, reached).or(test.with_room().map(|is_taken| if is_taken { 98 } else { 2 }))
 }
 
 impl Lowerer<'_> {
@@ -70,11 +76,7 @@ impl Lowerer<'_> {
         after_body: &[Stmt],
         otherwise: &[Stmt],
     ) {
-        let Counts { reached, entered, .. } = body.counts().get();
-        // A test of room on the grid is `room` or `1 - room`, and there nearly always is room.
-        let is_about_room = test.atoms().all(|atom| matches!(atom, Atom::Room(..)));
-        let guess = is_about_room.then_some(if test.constant == 0 { 98 } else { 2 });
-        let value = self.test(test).odds(percent(entered, reached).or(guess));
+        let value = self.test(test).odds(odds_of(test, body));
         let simple = |this: &mut Self, stmts: &[Stmt]| {
             this.forget_statement();
             this.knowing_nothing(|this| stmts.iter().for_each(|stmt| this.statement(stmt)));
@@ -89,8 +91,7 @@ impl Lowerer<'_> {
 
     pub(super) fn switch(&mut self, switch: &Switch, at: Pos) {
         if let Some((test, then, otherwise)) = switch.as_either() {
-            let Counts { reached, entered, .. } = then.counts().get();
-            let test = self.test(&test).odds(percent(entered, reached));
+            let test = self.test(&test).odds(odds_of(&test, then));
             let [then, otherwise] =
                 [then, otherwise].map(|body| self.nested(|this| this.arm(body, at)));
             return self.code.emit(Op::If(test, then, otherwise));

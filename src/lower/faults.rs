@@ -2,7 +2,7 @@
 
 use super::Lowerer;
 use crate::form::runtime::{self, Register};
-use crate::form::{Comparison, Op, Operator, Table, Type, Value, join};
+use crate::form::{Comparison, Op, Operator, POINTER, Table, Type, Value, join};
 use crate::ir::{Check, Offset, Step};
 use crate::machine::Shape;
 
@@ -46,7 +46,7 @@ impl Lowerer<'_> {
             [step.to[0], step.to[1], location.line as i32, location.column as i32]
         }));
         let (file, side) = (self.text(&source.name), Value::index(self.grid_side()));
-        let [x, y] = [0, 1].map(|axis| self.code.register(Register::Grid(axis)).get());
+        let [x, y] = [0, 1].map(|axis| self.coordinate(axis));
         let fail = match self.machine.shape {
             Shape::Tape(_) => runtime::FALL_OFF_TAPE.call([file, table, x, side]),
             _ => runtime::FALL_OFF_GRID.call([file, table, x, y, side]),
@@ -54,13 +54,24 @@ impl Lowerer<'_> {
         self.fail_if(test, fail);
     }
 
-    /// The pointer itself is always on the grid, so only the edge ahead needs a look.
+    /// The pointer is on the grid, so only the edge ahead needs a look, unless that is the very question.
     pub(super) fn has_room(&self, axis: usize, distance: i32) -> Value {
-        let (at, distance) = (self.code.register(Register::Grid(axis)).get(), i64::from(distance));
-        match distance < 0 {
-            true => at.compare(Comparison::AtLeast, Value::index(-distance)),
-            false => at.compare(Comparison::Less, Value::index(self.grid_side() - distance)),
+        let (at, distance) = (self.coordinate(axis), i64::from(distance));
+        match distance {
+            ..0 => at.compare(Comparison::AtLeast, Value::index(-distance)),
+            0 => at.to(Type::Int(64)).is(Comparison::Less, self.grid_side() as u64),
+            1.. => at.compare(Comparison::Less, Value::index(self.grid_side() - distance)),
         }
+    }
+
+    /// Before the start of a tape it may be huge, and not negative.
+    pub(super) fn coordinate(&self, axis: usize) -> Value {
+        if self.tracked_axes > 0 {
+            return self.code.register(Register::Grid(axis)).get();
+        }
+        let origin = self.code.register(Register::LineOrigin).get();
+        let bytes = POINTER.get().to(Type::Index).binary(Operator::Sub, origin);
+        bytes.with(Operator::ShiftRight, self.code.cell_bytes().ilog2().into())
     }
 
     fn grid_side(&self) -> i64 {

@@ -8,9 +8,8 @@
 
 use super::Lowerer;
 use super::control::ODDS_OF_ENDING;
-use crate::form::runtime::Register;
 use crate::form::{Comparison, Op, Operator, Value, join};
-use crate::ir::{Atom, Axis, Block, Counts, Expr, Extent, Kind, Loop, Offset, Stmt};
+use crate::ir::{Axis, Block, Counts, Extent, Kind, Loop, Offset, Stmt, without_checks};
 use crate::options::OptLevel;
 use crate::source::Pos;
 use crate::tuning::Threshold;
@@ -27,8 +26,8 @@ pub struct Glide {
     work: Block,
     axis: Axis,
     stride: i32,
-    /// What must be on the grid for a trip to need no checks.
-    steps: Extent,
+    /// What must be on the grid for a trip to need no checks, if it has any.
+    steps: Option<Extent>,
 }
 
 impl Lowerer<'_> {
@@ -40,7 +39,8 @@ impl Lowerer<'_> {
         let (axis, stride) = by.as_straight()?;
         let Counts { entered, runs, .. } = repeat.body.counts().get();
         let is_short = entered >= MIN_SAMPLES && ((runs / entered) as usize) < MIN_MEAN_TRIPS.get();
-        let has_edge = self.machine.walls().is_some() || self.memory.room(&self.code, by).is_some();
+        let has_guards = repeat.body.effects().has_guards;
+        let has_edge = has_guards || self.memory.room(&self.code, by).is_some();
         let is_wanted = self.settings.level == OptLevel::Full
             && repeat.tests_first
             && !self.settings.has_lines
@@ -49,37 +49,12 @@ impl Lowerer<'_> {
             return None;
         }
         let mut steps = Extent::around(by);
-        let work = Block::new(self.without_checks(work, &mut steps));
+        let work = Block::new(without_checks(work, &mut steps));
         let body = repeat.body.with([work.stmts(), std::slice::from_ref(step)].concat());
+        body.counts().set(repeat.body.counts().get());
         let is_small = !work.effects().has_loops && work.effects().size <= MAX_SIZE.get();
+        let steps = has_guards.then_some(steps);
         is_small.then(|| Glide { unchecked: repeat.with_body(body), work, axis, stride, steps })
-    }
-
-    /// The statements as they run where all of `steps`, which this extends, is on the grid.
-    fn without_checks(&self, stmts: &[Stmt], steps: &mut Extent) -> Vec<Stmt> {
-        let mut out = Vec::new();
-        for stmt in stmts {
-            match &stmt.kind {
-                Kind::Guard(guarded) => {
-                    for step in guarded {
-                        steps.include(&Offset::along(0, step.to[0]));
-                        steps.include(&Offset::along(1, step.to[1]));
-                    }
-                }
-                Kind::If(test, body) if test.atoms().all(|atom| matches!(atom, Atom::Room(..))) => {
-                    for atom in test.atoms() {
-                        if let Atom::Room(axis, distance) = *atom {
-                            steps.include(&Offset::along(axis, distance));
-                        }
-                    }
-                    if !test.replace(&|_| Some(Expr::constant(self.machine.ring, 1))).is_zero() {
-                        out.extend(self.without_checks(body.stmts(), steps));
-                    }
-                }
-                _ => out.push(stmt.clone()),
-            }
-        }
-        out
     }
 
     /// Emits the trips of `repeat`, whose first test has passed.
@@ -133,8 +108,10 @@ impl Lowerer<'_> {
     /// How many sites the pointer can go before any check could fail.
     fn room(&mut self, Glide { axis, stride, steps, .. }: &Glide) -> Value {
         let in_storage = self.memory.room(&self.code, &Offset::along(*axis, *stride));
-        let Some(side) = self.machine.walls() else { return in_storage.unwrap_or(Value::index(0)) };
-        let at = self.code.register(Register::Grid(*axis as usize)).get();
+        let (Some(side), Some(steps)) = (self.machine.walls(), steps) else {
+            return in_storage.unwrap_or(Value::index(0));
+        };
+        let at = self.coordinate(*axis as usize);
         let mut room = match *stride > 0 {
             true => {
                 Value::index((side - 1 - steps.high.on(*axis)).into()).binary(Operator::Sub, at)

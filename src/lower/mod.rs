@@ -70,11 +70,12 @@ pub fn lower(program: &Program, plan: &Plan, source: &Source, settings: Settings
     let (machine, cell) = (program.machine, Type::Int(program.machine.ring.bits()));
     let memory = memory::of(&plan.storage, settings.line_checks);
     let mut registers = memory.registers();
-    registers.extend(match machine.shape {
-        Shape::Grid(_) => &[Register::Grid(0), Register::Grid(1)][..],
-        Shape::Tape(_) => &[Register::Grid(0)],
-        _ => &[],
-    });
+    let tracked_axes = match machine.shape {
+        Shape::Grid(_) => 2,
+        Shape::Tape(_) if !memory.has_coordinate() => 1,
+        _ => 0,
+    };
+    registers.extend((0..tracked_axes).map(Register::Grid));
     registers
         .extend((plan.counted_statements > 0 && !memory.is_sparse()).then_some(Register::Filled));
     if program.body.iter().map(Stmt::size).sum::<usize>() > HUGE_SIZE.get() {
@@ -86,6 +87,7 @@ pub fn lower(program: &Program, plan: &Plan, source: &Source, settings: Settings
         settings,
         code: Emitter::new(cell, registers, settings.is_for_reading),
         memory,
+        tracked_axes,
         heat: Heat::of(&program.body, &settings),
         shared: Shared::default(),
         scope: Scope::default(),
@@ -107,6 +109,8 @@ struct Lowerer<'a> {
     settings: Settings,
     code: Emitter,
     memory: Box<dyn Memory + 'a>,
+    /// Between walls, the axes whose coordinates are kept in registers.
+    tracked_axes: usize,
     heat: Heat,
     shared: Shared,
     scope: Scope,
@@ -230,7 +234,7 @@ impl Lowerer<'_> {
     }
 
     fn shift_on_grid(&mut self, by: &Offset) {
-        for (axis, distance) in by.parts().filter(|_| self.machine.walls().is_some()) {
+        for (axis, distance) in by.parts().filter(|_| self.tracked_axes > 0) {
             let coordinate = self.code.register(Register::Grid(axis as usize));
             self.code.emit(coordinate.increase(Value::index(distance.into())));
         }

@@ -41,11 +41,10 @@ pub struct Probe {
 }
 
 impl Lowerer<'_> {
-    /// `None` unless vectors can test a loop that moves by `by`. A walk on a grid is checked at every step,
-    /// so it has no use for them.
+    /// `None` unless vectors can test a loop that moves by `by`. They do not keep coordinates up to date.
     pub(super) fn probe(&mut self, repeat: &Loop, by: &Offset) -> Option<Probe> {
         let has_vectors =
-            self.optimises() && self.settings.vector_bytes > 0 && self.machine.walls().is_none();
+            self.optimises() && self.settings.vector_bytes > 0 && self.tracked_axes == 0;
         let rows = self.memory.rows().filter(|_| has_vectors)?;
         let (stride, (row, index)) = (rows.stride(by)?, rows.locate(&self.code, &repeat.cell)?);
         Some(Probe { row, index, stride, stop: repeat.stop })

@@ -74,6 +74,10 @@ impl Memory for Line<'_> {
         self.advance(code, Value::index(cells), cells > 0, cells.abs());
     }
 
+    fn has_coordinate(&self) -> bool {
+        self.layout.axes == [0] && self.layout.site_cells == 1
+    }
+
     fn watches_walks(&self) -> bool {
         true
     }

@@ -47,6 +47,11 @@ pub trait Memory {
 
     fn shift(&mut self, code: &mut Emitter, by: &Offset);
 
+    /// Whether the pointer's coordinate follows from its address and [`Register::LineOrigin`].
+    fn has_coordinate(&self) -> bool {
+        false
+    }
+
     /// If moves have to be checked, how many sites the pointer can go in this straight line before one fails.
     fn room(&self, _: &Emitter, _: &Offset) -> Option<Value> {
         None
