@@ -18,8 +18,13 @@ use crate::machine::Machine;
 
 pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
     let Some(side) = machine.walls() else { return stmts.to_vec() };
-    let mut whole_grid = Safe { low: [0; 2], high: [side - 1; 2] };
-    split(machine, whole_grid, &hoist(machine, stmts, &mut whole_grid))
+    split(machine, Safe::whole_grid(side), &merge(machine, stmts))
+}
+
+/// Solving a loop brings together the checks before and after it.
+pub fn merge(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+    let Some(side) = machine.walls() else { return stmts.to_vec() };
+    hoist(machine, stmts, &mut Safe::whole_grid(side))
 }
 
 /// A rectangle, relative to the pointer: no step that lands within these bounds leaves the grid.
@@ -33,6 +38,10 @@ struct Safe {
 impl Safe {
     /// The pointer is never moved to a place that was not checked.
     const POINTER: Safe = Safe { low: [0; 2], high: [0; 2] };
+
+    fn whole_grid(side: i32) -> Safe {
+        Safe { low: [0; 2], high: [side - 1; 2] }
+    }
 
     /// Returns whether that was news.
     fn include(&mut self, to: [i32; 2]) -> bool {

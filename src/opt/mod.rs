@@ -17,6 +17,7 @@ mod ladder;
 mod levels;
 mod loops;
 mod once;
+mod overrun;
 mod paths;
 mod records;
 pub mod rehearse;
@@ -79,6 +80,7 @@ pub const PASSES: &[Pass] = &[
     Pass::new("fold", OptLevel::Basic, fold::run),
     Pass::new("dispatch", OptLevel::Full, dispatch::run),
     Pass::new("loops with selects", OptLevel::Full, loops::run_with_selects),
+    Pass::new("guards again", OptLevel::Full, guards::merge),
     Pass::new("fold", OptLevel::Full, fold::run),
     Pass::new("shuttles", OptLevel::Full, shuttles::run),
     Pass::new("accelerate", OptLevel::Full, accelerate::run),
@@ -86,6 +88,7 @@ pub const PASSES: &[Pass] = &[
 
 /// Passes that leave memory unlike the source's wherever the program itself cannot tell. A drawing can.
 pub const UNOBSERVED: &[Pass] = &[
+    Pass::new("overrun", OptLevel::Full, overrun::run),
     Pass::new("walks", OptLevel::Full, walks::run),
     Pass::new("dead stores", OptLevel::Basic, dead_stores::run),
 ];
