@@ -124,10 +124,13 @@ static void drop_cell_if_unused(bf_entry *entry) {
     if (is_unused((bf_cell *)entry)) drop_cell((bf_cell *)entry);
 }
 
+static size_t unused_cells;
+
 /* A cell that stays must not depend on one that may go. */
-static void anchor_cell_if_kept(bf_entry *entry) {
+static void anchor_or_count_cell(bf_entry *entry) {
     bf_cell *cell = (bf_cell *)entry;
-    if (cell->step && !is_unused(cell) && bf_load(cell->from->value) == 0) bf_point_of(cell);
+    if (is_unused(cell)) unused_cells++;
+    else if (cell->step && bf_load(cell->from->value) == 0) bf_point_of(cell);
 }
 
 static bool is_as_new(const bf_tape *tape) {
@@ -144,8 +147,10 @@ static void plan_sweep(void) {
 
 static BF_NOINLINE void sweep(void) {
     memset(shortcuts, 0, shortcut_count * sizeof *shortcuts);
-    bf_table_each(&bf_all_cells, anchor_cell_if_kept);
-    bf_table_each(&bf_all_cells, drop_cell_if_unused);
+    unused_cells = 0;
+    bf_table_each(&bf_all_cells, anchor_or_count_cell);
+    /* A few are not worth a second pass. */
+    if (unused_cells > bf_all_cells.count / 64) bf_table_each(&bf_all_cells, drop_cell_if_unused);
     /* Newest first, so a chain of empty tapes goes in one sweep. */
     for (bf_tape **link = &newest_tape, *tape; (tape = *link);) {
         if (!is_as_new(tape)) {
