@@ -4,6 +4,8 @@
 
 #include "portable.h"
 
+#include <string.h>
+
 enum { BF_MAX_AXES = 8 };
 
 /* Generated code keeps some of these in variables, and stores them before any call that needs them. */
@@ -34,10 +36,38 @@ BF_API void bf_open_memory(int64_t cell_bytes, int64_t max_memory);
 BF_API _Noreturn void bf_fail_at_memory_limit(void);
 BF_API _Noreturn void bf_fail_without_memory(void);
 
-BF_API uint64_t bf_load(const void *cell);
-BF_API void bf_store(void *cell, uint64_t value);
+typedef union {
+    uint8_t u8;
+    uint16_t u16;
+    uint32_t u32;
+    uint64_t u64;
+} bf_any_cell;
+
+BF_INLINE uint64_t bf_load(const void *cell) {
+    bf_any_cell value;
+    switch (bf_cell_bytes) {
+    case 1: return memcpy(&value, cell, 1), value.u8;
+    case 2: return memcpy(&value, cell, 2), value.u16;
+    case 4: return memcpy(&value, cell, 4), value.u32;
+    default: return memcpy(&value, cell, 8), value.u64;
+    }
+}
+
+BF_INLINE void bf_store(void *cell, uint64_t value) {
+    switch (bf_cell_bytes) {
+    case 1: memcpy(cell, &(uint8_t){(uint8_t)value}, 1); break;
+    case 2: memcpy(cell, &(uint16_t){(uint16_t)value}, 2); break;
+    case 4: memcpy(cell, &(uint32_t){(uint32_t)value}, 4); break;
+    default: memcpy(cell, &value, 8);
+    }
+}
 
 /* Adds the count of the tape just left to its cell, and returns the change in that cell's own tape's count. */
-BF_API int64_t bf_add_count(void *cell, int64_t change);
+BF_INLINE int64_t bf_add_count(void *cell, int64_t change) {
+    if (change == 0) return 0;
+    const uint64_t old = bf_load(cell), sum = old + (uint64_t)change;
+    bf_store(cell, sum);
+    return (sum << (64 - 8 * bf_cell_bytes) != 0) - (old != 0);
+}
 
 #endif

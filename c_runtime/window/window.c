@@ -187,13 +187,23 @@ BF_API unsigned char *bf_window_show(bf_window *window) {
     return window->sites + cell * bf_cell_bytes;
 }
 
+/* Sites that hold tapes are whole words. */
+static bool is_blank(const unsigned char *sites, size_t size) {
+    for (size_t next = 0; next < size; next += sizeof(uint64_t)) {
+        uint64_t word;
+        memcpy(&word, sites + next, sizeof word);
+        if (word != 0) return false;
+    }
+    return true;
+}
+
 BF_API bool bf_window_release_if_blank(bf_window *window) {
     size_t size = bf_site_bytes;
     for (int axis = 0; axis < bf_axis_count; axis++) {
         if (window->sides[axis].low + window->sides[axis].at != 0) return false;
         size *= window->sides[axis].extent;
     }
-    if (window->travels || size > QUICKLY_SEARCHED || bf_has_grains(window->sites, size, 1)) return false;
+    if (window->travels || size > QUICKLY_SEARCHED || !is_blank(window->sites, size)) return false;
     bf_release(window->sites, size);
     bf_release(window, window_header_bytes());
     return true;
