@@ -8,6 +8,7 @@
 
 use super::Lowerer;
 use super::control::ODDS_OF_ENDING;
+use crate::form::runtime::Register;
 use crate::form::{Comparison, Op, Operator, Value, join};
 use crate::ir::{Axis, Block, Counts, Extent, Kind, Loop, Offset, Stmt, without_checks};
 use crate::options::OptLevel;
@@ -52,9 +53,10 @@ impl Lowerer<'_> {
         let work = Block::new(without_checks(work, &mut steps));
         let body = repeat.body.with([work.stmts(), std::slice::from_ref(step)].concat());
         body.counts().set(repeat.body.counts().get());
-        let is_small = !work.effects().has_loops && work.effects().size <= MAX_SIZE.get();
+        let effects = work.effects();
+        let is_plain = !effects.has_loops && !effects.has_guards && effects.size <= MAX_SIZE.get();
         let steps = has_guards.then_some(steps);
-        is_small.then(|| Glide { unchecked: repeat.with_body(body), work, axis, stride, steps })
+        is_plain.then(|| Glide { unchecked: repeat.with_body(body), work, axis, stride, steps })
     }
 
     /// Emits the trips of `repeat`, whose first test has passed.
@@ -69,13 +71,12 @@ impl Lowerer<'_> {
         self.code.emit(Op::Forever(rounds));
     }
 
-    /// Breaks out if the loop ends in them.
+    /// Breaks out if the loop ends in them. They have no use for the grid's coordinate, so it catches up afterwards.
     fn unchecked_trips(&mut self, glide: &Glide) {
-        let copies = self.copies_of(&glide.unchecked);
-        let cost = Value::index(-(copies as i64) * i64::from(glide.stride.abs()));
+        let (copies, length) = (self.copies_of(&glide.unchecked), i64::from(glide.stride.abs()));
         let room = self.room(glide);
-        let left = self.code.keep(room.plus(cost.clone()));
-        let has_room = left.get().is(Comparison::AtLeast, 0);
+        let left = self.code.keep(room.plus(Value::index(-(copies as i64) * length)));
+        let has_room = left.get().is(Comparison::AtLeast, 0).odds(Some(USUALLY));
 
         let (relay, by) =
             (self.as_relay(&glide.unchecked), Offset::along(glide.axis, glide.stride));
@@ -86,23 +87,29 @@ impl Lowerer<'_> {
                         Some(relay) => this.relay_work(relay),
                         None => this.body(&glide.work),
                     }
-                    this.shift_on_grid(&by);
                     this.memory.shift_within_room(&mut this.code, &by);
+                    this.code.emit(left.set(left.get().plus(Value::index(-length))));
                     let ends = this.continues(&glide.unchecked).negated();
                     this.code.emit(Op::when(ends.odds(Some(ODDS_OF_ENDING)), vec![Op::Break]));
                 }
-                this.code.emit(left.set(left.get().plus(cost)));
             });
-            this.code.emit(Op::DoWhile(trips, has_room.clone().odds(Some(USUALLY))));
+            this.code.emit(Op::DoWhile(trips, has_room.clone()));
         };
         let trips = self.nested(|this| {
+            let at_first = (this.tracked_axes > 0).then(|| this.code.keep(left.get()));
             match &relay {
                 Some(relay) => this.with_cells_relayed(relay, emit_trips),
                 None => emit_trips(this),
             }
-            this.code.emit(Op::when(has_room.clone().odds(Some(USUALLY)), vec![Op::Break]));
+            if let Some(at_first) = at_first {
+                let [from, to] = if glide.stride > 0 { [left, at_first] } else { [at_first, left] };
+                let coordinate = this.code.register(Register::Grid(glide.axis as usize));
+                this.code.emit(coordinate.increase(to.get().binary(Operator::Sub, from.get())));
+            }
+            let ends = this.continues(&glide.unchecked).negated();
+            this.code.emit(Op::when(ends.odds(Some(USUALLY)), vec![Op::Break]));
         });
-        self.code.emit(Op::when(has_room.odds(Some(USUALLY)), trips));
+        self.code.emit(Op::when(has_room.clone(), trips));
     }
 
     /// How many sites the pointer can go before any check could fail.

@@ -227,16 +227,12 @@ impl Lowerer<'_> {
     }
 
     fn shift(&mut self, by: &Offset) {
-        self.shift_on_grid(by);
-        if !by.is_here() {
-            self.memory.shift(&mut self.code, by);
-        }
-    }
-
-    fn shift_on_grid(&mut self, by: &Offset) {
         for (axis, distance) in by.parts().filter(|_| self.tracked_axes > 0) {
             let coordinate = self.code.register(Register::Grid(axis as usize));
             self.code.emit(coordinate.increase(Value::index(distance.into())));
+        }
+        if !by.is_here() {
+            self.memory.shift(&mut self.code, by);
         }
     }
 
