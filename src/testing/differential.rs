@@ -28,6 +28,7 @@ const MAX_STEPS_FOR_EXECUTABLES: usize = 400_000;
 /// Each test draws its programs from its own stream.
 const PASSES: u8 = 0;
 pub const ENGINE: u8 = 4;
+pub const FORMS: u8 = u8::MAX - 1;
 
 pub fn program_count() -> u32 {
     setting("BFC_PROGRAMS", 240)
@@ -117,12 +118,11 @@ fn every_pass_keeps_the_meaning() {
     });
 }
 
-/// Runs a command on a program's input.
-pub fn run(words: &[&Path], case: &Case) -> Output {
+pub fn run(words: &[&Path], input: &[u8]) -> Output {
     loop {
         let mut command = assert_cmd::Command::new(words[0]);
         command.args(&words[1..]).env("ASAN_OPTIONS", "detect_leaks=0");
-        match command.write_stdin(&*case.input).timeout(Duration::from_secs(20)).output() {
+        match command.write_stdin(input).timeout(Duration::from_secs(20)).output() {
             // A child that another thread is starting may briefly hold the new file open for writing.
             Err(error) if error.kind() == std::io::ErrorKind::ExecutableFileBusy => {}
             output => return output.unwrap(),
@@ -131,7 +131,7 @@ pub fn run(words: &[&Path], case: &Case) -> Output {
 }
 
 fn assert_executable_gives(executable: &Path, case: &Case, expected: &Outcome) {
-    let output = run(&[executable], case);
+    let output = run(&[executable], &case.input);
     let errors = String::from_utf8_lossy(&output.stderr);
     assert_eq!(output.status.code(), Some(expected.fault.is_some().into()), "{errors}");
     assert_eq!(output.stdout, expected.output);
@@ -171,8 +171,12 @@ fn compiled(case: &Case, options: &Options) -> Vec<u8> {
 }
 
 pub fn executable(case: &Case, options: &Options) -> TempPath {
+    executable_of(&compiled(case, options))
+}
+
+pub fn executable_of(bytes: &[u8]) -> TempPath {
     let path = NamedTempFile::new().unwrap().into_temp_path();
-    std::fs::write(&path, compiled(case, options)).unwrap();
+    std::fs::write(&path, bytes).unwrap();
     std::fs::set_permissions(&path, PermissionsExt::from_mode(0o700)).unwrap();
     path
 }
@@ -204,7 +208,7 @@ fn tiny_linkers(count: u32) -> Vec<TempDir> {
 /// The two builds seldom have the same storage, lanes or tiles.
 fn assert_draws_as_unoptimised(case: &Case, options: Options) {
     let drawing = |case: &Case, options: &Options| {
-        String::from_utf8(run(&[&executable(case, options)], case).stderr).unwrap()
+        String::from_utf8(run(&[&executable(case, options)], &case.input).stderr).unwrap()
     };
     let options = Options { dump_memory: true, ..options };
     let plain = Options { opt_level: Some(OptLevel::None), cc: Vec::new(), ..options.clone() };

@@ -15,7 +15,7 @@ const ALLOWANCE_KIB: u64 = 16 << 10;
 /// The program's output, and its peak memory in KiB.
 fn measure(gauge: &Path, case: &Case, level: OptLevel) -> (Vec<u8>, u64) {
     let options = Options { opt_level: Some(level), ..case.options.clone() };
-    let output = run(&[gauge, &executable(case, &options)], case);
+    let output = run(&[gauge, &executable(case, &options)], &case.input);
     let report = String::from_utf8_lossy(&output.stderr);
     assert!(output.status.success(), "{report}");
     (output.stdout, report.trim().parse().unwrap())

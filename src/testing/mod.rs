@@ -5,6 +5,8 @@ mod differential;
 #[cfg(test)]
 mod engine;
 #[cfg(test)]
+mod forms;
+#[cfg(test)]
 mod generate;
 #[cfg(test)]
 mod memory_rule;
