@@ -80,6 +80,7 @@ pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outc
             general_share / 2 => generate::generated(),
             special_share => generate::storage::cases(),
             special_share => generate::machines::cases(),
+            2 => generate::machines::edge_cases(),
             1 => generate::long_walks(),
         ];
         let result = runner.run(&(cases, any::<u8>(), tuning()), |(mut case, variant, tuning)| {

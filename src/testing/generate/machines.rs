@@ -5,9 +5,9 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::spell::Writer;
-use super::{Case, Piece, case, generated};
+use super::{Case, Piece, case, generated, transfer};
 use crate::dialect::Setting;
-use crate::options::{CellBits, Dialect, Io, Overflow};
+use crate::options::{CellBits, Dialect, Io, Options, Overflow};
 
 /// Well and badly formed numbers, line ends and UTF-8.
 const SCRAPS: &[&[u8]] = &[
@@ -89,6 +89,73 @@ fn apply(case: &mut Case, change: Change) {
         }
         _ => {}
     }
+}
+
+/// Lays a row of marks that ends near a wall, and walks along it doing a little to the cells around each. If it
+/// survives that, the step at which it then runs into the wall shows where it takes itself to be.
+fn walks_to_walls() -> impl Strategy<Value = Case> {
+    const START: i8 = 6;
+    let work = prop_oneof![
+        (-1..=1i8).prop_map(Piece::Add),
+        select(&[",", "[-]", "[-]"][..]).prop_map(Piece::Raw),
+        (-4..=4i8).prop_map(|to| transfer([to, 0, 0])),
+    ];
+    let work = vec((-4..=4i8, work).prop_map(|(x, work)| Piece::At([x, 0, 0], vec![work])), 0..3);
+    let dialect = select(&[Dialect::Brainfuck, Dialect::Geofuck][..]);
+    (dialect, select(&[-3, -2, -1, 1, 2, 3][..]), 1..25i8, 0..7i8, work).prop_map(
+        |(dialect, stride, length, gap, work): (_, i8, _, _, _)| {
+            // The grid's east wall is far off.
+            let stride = if dialect == Dialect::Geofuck { -stride.abs() } else { stride };
+            let along = |x: i8| Piece::Go([x, 0, 0]);
+            let span = (length - 1) * stride.abs();
+            let first = if stride > 0 { START } else { gap + span };
+            let mut pieces = vec![along(first), Piece::Raw(",")];
+            for _ in 1..length {
+                pieces.extend([along(stride), Piece::Add(2)]);
+            }
+            let walk = Piece::Loop(0, [work, vec![along(stride)]].concat());
+            pieces.extend([along(stride * (1 - length)), walk]);
+            for _ in 0..span {
+                pieces.extend([along(-stride.signum()), Piece::Raw(".")]);
+            }
+            pieces.push(along(stride.signum() * i8::MAX));
+            let tape = (dialect == Dialect::Brainfuck).then_some((START + span + gap + 1) as u32);
+            let options = Options { tape, allow_nesting: true, ..Options::new(dialect) };
+            let mut case = Case { input: b"1\n2\n".into(), ..Case::plain("", options) };
+            prepend(&mut case, &pieces);
+            case
+        },
+    )
+}
+
+/// A counted loop that may or may not take a cell out of its range.
+fn counts_to_overflow() -> impl Strategy<Value = Case> {
+    (vec((1..3i8, -3..=3i8), 1..3), vec(any::<u8>(), 3)).prop_map(|(additions, input)| {
+        let options =
+            Options { overflow: Some(Overflow::Error), ..Options::new(Dialect::Brainfuck) };
+        let mut trip = vec![Piece::Add(-1)];
+        for (x, amount) in additions {
+            trip.push(Piece::At([x, 0, 0], vec![Piece::Add(amount)]));
+        }
+        let mut case = Case { input, ..Case::plain(".>.>.", options) };
+        prepend(&mut case, &[Piece::Raw(",>,>,<<"), Piece::Loop(0, trip)]);
+        case
+    })
+}
+
+/// Copies all the scraps, in any order.
+fn echoes() -> impl Strategy<Value = Case> {
+    let io = select(&[Io::Text, Io::Text, Io::Utf8, Io::Numbers][..]);
+    (io, Just(SCRAPS.to_vec()).prop_shuffle()).prop_map(|(io, scraps)| {
+        let mut case = Case::plain(&",.".repeat(64), Options::new(Dialect::Brainfuck));
+        apply(&mut case, Change::Io(io, scraps));
+        case
+    })
+}
+
+/// Programs that go straight for what a machine does differently, which the others seldom meet.
+pub fn edge_cases() -> impl Strategy<Value = Case> {
+    prop_oneof![3 => walks_to_walls(), 1 => counts_to_overflow(), 1 => echoes()]
 }
 
 pub fn cases() -> impl Strategy<Value = Case> {

@@ -129,7 +129,10 @@ pub fn program_part() -> impl Strategy<Value = Piece> {
         prop_oneof![
             4 => around(inner.clone()),
             1 => vec(inner.clone(), 2..4).prop_map(Sequence),
-            2 => (1..4i8, inner).prop_map(|(count, body)| Sequence(vec![Add(count), Loop(0, vec![Add(-1), at(2, vec![body])])])),
+            // A trip may spoil the scratch cells for the next.
+            3 => (1..4i8, inner, select(&["", "", ">+<", ">>+<<"][..])).prop_map(|(count, body, litter)| {
+                Sequence(vec![Add(count), Loop(0, vec![Add(-1), at(2, vec![body, Raw(litter)])])])
+            }),
         ]
     });
     let start = select(&["", ",", ",[>>>>>>>>]", ",[>>>>>>>>],", ">>>>>>>>[>],"][..]);

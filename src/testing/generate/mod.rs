@@ -120,6 +120,44 @@ fn array_walk() -> impl Strategy<Value = Piece> {
     )
 }
 
+/// A walk that vectors may take over, in so little code that a program of several is optimised whole.
+fn sweep() -> impl Strategy<Value = Piece> {
+    let work = vec((0..4i8, select(&["+", "--", "[-]", "[->>>>+<<<<]", "[-<<<<+>>>>]"][..])), 1..3);
+    (select(&[-4, -2, -1, 1, 2, 4][..]), 0..8i8, work).prop_map(
+        |(stride, more, work): (i8, _, _)| {
+            let (on, back, sites) =
+                ([stride, 0, 0], [-stride, 0, 0], 10 + 16 / stride.abs() + more);
+            let carry = Loop(
+                0,
+                vec![
+                    Add(-1),
+                    At(on, vec![Add(1)]),
+                    At([stride / 2, 0, 0], vec![Add(stride.abs() / 2)]),
+                ],
+            );
+            let lay = Loop(0, vec![Add(-1), carry, Add(1), Go(on)]);
+            let mut trip = Vec::from_iter(
+                work.into_iter().map(|(x, work)| At([x % stride, 0, 0], vec![Raw(work)])),
+            );
+            trip.push(Go(back));
+            let show = vec![
+                Sequence(vec![Go([stride.signum(), 0, 0]), Raw(".")]);
+                (sites * stride.abs()) as usize
+            ];
+            Sequence(vec![
+                Go([90, 0, 0]),
+                Raw(",[-]"),
+                Add(sites),
+                lay,
+                Go(back),
+                Loop(0, trip),
+                Sequence(show),
+                Go([90, 0, 0]),
+            ])
+        },
+    )
+}
+
 fn piece() -> impl Strategy<Value = Piece> {
     let leaf = prop_oneof![
         6 => (-3..=9i8).prop_map(Add),
@@ -204,6 +242,7 @@ pub fn long_walks() -> impl Strategy<Value = Case> {
     let apart = |walk: Piece| Sequence(vec![walk, Raw("[>>>>]>>>>")]);
     prop_oneof![
         cases_of(narrow(&[Dialect::Brainfuck]), vec(array_walk().prop_map(apart), 8..16)),
+        cases_of(narrow(&[Dialect::Brainfuck]), vec(sweep(), 4)),
         cases_of(
             narrow(&[Dialect::Hdbf, Dialect::Inuck]),
             vec(prop_oneof![3 => journey(), 1 => array_walk()], 3..8)
