@@ -5,7 +5,7 @@ mod common;
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 
-use common::{BACKENDS, Outcomes, Sandbox};
+use common::{Outcomes, Sandbox};
 
 fn savings(text: &str) -> Vec<Vec<u8>> {
     let mut files = Vec::new();
