@@ -109,19 +109,32 @@ pub fn parse(bytes: &[u8], options: &Options) -> Result<Parsed, Error> {
 }
 
 fn analyse(bytes: &[u8], options: &Options) -> Result<Analysis, Error> {
-    let Parsed { source, tokens, machine, mut warnings } = parse(bytes, options)?;
+    let parsed = parse(bytes, options)?;
+    let (program, warnings) = examine(&parsed, options);
+    Ok(Analysis { source: parsed.source, tokens: parsed.tokens, program, warnings })
+}
+
+/// What [`check`] finds, for a program that is parsed already.
+pub fn warnings_of(parsed: &Parsed, options: &Options) -> Result<Vec<Diagnostic>, Error> {
+    on_deep_stack(parsed.source.text.as_bytes(), || Ok(examine(parsed, options).1))
+}
+
+/// Returns the normalised program, and all of its warnings.
+fn examine(parsed: &Parsed, options: &Options) -> (Program, Vec<Diagnostic>) {
+    let Parsed { source, tokens, machine, .. } = parsed;
     let normalised = |repeats: Repeats| {
-        let program = ir::translate(machine, &tokens, Detail::Runs, &repeats);
+        let program = ir::translate(*machine, tokens, Detail::Runs, &repeats);
         opt::apply(opt::NORMALISE, program, OptLevel::Basic)
     };
-    let has_positions = needs_positions(&machine, options) || quotes_source(&source, options);
+    let has_positions = needs_positions(machine, options) || quotes_source(source, options);
     let program =
-        normalised(if has_positions { Repeats::default() } else { Repeats::among(&tokens) });
-    if lint::has_doubts(&source, &tokens, &program, options) {
+        normalised(if has_positions { Repeats::default() } else { Repeats::among(tokens) });
+    let mut warnings = parsed.warnings.clone();
+    if lint::has_doubts(source, tokens, &program, options) {
         let exact = if has_positions { program.clone() } else { normalised(Repeats::default()) };
-        warnings.extend(lint::warnings(&source, &tokens, &exact, options));
+        warnings.extend(lint::warnings(source, tokens, &exact, options));
     }
-    Ok(Analysis { source, tokens, program, warnings })
+    (program, warnings)
 }
 
 /// Whether the executable names places in the source, so that equal loops cannot be one.

@@ -19,6 +19,7 @@ pub fn debug(arguments: &Debug, reporter: &Reporter) -> Result<(), Error> {
         Input::new(file, arguments.program.code.as_deref()).read(&arguments.language)?;
     let options = Options { max_memory: arguments.max_memory, ..options };
     let program = pipeline::parse(&source, &options)?;
+    drop(source);
     if !io::stdout().is_terminal() {
         let help = "without one, `bfc run --trace` reports each command as it runs";
         return Err(Error::options("`bfc debug` needs a terminal", help));
@@ -35,9 +36,8 @@ pub fn debug(arguments: &Debug, reporter: &Reporter) -> Result<(), Error> {
         None => Feed::Stream(Box::new(io::stdin())),
     };
     // They stay on the usual screen, behind the debugger's.
-    let warnings = pipeline::check(&source, &options)?;
+    let warnings = pipeline::warnings_of(&program, &options)?;
     reporter.vet(&warnings)?;
-    drop(source);
     debugger::run(program, &options, &warnings, feed)
         .map_err(|cause| Error::io("use the terminal", cause))
 }
