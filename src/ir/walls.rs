@@ -1,8 +1,18 @@
 //! What code between walls does where it has room.
 
-use super::{Atom, Expr, Extent, Kind, Offset, Stmt};
+use super::{Atom, Axis, Expr, Extent, Kind, Offset, Stmt};
+use crate::machine::Ring;
 
 impl Expr {
+    /// 1 if the grid reaches each of these distances from the pointer, and otherwise 0.
+    pub fn room(ring: Ring, distances: impl IntoIterator<Item = (Axis, i32)>) -> Expr {
+        let mut room = Expr::constant(ring, 1);
+        for (axis, distance) in distances {
+            room = room.times(&Expr::atom(ring, Atom::Room(axis, distance)));
+        }
+        room
+    }
+
     /// If it asks only about room, whether it is nonzero far from every wall.
     pub fn with_room(&self) -> Option<bool> {
         let is_about_room =

@@ -13,7 +13,7 @@
 //! not move gives the same answer on every trip.
 
 use super::rewrite::each_list;
-use crate::ir::{Atom, Block, Expr, Kind, Loop, Step, Stmt, walk};
+use crate::ir::{Block, Expr, Kind, Loop, Step, Stmt, walk};
 use crate::machine::Machine;
 
 pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
@@ -153,13 +153,13 @@ fn room_for(machine: &Machine, safe: Safe, stretch: &[Stmt]) -> Expr {
             steps.iter().for_each(|&Step { to, .. }| _ = needed.include(to));
         }
     });
-    let mut room = Expr::constant(machine.ring, 1);
+    let mut distances = Vec::new();
     for (needed, known) in [(needed.low, safe.low), (needed.high, safe.high)] {
         for axis in (0..2).filter(|&axis| needed[axis] != known[axis]) {
-            room = room.times(&Expr::atom(machine.ring, Atom::Room(axis as i32, needed[axis])));
+            distances.push((axis as i32, needed[axis]));
         }
     }
-    room
+    Expr::room(machine.ring, distances)
 }
 
 fn unguarded(stretch: &[Stmt]) -> Vec<Stmt> {

@@ -13,7 +13,7 @@
 
 use super::rewrite::each_loop;
 use crate::ir::{
-    Atom, Axis, Block, Effects, Expr, Extent, Kind, Loop, Offset, Step, Stmt, walk, without_checks,
+    Axis, Block, Effects, Expr, Extent, Kind, Loop, Offset, Step, Stmt, walk, without_checks,
 };
 use crate::machine::Machine;
 use crate::source::Pos;
@@ -43,19 +43,15 @@ fn overrunning(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Vec<Stmt>> {
         return None;
     }
 
-    let room = |axis, distance| Expr::atom(machine.ring, Atom::Room(axis, distance));
+    let is_on_grid = Expr::room(machine.ring, [(axis, 0)]);
     let report = vec![Kind::Move(-by).at(at), Kind::Guard(steps_ahead).at(at)];
     unchecked.push(step.clone());
     let free_walk = vec![
         Kind::Loop(repeat.with_body(Block::new(unchecked))).at(at),
-        Kind::when(Expr::constant(machine.ring, 1).minus(&room(axis, 0)), report).at(at),
+        Kind::when(Expr::constant(machine.ring, 1).minus(&is_on_grid), report).at(at),
     ];
-    let mut is_clear = Expr::constant(machine.ring, 1);
-    for other in extent.low.parts().chain(extent.high.parts()) {
-        if other != (axis, stride) {
-            is_clear = is_clear.times(&room(other.0, other.1));
-        }
-    }
+    let extremes = extent.low.parts().chain(extent.high.parts());
+    let is_clear = Expr::room(machine.ring, extremes.filter(|&other| other != (axis, stride)));
     if is_clear.as_constant().is_some() {
         return Some(free_walk);
     }
