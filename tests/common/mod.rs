@@ -150,6 +150,7 @@ pub fn sized<T>(quick: T, full: T) -> T {
 /// All the items at full size. Otherwise one in `step`: each test, by its name, takes others.
 pub fn sample<T>(items: impl IntoIterator<Item = T>, step: usize) -> Vec<T> {
     let items = Vec::from_iter(items);
+    assert!(!items.is_empty());
     let step = sized(step, 1).min(items.len());
     let first = std::thread::current().name().unwrap_or_default().len() % step;
     items.into_iter().skip(first).step_by(step).collect()
