@@ -40,6 +40,7 @@ mod storage;
 mod testing;
 mod toolchain;
 mod tuning;
+mod work;
 
 pub use diagnostic::Diagnostic;
 pub use error::Error;

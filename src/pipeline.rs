@@ -124,7 +124,7 @@ fn examine(parsed: &Parsed, options: &Options) -> (Program, Vec<Diagnostic>) {
     let Parsed { source, tokens, machine, .. } = parsed;
     let normalised = |repeats: Repeats| {
         let program = ir::translate(*machine, tokens, Detail::Runs, &repeats);
-        opt::apply(opt::NORMALISE, program, OptLevel::Basic)
+        opt::apply(opt::NORMALISE, program, OptLevel::Basic, opt::budget_for(tokens.len()))
     };
     let has_positions = needs_positions(machine, options) || quotes_source(source, options);
     let program =
@@ -158,7 +158,7 @@ fn optimise(
     // A dump must show memory as the source left it, even after an error in the middle of a loop.
     let may_fail_mid_loop = options.dump_memory && machine.has_faulting_commands();
     let is_literal = level == OptLevel::None || options.trace || may_fail_mid_loop;
-    let mut program = normalised;
+    let (mut program, budget) = (normalised, opt::budget_for(tokens.len()));
     if is_literal || options.dump_memory {
         drop(program);
         let detail = match (options.trace, is_literal) {
@@ -174,20 +174,20 @@ fn optimise(
         if options.trace {
             return program;
         }
-        program =
-            opt::apply(opt::NORMALISE, program, if is_literal { OptLevel::None } else { level });
+        let level = if is_literal { OptLevel::None } else { level };
+        program = opt::apply(opt::NORMALISE, program, level, budget);
     }
     drop(tokens);
     if is_literal {
         return program;
     }
-    program = opt::apply(opt::PASSES, program, level);
+    program = opt::apply(opt::PASSES, program, level, budget);
     if !options.dump_memory {
-        program = opt::apply(opt::UNOBSERVED, program, level);
+        program = opt::apply(opt::UNOBSERVED, program, level, budget);
     }
-    program = opt::apply(opt::LAST, program, level);
+    program = opt::apply(opt::LAST, program, level, budget);
     if !options.debug_info && !quotes_source(source, options) {
-        program = opt::apply(opt::SHARE, program, level);
+        program = opt::apply(opt::SHARE, program, level, budget);
     }
     if level == OptLevel::Full {
         let max_memory = options.precompute.then_some(options.max_memory);

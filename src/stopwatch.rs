@@ -1,18 +1,21 @@
-//! Times the stages of a build for the benchmark, if `BFC_TIMINGS` is set.
+//! Reports the time and the counted work of each stage of a build, if `BFC_TIMINGS` is set.
 
 use std::io::Write;
 use std::sync::LazyLock;
 use std::time::Instant;
 
+use crate::work;
+
 static IS_WANTED: LazyLock<bool> = LazyLock::new(|| std::env::var_os("BFC_TIMINGS").is_some());
 
-/// Does `work`, and reports its seconds on standard error.
-pub fn timed<T>(stage: &str, work: impl FnOnce() -> T) -> T {
+/// Does `job`, and reports on standard error.
+pub fn timed<T>(stage: &str, job: impl FnOnce() -> T) -> T {
     if !*IS_WANTED {
-        return work();
+        return job();
     }
-    let start = Instant::now();
-    let result = work();
-    _ = writeln!(std::io::stderr(), "{stage}\t{:.4}", start.elapsed().as_secs_f64());
+    let (start, done_before) = (Instant::now(), work::done());
+    let result = job();
+    let (seconds, units) = (start.elapsed().as_secs_f64(), work::done() - done_before);
+    _ = writeln!(std::io::stderr(), "{stage}\t{seconds:.4}\t{units}");
     result
 }

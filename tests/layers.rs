@@ -5,6 +5,7 @@ use std::path::Path;
 /// Each may import only those before it.
 const STAGES: &[&str] = &[
     "tuning",
+    "work",
     "stopwatch",
     "limits",
     "options",

@@ -77,6 +77,7 @@ fn time_by_stage(contender: &Contender) -> String {
         .filter_map(|line| line.split_once('\t'))
     {
         let stage = STAGES.iter().position(|stage| *stage == name).unwrap_or(1);
+        let time = time.split('\t').next().unwrap_or_default();
         seconds[stage] += time.parse::<f64>().expect("a number");
     }
     seconds.map(|time| format!("{:.0}", time * 1000.0)).join(" | ")

@@ -10,6 +10,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::{Effects, Kind, Known, Stmt};
+use crate::work;
 
 /// Statements, with a summary that spares passes from looking inside. Blocks compare by identity.
 #[derive(Clone)]
@@ -47,6 +48,7 @@ impl Block {
     }
 
     fn made(stmts: Vec<Stmt>, is_final: bool) -> Self {
+        work::charge(stmts.len());
         let (effects, leaves, counts) = Default::default();
         Self(Rc::new(Contents { stmts: stmts.into(), effects, leaves, counts, is_final }))
     }
@@ -61,6 +63,7 @@ impl Block {
     }
 
     pub fn stmts(&self) -> &[Stmt] {
+        work::charge(1);
         &self.0.stmts
     }
 
@@ -108,6 +111,7 @@ fn descend<'a>(
     seen: &mut FxHashSet<&'a Block>,
     visit: &mut impl FnMut(&'a Stmt, usize),
 ) {
+    work::charge(stmts.len());
     for stmt in stmts {
         visit(stmt, depth);
         let depth = depth + usize::from(matches!(stmt.kind, Kind::Loop(_)));

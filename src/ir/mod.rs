@@ -27,6 +27,7 @@ pub use walls::without_checks;
 
 use crate::machine::Machine;
 use crate::source::Pos;
+use crate::work;
 
 #[derive(Clone)]
 pub struct Program {
@@ -114,6 +115,7 @@ pub enum Inspection {
 
 impl Kind {
     pub fn at(self, at: Pos) -> Stmt {
+        work::charge(1);
         Stmt { kind: self, at }
     }
 

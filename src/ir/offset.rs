@@ -5,6 +5,7 @@ use std::ops::{Add, Neg, Sub};
 use std::rc::Rc;
 
 use crate::tuning::Threshold;
+use crate::work;
 
 /// Counted from the selected axis. In a program without turns that is always axis 0.
 pub type Axis = i32;
@@ -23,7 +24,7 @@ impl Offset {
     pub const HERE: Offset = Offset { along: 0, across: None };
 
     /// Analyses give up on offsets that have more, or their cost would grow with the axes in use.
-    const MAX_AXES: Threshold = Threshold::new(64, 0..=2);
+    const MAX_AXES: Threshold = Threshold::new(16, 0..=2);
 
     pub fn is_unwieldy(&self) -> bool {
         self.axis_count() > Self::MAX_AXES.get()
@@ -57,6 +58,7 @@ impl Offset {
 
     /// The nonzero distances, by ascending axis.
     pub fn parts(&self) -> impl Iterator<Item = (Axis, i32)> {
+        work::charge(self.across().len());
         let (below, above) =
             self.across().split_at(self.across().partition_point(|part| part.0 < 0));
         let along = (self.along != 0).then_some((0, self.along));

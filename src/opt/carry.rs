@@ -10,12 +10,14 @@
 //! value is zero on at most one trip. What that trip does besides changes neither the counter nor the value,
 //! and reads no cell that the other trips change, so it does not matter which trip it is.
 
+use std::collections::BTreeSet;
+
 use crate::ir::{Assignment, Atom, Expr, Function};
 
 pub fn closed_form(test: &Expr, body: &Assignment) -> Option<Assignment> {
-    let mut flags =
-        body.iter().flat_map(|(_, value)| value.atoms()).filter(|atom| atom.tested().is_some());
-    flags.find_map(|flag| with_carry_at(flag, test, body))
+    let atoms = body.iter().flat_map(|(_, value)| value.atoms());
+    let flags: BTreeSet<&Atom> = atoms.filter(|atom| atom.tested().is_some()).collect();
+    flags.into_iter().find_map(|flag| with_carry_at(flag, test, body))
 }
 
 fn with_carry_at(flag: &Atom, test: &Expr, body: &Assignment) -> Option<Assignment> {

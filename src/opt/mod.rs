@@ -34,11 +34,24 @@ use crate::ir::{Program, Stmt};
 use crate::machine::Machine;
 use crate::options::OptLevel;
 use crate::stopwatch::timed;
+use crate::tuning::Threshold;
+use crate::work;
+
+/// What any one pass may do. The corpus's programs take a tenth of this at most.
+const BASE_BUDGET: Threshold = Threshold::new(4_000_000, 0..=4000);
+const BUDGET_PER_TOKEN: Threshold = Threshold::new(100, 0..=8);
+
+/// The work allowed to each pass, for a source of so many tokens.
+pub fn budget_for(tokens: usize) -> u64 {
+    BASE_BUDGET.get() as u64 + BUDGET_PER_TOKEN.get() as u64 * tokens as u64
+}
 
 pub struct Pass {
     pub name: &'static str,
     /// The lowest level that runs it.
     pub level: OptLevel,
+    /// Whether later passes would be unsound without it, so that it cannot be given up.
+    is_required: bool,
     run: fn(&Machine, &[Stmt]) -> Vec<Stmt>,
 }
 
@@ -48,11 +61,18 @@ impl Pass {
         level: OptLevel,
         run: fn(&Machine, &[Stmt]) -> Vec<Stmt>,
     ) -> Self {
-        Self { name, level, run }
+        Self { name, level, is_required: false, run }
     }
 
-    pub fn apply(&self, Program { machine, body }: Program) -> Program {
-        Program { machine, body: timed(self.name, move || (self.run)(&machine, &body)) }
+    const fn required(self) -> Self {
+        Self { is_required: true, ..self }
+    }
+
+    /// A pass that runs out of budget leaves the program as it was.
+    pub fn apply(&self, Program { machine, body }: Program, budget: u64) -> Program {
+        let budget = if self.is_required { u64::MAX } else { budget };
+        let run = move || work::within(budget, || (self.run)(&machine, &body)).unwrap_or(body);
+        Program { machine, body: timed(self.name, run) }
     }
 }
 
@@ -62,7 +82,7 @@ pub const NORMALISE: &[Pass] = &[
     // Even unoptimised code should have the storage that suits it.
     Pass::new("comments", OptLevel::None, comments::run),
     Pass::new("axes", OptLevel::None, axes::run),
-    Pass::new("circle", OptLevel::Basic, circle::run),
+    Pass::new("circle", OptLevel::Basic, circle::run).required(),
     Pass::new("displace", OptLevel::Basic, displace::run),
 ];
 
@@ -99,11 +119,11 @@ pub const LAST: &[Pass] = &[Pass::new("walks on a circle", OptLevel::Basic, circ
 /// Merges the lines of different places, so it is not for a debugger.
 pub const SHARE: &[Pass] = &[Pass::new("share", OptLevel::Basic, share::run)];
 
-pub fn apply(passes: &[Pass], program: Program, level: OptLevel) -> Program {
+pub fn apply(passes: &[Pass], program: Program, level: OptLevel, budget: u64) -> Program {
     passes
         .iter()
         .filter(|pass| pass.level <= level)
-        .fold(program, |program, pass| pass.apply(program))
+        .fold(program, |program, pass| pass.apply(program, budget))
 }
 
 #[cfg(test)]

@@ -14,6 +14,8 @@ use crate::tuning::Threshold;
 /// The most flagged work worth doing in vain.
 const MAX_FLAGGED_WEIGHT: Threshold = Threshold::new(6, 0..=3);
 const MAX_WEIGHT: Threshold = Threshold::new(48, 0..=8);
+/// Each level of ifs may double it.
+const MAX_FLATTENED_WEIGHT: Threshold = Threshold::new(400, 0..=20);
 
 /// `known` holds before the branch. Unless `may_add_flags`, succeeds only if it was needless.
 pub fn without_branch(branch: &Kind, known: &Known, may_add_flags: bool) -> Option<Assignment> {
@@ -38,19 +40,22 @@ pub fn without_branch(branch: &Kind, known: &Known, may_add_flags: bool) -> Opti
     (flagged_weight == 0 || (may_add_flags && is_cheap)).then_some(result)
 }
 
-/// Arithmetic and ifs as one assignment, whatever the flags cost: worth it if a loop is then solved.
+/// Arithmetic and ifs as one assignment, with all the flags that takes: worth it if a loop is then solved.
 pub fn flattened(stmts: &[Stmt]) -> Option<Assignment> {
-    stmts.iter().try_fold(Assignment::default(), |before, stmt| match &stmt.kind {
-        Kind::Assign(assignment) => before.then(assignment),
-        Kind::If(test, body) => {
-            before.then(&flagged(test, &flattened(body.stmts())?, &Known::default()).0)
-        }
-        Kind::Switch(switch) => {
-            let (test, then, otherwise) = switch.as_either()?;
-            before.then(&chosen(&test, &flattened(then.stmts())?, &flattened(otherwise.stmts())?).0)
-        }
-        _ => None,
-    })
+    let mut all = Assignment::default();
+    for stmt in stmts {
+        let next = match &stmt.kind {
+            Kind::Assign(assignment) => assignment.clone(),
+            Kind::If(test, body) => flagged(test, &flattened(body.stmts())?, &Known::default()).0,
+            Kind::Switch(switch) => {
+                let (test, then, otherwise) = switch.as_either()?;
+                chosen(&test, &flattened(then.stmts())?, &flattened(otherwise.stmts())?).0
+            }
+            _ => return None,
+        };
+        all = all.then(&next).filter(|all| all.weight() <= MAX_FLATTENED_WEIGHT.get())?;
+    }
+    Some(all)
 }
 
 /// Does `then` if the test is not zero, and `otherwise` if it is. Also returns the weight of what needed a flag.

@@ -9,6 +9,8 @@ mod forms;
 #[cfg(test)]
 mod generate;
 #[cfg(test)]
+mod growth;
+#[cfg(test)]
 mod memory_rule;
 
 use crate::dialect::{self, Token};
@@ -35,12 +37,14 @@ pub struct Case {
     pub options: Options,
     pub input: Vec<u8>,
     pub tuning: Tuning,
+    /// For each pass, in place of the usual one.
+    pub budget: Option<u64>,
 }
 
 impl Case {
     #[cfg(test)]
     pub fn plain(source: &str, options: Options) -> Self {
-        Self { source: source.into(), options, input: Vec::new(), tuning: Tuning::Real }
+        Self { source: source.into(), options, input: Vec::new(), tuning: Tuning::Real, budget: None }
     }
 
     fn machine(&self) -> Machine {
@@ -87,7 +91,7 @@ impl Case {
             .chain(opt::SHARE)
         {
             if goes_on {
-                program = pass.apply(program);
+                program = pass.apply(program, self.budget.unwrap_or(opt::budget_for(tokens.len())));
                 goes_on = visit(pass.name, &program);
             }
         }
@@ -191,6 +195,7 @@ pub fn fuzz(data: &[u8]) {
         options,
         input: vec![3, 0, 200, 7, 10, b'4', 1],
         tuning: if first & 0x20 == 0 { Tuning::Real } else { Tuning::Tiny(bytes.len() as u32) },
+        budget: None,
     };
     match case.verdict(2_000) {
         Verdict::Ends(expected) => case.assert_every_pass_gives(&expected),

@@ -102,8 +102,7 @@ impl<'a> Tracer<'a> {
             return summary.clone();
         }
         let summary = Tracer::new(self.machine, self.summaries).summarise(body);
-        let summary =
-            summary.filter(|it| it.facts.len() + it.assumed.len() <= MAX_CELLS.get()).map(Rc::new);
+        let summary = summary.filter(Resolved::is_small).map(Rc::new);
         self.summaries.insert(body.clone(), summary.clone());
         summary
     }
@@ -168,6 +167,7 @@ impl<'a> Tracer<'a> {
         self.steps_left = self.steps_left.checked_sub(1)?;
         let (stmt, at) = (stmts.first()?, stmts[0].at);
         match &stmt.kind {
+            _ if way.progress.pointer.is_unwieldy() => return None,
             Kind::Move(by) => way.progress.pointer = way.place(by),
             Kind::Assign(assignment) => way.assign(assignment, at, &self.assumed),
             Kind::Write(value) => {
@@ -351,6 +351,11 @@ impl<'a> Tracer<'a> {
 }
 
 impl Resolved {
+    fn is_small(&self) -> bool {
+        self.facts.len() + self.assumed.len() <= MAX_CELLS.get()
+            && !self.facts.iter().any(|(cell, _)| cell.is_unwieldy())
+    }
+
     /// Without its last move.
     fn balanced_body(&self) -> Block {
         match self.body.stmts().split_last() {

@@ -195,6 +195,23 @@ fn piece() -> impl Strategy<Value = Piece> {
     })
 }
 
+/// A short piece of code in Inuck's spelling, which is often empty.
+pub fn fragment() -> impl Strategy<Value = String> {
+    let text = piece().prop_map(|piece| {
+        let mut writer = Writer::new(Dialect::Inuck);
+        writer.pieces(&[piece]);
+        writer.text
+    });
+    prop_oneof![Just(String::new()), text.prop_filter("short", |text| text.len() <= 40)]
+}
+
+/// Commands in Inuck's spelling, as another dialect writes those that it has.
+pub fn spelt(dialect: Dialect, commands: &str) -> String {
+    let mut writer = Writer::new(dialect);
+    writer.commands(commands);
+    writer.text
+}
+
 fn options() -> impl Strategy<Value = Options> {
     fn choice<T: ValueEnum + Clone + std::fmt::Debug + 'static>() -> impl Strategy<Value = T> {
         select(T::value_variants())
@@ -264,12 +281,7 @@ fn cases_of(
     let start = select(&[0, 1, 3, 20, 40, 40, 120][..]);
     (options, any::<[bool; 2]>(), start, seeds, pieces, vec(byte, 0..12)).prop_map(
         |(options, [turns_freely, changes_level], start, seeds, pieces, input)| {
-            let mut writer = Writer {
-                dialect: options.dialect,
-                turns_freely,
-                changes_level,
-                text: String::new(),
-            };
+            let mut writer = Writer { turns_freely, changes_level, ..Writer::new(options.dialect) };
             if options.dialect == Dialect::Geofuck {
                 writer.go([start, start, 0]);
             }

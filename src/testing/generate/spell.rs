@@ -13,6 +13,10 @@ pub struct Writer {
 }
 
 impl Writer {
+    pub fn new(dialect: Dialect) -> Self {
+        Self { dialect, turns_freely: true, changes_level: true, text: String::new() }
+    }
+
     pub fn pieces(&mut self, pieces: &[Piece]) {
         pieces.iter().for_each(|piece| self.piece(piece));
     }
@@ -64,7 +68,7 @@ impl Writer {
         }
     }
 
-    fn commands(&mut self, commands: &str) {
+    pub fn commands(&mut self, commands: &str) {
         for command in commands.split_inclusive(|_| true) {
             self.text += match (self.dialect, command) {
                 (Dialect::Geofuck, ">") => "e",

@@ -102,8 +102,8 @@ pub fn sprawling() -> impl Strategy<Value = Case> {
         3 => select(&[";", ":", ";>:>", ">;^>v", "^>"][..]).prop_map(Raw),
     ];
     (vec(anywhere(), 0..2), vec(work, 1..3), onward).prop_map(|(once, work, onward)| {
-        let (dialect, text) = (Dialect::Inuck, String::new());
-        let mut writer = Writer { dialect, turns_freely: true, changes_level: true, text };
+        let dialect = Dialect::Inuck;
+        let mut writer = Writer::new(dialect);
         writer.pieces(&[once, vec![tour(work, onward), Raw(":.")]].concat());
         let options = Options { eof: Some(Eof::Unchanged), ..Options::new(dialect) };
         Case { input: vec![1; SPRAWL_TRIPS], ..Case::plain(&writer.text, options) }
