@@ -55,3 +55,8 @@ BF_API BF_NOINLINE void *bf_line_grow(void *pointer) {
     place_line(start, line_size + growth, bf_line.origin - bf_line.start + (is_before ? growth : 0));
     return start + at + (is_before ? growth : 0);
 }
+
+BF_API BF_NOINLINE void *bf_line_check(void *pointer) {
+    CHECK_LINE(pointer);
+    return pointer;
+}

@@ -24,9 +24,10 @@ BF_EXTERN bf_line_span bf_line;
  * line should try to grow by: at least `needed`, and up to `wanted` if --max-memory allows. */
 BF_API size_t bf_line_growth(size_t needed, size_t wanted);
 
-/* After each move the program does CHECK_LINE. */
+/* After each move the program does CHECK_LINE, or has bf_line_check do it. */
 BF_API void *bf_line_open_checked(int64_t reach);
 BF_API void *bf_line_grow(void *pointer);
+BF_API void *bf_line_check(void *pointer);
 
 #define CHECK_LINE(pointer) \
     if ((int64_t)(uintptr_t)(pointer) < bf_registers[BF_LINE_START] || \

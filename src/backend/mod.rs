@@ -12,7 +12,7 @@ use crate::tuning::Threshold;
 /// Below this, a second job costs more than it saves.
 const MIN_SHARED_SIZE: Threshold = Threshold::new(400, 0..=20);
 /// Bounds the memory of one job.
-const MAX_UNIT_SIZE: Threshold = Threshold::new(20_000, 50..=200);
+const MAX_UNIT_SIZE: Threshold = Threshold::new(10_000, 50..=200);
 
 /// Functions that are compiled together.
 pub struct Unit {

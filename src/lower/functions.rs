@@ -13,6 +13,8 @@ const MAX_SIZE: Threshold = Threshold::new(1500, 2..=40);
 const MAX_SIZE_IF_LARGE: Threshold = Threshold::new(600, 2..=30);
 const MAX_BASELINE_SIZE: Threshold = Threshold::new(20_000, 2..=40);
 const MAX_DEPTH: Threshold = Threshold::new(48, 1..=4);
+/// LLVM's time to structure WebAssembly's control flow grows with the cube of a function's depth.
+const MAX_DEPTH_IF_STRUCTURED: Threshold = Threshold::new(12, 1..=4);
 
 /// The longest chain of calls that may be made of unoptimised functions.
 const MAX_COLD_CHAIN: Threshold = Threshold::new(16, 1..=2);
@@ -51,7 +53,7 @@ impl Lowerer<'_> {
     }
 
     fn beside_link(&mut self, stmts: &[Stmt]) {
-        let share = self.max_size() / MAX_DEPTH.get() / 2;
+        let share = self.max_size() / self.max_depth() / 2;
         self.spill(stmts, stmts.iter().map(Stmt::size).sum::<usize>() <= share);
     }
 
@@ -112,6 +114,10 @@ impl Lowerer<'_> {
         self.code.draft.size += if is_dear { heat::own_cost(stmt) } else { stmt.own_size() }.max(1);
     }
 
+    fn max_depth(&self) -> usize {
+        if self.settings.is_structured { MAX_DEPTH_IF_STRUCTURED } else { MAX_DEPTH }.get()
+    }
+
     fn max_size(&self) -> usize {
         match (self.heat.is_whole, self.settings.has_baseline && !self.code.draft.is_hot) {
             (true, _) => MAX_SIZE.get(),
@@ -142,7 +148,7 @@ impl Lowerer<'_> {
             size if size > most => most / 2,
             size => size,
         };
-        let has_room = size + wanted <= most && (depth < MAX_DEPTH.get() || !stmt.has_blocks());
+        let has_room = size + wanted <= most && (depth < self.max_depth() || !stmt.has_blocks());
         has_room || size == 0 || !self.scope.promoted.is_empty()
     }
 

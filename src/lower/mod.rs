@@ -51,6 +51,8 @@ pub struct Settings {
     pub has_lines: bool,
     /// Whether cold code goes to the baseline generator.
     pub has_baseline: bool,
+    /// Whether the target has nested blocks in place of jumps.
+    pub is_structured: bool,
     pub dumps_memory: bool,
     /// Whether a person is to read the code, and whether it is to quote the source's lines.
     pub is_for_reading: bool,
@@ -66,9 +68,16 @@ pub enum LineChecks {
     Portable,
 }
 
+impl Settings {
+    /// Every branch costs a structured target's compiler dear, so cold code leaves its checks to the runtime.
+    fn calls_to_check(&self) -> bool {
+        self.is_structured && self.level > OptLevel::None
+    }
+}
+
 pub fn lower(program: &Program, plan: &Plan, source: &Source, settings: Settings) -> Module {
     let (machine, cell) = (program.machine, Type::Int(program.machine.ring.bits()));
-    let memory = memory::of(&plan.storage, settings.line_checks);
+    let memory = memory::of(&plan.storage, settings);
     let mut registers = memory.registers();
     let tracked_axes = match machine.shape {
         Shape::Grid(_) => 2,

@@ -78,6 +78,7 @@ impl<'a> Plan<'a> {
             vector_bytes,
             max_memory: self.options.max_memory,
             has_baseline,
+            is_structured: self.target.is_wasm(),
             has_lines: self.options.debug_info,
             dumps_memory: self.options.dump_memory,
             is_for_reading: self.options.emit == Emit::C && !self.options.debug_info,

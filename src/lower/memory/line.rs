@@ -1,21 +1,22 @@
 //! The line: every cell is a constant from the pointer, and a move is an addition.
 
-use super::{Access, Emitter, LineChecks, Memory, Rows, cell_at, layout_table};
+use super::{Access, Emitter, Memory, Rows, Settings, cell_at, layout_table};
 use crate::form::runtime::{self, Register};
 use crate::form::{Comparison, Op, Operator, POINTER, Place, Type, Value};
 use crate::ir::Offset;
+use crate::lower::LineChecks;
 use crate::storage::Layout;
 
 pub struct Line<'a> {
     layout: &'a Layout,
-    checks: LineChecks,
+    settings: Settings,
     /// In cells, as `line.h` defines it.
     reach: i64,
 }
 
 impl<'a> Line<'a> {
-    pub fn new(layout: &'a Layout, checks: LineChecks) -> Self {
-        Self { layout, checks, reach: 0 }
+    pub fn new(layout: &'a Layout, settings: Settings) -> Self {
+        Self { layout, settings, reach: 0 }
     }
 
     fn index(&mut self, cell: &Offset) -> i64 {
@@ -28,8 +29,11 @@ impl<'a> Line<'a> {
         let is = |comparison, end| {
             POINTER.get().to(Type::Index).compare(comparison, Place::Register(end).get())
         };
-        match self.checks {
+        match self.settings.line_checks {
             LineChecks::GuardPages => {}
+            _ if self.settings.calls_to_check() && !code.draft.is_hot => {
+                code.emit(POINTER.set(runtime::LINE_CHECK.call([POINTER.get()])))
+            }
             LineChecks::Portable => {
                 code.emit(POINTER.set(runtime::KEEP_ON_LINE.call([POINTER.get()])))
             }
@@ -49,7 +53,7 @@ impl Memory for Line<'_> {
     fn open(&mut self, code: &mut Emitter) -> Option<Value> {
         let bytes = |cells: i64| Value::index(cells.saturating_mul(code.cell_bytes()));
         let (reach, travel) = (bytes(self.reach), bytes(code.draft.travel));
-        Some(match self.checks {
+        Some(match self.settings.line_checks {
             LineChecks::GuardPages => runtime::LINE_OPEN_GUARDED.call([reach, travel]),
             LineChecks::Explicit => runtime::LINE_OPEN_CHECKED.call([reach]),
             LineChecks::Portable => runtime::LINE_OPEN_PORTABLY.call([reach, travel]),
@@ -99,7 +103,8 @@ impl Rows for Line<'_> {
     fn advance(&mut self, code: &mut Emitter, cells: Value, _: bool, most: i64) {
         self.reach = self.reach.max(most);
         code.draft.travel = code.draft.travel.saturating_add(most);
-        code.named(if most > 0 { "MOVE" } else { "STAY_ON_LINE" }, |code| {
+        let prefix = if self.settings.calls_to_check() && !code.draft.is_hot { "COLD_" } else { "" };
+        code.named(format_args!("{prefix}{}", if most > 0 { "MOVE" } else { "STAY_ON_LINE" }), |code| {
             if most > 0 {
                 code.emit(POINTER.set(POINTER.get().advanced(code.argument("cells", cells))));
             }
@@ -116,7 +121,7 @@ impl Rows for Line<'_> {
     }
 
     fn has_long_scans(&self) -> bool {
-        self.checks != LineChecks::Explicit
+        self.settings.line_checks != LineChecks::Explicit
     }
 }
 

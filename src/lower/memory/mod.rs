@@ -6,17 +6,17 @@ mod space;
 mod turning;
 mod window;
 
-use super::LineChecks;
+use super::Settings;
 use super::emitter::Emitter;
 use crate::form::runtime::{Register, Routine};
 use crate::form::{Comparison, Operator, POINTER, Place, Value, join};
 use crate::ir::{Axis, Extent, Offset, Stmt};
 use crate::storage::{Layout, Storage};
 
-pub fn of(storage: &Storage, line_checks: LineChecks) -> Box<dyn Memory + '_> {
+pub fn of(storage: &Storage, settings: Settings) -> Box<dyn Memory + '_> {
     match storage {
         Storage::Nothing => Box::new(line::Nothing),
-        Storage::Line(layout) => Box::new(line::Line::new(layout, line_checks)),
+        Storage::Line(layout) => Box::new(line::Line::new(layout, settings)),
         Storage::Circle(length) => Box::new(circle::Circle { length: *length, reach: 0 }),
         Storage::Window { layout, zones, has_tapes } => {
             Box::new(window::Window::new(layout, zones, *has_tapes))
