@@ -48,9 +48,30 @@ pub struct Source {
     landmarks: OnceLock<Vec<Location>>,
 }
 
-/// The encoding with this WHATWG label.
+/// Names that Windows and Python use, without their punctuation, and the WHATWG label of each.
+const OTHER_LABELS: &[(&str, &str)] = &[
+    ("cp874", "windows-874"),
+    ("cp932", "shift_jis"),
+    ("shiftjis", "shift_jis"),
+    ("cp936", "gbk"),
+    ("cp949", "euc-kr"),
+    ("euckr", "euc-kr"),
+    ("eucjp", "euc-jp"),
+    ("cp950", "big5"),
+    ("cp65001", "utf-8"),
+    ("utf8sig", "utf-8"),
+    ("utf16", "utf-16"),
+    ("utf16le", "utf-16le"),
+    ("utf16be", "utf-16be"),
+    ("latin9", "l9"),
+];
+
+/// The encoding with this WHATWG label, or with another common spelling of one.
 pub fn encoding_named(label: &str) -> Option<&'static Encoding> {
-    Encoding::for_label_no_replacement(label.as_bytes())
+    let bare = label.to_ascii_lowercase().replace(['-', '_', ' '], "");
+    let other = OTHER_LABELS.iter().find(|pair| pair.0 == bare).map_or("", |pair| pair.1);
+    let spellings = [label, &label.replace('_', "-"), &bare, other];
+    spellings.iter().find_map(|label| Encoding::for_label_no_replacement(label.as_bytes()))
 }
 
 impl Source {
@@ -139,6 +160,16 @@ mod tests {
         let source = Source::new("", format!("a\r\nb\r{}]", "é".repeat(1000)).as_bytes());
         let last = Pos(source.text.len() as u32 - 1);
         assert_eq!(source.locate(last).to_string(), "3:1001");
+    }
+
+    #[test]
+    fn encodings_have_their_common_names() {
+        let labels = ["latin-1", "CP932", "cp936", "euc_kr", "UTF-16-LE", "cp1251"];
+        let names = labels.map(|label| encoding_named(label).unwrap().name());
+        assert_eq!(
+            names,
+            ["windows-1252", "Shift_JIS", "GBK", "EUC-KR", "UTF-16LE", "windows-1251"]
+        );
     }
 
     #[test]
