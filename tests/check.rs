@@ -46,7 +46,7 @@ fn every_diagnostic_reads_well() {
 
 #[test]
 fn every_silent_misreading_is_pointed_out() {
-    let sources: [(&str, &[u8], &str); 17] = [
+    let sources: [(&str, &[u8], &str); 24] = [
         ("hdbf", b"++++++++[>++++++++<-] \x83\x5E\x83\x58\x83\x4E\n>+.", ""),
         ("b", b"+ \x83\x52\x83\x73\x81\x5B\x82\xB5\x82\xDC\x82\xB7\n.", ""),
         ("b", b"+ \xB3\x5C\xA6\x68\xA4\x48\xA4\x5D\xAC\x4F\xB3\x6F\xBC\xCB\xAA\xBA\n.", ""),
@@ -64,6 +64,13 @@ fn every_silent_misreading_is_pointed_out() {
         ("fog", b"5", "--debug"),
         ("b", b">><<<", "--tape 9"),
         ("b", b"+[\n  >+[\n    >[\n      -\n  ]\n  <-\n]", ""),
+        ("b", b"+[\n  >+[>+<-\n  >+[>+<-]\n<-]", ""),
+        ("b", b"+[\n  >+[\n    >+\n  <-\n  >.<\n  <-]", ""),
+        ("b", b"\x1B[32m+++\x1B[0m.", ""),
+        ("fog", b"\x1B[1;35m5\x1B[0m", ""),
+        ("fog", b"a copy\n,[.,]", ""),
+        ("b", b"", ""),
+        ("b", b"a well-known trick\n++++++++[>++++++++<-]>+ gives 64+1\n.", ""),
     ];
     insta::assert_snapshot!(messages(sources));
 }
@@ -106,6 +113,17 @@ fn loops_that_cannot_end_are_found() {
 }
 
 #[test]
+fn marks_amid_words_are_found_where_they_can_run() {
+    for (prose, column) in
+        [("x -> y", 3), ("cell[1]", 5), ("one,two", 4), ("one , two", 5), ("i => j", 4)]
+    {
+        let expected = format!("punctuation 2:{column}");
+        assert!(found("b", &format!(",\n{prose}\n.")).contains(&expected), "{prose}");
+        assert_eq!(found("b", &format!("+[.]\n{prose} and so, on.")), ["endless-loop 1:2"]);
+    }
+}
+
+#[test]
 fn steps_that_must_leave_the_grid_are_found() {
     for (source, place) in [("ew\new w", "2:4"), ("+[e+]", "1:3"), (",[-e+w]nss", "1:10")] {
         assert_eq!(found("gf", source), [format!("off-grid {place}")], "{source}");
@@ -123,10 +141,11 @@ fn idioms_and_doubts_are_passed_over() {
         ("gf", "§ news of the west\nnews"),
         ("gf", ",[s]"),
         ("gf", "{.}(+.)+(-),(.[-])"),
-        ("b", "#!/usr/bin/env -S bfc run []\n"),
+        ("b", "#!/usr/bin/env -S bfc run []\n+"),
         ("b", ",[],[[-]+[]]"),
         ("b", "[Prints A, then stops. ++&gt;++ – see!] ,[.,] and so — on"),
         ("b", ", Hello World! ."),
+        ("b", ", x[>y+<x-] y>. tmp[-]"),
         ("b", "+. ! nothing is read"),
         ("b", ", print x .\nnext."),
         ("hdbf", "very vivid + v +"),

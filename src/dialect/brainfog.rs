@@ -11,6 +11,10 @@ pub const LANGUAGE: Language = Language {
     commands,
     settings: &[Setting::Tape, Setting::Semantics, Setting::Sevenits],
     lookalikes: &[('V', 'v'), ('[', '{'), (']', '}')],
+    runaway_advice: Some([
+        "the pointer kept going up; `--tape 30000` would name the step that leaves the tape",
+        "the pointer kept going down; `--tape 30000` would name the step that leaves the tape",
+    ]),
     comment_mark: None,
 };
 

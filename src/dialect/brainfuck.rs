@@ -11,6 +11,10 @@ pub const LANGUAGE: Language = Language {
     commands,
     settings: &[Setting::Cells, Setting::Overflow, Setting::Io, Setting::Tape, Setting::Debug],
     lookalikes: &[],
+    runaway_advice: Some([
+        "the pointer kept going left; `--tape 30000` would name the step that leaves the tape",
+        "the pointer kept going right; `--tape 30000` would name the step that leaves the tape",
+    ]),
     comment_mark: None,
 };
 

@@ -14,5 +14,9 @@ pub const LANGUAGE: Language = Language {
     },
     settings: &[Setting::Cells, Setting::Overflow, Setting::Io, Setting::Debug],
     lookalikes: &[('v', 'V')],
+    runaway_advice: Some([
+        "the pointer kept going back, by `<`",
+        "the pointer kept going forward, by `>`",
+    ]),
     comment_mark: None,
 };

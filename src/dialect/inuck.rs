@@ -1,6 +1,6 @@
 //! VilgotanL's Inuck: every cell of a many-dimensional tape is itself such a tape.
 
-use super::{Command, Language, Setting, brainfuck};
+use super::{Command, Language, Setting, brainfuck, hdbf};
 use crate::machine::{Machine, Ring};
 
 pub const LANGUAGE: Language = Language {
@@ -16,5 +16,6 @@ pub const LANGUAGE: Language = Language {
     },
     settings: &[Setting::Cells, Setting::Overflow, Setting::Io, Setting::Debug],
     lookalikes: &[('V', 'v')],
+    runaway_advice: hdbf::LANGUAGE.runaway_advice,
     comment_mark: None,
 };

@@ -32,6 +32,11 @@ impl Dialect {
         }
     }
 
+    /// What follows `--dialect`.
+    pub(crate) fn flag_value(self) -> String {
+        self.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
+    }
+
     pub(crate) fn of_file(path: &Path) -> Option<Self> {
         let extension = path.extension()?.to_str()?.to_ascii_lowercase();
         let mut dialects = Self::value_variants().iter().copied();
@@ -52,6 +57,8 @@ pub struct Language {
     pub comment_mark: Option<char>,
     /// Comments that a sibling dialect would run, each with the command that was probably meant.
     pub lookalikes: &'static [(char, char)],
+    /// The help for a pointer that runs back, or forward, along a line until memory is full.
+    pub runaway_advice: Option<[&'static str; 2]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -109,11 +109,12 @@ fn unclosed(source: &Source, tokens: &[Token], bracket: Bracket, at: Pos) -> Dia
         at,
         "never closed",
     );
-    match indentation::first_misfit(source, tokens).filter(|(opener, _)| *opener > at) {
-        Some((opener, closer)) => {
-            let [opened, closed] = [opener, closer].map(|bracket| source.locate(bracket));
+    let from_bracket = &tokens[tokens.partition_point(|token| token.at < at)..];
+    match indentation::first_misfit(source, from_bracket) {
+        Some((opener, outside)) => {
+            let (opened, line) = (source.locate(opener), source.locate(outside).line);
             error.also_at(source, opener, "by its indentation, this is the one left open").help(format!(
-                "the bracket at {opened} is closed at {closed}, which is indented less; close it before that"
+                "line {line} is indented as if the bracket at {opened} were closed; add its `{close}`"
             ))
         }
         None => error.help(format!("add a `{close}` after it, or remove it")),

@@ -1,4 +1,4 @@
-//! The loops that cannot be entered, which is how comments are written.
+//! The code that cannot run, which is where comments are written.
 
 use std::ops::Range;
 
@@ -6,33 +6,42 @@ use crate::dialect::{Command, Control, Token};
 use crate::machine::Machine;
 use crate::source::Pos;
 
-/// In order, and without those inside others.
-#[derive(Default)]
-pub struct DeadLoops(Vec<Range<Pos>>);
+/// What lies strictly between the ends of each span. In order, and without those inside others.
+pub struct DeadCode(Vec<Range<Pos>>);
 
-impl DeadLoops {
-    /// Those that come before any cell has changed, or straight after another, or that `may_run` rules out.
-    pub fn among(tokens: &[Token], machine: &Machine, may_run: impl Fn(Pos) -> bool) -> Self {
+impl DeadCode {
+    /// The loops that come before any cell has changed, or straight after another, or that `may_run` rules out;
+    /// and the rest of a block after a loop that is `never_passed`, which is sorted.
+    pub fn among(
+        tokens: &[Token],
+        machine: &Machine,
+        may_run: impl Fn(Pos) -> bool,
+        never_passed: &[Pos],
+    ) -> Self {
         let mut spans: Vec<Range<Pos>> = Vec::new();
-        let (mut is_blank, mut has_stopped, mut depth) = (machine.stop == 0, false, 0);
-        let mut start = Pos(0);
-        for &Token { command, at, .. } in tokens {
+        let (mut is_blank, mut has_stopped) = (machine.stop == 0, false);
+        let mut open = Vec::new();
+        let mut rest = tokens.iter();
+        while let Some(&Token { command, at, .. }) = rest.next() {
             match command {
-                Command::Open(_) if depth > 0 => depth += 1,
-                Command::Close(_) if depth > 0 => {
-                    depth -= 1;
-                    spans.extend((depth == 0).then_some(start..at));
-                }
-                _ if depth > 0 => {}
                 Command::Open(bracket) => {
                     let is_skipped =
                         bracket.control != Control::DoWhile && (is_blank || has_stopped);
-                    match is_skipped || !may_run(at) {
-                        true => (start, depth) = (at, 1),
-                        false => (is_blank, has_stopped) = (false, false),
+                    if is_skipped || !may_run(at) {
+                        spans.push(at..skip_to_close(&mut rest));
+                        rest.next();
+                    } else {
+                        open.push(at);
+                        (is_blank, has_stopped) = (false, false);
                     }
                 }
-                Command::Close(bracket) => has_stopped = bracket.control != Control::If,
+                Command::Close(bracket) => {
+                    has_stopped = bracket.control != Control::If;
+                    if open.pop().is_some_and(|opener| never_passed.binary_search(&opener).is_ok())
+                    {
+                        spans.push(at..skip_to_close(&mut rest));
+                    }
+                }
                 _ => (is_blank, has_stopped) = (is_blank && command.keeps_cells(), false),
             }
         }
@@ -43,4 +52,19 @@ impl DeadLoops {
         let next = self.0.partition_point(|span| span.end <= at);
         self.0.get(next).is_some_and(|span| span.start < at)
     }
+}
+
+/// Goes up to the bracket that closes the current block, or to the end, and returns its place.
+fn skip_to_close(rest: &mut std::slice::Iter<Token>) -> Pos {
+    let mut depth = 0;
+    while let Some(token) = rest.as_slice().first() {
+        match token.command {
+            Command::Close(_) if depth == 0 => return token.at,
+            Command::Close(_) => depth -= 1,
+            Command::Open(_) => depth += 1,
+            _ => {}
+        }
+        rest.next();
+    }
+    Pos(u32::MAX)
 }

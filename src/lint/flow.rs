@@ -17,6 +17,8 @@ pub struct Findings {
     /// Loops whose first trip is not known to be their last.
     pub may_repeat: Vec<Pos>,
     pub endless: Vec<Pos>,
+    /// Endless loops that are sure to be entered if they are reached.
+    pub never_passed: Vec<Pos>,
     pub off_grid: Option<Pos>,
     /// Of the block being examined.
     depth: usize,
@@ -93,14 +95,16 @@ impl Findings {
                     self.may_run.push(stmt.at);
                     let mut after_one_trip = known.clone();
                     repeat.body.stmts().iter().for_each(|stmt| after_one_trip.step(stmt));
+                    let mut is_never_passed = false;
                     if after_one_trip.get(&repeat.cell) != Some(repeat.stop) {
                         self.may_repeat.push(stmt.at);
+                        let is_entered = known.get(&repeat.cell).is_some();
                         // Compilers write `[]` as a trap, but never one that every run falls into.
-                        let is_certain = self.depth == 0 && known.get(&repeat.cell).is_some();
-                        let is_trap = repeat.body.is_empty() && !is_certain;
-                        self.endless.extend(
-                            (!is_trap && is_endless(machine, repeat, &known)).then_some(stmt.at),
-                        );
+                        let is_trap = repeat.body.is_empty() && !(self.depth == 0 && is_entered);
+                        let is_endless = is_endless(machine, repeat, &known);
+                        self.endless.extend((is_endless && !is_trap).then_some(stmt.at));
+                        is_never_passed = is_endless && is_entered;
+                        self.never_passed.extend(is_never_passed.then_some(stmt.at));
                     }
                     self.inner_block(
                         machine,
@@ -108,6 +112,9 @@ impl Findings {
                         known.at_head(&repeat.body),
                         is_of_interest,
                     );
+                    if is_never_passed {
+                        return;
+                    }
                 }
                 _ => {}
             }

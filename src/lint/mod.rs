@@ -4,10 +4,11 @@
 mod dead;
 mod encoding;
 mod flow;
+mod foreign;
 mod strays;
 mod words;
 
-use self::dead::DeadLoops;
+use self::dead::DeadCode;
 use crate::diagnostic::Diagnostic;
 use crate::dialect::{Command, Control, Language, Token};
 use crate::ir::Program;
@@ -21,7 +22,7 @@ const INLINE_INPUT_HELP: &str =
 /// Whether there may be warnings. This is quick, and needs no positions.
 /// `program` must be normalised, and otherwise as written.
 pub fn has_doubts(source: &Source, tokens: &[Token], program: &Program, options: &Options) -> bool {
-    let dead = DeadLoops::among(tokens, &program.machine, |_| true);
+    let dead = DeadCode::among(tokens, &program.machine, |_| true, &[]);
     program.machine.walls().is_some()
         || !Text { source, tokens, options }.warnings(&dead).found.is_empty()
         || flow::has_endless_loop(program)
@@ -35,9 +36,8 @@ pub fn warnings(
     options: &Options,
 ) -> Vec<Diagnostic> {
     let findings = flow::examine(program);
-    let dead = DeadLoops::among(tokens, &program.machine, |at| {
-        findings.may_run.binary_search(&at).is_ok()
-    });
+    let may_run = |at| findings.may_run.binary_search(&at).is_ok();
+    let dead = DeadCode::among(tokens, &program.machine, may_run, &findings.never_passed);
     let mut warnings = Text { source, tokens, options }.warnings(&dead);
 
     let is_disputed = |at: &&Pos| {
@@ -62,7 +62,8 @@ pub fn warnings(
             "the pointer starts in the south-west corner, and no single step may cross an edge",
         ),
     };
-    warnings.add(findings.off_grid.as_slice(), warning, "the program stops here with an error");
+    let off_grid = findings.off_grid.filter(|&at| !dead.hold(at));
+    warnings.add(off_grid.as_slice(), warning, "the program stops here with an error");
     warnings.found
 }
 
@@ -81,6 +82,9 @@ pub fn explain(error: Diagnostic, source: &Source, options: &Options) -> Diagnos
     let text = Text { source, tokens: &[], options };
     if !text.misreadings().is_empty() {
         return error.help_first(&text.encoding_help());
+    }
+    if !text.commands_in_colour_codes().is_empty() {
+        return error.help_first(foreign::COLOUR_CODES_HELP);
     }
     let place = |at: Pos| source.locate(at);
     match text.input_mark().map(place) {
@@ -113,13 +117,20 @@ struct Text<'a> {
 }
 
 impl<'a> Text<'a> {
-    fn warnings(&self, dead: &DeadLoops) -> Warnings<'a> {
+    fn warnings(&self, dead: &DeadCode) -> Warnings<'a> {
         let live =
             |places: Vec<Pos>| Vec::from_iter(places.into_iter().filter(|&at| !dead.hold(at)));
         let first_of = |places: &[Pos]| {
             places.first().and_then(|&at| self.source.char_at(at)).unwrap_or_default()
         };
         let mut warnings = Warnings { source: self.source, found: Vec::new() };
+
+        warnings.found.extend(self.tokens.is_empty().then(|| self.no_commands()));
+
+        let warning =
+            Diagnostic::warning("colour-codes", "a terminal's colour code holds a command");
+        let places = live(self.commands_in_colour_codes());
+        warnings.add(&places, warning.help("save the file again without them"), "this is run");
 
         let name = self.source.rival.as_ref().map_or("", |rival| rival.name);
         let warning = Diagnostic::warning(
