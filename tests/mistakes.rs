@@ -17,6 +17,12 @@ fn every_mistake_is_explained() {
         "run nothing",
         "run nothing.b",
         "run a",
+        "run b",
+        "run a.b -o a",
+        "debug a.b -O2",
+        "check --input in a.b",
+        "run -e +",
+        "run a.b --input nothing",
         "run script",
         "text Hi",
         "build a.b -o b.b",
@@ -94,5 +100,26 @@ fn inline_input_is_as_it_was_saved() {
         [(&b"\xE9,[.,]!\xE9\r\n"[..], &b"\xE9\r\n"[..]), (&utf16, "é\r\n".as_bytes())]
     {
         assert_eq!(sandbox.build("b", source, "--inline-input").run("").stdout, expected);
+    }
+}
+
+#[test]
+fn a_source_that_text_replaces_is_kept() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.b", "mine").bfc("text Hi -o a.b").fails(0, &["replaces", "a.b.~1~"]);
+    assert_eq!(sandbox.bfc("text Hi -o a.b").exits_with(0).1, "");
+    sandbox.bfc("build --dialect bf -e + --emit c -o a.b").fails(0, &["a.b.~2~"]);
+    assert_eq!(sandbox.read("a.b.~1~"), b"mine");
+    assert_eq!(sandbox.bfc("run --dialect bf a.b.~2~").succeeds(), "Hi");
+}
+
+#[test]
+fn run_takes_its_input_from_a_file() {
+    let sandbox = Sandbox::new();
+    sandbox.write("cat.b", ",[.,]").write("in", "file");
+    // The second run is from the cache.
+    for (flags, expected) in [("in", "file"), ("in", "file"), ("-", "pipe")] {
+        let mut run = sandbox.bfc(&format!("run cat.b --input {flags}"));
+        assert_eq!(run.write_stdin("pipe").succeeds(), expected);
     }
 }

@@ -93,6 +93,9 @@ pub struct Build {
 pub struct Run {
     #[command(flatten)]
     pub program: Program,
+    /// The program's input [default: standard input]
+    #[arg(long, value_name = "FILE")]
+    pub input: Option<PathBuf>,
     /// Neither use nor keep an executable from an earlier run
     #[arg(long)]
     pub no_cache: bool,

@@ -1,12 +1,11 @@
 //! `bfc debug`: finds the source, the input and a terminal for the debugger.
 
-use std::fs::File;
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use super::STANDARD_STREAM;
 use super::arguments::Debug;
-use super::files::{Input, shown};
+use super::files::{Input, open_input};
 use super::report::Reporter;
 use crate::debugger::{self, Feed};
 use crate::error::Error;
@@ -24,14 +23,8 @@ pub fn debug(arguments: &Debug, reporter: &Reporter) -> Result<(), Error> {
         let help = "without one, `bfc run --trace` reports each command as it runs";
         return Err(Error::options("`bfc debug` needs a terminal", help));
     }
-    let feed = match arguments.input.as_deref().filter(|&path| path != standard_input) {
-        Some(path) => {
-            let refusal = |cause| Error::io(format_args!("read `{}`", shown(path)), cause);
-            if path.is_dir() {
-                return Err(refusal(io::ErrorKind::IsADirectory.into()));
-            }
-            Feed::Stream(Box::new(File::open(path).map_err(refusal)?))
-        }
+    let feed = match open_input(arguments.input.as_deref())? {
+        Some(file) => Feed::Stream(Box::new(file)),
         None if io::stdin().is_terminal() || file == Some(standard_input) => Feed::Keyboard,
         None => Feed::Stream(Box::new(io::stdin())),
     };

@@ -5,10 +5,9 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 
-use clap::ValueEnum;
-
 use super::language::Language;
 use super::{STANDARD_STREAM, mistakes};
+use crate::diagnostic::Diagnostic;
 use crate::error::Error;
 use crate::limits;
 use crate::options::Dialect;
@@ -42,10 +41,14 @@ impl<'a> Input<'a> {
             Input::Code(code) => (Path::new(""), code.as_encoded_bytes().to_vec()),
         };
         let language = language.over_first_line(&source, &self.name())?;
-        let dialect = language
-            .dialect
-            .or(Dialect::of_file(path))
-            .ok_or_else(|| unknown_dialect(&format!("`{}`", self.name())))?;
+        let unknown = || match self {
+            Input::File(path) if !is_standard_stream(path) => {
+                mistakes::unknown_dialect(&format!("`{}`", self.name()), true)
+            }
+            Input::File(_) => mistakes::unknown_dialect("standard input", false),
+            Input::Code(_) => mistakes::unknown_dialect("the code after `-e`", false),
+        };
+        let dialect = language.dialect.or(Dialect::of_file(path)).ok_or_else(unknown)?;
         Ok((source, Options { name: self.name(), ..language.options(dialect) }))
     }
 }
@@ -68,7 +71,8 @@ fn read_source(path: &Path, language: &Language) -> Result<Vec<u8>, Error> {
     let source = read(path)?;
     if mistakes::is_executable(&source) {
         let message = format!("`{}` is an executable, and not a source", shown(path));
-        let help = "run it as it is, or name the source that it was built from";
+        let help = mistakes::source_beside(path)
+            .unwrap_or("run it as it is, or name the source that it was built from".into());
         return Err(if dialect.is_none() {
             Error::options(message, help)
         } else {
@@ -76,16 +80,6 @@ fn read_source(path: &Path, language: &Language) -> Result<Vec<u8>, Error> {
         });
     }
     Ok(source)
-}
-
-pub fn unknown_dialect(what: &str) -> Error {
-    let choice = |dialect: &Dialect| {
-        let name = dialect.to_possible_value()?.get_name().to_owned();
-        Some(format!("{name} (.{})", dialect.language().extensions.join(" .")))
-    };
-    let choices: Vec<String> = Dialect::value_variants().iter().filter_map(choice).collect();
-    let help = format!("give `--dialect`, or use its extension: {}", choices.join(", "));
-    Error::options(format!("cannot tell the dialect of {what}"), help)
 }
 
 fn is_standard_stream(path: &Path) -> bool {
@@ -107,9 +101,16 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Error> {
     outcome.map(|_| bytes).map_err(|cause| Error::io(format_args!("read `{}`", shown(path)), cause))
 }
 
-/// The next bytes of standard input, if it is a file. They are still there to be read.
+/// The file that `--input` names, unless that is standard input.
+pub fn open_input(path: Option<&Path>) -> Result<Option<File>, Error> {
+    let Some(path) = path.filter(|path| !is_standard_stream(path)) else { return Ok(None) };
+    let file = if path.is_dir() { Err(ErrorKind::IsADirectory.into()) } else { File::open(path) };
+    file.map(Some).map_err(|cause| Error::io(format_args!("read `{}`", shown(path)), cause))
+}
+
+/// The next bytes of the input, or else of standard input, if it is a file. They are still there to be read.
 #[cfg(unix)]
-pub fn peek_at_standard_input() -> Option<Vec<u8>> {
+pub fn peek_at(input: Option<&File>) -> Option<Vec<u8>> {
     use std::io::Seek;
     use std::os::fd::AsFd;
     use std::os::unix::fs::FileExt;
@@ -117,7 +118,9 @@ pub fn peek_at_standard_input() -> Option<Vec<u8>> {
     /// More than a rehearsal has time to read.
     const PEEKED_BYTES: usize = 1 << 20;
 
-    let mut file = File::from(io::stdin().as_fd().try_clone_to_owned().ok()?);
+    let standard_input = io::stdin();
+    let descriptor = input.map_or(standard_input.as_fd(), File::as_fd);
+    let mut file = File::from(descriptor.try_clone_to_owned().ok()?);
     file.metadata().ok().filter(fs::Metadata::is_file)?;
     let (mut bytes, position) = (vec![0; PEEKED_BYTES], file.stream_position().ok()?);
     let length = file.read_at(&mut bytes, position).ok()?;
@@ -126,7 +129,7 @@ pub fn peek_at_standard_input() -> Option<Vec<u8>> {
 }
 
 #[cfg(not(unix))]
-pub fn peek_at_standard_input() -> Option<Vec<u8>> {
+pub fn peek_at(_: Option<&File>) -> Option<Vec<u8>> {
     None
 }
 
@@ -173,6 +176,26 @@ pub fn check_destination(
         )),
         false => Ok(()),
     }
+}
+
+/// Copies aside a source that `bytes` are about to replace, and returns a warning that says so.
+pub fn back_up_source(path: &Path, bytes: &[u8]) -> Result<Option<Diagnostic>, Error> {
+    if !holds_source(path) || fs::read(path).is_ok_and(|old| old == bytes) {
+        return Ok(None);
+    }
+    let mut copy = PathBuf::new();
+    for number in 1.. {
+        copy = path.into();
+        copy.as_mut_os_string().push(format!(".~{number}~"));
+        if fs::symlink_metadata(&copy).is_err() {
+            break;
+        }
+    }
+    fs::copy(path, &copy)
+        .map_err(|cause| Error::io(format_args!("keep a copy of `{}`", shown(path)), cause))?;
+    let message = format!("this replaces the source `{}`", shown(path));
+    let help = format!("what it held is now in `{}`", shown(&copy));
+    Ok(Some(Diagnostic::warning("replaced-source", message).help(help)))
 }
 
 fn holds_source(path: &Path) -> bool {

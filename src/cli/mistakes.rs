@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use clap::ValueEnum;
 use clap::error::{ContextKind, ErrorKind};
 
 use super::files::shown;
@@ -19,7 +20,7 @@ const SUFFIXES: &[(&str, &str)] = &[
 ];
 
 /// A better message than clap's, if there is one.
-pub fn in_arguments(error: &clap::Error) -> Option<Error> {
+pub fn in_arguments(error: &clap::Error, bfc: &clap::Command) -> Option<Error> {
     let context = |kind| error.get(kind).map(|value| printable(&value.to_string()));
     match error.kind() {
         ErrorKind::InvalidSubcommand => {
@@ -43,8 +44,55 @@ pub fn in_arguments(error: &clap::Error) -> Option<Error> {
                 Error::options(message, "use `--target wasm32-wasi` in place of `--emit`")
             })
         }
+        ErrorKind::UnknownArgument => {
+            let flag = context(ContextKind::InvalidArg)?;
+            let owners = bfc.get_subcommands().filter(|command| has_flag(command, &flag));
+            let owners =
+                Vec::from_iter(owners.map(|command| format!("`bfc {}`", command.get_name())));
+            let (last, others) = owners.split_last()?;
+            let help = match others {
+                [] => format!("it is a flag of {last}"),
+                _ => format!("it is a flag of {} and {last}", others.join(", ")),
+            };
+            Some(Error::options(format!("`{flag}` does not belong here"), help))
+        }
         _ => None,
     }
+}
+
+fn has_flag(command: &clap::Command, flag: &str) -> bool {
+    command.get_arguments().any(|own| {
+        own.get_long().is_some_and(|name| flag == format!("--{name}"))
+            || own.get_short().is_some_and(|letter| flag == format!("-{letter}"))
+    })
+}
+
+/// An extension is suggested only for what `has_name`.
+pub fn unknown_dialect(what: &str, has_name: bool) -> Error {
+    let mut choices = Vec::new();
+    for dialect in Dialect::value_variants() {
+        let extensions = dialect.language().extensions.join(" .");
+        choices.push(match has_name {
+            true => format!("{} (.{extensions})", dialect.flag_value()),
+            false => dialect.flag_value(),
+        });
+    }
+    let ways = if has_name { "give `--dialect`, or use its extension" } else { "give `--dialect`" };
+    let help = format!("{ways}: {}", choices.join(", "));
+    Error::options(format!("cannot tell the dialect of {what}"), help)
+}
+
+/// Suggests a source whose name is the path and an extension.
+pub fn source_beside(path: &Path) -> Option<String> {
+    let languages = Dialect::value_variants().iter().map(|dialect| dialect.language());
+    for extension in languages.flat_map(|language| language.extensions) {
+        let mut source = path.to_owned();
+        source.as_mut_os_string().push(format!(".{extension}"));
+        if source.is_file() {
+            return Some(format!("did you mean `{}`?", shown(&source)));
+        }
+    }
+    None
 }
 
 /// It is a usage error too if nothing tells the dialect.
@@ -54,7 +102,7 @@ pub fn missing_source(path: &Path, dialect: Option<Dialect>) -> Error {
     let flag = if dialect.is_none() { "--dialect brainfuck " } else { "" };
     let help = match is_code {
         true => format!("if it is the program itself, give it with `-e`: {flag}-e '{name}'"),
-        false => "check its name and folder".into(),
+        false => source_beside(path).unwrap_or("check its name and folder".into()),
     };
     let error = Diagnostic::error("io", format!("the file `{name}` does not exist")).help(help);
     if dialect.is_none() { Error::Options(error) } else { Error::Tool(error) }

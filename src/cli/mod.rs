@@ -34,7 +34,8 @@ pub fn main() -> ExitCode {
     let command = match Cli::try_parse() {
         Ok(cli) => cli.command,
         Err(error) => {
-            let mistake = mistakes::in_arguments(&error).unwrap_or_else(|| error.exit());
+            let mistake =
+                mistakes::in_arguments(&error, &Cli::command()).unwrap_or_else(|| error.exit());
             return Reporter::new(Messages::default()).fail(&mistake);
         }
     };
@@ -54,10 +55,13 @@ pub fn main() -> ExitCode {
         }
         Command::Debug(arguments) => debug::debug(&arguments, &reporter),
         Command::Check(arguments) => return check(&arguments),
-        Command::Text(arguments) => write_text_program(arguments),
-        Command::Runtime { output } => {
-            files::write(&output, backend::runtime::library().as_bytes(), Permissions::Data)
-        }
+        Command::Text(arguments) => write_text_program(arguments, &reporter),
+        Command::Runtime { output } => write_output(
+            &output,
+            backend::runtime::library().as_bytes(),
+            Permissions::Data,
+            &reporter,
+        ),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "bfc", &mut script);
@@ -91,11 +95,19 @@ fn build(arguments: &Build, reporter: &mut Reporter) -> Result<(), Error> {
     files::check_destination(&output, file, is_binary)?;
     reporter.vet(mistakes::misnamed_output(&output, suffix, &options).as_slice())?;
     let bytes = reporter.compile(&source, &options)?.bytes;
-    files::write(
-        &output,
-        &bytes,
-        if options.emit == Emit::Exe { Permissions::Executable } else { Permissions::Data },
-    )
+    let permissions =
+        if options.emit == Emit::Exe { Permissions::Executable } else { Permissions::Data };
+    write_output(&output, &bytes, permissions, reporter)
+}
+
+fn write_output(
+    output: &Path,
+    bytes: &[u8],
+    permissions: Permissions,
+    reporter: &Reporter,
+) -> Result<(), Error> {
+    reporter.vet(files::back_up_source(output, bytes)?.as_slice())?;
+    files::write(output, bytes, permissions)
 }
 
 fn usual_suffix(options: &Options) -> Result<&'static str, Error> {
@@ -134,15 +146,18 @@ fn check(arguments: &Check) -> ExitCode {
     ExitCode::from(files.chain(code).map(status).max().unwrap_or(0))
 }
 
-fn write_text_program(Text { text, dialect, output }: Text) -> Result<(), Error> {
+fn write_text_program(
+    Text { text, dialect, output }: Text,
+    reporter: &Reporter,
+) -> Result<(), Error> {
     let dialect = dialect
         .or(Dialect::of_file(&output))
-        .ok_or_else(|| files::unknown_dialect("the program to write"))?;
+        .ok_or_else(|| mistakes::unknown_dialect("the program to write", true))?;
     files::check_destination(&output, None, false)?;
     let text = match text {
         Some(text) => text.into_encoded_bytes(),
         None => files::read(Path::new(STANDARD_STREAM))?,
     };
     let program = text::program_printing(&text, &Options::new(dialect))?;
-    files::write(&output, program.as_bytes(), Permissions::Data)
+    write_output(&output, program.as_bytes(), Permissions::Data, reporter)
 }

@@ -22,6 +22,7 @@ pub fn run(arguments: &Run, reporter: &mut Reporter) -> Result<ExitCode, Error> 
         ));
     }
 
+    let input = files::open_input(arguments.input.as_deref())?;
     let entry = if arguments.no_cache { None } else { Entry::new(&source, &options, &target) };
     let mut is_vetted = false;
     if let Some((executable, has_warnings)) = entry.as_ref().and_then(Entry::find) {
@@ -30,13 +31,13 @@ pub fn run(arguments: &Run, reporter: &mut Reporter) -> Result<ExitCode, Error> 
             is_vetted = true;
         }
         // Another bfc may have evicted it since, or the cache may be where nothing can run.
-        if let Ok(status) = launch(&executable, None) {
+        if let Ok(status) = launch(&executable, None, input.as_ref()) {
             return Ok(status);
         }
     }
 
     // Any profile gives the same results, so this one is no part of the cache's key.
-    options.profile_input = options.profile_input.or_else(files::peek_at_standard_input);
+    options.profile_input = options.profile_input.or_else(|| files::peek_at(input.as_ref()));
     let compiled = if is_vetted {
         crate::compile(&source, &options)
     } else {
@@ -48,5 +49,6 @@ pub fn run(arguments: &Run, reporter: &mut Reporter) -> Result<ExitCode, Error> 
     let folder = Scratch::folder()?;
     let executable = folder.path().join(format!("program{}", target.executable_suffix()));
     files::write(&executable, &compiled.bytes, Permissions::Executable)?;
-    launch(&executable, Some(folder)).map_err(|cause| Error::io("run the program", cause))
+    launch(&executable, Some(folder), input.as_ref())
+        .map_err(|cause| Error::io("run the program", cause))
 }
