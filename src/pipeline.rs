@@ -45,8 +45,12 @@ pub fn compile_vetted(
         if options.emit == Emit::Ir {
             return Ok(Compiled { bytes: program.to_string().into_bytes(), warnings });
         }
-        let settings =
-            lower::Settings { quotes_source: quotes_source(&source, options), ..plan.lowering() };
+        let is_endless_line = is_linear && program.machine.side().is_none();
+        let settings = lower::Settings {
+            quotes_source: quotes_source(&source, options),
+            runaway_advice: options.dialect.language().runaway_advice.filter(|_| is_endless_line),
+            ..plan.lowering()
+        };
         let module = timed("lower", || {
             lower::lower(
                 &program,

@@ -1,4 +1,5 @@
 #include "guarded_line.h"
+#include "../streams/ending.h"
 
 #if BF_POSIX
 #include <signal.h>
@@ -52,6 +53,7 @@ static void grow_on_fault(int number, siginfo_t *fault, void *context) {
     const bool is_before = address >= reserved_start && address < bf_line.start;
     const bool is_after = address >= bf_line.end && address < reserved_end;
     if (!is_before && !is_after) {
+        if (bf_restore_terminal) bf_restore_terminal();
         signal(number, SIG_DFL);
         raise(number);
         return;

@@ -11,7 +11,15 @@ BF_API bf_line_span bf_line = {0, 0, 0, 0};
 static unsigned char *line_start;
 static size_t line_size, line_margin;
 
+static const char *advice_before, *advice_after;
+
+BF_API void bf_line_advise(const void *before, const void *after) {
+    advice_before = before;
+    advice_after = after;
+}
+
 BF_API size_t bf_line_growth(size_t needed, size_t wanted) {
+    bf_memory_advice = bf_line.latest < bf_line.origin ? advice_before : advice_after;
     if (bf_last_words && bf_is_asked_to_stop()) bf_stop();
     size_t allowed = bf_memory_left / BF_LINE_UNIT * BF_LINE_UNIT;
     if (needed > allowed) bf_fail_at_memory_limit();

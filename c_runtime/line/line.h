@@ -20,6 +20,9 @@ typedef struct {
 } bf_line_span;
 BF_EXTERN bf_line_span bf_line;
 
+/* Gives the help for running out of memory on each side of the start. */
+BF_API void bf_line_advise(const void *before, const void *after);
+
 /* Obeys a request to stop, as a walk that is to be drawn does not ask for itself. Otherwise returns what the
  * line should try to grow by: at least `needed`, and up to `wanted` if --max-memory allows. */
 BF_API size_t bf_line_growth(size_t needed, size_t wanted);

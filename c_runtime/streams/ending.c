@@ -34,13 +34,21 @@ BF_API _Noreturn void bf_quit(int status) {
     _Exit(status);
 }
 
-BF_API BF_NOINLINE _Noreturn void bf_fail(const char *message) {
+BF_API BF_NOINLINE _Noreturn void bf_fail_with_help(const char *message, const char *help) {
     is_ending = true;
     bf_report("error: ");
     bf_report(message);
+    if (help) {
+        bf_report("\n  = help: ");
+        bf_report(help);
+    }
     bf_report("\n");
     say_last_words();
     bf_quit(1);
+}
+
+BF_API _Noreturn void bf_fail(const char *message) {
+    bf_fail_with_help(message, NULL);
 }
 
 BF_API _Noreturn void bf_stop(void) {

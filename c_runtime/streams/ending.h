@@ -16,6 +16,8 @@ BF_API void bf_finish(void);
 
 /* Reports an error, and exits with 1. */
 BF_API _Noreturn void bf_fail(const char *message);
+/* `help` may be null. */
+BF_API _Noreturn void bf_fail_with_help(const char *message, const char *help);
 
 /* Obeys a request to stop. */
 BF_API _Noreturn void bf_stop(void);

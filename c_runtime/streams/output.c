@@ -26,8 +26,9 @@ static bf_delivery send_output(bool then_empty) {
     return delivery;
 }
 
-/* A failure is left for the next flush to report. */
-static void send_unfinished_line(void) {
+/* Sends any unfinished line. A failure is left for the next flush to report. */
+static void tend_terminal(void) {
+    if (bf_claim_terminal) bf_claim_terminal();
     if (!is_sending) send_output(false);
 }
 
@@ -42,7 +43,7 @@ BF_API void bf_open_streams(void) {
 #else
     const bool is_surely_terminal = false;
 #endif
-    output_at_once = is_surely_terminal && !bf_start_timer(send_unfinished_line);
+    output_at_once = is_surely_terminal && !bf_start_timer(tend_terminal);
     bf_catch_requests_to_stop(stop_unless_sending);
 }
 

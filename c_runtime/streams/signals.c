@@ -44,7 +44,7 @@ static void on_request(int number) {
 
 BF_API void bf_catch_signal(int number, void (*handler)(int)) {
     struct sigaction inherited;
-    if (sigaction(number, NULL, &inherited) == 0 && inherited.sa_handler != SIG_IGN) handle_signal(number, handler, 0);
+    if (sigaction(number, NULL, &inherited) == 0 && inherited.sa_handler == SIG_DFL) handle_signal(number, handler, 0);
 }
 
 BF_API void bf_raise_as_by_default(int number) {

@@ -9,7 +9,7 @@
 #include <signal.h>
 typedef volatile sig_atomic_t bf_shared;
 
-/* A signal that is ignored stays ignored. */
+/* A signal that is ignored, or has a handler, stays so. */
 BF_API void bf_catch_signal(int number, void (*handler)(int));
 BF_API void bf_raise_as_by_default(int number);
 #else

@@ -1,6 +1,7 @@
 #include "terminal.h"
 #include "ending.h"
 #include "signals.h"
+#include "transfer.h"
 
 #if BF_POSIX
 #include <errno.h>
@@ -54,12 +55,30 @@ static void on_job_control(int number) {
     errno = error;
 }
 
+static bool is_fatal_by_default(int number) {
+    static const int others[] = {
+        SIGCHLD, SIGCONT, SIGTSTP, SIGTTIN, SIGTTOU, SIGURG, SIGWINCH,
+#ifndef __linux__
+        SIGIO,
+#endif
+#ifdef SIGINFO
+        SIGINFO,
+#endif
+    };
+    for (size_t i = 0; i < sizeof others / sizeof *others; i++)
+        if (others[i] == number) return false;
+    return true;
+}
+
 BF_API void bf_make_input_raw(void) {
-    /* Requests to stop come to bf_restore_terminal. */
-    static const int fatal[] = {SIGQUIT, SIGPIPE, SIGABRT, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ, SIGILL, SIGFPE};
+    /* No system has more, and a number that is not a signal's is refused. */
+    enum { LAST_SIGNAL = 128 };
     if (!isatty(STDIN_FILENO)) return;
     bf_restore_terminal = restore_terminal;
-    for (size_t i = 0; i < sizeof fatal / sizeof *fatal; i++) bf_catch_signal(fatal[i], on_fatal_signal);
+    bf_claim_terminal = enter_raw_mode;
+    /* Those that have handlers of their own come to bf_restore_terminal. */
+    for (int number = 1; number <= LAST_SIGNAL; number++)
+        if (is_fatal_by_default(number)) bf_catch_signal(number, on_fatal_signal);
     bf_catch_signal(SIGTSTP, on_job_control);
     bf_catch_signal(SIGCONT, on_job_control);
     enter_raw_mode();

@@ -2,6 +2,8 @@
 #include "ending.h"
 #include "signals.h"
 
+BF_API void (*volatile bf_claim_terminal)(void) = NULL;
+
 #if BF_DESCRIPTORS
 #include <errno.h>
 #include <poll.h>
@@ -40,6 +42,7 @@ BF_API bf_delivery bf_send(bf_stream stream, const void *bytes, size_t count, si
 BF_API size_t bf_receive(void *bytes, size_t room) {
     for (;;) {
         if (bf_is_asked_to_stop()) bf_stop();
+        if (bf_claim_terminal) bf_claim_terminal();
         ssize_t received = read(STDIN_FILENO, bytes, room);
         if (received >= 0) return (size_t)received;
         if (!can_retry(STDIN_FILENO, POLLIN)) bf_fail("cannot read the input");

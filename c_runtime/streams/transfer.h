@@ -7,6 +7,10 @@
 typedef enum { BF_OUTPUT = 1, BF_ERRORS = 2 } bf_stream;
 typedef enum { BF_SENT, BF_NO_READER, BF_NO_SPACE, BF_UNSENT } bf_delivery;
 
+/* If set, called before each read and now and then between them: a shell may bring a running job to the
+ * foreground without any signal. */
+BF_EXTERN void (*volatile bf_claim_terminal)(void);
+
 /* Makes the streams binary, and says whether output goes to a terminal. Standard C cannot tell. */
 BF_API bool bf_open_transfers(void);
 

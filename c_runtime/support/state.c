@@ -6,6 +6,8 @@ BF_API size_t bf_cell_bytes = 1;
 BF_API size_t bf_memory_left = 0;
 BF_API int64_t bf_level = 0;
 
+BF_API const char *bf_memory_advice = NULL;
+
 static bool is_limit_beyond_reach;
 
 BF_API void bf_open_memory(int64_t cell_bytes, int64_t max_memory) {
@@ -16,11 +18,15 @@ BF_API void bf_open_memory(int64_t cell_bytes, int64_t max_memory) {
     bf_memory_left = (size_t)(is_limit_beyond_reach ? most : (uint64_t)max_memory);
 }
 
+static _Noreturn void fail_for_memory(const char *message) {
+    bf_fail_with_help(message, bf_memory_advice);
+}
+
 BF_API _Noreturn void bf_fail_at_memory_limit(void) {
     if (is_limit_beyond_reach) bf_fail_without_memory();
-    bf_fail("out of memory: the program needs more than --max-memory allows");
+    fail_for_memory("out of memory: the program needs more than --max-memory allows");
 }
 
 BF_API _Noreturn void bf_fail_without_memory(void) {
-    bf_fail("out of memory: the system has no more to give, though --max-memory allows it");
+    fail_for_memory("out of memory: the system has no more to give, though --max-memory allows it");
 }

@@ -28,6 +28,9 @@ BF_EXTERN size_t bf_cell_bytes;
 /* What is left of --max-memory. */
 BF_EXTERN size_t bf_memory_left;
 
+/* If set, the help that goes with running out. */
+BF_EXTERN const char *bf_memory_advice;
+
 /* Levels below the first tape. */
 BF_EXTERN int64_t bf_level;
 

@@ -59,6 +59,7 @@ pub const LINE_OPEN_PORTABLY: Routine = Routine::new("guarded_line", "bf_line_op
 pub const LINE_OPEN_GUARDED: Routine =
     Routine::new("guarded_line", "bf_line_open_with_guard_pages", POINTER);
 pub const LINE_OPEN_CHECKED: Routine = Routine::new("line", "bf_line_open_checked", POINTER);
+pub const LINE_ADVISE: Routine = Routine::new("line", "bf_line_advise", None);
 pub const LINE_GROW: Routine = Routine::new("line", "bf_line_grow", POINTER);
 pub const LINE_CHECK: Routine = Routine::new("line", "bf_line_check", POINTER);
 pub const KEEP_ON_LINE: Routine = Routine::new("guarded_line", "bf_keep_on_line", POINTER);

@@ -24,12 +24,12 @@ use self::functions::SharedPlace;
 use self::heat::Heat;
 use self::memory::Memory;
 use crate::form::runtime::{self, Register};
-use crate::form::{Module, Op, POINTER, Type, Value, Var};
+use crate::form::{Module, Op, POINTER, Table, Type, Value, Var};
 use crate::ir::{Atom, Kind, Known, Offset, Program, Stmt};
 use crate::machine::{Machine, Output, Shape};
 use crate::options::OptLevel;
 use crate::source::{Pos, Source};
-use crate::storage::Plan;
+use crate::storage::{Plan, Storage};
 use crate::tuning::Threshold;
 
 /// In a larger program, the code that moves registers to and from variables is not worth its bulk.
@@ -57,6 +57,8 @@ pub struct Settings {
     /// Whether a person is to read the code, and whether it is to quote the source's lines.
     pub is_for_reading: bool,
     pub quotes_source: bool,
+    /// What to tell a user whose pointer runs back, or forward, until memory is full.
+    pub runaway_advice: Option<[&'static str; 2]>,
 }
 
 /// How the ends of the line are noticed.
@@ -175,6 +177,11 @@ impl Lowerer<'_> {
             let limit =
                 i64::try_from(self.settings.max_memory).unwrap_or(i64::MAX).saturating_add(spare);
             code.call(runtime::OPEN_MEMORY, [Value::index(code.cell_bytes()), Value::index(limit)]);
+        }
+        let may_run_away = matches!(plan.storage, Storage::Line(_)) && code.draft.travel > 0;
+        if let Some(advice) = self.settings.runaway_advice.filter(|_| may_run_away) {
+            let texts = advice.map(|text| Value::Table(code.table(Table::Text(text.into()))));
+            code.call(runtime::LINE_ADVISE, texts);
         }
         code.emit(POINTER.set(pointer.unwrap_or(Value::Constant(Type::Pointer, 0))));
         if plan.inspects {

@@ -83,6 +83,7 @@ impl<'a> Plan<'a> {
             dumps_memory: self.options.dump_memory,
             is_for_reading: self.options.emit == Emit::C && !self.options.debug_info,
             quotes_source: false,
+            runaway_advice: None,
         }
     }
 

@@ -103,13 +103,17 @@ impl Rows for Line<'_> {
     fn advance(&mut self, code: &mut Emitter, cells: Value, _: bool, most: i64) {
         self.reach = self.reach.max(most);
         code.draft.travel = code.draft.travel.saturating_add(most);
-        let prefix = if self.settings.calls_to_check() && !code.draft.is_hot { "COLD_" } else { "" };
-        code.named(format_args!("{prefix}{}", if most > 0 { "MOVE" } else { "STAY_ON_LINE" }), |code| {
-            if most > 0 {
-                code.emit(POINTER.set(POINTER.get().advanced(code.argument("cells", cells))));
-            }
-            self.check(code);
-        });
+        let prefix =
+            if self.settings.calls_to_check() && !code.draft.is_hot { "COLD_" } else { "" };
+        code.named(
+            format_args!("{prefix}{}", if most > 0 { "MOVE" } else { "STAY_ON_LINE" }),
+            |code| {
+                if most > 0 {
+                    code.emit(POINTER.set(POINTER.get().advanced(code.argument("cells", cells))));
+                }
+                self.check(code);
+            },
+        );
     }
 
     fn is_endless(&self) -> bool {
