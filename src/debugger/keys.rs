@@ -10,14 +10,14 @@ use crate::source::Pos;
 /// What `?` shows.
 pub const HELP: &[(&str, &str)] = &[
     ("s  S", "step forward, back"),
-    ("c  C", "continue forward, backward, to a breakpoint; any key pauses"),
+    ("c  C", "continue forward, backward, to a breakpoint; Esc pauses"),
     ("n", "run over the loop that opens here"),
     ("o", "run out of the loop that this is in"),
     ("p  + -", "play; faster, slower"),
     ("r", "go back to the start"),
     ("Tab", "have the arrows move in the source, or in memory"),
     ("arrows", "move the cursor; with PgUp and PgDn, further"),
-    ("b", "set or clear a breakpoint at the cursor; # in the source is one"),
+    ("b  B", "set or clear a breakpoint at the cursor; all the source's #"),
     ("w", "watch the selected cell: stop when it changes"),
     ("i  u", "look into the selected cell's tape, and up out of it"),
     ("x X  y Y", "the next or previous axis across, and upward"),
@@ -41,7 +41,7 @@ impl Session {
         let is_control = key.modifiers.contains(KeyModifiers::CONTROL);
         match key.code {
             KeyCode::Char('z') if is_control => return Some(Request::Suspend),
-            _ if self.typed.is_some() => self.type_input(key.code, is_control),
+            _ if self.takes_text() => self.type_input(key.code, is_control),
             KeyCode::Char('+' | '=') if matches!(self.goal, None | Some(Goal::Play)) => {
                 self.change_speed(1)
             }
@@ -77,6 +77,7 @@ impl Session {
             KeyCode::Char('p') => self.start(Goal::Play),
             KeyCode::Char('r') => self.start(Goal::Step(0)),
             KeyCode::Char('b') => self.toggle_breakpoint(),
+            KeyCode::Char('B') => self.toggle_marked_breakpoints(),
             KeyCode::Char('w') => self.toggle_watch(),
             KeyCode::Char('i') | KeyCode::Enter => self.look_inside(),
             KeyCode::Char('u') | KeyCode::Backspace => self.look_outside(),
@@ -100,33 +101,54 @@ impl Session {
         }
     }
 
-    fn type_input(&mut self, key: KeyCode, is_control: bool) {
-        let mut line = self.typed.take().unwrap_or_default();
-        let is_complete = match key {
-            KeyCode::Esc => return self.goal = None,
-            KeyCode::Char('c') if is_control => return self.goal = None,
-            KeyCode::Char('d') if is_control => {
-                self.engine.is_input_closed = true;
-                true
-            }
-            KeyCode::Enter => {
-                line.push('\n');
-                true
-            }
-            KeyCode::Backspace => {
-                line.pop();
-                false
-            }
-            KeyCode::Tab | KeyCode::Char(_) if !is_control => {
-                line.push(key.as_char().unwrap_or('\t'));
-                self.engine.machine.has_raw_input
-            }
-            _ => false,
-        };
-        match is_complete {
-            true => self.engine.input.extend(line.bytes()),
-            false => self.typed = Some(line),
+    /// Pasted text is input, and never keys.
+    pub fn paste(&mut self, text: &str) {
+        if !self.has_keyboard || self.engine.is_input_closed {
+            return self.note = "the program takes no typed input".into();
         }
+        text.replace("\r\n", "\n").replace('\r', "\n").chars().for_each(|c| self.type_character(c));
+    }
+
+    fn type_input(&mut self, key: KeyCode, is_control: bool) {
+        match (key, is_control) {
+            (KeyCode::Esc, _) | (KeyCode::Char('c'), true) => {
+                (self.is_asking, self.is_answered) = (false, false);
+                (self.goal, self.note) = (None, "paused".into());
+            }
+            (KeyCode::Char('d'), true) => {
+                self.send_typed();
+                self.engine.is_input_closed = true;
+            }
+            (KeyCode::Enter, _) | (KeyCode::Char('j'), true) => self.type_character('\n'),
+            (KeyCode::Tab, false) => self.type_character('\t'),
+            (KeyCode::Char(character), false) => self.type_character(character),
+            (KeyCode::Backspace, _) => _ = self.typed.pop(),
+            _ => {}
+        }
+    }
+
+    fn type_character(&mut self, character: char) {
+        self.typed.push(character);
+        if character == '\n' || self.engine.machine.has_raw_input {
+            self.send_typed();
+        }
+    }
+
+    fn send_typed(&mut self) {
+        self.engine.input.extend(std::mem::take(&mut self.typed).bytes());
+        self.is_answered |= std::mem::take(&mut self.is_asking);
+    }
+
+    fn toggle_marked_breakpoints(&mut self) {
+        let code = &mut self.engine.code;
+        let are_set = !code.marked.iter().any(|&op| code.ops[op].is_breakpoint);
+        code.set_marked_breakpoints(are_set);
+        self.note = match (code.marked.is_empty(), are_set) {
+            (true, _) => "no # in the source is a breakpoint",
+            (false, true) => "the source's breakpoints are on",
+            (false, false) => "the source's breakpoints are off",
+        }
+        .into();
     }
 
     fn toggle_breakpoint(&mut self) {
@@ -197,14 +219,18 @@ impl Session {
             (&self.engine.code, Rows { source: &self.source, width: self.source_width });
         let (op, at) = (self.cursor_op(), code.positions[self.cursor_op()]);
         let before = |at: Pos| code.op_from(code.positions[code.op_from(at).saturating_sub(1)]);
-        let (start, target) = (rows.start_of(at), rows.moved(at, -up));
+        let target = rows.moved(at, -up);
+        let row_start = rows.start_of(target);
+        let row_end = Pos(row_start.0 + rows.text(row_start).len() as u32);
+        let has_commands = code.positions[code.op_from(row_start)] < row_end;
         match (right, up) {
             (1, _) => code.op_from(Pos(at.0 + 1)),
             (-1, _) => before(at),
-            // Rows without commands are passed over.
-            (_, 1..) if code.positions[code.op_from(target)] >= start => before(start),
             _ if target == at => op,
-            _ => code.op_from(target),
+            _ if code.positions[code.op_from(target)] < row_end => code.op_from(target),
+            // Rows without commands are passed over.
+            (_, ..0) if !has_commands => code.op_from(target),
+            _ => before(row_end),
         }
     }
 }

@@ -2,6 +2,7 @@
 //! A session turns keys into goals for it, and the screen draws a session.
 
 pub mod engine;
+mod job;
 mod keys;
 mod screen;
 mod session;

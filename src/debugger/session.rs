@@ -17,12 +17,16 @@ pub enum Goal {
     /// A breakpoint, or else the operation if there is one.
     Continue(Option<usize>),
     Play,
-    /// The last stop up to `end`. The steps from `start` are being replayed to look for it.
-    Back {
-        start: u64,
-        end: u64,
-        found: Option<(u64, Stop)>,
-    },
+    Back(Search),
+}
+
+/// Replays the steps from `start` to `end`, to find the last stop that is before the step `origin`.
+#[derive(Clone, Copy)]
+pub struct Search {
+    origin: u64,
+    start: u64,
+    end: u64,
+    found: Option<(u64, Stop)>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -39,8 +43,14 @@ pub struct Session {
     /// Why the program stands where it does, or the answer to the last key.
     pub note: String,
     speed: usize,
-    /// The line being typed, while a read waits for the keyboard.
-    pub typed: Option<String>,
+    /// Whether the program reads, and its input is typed.
+    pub has_keyboard: bool,
+    /// Whether a read is waiting for that.
+    pub is_asking: bool,
+    /// Whether one has been given a line, and has yet to run.
+    pub is_answered: bool,
+    /// The line being typed.
+    pub typed: String,
     pub focus: Pane,
     /// An operation, unless the cursor follows the program.
     pub cursor: Option<usize>,
@@ -63,6 +73,7 @@ impl Session {
             |command| matches!(command, Command::Turn(_) | Command::Step { axis: 1.., .. });
         let has_many_axes = matches!(engine.machine.shape, Shape::Grid(_))
             || engine.code.ops.iter().any(|op| op.command.is_some_and(leaves_line));
+        let reads = engine.code.ops.iter().any(|op| op.command == Some(Command::Read));
         Self {
             source,
             dialect_name,
@@ -70,7 +81,10 @@ impl Session {
             goal: None,
             note: String::new(),
             speed: FIRST_SPEED,
-            typed: None,
+            has_keyboard: reads,
+            is_asking: false,
+            is_answered: false,
+            typed: String::new(),
             focus: Pane::Source,
             cursor: None,
             selection: None,
@@ -99,52 +113,75 @@ impl Session {
         if let Goal::Step(step) = goal
             && step < self.engine.steps()
         {
-            self.engine.rewind(step);
+            self.rewind(step);
         }
+    }
+
+    fn rewind(&mut self, step: u64) {
+        if self.has_keyboard {
+            self.engine.forget_refused_input();
+        }
+        self.engine.rewind(step);
     }
 
     pub fn continue_backward(&mut self) {
-        match self.engine.steps().checked_sub(1).filter(|_| self.engine.has_stops()) {
-            Some(end) => self.search_back_from(end),
-            None => self.start(Goal::Step(0)),
-        }
+        let origin = self.engine.steps();
+        // A step that failed has changed nothing.
+        let has_failed = self.engine.ending().is_some_and(|ending| ending != Ending::Normal);
+        let end = if self.engine.has_stops() { origin - u64::from(has_failed) } else { 0 };
+        self.search_back(origin, end);
     }
 
     /// A stop is seen as its step is made, so the replay must begin before `end`.
-    fn search_back_from(&mut self, end: u64) {
+    fn search_back(&mut self, origin: u64, end: u64) {
         let Some(before) = end.checked_sub(1) else { return self.start(Goal::Step(0)) };
-        self.engine.rewind(before);
-        self.start(Goal::Back { start: self.engine.steps(), end, found: None });
+        self.rewind(before);
+        self.start(Goal::Back(Search { origin, start: self.engine.steps(), end, found: None }));
+    }
+
+    /// Going backward, a change is met before the command that makes it.
+    fn go_on_searching(&mut self, mut search: Search) {
+        let (engine, now) = (&self.engine, self.engine.steps());
+        if now < search.origin && engine.code.ops[engine.next_op()].is_breakpoint {
+            search.found = Some((now, Stop::Breakpoint));
+        } else if engine.has_changed_watched_cell() {
+            search.found = Some((now - 1, Stop::Watch));
+        }
+        match search.found {
+            _ if now < search.end => self.goal = Some(Goal::Back(search)),
+            Some((step, stop)) => {
+                self.start(Goal::Step(step));
+                self.note = match stop {
+                    Stop::Watch => "the next command changes a watched cell",
+                    _ => reason_for(stop),
+                }
+                .into();
+            }
+            None => self.search_back(search.origin, search.start),
+        }
+    }
+
+    /// Whether keys are text for the program: a read waits, or one may come at any moment.
+    pub fn takes_text(&self) -> bool {
+        let is_running = matches!(self.goal, Some(Goal::Continue(_))) || self.is_answered;
+        self.is_asking || (is_running && self.has_keyboard && !self.engine.is_input_closed)
     }
 
     /// Works toward the goal for at most so many steps. Returns false if it has to wait for input.
     pub fn work(&mut self, steps: u64) -> bool {
+        self.is_answered = false;
         let Some(goal) = self.goal else { return true };
         let pause = self.engine.steps().saturating_add(steps);
         let stop = match goal {
             Goal::Step(step) => self.engine.run(step.min(pause), Stops::default()),
             Goal::Continue(at_op) => self.engine.run(pause, Stops { at_op, ..HEEDFUL }),
             Goal::Play => self.engine.run(pause, HEEDFUL),
-            Goal::Back { end, .. } => self.engine.run(end.min(pause), HEEDFUL),
+            Goal::Back(search) => self.engine.run(search.end.min(pause), HEEDFUL),
         };
         let now = self.engine.steps();
         match (goal, stop) {
             (_, Stop::NeedsInput) => return false,
-            (Goal::Back { start, end, found }, _) => {
-                let found = if matches!(stop, Stop::Breakpoint | Stop::Watch) {
-                    Some((now, stop))
-                } else {
-                    found
-                };
-                match found {
-                    _ if now < end => self.goal = Some(Goal::Back { start, end, found }),
-                    Some((step, stop)) => {
-                        self.start(Goal::Step(step));
-                        self.note = reason_for(stop).into();
-                    }
-                    None => self.search_back_from(start),
-                }
-            }
+            (Goal::Back(search), _) => self.go_on_searching(search),
             (Goal::Step(step), Stop::Arrived) if now < step => {}
             (Goal::Continue(at_op), Stop::Arrived) if at_op != Some(self.engine.next_op()) => {}
             (Goal::Play, Stop::Arrived) => {}
@@ -161,6 +198,9 @@ impl Session {
         Some(match self.engine.ending()? {
             Ending::Normal => "the program has ended".into(),
             Ending::OutOfMemory => "error: the program needs more than --max-memory allows".into(),
+            Ending::Fault(Fault::NotANumber) if self.has_keyboard => {
+                "error: that is not a number; step back with S to type it again".into()
+            }
             Ending::Fault(Fault::NotANumber) => {
                 "error: the input has text that is not a number".into()
             }

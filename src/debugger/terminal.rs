@@ -4,11 +4,10 @@ use std::io::{self, Read};
 use std::sync::mpsc::{self, Receiver, TryRecvError};
 use std::time::{Duration, Instant};
 
-use ratatui::DefaultTerminal;
 use ratatui::crossterm::event::{self, Event, KeyEventKind};
-use ratatui::crossterm::{cursor, execute};
 
 use super::engine::{Code, Engine};
+use super::job::{Job, give_terminal_back};
 use super::keys::Request;
 use super::screen;
 use super::session::{Goal, Session};
@@ -20,7 +19,11 @@ const FRAME: Duration = Duration::from_millis(33);
 /// Between two looks at the clock.
 const STEPS_PER_SLICE: u64 = 50_000;
 /// Input is taken from a stream this far ahead of the program.
-const LOOK_AHEAD_BYTES: usize = 1 << 16;
+const LOOK_AHEAD_BYTES: usize = 16 << 20;
+const CHUNK_BYTES: usize = 1 << 16;
+const CHUNKS_IN_FLIGHT: usize = 64;
+/// Keys that follow typed text this closely were pasted with it.
+const BURST_GAP: Duration = Duration::from_millis(10);
 
 /// Where the program's input comes from.
 pub enum Feed {
@@ -47,49 +50,17 @@ pub fn run(
         Feed::Keyboard => None,
         Feed::Stream(stream) => Some(in_background(stream)?),
     };
-    #[cfg(unix)]
-    restore_on_signals()?;
-    let outcome =
-        ratatui::try_init().and_then(|terminal| converse(terminal, &mut session, stream.as_ref()));
-    restore();
+    session.has_keyboard &= stream.is_none();
+    let outcome = converse(&Job::new()?, &mut session, stream.as_ref());
+    give_terminal_back();
     outcome
-}
-
-fn restore() {
-    _ = ratatui::try_restore();
-    _ = execute!(io::stdout(), cursor::Show);
-}
-
-/// Does what Ctrl-Z would: the shell only takes over once all of a pipeline has stopped.
-fn suspend_job() {
-    // SAFETY: sending a signal touches no memory.
-    #[cfg(unix)]
-    unsafe {
-        libc::kill(0, libc::SIGTSTP);
-    }
-}
-
-#[cfg(unix)]
-fn restore_on_signals() -> io::Result<()> {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
-
-    let mut signals = signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM])?;
-    let wait = move || {
-        if let Some(signal) = signals.forever().next() {
-            // No frame may follow.
-            let _screen = io::stdout().lock();
-            restore();
-            _ = signal_hook::low_level::emulate_default_handler(signal);
-        }
-    };
-    std::thread::Builder::new().spawn(wait).map(drop)
 }
 
 /// A stream may be slow or endless, and must hold up neither the screen nor memory.
 fn in_background(mut stream: Box<dyn Read + Send>) -> io::Result<Receiver<Vec<u8>>> {
-    let (sender, receiver) = mpsc::sync_channel(1);
+    let (sender, receiver) = mpsc::sync_channel(CHUNKS_IN_FLIGHT);
     std::thread::Builder::new().spawn(move || {
-        let mut buffer = vec![0; LOOK_AHEAD_BYTES];
+        let mut buffer = vec![0; CHUNK_BYTES];
         loop {
             match stream.read(&mut buffer) {
                 Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
@@ -112,17 +83,22 @@ fn top_up(engine: &mut Engine, stream: &Receiver<Vec<u8>>) -> bool {
 }
 
 fn converse(
-    mut terminal: DefaultTerminal,
+    job: &Job,
     session: &mut Session,
     stream: Option<&Receiver<Vec<u8>>>,
 ) -> io::Result<()> {
     let has_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     let (mut last_played, mut is_stale) = (Instant::now(), true);
+    let mut terminal = job.take_terminal()?;
     loop {
-        if let Some(stream) =
-            stream.filter(|_| session.engine.unread_input().len() < LOOK_AHEAD_BYTES)
+        if let Some(renewed) = job.heed_signals()? {
+            (terminal, is_stale) = (renewed, true);
+        }
+        while let Some(stream) = stream
+            && session.engine.unread_input().len() < LOOK_AHEAD_BYTES
+            && top_up(&mut session.engine, stream)
         {
-            is_stale |= top_up(&mut session.engine, stream);
+            is_stale = true;
         }
         is_stale |= session.goal.is_some();
         let is_busy = work_for_a_frame(session, stream, &mut last_played);
@@ -133,18 +109,28 @@ fn converse(
             continue;
         }
         is_stale = true;
-        let Event::Key(key) = event::read()? else { continue };
-        match Some(key)
-            .filter(|key| key.kind != KeyEventKind::Release)
-            .and_then(|key| session.press(key))
-        {
+        match take_keys(session)? {
             Some(Request::Quit) => return Ok(()),
-            Some(Request::Suspend) => {
-                restore();
-                suspend_job();
-                terminal = ratatui::try_init()?;
-            }
+            Some(Request::Suspend) => terminal = job.suspend(true)?,
             None => {}
+        }
+    }
+}
+
+/// Takes one event, or all of a burst of text: the program may stop before it has read that, and the rest would
+/// then be taken for keys.
+fn take_keys(session: &mut Session) -> io::Result<Option<Request>> {
+    loop {
+        let request = match event::read()? {
+            Event::Key(key) if key.kind != KeyEventKind::Release => session.press(key),
+            Event::Paste(text) => {
+                session.paste(&text);
+                None
+            }
+            _ => None,
+        };
+        if request.is_some() || !session.takes_text() || !event::poll(BURST_GAP)? {
+            return Ok(request);
         }
     }
 }
@@ -156,10 +142,10 @@ fn work_for_a_frame(
     last_played: &mut Instant,
 ) -> bool {
     let start = Instant::now();
-    if !matches!(session.goal, Some(Goal::Play)) || session.typed.is_some() {
+    if !matches!(session.goal, Some(Goal::Play)) || session.is_asking {
         *last_played = start;
     }
-    while session.goal.is_some() && session.typed.is_none() {
+    while session.goal.is_some() && !session.is_asking {
         let is_playing = matches!(session.goal, Some(Goal::Play));
         let due = (last_played.elapsed().min(Duration::from_secs(1)).as_secs_f64()
             * session.speed() as f64) as u64;
@@ -171,7 +157,7 @@ fn work_for_a_frame(
             _ if has_input => {}
             Some(stream) if top_up(&mut session.engine, stream) => {}
             Some(_) => return false,
-            None => session.typed = Some(String::new()),
+            None => session.is_asking = true,
         }
         if is_playing || start.elapsed() >= FRAME {
             return !is_playing;

@@ -53,8 +53,8 @@ fn press(session: &mut Session, keys: &str) -> String {
     for character in keys.chars() {
         drawn(session, 80, 24, true);
         assert_eq!(session.press(key(character)), None);
-        while session.goal.is_some() && session.typed.is_none() {
-            session.typed = (!session.work(7)).then(String::new);
+        while session.goal.is_some() && !session.is_asking {
+            session.is_asking = !session.work(7);
         }
     }
     let buffer = drawn(session, 80, 24, true);
@@ -94,7 +94,15 @@ fn keys_run_the_program_both_ways() {
         ("++\nnothing\n++\n++", "⇟↑↑→bc", 2),
         ("++\n++\n++", "cS⇞bC", 1),
         ("+>+>+<-", "\t→wcc", 7),
-        ("+>+>+<->>", "\t→wcccC", 7),
+        ("+>+>+<->>", "\t→wcccC", 6),
+        ("+>+>+<->>", "\t→wcccCC", 2),
+        ("+>+>+<->>", "\t→wcC", 2),
+        ("+>+", "\t→wcC", 2),
+        ("+#>+#<", "\t→wccC", 2),
+        ("+#+#+", "Bc", 3),
+        ("+#+#+", "BBc", 1),
+        ("++++\n+\n+++", "→→→↓bc", 4),
+        ("+++\n+ no\n+++", "↓↓→→↑bc", 3),
         ("+>+>+<->>", "\t→wwc", 9),
     ] {
         assert_eq!(steps_after(source, keys), steps, "{keys} in {source}");
@@ -131,6 +139,63 @@ fn input_is_typed_once_and_kept_for_replays() {
         session_with(&Options { raw_input: true, ..Options::new(Dialect::Brainfuck) }, ",.");
     press(&mut session, "ck");
     assert_eq!(session.engine.output(), b"k");
+}
+
+#[test]
+fn a_number_sign_in_prose_or_a_banner_is_no_breakpoint() {
+    let marked = |source| session(Dialect::Brainfuck, source).engine.code.marked;
+    for source in ["+#+", "+ # +", "+\n  #\n+", "+ #    why\n+", "+ one\n#+"] {
+        assert_eq!(marked(source), [1], "{source}");
+    }
+    let banner = "#####\n#   #\n#  hello  #\n#####\n+";
+    for source in ["+ Cell #0\n+", "+ # add\n+", "# one\n#\n# two\n+", "+ in C#\n+", banner] {
+        assert!(marked(source).is_empty(), "{source}");
+    }
+}
+
+#[test]
+fn text_that_is_pasted_or_typed_ahead_is_input() {
+    let mut session = session(Dialect::Brainfuck, ",[.,]");
+    session.paste("q\r\nr");
+    for character in "cq\n".chars() {
+        assert_eq!(session.press(key(character)), None);
+    }
+    press(&mut session, "\u{4}");
+    assert_eq!(session.engine.output(), b"q\nrq\n");
+}
+
+#[test]
+fn refused_input_can_be_typed_again() {
+    let options = Options { io: Some(crate::Io::Numbers), ..Options::new(Dialect::Brainfuck) };
+    for back in ["S", "r", "C"] {
+        let mut session = session_with(&options, ",.,.");
+        assert!(press(&mut session, "c12x\n").contains("type it again"));
+        press(&mut session, &format!("{back}c3\n"));
+        assert_eq!(session.engine.output(), b"12\n3\n");
+    }
+}
+
+#[test]
+fn the_tour_goes_back_to_the_command_that_filled_a_box() {
+    let mut session = session(Dialect::Inuck, include_str!("../../examples/shelves.inuck"));
+    assert!(press(&mut session, "c\t↓←←wC").contains("next 2:7"));
+}
+
+#[test]
+fn the_screen_hides_nothing() {
+    let mut wide = session(Dialect::Brainfuck, &("字".repeat(50) + "+"));
+    assert_eq!(press(&mut wide, "").matches('字').count(), 50);
+    assert!(press(&mut session(Dialect::Geofuck, "e"), "").contains("memory (0,0)"));
+    assert!(press(&mut session(Dialect::Brainfog, "5::"), "c").contains("sevenits waiting: 5 0"));
+
+    let mut piped = session(Dialect::Brainfuck, ",");
+    (piped.has_keyboard, piped.engine.input) = (false, vec![b'x'; 70_000]);
+    assert!(press(&mut piped, "").contains("70,000+ bytes"));
+    piped.engine.is_input_closed = true;
+    assert!(press(&mut piped, "").contains("70,000 bytes"));
+
+    let small = drawn(&mut piped, 39, 10, true).content;
+    assert!(String::from_iter(small.iter().map(|cell| cell.symbol())).contains("40 × 16"));
 }
 
 #[test]

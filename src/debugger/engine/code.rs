@@ -1,5 +1,6 @@
 //! A program as the engine steps through it: one operation for each command.
 
+use super::marks::breakpoint_marks;
 use crate::dialect::{Command, Token, singly};
 use crate::source::{Pos, Source};
 
@@ -25,10 +26,11 @@ pub struct Code {
     pub positions: Vec<Pos>,
     pub brackets: Vec<Bracket>,
     pub breakpoint_count: usize,
+    /// The operations that follow a `#` which is a breakpoint.
+    pub marked: Vec<usize>,
 }
 
 impl Code {
-    /// A `#` makes a breakpoint of the next command.
     pub fn new(source: &Source, tokens: &[Token]) -> Self {
         let (mut ops, mut positions) = (Vec::<Op>::new(), Vec::new());
         let (mut brackets, mut open) = (Vec::<Bracket>::new(), Vec::new());
@@ -55,12 +57,17 @@ impl Code {
         ops.push(Op { command: None, ends_step: true, is_breakpoint: false, bracket: 0 });
         positions.push(Pos(source.text.trim_end().len() as u32));
 
-        let mut code = Self { ops, positions, brackets, breakpoint_count: 0 };
-        let start = source.code_start().index();
-        for (index, _) in source.text[start..].match_indices('#') {
-            code.set_breakpoint(code.op_from(Pos((start + index) as u32)), true);
-        }
+        let mut code = Self { ops, positions, brackets, breakpoint_count: 0, marked: Vec::new() };
+        let marks = breakpoint_marks(source, |index| code.op_at(Pos(index as u32)).is_some());
+        code.marked = marks.into_iter().map(|mark| code.op_from(mark)).collect();
+        code.set_marked_breakpoints(true);
         code
+    }
+
+    pub fn set_marked_breakpoints(&mut self, are_set: bool) {
+        for op in self.marked.clone() {
+            self.set_breakpoint(op, are_set);
+        }
     }
 
     /// The first operation at or after a place, or the end.

@@ -4,6 +4,7 @@ mod atlas;
 mod code;
 mod commands;
 mod journal;
+mod marks;
 mod view;
 
 use self::atlas::{Atlas, Place};
@@ -72,7 +73,7 @@ pub struct Stops {
 pub struct Engine {
     pub machine: Machine,
     pub code: Code,
-    /// It may be added to until it is closed, but never changed.
+    /// It may be added to until it is closed, but what has been read never changes.
     pub input: Vec<u8>,
     pub is_input_closed: bool,
     state: State,
@@ -167,9 +168,7 @@ impl Engine {
                 self.finish();
                 self.state.ending = Some(Ending::Normal);
                 return Some(Stop::Arrived);
-            } else if is_watching
-                && self.changed_address().is_some_and(|cell| self.watched.contains(&cell))
-            {
+            } else if is_watching && self.has_changed_watched_cell() {
                 return Some(Stop::Watch);
             } else if op.is_breakpoint && stops.at_breakpoints {
                 return Some(Stop::Breakpoint);
@@ -178,6 +177,11 @@ impl Engine {
             }
         }
         None
+    }
+
+    /// In the last step.
+    pub fn has_changed_watched_cell(&self) -> bool {
+        self.changed_address().is_some_and(|cell| self.watched.contains(&cell))
     }
 
     /// The cell that the last step changed.
@@ -205,6 +209,22 @@ impl Engine {
 
     pub fn unread_input(&self) -> &[u8] {
         &self.input[self.state.input.bytes_read..]
+    }
+
+    /// Drops the input that a read has just refused, and opens the input again.
+    pub fn forget_refused_input(&mut self) {
+        if self.state.ending == Some(Ending::Fault(Fault::NotANumber)) {
+            self.input.truncate(self.state.input.bytes_read);
+            // The number before it must still end there.
+            self.input.extend((!self.input.is_empty()).then_some(b'\n'));
+            self.is_input_closed = false;
+        }
+    }
+
+    /// Those that wait for the rest of their byte.
+    pub fn unsent_sevenits(&self) -> Vec<u8> {
+        let (sum, count) = self.state.unsent;
+        [sum / 7, sum % 7][2 - usize::from(count)..].to_vec()
     }
 
     /// The latest output.

@@ -13,7 +13,7 @@ use crate::debugger::engine::{
     Cell, Point, Tape, View, coordinate_on, point_text, with_coordinate,
 };
 use crate::debugger::session::{Pane, Session};
-use crate::machine::Machine;
+use crate::machine::{Machine, Shape};
 
 /// A row, its ruler and the border.
 pub const LINE_HEIGHT: u16 = 4;
@@ -105,7 +105,7 @@ fn shortened(text: String, most: usize) -> String {
     }
 }
 
-fn place_text(point: &Point) -> String {
+fn place_in_space(point: &Point) -> String {
     const MOST_AXES: i64 = 16;
     match point.last() {
         Some(&(axis, _)) if axis >= MOST_AXES => {
@@ -123,6 +123,14 @@ fn place_text(point: &Point) -> String {
 }
 
 impl Grid<'_> {
+    /// A grid always has two coordinates.
+    fn place_text(&self, point: &Point) -> String {
+        match self.machine.shape {
+            Shape::Grid(_) => format!("({},{})", coordinate_on(point, 0), coordinate_on(point, 1)),
+            _ => place_in_space(point),
+        }
+    }
+
     fn point(&self, x: i64, y: i64) -> Point {
         with_coordinate(with_coordinate(self.selected.clone(), self.axes[0], x), self.axes[1], y)
     }
@@ -207,13 +215,13 @@ impl Grid<'_> {
 
     /// The path of cells down to this tape, as much of it as fits, and its pointer.
     fn title(&self, width: usize) -> Line<'static> {
-        let pointer = Span::styled(place_text(&self.pointer) + " ", theme::POINTER);
+        let pointer = Span::styled(self.place_text(&self.pointer) + " ", theme::POINTER);
         let level = self.view.path.iter().rposition(|&tape| tape == self.tape);
         let owners =
             std::iter::successors(self.view.owner(self.tape), |(outer, _)| self.view.owner(*outer));
         let mut path = String::new();
         for (shown, (_, point)) in owners.enumerate() {
-            let longer = format!("{} ▸ {path}", place_text(&point));
+            let longer = format!("{} ▸ {path}", self.place_text(&point));
             let rest =
                 level.map_or("… ▸ ".into(), |level| format!("{} more ▸ ", level - shown));
             if " memory ".len() + rest.chars().count() + longer.chars().count() + pointer.width()
@@ -230,7 +238,7 @@ impl Grid<'_> {
     fn description(&self) -> Line<'static> {
         let cell = self.view.cell(self.tape, &self.selected);
         let mut text =
-            format!(" {} = {} ", place_text(&self.selected), self.machine.number(cell.value));
+            format!(" {} = {} ", self.place_text(&self.selected), self.machine.number(cell.value));
         if let Some(character) =
             u8::try_from(cell.value).ok().filter(|byte| (b' '..=b'~').contains(byte))
         {

@@ -36,8 +36,9 @@ const TYPING_HINTS: &[(&str, &str)] =
 pub fn draw(frame: &mut Frame, session: &mut Session, has_colour: bool) {
     let area = frame.area();
     if area.width < LEAST_SIZE.0 || area.height < LEAST_SIZE.1 {
-        let plea =
-            Paragraph::new("Make the terminal larger, or press q.").wrap(Wrap { trim: true });
+        let (columns, rows) = LEAST_SIZE;
+        let plea = format!("Make the window larger, to {columns} × {rows} or more, or press q.");
+        let plea = Paragraph::new(plea).wrap(Wrap { trim: true });
         return frame.render_widget(plea, area);
     }
     let streams_height = (area.height / 5).max(5);
@@ -60,8 +61,7 @@ pub fn draw(frame: &mut Frame, session: &mut Session, has_colour: bool) {
     memory::draw(frame, memory, session);
     streams::draw(frame, streams, session);
     frame.render_widget(status_line(session), status);
-    frame
-        .render_widget(key_line(if session.typed.is_some() { TYPING_HINTS } else { HINTS }), hints);
+    frame.render_widget(key_line(if session.takes_text() { TYPING_HINTS } else { HINTS }), hints);
     if session.shows_help {
         draw_help(frame);
     }
@@ -86,14 +86,13 @@ fn pane<'a>(title: impl Into<Line<'a>>, has_focus: bool) -> Block<'a> {
 
 fn status_line(session: &Session) -> Line<'static> {
     let (text, style) = match (session.goal, session.ending_text()) {
-        _ if session.typed.is_some() => {
-            ("the program is reading: type its input".into(), theme::POINTER)
-        }
+        _ if session.is_asking => ("the program is reading: type its input".into(), theme::POINTER),
+        _ if session.takes_text() => ("running; what you type is its input".into(), Style::new()),
         (Some(Goal::Play), _) => (
             format!("playing {} steps a second; + and - change that", session.speed()),
             Style::new(),
         ),
-        (Some(Goal::Back { .. }), _) => ("running backward; any key pauses".into(), Style::new()),
+        (Some(Goal::Back(_)), _) => ("running backward; any key pauses".into(), Style::new()),
         (Some(_), _) => ("running; any key pauses".into(), Style::new()),
         (None, Some(ending)) if session.note.is_empty() => {
             let style = if ending.starts_with("error") { theme::ERROR } else { Style::new() };

@@ -1,28 +1,54 @@
 //! Cuts the source into rows, looking only at the text near them: a line may be the whole of a large file.
 
+use ratatui::text::Span;
+
 use crate::source::{Pos, Source};
+
+/// A long line starts a row anew after the characters that would fill this many, whatever their widths.
+const ROWS_PER_STRETCH: usize = 32;
 
 pub struct Rows<'a> {
     pub source: &'a Source,
-    /// In characters.
+    /// In columns of the screen.
     pub width: usize,
 }
 
+/// A control character is shown as a sign of one column.
+fn columns(character: char) -> usize {
+    match character.is_ascii() || character.is_control() {
+        true => 1,
+        false => Span::raw(&*character.encode_utf8(&mut [0; 4])).width(),
+    }
+}
+
 impl<'a> Rows<'a> {
-    fn column_of(&self, at: Pos) -> usize {
-        (self.source.locate(at).column as usize - 1) % self.width
+    fn characters_into_stretch(&self, at: Pos) -> usize {
+        (self.source.locate(at).column as usize - 1) % (ROWS_PER_STRETCH * self.width)
     }
 
     pub fn start_of(&self, at: Pos) -> Pos {
-        let earlier = self.source.text[..at.index()].char_indices().rev().take(self.column_of(at));
-        earlier.last().map_or(at, |(index, _)| Pos(index as u32))
+        let earlier = self.source.text[..at.index()].char_indices().rev();
+        let first = earlier.take(self.characters_into_stretch(at)).last();
+        let stretch = first.map_or(at, |(index, _)| Pos(index as u32));
+        self.starts_from(stretch).take_while(|&start| start <= at).last().unwrap_or(at)
     }
 
     /// The row that starts here, with any line end.
     pub fn text(&self, start: Pos) -> &'a str {
         let rest = &self.source.text[start.index()..];
-        let row = &rest[..rest.char_indices().nth(self.width).map_or(rest.len(), |(end, _)| end)];
-        row.split_inclusive('\n').next().unwrap_or_default()
+        let most = ROWS_PER_STRETCH * self.width - self.characters_into_stretch(start);
+        let (mut end, mut used) = (0, 0);
+        for character in rest.chars().take(most) {
+            used += columns(character);
+            if used > self.width && end > 0 {
+                break;
+            }
+            end += character.len_utf8();
+            if character == '\n' {
+                break;
+            }
+        }
+        &rest[..end]
     }
 
     pub fn starts_from(&self, top: Pos) -> impl Iterator<Item = Pos> {
@@ -31,8 +57,8 @@ impl<'a> Rows<'a> {
 
     fn after(&self, start: Pos) -> Option<Pos> {
         let text = self.text(start);
-        let is_full = text.ends_with('\n') || text.chars().count() == self.width;
-        is_full.then_some(Pos(start.0 + text.len() as u32))
+        let end = start.index() + text.len();
+        (end < self.source.text.len() || text.ends_with('\n')).then_some(Pos(end as u32))
     }
 
     fn before(&self, start: Pos) -> Option<Pos> {
@@ -43,10 +69,17 @@ impl<'a> Rows<'a> {
     /// The place so many rows down, or as near as there is one.
     pub fn moved(&self, at: Pos, down: i64) -> Pos {
         let mut start = self.start_of(at);
+        let wanted: usize = self.source.text[start.index()..at.index()].chars().map(columns).sum();
         for _ in 0..down.abs() {
             start = if down > 0 { self.after(start) } else { self.before(start) }.unwrap_or(start);
         }
-        let characters = self.text(start).char_indices().take(self.column_of(at) + 1);
-        Pos(start.0 + characters.last().map_or(0, |(index, _)| index as u32))
+        let (mut place, mut used) = (start, 0);
+        for (index, character) in self.text(start).char_indices() {
+            if used <= wanted {
+                place = Pos(start.0 + index as u32);
+            }
+            used += columns(character);
+        }
+        place
     }
 }

@@ -22,7 +22,7 @@ pub fn draw(frame: &mut Frame, area: Rect, session: &mut Session) {
     let top = scrolled(&rows, session.source_top, cursor, height);
     let mut lines = Vec::new();
     for start in rows.starts_from(top).take(height) {
-        lines.push(row(session, start, rows.text(start), width));
+        lines.push(row(session, start, rows.text(start)));
     }
 
     let next = match engine.code.ops[engine.next_op()].command {
@@ -74,10 +74,8 @@ fn last_characters(text: &str, most: usize) -> String {
     }
 }
 
-fn row(session: &Session, start: Pos, text: &str, width: usize) -> Line<'static> {
+fn row(session: &Session, start: Pos, text: &str) -> Line<'static> {
     let (engine, text) = (&session.engine, text.trim_end_matches('\n'));
-    // Wide characters give way if they would push commands out of sight.
-    let is_too_wide = Span::raw(text).width() > width;
     let (mut spans, mut has_next, mut has_breakpoint) = (Vec::new(), false, false);
     for (index, character) in text.char_indices() {
         let at = Pos(start.0 + index as u32);
@@ -86,7 +84,6 @@ fn row(session: &Session, start: Pos, text: &str, width: usize) -> Line<'static>
         has_breakpoint |= op.is_some_and(|op| engine.code.ops[op].is_breakpoint);
         let shown = match character {
             '\t' => " ".into(),
-            _ if is_too_wide && !character.is_ascii() => "·".into(),
             _ => printable(&character.to_string()),
         };
         spans.push(Span::styled(shown, op.map_or(theme::QUIET, |op| style_of(session, op))));

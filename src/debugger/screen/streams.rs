@@ -17,32 +17,35 @@ pub fn draw(frame: &mut Frame, area: Rect, session: &Session) {
 
     let output = engine.output();
     let tail = &output[output.len().saturating_sub(4 * height * usize::from(left.width))..];
-    let title = format!(" output · {} ", byte_count(engine.output_length()));
+    let mut title = format!(" output · {} ", byte_count(engine.output_length(), ""));
+    let sevenits = Vec::from_iter(engine.unsent_sevenits().iter().map(u8::to_string));
+    if !sevenits.is_empty() {
+        title += &format!("· sevenits waiting: {} ", sevenits.join(" "));
+    }
     frame.render_widget(
         Paragraph::new(last(rows(tail, left.width))).block(pane(title, false)),
         left,
     );
 
     let unread = engine.unread_input();
-    let (title, lines): (String, _) = match &session.typed {
-        Some(typed) => (
-            " input ".into(),
-            last(rows(&[unread, typed.as_bytes(), "▏".as_bytes()].concat(), right.width)),
-        ),
-        None if unread.is_empty() => {
-            let note = if engine.is_input_closed { "no more" } else { "asked for when needed" };
-            (" input ".into(), vec![Line::styled(note, theme::QUIET)])
-        }
-        None => {
-            let head = &unread[..unread.len().min(height * usize::from(right.width))];
-            (format!(" input · {} ", byte_count(unread.len() as u64)), rows(head, right.width))
-        }
+    let most_shown = height * usize::from(right.width);
+    let (title, lines): (String, _) = if session.is_asking || !session.typed.is_empty() {
+        let tail = &unread[unread.len().saturating_sub(most_shown)..];
+        let text = [tail, session.typed.as_bytes(), "▏".as_bytes()].concat();
+        (" input ".into(), last(rows(&text, right.width)))
+    } else if unread.is_empty() {
+        let note = if engine.is_input_closed { "no more" } else { "asked for when needed" };
+        (" input ".into(), vec![Line::styled(note, theme::QUIET)])
+    } else {
+        let more = if engine.is_input_closed || session.has_keyboard { "" } else { "+" };
+        let title = format!(" input · {} ", byte_count(unread.len() as u64, more));
+        (title, rows(&unread[..unread.len().min(most_shown)], right.width))
     };
-    frame.render_widget(Paragraph::new(lines).block(pane(title, session.typed.is_some())), right);
+    frame.render_widget(Paragraph::new(lines).block(pane(title, session.takes_text())), right);
 }
 
-fn byte_count(count: u64) -> String {
-    format!("{} byte{}", with_commas(count), if count == 1 { "" } else { "s" })
+fn byte_count(count: u64, more: &str) -> String {
+    format!("{}{more} byte{}", with_commas(count), if count == 1 { "" } else { "s" })
 }
 
 /// Wrapped for a pane of this width.
