@@ -5,7 +5,7 @@ mod common;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt};
 use std::time::Duration;
 
-use common::{BACKENDS, BFC, Outcomes, Sandbox, example, sample, sized, tool};
+use common::{BACKENDS, BFC, Outcomes, Sandbox, example, probe, sample, sized, tool};
 
 const CAT: &str = ",[.,]";
 
@@ -136,7 +136,7 @@ fn the_c_compiler_comes_from_the_flag_then_the_environment_then_the_path() {
 fn cc_may_be_a_command_with_arguments() {
     let sandbox = Sandbox::new();
     sandbox.write("program.b", CAT);
-    let wrapper = tool(&["ccache"]).unwrap_or("env".into());
+    let wrapper = tool(&["ccache"], probe::WRAPPER).unwrap_or("env".into());
     for backend in BACKENDS {
         sandbox
             .bfc(&format!("build program.b --backend {backend}"))

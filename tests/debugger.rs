@@ -6,7 +6,7 @@ use std::fmt::Write;
 use std::os::unix::process::ExitStatusExt;
 
 use common::terminal::Terminal;
-use common::{Outcomes, Sandbox, example};
+use common::{Outcomes, Sandbox, example, probe};
 
 fn debug(sandbox: &Sandbox, script: &str) -> Terminal {
     let mut command = sandbox.process("sh");
@@ -75,7 +75,7 @@ fn a_run_can_be_paused_resized_and_killed() {
 #[test]
 fn ctrl_z_stops_the_whole_job_and_gives_the_terminal_back() {
     // Unlike bash, dash does not mend the terminal itself when a job stops.
-    let Some(shell) = common::tool(&["dash"]) else { return };
+    let Some(shell) = common::tool(&["dash"], probe::SHELL) else { return };
     let sandbox = Sandbox::new();
     sandbox.write("job", "yes | bfc debug --dialect bf -e ,.; echo suspended; read line; fg");
     let mut terminal = debug(&sandbox, &format!("exec {shell} -m job"));
@@ -89,6 +89,50 @@ fn ctrl_z_stops_the_whole_job_and_gives_the_terminal_back() {
     terminal.type_in("q");
     assert_eq!(terminal.wait().code(), Some(0));
     assert_restored(&mut terminal);
+}
+
+#[test]
+fn a_stop_from_outside_gives_the_terminal_back_too() {
+    let Some(shell) = common::tool(&["dash"], probe::SHELL) else { return };
+    let sandbox = Sandbox::new();
+    let start = "sh -c 'echo $$ > pid; exec bfc debug --dialect bf -e ++'";
+    sandbox.write("job", format!("{start}; echo suspended; read line; fg"));
+    let mut terminal = debug(&sandbox, &format!("exec {shell} -m job"));
+    sandbox.shell("kill -TSTP $(cat pid)").succeeds();
+    terminal.expect("suspended");
+    assert_restored(&mut terminal);
+    terminal.type_in("\n");
+    terminal.expect_on_screen("q quit");
+    terminal.type_in("q");
+    assert_eq!(terminal.wait().code(), Some(0));
+}
+
+#[test]
+fn a_suspended_debugger_can_be_killed() {
+    let sandbox = Sandbox::new();
+    let wait = "while kill -0 %1; do sleep 0.05; done 2>/dev/null";
+    sandbox.write("job", format!("bfc debug --dialect bf -e +; kill %1; {wait}; echo gone"));
+    for _ in 0..8 {
+        let mut terminal = debug(&sandbox, "exec bash -m job");
+        terminal.type_in("\u{1A}");
+        terminal.expect("gone\r");
+        assert_restored(&mut terminal);
+    }
+}
+
+#[test]
+fn a_paste_never_runs_as_keys_and_a_pipe_shows_its_size() {
+    let sandbox = Sandbox::new();
+    for paste in ["a\rquit\r", "\u{1B}[200~a\rquit\r\u{1B}[201~"] {
+        let mut terminal = debug(&sandbox, "exec bfc debug --dialect bf -e ,.");
+        terminal.type_in("c");
+        terminal.expect_on_screen("type its input");
+        terminal.type_in(paste);
+        terminal.expect_on_screen("the program has ended");
+        terminal.expect_on_screen("input · 6 bytes");
+    }
+    debug(&sandbox, "yes | head -c 300000 | bfc debug --dialect bf -e ,")
+        .expect_on_screen("300,000 bytes");
 }
 
 #[test]

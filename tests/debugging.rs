@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{BACKENDS, Outcomes, Sandbox, tool};
+use common::{BACKENDS, Outcomes, Sandbox, probe, tool};
 
 /// Standard error, which must be the same on every back end and at every level.
 fn report(extension: &str, source: &str, flags: &str, status: i32) -> String {
@@ -71,7 +71,7 @@ fn a_trace_has_a_line_for_each_command() {
 
 #[test]
 fn gdb_breaks_on_and_steps_through_source_lines() {
-    let Some(gdb) = tool(&["gdb"]) else { return };
+    let Some(gdb) = tool(&["gdb"], probe::DEBUGGER) else { return };
     let sandbox = Sandbox::new();
     for (backend, enter) in BACKENDS.iter().flat_map(|backend| [(backend, ";"), (backend, ">")]) {
         sandbox.build(

@@ -3,11 +3,11 @@
 mod common;
 
 use common::programs::{each_gives_its_output, programs};
-use common::{BACKENDS, CLANGS, Outcomes, Sandbox, example, tool};
+use common::{BACKENDS, CLANGS, Outcomes, Sandbox, example, probe, tool};
 
 #[test]
 fn c_is_clean_under_gcc_and_clang() {
-    for cc in [Some("gcc".into()), tool(CLANGS)].into_iter().flatten() {
+    for cc in [Some("gcc".into()), tool(CLANGS, probe::COMPILER)].into_iter().flatten() {
         each_gives_its_output(&format!(
             "BUILD --emit c; {cc} -std=c11 -O2 -Wall -Wextra -Werror -pedantic program.c; ./a.out"
         ));
@@ -24,7 +24,7 @@ fn c_with_both_hot_and_cold_functions_is_clean() {
     );
     let c = String::from_utf8(sandbox.read("program.c")).unwrap();
     assert!(c.contains("static COLD") && c.contains("static APART cell"));
-    for cc in [Some("gcc".into()), tool(CLANGS)].into_iter().flatten() {
+    for cc in [Some("gcc".into()), tool(CLANGS, probe::COMPILER)].into_iter().flatten() {
         let script = format!("{cc} -std=c11 -O2 -Wall -Wextra -Werror program.c; ./a.out");
         assert_eq!(sandbox.shell(&script).write_stdin("ok").succeeds(), "ok");
     }
@@ -39,7 +39,7 @@ fn c_needs_no_posix() {
 
 #[test]
 fn c_compiles_with_tcc() {
-    if tool(&["tcc"]).is_some() {
+    if tool(&["tcc"], probe::COMPILER).is_some() {
         each_gives_its_output("BUILD --emit c; tcc -Werror program.c -o program; ./program");
         each_gives_its_output("BUILD --cc tcc; ./program");
         each_gives_its_output("ln -s $(which tcc) cc; PATH=$PWD:$PATH BUILD; ./program");
@@ -49,7 +49,7 @@ fn c_compiles_with_tcc() {
 
 #[test]
 fn c_compiles_with_mingw() {
-    let Some(cc) = tool(&["x86_64-w64-mingw32-gcc"]) else { return };
+    let Some(cc) = tool(&["x86_64-w64-mingw32-gcc"], probe::COMPILER) else { return };
     for (sandbox, build, ..) in programs() {
         sandbox
             .shell(&format!("{build} --emit c; {cc} -std=c11 -O2 -Wall -Wextra -Werror program.c"))
@@ -113,10 +113,10 @@ fn llvm_ir_builds_with_clang_and_with_llc() {
     let version = Sandbox::new().bfc("--version").succeeds();
     let major = version.trim_end().trim_end_matches(')').rsplit(' ').next().unwrap();
     let emit = "BUILD --emit llvm; bfc runtime -o runtime.c";
-    if let Some(clang) = tool(&[&format!("clang-{major}"), "clang-19"]) {
+    if let Some(clang) = tool(&[&format!("clang-{major}"), "clang-19"], probe::COMPILER) {
         each_gives_its_output(&format!("{emit}; {clang} -w program.ll runtime.c; ./a.out"));
     }
-    if let Some(llc) = tool(&[&format!("llc-{major}")]) {
+    if let Some(llc) = tool(&[&format!("llc-{major}")], probe::IR_COMPILER) {
         each_gives_its_output(&format!(
             "{emit}; {llc} -relocation-model=pic program.ll; cc program.s runtime.c; ./a.out"
         ));

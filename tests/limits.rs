@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{BACKENDS, Outcomes, Sandbox, on_backends, sample, sized};
+use common::{BACKENDS, Outcomes, Sandbox, on_backends, probe, sample, sized};
 
 const RUNAWAYS: [(&str, &str); 9] = [
     ("b", "+.[>+]"),
@@ -37,6 +37,20 @@ fn a_runaway_stops_at_max_memory_with_its_output_flushed() {
 #[test]
 fn a_runaway_stops_cleanly_when_the_system_runs_out_first() {
     stops_at_the_limit("", "ulimit -v 262144; ./program");
+}
+
+#[test]
+fn a_runaway_on_a_line_is_told_which_way_it_went() {
+    let sandbox = Sandbox::new();
+    for (extension, source, flags, phrases) in [
+        ("b", "+[>+]", "", &["right", "--tape"][..]),
+        ("b", "+[<+]", "-g", &["left", "--tape"]),
+        ("fog", "{v}", "--backend c", &["down", "--tape"]),
+        ("hdbf", "+[<+]", "", &["back, by `<`"]),
+    ] {
+        sandbox.build(extension, source, &format!("--max-memory 1M {flags}"));
+        sandbox.run("").fails(1, phrases);
+    }
 }
 
 #[test]
@@ -135,7 +149,7 @@ fn nesting_works_up_to_its_limit() {
         sandbox.build(extension, source, &format!("--allow-nesting --backend {backend}"));
         assert_eq!(sandbox.run([input]).succeeds(), output);
     }
-    if let Some(clang) = common::tool(&["clang-19", "clang"]) {
+    if let Some(clang) = common::tool(common::CLANGS, probe::COMPILER) {
         sandbox.build("b", nested("[>+", "<-]", 1_000), "--emit c");
         assert_eq!(
             sandbox.shell(&format!("{clang} program.c; ./a.out")).write_stdin([1]).succeeds(),
@@ -189,4 +203,20 @@ fn building_takes_little_memory_however_far_the_program_goes() {
             .succeeds();
     }
     assert_eq!(sandbox.build("inuck", &long_row, "").run("").succeeds(), "\u{1}");
+}
+
+#[test]
+fn small_sources_that_invite_a_slow_build_take_little_memory() {
+    let zero_test = ">+<[>-]>[->>".repeat(20) + "+<]" + &"<<<]".repeat(20);
+    let sources = [
+        ("b", format!(",>{}{}[->{zero_test}.", ",>>>".repeat(20), "<".repeat(61))),
+        ("hdbf", format!(",[>],{}{}", "[-^>,".repeat(1000), "<V]".repeat(1000))),
+        ("hdbf", format!(",[>]{}.", ">+<[>-]>[->>+<]^>,".repeat(sized(400, 4000)))),
+    ];
+    let sandbox = Sandbox::new();
+    for (extension, source) in sources {
+        sandbox.write(format!("program.{extension}"), source);
+        let build = format!("MALLOC_ARENA_MAX=1 bfc build program.{extension} --emit c");
+        sandbox.shell(&format!("ulimit -v 524288; {build}")).succeeds();
+    }
 }

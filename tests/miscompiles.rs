@@ -4,7 +4,7 @@ mod common;
 
 use std::time::Duration;
 
-use common::{BACKENDS, Outcomes, Sandbox, on_backends, sample};
+use common::{BACKENDS, Outcomes, Sandbox, on_backends, probe, sample};
 
 /// Wraps Brainfuck so that it runs on each kind of storage: a line, a window, a tree of windows and
 /// the general space. Each wrapper reads one zero byte first.
@@ -80,7 +80,7 @@ fn an_endless_loop_never_ends() {
     for backend in BACKENDS {
         never_ends(sandbox.build("fog", "{5555555v5^}", &format!("--backend {backend}")), &[]);
     }
-    if let Some(clang) = common::tool(&["clang-19", "clang"]) {
+    if let Some(clang) = common::tool(common::CLANGS, probe::COMPILER) {
         never_ends(sandbox.build("b", ",[-->+<]", &format!("--backend c --cc {clang}")), &[1]);
     }
 }

@@ -5,7 +5,7 @@ mod common;
 use std::os::unix::process::ExitStatusExt;
 
 use common::terminal::Terminal;
-use common::{BACKENDS, Outcomes, Sandbox};
+use common::{BACKENDS, Outcomes, Sandbox, probe};
 
 /// Answers each key with the next letter, and ends at a byte of 1.
 const ANSWER: &str = ",-[++.,-]";
@@ -32,10 +32,6 @@ fn keys_arrive_at_once_and_every_end_restores_the_terminal() {
             assert_eq!(terminal.wait().signal(), signal);
             assert!(terminal.is_cooked(), "after {key:?}");
         }
-        let mut terminal = started(&sandbox);
-        terminal.signal(libc::SIGTERM);
-        terminal.wait();
-        assert!(terminal.is_cooked());
         assert_eq!(sandbox.run("ab\u{1}").succeeds(), "bc");
 
         sandbox.build(
@@ -55,7 +51,7 @@ fn a_suspended_program_gives_the_terminal_back() {
     let sandbox = Sandbox::new();
     sandbox.build("b", ANSWER, "--raw-input");
     // Unlike bash, dash does not mend the terminal itself when a job stops.
-    let Some(shell) = common::tool(&["dash"]) else { return };
+    let Some(shell) = common::tool(&["dash"], probe::SHELL) else { return };
     let mut command = sandbox.process(shell);
     command.args(["-mc", "./program; echo suspended; read line; fg; echo finished"]);
     let mut terminal = Terminal::run(command);
@@ -70,4 +66,47 @@ fn a_suspended_program_gives_the_terminal_back() {
     terminal.type_in("\u{1}");
     terminal.expect("finished");
     assert!(terminal.is_cooked());
+}
+
+#[test]
+fn every_fatal_signal_restores_the_terminal() {
+    use libc::*;
+    let sandbox = Sandbox::new();
+    // A line has its own handler for faults, and a window has none.
+    for (extension, source) in
+        [("b", ANSWER.to_owned()), ("hdbf", format!("{ANSWER}+[>^>V,]+[>,]"))]
+    {
+        sandbox.build(extension, source, "--raw-input");
+        let mut signals = vec![SIGTERM, SIGSEGV, SIGBUS, SIGTRAP, SIGSYS, SIGPROF, SIGUSR1];
+        #[cfg(target_os = "linux")]
+        signals.extend([SIGIO, SIGPWR, SIGRTMAX()]);
+        for signal in signals {
+            let mut terminal = started(&sandbox);
+            terminal.signal(signal);
+            assert_eq!(terminal.wait().signal(), Some(signal));
+            assert!(terminal.is_cooked(), "after signal {signal}");
+        }
+    }
+}
+
+/// bash sends SIGCONT only to a job that is stopped.
+#[test]
+fn a_running_job_that_comes_to_the_foreground_takes_the_terminal() {
+    let sandbox = Sandbox::new();
+    sandbox.build("b", "+[],", "--raw-input");
+    for script in ["./program & sleep 0.3", "./program; bg; sleep 0.3"] {
+        let mut command = sandbox.process("bash");
+        command.args(["-mc", &format!("{script}; echo waiting; read; fg; echo finished")]);
+        let mut terminal = Terminal::run(command);
+        if script.contains("bg") {
+            terminal.wait_until_raw();
+            terminal.type_in("\u{1A}");
+        }
+        terminal.expect("waiting\r");
+        assert!(terminal.is_cooked());
+        terminal.type_in("\n");
+        terminal.wait_until_raw();
+        terminal.type_in("\u{1C}");
+        terminal.expect("finished\r");
+    }
 }

@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{Outcomes, Sandbox, example};
+use common::{Outcomes, Sandbox, example, probe};
 
 #[test]
 fn streams_and_status_are_passed_on_and_nothing_is_left() {
@@ -78,7 +78,7 @@ fn a_native_executable_is_not_taken_for_another_processor() {
     assert_eq!(with_c, [1, 1, 2]);
 
     let has_llvm = cfg!(all(feature = "llvm", target_arch = "x86_64"));
-    if let Some(qemu) = common::tool(&["qemu-x86_64"]).filter(|_| has_llvm) {
+    if let Some(qemu) = common::tool(&["qemu-x86_64"], probe::EMULATOR).filter(|_| has_llvm) {
         let with_llvm = ["core2duo", "core2duo", "Nehalem"]
             .map(|name| entries_after(&format!("{qemu} -cpu {name} $(which bfc) {run}")));
         assert_eq!(with_llvm, [3, 3, 4]);

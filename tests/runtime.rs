@@ -9,6 +9,7 @@ const DATA: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data");
 
 #[test]
 fn storage_matches_a_model_under_sanitizers() {
+    let Some(_) = common::tool(&["cc"], common::probe::SANITIZERS) else { return };
     let sandbox = Sandbox::new();
     let flags =
         "-std=c11 -O1 -Wall -Wextra -Werror -fsanitize=address,undefined -fno-sanitize-recover=all";

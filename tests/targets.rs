@@ -3,12 +3,13 @@
 mod common;
 
 use common::programs::{each_gives_its_output, programs};
-use common::{BACKENDS, CLANGS, Outcomes, Sandbox, on_backends, sample, sized, tool};
+use common::{BACKENDS, CLANGS, Outcomes, Sandbox, on_backends, probe, sample, sized, tool};
 
 /// Returns false if the tools are missing.
 fn runs_under_qemu(target: &str, prefix: &str) -> bool {
     let qemu = format!("qemu-{}", prefix.split('-').next().unwrap());
-    let has_tools = tool(&[&format!("{prefix}-gcc")]).and(tool(&[&qemu])).is_some();
+    let probe = format!("$TOOL -static trivial.c; {qemu} a.out");
+    let has_tools = tool(&[&format!("{prefix}-gcc")], &probe).is_some();
     for backend in BACKENDS.iter().filter(|_| has_tools) {
         each_gives_its_output(&format!(
             "BUILD --backend {backend} --target {target} --static; {qemu} program"
@@ -50,9 +51,11 @@ fn a_32_bit_machine_runs_and_does_not_blame_the_limit_for_its_address_space() {
 
 /// The command that runs `program.wasm`.
 fn node() -> Option<String> {
-    tool(&["wasm-ld-19", "wasm-ld"]).and(tool(CLANGS)).and(tool(&["node"]))?;
     let host = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/wasi.mjs");
-    Some(format!("node --no-warnings --experimental-wasi-unstable-preview1 '{host}' program.wasm"))
+    let run =
+        format!("node --no-warnings --experimental-wasi-unstable-preview1 '{host}' program.wasm");
+    let build = "$TOOL --target=wasm32-wasi trivial.c -o program.wasm";
+    tool(CLANGS, &format!("{build} --sysroot=/usr || {build}; {run}")).map(|_| run)
 }
 
 #[test]
@@ -97,7 +100,7 @@ fn wasm_waits_for_slow_pipes_and_ends_quietly_on_a_broken_one() {
 
 #[test]
 fn windows_objects_link_and_may_have_lines() {
-    let Some(cc) = tool(&["x86_64-w64-mingw32-gcc"]) else { return };
+    let Some(cc) = tool(&["x86_64-w64-mingw32-gcc"], probe::COMPILER) else { return };
     for ((sandbox, build, ..), backend) in programs().into_iter().zip(BACKENDS.iter().rev().cycle())
     {
         let build =
@@ -115,7 +118,7 @@ fn a_compiler_for_another_system_is_refused() {
     for system in ["unknown-freebsd", "linux-musl", "linux-android", "apple-darwin"] {
         build(&format!("{architecture}-{system} --cc gcc")).fails(1, &["does not build for"]);
     }
-    if let Some(cc) = tool(&["aarch64-linux-gnu-gcc"]) {
+    if let Some(cc) = tool(&["aarch64-linux-gnu-gcc"], probe::COMPILER) {
         build(&format!("aarch64_be-linux-gnu --cc {cc}")).fails(1, &["does not build for"]);
     }
     sandbox.bfc("run --dialect hdbf -e + --target wasm32-wasi").fails(2, &["cannot run"]);
@@ -133,4 +136,10 @@ fn a_package_is_named_only_if_there_is_one() {
     for target in ["x86_64-unknown-freebsd", "aarch64-linux-android", "aarch64-w64-mingw32"] {
         assert!(!help(target).contains("apt install"), "{target}");
     }
+}
+
+#[test]
+fn a_tool_that_is_installed_but_cannot_build_is_not_used() {
+    assert!(probe::passes("cc", probe::COMPILER));
+    assert!(!probe::passes("cc -nostdlib", probe::COMPILER));
 }

@@ -246,9 +246,22 @@ fn the_llvm_back_end_keeps_the_meaning() {
     compare_back_end(Backend::Llvm, 2);
 }
 
+fn has_sanitizers() -> bool {
+    let probe =
+        "echo 'int main(void) { return 0; }' | cc -fsanitize=address,undefined -x c -; ./a.out";
+    let folder = tempfile::tempdir().unwrap();
+    let mut shell = Command::new("sh");
+    shell.args(["-ec", probe]).env("ASAN_OPTIONS", "detect_leaks=0").current_dir(&folder);
+    shell.output().unwrap().status.success()
+}
+
 /// The sanitizers cannot see into guarded pages or the pool, so the plain forms of both are used too.
 #[test]
 fn emitted_c_is_clean_under_warnings_and_sanitizers() {
+    if !has_sanitizers() {
+        assert!(std::env::var_os("BFC_REQUIRE_TOOLS").is_none(), "cc has no sanitizers");
+        return eprintln!("skipped: cc has no sanitizers");
+    }
     for_programs_that_end((executable_count() / 5).min(200), 3, |case, expected, variant| {
         let options = Options {
             emit: Emit::C,

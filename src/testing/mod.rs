@@ -44,7 +44,13 @@ pub struct Case {
 impl Case {
     #[cfg(test)]
     pub fn plain(source: &str, options: Options) -> Self {
-        Self { source: source.into(), options, input: Vec::new(), tuning: Tuning::Real, budget: None }
+        Self {
+            source: source.into(),
+            options,
+            input: Vec::new(),
+            tuning: Tuning::Real,
+            budget: None,
+        }
     }
 
     fn machine(&self) -> Machine {

@@ -3,6 +3,7 @@
 #![allow(dead_code, reason = "each test file uses its own part")]
 
 pub mod corpus;
+pub mod probe;
 pub mod programs;
 pub mod terminal;
 
@@ -168,13 +169,13 @@ pub fn on_backends<T: Clone>(
     sample(pairs, step)
 }
 
-/// The first of `names` that is installed. `.ci/run` installs them all, so there a missing tool fails the
-/// test; elsewhere the test is skipped.
-pub fn tool(names: &[&str]) -> Option<String> {
-    let found = names.iter().find(|name| which::which(name).is_ok());
+/// The first of `names` that can do what `probe` asks of `$TOOL`. `.ci/run` installs them all, so there a missing
+/// tool fails the test; elsewhere the test is skipped.
+pub fn tool(names: &[&str], probe: &str) -> Option<String> {
+    let found = names.iter().find(|name| probe::passes(name, probe));
     if found.is_none() {
-        assert!(std::env::var_os("BFC_REQUIRE_TOOLS").is_none(), "none of {names:?} is installed");
-        eprintln!("skipped: none of {names:?} is installed");
+        assert!(std::env::var_os("BFC_REQUIRE_TOOLS").is_none(), "none of {names:?} can `{probe}`");
+        eprintln!("skipped: none of {names:?} can `{probe}`");
     }
     found.map(|name| name.to_string())
 }
