@@ -115,6 +115,11 @@ pub enum Shape {
     Circle(i32),
 }
 
+/// While the pointer keeps this near its start, a quarter of a circle is out of its way.
+pub fn roaming_range(circumference: i32) -> i32 {
+    circumference / 8 * 3
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Machine {
     pub ring: Ring,
@@ -165,6 +170,11 @@ impl Machine {
     /// How many cells there are on each axis, if they are finite.
     pub fn side(&self) -> Option<i32> {
         self.walls().or(self.circumference())
+    }
+
+    /// Whether a few such distances can be added without going half way round a circle.
+    pub fn is_near(&self, distance: i32) -> bool {
+        self.circumference().is_none_or(|length| distance.abs() <= (length - 1) / 8)
     }
 
     /// The move that ends where this one does, and goes at most half way round a circle.

@@ -4,13 +4,12 @@ use crate::diagnostic::Diagnostic;
 use crate::dialect::{self, Token};
 use crate::error::Error;
 use crate::ir::{self, Detail, Inspection, Kind, Offset, Program, Repeats};
-use crate::machine::Machine;
-use crate::opt::rehearse::Rehearsal;
+use crate::machine::{Machine, Shape};
+use crate::opt::Rehearsal;
 use crate::options::{Emit, OptLevel, Options};
 use crate::source::{Pos, Source, encoding_named, printable};
 use crate::stopwatch::timed;
-use crate::toolchain::Plan;
-use crate::{limits, lint, lower, opt, storage};
+use crate::{limits, lint, lower, opt, storage, toolchain};
 
 /// What [`compile`] made.
 #[derive(Debug)]
@@ -36,29 +35,36 @@ pub fn compile_vetted(
     vet: impl FnOnce(&[Diagnostic]) -> Result<(), Error> + Send,
 ) -> Result<Compiled, Error> {
     on_deep_stack(bytes, || {
-        let plan = Plan::new(options)?;
-        let Analysis { source, tokens, program, warnings } =
-            timed("read", || analyse(bytes, options))?;
+        let plan = toolchain::Plan::new(options)?;
+        let (parsed, (laid_out, warnings)) = timed("read", || {
+            let parsed = parse(bytes, options)?;
+            let examined = examine(&parsed, options);
+            Ok::<_, Error>((parsed, examined))
+        })?;
         vet(&warnings)?;
-        let is_linear = storage::is_linear(&program);
-        let program = optimise(program, tokens, &source, options);
+        let Parsed { source, tokens, machine, .. } = parsed;
+        let passes = plan_of_passes(&source, &machine, tokens.len(), options);
+        let is_reusable = passes.level > OptLevel::None && !passes.is_memory_seen;
+        let LaidOut { program, is_linear } = Some(laid_out)
+            .filter(|_| is_reusable)
+            .unwrap_or_else(|| translate_again(machine, &tokens, &passes, options));
+        drop(tokens);
+        let mut program = passes.follow(opt::OPTIMISE, program);
+        if passes.level == OptLevel::Full {
+            timed("rehearse", || rehearse(&mut program, &source, options));
+        }
         if options.emit == Emit::Ir {
             return Ok(Compiled { bytes: program.to_string().into_bytes(), warnings });
         }
-        let is_endless_line = is_linear && program.machine.side().is_none();
+        let is_endless_line = is_linear && machine.side().is_none();
         let settings = lower::Settings {
             quotes_source: quotes_source(&source, options),
             runaway_advice: options.dialect.language().runaway_advice.filter(|_| is_endless_line),
+            is_on_grid: matches!(machine.shape, Shape::Grid(_)),
             ..plan.lowering()
         };
-        let module = timed("lower", || {
-            lower::lower(
-                &program,
-                &storage::plan(&program, is_linear && !options.trace),
-                &source,
-                settings,
-            )
-        });
+        let storage = storage::plan(&program, is_linear, plan.has_guard_pages());
+        let module = timed("lower", || lower::lower(&program, &storage, &source, settings));
         drop(program);
         Ok(Compiled { bytes: plan.produce(&module, &source.name)?, warnings })
     })
@@ -66,7 +72,7 @@ pub fn compile_vetted(
 
 /// Finds errors and warnings, and builds nothing.
 pub fn check(bytes: &[u8], options: &Options) -> Result<Vec<Diagnostic>, Error> {
-    on_deep_stack(bytes, || analyse(bytes, options).map(|analysis| analysis.warnings))
+    on_deep_stack(bytes, || Ok(examine(&parse(bytes, options)?, options).1))
 }
 
 fn on_deep_stack<T: Send>(
@@ -74,14 +80,6 @@ fn on_deep_stack<T: Send>(
     work: impl FnOnce() -> Result<T, Error> + Send,
 ) -> Result<T, Error> {
     limits::with_stack_for(source, work).map_err(|cause| Error::io("start a thread", cause))?
-}
-
-struct Analysis {
-    source: Source,
-    tokens: Vec<Token>,
-    /// After [`opt::NORMALISE`].
-    program: Program,
-    warnings: Vec<Diagnostic>,
 }
 
 /// A program as it is written.
@@ -112,38 +110,43 @@ pub fn parse(bytes: &[u8], options: &Options) -> Result<Parsed, Error> {
     Ok(Parsed { source, tokens, machine: language.machine(options), warnings })
 }
 
-fn analyse(bytes: &[u8], options: &Options) -> Result<Analysis, Error> {
-    let parsed = parse(bytes, options)?;
-    let (program, warnings) = examine(&parsed, options);
-    Ok(Analysis { source: parsed.source, tokens: parsed.tokens, program, warnings })
-}
-
 /// What [`check`] finds, for a program that is parsed already.
 pub fn warnings_of(parsed: &Parsed, options: &Options) -> Result<Vec<Diagnostic>, Error> {
     on_deep_stack(parsed.source.text.as_bytes(), || Ok(examine(parsed, options).1))
 }
 
-/// Returns the normalised program, and all of its warnings.
-fn examine(parsed: &Parsed, options: &Options) -> (Program, Vec<Diagnostic>) {
+struct LaidOut {
+    program: Program,
+    /// See [`storage::is_linear`].
+    is_linear: bool,
+}
+
+fn lay_out(program: Program, plan: &opt::Plan) -> LaidOut {
+    let program = plan.follow(opt::PREPARE, program);
+    LaidOut { is_linear: storage::is_linear(&program), program: plan.follow(opt::LAY_OUT, program) }
+}
+
+/// Also returns all of the program's warnings.
+fn examine(parsed: &Parsed, options: &Options) -> (LaidOut, Vec<Diagnostic>) {
     let Parsed { source, tokens, machine, .. } = parsed;
-    let normalised = |repeats: Repeats| {
+    let laid_out = |repeats: Repeats| {
         let program = ir::translate(*machine, tokens, Detail::Runs, &repeats);
-        opt::apply(opt::NORMALISE, program, OptLevel::Basic, opt::budget_for(tokens.len()))
+        lay_out(program, &opt::Plan::new(OptLevel::Basic, tokens.len()))
     };
     let has_positions = needs_positions(machine, options) || quotes_source(source, options);
-    let program =
-        normalised(if has_positions { Repeats::default() } else { Repeats::among(tokens) });
+    let shared = laid_out(if has_positions { Repeats::default() } else { Repeats::among(tokens) });
     let mut warnings = parsed.warnings.clone();
-    if lint::has_doubts(source, tokens, &program, options) {
-        let exact = if has_positions { program.clone() } else { normalised(Repeats::default()) };
-        warnings.extend(lint::warnings(source, tokens, &exact, options));
+    if lint::has_doubts(source, tokens, &shared.program, options) {
+        let unshared = (!has_positions).then(|| laid_out(Repeats::default()));
+        let program = &unshared.as_ref().unwrap_or(&shared).program;
+        warnings.extend(lint::warnings(source, tokens, program, options));
     }
-    (program, warnings)
+    (shared, warnings)
 }
 
 /// Whether the executable names places in the source, so that equal loops cannot be one.
 pub fn needs_positions(machine: &Machine, options: &Options) -> bool {
-    machine.has_faulting_commands() || options.debug_info || options.trace
+    machine.traps_overflow || options.debug_info || options.trace
 }
 
 /// Quoting needs positions, and nobody reads the C of a very large program.
@@ -152,54 +155,46 @@ fn quotes_source(source: &Source, options: &Options) -> bool {
     options.emit == Emit::C && !options.debug_info && source.text.len() <= MAX_QUOTED_BYTES
 }
 
-fn optimise(
-    normalised: Program,
-    tokens: Vec<Token>,
+/// The passes that the options allow.
+fn plan_of_passes(
     source: &Source,
+    machine: &Machine,
+    tokens: usize,
     options: &Options,
-) -> Program {
-    let (machine, level) = (normalised.machine, options.level());
+) -> opt::Plan {
     // A dump must show memory as the source left it, even after an error in the middle of a loop.
     let may_fail_mid_loop = options.dump_memory && machine.has_faulting_commands();
-    let is_literal = level == OptLevel::None || options.trace || may_fail_mid_loop;
-    let (mut program, budget) = (normalised, opt::budget_for(tokens.len()));
-    if is_literal || options.dump_memory {
-        drop(program);
-        let detail = match (options.trace, is_literal) {
-            (true, _) => Detail::Traced,
-            (false, true) => Detail::Commands,
-            (false, false) => Detail::Runs,
-        };
-        program = ir::translate(machine, &tokens, detail, &Repeats::default());
-        let end = tokens.last().map_or(Pos(0), |token| token.at);
-        program.body.extend(
-            options.dump_memory.then(|| Kind::Inspect(Inspection::Dump, Offset::HERE).at(end)),
-        );
-        if options.trace {
-            return program;
-        }
-        let level = if is_literal { OptLevel::None } else { level };
-        program = opt::apply(opt::NORMALISE, program, level, budget);
+    let level = if may_fail_mid_loop || options.trace { OptLevel::None } else { options.level() };
+    opt::Plan {
+        is_memory_seen: options.dump_memory,
+        keeps_lines: options.debug_info || quotes_source(source, options),
+        ..opt::Plan::new(level, tokens)
     }
-    drop(tokens);
-    if is_literal {
-        return program;
-    }
-    program = opt::apply(opt::PASSES, program, level, budget);
-    if !options.dump_memory {
-        program = opt::apply(opt::UNOBSERVED, program, level, budget);
-    }
-    program = opt::apply(opt::LAST, program, level, budget);
-    if !options.debug_info && !quotes_source(source, options) {
-        program = opt::apply(opt::SHARE, program, level, budget);
-    }
-    if level == OptLevel::Full {
-        let max_memory = options.precompute.then_some(options.max_memory);
-        let input = match (&source.inline_input[..], options.profile_input.as_deref()) {
-            ([], None) => None,
-            (inline, typical) => Some([inline, typical.unwrap_or_default()].concat()),
-        };
-        timed("rehearse", || Rehearsal::new(input.as_deref(), max_memory).run(&mut program));
-    }
-    program
+}
+
+/// For a plan that the program which was examined does not suit.
+fn translate_again(
+    machine: Machine,
+    tokens: &[Token],
+    plan: &opt::Plan,
+    options: &Options,
+) -> LaidOut {
+    let detail = match plan.level {
+        _ if options.trace => Detail::Traced,
+        OptLevel::None => Detail::Commands,
+        _ => Detail::Runs,
+    };
+    let mut program = ir::translate(machine, tokens, detail, &Repeats::default());
+    let end = tokens.last().map_or(Pos(0), |token| token.at);
+    let dump = Kind::Inspect(Inspection::Dump, Offset::HERE).at(end);
+    program.body.extend(options.dump_memory.then_some(dump));
+    if options.trace { LaidOut { program, is_linear: false } } else { lay_out(program, plan) }
+}
+
+fn rehearse(program: &mut Program, source: &Source, options: &Options) {
+    let input = match (&source.inline_input[..], options.profile_input.as_deref()) {
+        ([], None) => None,
+        (inline, typical) => Some([inline, typical.unwrap_or_default()].concat()),
+    };
+    Rehearsal::new(input.as_deref(), options.precompute.then_some(options.max_memory)).run(program);
 }

@@ -49,6 +49,12 @@ fn every_way_of_using_axes_and_tapes() {
 
 #[test]
 #[ignore = "needs BFC_CORPUS"]
+fn programs_laid_out_in_other_dialects() {
+    check("ports", "--no-precompute");
+}
+
+#[test]
+#[ignore = "needs BFC_CORPUS"]
 fn the_output_of_other_compilers() {
     check("generated", "");
 }

@@ -31,7 +31,7 @@ fn every_saving_is_the_same_program_with_the_same_positions() {
         for file in savings(&format!("§ {comment}\n+**.\né+:w")) {
             sandbox.write("PROGRAM.GF", &file);
             let (ir, errors) = sandbox.bfc("build PROGRAM.GF --emit ir -o -").exits_with(0);
-            assert_eq!(ir, "print \"45\\n\"\nguard [-1, 0]\n", "{}", file.escape_ascii());
+            assert_eq!(ir, "print \"45\\n\"\nguard west 1\n", "{}", file.escape_ascii());
             assert!(errors.contains("PROGRAM.GF:3:4"), "{errors}");
         }
     }

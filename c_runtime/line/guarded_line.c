@@ -1,28 +1,15 @@
 #include "guarded_line.h"
-#include "../streams/ending.h"
+#include "pages.h"
 
 #if BF_POSIX
-#include <signal.h>
 #include <sys/mman.h>
-
-#ifdef MAP_NORESERVE
-#define BF_UNBACKED MAP_NORESERVE
-#else
-#define BF_UNBACKED 0
-#endif
 
 /* The open pages lie within the reserved ones, and at least `guard_size` from their ends. */
 static uintptr_t reserved_start, reserved_end;
 static size_t guard_size;
 
-/* Returns 0 if it fails. `place` is only a hint. */
-static uintptr_t reserve_near(uintptr_t place, size_t size) {
-    void *pages = mmap((void *)place, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | BF_UNBACKED, -1, 0);
-    return pages == MAP_FAILED ? 0 : (uintptr_t)pages;
-}
-
 static bool reserve_at(uintptr_t place, size_t size) {
-    uintptr_t pages = reserve_near(place, size);
+    uintptr_t pages = bf_reserve_near(place, size);
     if (pages != 0 && pages != place) munmap((void *)pages, size);
     return pages != 0 && pages == place;
 }
@@ -47,17 +34,10 @@ static bool open_more(bool is_before, size_t size) {
     return true;
 }
 
-static void grow_on_fault(int number, siginfo_t *fault, void *context) {
-    (void)context;
-    const uintptr_t address = (uintptr_t)fault->si_addr;
+static bool grow_on_fault(uintptr_t address) {
     const bool is_before = address >= reserved_start && address < bf_line.start;
     const bool is_after = address >= bf_line.end && address < reserved_end;
-    if (!is_before && !is_after) {
-        if (bf_restore_terminal) bf_restore_terminal();
-        signal(number, SIG_DFL);
-        raise(number);
-        return;
-    }
+    if (!is_before && !is_after) return false;
     bf_line.latest = address;
     const size_t needed = is_before ? bf_line.start - address : address + 1 - bf_line.end;
     size_t growth = bf_line_growth(needed, (bf_line.end - bf_line.start) / 8);
@@ -66,6 +46,7 @@ static void grow_on_fault(int number, siginfo_t *fault, void *context) {
         growth = bf_line_growth(needed, growth / 2);
     }
     bf_memory_left -= growth;
+    return true;
 }
 
 /* A place to start from, when address space is too scarce to reserve both sides in advance.
@@ -75,7 +56,7 @@ static void grow_on_fault(int number, siginfo_t *fault, void *context) {
 static uintptr_t roomiest_place(size_t most) {
     uintptr_t gap = 0;
     size_t size = most;
-    while (size > 0 && !(gap = reserve_near(0, size))) size = (size - size / 16 - 1) / BF_LINE_UNIT * BF_LINE_UNIT;
+    while (size > 0 && !(gap = bf_reserve_near(0, size))) size = (size - size / 16 - 1) / BF_LINE_UNIT * BF_LINE_UNIT;
     if (!gap) bf_fail_without_memory();
     munmap((void *)gap, size);
     if (gap / 4 > size && is_vacant(gap - 3 * size)) return gap - size;
@@ -87,26 +68,15 @@ static uintptr_t roomiest_place(size_t most) {
 static uintptr_t reserve_line(void) {
     const size_t least = guard_size + BF_LINE_UNIT;
     size_t side = least + bf_whole_line_units(bf_memory_left);
-    reserved_start = side <= SIZE_MAX / 4 ? reserve_near(0, 2 * side) : 0;
+    reserved_start = side <= SIZE_MAX / 4 ? bf_reserve_near(0, 2 * side) : 0;
     if (!reserved_start) {
         const size_t most = side <= SIZE_MAX / 4 ? 2 * side : SIZE_MAX / BF_LINE_UNIT * BF_LINE_UNIT;
         side = least;
-        reserved_start = reserve_near(roomiest_place(most) - side, 2 * side);
+        reserved_start = bf_reserve_near(roomiest_place(most) - side, 2 * side);
     }
     if (!reserved_start) bf_fail_without_memory();
     reserved_end = reserved_start + 2 * side;
     return reserved_start + side;
-}
-
-static void handle_faults(void) {
-    struct sigaction action = {.sa_flags = SA_SIGINFO};
-    action.sa_sigaction = grow_on_fault;
-    sigemptyset(&action.sa_mask);
-    sigaddset(&action.sa_mask, SIGSEGV);
-    sigaddset(&action.sa_mask, SIGBUS);
-    sigaction(SIGSEGV, &action, NULL);
-    sigaction(SIGBUS, &action, NULL);
-    sigprocmask(SIG_UNBLOCK, &action.sa_mask, NULL);
 }
 
 BF_API void *bf_line_open_with_guard_pages(int64_t reach, int64_t travel) {
@@ -115,11 +85,8 @@ BF_API void *bf_line_open_with_guard_pages(int64_t reach, int64_t travel) {
     const uintptr_t start = reserve_line();
     bf_line = (bf_line_span){start, start, start, start};
     bf_registers[BF_LINE_ORIGIN] = (int64_t)start;
-    handle_faults();
+    bf_handle_faults(grow_on_fault);
     if (!open_more(true, BF_LINE_UNIT) || !open_more(false, BF_LINE_UNIT)) bf_fail_without_memory();
-    /* The runtime's own checks, as in a scan, then always pass. */
-    bf_registers[BF_LINE_START] = INT64_MIN;
-    bf_registers[BF_LINE_END] = INT64_MAX;
     return (void *)start;
 }
 #endif

@@ -1,4 +1,5 @@
 #include "faults.h"
+#include "../support/state.h"
 #include "ending.h"
 #include "output.h"
 
@@ -12,25 +13,36 @@ BF_API _Noreturn void bf_fail_at(const void *file, int64_t line, int64_t column,
     bf_fail(message);
 }
 
-static const char *edge_crossed(int64_t x, int64_t y, int64_t side) {
-    return x < 0 ? "west" : x >= side ? "east" : y < 0 ? "south" : y >= side ? "north" : NULL;
+static struct {
+    const void *file;
+    const int32_t *places;
+    int64_t side;
+    bool is_grid;
+} walls;
+
+BF_API void bf_open_walls(const void *file, const void *places, int64_t side, int64_t is_grid) {
+    walls.file = file;
+    walls.places = places;
+    walls.side = side;
+    walls.is_grid = is_grid != 0;
 }
 
-static const int32_t *first_fall(const int32_t *step, int64_t x, int64_t y, int64_t side) {
-    while (!edge_crossed(x + step[0], y + step[1], side)) step += 4;
-    return step;
+static _Noreturn void fail_at_step(int64_t number, int edge) {
+    static const char *const on_grid[] = {
+        "this step leaves the grid by its west edge", "this step leaves the grid by its east edge",
+        "this step leaves the grid by its south edge", "this step leaves the grid by its north edge"};
+    static const char *const on_tape[] = {"this step leaves the tape before its first cell",
+                                          "this step leaves the tape after its last cell"};
+    const int32_t *place = walls.places;
+    while (place[3] <= number) place += 3;
+    bf_fail_at(walls.file, place[1], place[2] + number - place[0], walls.is_grid ? on_grid[edge] : on_tape[edge % 2]);
 }
 
-BF_API _Noreturn void bf_fall_off_grid(const void *file, const void *steps, int64_t x, int64_t y, int64_t side) {
-    const int32_t *step = first_fall(steps, x, y, side);
-    const char *edge = edge_crossed(x + step[0], y + step[1], side);
-    char message[64];
-    snprintf(message, sizeof message, "this step leaves the grid by its %s edge", edge ? edge : "");
-    bf_fail_at(file, step[2], step[3], message);
-}
-
-BF_API _Noreturn void bf_fall_off_tape(const void *file, const void *steps, int64_t x, int64_t length) {
-    const int32_t *step = first_fall(steps, x, 0, length);
-    bf_fail_at(file, step[2], step[3],
-               x + step[0] < 0 ? "this step leaves the tape before its first cell" : "this step leaves the tape after its last cell");
+BF_API _Noreturn void bf_fall(const void *steps, int64_t x, int64_t y) {
+    const int64_t distances[] = {x, walls.side - 1 - x, y, walls.side - 1 - y};
+    for (const int32_t *run = steps;; run += 4) {
+        const int64_t survivors = distances[run[0] % 4] - run[1] + 1;
+        if (survivors < run[3])
+            fail_at_step(bf_registers[BF_NUMBERING] + run[2] + (survivors > 0 ? survivors : 0), run[0] / 4);
+    }
 }

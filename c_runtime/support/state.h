@@ -17,6 +17,8 @@ enum {
     BF_LINE_START = BF_GRID + 2, /* the addresses between which a checked line's pointer may stay */
     BF_LINE_END,
     BF_LINE_ORIGIN, /* the address of the line's first cell */
+    BF_NUMBERING, /* what is to be added to the number of a step */
+    BF_SLACK,     /* whether the pointer has kept near its start on a circle */
     BF_AT,        /* the pointer's place in the window, by axis */
     BF_EXTENT = BF_AT + BF_MAX_AXES,     /* the window's size in sites */
     BF_STRIDE = BF_EXTENT + BF_MAX_AXES, /* the cells from one site to the next */

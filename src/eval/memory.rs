@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use smallvec::SmallVec;
 
 use crate::ir::{Axis, Offset};
-use crate::machine::Ring;
+use crate::machine::{Ring, roaming_range};
 
 /// The nonzero coordinates off axis 0, by ascending axis.
 type Across = SmallVec<[(Axis, i64); 3]>;
@@ -21,6 +21,8 @@ const ENTRY_BYTES: usize = 128;
 pub struct Memory {
     ring: Ring,
     circumference: Option<i32>,
+    /// See [`crate::ir::Atom::Slack`].
+    pub has_slack: bool,
     tape: Tape,
     /// Every tape by its number; the current one's entry is stale.
     tapes: Vec<Tape>,
@@ -69,6 +71,7 @@ impl Memory {
         let mut memory = Self {
             ring,
             circumference,
+            has_slack: true,
             tape: Tape::default(),
             tapes: Vec::new(),
             rows: Vec::new(),
@@ -118,6 +121,9 @@ impl Memory {
             self.tape.across = self.displaced(by).1;
         }
         (self.tape.row, self.tape.along) = (row, along);
+        if let Some(length) = self.circumference {
+            self.has_slack &= along.min(i64::from(length) - along) <= roaming_range(length).into();
+        }
     }
 
     pub fn turn(&mut self, by: Axis) {

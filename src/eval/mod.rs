@@ -6,7 +6,11 @@ mod memory;
 #[cfg(any(test, fuzzing))]
 pub mod reference;
 
-use crate::ir::{Assignment, Atom, Block, Expr, Function, Kind, Loop, Offset, Stmt};
+use std::rc::Rc;
+
+use crate::ir::{
+    Assignment, Atom, Block, Expr, Function, Gap, Kind, Loop, Numbering, Offset, Program, Stmt,
+};
 use crate::machine::{Fault, Machine};
 use crate::source::Pos;
 
@@ -25,11 +29,15 @@ pub enum Halt {
 /// Runs statements, and counts in each block how it ran.
 pub struct Evaluator<'a> {
     machine: Machine,
+    numbering: Rc<Numbering>,
+    /// What [`Kind::Renumber`] has added so far.
+    pub renumbering: i32,
     reader: Option<Reader<'a>>,
     /// In units of about one cell access.
     budget: u64,
     /// What is left from the first read on, if that is to be a budget of its own.
     pub budget_after_reading: Option<u64>,
+    is_counting: bool,
     held: u64,
     values: Vec<u64>,
     pub memory: Memory,
@@ -39,18 +47,26 @@ pub struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(machine: Machine, input: Option<&'a [u8]>, budget: u64) -> Self {
+    pub fn new(program: &Program, input: Option<&'a [u8]>, budget: u64) -> Self {
+        let machine = program.machine;
         Self {
             machine,
+            numbering: program.numbering.clone(),
+            renumbering: 0,
             reader: input.map(|bytes| Reader::new(machine, bytes)),
             budget,
             budget_after_reading: None,
+            is_counting: true,
             held: 0,
             values: Vec::new(),
             memory: Memory::new(machine.ring, machine.circumference()),
             sent: Vec::new(),
             has_read: false,
         }
+    }
+
+    pub fn without_counting(self) -> Self {
+        Self { is_counting: false, ..self }
     }
 
     pub fn run(&mut self, stmts: &[Stmt]) -> Result<(), Halt> {
@@ -97,11 +113,12 @@ impl<'a> Evaluator<'a> {
             Kind::Guard(steps) => {
                 // A step is far quicker to test than a cell is to find.
                 self.spend(steps.len() as u64 / 8)?;
-                let is_off = |to: [i32; 2]| !(self.has_room(0, to[0]) && self.has_room(1, to[1]));
-                if let Some(step) = steps.iter().find(|step| is_off(step.to)) {
-                    return Err(Halt::Fault(Fault::OffEdge(step.at)));
+                if let Some(step) = steps.iter().find(|step| !self.has_room(step.gap)) {
+                    let at = self.numbering.place_of(step.number + self.renumbering);
+                    return Err(Halt::Fault(Fault::OffEdge(at)));
                 }
             }
+            Kind::Renumber(by) => self.renumbering += by,
             Kind::Check(check) => {
                 let headroom = self.value(&check.headroom);
                 if headroom < check.count {
@@ -111,7 +128,7 @@ impl<'a> Evaluator<'a> {
             Kind::Inspect(..) => return Err(Halt::NeedsRuntime),
             Kind::If(test, body) => {
                 let is_taken = self.value(test) != 0;
-                record(body, is_taken.into());
+                self.record(body, is_taken.into());
                 if is_taken {
                     self.run(body.stmts())?;
                 }
@@ -120,16 +137,16 @@ impl<'a> Evaluator<'a> {
                 let body = switch.block_for(self.value(&switch.value));
                 match switch.as_pair() {
                     Some(pair) => {
-                        pair.into_iter().for_each(|arm| record(arm, (arm == body).into()))
+                        pair.into_iter().for_each(|arm| self.record(arm, (arm == body).into()))
                     }
-                    None => record(body, 1),
+                    None => self.record(body, 1),
                 }
                 self.run(body.stmts())?;
             }
             Kind::Loop(repeat) => {
                 let mut runs = 0;
                 let outcome = self.repeat(repeat, &mut runs);
-                record(&repeat.body, runs);
+                self.record(&repeat.body, runs);
                 outcome?;
             }
         }
@@ -184,7 +201,8 @@ impl<'a> Evaluator<'a> {
         match atom {
             Atom::Cell(cell) => self.memory.get(cell),
             Atom::Held => self.held,
-            Atom::Room(axis, distance) => self.has_room(*axis, *distance).into(),
+            Atom::Room(gap) => self.has_room(*gap).into(),
+            Atom::Slack => self.memory.has_slack.into(),
             Atom::Call(call) if call.function == Function::Any => {
                 call.arguments.iter().any(|argument| self.value(argument) != 0).into()
             }
@@ -196,17 +214,20 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn has_room(&self, axis: i32, distance: i32) -> bool {
-        let coordinate = self.memory.coordinate(axis) + i64::from(distance);
-        self.machine.walls().is_none_or(|side| (0..side.into()).contains(&coordinate))
+    fn has_room(&self, gap: Gap) -> bool {
+        let coordinate = self.memory.coordinate(gap.wall.axis());
+        self.machine.walls().is_none_or(|side| gap.holds_at(coordinate, side))
     }
-}
 
-fn record(block: &Block, runs: u32) {
-    let mut counts = block.counts().get();
-    counts.reached += 1;
-    counts.entered += u32::from(runs >= 1);
-    counts.lasted += u32::from(runs >= 4);
-    counts.runs += runs;
-    block.counts().set(counts);
+    fn record(&self, block: &Block, runs: u32) {
+        if !self.is_counting {
+            return;
+        }
+        let mut counts = block.counts().get();
+        counts.reached += 1;
+        counts.entered += u32::from(runs >= 1);
+        counts.lasted += u32::from(runs >= 4);
+        counts.runs += runs;
+        block.counts().set(counts);
+    }
 }

@@ -52,12 +52,16 @@ pub const PUT_SEVENIT: Routine = Routine::new("sevenits", "bf_put_sevenit", None
 pub const PUT_SEVENITS: Routine = Routine::new("sevenits", "bf_put_sevenits", None);
 pub const FINISH_SEVENITS: Routine = Routine::new("sevenits", "bf_finish_sevenits", None);
 pub const FAIL_AT: Routine = Routine::fatal("faults", "bf_fail_at");
-pub const FALL_OFF_GRID: Routine = Routine::fatal("faults", "bf_fall_off_grid");
-pub const FALL_OFF_TAPE: Routine = Routine::fatal("faults", "bf_fall_off_tape");
+pub const OPEN_WALLS: Routine = Routine::new("faults", "bf_open_walls", None);
+pub const FALL: Routine = Routine::fatal("faults", "bf_fall");
 pub const OPEN_MEMORY: Routine = Routine::new("state", "bf_open_memory", None);
 pub const LINE_OPEN_PORTABLY: Routine = Routine::new("guarded_line", "bf_line_open", POINTER);
 pub const LINE_OPEN_GUARDED: Routine =
     Routine::new("guarded_line", "bf_line_open_with_guard_pages", POINTER);
+pub const SPARSE_LINE_OPEN_PORTABLY: Routine =
+    Routine::new("sparse_line", "bf_sparse_line_open", POINTER);
+pub const SPARSE_LINE_OPEN_GUARDED: Routine =
+    Routine::new("sparse_line", "bf_sparse_line_open_with_guard_pages", POINTER);
 pub const LINE_OPEN_CHECKED: Routine = Routine::new("line", "bf_line_open_checked", POINTER);
 pub const LINE_ADVISE: Routine = Routine::new("line", "bf_line_advise", None);
 pub const LINE_GROW: Routine = Routine::new("line", "bf_line_grow", POINTER);
@@ -112,6 +116,8 @@ pub enum Register {
     LineStart,
     LineEnd,
     LineOrigin,
+    Numbering,
+    Slack,
     At(usize),
     Extent(usize),
     Stride(usize),
@@ -128,13 +134,15 @@ impl Register {
             Register::LineStart => ("line_start", None),
             Register::LineEnd => ("line_end", None),
             Register::LineOrigin => ("line_origin", None),
+            Register::Numbering => ("numbering", None),
+            Register::Slack => ("slack", None),
             Register::At(axis) => ("at", Some(axis)),
             Register::Extent(axis) => ("extent", Some(axis)),
             Register::Stride(axis) => ("stride", Some(axis)),
         }
     }
 
-    pub const COUNT: usize = 8 + 3 * MAX_WINDOW_AXES;
+    pub const COUNT: usize = 10 + 3 * MAX_WINDOW_AXES;
 
     pub fn number(self) -> usize {
         match self {
@@ -145,9 +153,11 @@ impl Register {
             Register::LineStart => 5,
             Register::LineEnd => 6,
             Register::LineOrigin => 7,
-            Register::At(axis) => 8 + axis,
-            Register::Extent(axis) => 8 + MAX_WINDOW_AXES + axis,
-            Register::Stride(axis) => 8 + 2 * MAX_WINDOW_AXES + axis,
+            Register::Numbering => 8,
+            Register::Slack => 9,
+            Register::At(axis) => 10 + axis,
+            Register::Extent(axis) => 10 + MAX_WINDOW_AXES + axis,
+            Register::Stride(axis) => 10 + 2 * MAX_WINDOW_AXES + axis,
         }
     }
 }

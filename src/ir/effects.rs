@@ -1,7 +1,7 @@
 //! What a block may do. A summary is made from the summaries inside it and has a bounded size, so
 //! the cost of a pass does not grow with nesting. A part that overflows assumes the worst.
 
-use super::{Extent, Kind, Offset, Stmt};
+use super::{Clearance, Extent, Kind, Offset, Stmt};
 use crate::tuning::Threshold;
 
 #[derive(Clone, Default)]
@@ -9,15 +9,19 @@ pub struct Effects {
     /// It moves, turns or changes level. `reads` and `writes` then mean nothing.
     pub moves: bool,
     pub changes_level: bool,
-    /// It reads, writes or may fail.
+    /// It reads, writes or may overflow.
     pub is_observable: bool,
     pub has_loops: bool,
     pub has_guards: bool,
+    /// The room in which none of them can fail, unless it moves.
+    pub needs: Clearance,
     pub reads: CellSet,
     pub writes: CellSet,
     pub reach: Reach,
     /// Roughly the instructions that it compiles to.
     pub size: usize,
+    /// The same where there is room, which is what passes weigh.
+    pub free_size: usize,
     /// The levels of blocks within it.
     pub height: usize,
 }
@@ -31,6 +35,7 @@ impl Effects {
 
     fn add(&mut self, stmt: &Stmt) {
         self.size += stmt.size();
+        self.free_size += stmt.free_size();
         stmt.each_read(|cell| self.reads.insert(cell));
         stmt.each_write(|cell| self.writes.insert(cell));
         stmt.extend_reach(&mut self.reach);
@@ -40,7 +45,11 @@ impl Effects {
             Kind::Read(_) | Kind::Write(_) | Kind::Print(_) | Kind::Check(_) => {
                 self.is_observable = true
             }
-            Kind::Guard(_) => (self.is_observable, self.has_guards) = (true, true),
+            Kind::Guard(ref steps) => {
+                self.has_guards = true;
+                steps.iter().for_each(|step| _ = self.needs.include(step.gap));
+            }
+            Kind::Renumber(_) => self.has_guards = true,
             Kind::Inspect(..) => (self.is_observable, self.reads) = (true, CellSet::All),
             Kind::Loop(_) => self.has_loops = true,
             _ => {}
@@ -51,6 +60,7 @@ impl Effects {
             self.is_observable |= inner.is_observable;
             self.has_loops |= inner.has_loops;
             self.has_guards |= inner.has_guards;
+            self.needs.merge(inner.needs);
             self.reads.merge(&inner.reads);
             self.writes.merge(&inner.writes);
         }
@@ -58,13 +68,27 @@ impl Effects {
 
     /// Whether it is arithmetic on fixed cells and nothing else.
     pub fn is_pure(&self) -> bool {
-        !self.moves && !self.is_observable
+        !self.moves && !self.is_observable && !self.has_guards
     }
 }
 
 impl Stmt {
     pub fn size(&self) -> usize {
         self.own_size() + self.blocks().map(|block| block.effects().size).sum::<usize>()
+    }
+
+    pub fn free_size(&self) -> usize {
+        if self.is_guard_or_number() {
+            return 0;
+        }
+        match self.has_inner_guards().then(|| self.given_room()).flatten() {
+            Some((_, rest)) => rest.iter().map(Stmt::free_size).sum(),
+            None => self.own_size() + self.blocks().map(|it| it.effects().free_size).sum::<usize>(),
+        }
+    }
+
+    pub fn has_inner_guards(&self) -> bool {
+        self.blocks().any(|block| block.effects().has_guards)
     }
 
     /// Leaving its blocks aside.

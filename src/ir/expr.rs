@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Axis, Offset};
+use super::{Axis, Gap, Offset};
 use crate::machine::Ring;
 use crate::work;
 
@@ -33,8 +33,10 @@ pub enum Atom {
     Cell(Offset),
     /// The value of the last `Hold`.
     Held,
-    /// 1 if going this far along the axis stays on the grid, else 0.
-    Room(Axis, i32),
+    /// 1 if there is this gap, else 0.
+    Room(Gap),
+    /// On a circle, 1 if the pointer has never been further from its start than [`crate::machine::roaming_range`].
+    Slack,
     Call(Rc<Call>),
 }
 
@@ -81,7 +83,7 @@ impl Atom {
     pub fn is_flag(&self) -> bool {
         match self {
             Atom::Call(call) => matches!(call.function, Function::NonZero | Function::Any),
-            _ => matches!(self, Atom::Room(..)),
+            _ => matches!(self, Atom::Room(_) | Atom::Slack),
         }
     }
 
@@ -353,8 +355,8 @@ impl Expr {
         for atom in shifted.terms.iter_mut().flat_map(|term| &mut term.factors) {
             match atom {
                 Atom::Cell(cell) => *cell = &*cell + shift,
-                Atom::Held => {}
-                Atom::Room(axis, distance) => *distance += shift.on(*axis),
+                Atom::Held | Atom::Slack => {}
+                Atom::Room(gap) => *gap = gap.shifted(shift),
                 Atom::Call(call) => {
                     let arguments = call.arguments.iter().map(|x| x.shifted(shift, 0)).collect();
                     *call = Rc::new(Call { function: call.function.clone(), arguments });

@@ -97,6 +97,7 @@ impl Known {
             | Kind::Write(_)
             | Kind::Print(_)
             | Kind::Guard(_)
+            | Kind::Renumber(_)
             | Kind::Check(_)
             | Kind::Inspect(..) => {}
         }

@@ -7,10 +7,13 @@ mod block;
 mod effects;
 mod expr;
 mod known;
+mod numbering;
 mod offset;
 mod print;
 mod repeats;
 mod translate;
+#[cfg(debug_assertions)]
+mod verify;
 mod walls;
 
 use std::rc::Rc;
@@ -20,10 +23,13 @@ pub use block::{Block, Counts, walk};
 pub use effects::{CellSet, Effects, Reach};
 pub use expr::{Atom, Call, Expr, Function, Term};
 pub use known::Known;
+pub use numbering::Numbering;
 pub use offset::{Axis, Extent, Offset};
 pub use repeats::Repeats;
 pub use translate::{Detail, translate};
-pub use walls::without_checks;
+#[cfg(debug_assertions)]
+pub use verify::verify;
+pub use walls::{Clearance, Gap, Step, Wall, without_guards};
 
 use crate::machine::Machine;
 use crate::source::Pos;
@@ -33,6 +39,14 @@ use crate::work;
 pub struct Program {
     pub machine: Machine,
     pub body: Vec<Stmt>,
+    /// Empty unless there are walls.
+    pub numbering: Rc<Numbering>,
+}
+
+impl Program {
+    pub fn with_body(&self, body: Vec<Stmt>) -> Program {
+        Program { machine: self.machine, body, numbering: self.numbering.clone() }
+    }
 }
 
 #[derive(Clone, PartialEq, Eq)]
@@ -59,8 +73,10 @@ pub enum Kind {
     Write(Rc<Expr>),
     /// Constant output, as [`Machine::show`] gives it.
     Print(Vec<u8>),
-    /// Stops with an error at the first of these steps that is off the grid.
-    Guard(Vec<Step>),
+    /// Stops with an error at the first of these steps that crosses a wall.
+    Guard(Rc<[Step]>),
+    /// Adds this to the number of every step from here on, for a block that was made for another place.
+    Renumber(i32),
     Check(Rc<Check>),
     /// The source has its pointer on this cell.
     Inspect(Inspection, Offset),
@@ -86,13 +102,6 @@ pub struct Loop {
     /// False if the body runs once before the first test.
     pub tests_first: bool,
     pub body: Block,
-}
-
-/// Where a step on the grid lands, relative to the pointer.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Step {
-    pub to: [i32; 2],
-    pub at: Pos,
 }
 
 /// Stops with an error unless each of `count` commands, side by side from `at`, keeps a cell in its range.
@@ -133,9 +142,7 @@ impl Kind {
             Kind::Read(cell) => Kind::Read(place(&cell)),
             Kind::Inspect(what, cell) => Kind::Inspect(what, place(&cell)),
             Kind::Guard(steps) => {
-                let (x, y) = (shift.on(0), shift.on(1));
-                let shift = |Step { to, at }| Step { to: [to[0] + x, to[1] + y], at };
-                Kind::Guard(steps.into_iter().map(shift).collect())
+                Kind::Guard(steps.iter().map(|step| step.shifted(shift)).collect())
             }
             Kind::If(test, body) => Kind::If(test.shifted(shift, turn).into(), body),
             Kind::Switch(switch) => {
@@ -144,6 +151,7 @@ impl Kind {
             }
             Kind::Loop(repeat) => Kind::Loop(Loop { cell: place(&repeat.cell), ..repeat }),
             Kind::Print(_)
+            | Kind::Renumber(_)
             | Kind::Move(_)
             | Kind::Round(_)
             | Kind::Turn(_)

@@ -3,7 +3,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Assignment, Atom, Expr, Function, Kind, Offset, Program, Stmt};
+use super::{Assignment, Atom, Expr, Function, Gap, Kind, Offset, Program, Stmt};
 use crate::machine::{Machine, Ring};
 
 /// Deeper nesting is not indented further, or the text would grow with the square of the depth.
@@ -47,9 +47,8 @@ fn heading(machine: &Machine, kind: &Kind) -> String {
         Kind::Read(cell) => format!("read [{cell}]"),
         Kind::Write(value) => format!("write {value}"),
         Kind::Print(bytes) => format!("print \"{}\"", bytes.escape_ascii()),
-        Kind::Guard(steps) => {
-            format!("guard {}", list(steps.iter().map(|s| format!("{:?}", s.to))))
-        }
+        Kind::Guard(steps) => format!("guard {}", list(steps.iter().map(|step| step.gap))),
+        Kind::Renumber(by) => format!("renumber {by}"),
         Kind::Inspect(what, cell) => format!("inspect {what:?} [{cell}]").to_lowercase(),
         Kind::If(test, _) => format!("if {test} {{"),
         Kind::Switch(switch) => format!("switch {} {{", switch.value),
@@ -76,6 +75,12 @@ impl Display for Offset {
         write!(f, "{}", self.on(0))?;
         let mut others = self.parts().filter(|part| part.0 != 0);
         others.try_for_each(|(axis, distance)| write!(f, ", {axis}:{distance}"))
+    }
+}
+
+impl Display for Gap {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}", format!("{:?}", self.wall).to_lowercase(), self.cells)
     }
 }
 
@@ -110,7 +115,8 @@ impl Display for Atom {
         match self {
             Atom::Cell(cell) => write!(f, "[{cell}]"),
             Atom::Held => f.write_str("held"),
-            Atom::Room(axis, distance) => write!(f, "room({axis}:{distance})"),
+            Atom::Room(gap) => write!(f, "room({gap})"),
+            Atom::Slack => f.write_str("slack"),
             Atom::Call(call) => {
                 let name = match &call.function {
                     Function::Lookup(table) => format!("{{{}}}", list(table.iter())),

@@ -3,12 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use crate::eval::{Evaluator, Halt};
-use crate::ir::{Block, Kind, Known, Loop, Offset, Program, Stmt};
+use crate::ir::{Block, Clearance, Kind, Known, Loop, Program, Stmt};
 use crate::machine::{Fault, Machine, Ring};
 use crate::source::Pos;
 
 /// Enough to cross the grid several times, and too little to notice.
-const BUDGET: u64 = 2_000_000;
+const BUDGET: u64 = 600_000;
 
 /// Loops and ifs are named by their opening brackets, in source order.
 #[derive(Default)]
@@ -157,26 +157,26 @@ fn step_of(machine: &Machine, repeat: &Loop) -> Option<u64> {
 }
 
 /// A step that fails before any input is read, or at a place that no input can change.
-fn certain_fall(program: &Program) -> Option<Pos> {
+pub fn certain_fall(program: &Program) -> Option<Pos> {
     let side = program.machine.walls()?;
-    let mut evaluator = Evaluator::new(program.machine, None, BUDGET);
+    // Its counts would be taken for the rehearsal's.
+    let mut evaluator = Evaluator::new(program, None, BUDGET).without_counting();
     if let Err(Halt::Fault(Fault::OffEdge(at))) = evaluator.run(&program.body) {
         return Some(at);
     }
-    let mut pointer = Offset::HERE;
+    let (mut room, mut numbering) = (Clearance::at_start(side), 0);
     for stmt in &program.body {
         match &stmt.kind {
-            Kind::Move(by) => pointer = &pointer + by,
+            Kind::Move(by) => room = room.shifted(&-by),
             Kind::Guard(steps) => {
-                let is_on = |to: [i32; 2]| {
-                    (0..2).all(|axis| (0..side).contains(&(pointer.on(axis as i32) + to[axis])))
-                };
-                if let Some(step) = steps.iter().find(|step| !is_on(step.to)) {
-                    return Some(step.at);
+                if let Some(step) =
+                    steps.iter().find(|step| room.to(step.gap.wall) < Some(step.gap.cells))
+                {
+                    return Some(program.numbering.place_of(step.number + numbering));
                 }
             }
             _ if stmt.moves() => break,
-            _ => {}
+            _ => numbering += stmt.renumbering(),
         }
     }
     None

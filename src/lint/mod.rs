@@ -10,7 +10,7 @@ mod words;
 
 use self::dead::DeadCode;
 use crate::diagnostic::Diagnostic;
-use crate::dialect::{Command, Control, Language, Token};
+use crate::dialect::{Command, Control, Language, Setting, Token};
 use crate::ir::Program;
 use crate::machine::Shape;
 use crate::options::Options;
@@ -23,7 +23,11 @@ const INLINE_INPUT_HELP: &str =
 /// `program` must be normalised, and otherwise as written.
 pub fn has_doubts(source: &Source, tokens: &[Token], program: &Program, options: &Options) -> bool {
     let dead = DeadCode::among(tokens, &program.machine, |_| true, &[]);
-    program.machine.walls().is_some()
+    let is_disputed = |token: &Token| matches!(token.command, Command::Open(it) if it.control == Control::Disputed);
+    let may_dispute =
+        options.semantics.is_none() && options.dialect.language().takes(Setting::Semantics);
+    (may_dispute && tokens.iter().any(is_disputed))
+        || flow::certain_fall(program).is_some()
         || !Text { source, tokens, options }.warnings(&dead).found.is_empty()
         || flow::has_endless_loop(program)
 }
@@ -55,7 +59,7 @@ pub fn warnings(
         .help("make its body bring the cell to the value that ends a loop");
     warnings.add(&findings.endless, warning, "once entered, it runs for ever");
 
-    let warning = match program.machine.shape {
+    let warning = match options.dialect.language().machine(options).shape {
         Shape::Tape(_) => Diagnostic::warning("off-tape", "this step leaves the tape")
             .help("the pointer starts on the first cell; `--wrap-tape` joins the ends"),
         _ => Diagnostic::warning("off-grid", "this step leaves the grid").help(

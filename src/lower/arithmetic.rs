@@ -53,7 +53,10 @@ impl Lowerer<'_> {
                 Atom::Call(call) => self.function(call),
                 Atom::Cell(cell) => self.load(cell),
                 Atom::Held => self.code.register(Register::Held).get().to(self.code.cell),
-                Atom::Room(axis, distance) => self.has_room(*axis as usize, *distance),
+                Atom::Room(gap) => self.has_room(*gap),
+                Atom::Slack => {
+                    self.code.register(Register::Slack).get().is(Comparison::NotEqual, 0)
+                }
             };
             let var = self.code.keep(value);
             self.scope.computed.push((atom.clone(), var));
@@ -64,7 +67,7 @@ impl Lowerer<'_> {
 
     fn flag(&mut self, atom: &Atom) -> Value {
         match atom {
-            Atom::Room(axis, distance) => self.has_room(*axis as usize, *distance),
+            Atom::Room(gap) => self.has_room(*gap),
             Atom::Call(call) if find(&self.scope.computed, atom).is_none() => self.function(call),
             _ => self.computed(atom),
         }

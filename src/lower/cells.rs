@@ -40,7 +40,7 @@ fn added_to(cell: &Offset, value: &Expr) -> Option<Expr> {
 
 impl Lowerer<'_> {
     pub(super) fn load(&mut self, cell: &Offset) -> Value {
-        if let Some(var) = find(&self.scope.relayed, cell).or(find(&self.scope.promoted, cell)) {
+        if let Some(var) = find(&self.scope.forwarded, cell).or(find(&self.scope.promoted, cell)) {
             return var.get();
         }
         match self.memory.access(&mut self.code, cell) {
@@ -86,8 +86,27 @@ impl Lowerer<'_> {
         }
     }
 
-    /// The one rule: a cell is read before it is stored to.
+    /// Where cells are checked, a hot assignment of several checks them all at once.
     pub(super) fn assign(&mut self, assignment: &Assignment) {
+        let is_worth_it =
+            assignment.len() > 1 && self.code.draft.is_hot && self.scope.promoted.is_empty();
+        let Some(lacks_any) =
+            is_worth_it.then(|| self.memory.lacks_any(&self.code, assignment)).flatten()
+        else {
+            return self.assign_each(assignment);
+        };
+        let computed = self.scope.computed.clone();
+        let [trusted, checked] = [true, false].map(|is_trusted| {
+            self.memory.trust(is_trusted);
+            let ops = self.nested(|this| this.assign_each(assignment));
+            self.scope.computed.clone_from(&computed);
+            ops
+        });
+        self.code.emit(Op::If(lacks_any.rarely(), checked, trusted));
+    }
+
+    /// The one rule: a cell is read before it is stored to.
+    fn assign_each(&mut self, assignment: &Assignment) {
         let mut waiting: Vec<Store> = Vec::with_capacity(assignment.len());
         for (cell, value) in assignment.iter() {
             let added = added_to(cell, value);

@@ -24,7 +24,8 @@ pub fn percent(hits: u32, samples: u32) -> Option<u8> {
 /// The odds that a branch enters `body`. For want of counts, there nearly always is room on a grid.
 fn odds_of(test: &Expr, body: &Block) -> Option<u8> {
     let Counts { reached, entered, .. } = body.counts().get();
-    percent(entered, reached).or(test.with_room().map(|is_taken| if is_taken { 98 } else { 2 }))
+    percent(entered, reached)
+        .or(test.with_room().map(|(_, is_taken)| if is_taken { 98 } else { 2 }))
 }
 
 impl Lowerer<'_> {

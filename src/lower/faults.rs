@@ -1,10 +1,38 @@
 //! The errors that name a command: a step into a wall, and an overflow.
 
 use super::Lowerer;
+use super::emitter::Emitter;
 use crate::form::runtime::{self, Register};
 use crate::form::{Comparison, Op, Operator, POINTER, Table, Type, Value, join};
-use crate::ir::{Check, Offset, Step};
-use crate::machine::Shape;
+use crate::ir::{Axis, Check, Clearance, Gap, Offset, Program, Step, Wall};
+use crate::source::Source;
+
+/// Tells the runtime what it needs to name a step, as `faults.h` describes.
+pub fn open_walls(code: &mut Emitter, program: &Program, source: &Source, is_on_grid: bool) {
+    let mut words = Vec::new();
+    for &(number, at) in &program.numbering.runs {
+        let location = source.locate(at);
+        words.extend([number, location.line as i32, location.column as i32]);
+    }
+    let places = code.words(words.into_iter().chain([i32::MAX]));
+    let file = Value::Table(code.table(Table::Text(source.name.as_bytes().into())));
+    let side = Value::index(program.machine.walls().unwrap_or_default().into());
+    code.call(runtime::OPEN_WALLS, [file, places, side, Value::index(is_on_grid.into())]);
+}
+
+/// Four words for each run of steps that come one after another and each go one cell further.
+fn step_words(steps: &[Step]) -> Vec<i32> {
+    let goes_on = |a: &Step, b: &Step| {
+        let gap = Gap { cells: a.gap.cells + 1, ..a.gap };
+        *b == Step { gap, ..a.renumbered(1) }
+    };
+    let mut words = Vec::new();
+    for run in steps.chunk_by(goes_on) {
+        let Step { gap, edge, number } = run[0];
+        words.extend([gap.wall as i32 + 4 * edge as i32, gap.cells, number, run.len() as i32]);
+    }
+    words
+}
 
 impl Lowerer<'_> {
     pub(super) fn check(&mut self, check: &Check) {
@@ -32,49 +60,43 @@ impl Lowerer<'_> {
 
     /// Only the extremes are tested here. The runtime finds which step was the first to fail.
     pub(super) fn guard(&mut self, steps: &[Step]) {
-        let mut tests = Vec::new();
-        for axis in 0..2 {
-            let distances = || steps.iter().map(|step| step.to[axis]);
-            let extremes =
-                [distances().min().filter(|&x| x < 0), distances().max().filter(|&x| x > 0)];
-            tests.extend(extremes.into_iter().flatten().map(|x| self.has_room(axis, x).negated()));
-        }
+        let needed: Clearance = steps.iter().map(|step| step.gap).collect();
+        let tests = Vec::from_iter(needed.gaps().map(|gap| self.has_room(gap).negated()));
         let Some(test) = join(Operator::Or, tests) else { return };
-        let source = self.source;
-        let table = self.code.words(steps.iter().flat_map(|step| {
-            let location = source.locate(step.at);
-            [step.to[0], step.to[1], location.line as i32, location.column as i32]
-        }));
-        let (file, side) = (self.text(&source.name), Value::index(self.grid_side()));
-        let [x, y] = [0, 1].map(|axis| self.coordinate(axis));
-        let fail = match self.machine.shape {
-            Shape::Tape(_) => runtime::FALL_OFF_TAPE.call([file, table, x, side]),
-            _ => runtime::FALL_OFF_GRID.call([file, table, x, y, side]),
-        };
-        self.fail_if(test, fail);
+        self.shared.has_guards = true;
+        let table = self.code.words(step_words(steps));
+        self.fail_if(test, runtime::FALL.call([table, self.coordinate(0), self.coordinate(1)]));
     }
 
-    /// The pointer is on the grid, so only the edge ahead needs a look, unless that is the very question.
-    pub(super) fn has_room(&self, axis: usize, distance: i32) -> Value {
-        let (at, distance) = (self.coordinate(axis), i64::from(distance));
-        match distance {
-            ..0 => at.compare(Comparison::AtLeast, Value::index(-distance)),
-            0 => at.to(Type::Int(64)).is(Comparison::Less, self.grid_side() as u64),
-            1.. => at.compare(Comparison::Less, Value::index(self.grid_side() - distance)),
+    pub(super) fn has_room(&self, Gap { wall, cells }: Gap) -> Value {
+        let (mut at, mut scale) = (self.coordinate(wall.axis()), 1);
+        if self.tracked_axes == 0 && wall.axis() == 0 {
+            (at, scale) = (self.bytes_from_origin(), self.code.cell_bytes());
+        }
+        let side = i64::from(self.machine.walls().unwrap_or_default());
+        match wall.is_upper() {
+            true => at.compare(Comparison::Less, Value::index((side - i64::from(cells)) * scale)),
+            false => at.compare(Comparison::AtLeast, Value::index(i64::from(cells) * scale)),
         }
     }
 
-    /// Before the start of a tape it may be huge, and not negative.
-    pub(super) fn coordinate(&self, axis: usize) -> Value {
-        if self.tracked_axes > 0 {
-            return self.code.register(Register::Grid(axis)).get();
+    /// The cells between the pointer and a wall.
+    pub(super) fn distance_to(&self, wall: Wall) -> Value {
+        let last = i64::from(self.machine.walls().unwrap_or_default()) - 1;
+        let at = self.coordinate(wall.axis());
+        if wall.is_upper() { Value::index(last).binary(Operator::Sub, at) } else { at }
+    }
+
+    fn coordinate(&self, axis: Axis) -> Value {
+        match axis as usize {
+            axis if axis < self.tracked_axes => self.code.register(Register::Grid(axis)).get(),
+            0 => self.bytes_from_origin().with(Operator::Div, self.code.cell_bytes() as u64),
+            _ => Value::index(0),
         }
+    }
+
+    fn bytes_from_origin(&self) -> Value {
         let origin = self.code.register(Register::LineOrigin).get();
-        let bytes = POINTER.get().to(Type::Index).binary(Operator::Sub, origin);
-        bytes.with(Operator::ShiftRight, self.code.cell_bytes().ilog2().into())
-    }
-
-    fn grid_side(&self) -> i64 {
-        self.machine.walls().unwrap_or_default().into()
+        POINTER.get().to(Type::Index).binary(Operator::Sub, origin)
     }
 }

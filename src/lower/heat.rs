@@ -17,9 +17,6 @@ const WHOLE_SIZE_WITH_BASELINE: Threshold = Threshold::new(800, 0..=40);
 const HOT_BUDGET: Threshold = Threshold::new(40_000, 0..=60);
 const HOT_BUDGET_WITH_BASELINE: Threshold = Threshold::new(1_600, 0..=60);
 
-/// Between walls, the same source has this many times the code: its checks, and a version for near the edge.
-const GROWTH_FROM_GUARDS: usize = 3;
-
 /// A block up to this size costs less to write again than to call.
 const MAX_COPIED_SIZE: Threshold = Threshold::new(24, 0..=4);
 /// The rehearsal's work in a block, below which it counts as never having run.
@@ -49,7 +46,7 @@ impl Heat {
         if settings.level == OptLevel::None {
             return Self::default();
         }
-        if program.iter().map(Stmt::size).sum::<usize>() <= whole_size.get() {
+        if program.iter().map(Stmt::free_size).sum::<usize>() <= whole_size.get() {
             return Self { is_whole: true, ..Self::default() };
         }
 
@@ -67,9 +64,7 @@ impl Heat {
         });
         blocks.retain(|block| frequencies[block] > 1);
         blocks.sort_by_key(|block| std::cmp::Reverse(frequencies[block]));
-        let has_guards =
-            program.iter().flat_map(Stmt::blocks).any(|body| body.effects().has_guards);
-        let mut budget = budget.get() * if has_guards { GROWTH_FROM_GUARDS } else { 1 };
+        let mut budget = budget.get();
         for block in blocks {
             if let Some(left) = budget.checked_sub(cost(block)) {
                 heat.hot.insert(block.clone());

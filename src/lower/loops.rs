@@ -2,8 +2,8 @@
 
 use super::Lowerer;
 use super::control::{ODDS_OF_ENDING, percent};
+use super::forwarding::Forwarding;
 use super::functions::Piece;
-use super::relay::Relay;
 use crate::form::{Comparison, Op, Value};
 use crate::ir::{Counts, Loop};
 use crate::options::OptLevel;
@@ -21,7 +21,7 @@ const COPIES_IF_LARGE: usize = 2;
 const MIN_RUNS_FOR_COPIES: u32 = 1000;
 const MAX_UNROLLED_SIZE: Threshold = Threshold::new(32, 0..=12);
 /// A vector must wait for the stores before it, so short walks must not reach it.
-const TRIPS_BEFORE_SWEEP: usize = 8;
+const TRIPS_BEFORE_VECTORS: usize = 8;
 
 impl Lowerer<'_> {
     /// The first test stays here even if the trips have a function, so that a skipped loop costs no call.
@@ -36,7 +36,7 @@ impl Lowerer<'_> {
         let Counts { reached, entered, .. } = repeat.body.counts().get();
         let first_test = self.continues(repeat).odds(percent(entered, reached));
         // A scan must test first to be known as one.
-        let trips = Loop { tests_first: repeat.as_scan().is_some(), ..repeat.clone() };
+        let trips = Loop { tests_first: self.scan_plan(repeat).is_some(), ..repeat.clone() };
         let call = self.nested(|this| {
             this.call_piece(Piece::Trips(repeat.clone()), is_hot, at, |this| {
                 this.forget_statement();
@@ -78,16 +78,17 @@ impl Lowerer<'_> {
         let Counts { reached, entered, runs, .. } = repeat.body.counts().get();
         let effects = repeat.body.effects();
         let (enters, goes_on) = (percent(entered, reached), percent(runs - entered, runs));
-        if is_hot && let Some(glide) = self.as_glide(repeat) {
+        if is_hot && let Some(strips) = self.as_strips(repeat) {
             let first_test = self.continues(repeat).odds(enters);
-            let trips = self.nested(|this| this.glide(repeat, &glide, at));
+            let trips = self.nested(|this| this.strip_mine(repeat, &strips, at));
             return self.code.emit(Op::when(first_test, trips));
         }
         let copies = if is_hot { self.copies_of(repeat) } else { 1 };
-        let sweep = self.as_sweep(repeat).filter(|_| copies == COPIES);
-        let copies = if sweep.is_some() { TRIPS_BEFORE_SWEEP } else { copies };
-        let relay = self.as_relay(repeat).filter(|_| sweep.is_none());
-        let has_variables = relay.is_some() || self.promotable(effects, &repeat.cell).is_some();
+        let vectors = self.as_vector_walk(repeat).filter(|_| copies == COPIES);
+        let copies = if vectors.is_some() { TRIPS_BEFORE_VECTORS } else { copies };
+        let forwarding = self.as_forwarding(repeat).filter(|_| vectors.is_none());
+        let has_variables =
+            forwarding.is_some() || self.promotable(effects, &repeat.cell).is_some();
         if repeat.tests_first && copies == 1 && enters.is_none() && !has_variables {
             let (before_test, test) = self.test_of(repeat);
             self.code.emit_all(before_test.clone());
@@ -101,16 +102,16 @@ impl Lowerer<'_> {
             let mut trips = Vec::new();
             for copy in 0..copies {
                 trips.extend((copy > 0).then(|| Op::when(test.clone().negated(), vec![Op::Break])));
-                trips.extend(this.trip(repeat, relay.as_ref(), at));
+                trips.extend(this.trip(repeat, forwarding.as_ref(), at));
                 trips.extend_from_slice(&before_test);
             }
-            if let Some(sweep) = &sweep {
-                trips.extend(this.nested(|this| this.sweep(sweep)));
+            if let Some(vectors) = &vectors {
+                trips.extend(this.nested(|this| this.vectorise(vectors)));
             }
             this.code.emit(Op::DoWhile(trips, test));
         };
-        let trips = self.nested(|this| match &relay {
-            Some(relay) => this.with_cells_relayed(relay, emit_trips),
+        let trips = self.nested(|this| match &forwarding {
+            Some(forwarding) => this.with_cells_forwarded(forwarding, emit_trips),
             None => this.with_cells_promoted(effects, &repeat.cell, emit_trips),
         });
         match repeat.tests_first {
@@ -155,12 +156,17 @@ impl Lowerer<'_> {
         (ops, value.is(Comparison::NotEqual, repeat.stop))
     }
 
-    pub(super) fn trip(&mut self, repeat: &Loop, relay: Option<&Relay>, at: Pos) -> Vec<Op> {
+    pub(super) fn trip(
+        &mut self,
+        repeat: &Loop,
+        forwarding: Option<&Forwarding>,
+        at: Pos,
+    ) -> Vec<Op> {
         self.nested(|this| {
-            match relay {
-                Some(relay) => {
-                    this.relay_work(relay);
-                    this.shift(relay.stride);
+            match forwarding {
+                Some(forwarding) => {
+                    this.forwarding_work(forwarding);
+                    this.shift(forwarding.stride);
                 }
                 None => this.body(&repeat.body),
             }

@@ -6,16 +6,16 @@ mod cells;
 mod control;
 mod emitter;
 mod faults;
+mod forwarding;
 mod functions;
-mod glide;
 mod heat;
 mod inspect;
 mod io;
 mod loops;
 mod memory;
-mod relay;
 mod scan;
-mod sweep;
+mod strip_mine;
+mod vectorise;
 
 use rustc_hash::FxHashMap;
 
@@ -53,6 +53,8 @@ pub struct Settings {
     pub has_baseline: bool,
     /// Whether the target has nested blocks in place of jumps.
     pub is_structured: bool,
+    /// Whether the source has a grid, even if its cells have been laid on a tape.
+    pub is_on_grid: bool,
     pub dumps_memory: bool,
     /// Whether a person is to read the code, and whether it is to quote the source's lines.
     pub is_for_reading: bool,
@@ -82,8 +84,9 @@ pub fn lower(program: &Program, plan: &Plan, source: &Source, settings: Settings
     let memory = memory::of(&plan.storage, settings);
     let mut registers = memory.registers();
     let tracked_axes = match machine.shape {
+        Shape::Grid(_) | Shape::Tape(_) if memory.has_coordinate() => 0,
         Shape::Grid(_) => 2,
-        Shape::Tape(_) if !memory.has_coordinate() => 1,
+        Shape::Tape(_) => 1,
         _ => 0,
     };
     registers.extend((0..tracked_axes).map(Register::Grid));
@@ -103,7 +106,7 @@ pub fn lower(program: &Program, plan: &Plan, source: &Source, settings: Settings
         shared: Shared::default(),
         scope: Scope::default(),
     };
-    lowerer.main(&program.body, plan);
+    lowerer.main(program, plan);
     let (functions, tables) = lowerer.code.finish();
     Module {
         cell,
@@ -133,6 +136,7 @@ struct Shared {
     pieces: FxHashMap<SharedPlace, usize>,
     /// How many are scans that are not known to be hot.
     unproven_scans: usize,
+    has_guards: bool,
 }
 
 /// What holds at the statement being lowered.
@@ -145,7 +149,7 @@ struct Scope {
     /// Cells that live in variables until the current loop ends.
     promoted: Vec<(Offset, Var)>,
     /// Cells whose values the last trip of the current walk has handed on.
-    relayed: Vec<(Offset, Var)>,
+    forwarded: Vec<(Offset, Var)>,
     /// Values that the statement has already worked out.
     computed: Vec<(Atom, Var)>,
     /// The line that was last quoted.
@@ -153,7 +157,8 @@ struct Scope {
 }
 
 impl Lowerer<'_> {
-    fn main(&mut self, body: &[Stmt], plan: &Plan) {
+    fn main(&mut self, program: &Program, plan: &Plan) {
+        let body = &program.body;
         let (at, is_hot) = (body.first().map_or(Pos(0), |stmt| stmt.at), self.heat.is_whole);
         let (counted, uncounted) = body.split_at(plan.counted_statements);
         let run = self.outline(at, is_hot, |this| {
@@ -178,12 +183,15 @@ impl Lowerer<'_> {
                 i64::try_from(self.settings.max_memory).unwrap_or(i64::MAX).saturating_add(spare);
             code.call(runtime::OPEN_MEMORY, [Value::index(code.cell_bytes()), Value::index(limit)]);
         }
-        let may_run_away = matches!(plan.storage, Storage::Line(_)) && code.draft.travel > 0;
+        let may_run_away = matches!(plan.storage, Storage::Line { .. }) && code.draft.travel > 0;
         if let Some(advice) = self.settings.runaway_advice.filter(|_| may_run_away) {
             let texts = advice.map(|text| Value::Table(code.table(Table::Text(text.into()))));
             code.call(runtime::LINE_ADVISE, texts);
         }
         code.emit(POINTER.set(pointer.unwrap_or(Value::Constant(Type::Pointer, 0))));
+        if self.shared.has_guards {
+            faults::open_walls(code, program, self.source, self.settings.is_on_grid);
+        }
         if plan.inspects {
             self.memory.open_view(code);
             if self.machine.is_signed {
@@ -230,6 +238,10 @@ impl Lowerer<'_> {
             Kind::Write(value) => self.write(value),
             Kind::Print(sent) => self.print(sent),
             Kind::Guard(steps) => self.guard(steps),
+            Kind::Renumber(by) => {
+                let numbering = self.code.register(Register::Numbering);
+                self.code.emit(numbering.increase(Value::index((*by).into())));
+            }
             Kind::Check(check) => self.check(check),
             Kind::Inspect(what, cell) => self.inspect(*what, cell, stmt.at),
             Kind::If(test, body) => self.branch(test, body, stmt.at, &[], &[]),

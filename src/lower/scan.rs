@@ -3,12 +3,17 @@
 //! A vector *look* finds the end among several cells with one branch, but has a long latency, and must
 //! wait for recent stores to the cells it covers. So a scan is up to three stages, chosen per loop from
 //! the rehearsal's counts: single steps, one look, and the runtime's widest loop.
+//!
+//! A scan that still has its guard may look beyond the wall, where it sees zeros. If it gets there, it goes back to the
+//! last cell within and fails.
+
+use std::rc::Rc;
 
 use super::Lowerer;
 use super::control::{ODDS_OF_ENDING, percent};
 use crate::form::runtime::{self, LONG_SCAN_BYTES};
 use crate::form::{Comparison, Op, Operator, POINTER, Value};
-use crate::ir::{Counts, Loop, Offset};
+use crate::ir::{Clearance, Counts, Gap, Kind, Loop, Offset, Step, Stmt, Wall};
 
 /// The cells visited that a look must cover to beat single steps, usually and in long scans.
 const MIN_LANES: i64 = 12;
@@ -29,6 +34,12 @@ pub struct Plan {
     probe: Probe,
     stages: Stages,
     has_long_stage: bool,
+    guard: Option<Guard>,
+}
+
+struct Guard {
+    ahead: Wall,
+    steps: Rc<[Step]>,
 }
 
 /// The cells that a walk along a row tests. Distances are in cells.
@@ -38,6 +49,21 @@ pub struct Probe {
     pub index: i64,
     pub stride: i64,
     stop: u64,
+}
+
+/// The stride of a loop that only moves, and its guard if that asks for just the room of the move.
+fn as_guarded_scan(repeat: &Loop) -> Option<(Offset, Option<Guard>)> {
+    let [Stmt { kind: Kind::Guard(steps), .. }, Stmt { kind: Kind::Move(by), .. }] =
+        repeat.body.stmts()
+    else {
+        return Some((repeat.as_scan()?.clone(), None));
+    };
+    let (axis, stride) = by.as_straight()?;
+    let ahead = Wall::ahead(axis, stride);
+    let is_plain = repeat.body.effects().needs
+        == Clearance::from_iter([Gap { wall: ahead, cells: stride.abs() }]);
+    (is_plain && repeat.tests_first)
+        .then(|| (by.clone(), Some(Guard { ahead, steps: steps.clone() })))
 }
 
 impl Lowerer<'_> {
@@ -52,17 +78,21 @@ impl Lowerer<'_> {
 
     /// `None` if the loop is better lowered like any other.
     pub(super) fn scan_plan(&mut self, repeat: &Loop) -> Option<Plan> {
-        let by = repeat.as_scan()?.clone();
+        let (by, guard) = as_guarded_scan(repeat)?;
         let probe = self.probe(repeat, &by)?;
         let stages = self.stages(repeat, probe.stride)?;
         // The runtime compares bytes, so all those of the stopping value must be alike.
         let is_bytewise =
             self.code.cell_bytes() == 1 || [0, self.machine.ring.max()].contains(&repeat.stop);
-        let has_long_stage = is_bytewise && self.memory.rows()?.has_long_scans();
-        Some(Plan { by, probe, stages, has_long_stage })
+        let has_long_stage = is_bytewise && guard.is_none() && self.memory.rows()?.has_long_scans();
+        Some(Plan { by, probe, stages, has_long_stage, guard })
     }
 
-    pub(super) fn scan(&mut self, repeat: &Loop, Plan { by, probe, stages, has_long_stage }: Plan) {
+    pub(super) fn scan(
+        &mut self,
+        repeat: &Loop,
+        Plan { by, probe, stages, has_long_stage, guard }: Plan,
+    ) {
         let Stages { single_steps, look_bytes } = stages;
         let Counts { reached, runs, .. } = repeat.body.counts().get();
         let odds_of_ending = percent(reached, reached + runs).or(Some(ODDS_OF_ENDING));
@@ -76,13 +106,30 @@ impl Lowerer<'_> {
                 look_bytes.inspect(|&bytes| this.look(&probe, bytes));
                 this.long_scan(&probe);
             } else {
-                let looks =
-                    this.nested(|this| this.look(&probe, look_bytes.unwrap_or(LONG_SCAN_BYTES)));
+                let looks = this.nested(|this| {
+                    this.look(&probe, look_bytes.unwrap_or(LONG_SCAN_BYTES));
+                    if let Some(guard) = &guard {
+                        let is_beyond = this.is_beyond(guard.ahead);
+                        this.code.emit(Op::when(is_beyond, vec![Op::Break]));
+                    }
+                });
                 this.code.emit(Op::Forever(looks));
             }
             this.code.emit(Op::Break);
         });
         self.code.emit(Op::Forever(stages));
+        if let Some(Guard { ahead, steps }) = guard {
+            let fail = self.nested(|this| {
+                let step_back = this.nested(|this| this.shift(&-&by));
+                this.code.emit(Op::DoWhile(step_back, this.is_beyond(ahead)));
+                this.guard(&steps);
+            });
+            self.code.emit(Op::when(self.is_beyond(ahead), fail));
+        }
+    }
+
+    fn is_beyond(&self, wall: Wall) -> Value {
+        self.has_room(Gap { wall, cells: 0 }).negated().rarely()
     }
 
     /// The rehearsal sees only the start of a run, so even a scan that was short keeps its long stage.

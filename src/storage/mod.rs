@@ -19,6 +19,8 @@ use crate::ir::{Axis, Inspection, Kind, Program, Stmt, walk};
 use crate::tuning::Threshold;
 
 const MAX_AXES: Threshold = Threshold::new(MAX_WINDOW_AXES, 1..=3);
+/// A line takes whole pages, so a trail with longer strides is far smaller in tiles.
+const MAX_SPARSE_STRIDE_BYTES: Threshold = Threshold::new(512, 0..=16);
 /// With wider sites a vector sees too few of them.
 const MAX_SCANNED_SITE_BYTES: i64 = 15;
 
@@ -32,8 +34,8 @@ pub struct Plan {
 pub enum Storage {
     /// The program touches no cell.
     Nothing,
-    /// One axis and one lane, or no axis that is walked.
-    Line(Layout),
+    /// At most one axis that is walked. A sparse line gives back the empty space that it has crossed.
+    Line { layout: Layout, is_sparse: bool },
     /// So many cells, the first after the last.
     Circle(i32),
     /// A few axes that are known at build time, with or without tapes within cells.
@@ -44,14 +46,14 @@ pub enum Storage {
     Space,
 }
 
-/// Whether the program, as written, keeps to one axis of one tape. A line pays for the empty space that it
-/// crosses, and no other storage does, so optimising must not bring any other program to it.
+/// Whether the program, as written, keeps to one axis of one tape. Such a program pays for the empty space
+/// that it crosses, and optimising must not bring any other to that.
 pub fn is_linear(program: &Program) -> bool {
     let usage = Usage::of(&program.body);
     !usage.turns && !usage.changes_level && all_axes(&usage).len() <= 1
 }
 
-pub fn plan(program: &Program, is_linear: bool) -> Plan {
+pub fn plan(program: &Program, is_linear: bool, has_guard_pages: bool) -> Plan {
     let usage = Usage::of(&program.body);
     // A drawing shows the counts of the tapes that the program is still in.
     let shows_counts = |stmt: &Stmt| {
@@ -61,7 +63,15 @@ pub fn plan(program: &Program, is_linear: bool) -> Plan {
     let counted_statements = program.body.iter().rposition(shows_counts).map_or(0, |last| last + 1);
     let storage = match program.machine.circumference() {
         Some(length) => Storage::Circle(length),
-        None => storage(&usage, is_linear, i64::from(program.machine.ring.bits() / 8)),
+        None => {
+            let may_pay_for_span = is_linear || program.machine.walls().is_some();
+            storage(
+                &usage,
+                may_pay_for_span,
+                has_guard_pages,
+                i64::from(program.machine.ring.bits() / 8),
+            )
+        }
     };
     Plan { storage, inspects: usage.inspects, counted_statements }
 }
@@ -83,7 +93,12 @@ fn all_axes(usage: &Usage) -> Vec<Axis> {
     axes
 }
 
-fn storage(usage: &Usage, is_linear: bool, cell_bytes: i64) -> Storage {
+fn storage(
+    usage: &Usage,
+    may_pay_for_span: bool,
+    has_guard_pages: bool,
+    cell_bytes: i64,
+) -> Storage {
     let mut axes = all_axes(usage);
     if usage.turns {
         let fits = !usage.changes_level && axes.len() <= MAX_AXES.get();
@@ -100,13 +115,18 @@ fn storage(usage: &Usage, is_linear: bool, cell_bytes: i64) -> Storage {
         axes.push(0);
     }
     let layout = Layout::new(axes, usage, cell_bytes);
-    if layout.axes.is_empty() || is_linear {
-        return Storage::Line(layout);
+    let site_bytes = layout.site_cells * cell_bytes;
+    let is_line = layout.rank() <= 1 && !usage.changes_level;
+    if layout.axes.is_empty() || (is_line && may_pay_for_span) {
+        return Storage::Line { layout, is_sparse: false };
+    }
+    let is_dense = usage.longest_stride * site_bytes <= MAX_SPARSE_STRIDE_BYTES.get() as i64;
+    if is_line && is_dense && has_guard_pages && !usage.inspects {
+        return Storage::Line { layout, is_sparse: true };
     }
     if layout.rank() > MAX_AXES.get() {
         return Storage::Space;
     }
-    let site_bytes = layout.site_cells * cell_bytes;
     let scan_overrun = (site_bytes <= MAX_SCANNED_SITE_BYTES)
         .then(|| (i64::from(LONG_SCAN_BYTES) / site_bytes) as i32 + 1);
     let zones = Zones::new(usage.has_many_tapes(), scan_overrun);
@@ -119,10 +139,10 @@ mod tests {
     use crate::testing::program_after;
 
     fn chosen(extension: &str, source: &str) -> String {
-        let is_linear = is_linear(&program_after("displace", extension, source));
-        match plan(&program_after("dead stores", extension, source), is_linear).storage {
+        let is_linear = is_linear(&program_after("axes", extension, source));
+        match plan(&program_after("dead stores", extension, source), is_linear, true).storage {
             Storage::Nothing => "nothing".into(),
-            Storage::Line(layout) => format!("line of {}", layout.site_cells),
+            Storage::Line { layout, .. } => format!("line of {}", layout.site_cells),
             Storage::Window { layout, .. } => {
                 format!(
                     "window on {:?}, {} of {} lanes",
@@ -141,7 +161,8 @@ mod tests {
     fn a_program_pays_for_the_axes_that_it_walks() {
         assert_eq!(chosen("b", "+."), "nothing");
         assert_eq!(chosen("inuck", "[leading values]vvv,[>,]"), "line of 1");
-        assert_eq!(chosen("hdbf", ",[^>,.<V>,]"), "window on [0], 2 of 2 lanes");
+        assert_eq!(chosen("hdbf", ",[^>,.<V>,]"), "line of 2");
+        assert_eq!(chosen("hdbf", ",[>^>V,]"), "line of 1");
         assert_eq!(chosen("hdbf", ",[[^^>VV,]>,]"), "window on [2, 0], 1 of 1 lanes");
         assert_eq!(chosen("inuck", ",[;,]"), "window on [0], 1 of 1 lanes");
         assert_eq!(chosen("hdbf", ",[^>,]"), "turning [1]");

@@ -17,6 +17,8 @@ pub struct Usage {
     pub changes_level: bool,
     /// How much each axis is moved along, inner loops counting for more.
     pub walked: BTreeMap<Axis, u64>,
+    /// The furthest that one trip of a loop is known to go along any axis.
+    pub longest_stride: i64,
     /// How often each cell is named, in the same way, and whether any loop names it.
     pub cells: FxHashMap<Offset, (u64, bool)>,
     /// Those that may reach a new tape. One in a loop counts as too many.
@@ -51,6 +53,11 @@ impl Usage {
                 by.parts().for_each(|(axis, _)| *self.walked.entry(axis).or_default() += weight)
             }
             Kind::Enter | Kind::Leave => self.changes_level = true,
+            Kind::Loop(repeat) => {
+                for (_, distance) in repeat.stride().unwrap_or_default().parts() {
+                    self.longest_stride = self.longest_stride.max(distance.abs().into());
+                }
+            }
             Kind::Turn(_) => self.turns = true,
             Kind::Inspect(..) => self.inspects = true,
             _ => {}

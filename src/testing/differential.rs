@@ -21,7 +21,7 @@ use crate::options::{Backend, Emit, OptLevel, Options};
 use crate::source::Source;
 use crate::tuning::Tuning;
 
-const MAX_STEPS: usize = 40_000;
+pub const MAX_STEPS: usize = 40_000;
 /// An executable takes long enough to build that the judge can be given longer.
 const MAX_STEPS_FOR_EXECUTABLES: usize = 400_000;
 
@@ -80,6 +80,7 @@ pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outc
             general_share / 2 => generate::generated(),
             special_share => generate::storage::cases(),
             special_share => generate::machines::cases(),
+            special_share => generate::layouts::cases(),
             2 => generate::machines::edge_cases(),
             1 => generate::long_walks(),
         ];

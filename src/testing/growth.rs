@@ -10,14 +10,15 @@ use super::{Case, generate};
 use crate::options::{Dialect, Options};
 use crate::work;
 
-/// Ten times the first is within most thresholds, and the second is beyond most.
-const COPIES: [usize; 2] = [2, 80];
+/// Below a threshold, work may grow quickly, so few copies are held only to `MAX_WORK_PER_BYTE`.
+const FEW_COPIES: usize = 20;
+/// Enough to be past most thresholds.
+const COPIES: usize = 80;
 const FACTOR: usize = 10;
 /// Where a threshold is reached only in the larger program, its work grows by more than `FACTOR`.
 const SLACK: u64 = 3;
-/// The most for the smaller program, as work that is exponential would never end.
 const MAX_WORK_PER_BYTE: u64 = 20_000;
-/// It counts as no less than this, as one that folds away takes next to nothing.
+/// A program counts as taking no less than this, as one that folds away takes next to nothing.
 const MIN_WORK_PER_BYTE: u64 = 200;
 
 /// Each has brackets that nest, and its two halves go around the next copy.
@@ -61,14 +62,13 @@ impl Pattern {
     }
 
     fn assert_linear(&self) {
-        for copies in COPIES {
-            let bytes = (copies * (self.open.len() + self.close.len() + 1)) as u64;
-            let smaller = self.work(copies, MAX_WORK_PER_BYTE * bytes);
-            let smaller = smaller.unwrap_or_else(|| panic!("too much for {copies} of {self:?}"));
-            let limit = SLACK * FACTOR as u64 * smaller.max(MIN_WORK_PER_BYTE * bytes);
-            let larger = self.work(FACTOR * copies, limit);
-            assert!(larger.is_some(), "over {limit} for {} of {self:?}", FACTOR * copies);
-        }
+        let bytes = |copies: usize| (copies * (self.open.len() + self.close.len() + 1)) as u64;
+        let [_, smaller] = [FEW_COPIES, COPIES].map(|copies| {
+            let work = self.work(copies, MAX_WORK_PER_BYTE * bytes(copies));
+            work.unwrap_or_else(|| panic!("too much for {copies} of {self:?}"))
+        });
+        let limit = SLACK * FACTOR as u64 * smaller.max(MIN_WORK_PER_BYTE * bytes(COPIES));
+        assert!(self.work(FACTOR * COPIES, limit).is_some(), "over {limit} for {self:?}");
     }
 }
 

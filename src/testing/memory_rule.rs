@@ -7,7 +7,7 @@ use proptest::test_runner::TestError;
 
 use super::differential::{executable, executable_count, run, runner};
 use super::{Case, generate};
-use crate::options::{OptLevel, Options};
+use crate::options::{Dialect, OptLevel, Options};
 
 const MOST_TIMES_UNOPTIMISED: u64 = 4;
 const ALLOWANCE_KIB: u64 = 16 << 10;
@@ -41,4 +41,22 @@ fn an_optimised_program_takes_little_more_memory() {
     if let Err(TestError::Fail(reason, _) | TestError::Abort(reason)) = result {
         panic!("{reason}");
     }
+}
+
+/// The pointer leaves a mark after each of 200 legs, which span 80 MB, and goes back to write each.
+#[test]
+fn a_sparse_line_keeps_its_marks_and_gives_back_the_rest() {
+    // On a diagonal, a site is a counter, its scratch cell and a place for a mark.
+    let leg = |on: &str, back: &str| {
+        let length = format!(">{}[-<{}>]<", "+".repeat(130), "+".repeat(130));
+        format!("{length}[-[-{on}+{back}]{on}]")
+    };
+    let (out, home) = (leg(">>>", "<<<"), leg("<<<", ">>>"));
+    let line = format!(",[[-]>>+<<{out},],[[-]{home}>>.<<,]");
+    let source = line.replace('>', ">^>v").replace('<', "<^<v");
+    let options = Options { max_memory: 16 << 20, ..Options::new(Dialect::Inuck) };
+    let program = executable(&Case::plain(&source, options.clone()), &options);
+    let output = run(&[&program], &[&[1; 200][..], &[0], &[1; 200]].concat());
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    assert_eq!(output.stdout, [1; 200]);
 }

@@ -11,6 +11,8 @@ mod generate;
 #[cfg(test)]
 mod growth;
 #[cfg(test)]
+mod layouts;
+#[cfg(test)]
 mod memory_rule;
 
 use crate::dialect::{self, Token};
@@ -18,8 +20,8 @@ use crate::eval::reference::{self, Outcome, Verdict};
 use crate::eval::{Evaluator, Halt};
 use crate::ir::{self, Detail, Program, Repeats};
 use crate::machine::Machine;
-use crate::opt::{self, rehearse::Rehearsal};
-use crate::options::Options;
+use crate::opt::{self, Rehearsal};
+use crate::options::{OptLevel, Options};
 use crate::pipeline;
 use crate::source::Source;
 use crate::tuning::Tuning;
@@ -89,15 +91,11 @@ impl Case {
         };
         let mut program = ir::translate(self.machine(), &tokens, Detail::Runs, &repeats);
         let mut goes_on = visit("translate", &program);
-        for pass in opt::NORMALISE
-            .iter()
-            .chain(opt::PASSES)
-            .chain(opt::UNOBSERVED)
-            .chain(opt::LAST)
-            .chain(opt::SHARE)
-        {
+        let plan = opt::Plan::new(OptLevel::Full, tokens.len());
+        let plan = opt::Plan { budget: self.budget.unwrap_or(plan.budget), ..plan };
+        for pass in opt::STAGES.into_iter().flatten() {
             if goes_on {
-                program = pass.apply(program, self.budget.unwrap_or(opt::budget_for(tokens.len())));
+                program = plan.follow(std::slice::from_ref(pass), program);
                 goes_on = visit(pass.name, &program);
             }
         }
@@ -112,8 +110,7 @@ impl Case {
     pub fn assert_every_pass_is_endless(&self) {
         let input = self.whole_input();
         self.each_stage(|stage, program| {
-            let outcome =
-                Evaluator::new(program.machine, Some(&input), ENDLESS_BUDGET).run(&program.body);
+            let outcome = Evaluator::new(program, Some(&input), ENDLESS_BUDGET).run(&program.body);
             assert_eq!(outcome, Err(Halt::OutOfBudget), "after `{stage}`:\n{program}");
             true
         });
@@ -123,7 +120,7 @@ impl Case {
     pub fn assert_every_pass_gives(&self, expected: &Outcome) {
         let input = self.whole_input();
         self.each_stage(|stage, program| {
-            let mut evaluator = Evaluator::new(program.machine, Some(&input), IR_BUDGET);
+            let mut evaluator = Evaluator::new(program, Some(&input), IR_BUDGET);
             let fault = match evaluator.run(&program.body) {
                 Ok(()) => None,
                 Err(Halt::Fault(fault)) => Some(fault),
@@ -191,7 +188,7 @@ pub fn fuzz(data: &[u8]) {
     }
     options.emit = crate::Emit::C;
     // The full level would spend its whole rehearsal on every endless loop. Its passes are run below.
-    options.opt_level = Some(crate::OptLevel::Basic);
+    options.opt_level = Some(OptLevel::Basic);
     match crate::compile(bytes, &options) {
         Ok(compiled) => compiled.warnings.iter().for_each(|warning| drop(warning.to_string())),
         Err(error) => return drop(error.to_string()),

@@ -84,7 +84,13 @@ impl<'a> Plan<'a> {
             is_for_reading: self.options.emit == Emit::C && !self.options.debug_info,
             quotes_source: false,
             runaway_advice: None,
+            is_on_grid: false,
         }
+    }
+
+    /// Unless whoever compiles emitted C turns them off.
+    pub fn has_guard_pages(&self) -> bool {
+        self.target.has_guard_pages() && !self.options.debug_info
     }
 
     /// Emitted text is all in one language, `-O0` is for seeing each command, and flags for the C compiler may

@@ -1,10 +1,14 @@
 //! A tape whose ends are joined. Cells are constants from the pointer, as on a line, because the runtime keeps the
 //! join away from it.
 
-use super::{Access, Emitter, Memory, cell_at};
+use super::{Access, Emitter, Memory, Rows, cell_at};
 use crate::form::runtime::{self, Register};
 use crate::form::{Comparison, Op, Operator, POINTER, Place, Type, Value};
 use crate::ir::Offset;
+use crate::machine::roaming_range;
+
+/// A shorter circle has no room for vectors around the pointer.
+const MIN_LENGTH_FOR_VECTORS: i32 = 1024;
 
 pub struct Circle {
     pub length: i32,
@@ -13,11 +17,11 @@ pub struct Circle {
 }
 
 /// The bytes from the pointer to the last place where it may be, going one way.
-fn bytes_ahead(by: &Offset) -> Value {
+fn bytes_ahead(is_forward: bool) -> Value {
     let [start, end] =
         [Register::LineStart, Register::LineEnd].map(|end| Place::Register(end).get());
     let pointer = POINTER.get().to(Type::Index);
-    if by.on(0) > 0 {
+    if is_forward {
         end.binary(Operator::Sub, pointer)
     } else {
         pointer.binary(Operator::Sub, start)
@@ -27,8 +31,10 @@ fn bytes_ahead(by: &Offset) -> Value {
 impl Memory for Circle {
     fn open(&mut self, _: &mut Emitter) -> Option<Value> {
         Some(
-            runtime::CIRCLE_OPEN
-                .call([self.length, self.reach].map(|cells| Value::index(cells.into()))),
+            runtime::CIRCLE_OPEN.call(
+                [self.length, self.reach, roaming_range(self.length)]
+                    .map(|cells| Value::index(cells.into())),
+            ),
         )
     }
 
@@ -42,12 +48,39 @@ impl Memory for Circle {
     }
 
     fn shift(&mut self, code: &mut Emitter, by: &Offset) {
-        let cells = i64::from(by.on(0));
-        code.named(if cells > 0 { "MOVE_UP" } else { "MOVE_DOWN" }, |code| {
-            let bytes = code.argument("bytes", Value::index(cells.abs() * code.cell_bytes()));
-            let cells = code.argument("cells", Value::index(cells));
+        self.advance(code, Value::index(by.on(0).into()), by.on(0) > 0, 0);
+    }
+
+    fn rows(&mut self) -> Option<&mut dyn Rows> {
+        if self.length >= MIN_LENGTH_FOR_VECTORS { Some(self) } else { None }
+    }
+
+    fn room(&self, code: &Emitter, by: &Offset) -> Option<Value> {
+        Some(bytes_ahead(by.on(0) > 0).with(Operator::Div, code.cell_bytes() as u64))
+    }
+
+    fn shift_within_room(&mut self, code: &mut Emitter, by: &Offset) {
+        code.emit(POINTER.set(POINTER.get().advanced(Value::index(by.on(0).into()))));
+    }
+}
+
+impl Rows for Circle {
+    fn stride(&self, by: &Offset) -> Option<i64> {
+        Some(by.on(0).into())
+    }
+
+    fn locate(&mut self, _: &Emitter, cell: &Offset) -> Option<(Value, i64)> {
+        (cell.on(0).abs() <= self.length / 4).then(|| (POINTER.get(), cell.on(0).into()))
+    }
+
+    fn advance(&mut self, code: &mut Emitter, cells: Value, is_forward: bool, _: i64) {
+        let cells = code.reusable(cells);
+        code.named(if is_forward { "MOVE_UP" } else { "MOVE_DOWN" }, |code| {
+            let cells = code.argument("cells", cells);
+            let sign = if is_forward { 1 } else { -1 };
+            let bytes = cells.clone().times(Value::index(sign * code.cell_bytes()));
             let turn = POINTER.set(runtime::CIRCLE_MOVE.call([POINTER.get(), cells.clone()]));
-            let is_short = bytes_ahead(by).compare(Comparison::Less, bytes).rarely();
+            let is_short = bytes_ahead(is_forward).compare(Comparison::Less, bytes).rarely();
             code.emit(Op::If(
                 is_short,
                 vec![turn],
@@ -56,11 +89,15 @@ impl Memory for Circle {
         });
     }
 
-    fn room(&self, code: &Emitter, by: &Offset) -> Option<Value> {
-        Some(bytes_ahead(by).with(Operator::Div, code.cell_bytes() as u64))
+    fn is_endless(&self) -> bool {
+        false
     }
 
-    fn shift_within_room(&mut self, code: &mut Emitter, by: &Offset) {
-        code.emit(POINTER.set(POINTER.get().advanced(Value::index(by.on(0).into()))));
+    fn allow(&mut self, cells: i64) {
+        self.reach = self.reach.max(cells as i32);
+    }
+
+    fn has_long_scans(&self) -> bool {
+        false
     }
 }

@@ -9,14 +9,15 @@ use crate::storage::Layout;
 
 pub struct Line<'a> {
     layout: &'a Layout,
+    is_sparse: bool,
     settings: Settings,
     /// In cells, as `line.h` defines it.
     reach: i64,
 }
 
 impl<'a> Line<'a> {
-    pub fn new(layout: &'a Layout, settings: Settings) -> Self {
-        Self { layout, settings, reach: 0 }
+    pub fn new(layout: &'a Layout, is_sparse: bool, settings: Settings) -> Self {
+        Self { layout, is_sparse, settings, reach: 0 }
     }
 
     fn index(&mut self, cell: &Offset) -> i64 {
@@ -54,6 +55,12 @@ impl Memory for Line<'_> {
         let bytes = |cells: i64| Value::index(cells.saturating_mul(code.cell_bytes()));
         let (reach, travel) = (bytes(self.reach), bytes(code.draft.travel));
         Some(match self.settings.line_checks {
+            LineChecks::GuardPages if self.is_sparse => {
+                runtime::SPARSE_LINE_OPEN_GUARDED.call([reach, travel])
+            }
+            LineChecks::Portable if self.is_sparse => {
+                runtime::SPARSE_LINE_OPEN_PORTABLY.call([reach, travel])
+            }
             LineChecks::GuardPages => runtime::LINE_OPEN_GUARDED.call([reach, travel]),
             LineChecks::Explicit => runtime::LINE_OPEN_CHECKED.call([reach]),
             LineChecks::Portable => runtime::LINE_OPEN_PORTABLY.call([reach, travel]),

@@ -10,18 +10,20 @@ use super::Settings;
 use super::emitter::Emitter;
 use crate::form::runtime::{Register, Routine};
 use crate::form::{Comparison, Operator, POINTER, Place, Value, join};
-use crate::ir::{Axis, Extent, Offset, Stmt};
+use crate::ir::{Assignment, Axis, Extent, Offset, Stmt};
 use crate::storage::{Layout, Storage};
 
 pub fn of(storage: &Storage, settings: Settings) -> Box<dyn Memory + '_> {
     match storage {
         Storage::Nothing => Box::new(line::Nothing),
-        Storage::Line(layout) => Box::new(line::Line::new(layout, settings)),
+        Storage::Line { layout, is_sparse } => {
+            Box::new(line::Line::new(layout, *is_sparse, settings))
+        }
         Storage::Circle(length) => Box::new(circle::Circle { length: *length, reach: 0 }),
         Storage::Window { layout, zones, has_tapes } => {
             Box::new(window::Window::new(layout, zones, *has_tapes))
         }
-        Storage::Turning(roles) => Box::new(turning::Turning { roles }),
+        Storage::Turning(roles) => Box::new(turning::Turning { roles, is_trusted: false }),
         Storage::Space => Box::new(space::Space::default()),
     }
 }
@@ -44,6 +46,14 @@ pub trait Memory {
     }
 
     fn access(&mut self, code: &mut Emitter, cell: &Offset) -> Access;
+
+    /// If cells are checked one by one, whether any in the box around those of an assignment would fail that.
+    fn lacks_any(&self, _: &Emitter, _: &Assignment) -> Option<Value> {
+        None
+    }
+
+    /// Says whether cells need no check, since `lacks_any` has been found false.
+    fn trust(&mut self, _: bool) {}
 
     fn shift(&mut self, code: &mut Emitter, by: &Offset);
 

@@ -1,13 +1,14 @@
 //! The window of a program that turns by data. Every stride is a register, which a turn reloads. There are no
-//! margins, because they would have to turn too: each cell but the pointer's is checked where it is named.
+//! margins, because they would have to turn too: cells are checked by the statement that names them.
 
 use super::{Access, Emitter, Memory, cell_at, is_outside, step_table, strides};
 use crate::form::runtime::{self, Register};
 use crate::form::{Op, POINTER, Value};
-use crate::ir::{Axis, Offset};
+use crate::ir::{Assignment, Axis, Extent, Offset};
 
 pub struct Turning<'a> {
     pub roles: &'a [Axis],
+    pub is_trusted: bool,
 }
 
 impl Turning<'_> {
@@ -38,7 +39,8 @@ impl Memory for Turning<'_> {
 
     fn access(&mut self, code: &mut Emitter, cell: &Offset) -> Access {
         let place = cell_at(code, strides(code, self.distances(cell)));
-        let Some(is_outside) = is_outside(code, self.distances(cell)) else {
+        let Some(is_outside) = is_outside(code, self.distances(cell)).filter(|_| !self.is_trusted)
+        else {
             return Access::Direct(place);
         };
         let arguments = vec![POINTER.get(), step_table(code, cell)];
@@ -49,6 +51,19 @@ impl Memory for Turning<'_> {
             set: runtime::TURNING_SET,
             arguments,
         }
+    }
+
+    fn lacks_any(&self, code: &Emitter, assignment: &Assignment) -> Option<Value> {
+        let mut cells = Extent::default();
+        for (cell, value) in assignment.iter() {
+            cells.include(cell);
+            value.each_cell(|read| cells.include(read));
+        }
+        is_outside(code, self.distances(&cells.low).chain(self.distances(&cells.high)))
+    }
+
+    fn trust(&mut self, is_trusted: bool) {
+        self.is_trusted = is_trusted;
     }
 
     fn shift(&mut self, code: &mut Emitter, by: &Offset) {

@@ -45,7 +45,7 @@ enum Change {
 }
 
 fn change() -> impl Strategy<Value = Change> {
-    let cells = prop_oneof![1..12u32, 12..150u32, Just(30_000)];
+    let cells = prop_oneof![1..12u32, 12..150u32, 150..1200u32, Just(30_000)];
     prop_oneof![
         5 => (cells, any::<bool>(), 0..40i8).prop_map(|(cells, wraps, start)| Change::Tape { cells, wraps, start }),
         3 => select(&[0, 0, 3, 20, 120][..]).prop_map(Change::Overflow),
@@ -128,6 +128,35 @@ fn walks_to_walls() -> impl Strategy<Value = Case> {
     )
 }
 
+/// Fills most of a circle with marks, so that a round trip over them may come back to its own counter.
+fn trips_round_a_circle() -> impl Strategy<Value = Case> {
+    (prop_oneof![8..40usize, 200..260usize], 0..8usize, 1..4u8).prop_map(|(marks, spare, count)| {
+        let (fill, back) = (">>+".repeat(marks), "<<".repeat(marks));
+        let source = format!(">>>>,>>{fill}{back}<<[->>>>[>>]>>>+<<<<<[<<]<<]{}", ".>".repeat(8));
+        let tape = Some((2 * marks + spare + 4) as u32);
+        let options = Options { tape, wrap_tape: true, ..Options::new(Dialect::Brainfuck) };
+        Case { input: vec![count], ..Case::plain(&source, options) }
+    })
+}
+
+/// Searches for a mark that may not be there, and so runs into a wall.
+fn searches_to_walls() -> impl Strategy<Value = Case> {
+    (1..4usize, 0..90usize, 0..12usize, any::<[bool; 2]>()).prop_map(
+        |(stride, trips, spare, [is_there, is_back])| {
+            let (on, back) = if is_back { ("<", ">") } else { (">", "<") };
+            let (span, mark) = (stride * trips, if is_there { "-" } else { "" });
+            let start = ">".repeat(if is_back { span + spare } else { 0 });
+            let (out, home, step) = (on.repeat(span), back.repeat(span), on.repeat(stride));
+            let source = format!("{start}{out}{mark}{home},+[-{step}+]+.{}", on.repeat(20));
+            let options = Options {
+                tape: Some((span + spare + 1) as u32),
+                ..Options::new(Dialect::Brainfuck)
+            };
+            Case::plain(&source, options)
+        },
+    )
+}
+
 /// A counted loop that may or may not take a cell out of its range.
 fn counts_to_overflow() -> impl Strategy<Value = Case> {
     (vec((1..3i8, -3..=3i8), 1..3), vec(any::<u8>(), 3)).prop_map(|(additions, input)| {
@@ -155,11 +184,11 @@ fn echoes() -> impl Strategy<Value = Case> {
 
 /// Programs that go straight for what a machine does differently, which the others seldom meet.
 pub fn edge_cases() -> impl Strategy<Value = Case> {
-    prop_oneof![3 => walks_to_walls(), 1 => counts_to_overflow(), 1 => echoes()]
+    prop_oneof![3 => walks_to_walls(), 2 => searches_to_walls(), 1 => trips_round_a_circle(), 1 => counts_to_overflow(), 1 => echoes()]
 }
 
 pub fn cases() -> impl Strategy<Value = Case> {
-    (prop_oneof![3 => case(), 1 => generated()], vec(change(), 1..3)).prop_map(
+    (prop_oneof![3 => case(), 2 => generated()], vec(change(), 1..3)).prop_map(
         |(mut case, changes)| {
             changes.into_iter().for_each(|change| apply(&mut case, change));
             case

@@ -1,5 +1,6 @@
 //! Random programs, made mostly of the shapes that the passes rewrite and of near misses.
 
+pub mod layouts;
 pub mod machines;
 mod macros;
 mod spell;
@@ -52,6 +53,7 @@ const IDIOMS: &[&str] = &[
     "[->[->+>+<<]>>[-<<+>>]<<<]",
     "[[->+>+<<]>[-<+>]<-]",
     "[>[->>+<<]<<<]",
+    "[[-]>[-<+>]>[-<+>]<.<]",
 ];
 
 fn place() -> impl Strategy<Value = Place> {

@@ -1,0 +1,97 @@
+//! Walks that hand values on from one trip to the next, in variables.
+//!
+//! A walk that carries a counter or a datum along an array stores it in the next site, and the next trip
+//! loads it from there and overwrites it. In a variable it need wait for neither.
+//!
+//! Sound because each variable has its cell's value throughout the trip, and a store is left out only if the
+//! next trip overwrites that cell. The stores left out of the last trip are made after the loop.
+
+use super::Lowerer;
+use crate::ir::{Assignment, Kind, Loop, Offset, Stmt};
+use crate::tuning::Threshold;
+
+const MAX_FORWARDED: Threshold = Threshold::new(6, 1..=2);
+
+pub struct Forwarding<'a> {
+    body: &'a Assignment,
+    pub stride: &'a Offset,
+    /// The cells that a trip reads or overwrites, and that the trip before wrote.
+    cells: Vec<Offset>,
+}
+
+impl Lowerer<'_> {
+    pub(super) fn as_forwarding<'a>(&self, repeat: &'a Loop) -> Option<Forwarding<'a>> {
+        let [Stmt { kind: Kind::Assign(body), .. }, Stmt { kind: Kind::Move(stride), .. }] =
+            repeat.body.stmts()
+        else {
+            return None;
+        };
+        // A debugger and a count need each cell to be loaded and stored where the source does.
+        let is_watched = self.settings.has_lines || self.scope.counts_cells;
+        if !self.optimises() || is_watched || self.memory.is_sparse() {
+            return None;
+        }
+        let mut cells = Vec::new();
+        for (written, _) in body.iter() {
+            let cell = written - stride;
+            let is_used = cell == repeat.cell
+                || body.writes(&cell)
+                || repeat.body.effects().reads.contains(&cell);
+            cells.extend(is_used.then_some(cell));
+        }
+        (1..=MAX_FORWARDED.get()).contains(&cells.len()).then_some(Forwarding {
+            body,
+            stride,
+            cells,
+        })
+    }
+
+    /// Runs `build`, which lowers the loop, with the forwarded cells in variables.
+    pub(super) fn with_cells_forwarded(
+        &mut self,
+        forwarding: &Forwarding,
+        build: impl FnOnce(&mut Self),
+    ) {
+        for cell in &forwarding.cells {
+            let value = self.load(cell);
+            let var = self.code.keep(value);
+            self.scope.forwarded.push((cell.clone(), var));
+        }
+        build(self);
+        for (cell, var) in std::mem::take(&mut self.scope.forwarded) {
+            if self.leaves_store_out(forwarding.body, &cell) {
+                self.store(&cell, var.get());
+            }
+        }
+    }
+
+    /// A drawing may be made between any two trips.
+    fn leaves_store_out(&self, body: &Assignment, forwarded: &Offset) -> bool {
+        body.writes(forwarded) && !self.settings.dumps_memory
+    }
+
+    /// A trip, up to its move.
+    pub(super) fn forwarding_work(&mut self, Forwarding { body, stride, cells }: &Forwarding) {
+        self.forget_statement();
+        self.code.draft.size += body.weight();
+        let mut handed_on = Vec::new();
+        for (written, value) in
+            body.iter().filter(|(written, _)| cells.contains(&(*written - *stride)))
+        {
+            let value = self.value(value);
+            handed_on.push((written, self.code.keep(value)));
+        }
+        let mut rest = (*body).clone();
+        rest.retain(|written, _| !cells.contains(&(written - *stride)));
+        self.assign(&rest);
+        for ((written, value), (cell, var)) in
+            handed_on.into_iter().zip(self.scope.forwarded.clone())
+        {
+            if !self.leaves_store_out(body, &cell) {
+                self.store(written, value.get());
+            }
+            self.code.emit(var.set(value.get()));
+        }
+        self.forget_statement();
+    }
+}

@@ -1,0 +1,140 @@
+//! Makes plain branches of those that are made of moves.
+//!
+//! ```text
+//! [1] = 1; while [0] { [1] = [1] - 1; move 1 }; move 1; while [0] { [0] = [0] - 1, [2] = [2] + 1; move 1 }
+//! →   if [2] == 0 { [1] = 0; if [0] == 0 { [3] = [3] + 1 }; move 2 } else { as it was }
+//! ```
+//! A loop that moves is followed both ways, entered and skipped, until the two pointers meet. Where a later
+//! test falls on a cell that is not known, that is taken to be scratch which ends the loop. A stretch of such
+//! branches then has constant displacements, and the other passes can see what it computes.
+//!
+//! Sound because each way keeps exactly the statements that run on it, and everything assumed is about the
+//! cells at the start of the stretch. That is tested there once, and the stretch is kept for when it fails.
+//! A loop inside the stretch must leave its own assumptions true for its next trip. Between walls, the test also
+//! asks for the room that any way needs, so the stretch has no guards.
+
+mod fact;
+mod tracer;
+mod way;
+
+use crate::ir::{Atom, Block, Clearance, Expr, Kind, Stmt};
+use crate::machine::Machine;
+use crate::opt::layout::displace;
+use crate::opt::rewrite::{Results, Rewrite};
+use crate::tuning::Threshold;
+use tracer::{Resolved, Summaries, Tracer};
+
+/// The statements before a branch that may set its flags.
+const MAX_PREPARATION: usize = 3;
+/// A larger stretch that is kept gets only the quick passes.
+const MAX_OPTIMISED_TWICE: Threshold = Threshold::new(500, 0..=20);
+
+pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+    let mut resolver =
+        Resolver { machine, results: Results::default(), summaries: Summaries::default() };
+    let resolved = resolver.stmts(stmts);
+    // What has been resolved still moves to each block and back.
+    if resolved == stmts { resolved } else { displace::run(machine, &resolved) }
+}
+
+fn branches_by_moving(stmt: &Stmt) -> bool {
+    stmt.has_blocks() && stmt.moves()
+}
+
+/// How many of the last statements may set the flags of a branch that follows them.
+fn preparation(stmts: &[Stmt]) -> usize {
+    let (mut length, mut simple) = (0, 0);
+    for stmt in stmts.iter().rev() {
+        let counts = matches!(stmt.kind, Kind::Assign(_) | Kind::Move(_));
+        simple += usize::from(counts);
+        if simple > MAX_PREPARATION || !(counts || stmt.given_room().is_some()) {
+            break;
+        }
+        length += 1;
+    }
+    length
+}
+
+struct Resolver<'a> {
+    machine: &'a Machine,
+    results: Results,
+    summaries: Summaries,
+}
+
+impl Rewrite for Resolver<'_> {
+    fn results(&mut self) -> &mut Results {
+        &mut self.results
+    }
+
+    fn stmts(&mut self, mut stmts: &[Stmt]) -> Vec<Stmt> {
+        let mut out = Vec::with_capacity(stmts.len());
+        while let Some(first) = stmts.iter().position(branches_by_moving) {
+            let start = first - preparation(&stmts[..first]);
+            match Tracer::new(self.machine, &mut self.summaries).resolve_start(&stmts[start..]) {
+                Some((length, resolved)) => {
+                    out.extend_from_slice(&stmts[..start]);
+                    self.push_guarded(resolved, &stmts[start..start + length], &mut out);
+                    stmts = &stmts[start + length..];
+                }
+                None => {
+                    out.extend_from_slice(&stmts[..first]);
+                    out.push(self.inside(&stmts[first]));
+                    stmts = &stmts[first + 1..];
+                }
+            }
+        }
+        out.extend_from_slice(stmts);
+        out
+    }
+}
+
+impl Resolver<'_> {
+    fn push_guarded(&self, resolved: Resolved, general: &[Stmt], out: &mut Vec<Stmt>) {
+        let (ring, at) = (self.machine.ring, general[0].at);
+        let mut upsets = Vec::new();
+        for (cell, value) in &resolved.assumed {
+            upsets.push(Expr::cell(ring, cell).differing_from(*value));
+        }
+        if resolved.needs != Clearance::NONE {
+            upsets.push(resolved.needs.test(ring).zero());
+        }
+        // No pass can prove this, so the stretch is never merged with the code around it.
+        upsets.extend(self.machine.circumference().map(|_| Expr::atom(ring, Atom::Slack).zero()));
+
+        let renumbering: i32 = general.iter().map(Stmt::renumbering).sum();
+        let renumber = |by| (by != 0).then(|| Kind::Renumber(by).at(at));
+        if upsets.is_empty() {
+            out.extend_from_slice(resolved.body.stmts());
+        } else {
+            let is_large =
+                general.iter().map(Stmt::size).sum::<usize>() > MAX_OPTIMISED_TWICE.get();
+            let kept = general.iter().cloned().chain(renumber(-renumbering)).collect();
+            let kept = if is_large { Block::new_final(kept) } else { Block::new(kept) };
+            out.push(Kind::either(Expr::any(ring, upsets), kept, resolved.body).at(at));
+        }
+        out.extend(renumber(renumbering));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::ir_after;
+
+    #[test]
+    fn a_carry_becomes_arithmetic_where_its_scratch_is_known() {
+        let ir = ir_after("dead stores", "b", ",>>>,<<<+>+<[>-]>[->>+<]>.");
+        assert_eq!(ir, "read [0]; read [3]; [3] = [3] - nonzero([0] + 1) + 1; move 2; write [1]");
+    }
+
+    #[test]
+    fn unknown_scratch_is_tested_once_for_a_whole_loop() {
+        let ir = ir_after("branches", "b", ",[>],[>>+>+<[>-]>[->>+<]<<<<,]");
+        assert_eq!(ir.matches("switch").count(), 1, "{ir}");
+        assert!(ir.contains("switch any([3], [4]) {; case 0:; while [0] {"), "{ir}");
+    }
+
+    #[test]
+    fn a_scan_out_and_back_is_no_branch() {
+        assert!(!ir_after("branches", "b", ",[>],[>>]<<[<<].").contains("switch"));
+    }
+}

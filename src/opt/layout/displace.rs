@@ -1,0 +1,201 @@
+//! Puts off moves and turns, naming cells by their displacement instead.
+//!
+//! ```text
+//! move 1; [0] = [0] + 1; move 2; write [0]; move -3   →   [1] = [1] + 1; write [3]
+//! ```
+//! The pointer then moves only around loops that really walk, and only along the axes that some
+//! loop walks. On the other axes every coordinate is a constant.
+//!
+//! Sound because each statement is rewritten by exactly the motion still owed, each block ends
+//! owing what it began with, and the debt is paid before a change of level. A visit to the parent
+//! comes back to the same pointer, so the debt outlasts it.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Axis, Block, Extent, Kind, Offset, Stmt, visit_length, walk};
+use crate::machine::Machine;
+use crate::source::Pos;
+use crate::tuning::Threshold;
+
+/// Axes on which motion may be owed at once. With few axes in all, each combination of coordinates
+/// may get a fixed place; otherwise long offsets only cost time.
+const MAX_FIXED_AXES: Threshold = Threshold::new(64, 0..=3);
+const MAX_OWED_AXES: Threshold = Threshold::new(8, 0..=2);
+/// In more than one dimension, cells are quickest to reach near the pointer.
+const MAX_OWED_VOLUME: Threshold = Threshold::new(1 << 12, 0..=12);
+
+pub fn run(_: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+    let mut axes = BTreeSet::new();
+    let mut has_turns = false;
+    walk(stmts, &mut |stmt, _| match &stmt.kind {
+        Kind::Move(by) => axes.extend(by.parts().map(|part| part.0)),
+        kind => has_turns |= matches!(kind, Kind::Turn(_)),
+    });
+    let is_sparse = has_turns || axes.len() > MAX_FIXED_AXES.get();
+    let max_owed_axes = if is_sparse { MAX_OWED_AXES.get() } else { MAX_FIXED_AXES.get() };
+    let mut survey = Survey { max_owed_axes, walks_everywhere: is_sparse, ..Survey::default() };
+    survey.stmts(stmts, true);
+    let mut displacer = Displacer { survey, results: FxHashMap::default() };
+    displacer.stmts(stmts, &mut Motion::default(), false)
+}
+
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct Motion {
+    shift: Offset,
+    turn: Axis,
+}
+
+impl Motion {
+    fn place(&self, cell: &Offset) -> Offset {
+        &cell.turned(self.turn) + &self.shift
+    }
+
+    /// Moves the pointer until only `rest` is owed.
+    fn pay(&mut self, rest: Motion, at: Pos, out: &mut Vec<Stmt>) {
+        let turn = self.turn - rest.turn;
+        let shift = &self.shift - &rest.shift.turned(turn);
+        out.extend((!shift.is_here()).then(|| Kind::Move(shift).at(at)));
+        out.extend((turn != 0).then(|| Kind::Turn(turn).at(at)));
+        *self = rest;
+    }
+}
+
+/// What must be known of the blocks before they are rewritten.
+#[derive(Default)]
+struct Survey {
+    /// Whether each block leaves the pointer where it was throughout.
+    is_fixed: FxHashMap<Block, bool>,
+    walked_axes: BTreeSet<Axis>,
+    /// Turns renumber the axes, and a loop that changes level pays on all of them, so none can be left in debt.
+    walks_everywhere: bool,
+    max_owed_axes: usize,
+}
+
+impl Survey {
+    /// Returns whether the statements hold only fixed blocks, and their net motion.
+    fn stmts(&mut self, stmts: &[Stmt], is_outermost: bool) -> (bool, Motion) {
+        let (mut is_fixed, mut net) = (true, Motion::default());
+        let mut visit_end = 0;
+        for (i, stmt) in stmts.iter().enumerate() {
+            visit_end = visit_end.max(visit_length(&stmts[i..]).map_or(0, |length| i + length));
+            match &stmt.kind {
+                _ if i < visit_end => {}
+                Kind::Move(_) if net.shift.axis_count() > self.max_owed_axes => is_fixed = false,
+                Kind::Move(by) => net.shift = net.place(by),
+                Kind::Turn(by) => net.turn += by,
+                Kind::Enter | Kind::Leave if is_outermost => {
+                    self.walked_axes
+                        .extend(std::mem::take(&mut net.shift).parts().map(|part| part.0));
+                }
+                Kind::Enter | Kind::Leave => (is_fixed, self.walks_everywhere) = (false, true),
+                _ => {}
+            }
+            for body in stmt.blocks() {
+                is_fixed &= self.block(body);
+            }
+        }
+        (is_fixed, net)
+    }
+
+    fn block(&mut self, body: &Block) -> bool {
+        if let Some(&is_fixed) = self.is_fixed.get(body) {
+            return is_fixed;
+        }
+        let (inside_is_fixed, motion) = self.stmts(body.stmts(), false);
+        self.walked_axes.extend(motion.shift.parts().map(|part| part.0));
+        let is_fixed = inside_is_fixed && motion == Motion::default();
+        self.is_fixed.insert(body.clone(), is_fixed);
+        is_fixed
+    }
+}
+
+struct Displacer {
+    survey: Survey,
+    results: FxHashMap<(Block, Motion), Block>,
+}
+
+impl Displacer {
+    fn stmts(&mut self, stmts: &[Stmt], owed: &mut Motion, is_fixed: bool) -> Vec<Stmt> {
+        let mut out = Vec::with_capacity(stmts.len());
+        let mut rest = stmts;
+        while let Some(stmt) = rest.first() {
+            if let Some(length) = visit_length(rest) {
+                self.visit(&rest[..length], &mut out);
+                rest = &rest[length..];
+                continue;
+            }
+            rest = &rest[1..];
+            match &stmt.kind {
+                Kind::Move(by) => {
+                    owed.shift = owed.place(by);
+                    if self.owes_too_much(&owed.shift, is_fixed) {
+                        owed.pay(Motion::default(), stmt.at, &mut out);
+                    }
+                    continue;
+                }
+                Kind::Turn(by) => {
+                    owed.turn += by;
+                    continue;
+                }
+                Kind::Enter | Kind::Leave => owed.pay(Motion::default(), stmt.at, &mut out),
+                _ if stmt.blocks().all(|body| self.survey.is_fixed[body]) => {}
+                _ => {
+                    let Survey { walked_axes, walks_everywhere, .. } = &self.survey;
+                    let shift =
+                        owed.shift.only(|axis| !walks_everywhere && !walked_axes.contains(&axis));
+                    owed.pay(Motion { shift, turn: 0 }, stmt.at, &mut out);
+                }
+            }
+            let stmt = stmt.map_blocks(|body| self.block(body, owed, stmt.at));
+            out.push(stmt.kind.shifted(&owed.shift, owed.turn).at(stmt.at));
+        }
+        out
+    }
+
+    fn visit(&mut self, stmts: &[Stmt], out: &mut Vec<Stmt>) {
+        let [leave, above @ .., enter] = stmts else { return };
+        let mut owed_above = Motion::default();
+        out.push(leave.clone());
+        out.extend(self.stmts(above, &mut owed_above, true));
+        owed_above.pay(Motion::default(), enter.at, out);
+        out.push(enter.clone());
+    }
+
+    fn block(&mut self, body: &Block, owed: &Motion, at: Pos) -> Block {
+        let place = (body.clone(), owed.clone());
+        if let Some(result) = self.results.get(&place) {
+            return result.clone();
+        }
+        let mut owed_inside = owed.clone();
+        let mut stmts = self.stmts(body.stmts(), &mut owed_inside, self.survey.is_fixed[body]);
+        owed_inside.pay(owed.clone(), at, &mut stmts);
+        let result = body.with(stmts);
+        self.results.insert(place, result.clone());
+        result
+    }
+
+    fn owes_too_much(&self, shift: &Offset, is_fixed: bool) -> bool {
+        let walked = &self.survey.walked_axes;
+        let may_be_line = walked.len() <= 1 && !self.survey.walks_everywhere;
+        let is_far = || Extent::around(shift).volume() > MAX_OWED_VOLUME.get() as u64;
+        shift.axis_count() > self.survey.max_owed_axes || (!may_be_line && !is_fixed && is_far())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::ir_after;
+
+    #[test]
+    fn a_balanced_loop_does_not_move() {
+        assert_eq!(ir_after("displace", "b", ">,[>.<]"), "read [1]; while [1] {; write [2]; }");
+    }
+
+    #[test]
+    fn an_axis_that_no_loop_walks_stays_a_displacement() {
+        let expected = "read [0]; read [1, 1:1]; move 1; while [0, 1:1] {; move 1; }";
+        assert_eq!(ir_after("displace", "hdbf", ",^>V>,[>]"), expected);
+    }
+}

@@ -1,0 +1,77 @@
+//! Collects the displacements that generate a program's lattice.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Axis, Block, Kind, Offset, Stmt, walk};
+use crate::tuning::Threshold;
+
+const MAX_AXES: Threshold = Threshold::new(32, 1..=3);
+
+#[derive(Default)]
+pub struct Survey {
+    pub axes: Vec<Axis>,
+    /// From the start.
+    pub first_cell: Offset,
+    /// The net move of each block.
+    pub walks: BTreeSet<Offset>,
+    /// From each cell that is named to the next.
+    pub gaps: BTreeSet<Offset>,
+    /// From the start of each block.
+    first_cells: FxHashMap<Block, Option<Offset>>,
+}
+
+impl Survey {
+    /// `None` if the program has tapes, turns, or shows its coordinates; or if it keeps to axis 0, and not on a grid.
+    pub fn of(program: &[Stmt], is_on_grid: bool) -> Option<Self> {
+        let (mut axes, mut is_eligible) = (BTreeSet::from([0]), true);
+        let mut note = |offset: &Offset| {
+            if offset.on_line().is_none() {
+                axes.extend(offset.parts().map(|part| part.0));
+            }
+        };
+        walk(program, &mut |stmt, _| match &stmt.kind {
+            Kind::Move(by) => note(by),
+            Kind::Turn(_) | Kind::Enter | Kind::Leave | Kind::Inspect(..) => is_eligible = false,
+            _ => stmt.each_cell(&mut note),
+        });
+        if !is_eligible || axes.len() > MAX_AXES.get() || (axes.len() == 1 && !is_on_grid) {
+            return None;
+        }
+        let mut survey = Self { axes: Vec::from_iter(axes), ..Self::default() };
+        survey.first_cell = survey.stmts(program).0?;
+        Some(survey)
+    }
+
+    /// Returns the first cell named, and the net move.
+    fn stmts(&mut self, stmts: &[Stmt]) -> (Option<Offset>, Offset) {
+        let (mut first, mut last, mut pointer) = (None, None, Offset::HERE);
+        let mut named = Vec::new();
+        for stmt in stmts {
+            if let Kind::Move(by) = &stmt.kind {
+                pointer = &pointer + by;
+            }
+            stmt.each_cell(|cell| named.push(cell.clone()));
+            named.extend(stmt.blocks().filter_map(|body| self.block(body)));
+            named.dedup();
+            for cell in named.drain(..) {
+                let cell = &cell + &pointer;
+                self.gaps.extend(last.as_ref().map(|last| &cell - last));
+                first.get_or_insert_with(|| cell.clone());
+                last = Some(cell);
+            }
+        }
+        (first, pointer)
+    }
+
+    fn block(&mut self, body: &Block) -> Option<Offset> {
+        if let Some(first) = self.first_cells.get(body) {
+            return first.clone();
+        }
+        let (first, net) = self.stmts(body.stmts());
+        self.walks.insert(net);
+        self.first_cells.insert(body.clone(), first.clone());
+        first
+    }
+}

@@ -1,0 +1,50 @@
+//! Makes a scan of a walk that looks for some value other than the one that ends loops.
+//!
+//! ```text
+//! while [0] { [0] = [0] - 1, [1] = [1] + 1; move 1 }
+//! →   [0] = [0] - 1; while [0] + 1 { move 1 }; [0] = [0] + 1
+//! ```
+//! Sound because each trip takes back what the one before added to its cell, so the cells passed end as they
+//! began, and each is tested with that amount added. Only the first and the last cell change.
+
+use crate::ir::{Assignment, Block, Expr, Kind, Loop, Stmt};
+use crate::machine::Machine;
+use crate::opt::rewrite::each_loop;
+
+pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+    let ring = machine.ring;
+    each_loop(stmts, |repeat, at| {
+        let (guards, trip) =
+            repeat.body.stmts().split_at_checked(repeat.body.stmts().len().checked_sub(2)?)?;
+        let (Kind::Assign(additions), Kind::Move(stride)) = (&trip[0].kind, &trip[1].kind) else {
+            return None;
+        };
+        if !guards.iter().all(Stmt::is_guard_or_number) {
+            return None;
+        }
+        let (cell, next) = (&repeat.cell, &repeat.cell + stride);
+        let taken_back = additions.get(cell)?.as_increment_of(cell)?;
+        let added = additions.get(&next)?.as_increment_of(&next)?;
+        if !repeat.tests_first || additions.len() != 2 || ring.add(added, taken_back) != 0 {
+            return None;
+        }
+        let add = |amount| {
+            Kind::Assign(Assignment::of(cell.clone(), Expr::cell(ring, cell).plus_constant(amount)))
+        };
+        let scan = Loop {
+            stop: ring.add(repeat.stop, taken_back),
+            ..repeat.with_body(Block::new([guards, &trip[1..]].concat()))
+        };
+        Some(vec![add(taken_back).at(at), Kind::Loop(scan).at(at), add(added).at(at)])
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::ir_after;
+
+    #[test]
+    fn a_search_for_minus_one_writes_nothing() {
+        assert_eq!(ir_after("fold", "b", ",+[->+]-"), "read [0]; while [0] + 1 {; move 1; }");
+    }
+}

@@ -1,0 +1,113 @@
+//! Replaces a counted loop of plain arithmetic by its result.
+//!
+//! ```text
+//! while [0] { [0] = [0] - 1, [1] = [1] + [2] }   →   [0] = 0, [1] = [1] + [0]*[2]
+//! ```
+//! Sound because a counter whose step is a unit of the ring reaches every value, and reaches the
+//! stopping one first after `trips` steps. Any other step (an even one, or none) might never get
+//! there, and its loop is left alone. A cell's change is summed only if it is the same on each trip,
+//! or grows by the same amount.
+
+use super::carry;
+use crate::ir::{Assignment, Expr, Function, Kind, Loop, Offset};
+use crate::machine::Machine;
+use crate::opt::branches::select;
+use crate::opt::values::fold;
+use crate::source::Pos;
+use crate::tuning::Threshold;
+
+/// Trips that may be run as they are, until scratch cells have settled.
+const MAX_PEELED: Threshold = Threshold::new(2, 0..=1);
+const MAX_WEIGHT: Threshold = Threshold::new(160, 0..=12);
+
+pub fn solve(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Kind> {
+    let test = repeat.test(machine);
+    let assign = |assignment: &Assignment| Kind::Assign(assignment.clone()).at(at);
+    let effects = repeat.body.effects();
+    if !effects.is_pure() || effects.has_loops || effects.size > MAX_WEIGHT.get() {
+        return None;
+    }
+    let body = &select::flattened(repeat.body.stmts())?;
+    if repeat.tests_first
+        && let Some(result) = closed_form(&test, &repeat.cell, body)
+    {
+        return Some(Kind::Assign(result));
+    }
+
+    let mut bodies = vec![body.clone()];
+    for _ in 0..MAX_PEELED.get() {
+        let (_, settled) = bodies.last()?.split_settled()?;
+        let Some(result) = closed_form(&test, &repeat.cell, &settled) else {
+            bodies.push(settled);
+            continue;
+        };
+        // Each peeled trip happens only if the loop would have gone on.
+        let mut kind = Kind::Assign(result);
+        for (trip, body) in bodies.iter().enumerate().rev() {
+            let is_certain = trip == 0 && !repeat.tests_first;
+            let test = if is_certain { Expr::constant(machine.ring, 1) } else { test.clone() };
+            let stmts = fold::shallow(machine, &[assign(body), kind.at(at)]);
+            kind = Kind::when(test, stmts);
+        }
+        return Some(kind);
+    }
+    None
+}
+
+fn closed_form(test: &Expr, counter: &Offset, body: &Assignment) -> Option<Assignment> {
+    let result = sum_of_trips(test, counter, body).or_else(|| carry::closed_form(test, body));
+    result.filter(|result| result.weight() <= MAX_WEIGHT.get())
+}
+
+fn sum_of_trips(test: &Expr, counter: &Offset, body: &Assignment) -> Option<Assignment> {
+    let ring = test.ring;
+    let trips = test.steps_to_zero(body.get(counter)?.as_increment_of(counter)?)?;
+    let pairs = Expr::call(Function::Pairs, vec![trips.clone()]);
+    let mut result = Assignment::default();
+    for (cell, _) in body.iter() {
+        let change = body.change(ring, cell);
+        let growth = growth(body, &change)?;
+        let total = change.times(&trips).plus(&growth.times(&pairs));
+        result.set(cell.clone(), Expr::cell(ring, cell).plus(&total));
+    }
+    Some(result)
+}
+
+/// How much `change` grows from one trip to the next, if that is the same throughout.
+fn growth(body: &Assignment, change: &Expr) -> Option<Expr> {
+    Some(body.apply(change)?.minus(change)).filter(|growth| body.preserves(growth))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::ir_after;
+
+    #[test]
+    fn an_odd_step_is_undone_by_its_inverse() {
+        assert_eq!(ir_after("loops", "b", ",[--->+<]"), "read [0]; [0] = 0, [1] = -85*[0] + [1]");
+    }
+
+    #[test]
+    fn every_step_is_a_unit_modulo_seven() {
+        assert_eq!(ir_after("loops", "fog", "{55}"), "[0] = 6");
+    }
+
+    #[test]
+    fn a_loop_that_may_not_end_stays() {
+        for source in [",[-->+<]", ",[>+<]", ",[]"] {
+            assert!(ir_after("dead stores", "b", source).contains("while"), "{source}");
+        }
+    }
+
+    #[test]
+    fn nested_loops_become_a_product() {
+        let expected = "read [0]; read [1]; [0] = 0, [2] = [0]*[1]";
+        assert_eq!(ir_after("fold", "b", ",>,<[->[->+>+<<]>>[-<<+>>]<<<]"), expected);
+    }
+
+    #[test]
+    fn a_growing_change_is_summed() {
+        let ir = ir_after("fold", "b", ",[[->+>+<<]>[-<+>]<-]");
+        assert!(ir.contains("pairs(") && !ir.contains("while"), "{ir}");
+    }
+}

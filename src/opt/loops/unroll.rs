@@ -1,0 +1,54 @@
+//! Composes the trips of a loop whose count is known, if the result is no larger than a few of them.
+//!
+//! ```text
+//! [0] = 2; while [0] { [0] = [0] - 1, [1] = [2], [2] = [3], [3] = [1] }   →   [0] = 0, [1] = [3], [2] = [1], [3] = [2]
+//! ```
+//! Stack machines reach a cell by rolling the stack, and roll it back afterwards. `fold` then cancels the two.
+//!
+//! Sound because the body is plain arithmetic that steps the counter by a unit, which fixes the number of trips.
+
+use crate::ir::{Assignment, Expr, Loop};
+use crate::opt::branches::select;
+use crate::tuning::Threshold;
+
+const MAX_BODY_SIZE: Threshold = Threshold::new(200, 0..=12);
+const MAX_GROWTH: usize = 2;
+
+/// `test` is the constant value of the loop's test at the start.
+pub fn unrolled(repeat: &Loop, test: &Expr) -> Option<Assignment> {
+    let effects = repeat.body.effects();
+    if !repeat.tests_first
+        || !effects.is_pure()
+        || effects.has_loops
+        || effects.size > MAX_BODY_SIZE.get()
+    {
+        return None;
+    }
+    let mut power = select::flattened(repeat.body.stmts())?;
+    let step = power.get(&repeat.cell)?.as_increment_of(&repeat.cell)?;
+    let mut trips = test.steps_to_zero(step)?.as_constant()?;
+    let is_small = |result: &Assignment| result.weight() <= MAX_GROWTH * effects.size;
+    let mut result = Assignment::default();
+    loop {
+        if trips % 2 == 1 {
+            result = result.then(&power).filter(is_small)?;
+        }
+        trips /= 2;
+        if trips == 0 {
+            return Some(result);
+        }
+        power = power.then(&power).filter(is_small)?;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::ir_after;
+
+    #[test]
+    fn a_roll_and_the_rest_of_its_turn_cancel() {
+        let roll = "[->[->>>+<<<]>[-<+>]>[-<+>]>[-<+>]<<<<]";
+        let ir = ir_after("fold", "b", &format!(">,>,>,<<<+{roll}++{roll}"));
+        assert_eq!(ir, "read [1]; read [2]; read [3]");
+    }
+}

@@ -1,0 +1,273 @@
+//! Runs straight-line code symbolically: neighbouring assignments become one, known values replace
+//! cells, constant output becomes text, and blocks that cannot run go.
+//!
+//! ```text
+//! [0] = 6; [1] = [1] + 8*[0]; [0] = 0; write [0] + 65   →   print "A"; [0] = 0, [1] = [1] + 48
+//! ```
+//! Sound because an assignment is only put off past statements that cannot see memory, or whose
+//! operands are rewritten as if it had happened; [`Known`] vouches for the constants.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::ir::{Assignment, Block, Check, Expr, Kind, Known, Loop, Stmt, Switch};
+use crate::machine::Machine;
+use crate::opt::branches::select;
+use crate::opt::loops::unroll;
+use crate::source::Pos;
+use crate::tuning::Threshold;
+
+/// A larger assignment would run out of registers.
+const MAX_CELLS: Threshold = Threshold::new(24, 0..=4);
+/// A shallow fold runs again at each enclosing level, so what it lifts out of a block must be short.
+const MAX_LIFTED: Threshold = Threshold::new(64, 0..=2);
+
+pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+    fold(machine, Known::at_start(), stmts, Some(&mut Results::default())).0
+}
+
+/// Folds the statements with nothing known before them, and without looking inside their blocks.
+pub fn shallow(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+    fold(machine, Known::default(), stmts, None).0
+}
+
+/// What each block became, given what was known at its start, and what was known at its end.
+type Results = FxHashMap<(Block, Known), (Block, Known)>;
+
+fn fold(
+    machine: &Machine,
+    known: Known,
+    stmts: &[Stmt],
+    blocks: Option<&mut Results>,
+) -> (Vec<Stmt>, Known) {
+    let (pending, out) = (Assignment::default(), Vec::with_capacity(stmts.len()));
+    let mut folder = Folder { machine, blocks, known, pending, pending_at: Pos(0), out };
+    stmts.iter().for_each(|stmt| folder.push(stmt));
+    folder.flush();
+    (folder.out, folder.known)
+}
+
+struct Folder<'a> {
+    machine: &'a Machine,
+    /// `None` in a shallow fold.
+    blocks: Option<&'a mut Results>,
+    /// What holds after `out`, before `pending`.
+    known: Known,
+    pending: Assignment,
+    pending_at: Pos,
+    out: Vec<Stmt>,
+}
+
+impl Folder<'_> {
+    fn push(&mut self, stmt: &Stmt) {
+        let at = stmt.at;
+        match &stmt.kind {
+            Kind::Assign(assignment) => self.assign(assignment, at),
+            Kind::Write(value) => self.write(value, at),
+            Kind::Print(bytes) => self.print(bytes, at),
+            Kind::Guard(_) | Kind::Renumber(_) => self.out.push(stmt.clone()),
+            Kind::Check(check) => self.check(check, at),
+            Kind::If(test, body) => self.branch(test, body, at),
+            Kind::Switch(switch) => self.switch(switch, at),
+            Kind::Loop(repeat) => self.repeat(repeat, at),
+            _ => {
+                self.flush();
+                self.emit(stmt.clone());
+            }
+        }
+    }
+
+    /// `value` after the pending assignment, in terms of the cells before it; `None` if too large.
+    fn current(&self, value: &Expr) -> Option<Expr> {
+        Some(self.known.simplify(&self.pending.apply(value)?))
+    }
+
+    fn assign(&mut self, assignment: &Assignment, at: Pos) {
+        if self.pending.is_empty() {
+            let is_simplest =
+                assignment.iter().all(|(_, x)| !x.reads(|cell| self.known.get(cell).is_some()));
+            self.pending_at = at;
+            if is_simplest {
+                return self.pending = assignment.clone();
+            }
+        }
+        let values: Option<SmallVec<[_; 4]>> =
+            assignment.iter().map(|(_, value)| self.current(value)).collect();
+        let more = assignment.iter().filter(|(cell, _)| !self.pending.writes(cell)).count();
+        let values = values.filter(|_| more == 0 || self.pending.len() + more <= MAX_CELLS.get());
+        let values = values.unwrap_or_else(|| {
+            self.flush();
+            assignment.iter().map(|(_, value)| self.known.simplify(value)).collect()
+        });
+        if self.pending.is_empty() {
+            self.pending_at = at;
+        }
+        self.pending.extend(assignment.iter().map(|(cell, _)| cell.clone()).zip(values));
+    }
+
+    fn write(&mut self, value: &Expr, at: Pos) {
+        let Some(constant) = self.current(value).and_then(|value| value.as_constant()) else {
+            self.flush();
+            return self.out.push(Kind::Write(self.known.simplify(value).into()).at(at));
+        };
+        let mut bytes = Vec::new();
+        self.machine.show(constant, &mut bytes);
+        self.print(&bytes, at);
+    }
+
+    fn check(&mut self, check: &Check, at: Pos) {
+        let headroom = self.current(&check.headroom).unwrap_or_else(|| {
+            self.flush();
+            self.known.simplify(&check.headroom)
+        });
+        if headroom.as_constant().is_none_or(|room| room < check.count) {
+            self.out.push(Kind::Check(Check { headroom, ..*check }.into()).at(at));
+        }
+    }
+
+    fn print(&mut self, bytes: &[u8], at: Pos) {
+        match self.out.last_mut() {
+            Some(Stmt { kind: Kind::Print(earlier), .. }) => earlier.extend(bytes),
+            _ => self.out.push(Kind::Print(bytes.into()).at(at)),
+        }
+    }
+
+    /// Takes in the statements of a block that is sure to run, if that may be done.
+    fn lift(&mut self, body: &Block) -> bool {
+        let may_lift = self.blocks.is_some() || body.stmts().len() <= MAX_LIFTED.get();
+        if may_lift {
+            body.stmts().iter().for_each(|stmt| self.push(stmt));
+        }
+        may_lift
+    }
+
+    fn branch(&mut self, test: &Rc<Expr>, body: &Block, at: Pos) {
+        match self.current(test).and_then(|test| test.as_constant()) {
+            _ if body.is_empty() => return,
+            Some(0) => return,
+            Some(_) if self.lift(body) => return,
+            _ => self.flush(),
+        }
+        let test = match test.reads(|cell| self.known.get(cell).is_some()) {
+            true => Rc::new(self.known.simplify(test)),
+            false => test.clone(),
+        };
+        let Some((body, left)) = self.inside(body, None) else {
+            return self.emit(Kind::If(test, body.clone()).at(at));
+        };
+        let kind = Kind::If(test.clone(), body.clone());
+        if let Some(assignment) = select::without_branch(&kind, &self.known, false) {
+            return self.assign(&assignment, at);
+        }
+        if !body.is_empty() {
+            self.known.pass_if(&test, &body, &left);
+            self.out.push(kind.at(at));
+        }
+    }
+
+    fn switch(&mut self, switch: &Switch, at: Pos) {
+        match self.current(&switch.value).and_then(|value| value.as_constant()) {
+            Some(value) if self.lift(switch.block_for(value)) => return,
+            _ => self.flush(),
+        }
+        let value = self.known.simplify(&switch.value);
+        let mut folded = |body: &Block, zero: Option<Expr>| {
+            self.inside(body, zero.as_ref()).map_or_else(|| body.clone(), |result| result.0)
+        };
+        let otherwise = folded(&switch.otherwise, None);
+        let cases = switch
+            .cases
+            .iter()
+            .map(|(case, body)| (*case, folded(body, Some(value.differing_from(*case)))));
+        let switch = Switch { cases: cases.collect(), value, otherwise };
+        let kind = match switch.as_either() {
+            Some((test, then, otherwise)) => Kind::either(test, then.clone(), otherwise.clone()),
+            None => Kind::Switch(switch.into()),
+        };
+        self.emit(kind.at(at));
+    }
+
+    fn repeat(&mut self, repeat: &Loop, at: Pos) {
+        let start = self.current(&repeat.test(self.machine)).and_then(|test| test.as_constant());
+        if repeat.tests_first && start == Some(0) {
+            return;
+        }
+        let start = start.map(|start| Expr::constant(self.machine.ring, start));
+        if let Some(trips) = start.and_then(|start| unroll::unrolled(repeat, &start)) {
+            return self.assign(&trips, at);
+        }
+        self.flush();
+        self.known = self.known.at_head(&repeat.body);
+        let body =
+            self.inside(&repeat.body, None).map_or_else(|| repeat.body.clone(), |result| result.0);
+        self.known.set(&repeat.cell, Some(repeat.stop));
+        self.out.push(Kind::Loop(repeat.with_body(body)).at(at));
+    }
+
+    /// In a deep fold: the block, folded given that it starts here with `zero` zero, and what it leaves.
+    fn inside(&mut self, body: &Block, zero: Option<&Expr>) -> Option<(Block, Known)> {
+        let blocks = self.blocks.as_deref_mut().filter(|_| !body.is_final())?;
+        let known = match zero {
+            Some(zero) => self.known.skipping(zero).bearing_on(body),
+            None => self.known.bearing_on(body),
+        };
+        let place = (body.clone(), known);
+        if let Some(result) = blocks.get(&place) {
+            return Some(result.clone());
+        }
+        let (stmts, left) = fold(self.machine, place.1.clone(), body.stmts(), Some(blocks));
+        let result = (body.with(stmts), left);
+        blocks.insert(place, result.clone());
+        Some(result)
+    }
+
+    fn flush(&mut self) {
+        if self.pending.is_empty() {
+            return;
+        }
+        let mut pending = std::mem::take(&mut self.pending);
+        let is_there = |cell: &_, value: &Expr| {
+            value.as_constant().is_some_and(|x| self.known.get(cell) == Some(x))
+        };
+        pending.retain(|cell, value| !is_there(cell, value));
+        if !pending.is_empty() {
+            self.emit(Kind::Assign(pending).at(self.pending_at));
+        }
+    }
+
+    fn emit(&mut self, stmt: Stmt) {
+        self.known.step(&stmt);
+        self.out.push(stmt);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::ir::{Stmt, walk};
+    use crate::testing::{ir_after, program_after};
+
+    #[test]
+    fn certain_ifs_are_not_lifted_again_at_every_level() {
+        let source = format!(",{}{}", "[-]+[>,.<".repeat(300), "[-]]".repeat(300));
+        let mut longest = 0;
+        walk(&program_after("loops", "b", &source).body, &mut |stmt, _| {
+            longest = longest.max(stmt.blocks().map(|body| body.stmts().len()).sum());
+        });
+        assert!((1..100).contains(&longest), "{longest} statements");
+        let folded = program_after("fold", "b", &source).body;
+        assert!(!folded.iter().any(Stmt::has_blocks));
+    }
+
+    #[test]
+    fn constant_output_becomes_one_string() {
+        assert_eq!(ir_after("fold", "b", "++++++++[>++++++++<-]>+.+."), "print \"AB\"; [1] = 66");
+    }
+
+    #[test]
+    fn a_cell_that_a_loop_restores_stays_known_inside_it() {
+        let expected = "read [0]; while [0] {; [2] = [0] + [2]; read [0]; }";
+        assert_eq!(ir_after("fold", "b", ",[[>+>+<<-]>[<+>-]<,]"), expected);
+    }
+}

@@ -1,0 +1,270 @@
+//! Gathers guards, so that the code between them is the same as on an endless line.
+//!
+//! ```text
+//! guard east 1; while [1] { [1] = [1] - 1; guard east 2; [2] = [2] + 1 }
+//! →   if room(east 2) { while [1] { [1] = [1] - 1; [2] = [2] + 1 } } else { the same, with its guards }
+//! ```
+//! Steps that are known to have room lose their guards, and the rest rise above arithmetic. A stretch that does not
+//! move, and still has guards inside blocks, is written twice. A scan is guarded after its end.
+//!
+//! Sound by the rules of this folder, and because a guard at the head of a loop that does not move gives the same
+//! answer on every trip.
+
+use rustc_hash::FxHashMap;
+
+use super::sink;
+use crate::ir::{Block, Clearance, Kind, Loop, Step, Stmt, Wall};
+use crate::machine::Machine;
+use crate::opt::rewrite::{Results, Rewrite};
+use crate::source::Pos;
+
+pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+    let Some(side) = machine.walls() else { return stmts.to_vec() };
+    let (unguarder, results) = (Unguarder(Results::default()), FxHashMap::default());
+    let mut hoister = Hoister { machine, unguarder, results, is_walked: [false; 2] };
+    crate::ir::walk(stmts, &mut |stmt, _| {
+        if let Kind::Move(by) = &stmt.kind {
+            (0..2).for_each(|axis| hoister.is_walked[axis] |= by.on(axis as i32) != 0);
+        }
+    });
+    hoister.stmts(stmts, Clearance::at_start(side))
+}
+
+struct Unguarder(Results);
+
+impl Rewrite for Unguarder {
+    fn results(&mut self) -> &mut Results {
+        &mut self.0
+    }
+
+    fn stmts(&mut self, stmts: &[Stmt]) -> Vec<Stmt> {
+        let kept = stmts.iter().filter(|stmt| !stmt.is_guard_or_number());
+        kept.map(|stmt| if stmt.has_inner_guards() { self.inside(stmt) } else { stmt.clone() })
+            .collect()
+    }
+}
+
+struct Hoister<'a> {
+    machine: &'a Machine,
+    unguarder: Unguarder,
+    results: FxHashMap<Block, Block>,
+    /// By axis.
+    is_walked: [bool; 2],
+}
+
+impl Hoister<'_> {
+    fn stmts(&mut self, mut stmts: &[Stmt], known: Clearance) -> Vec<Stmt> {
+        let mut out = Output::new(known);
+        while let Some(first) = stmts.first() {
+            let length = stmts.iter().position(Stmt::moves).unwrap_or(stmts.len());
+            match length {
+                0 => self.moving(first, &mut out),
+                _ => self.stretch(&stmts[..length], &mut out),
+            }
+            stmts = &stmts[length.max(1)..];
+        }
+        out.finish()
+    }
+
+    /// For statements that do not move.
+    fn stretch(&mut self, stmts: &[Stmt], out: &mut Output) {
+        let (mut certain, mut needed, mut has_open_guards) = (out.known, out.known, false);
+        for stmt in stmts {
+            if let Kind::Guard(steps) = &stmt.kind {
+                steps.iter().for_each(|step| _ = certain.include(step.gap));
+            }
+            for body in stmt.blocks() {
+                has_open_guards |= body.effects().needs.beyond(certain) != Clearance::NONE;
+                needed.merge(body.effects().needs);
+            }
+        }
+        if !has_open_guards {
+            return self.exactly(stmts, out);
+        }
+        needed.merge(certain);
+        let mut near_wall = out.nested();
+        self.exactly(stmts, &mut near_wall);
+        out.numbering = near_wall.numbering;
+        let (free, near_wall) =
+            (Block::new(self.unguarder.stmts(stmts)), Block::new(near_wall.finish()));
+        let room = needed.beyond(out.known).test(self.machine.ring);
+        out.push(Kind::either(room, free, near_wall).at(stmts[0].at));
+        out.known = certain;
+    }
+
+    /// The same, in one version.
+    fn exactly(&mut self, stmts: &[Stmt], out: &mut Output) {
+        for stmt in stmts {
+            let has_room = |body: &Block| body.effects().needs.beyond(out.known) == Clearance::NONE;
+            match &stmt.kind {
+                Kind::Guard(steps) => out.guard(steps, stmt.at),
+                Kind::Renumber(by) => out.numbering += by,
+                _ if !stmt.has_inner_guards() => out.push(stmt.clone()),
+                _ if stmt.blocks().all(has_room) => out.push(self.unguarder.inside(stmt)),
+                _ => {
+                    let stmt = stmt.map_blocks(|body| self.block(body));
+                    out.push_numbered(self.out_of_loop(stmt));
+                }
+            }
+        }
+    }
+
+    fn out_of_loop(&self, stmt: Stmt) -> Stmt {
+        let Kind::Loop(repeat) = &stmt.kind else { return stmt };
+        let [guard @ Stmt { kind: Kind::Guard(_), .. }, rest @ ..] = repeat.body.stmts() else {
+            return stmt;
+        };
+        if !repeat.tests_first {
+            return stmt;
+        }
+        let rest = Kind::Loop(repeat.with_body(Block::new(rest.to_vec()))).at(stmt.at);
+        Kind::when(repeat.test(self.machine), vec![guard.clone(), rest]).at(stmt.at)
+    }
+
+    fn moving(&mut self, stmt: &Stmt, out: &mut Output) {
+        if let Kind::Move(by) = &stmt.kind {
+            out.push(stmt.clone());
+            out.known = out.known.shifted(&-by);
+            return;
+        }
+        let stmt = stmt.map_blocks(|body| self.block(body));
+        let repeat = if let Kind::Loop(repeat) = &stmt.kind { Some(repeat) } else { None };
+        let stride = repeat.and_then(Loop::stride);
+        for wall in Wall::ALL.into_iter().filter(|wall| self.is_walked[wall.axis() as usize]) {
+            // A walk in one direction comes no nearer to the other walls.
+            if stride.as_ref().is_none_or(|stride| wall.approach(stride) > 0) {
+                out.known.set(wall, Some(0));
+            }
+        }
+        match repeat.and_then(sink::guard_after_scan) {
+            Some((scan, steps)) => {
+                out.push(Kind::Loop(scan).at(stmt.at));
+                steps.iter().for_each(|step| out.known.set(step.gap.wall, None));
+                out.guard(&steps, stmt.at);
+            }
+            None => out.push_numbered(stmt),
+        }
+    }
+
+    /// So that it stays one block, it relies on nothing that is known where it stands.
+    fn block(&mut self, body: &Block) -> Block {
+        if let Some(result) = self.results.get(body) {
+            return result.clone();
+        }
+        let mut known = Clearance::INSIDE;
+        let start = Clearance::at_start(self.machine.walls().unwrap_or(1));
+        for gap in start.gaps().filter(|gap| !self.is_walked[gap.wall.axis() as usize]) {
+            known.include(gap);
+        }
+        let stmts = match body.effects().moves {
+            true => self.stmts(body.stmts(), known),
+            false => {
+                let mut out = Output::new(known);
+                self.exactly(body.stmts(), &mut out);
+                out.finish()
+            }
+        };
+        let result = body.with(stmts);
+        self.results.insert(body.clone(), result.clone());
+        result
+    }
+}
+
+/// Statements, with their guards merged and as few changes of numbering as will do.
+struct Output {
+    stmts: Vec<Stmt>,
+    known: Clearance,
+    /// What has been added to the numbers in the old statements and in the new, and what they began with.
+    numbering: i32,
+    new_numbering: i32,
+    first_numbering: i32,
+    /// The statements before this are not to be overtaken by a guard.
+    settled: usize,
+}
+
+impl Output {
+    fn new(known: Clearance) -> Self {
+        Self {
+            stmts: Vec::new(),
+            known,
+            numbering: 0,
+            new_numbering: 0,
+            first_numbering: 0,
+            settled: 0,
+        }
+    }
+
+    /// For a block that is to come next.
+    fn nested(&self) -> Self {
+        let Self { numbering, new_numbering, .. } = *self;
+        Self { numbering, new_numbering, first_numbering: new_numbering, ..Self::new(self.known) }
+    }
+
+    fn push(&mut self, stmt: Stmt) {
+        if !matches!(stmt.kind, Kind::Assign(_)) {
+            self.settled = self.stmts.len() + 1;
+        }
+        self.stmts.push(stmt);
+    }
+
+    /// For a statement whose blocks may have guards.
+    fn push_numbered(&mut self, stmt: Stmt) {
+        if stmt.has_inner_guards() {
+            self.renumber(self.numbering, stmt.at);
+        }
+        self.push(stmt);
+    }
+
+    fn renumber(&mut self, wanted: i32, at: Pos) {
+        let by = wanted - std::mem::replace(&mut self.new_numbering, wanted);
+        if by != 0 {
+            self.push(Kind::Renumber(by).at(at));
+        }
+    }
+
+    fn guard(&mut self, steps: &[Step], at: Pos) {
+        let news = steps.iter().filter(|step| self.known.include(step.gap));
+        let steps =
+            Vec::from_iter(news.map(|step| step.renumbered(self.numbering - self.new_numbering)));
+        match self.stmts[..self.settled].last_mut() {
+            _ if steps.is_empty() => {}
+            Some(Stmt { kind: Kind::Guard(earlier), .. }) => {
+                *earlier = [earlier, &steps[..]].concat().into()
+            }
+            _ => {
+                self.stmts.insert(self.settled, Kind::Guard(steps.into()).at(at));
+                self.settled += 1;
+            }
+        }
+    }
+
+    /// A walk's move stays last.
+    fn finish(mut self) -> Vec<Stmt> {
+        let step = self.stmts.pop_if(|last| matches!(last.kind, Kind::Move(_)));
+        self.renumber(self.first_numbering, self.stmts.last().map_or(Pos(0), |last| last.at));
+        self.stmts.extend(step);
+        self.stmts
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::ir_after;
+
+    #[test]
+    fn steps_near_the_start_need_no_guard() {
+        assert!(!ir_after("hoist guards", "gf", ",[-enn+wss]e.").contains("guard"));
+    }
+
+    #[test]
+    fn a_guard_stays_behind_output() {
+        let expected = "write [0]; guard west 1; [0] = [0] + 1";
+        assert_eq!(ir_after("hoist guards", "gf", ".+w"), expected);
+    }
+
+    #[test]
+    fn a_scan_is_guarded_after_its_end() {
+        let expected = "read [0]; while [0] {; move 1; }; guard east 0, east 1; write [1]";
+        assert_eq!(ir_after("hoist guards", "gf", ",[e]e."), expected);
+    }
+}

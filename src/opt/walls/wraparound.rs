@@ -1,0 +1,93 @@
+//! Lets the other passes take a tape whose ends are joined for an endless one.
+//!
+//! ```text
+//! move 20; write [0]   →   round 20; write [0]      (on a circle of 100)
+//! ```
+//! No pass looks through a round, and `displace` cancels the moves that one takes back.
+//!
+//! Sound because between two rounds the code keeps within [`Machine::is_near`] of where it began, so cells at
+//! different displacements are different cells. What is known after a walk is known from its last trip, so it counts
+//! as one trip each way. A pass that follows a walk for longer must ask `is_near` itself.
+
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Block, Kind, Offset, Stmt};
+use crate::machine::Machine;
+use crate::source::Pos;
+
+pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+    if machine.circumference().is_none() {
+        return stmts.to_vec();
+    }
+    Rounder { machine, results: FxHashMap::default() }.stmts(stmts).out
+}
+
+/// The lowest and highest places that statements go to; `None` once they have a round.
+type Span = Option<[i32; 2]>;
+
+struct Rounder<'a> {
+    machine: &'a Machine,
+    results: FxHashMap<Block, (Block, Span)>,
+}
+
+struct Progress {
+    out: Vec<Stmt>,
+    /// From the last round.
+    position: i32,
+    span: Span,
+}
+
+impl Rounder<'_> {
+    fn stmts(&mut self, stmts: &[Stmt]) -> Progress {
+        let mut progress = Progress { out: Vec::new(), position: 0, span: Some([0, 0]) };
+        for stmt in stmts {
+            let by = if let Kind::Move(by) = &stmt.kind { by.on(0) } else { 0 };
+            let mut span = Some([by, by]);
+            let stmt = stmt.map_blocks(|body| {
+                let result = self.block(body, stmt.at);
+                span = result.1;
+                result.0
+            });
+            let reached = span.map(|span| span.map(|end| progress.position + end));
+            match reached.filter(|ends| ends.iter().all(|&end| self.machine.is_near(end))) {
+                Some([low, high]) => {
+                    progress.span = progress.span.map(|span| [span[0].min(low), span[1].max(high)]);
+                    progress.position += by;
+                    progress.out.push(stmt);
+                }
+                None => {
+                    self.go_round(&mut progress, by, stmt.at);
+                    progress.out.extend(stmt.has_blocks().then_some(stmt));
+                }
+            }
+        }
+        progress
+    }
+
+    fn block(&mut self, body: &Block, at: Pos) -> (Block, Span) {
+        if let Some(result) = self.results.get(body) {
+            return result.clone();
+        }
+        let mut progress = self.stmts(body.stmts());
+        let stride = progress.position.abs();
+        match progress.span {
+            Some([low, high]) => progress.span = Some([low - stride, high + stride]),
+            None if stride != 0 => self.go_round(&mut progress, 0, at),
+            None => {}
+        }
+        let result = (body.with(progress.out), progress.span);
+        self.results.insert(body.clone(), result.clone());
+        result
+    }
+
+    /// Takes back the moves since the last round, and makes a round of them and `by`.
+    fn go_round(&self, progress: &mut Progress, by: i32, at: Pos) {
+        let position = std::mem::take(&mut progress.position);
+        let distance = self.machine.shortest_way(position + by);
+        progress
+            .out
+            .extend((position != 0).then(|| Kind::Move(Offset::along(0, -position)).at(at)));
+        progress.out.extend((distance != 0).then(|| Kind::Round(distance).at(at)));
+        progress.span = None;
+    }
+}
