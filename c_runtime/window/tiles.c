@@ -222,18 +222,28 @@ static void unpack_tile(tile *home, unsigned char *sites, const bf_box *box) {
     }
 }
 
-BF_API void bf_tiles_fetch(const void *tape, unsigned char *sites, const bf_box *box) {
+/* Whether all that a tile has of the new box was in the old one, and so is in no tile. */
+static bool was_in_window(const int64_t *corner, const bf_box *old, const bf_box *box) {
+    for (int axis = 0; axis < bf_axis_count; axis++) {
+        if (corner[axis] < old->low[axis] && box->low[axis] < old->low[axis]) return false;
+        if (corner[axis] + bf_tile_side() > old->high[axis] && box->high[axis] > old->high[axis]) return false;
+    }
+    return true;
+}
+
+BF_API void bf_tiles_fetch(const void *tape, const bf_box *old, unsigned char *sites, const bf_box *box) {
     bf_box corners = tiled_ground;
     for (int axis = 0; axis < bf_axis_count; axis++) {
         if (box->low[axis] > corners.low[axis]) corners.low[axis] = box->low[axis];
         if (box->high[axis] < corners.high[axis]) corners.high[axis] = box->high[axis];
         if (corners.low[axis] >= corners.high[axis]) return;
-        corners.low[axis] -= within_tile(corners.low[axis]);
     }
+    const bf_box wanted = corners;
+    for (int axis = 0; axis < bf_axis_count; axis++) corners.low[axis] -= within_tile(corners.low[axis]);
     int64_t corner[BF_MAX_AXES];
     memcpy(corner, corners.low, sizeof corner);
     do {
-        tile *found = find_tile(tape, corner);
+        tile *found = was_in_window(corner, old, &wanted) ? NULL : find_tile(tape, corner);
         if (found) unpack_tile(found, sites, box);
     } while (all_tiles.count > 0 && bf_box_next(&corners, corner, 0, bf_tile_side()));
 }

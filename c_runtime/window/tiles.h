@@ -29,8 +29,8 @@ BF_API bool bf_has_grains(const unsigned char *sites, size_t size, size_t count)
  * it does hold. */
 BF_API size_t bf_tiles_slide(const void *tape, const unsigned char *from, const bf_box *old, unsigned char *to, const bf_box *box);
 
-/* Moves what the tiles have within the box into its window. */
-BF_API void bf_tiles_fetch(const void *tape, unsigned char *sites, const bf_box *box);
+/* Moves what the tiles have within the box into its window. They have nothing within the old one. */
+BF_API void bf_tiles_fetch(const void *tape, const bf_box *old, unsigned char *sites, const bf_box *box);
 
 /* Read and write the cell that is `offset` bytes into a site outside the window. */
 BF_API uint64_t bf_tiles_get(const void *tape, const int64_t *point, size_t offset);

@@ -6,16 +6,27 @@
 
 #include <string.h>
 
-enum { MOST_AXES_TAKEN = BF_THRESHOLD(BF_MAX_AXES, 1, 3), NO_SLOT = -1 };
+enum { MOST_AXES_TAKEN = BF_THRESHOLD(BF_MAX_AXES, 1, 3), NO_SLOT = BF_MAX_AXES, REMEMBERED_AXES = 8 };
 
 BF_API int64_t bf_axes_taken[BF_MAX_AXES] = {0};
 BF_API int bf_taken_count = 0;
 BF_API bool bf_has_overflowed = false;
 
 static const int32_t *role_axes;
-static int role_count, slot_of_role[BF_MAX_AXES];
-/* The registers as window.c has them: by *slot*, which is one of the window's own axes. */
-static int64_t slot_at[BF_MAX_AXES], slot_extent[BF_MAX_AXES], slot_stride[BF_MAX_AXES];
+static int role_count;
+/* The registers as window.c has them: by *slot*, which is one of the window's own axes. One more slot stands for the
+ * axes that have not been taken, on which the window is one site thick. */
+static int64_t slot_at[BF_MAX_AXES + 1], slot_extent[BF_MAX_AXES + 1], slot_stride[BF_MAX_AXES + 1];
+
+/* The slot of each role, for an axis that has been selected lately, while so many were taken. */
+typedef struct {
+    int64_t axis;
+    int taken_count;
+    unsigned char slots[BF_MAX_AXES];
+} role_slots;
+static role_slots remembered_slots[REMEMBERED_AXES];
+/* Null while the registers are not by role. */
+static const role_slots *shown_slots;
 
 static int slot_of(int64_t axis) {
     for (int slot = 0; slot < bf_taken_count; slot++)
@@ -23,33 +34,43 @@ static int slot_of(int64_t axis) {
     return NO_SLOT;
 }
 
-/* On an axis that has not been taken, the window is one site thick. */
-static void show_roles(void) {
+static BF_NOINLINE void find_slots(role_slots *found) {
+    *found = (role_slots){bf_registers[BF_AXIS], bf_taken_count, {0}};
+    for (int role = 0; role < role_count; role++)
+        found->slots[role] = (unsigned char)slot_of(found->axis + role_axes[role]);
+}
+
+BF_INLINE void show_roles(void) {
+    role_slots *roles = &remembered_slots[(uint64_t)bf_registers[BF_AXIS] % REMEMBERED_AXES];
+    if (roles->axis != bf_registers[BF_AXIS] || roles->taken_count != bf_taken_count) find_slots(roles);
     for (int role = 0; role < role_count; role++) {
-        const int slot = slot_of_role[role] = slot_of(bf_registers[BF_AXIS] + role_axes[role]);
-        bf_registers[BF_AT + role] = slot == NO_SLOT ? 0 : slot_at[slot];
-        bf_registers[BF_EXTENT + role] = slot == NO_SLOT ? !bf_has_overflowed : slot_extent[slot];
-        bf_registers[BF_STRIDE + role] = slot == NO_SLOT ? 0 : slot_stride[slot];
+        const int slot = roles->slots[role];
+        bf_registers[BF_AT + role] = slot_at[slot];
+        bf_registers[BF_EXTENT + role] = slot_extent[slot];
+        bf_registers[BF_STRIDE + role] = slot_stride[slot];
     }
+    shown_slots = roles;
+}
+
+BF_INLINE void hide_roles(void) {
+    const role_slots *roles = shown_slots;
+    for (int role = 0; roles && role < role_count; role++) slot_at[roles->slots[role]] = bf_registers[BF_AT + role];
+    shown_slots = NULL;
 }
 
 BF_API const int64_t *bf_turning_place(void) {
-    for (int role = 0; role < role_count; role++) {
-        if (slot_of_role[role] != NO_SLOT) slot_at[slot_of_role[role]] = bf_registers[BF_AT + role];
-        /* The registers may be window.c's from now on. */
-        slot_of_role[role] = NO_SLOT;
-    }
+    hide_roles();
     return slot_at;
 }
 
 static void before_window_call(void) {
-    memcpy(&bf_registers[BF_AT], bf_turning_place(), sizeof slot_at);
+    memcpy(&bf_registers[BF_AT], bf_turning_place(), BF_MAX_AXES * sizeof(int64_t));
 }
 
 static void *after_window_call(void *pointer) {
-    memcpy(slot_at, &bf_registers[BF_AT], sizeof slot_at);
-    memcpy(slot_extent, &bf_registers[BF_EXTENT], sizeof slot_extent);
-    memcpy(slot_stride, &bf_registers[BF_STRIDE], sizeof slot_stride);
+    memcpy(slot_at, &bf_registers[BF_AT], BF_MAX_AXES * sizeof(int64_t));
+    memcpy(slot_extent, &bf_registers[BF_EXTENT], BF_MAX_AXES * sizeof(int64_t));
+    memcpy(slot_stride, &bf_registers[BF_STRIDE], BF_MAX_AXES * sizeof(int64_t));
     show_roles();
     return pointer;
 }
@@ -73,7 +94,8 @@ static BF_NOINLINE void *overflow(void) {
     bf_taken_count = 0;
     bf_release(bf_current_window->sites, bf_box_bytes(&box));
     bf_tiles_release_all();
-    show_roles();
+    for (int role = 0; role < role_count; role++)
+        bf_registers[BF_AT + role] = bf_registers[BF_EXTENT + role] = bf_registers[BF_STRIDE + role] = 0;
     return bf_current_tape->pointer->value;
 }
 
@@ -94,6 +116,7 @@ static bool place_step(const int32_t *step, bool may_take, int32_t *cell) {
 BF_API void *bf_turning_open(int64_t count, const void *roles) {
     role_count = (int)count;
     role_axes = roles;
+    slot_extent[NO_SLOT] = 1;
     /* A new window has two sites on its first axis, which must therefore stand for something. */
     bf_axes_taken[bf_taken_count++] = 0;
     return after_window_call(bf_window_open(BF_MAX_AXES, (int64_t)bf_cell_bytes, (int64_t)bf_cell_bytes));
@@ -102,7 +125,7 @@ BF_API void *bf_turning_open(int64_t count, const void *roles) {
 BF_API void bf_turning_turn(int64_t by) {
     bf_registers[BF_AXIS] += by;
     if (bf_has_overflowed) return;
-    bf_turning_place();
+    hide_roles();
     show_roles();
 }
 
@@ -111,7 +134,7 @@ BF_API void *bf_turning_move(void *pointer, const void *step) {
     if (bf_has_overflowed) return bf_space_move(pointer, step);
     int32_t cell[1 + BF_MAX_AXES] = {0};
     if (!place_step(step, true, cell)) return bf_space_move(overflow(), step);
-    bf_turning_place();
+    hide_roles();
     for (int slot = 0; slot < BF_MAX_AXES; slot++) slot_at[slot] += cell[1 + slot];
     before_window_call();
     return after_window_call(bf_window_reach(no_margins));

@@ -92,13 +92,13 @@ static bf_box slide_window(bf_window *window, const bf_box *old, const bf_box *n
 }
 
 /* Takes note of the window's new box, and returns the new pointer. */
-static void *settle_window(bf_window *window, const bf_box *box) {
+static void *settle_window(bf_window *window, const bf_box *old, const bf_box *box) {
     for (int axis = 0; axis < bf_axis_count; axis++) {
         window->sides[axis].at = (uint32_t)(window->sides[axis].low + bf_registers[BF_AT + axis] - box->low[axis]);
         window->sides[axis].low = box->low[axis];
         window->sides[axis].extent = (uint32_t)(box->high[axis] - box->low[axis]);
     }
-    if (window->travels) bf_tiles_fetch(window, window->sites, box);
+    if (window->travels) bf_tiles_fetch(window, old, window->sites, box);
     return bf_window_show(window);
 }
 
@@ -116,7 +116,7 @@ BF_API BF_NOINLINE void *bf_window_reach(const void *margins) {
     const bool may_grow = !window->travels || bf_may_have_filled(window->travels);
     if (may_grow && is_worth_growing(window, &old, &box)) grow_window(window, &old, &box);
     else box = slide_window(window, &old, &needed);
-    return settle_window(window, &box);
+    return settle_window(window, &old, &box);
 }
 
 /* A box of the cell's one site. Returns its offset there. */
@@ -155,7 +155,7 @@ BF_API BF_NOINLINE void *bf_window_set(const void *cell, int64_t value) {
         bf_box grown;
         if (grows_for_store(window, &old, &site, &grown)) {
             grow_window(window, &old, &grown);
-            void *pointer = settle_window(window, &grown);
+            void *pointer = settle_window(window, &old, &grown);
             bf_store(window->sites + bf_box_offset(&grown, site.low) + offset, (uint64_t)value);
             return pointer;
         }
