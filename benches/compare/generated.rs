@@ -4,7 +4,7 @@ use std::process::Command;
 
 use crate::Settings;
 use crate::contenders::{self, BACKENDS, Contender};
-use crate::measure::{Task, medians, summary};
+use crate::measure::{Cost, Rounds, Task, summary};
 use crate::sets::{NO_PRECOMPUTE, heading, rows};
 
 /// What `BFC_TIMINGS` reports besides the passes, in order. Reading includes the passes before it.
@@ -23,17 +23,21 @@ pub fn measure(settings: &Settings) {
         for contender in own.iter().chain(&jits) {
             tasks.extend(contender.build.iter().chain([&contender.run]).cloned());
         }
-        let costs = medians(&tasks, settings.runs);
-        let (own_costs, jit_costs) = costs.split_at(2 * own.len());
-        let jit = jit_costs.iter().map(|cost| cost.seconds).fold(f64::NAN, f64::min);
+        let rounds = Rounds::of(&tasks, settings.runs);
+        let best_jit = |round: &[Cost]| {
+            round[2 * own.len()..].iter().map(|cost| cost.seconds).fold(f64::NAN, f64::min)
+        };
+        let jit = rounds.median(best_jit);
         let source_bytes = row.program.metadata().expect("the program exists").len() as f64;
         for (i, contender) in own.iter().enumerate() {
-            let (build, run) = (own_costs[2 * i].seconds, own_costs[2 * i + 1].seconds);
+            let (build, run) = (rounds.cost(2 * i).seconds, rounds.cost(2 * i + 1).seconds);
             let figures = [
-                (build + run) / jit,
-                run / jit,
-                build / own_costs[0].seconds,
-                run / own_costs[1].seconds,
+                rounds.median(|round| {
+                    (round[2 * i].seconds + round[2 * i + 1].seconds) / best_jit(round)
+                }),
+                rounds.median(|round| round[2 * i + 1].seconds / best_jit(round)),
+                rounds.over(2 * i, 0).seconds,
+                rounds.over(2 * i + 1, 1).seconds,
             ];
             println!(
                 "| {} | {} | {jit:.2} | {build:.2} | {run:.3} ({:.2}) | {:.2} ({:.2}) | {:.0} | {:.2} |",
@@ -42,7 +46,7 @@ pub fn measure(settings: &Settings) {
                 figures[1],
                 build + run,
                 figures[0],
-                own_costs[2 * i].mebibytes,
+                rounds.cost(2 * i).mebibytes,
                 contender.kibibytes().unwrap_or_default() * 1024.0 / source_bytes,
             );
             ratios[i].iter_mut().zip(figures).for_each(|(ratios, figure)| ratios.push(figure));

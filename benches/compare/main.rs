@@ -7,13 +7,12 @@ mod contenders;
 mod corpus;
 mod debugger;
 mod generated;
-mod machines;
 mod measure;
 mod sets;
-mod storage;
 #[path = "../../tests/common/terminal.rs"]
 #[allow(dead_code, reason = "the tests use more of it")]
 mod terminal;
+mod twins;
 
 use std::path::PathBuf;
 
@@ -31,13 +30,13 @@ pub struct Settings {
         long,
         value_enum,
         value_delimiter = ',',
-        default_value = "generated,line,large,space,shapes,faults,machines,debugger,scaling"
+        default_value = "generated,line,large,space,shapes,ports,faults,machines,debugger,scaling"
     )]
     sets: Vec<Set>,
     /// Only rows whose names contain this
     #[arg(long, default_value = "")]
     only: String,
-    /// Runs of which the median is taken
+    /// Rounds of which the median is taken
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
     runs: u16,
     /// A ready-made Tritium
@@ -66,6 +65,8 @@ enum Set {
     Space,
     /// Run time of other ways to use axes and tapes, over each one's twin
     Shapes,
+    /// Run and build time of Brainfuck programs in other dialects and between walls, over each one's twin
+    Ports,
     /// Time and memory of programs that tempt the optimiser, over -O0
     Faults,
     /// Run time on a tape with ends and with overflow errors
@@ -84,9 +85,10 @@ fn main() {
             Set::Line => sets::line(&settings),
             Set::Large => sets::large(&settings),
             Set::Space => sets::space(&settings),
-            Set::Shapes => storage::shapes(&settings),
-            Set::Faults => storage::faults(&settings),
-            Set::Machines => machines::measure(&settings),
+            Set::Shapes => twins::named("shapes", &settings),
+            Set::Ports => twins::named("ports", &settings),
+            Set::Faults => twins::faults(&settings),
+            Set::Machines => twins::machines(&settings),
             Set::Debugger => debugger::measure(&settings),
             Set::Scaling => sets::scaling(&settings),
         }

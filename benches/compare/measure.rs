@@ -1,7 +1,8 @@
-//! The time and peak memory of commands, as medians of interleaved runs.
+//! The time and peak memory of commands, over rounds in which each runs once.
 
 use std::ffi::OsString;
 use std::fs::File;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
@@ -67,21 +68,44 @@ impl Task {
     }
 }
 
-/// Each round runs every task once, so that the machine's drift falls on all alike.
-pub fn medians(tasks: &[Task], runs: u16) -> Vec<Cost> {
-    let output = tempfile::NamedTempFile::new().expect("a temporary file");
-    let rounds: Vec<Vec<Cost>> =
-        (0..runs).map(|_| tasks.iter().map(|task| task.run(output.path())).collect()).collect();
-    let median = |task: usize, figure: fn(&Cost) -> f64| {
-        let mut figures: Vec<f64> = rounds.iter().map(|round| figure(&round[task])).collect();
+/// The costs of some tasks. Each round runs every task once, so that the machine's drift falls on all alike.
+pub struct Rounds(Vec<Vec<Cost>>);
+
+impl Rounds {
+    pub fn of(tasks: &[Task], runs: u16) -> Self {
+        let output = tempfile::NamedTempFile::new().expect("a temporary file");
+        let round = |_| tasks.iter().map(|task| task.run(output.path())).collect();
+        Self((0..runs).map(round).collect())
+    }
+
+    /// Every figure and every ratio is worked out within each round, and this is their median.
+    pub fn median(&self, figure: impl Fn(&[Cost]) -> f64) -> f64 {
+        let mut figures: Vec<f64> = self.0.iter().map(|round| figure(round)).collect();
         figures.sort_by(f64::total_cmp);
         figures[figures.len() / 2]
-    };
-    let cost = |task| Cost {
-        seconds: median(task, |cost| cost.seconds),
-        mebibytes: median(task, |cost| cost.mebibytes),
-    };
-    (0..tasks.len()).map(cost).collect()
+    }
+
+    pub fn cost(&self, task: usize) -> Cost {
+        Cost {
+            seconds: self.median(|round| round[task].seconds),
+            mebibytes: self.median(|round| round[task].mebibytes),
+        }
+    }
+
+    /// One task's cost over the least of some others'.
+    pub fn ratio(&self, task: usize, others: Range<usize>) -> Cost {
+        let of = |figure: fn(&Cost) -> f64| {
+            self.median(|round| {
+                figure(&round[task])
+                    / round[others.clone()].iter().map(figure).fold(f64::NAN, f64::min)
+            })
+        };
+        Cost { seconds: of(|cost| cost.seconds), mebibytes: of(|cost| cost.mebibytes) }
+    }
+
+    pub fn over(&self, task: usize, other: usize) -> Cost {
+        self.ratio(task, other..other + 1)
+    }
 }
 
 pub fn summary(ratios: &[f64]) -> String {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::contenders::{self, BACKENDS, Contender};
 use crate::corpus::{self, Row};
-use crate::measure::{Cost, Task, medians, summary};
+use crate::measure::{Rounds, Task, summary};
 use crate::{Settings, words};
 
 pub const NO_PRECOMPUTE: &[&str] = &["--no-precompute"];
@@ -25,56 +25,60 @@ pub fn heading(title: &str, columns: &str) {
     );
 }
 
-pub fn build_all(contenders: &[Contender], runs: u16) -> Vec<Option<Cost>> {
-    let builds: Vec<Task> =
-        contenders.iter().filter_map(|contender| contender.build.clone()).collect();
-    let mut costs = medians(&builds, runs).into_iter();
-    contenders.iter().map(|contender| contender.build.as_ref().and_then(|_| costs.next())).collect()
+/// Of those that have a build.
+pub fn build_all(contenders: &[Contender], runs: u16) -> Rounds {
+    Rounds::of(&Vec::from_iter(contenders.iter().filter_map(|it| it.build.clone())), runs)
 }
 
-pub fn run_all(contenders: &[Contender], runs: u16) -> Vec<Cost> {
-    medians(&contenders.iter().map(|contender| contender.run.clone()).collect::<Vec<_>>(), runs)
+pub fn run_all(contenders: &[Contender], runs: u16) -> Rounds {
+    Rounds::of(&Vec::from_iter(contenders.iter().map(|it| it.run.clone())), runs)
 }
 
-/// A figure, and its ratio to the least of the peers'.
-fn cell(figures: &[Option<f64>], own: usize, decimals: usize) -> String {
-    match (figures[own], ratio(figures, own)) {
-        (Some(figure), Some(ratio)) => format!("{figure:.decimals$} ({ratio:.2})"),
-        (figure, _) => figure.map_or(String::new(), |figure| format!("{figure:.decimals$}")),
-    }
+#[derive(Clone, Copy, PartialEq)]
+enum Judged {
+    Run,
+    Build,
 }
 
-fn ratio(figures: &[Option<f64>], own: usize) -> Option<f64> {
-    Some(figures[own]? / figures[BACKENDS.len()..].iter().flatten().copied().reduce(f64::min)?)
-}
-
-/// Compares bfc with the contenders that follow it, and sums up the column `judged`.
+/// Compares bfc with the contenders that follow it.
 fn contest(
     rows: &[Row],
     build_runs: u16,
     runs: u16,
-    judged: usize,
+    judged: Judged,
     enter: impl Fn(&Row) -> Vec<Contender>,
 ) {
     let mut ratios = vec![Vec::new(); BACKENDS.len()];
     for row in rows {
         let contenders = enter(row);
         let (builds, runs) = (build_all(&contenders, build_runs), run_all(&contenders, runs));
-        let columns: [(Vec<Option<f64>>, usize); 4] = [
-            (runs.iter().map(|cost| Some(cost.seconds)).collect(), 3),
-            (builds.iter().map(|cost| cost.map(|cost| cost.seconds)).collect(), 2),
-            (runs.iter().map(|cost| Some(cost.mebibytes)).collect(), 1),
-            (contenders.iter().map(Contender::kibibytes).collect(), 0),
-        ];
+        let (own, built) =
+            (BACKENDS.len(), contenders.iter().filter(|it| it.build.is_some()).count());
+        let mut next_build = 0;
         for (i, contender) in contenders.iter().enumerate() {
-            let cells: Vec<String> =
-                columns.iter().map(|(figures, decimals)| cell(figures, i, *decimals)).collect();
-            println!("| {} | {} | {} |", row.name, contender.name, cells.join(" | "));
+            let (run, run_ratio) = (runs.cost(i), runs.ratio(i, own..contenders.len()));
+            let mut build = String::new();
+            let mut judged_ratio = run_ratio.seconds;
+            if let Some(size) = contender.kibibytes() {
+                let ratio = builds.ratio(next_build, own..built).seconds;
+                build =
+                    format!("{:.2} ({ratio:.2}), {size:.0} KiB", builds.cost(next_build).seconds);
+                judged_ratio = if judged == Judged::Build { ratio } else { judged_ratio };
+                next_build += 1;
+            }
+            println!(
+                "| {} | {} | {:.3} ({:.2}) | {:.1} ({:.2}) | {build} |",
+                row.name,
+                contender.name,
+                run.seconds,
+                run_ratio.seconds,
+                run.mebibytes,
+                run_ratio.mebibytes
+            );
+            if let Some(ratios) = ratios.get_mut(i) {
+                ratios.push(judged_ratio);
+            }
         }
-        ratios
-            .iter_mut()
-            .enumerate()
-            .for_each(|(i, ratios)| ratios.extend(ratio(&columns[judged].0, i)));
     }
     println!();
     for (backend, ratios) in BACKENDS.iter().zip(ratios) {
@@ -82,11 +86,11 @@ fn contest(
     }
 }
 
-const CONTEST_COLUMNS: &str = "program, built by, run s, build s, peak MiB, file KiB";
+const CONTEST_COLUMNS: &str = "program, built by, run s, peak MiB, build s and file";
 
 pub fn line(settings: &Settings) {
     heading("line: run time (in brackets, over the best peer's)", CONTEST_COLUMNS);
-    contest(&rows(settings, "line"), 1, settings.runs, 0, |row| {
+    contest(&rows(settings, "line"), 1, settings.runs, Judged::Run, |row| {
         contenders::bfc(row, NO_PRECOMPUTE)
             .into_iter()
             .chain(contenders::peers(row, settings))
@@ -96,7 +100,7 @@ pub fn line(settings: &Settings) {
 
 pub fn large(settings: &Settings) {
     heading("large: build time (in brackets, over gcc's)", CONTEST_COLUMNS);
-    contest(&rows(settings, "large"), settings.runs.min(3), 1, 1, |row| {
+    contest(&rows(settings, "large"), settings.runs.min(3), 1, Judged::Build, |row| {
         contenders::bfc(row, &[])
             .into_iter()
             .chain([contenders::through_c(row, settings)])
@@ -116,9 +120,10 @@ pub fn space(settings: &Settings) {
     let contenders: Vec<Contender> =
         all.iter().flat_map(|row| contenders::bfc(row, NO_PRECOMPUTE)).collect();
     build_all(&contenders, 1);
-    let costs = run_all(&contenders, settings.runs);
-    for (i, (contender, cost)) in contenders.iter().zip(&costs).enumerate() {
-        let times = cost.seconds / costs[yardstick * BACKENDS.len() + i % BACKENDS.len()].seconds;
+    let rounds = run_all(&contenders, settings.runs);
+    for (i, contender) in contenders.iter().enumerate() {
+        let cost = rounds.cost(i);
+        let times = rounds.over(i, yardstick * BACKENDS.len() + i % BACKENDS.len()).seconds;
         println!(
             "| {} | {} | {:.3} ({times:.2}) | {:.1} |",
             all[i / BACKENDS.len()].name,
@@ -133,7 +138,7 @@ pub fn space(settings: &Settings) {
     let mut small = rows(settings, "check");
     // It has only 8-bit cells.
     small.retain(|row| row.name.ends_with(".hdbf-small") && row.flags.is_empty());
-    contest(&small, 1, settings.runs, 0, |row| {
+    contest(&small, 1, settings.runs, Judged::Run, |row| {
         contenders::bfc(row, NO_PRECOMPUTE)
             .into_iter()
             .chain([contenders::original_hdbf(row, hdbf)])
@@ -148,13 +153,11 @@ pub fn scaling(settings: &Settings) {
     );
     let folder = tempfile::tempdir().expect("a temporary folder");
     let compare = |what: &str, name: &str, smaller: Task, larger: Task, runs: u16| {
-        let costs = medians(&[smaller, larger], runs);
-        let [(a, b), (x, y)] =
-            [(costs[0].seconds, costs[1].seconds), (costs[0].mebibytes, costs[1].mebibytes)];
+        let rounds = Rounds::of(&[smaller, larger], runs);
+        let (a, b, ratio) = (rounds.cost(0), rounds.cost(1), rounds.over(1, 0));
         println!(
-            "| {what} | {name} | {a:.3} | {b:.3} | {:.1} | {x:.1} | {y:.1} | {:.1} |",
-            b / a,
-            y / x
+            "| {what} | {name} | {:.3} | {:.3} | {:.1} | {:.1} | {:.1} | {:.1} |",
+            a.seconds, b.seconds, ratio.seconds, a.mebibytes, b.mebibytes, ratio.mebibytes
         );
     };
 
