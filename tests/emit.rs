@@ -68,7 +68,10 @@ fn c_has_only_the_parts_that_it_needs() {
             .join(" ")
     };
     assert_eq!(parts("hello.inuck"), "ending output signals transfer");
-    assert_eq!(parts("cat.hdbf"), "ending guarded_line input line output pages signals state transfer");
+    assert_eq!(
+        parts("cat.hdbf"),
+        "ending guarded_line input line output pages signals state transfer"
+    );
 }
 
 /// What stands before the runtime.

@@ -6,13 +6,12 @@ use std::io::{self, ErrorKind, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 
 use super::language::Language;
-use super::{STANDARD_STREAM, mistakes};
+use super::{STANDARD_STREAM, first_line, mistakes, shown};
 use crate::diagnostic::Diagnostic;
 use crate::error::Error;
 use crate::limits;
 use crate::options::Dialect;
 use crate::options::Options;
-use crate::source::printable;
 use crate::toolchain::scratch::Scratch;
 
 /// Where a source comes from.
@@ -40,7 +39,7 @@ impl<'a> Input<'a> {
             Input::File(path) => (*path, read_source(path, language)?),
             Input::Code(code) => (Path::new(""), code.as_encoded_bytes().to_vec()),
         };
-        let language = language.over_first_line(&source, &self.name())?;
+        let language = language.clone().over(first_line::language_of(&source, &self.name())?);
         let unknown = || match self {
             Input::File(path) if !is_standard_stream(path) => {
                 mistakes::unknown_dialect(&format!("`{}`", self.name()), true)
@@ -84,10 +83,6 @@ fn read_source(path: &Path, language: &Language) -> Result<Vec<u8>, Error> {
 
 fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == STANDARD_STREAM
-}
-
-pub fn shown(path: &Path) -> String {
-    printable(&path.to_string_lossy())
 }
 
 /// Stops one byte past the limit on sources, so that an endless stream is refused too.

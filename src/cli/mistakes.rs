@@ -5,7 +5,7 @@ use std::path::Path;
 use clap::ValueEnum;
 use clap::error::{ContextKind, ErrorKind};
 
-use super::files::shown;
+use super::shown;
 use crate::diagnostic::Diagnostic;
 use crate::error::Error;
 use crate::options::{Dialect, Emit, Options};

@@ -4,6 +4,7 @@ mod arguments;
 mod cache;
 mod debug;
 mod files;
+mod first_line;
 mod language;
 mod launch;
 mod manual;
@@ -21,6 +22,7 @@ use clap::{CommandFactory, Parser};
 
 use crate::error::Error;
 use crate::options::{Dialect, Emit, Options};
+use crate::source::printable;
 use crate::toolchain::Target;
 use crate::{backend, pipeline};
 use arguments::{Build, Check, Cli, Command, Flags, Messages, Program, Text};
@@ -28,6 +30,10 @@ use files::{Input, Permissions};
 use report::Reporter;
 
 const STANDARD_STREAM: &str = "-";
+
+fn shown(path: &Path) -> String {
+    printable(&path.to_string_lossy())
+}
 
 /// Runs the command on the process's arguments.
 pub fn main() -> ExitCode {

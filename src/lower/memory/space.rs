@@ -3,7 +3,6 @@
 use super::{Access, Emitter, Memory, cell_at, step_table};
 use crate::form::{POINTER, Place, Value, Var, runtime};
 use crate::ir::Offset;
-use crate::lower::cells::find;
 
 #[derive(Default)]
 pub struct Space {
@@ -24,7 +23,8 @@ impl Memory for Space {
         if cell.is_here() {
             return Access::Direct(cell_at(code, Value::index(0)));
         }
-        let address = find(&self.addresses, cell).unwrap_or_else(|| {
+        let known = self.addresses.iter().find(|entry| entry.0 == *cell).map(|entry| entry.1);
+        let address = known.unwrap_or_else(|| {
             let step = step_table(code, cell);
             let address = code.keep(runtime::SPACE_NEAR.call([POINTER.get(), step]));
             self.addresses.push((cell.clone(), address));
