@@ -87,6 +87,7 @@ impl<'a> Evaluator<'a> {
             Kind::Turn(by) => self.memory.turn(*by),
             Kind::Enter => self.memory.enter(),
             Kind::Leave => self.memory.leave(),
+            Kind::Excursion(away) => self.run(away.stmts())?,
             Kind::Hold(value) => self.held = self.value(value),
             Kind::Read(cell) => {
                 self.has_read = true;

@@ -9,6 +9,7 @@ pub struct Effects {
     /// It moves, turns or changes level. `reads` and `writes` then mean nothing.
     pub moves: bool,
     pub changes_level: bool,
+    pub has_excursions: bool,
     /// It reads, writes or may overflow.
     pub is_observable: bool,
     pub has_loops: bool,
@@ -41,6 +42,7 @@ impl Effects {
         stmt.extend_reach(&mut self.reach);
         self.moves |= stmt.moves();
         self.changes_level |= stmt.changes_level();
+        self.has_excursions |= stmt.has_excursions();
         match stmt.kind {
             Kind::Read(_) | Kind::Write(_) | Kind::Print(_) | Kind::Check(_) => {
                 self.is_observable = true
@@ -50,7 +52,9 @@ impl Effects {
                 steps.iter().for_each(|step| _ = self.needs.include(step.gap));
             }
             Kind::Renumber(_) => self.has_guards = true,
-            Kind::Inspect(..) => (self.is_observable, self.reads) = (true, CellSet::All),
+            Kind::Inspect(..) | Kind::Excursion(_) => {
+                (self.is_observable, self.reads) = (true, CellSet::All)
+            }
             Kind::Loop(_) => self.has_loops = true,
             _ => {}
         }
@@ -96,6 +100,7 @@ impl Stmt {
         match &self.kind {
             Kind::Assign(assignment) => assignment.weight(),
             Kind::Loop(scan) if scan.as_scan().is_some() => 6,
+            Kind::Excursion(away) => away.effects().size,
             Kind::Switch(switch) => 1 + switch.value.weight() + switch.cases.len(),
             _ => 2,
         }
@@ -111,6 +116,11 @@ impl Stmt {
     pub fn changes_level(&self) -> bool {
         matches!(self.kind, Kind::Enter | Kind::Leave)
             || self.blocks().any(|block| block.effects().changes_level)
+    }
+
+    pub fn has_excursions(&self) -> bool {
+        matches!(self.kind, Kind::Excursion(_))
+            || self.blocks().any(|block| block.effects().has_excursions)
     }
 
     /// The cells that it reads itself, leaving its block aside.

@@ -98,6 +98,7 @@ impl Known {
             | Kind::Print(_)
             | Kind::Guard(_)
             | Kind::Renumber(_)
+            | Kind::Excursion(_)
             | Kind::Check(_)
             | Kind::Inspect(..) => {}
         }

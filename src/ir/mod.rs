@@ -67,6 +67,9 @@ pub enum Kind {
     Enter,
     /// Goes to the parent tape, adding the change in this tape's count to the cell there.
     Leave,
+    /// Leaves the first tape and enters it again, having seen only its count. This is not among the statement's
+    /// blocks, as it names none of that tape's cells.
+    Excursion(Block),
     /// Keeps a value for use where the pointer has gone elsewhere, as [`Atom::Held`].
     Hold(Rc<Expr>),
     Read(Offset),
@@ -152,6 +155,7 @@ impl Kind {
             Kind::Loop(repeat) => Kind::Loop(Loop { cell: place(&repeat.cell), ..repeat }),
             Kind::Print(_)
             | Kind::Renumber(_)
+            | Kind::Excursion(_)
             | Kind::Move(_)
             | Kind::Round(_)
             | Kind::Turn(_)

@@ -26,7 +26,8 @@ fn block(f: &mut Formatter<'_>, machine: &Machine, stmts: &[Stmt], depth: usize)
             }
             writeln!(f, "{indent}otherwise:")?;
         }
-        if let Some(body) = stmt.blocks().last() {
+        let away = if let Kind::Excursion(away) = &stmt.kind { Some(away) } else { None };
+        if let Some(body) = stmt.blocks().last().or(away) {
             block(f, machine, body.stmts(), depth + 1)?;
             writeln!(f, "{indent}}}")?;
         }
@@ -42,6 +43,7 @@ fn heading(machine: &Machine, kind: &Kind) -> String {
         Kind::Check(check) => format!("check {} >= {}", check.headroom, check.count),
         Kind::Turn(by) => format!("turn {by}"),
         Kind::Enter => "enter".into(),
+        Kind::Excursion(_) => "excursion {".into(),
         Kind::Leave => "leave".into(),
         Kind::Hold(value) => format!("held = {value}"),
         Kind::Read(cell) => format!("read [{cell}]"),

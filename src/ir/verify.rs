@@ -60,6 +60,14 @@ fn statement(machine: &Machine, stmt: &Stmt) -> Verdict {
         Kind::Enter | Kind::Leave | Kind::Turn(_) => {
             require(machine.shape == Shape::Endless, "finite memory has tapes or turns")
         }
+        Kind::Excursion(away) => {
+            let [first, last] =
+                [away.stmts().first(), away.stmts().last()].map(|it| it.map(|stmt| &stmt.kind));
+            require(
+                first == Some(&Kind::Leave) && last == Some(&Kind::Enter),
+                "an excursion stays at home",
+            )
+        }
         Kind::Move(_) | Kind::Read(_) | Kind::Print(_) | Kind::Inspect(..) => Ok(()),
     }
 }

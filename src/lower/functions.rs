@@ -28,8 +28,15 @@ pub enum Piece {
     Trips(Loop),
 }
 
-/// The same code needs another function in a zone with other margins, or where stores are not counted.
-pub type SharedPlace = (Piece, Option<Extent>, bool);
+/// The same code needs another function in another storage, in a zone with other margins, or where stores are not
+/// counted.
+#[derive(PartialEq, Eq, Hash)]
+pub struct SharedPlace {
+    piece: Piece,
+    is_sparse: bool,
+    zone: Option<Extent>,
+    counts_cells: bool,
+}
 
 impl Lowerer<'_> {
     /// Lowers the statements, moving those that do not fit into functions of their own.
@@ -92,7 +99,8 @@ impl Lowerer<'_> {
     }
 
     fn place_of(&self, piece: Piece) -> SharedPlace {
-        (piece, self.memory.zone(), self.scope.counts_cells)
+        let (is_sparse, zone) = (self.memory.is_sparse(), self.memory.zone());
+        SharedPlace { piece, is_sparse, zone, counts_cells: self.scope.counts_cells }
     }
 
     fn call_function(&mut self, function: usize) {

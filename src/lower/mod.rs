@@ -25,7 +25,7 @@ use self::heat::Heat;
 use self::memory::Memory;
 use crate::form::runtime::{self, Register};
 use crate::form::{Module, Op, POINTER, Table, Type, Value, Var};
-use crate::ir::{Atom, Kind, Known, Offset, Program, Stmt};
+use crate::ir::{Atom, Block, Kind, Known, Offset, Program, Stmt};
 use crate::machine::{Machine, Output, Shape};
 use crate::options::OptLevel;
 use crate::source::{Pos, Source};
@@ -183,6 +183,9 @@ impl Lowerer<'_> {
                 i64::try_from(self.settings.max_memory).unwrap_or(i64::MAX).saturating_add(spare);
             code.call(runtime::OPEN_MEMORY, [Value::index(code.cell_bytes()), Value::index(limit)]);
         }
+        if plan.has_excursions && !self.memory.is_sparse() {
+            code.call(runtime::SPACE_OPEN, []);
+        }
         let may_run_away = matches!(plan.storage, Storage::Line { .. }) && code.draft.travel > 0;
         if let Some(advice) = self.settings.runaway_advice.filter(|_| may_run_away) {
             let texts = advice.map(|text| Value::Table(code.table(Table::Text(text.into()))));
@@ -230,6 +233,7 @@ impl Lowerer<'_> {
             Kind::Turn(by) => self.memory.turn(&mut self.code, *by),
             Kind::Enter => self.memory.enter(&mut self.code),
             Kind::Leave => self.memory.leave(&mut self.code),
+            Kind::Excursion(away) => self.excursion(away),
             Kind::Hold(value) => {
                 let value = self.value(value).to(Type::Index);
                 self.code.emit(self.code.register(Register::Held).set(value));
@@ -252,6 +256,18 @@ impl Lowerer<'_> {
         if self.code.draft.is_hot {
             self.scope.known.step(stmt);
         }
+    }
+
+    /// In the general space, the first tape is a blank one that passes on its count.
+    fn excursion(&mut self, away: &Block) {
+        if self.memory.is_sparse() {
+            return self.body(away);
+        }
+        let pointer = self.code.keep(POINTER.get());
+        let home = std::mem::replace(&mut self.memory, memory::of(&Storage::Space, self.settings));
+        self.body(away);
+        self.memory = home;
+        self.code.emit(POINTER.set(pointer.get()));
     }
 
     fn shift(&mut self, by: &Offset) {

@@ -25,6 +25,7 @@ pub const PREPARE: &[Pass] = &[
 pub const LAY_OUT: &[Pass] = &[
     Pass::on_program("visits", Basic, layout::visits::run).if_memory_is_unseen(),
     Pass::on_program("tapes", Basic, layout::tapes::run).if_memory_is_unseen(),
+    Pass::on_program("excursions", Basic, layout::excursions::run).if_memory_is_unseen(),
     Pass::on_program("lattice", Basic, layout::lattice::run).if_memory_is_unseen(),
     Pass::new("wraparound", Basic, walls::wraparound::run).required(),
     Pass::new("displace", Basic, layout::displace::run),

@@ -1,5 +1,6 @@
 //! A pass, and the plan that says which are run and how much each may do.
 
+use super::rewrite::each_excursion;
 use crate::ir::{Program, Stmt};
 use crate::machine::Machine;
 use crate::options::OptLevel;
@@ -62,6 +63,7 @@ pub struct Pass {
 }
 
 enum Run {
+    /// It is also given each excursion, as if that were a program.
     OnBody(fn(&Machine, &[Stmt]) -> Vec<Stmt>),
     /// It may change the machine too. `None` if it does not apply.
     OnProgram(fn(&Program) -> Option<Program>),
@@ -102,7 +104,10 @@ impl Pass {
 
     fn apply(&self, program: &Program) -> Option<Program> {
         match self.run {
-            Run::OnBody(run) => Some(program.with_body(run(&program.machine, &program.body))),
+            Run::OnBody(run) => {
+                let run = |stmts: &[Stmt]| run(&program.machine, stmts);
+                Some(program.with_body(each_excursion(run(&program.body), run)))
+            }
             Run::OnProgram(run) => run(program),
         }
     }

@@ -51,6 +51,21 @@ pub fn each_list(stmts: &[Stmt], rule: impl FnMut(Vec<Stmt>) -> Vec<Stmt>) -> Ve
     BottomUp(rule, Results::default()).stmts(stmts)
 }
 
+/// Offers the statements of each excursion to `rule`.
+pub fn each_excursion(stmts: Vec<Stmt>, rule: impl Fn(&[Stmt]) -> Vec<Stmt>) -> Vec<Stmt> {
+    if !stmts.iter().any(Stmt::has_excursions) {
+        return stmts;
+    }
+    each_list(&stmts, |mut stmts| {
+        for stmt in &mut stmts {
+            if let Kind::Excursion(away) = &mut stmt.kind {
+                *away = away.with(rule(away.stmts()));
+            }
+        }
+        stmts
+    })
+}
+
 /// Offers each distinct loop to `rule`, inner before outer, to be replaced by what it returns.
 pub fn each_loop(
     stmts: &[Stmt],

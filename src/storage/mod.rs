@@ -27,6 +27,8 @@ const MAX_SCANNED_SITE_BYTES: i64 = 15;
 pub struct Plan {
     pub storage: Storage,
     pub inspects: bool,
+    /// If so, there is the general space too.
+    pub has_excursions: bool,
     /// How many of the outermost statements must keep the count of nonzero cells. No count is seen after them.
     pub counted_statements: usize,
 }
@@ -58,6 +60,7 @@ pub fn plan(program: &Program, is_linear: bool, has_guard_pages: bool) -> Plan {
     // A drawing shows the counts of the tapes that the program is still in.
     let shows_counts = |stmt: &Stmt| {
         leaves_a_tape(stmt)
+            || stmt.has_excursions()
             || (usage.changes_level && matches!(stmt.kind, Kind::Inspect(Inspection::Dump, _)))
     };
     let counted_statements = program.body.iter().rposition(shows_counts).map_or(0, |last| last + 1);
@@ -73,7 +76,12 @@ pub fn plan(program: &Program, is_linear: bool, has_guard_pages: bool) -> Plan {
             )
         }
     };
-    Plan { storage, inspects: usage.inspects, counted_statements }
+    Plan {
+        storage,
+        inspects: usage.inspects,
+        has_excursions: usage.has_excursions,
+        counted_statements,
+    }
 }
 
 fn leaves_a_tape(stmt: &Stmt) -> bool {
@@ -104,7 +112,7 @@ fn storage(
         let fits = !usage.changes_level && axes.len() <= MAX_AXES.get();
         return if fits { Storage::Turning(axes) } else { Storage::Space };
     }
-    if usage.cells.is_empty() && axes.is_empty() && !usage.changes_level {
+    if usage.cells.is_empty() && axes.is_empty() && !usage.changes_level && !usage.has_excursions {
         return Storage::Nothing;
     }
     // Lanes would make every tape large.

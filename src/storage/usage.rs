@@ -15,6 +15,7 @@ pub struct Usage {
     pub turns: bool,
     pub inspects: bool,
     pub changes_level: bool,
+    pub has_excursions: bool,
     /// How much each axis is moved along, inner loops counting for more.
     pub walked: BTreeMap<Axis, u64>,
     /// The furthest that one trip of a loop is known to go along any axis.
@@ -58,6 +59,7 @@ impl Usage {
                     self.longest_stride = self.longest_stride.max(distance.abs().into());
                 }
             }
+            Kind::Excursion(_) => self.has_excursions = true,
             Kind::Turn(_) => self.turns = true,
             Kind::Inspect(..) => self.inspects = true,
             _ => {}

@@ -81,6 +81,7 @@ pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outc
             special_share => generate::storage::cases(),
             special_share => generate::machines::cases(),
             special_share => generate::layouts::cases(),
+            1 + special_share / 4 => generate::storage::with_odd_neighbours(),
             2 => generate::machines::edge_cases(),
             1 => generate::long_walks(),
         ];

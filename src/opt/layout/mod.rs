@@ -6,6 +6,7 @@
 
 pub mod axes;
 pub mod displace;
+pub mod excursions;
 pub mod lattice;
 mod selection;
 pub mod tapes;

@@ -76,9 +76,12 @@ fn sweep(stmts: &[Stmt], dead: &mut Dead, results: &mut Results) -> Vec<Stmt> {
             }
             Kind::Move(_) if dead.listed.iter().any(Offset::is_unwieldy) => *dead = Dead::default(),
             Kind::Move(by) => dead.listed.iter_mut().for_each(|cell| *cell = &*cell + by),
-            Kind::Round(_) | Kind::Turn(_) | Kind::Enter | Kind::Leave | Kind::Inspect(..) => {
-                *dead = Dead::default()
-            }
+            Kind::Round(_)
+            | Kind::Turn(_)
+            | Kind::Enter
+            | Kind::Leave
+            | Kind::Excursion(_)
+            | Kind::Inspect(..) => *dead = Dead::default(),
             Kind::If(..) | Kind::Switch(_) => {
                 let swept = stmt.map_blocks(|body| sweep_block(body, dead, results));
                 stmt.blocks().for_each(|body| dead.allow_for(body));

@@ -80,6 +80,26 @@ pub fn cases() -> impl Strategy<Value = Case> {
     })
 }
 
+/// Programs that keep to the first tape, but for visits to its parent and to neighbours that turn by data.
+pub fn with_odd_neighbours() -> impl Strategy<Value = Case> {
+    let odd = select(&["^>+.", ",[-^]>+", "v<[-]+[>]", ";^>+:.", "^>+:.;"][..]).prop_map(Raw);
+    let neighbour = (place(), odd, errand())
+        .prop_map(|(place, odd, work)| At(place, vec![Visit(true, vec![odd, work]), Raw(".")]));
+    let in_parent = prop_oneof![6 => neighbour, 2 => errand(), 1 => Just(Raw("^"))].boxed();
+    let excursion = || vec(in_parent.clone(), 1..3).prop_map(|work| Visit(false, work));
+    let work = vec(prop_oneof![errand(), excursion()], 1..4);
+    let part = prop_oneof![
+        journey(),
+        excursion(),
+        (work, place()).prop_map(|(work, to)| tour(work, Go(to)))
+    ];
+    (vec(part, 1..5), vec(0..4u8, 0..12)).prop_map(|(parts, input)| {
+        let mut writer = Writer::new(Dialect::Inuck);
+        writer.pieces(&[parts, vec![Raw(".>.>.:.;")]].concat());
+        Case { input, ..Case::plain(&writer.text, Options::new(Dialect::Inuck)) }
+    })
+}
+
 /// Programs that fill many sites or tapes, and name many more cells than they use.
 pub fn sprawling() -> impl Strategy<Value = Case> {
     let touch = || {

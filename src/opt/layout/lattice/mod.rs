@@ -145,7 +145,7 @@ impl Renamer {
                 Check { headroom: self.value(&check.headroom, owed)?, ..**check }.into(),
             ),
             Kind::Guard(steps) => Kind::Guard(self.ray?.steps(steps, owed)?.into()),
-            Kind::Print(_) | Kind::Renumber(_) => kind.clone(),
+            Kind::Print(_) | Kind::Renumber(_) | Kind::Excursion(_) => kind.clone(),
             _ => return None,
         })
     }
