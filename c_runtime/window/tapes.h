@@ -11,6 +11,6 @@
 enum { BF_TAPE_ADDRESS_BYTES = 8 };
 
 BF_API void *bf_window_enter(void *pointer);
-BF_API void *bf_window_leave(void);
+BF_API void *bf_window_leave(void *pointer);
 
 #endif

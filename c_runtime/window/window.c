@@ -172,19 +172,10 @@ BF_API bf_window *bf_window_new(void) {
     return window;
 }
 
-static size_t cells_per_site;
+BF_API size_t bf_site_cells = 0;
 
 BF_API unsigned char *bf_window_show(bf_window *window) {
-    size_t stride = cells_per_site, cell = 0;
-    for (int axis = 0; axis < bf_axis_count; axis++) {
-        bf_registers[BF_AT + axis] = window->sides[axis].at;
-        bf_registers[BF_EXTENT + axis] = window->sides[axis].extent;
-        bf_registers[BF_STRIDE + axis] = (int64_t)stride;
-        cell += window->sides[axis].at * stride;
-        stride *= window->sides[axis].extent;
-    }
-    bf_current_window = window;
-    return window->sites + cell * bf_cell_bytes;
+    return bf_window_show_axes(window, bf_axis_count);
 }
 
 /* Sites that hold tapes are whole words. */
@@ -199,10 +190,7 @@ static bool is_blank(const unsigned char *sites, size_t size) {
 
 BF_API bool bf_window_release_if_blank(bf_window *window) {
     size_t size = bf_site_bytes;
-    for (int axis = 0; axis < bf_axis_count; axis++) {
-        if (window->sides[axis].low + window->sides[axis].at != 0) return false;
-        size *= window->sides[axis].extent;
-    }
+    for (int axis = 0; axis < bf_axis_count; axis++) size *= window->sides[axis].extent;
     if (window->travels || size > QUICKLY_SEARCHED || !is_blank(window->sites, size)) return false;
     bf_release(window->sites, size);
     bf_release(window, window_header_bytes());
@@ -212,7 +200,7 @@ BF_API bool bf_window_release_if_blank(bf_window *window) {
 BF_API void *bf_window_open(int64_t axis_count, int64_t site_bytes, int64_t grain_bytes) {
     bf_axis_count = (int)axis_count;
     bf_site_bytes = (size_t)site_bytes;
-    cells_per_site = bf_site_bytes / bf_cell_bytes;
+    bf_site_cells = bf_site_bytes / bf_cell_bytes;
     bf_tiles_open((size_t)grain_bytes);
     return bf_window_show(bf_window_new());
 }

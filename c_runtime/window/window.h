@@ -22,6 +22,7 @@ typedef struct bf_window {
 } bf_window;
 
 BF_EXTERN bf_window *bf_current_window;
+BF_EXTERN size_t bf_site_cells;
 
 BF_API void *bf_window_open(int64_t axis_count, int64_t site_bytes, int64_t grain_bytes);
 
@@ -40,7 +41,21 @@ BF_API bf_window *bf_window_new(void);
 /* Makes `window` the current one. */
 BF_API unsigned char *bf_window_show(bf_window *window);
 
-/* Releases a window that is just as a new one would be, if that is quick to see. */
+/* The same, for a caller to whom the number of axes is a constant. */
+BF_INLINE unsigned char *bf_window_show_axes(bf_window *window, int axis_count) {
+    size_t stride = bf_site_cells, cell = 0;
+    for (int axis = 0; axis < axis_count; axis++) {
+        bf_registers[BF_AT + axis] = window->sides[axis].at;
+        bf_registers[BF_EXTENT + axis] = window->sides[axis].extent;
+        bf_registers[BF_STRIDE + axis] = (int64_t)stride;
+        cell += window->sides[axis].at * stride;
+        stride *= window->sides[axis].extent;
+    }
+    bf_current_window = window;
+    return window->sites + cell * bf_cell_bytes;
+}
+
+/* Releases a window whose pointer is at its origin, if it is quick to see that it is blank. */
 BF_API bool bf_window_release_if_blank(bf_window *window);
 
 #endif

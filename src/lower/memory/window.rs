@@ -186,7 +186,7 @@ impl Memory for Window<'_> {
     }
 
     fn leave(&mut self, code: &mut Emitter) {
-        code.named("LEAVE", |code| code.relocate(runtime::WINDOW_LEAVE.call([])));
+        code.named("LEAVE", |code| code.relocate(runtime::WINDOW_LEAVE.call([POINTER.get()])));
     }
 
     fn watches_walks(&self) -> bool {
