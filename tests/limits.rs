@@ -4,11 +4,12 @@ mod common;
 
 use common::{BACKENDS, Outcomes, Sandbox, on_backends, probe, sample, sized};
 
-const RUNAWAYS: [(&str, &str); 9] = [
+const RUNAWAYS: [(&str, &str); 10] = [
     ("b", "+.[>+]"),
     ("b", "+.[<<<<<<<<<<<<<<<<<<<<<+]"),
     ("fog", "555:555:555:{v}"),
     ("hdbf", "+.,+[[>]^>V]+[>^>V+]"),
+    ("hdbf", "+.[>^>V+]"),
     ("hdbf", "+.[^>+]"),
     ("inuck", "+.[;+]"),
     ("inuck", "+.[:+]"),

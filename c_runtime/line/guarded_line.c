@@ -8,14 +8,8 @@
 static uintptr_t reserved_start, reserved_end;
 static size_t guard_size;
 
-static bool reserve_at(uintptr_t place, size_t size) {
-    uintptr_t pages = bf_reserve_near(place, size);
-    if (pages != 0 && pages != place) munmap((void *)pages, size);
-    return pages != 0 && pages == place;
-}
-
 static bool is_vacant(uintptr_t place) {
-    return reserve_at(place, BF_LINE_UNIT) && munmap((void *)place, BF_LINE_UNIT) == 0;
+    return bf_reserve_at(place, BF_LINE_UNIT) && munmap((void *)place, BF_LINE_UNIT) == 0;
 }
 
 /* Reserves more first, if the guard would otherwise be too thin. */
@@ -24,7 +18,7 @@ static bool open_more(bool is_before, size_t size) {
     if (size > room) {
         const size_t lack = size - room;
         if (lack > (is_before ? reserved_start : UINTPTR_MAX - reserved_end)) return false;
-        if (!reserve_at(is_before ? reserved_start - lack : reserved_end, lack)) return false;
+        if (!bf_reserve_at(is_before ? reserved_start - lack : reserved_end, lack)) return false;
         if (is_before) reserved_start -= lack;
         else reserved_end += lack;
     }

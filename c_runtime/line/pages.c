@@ -18,6 +18,12 @@ BF_API uintptr_t bf_reserve_near(uintptr_t place, size_t size) {
     return pages == MAP_FAILED ? 0 : (uintptr_t)pages;
 }
 
+BF_API bool bf_reserve_at(uintptr_t place, size_t size) {
+    uintptr_t pages = bf_reserve_near(place, size);
+    if (pages != 0 && pages != place) munmap((void *)pages, size);
+    return pages != 0 && pages == place;
+}
+
 BF_API bool bf_close_pages(uintptr_t place, size_t size) {
     return mmap((void *)place, size, PROT_NONE, BF_UNBACKED | MAP_FIXED, -1, 0) != MAP_FAILED;
 }

@@ -7,6 +7,7 @@
 #if BF_POSIX
 /* Returns 0 if it fails. `place` is only a hint. */
 BF_API uintptr_t bf_reserve_near(uintptr_t place, size_t size);
+BF_API bool bf_reserve_at(uintptr_t place, size_t size);
 
 /* Makes reserved pages as they first were. */
 BF_API bool bf_close_pages(uintptr_t place, size_t size);
