@@ -251,7 +251,7 @@ BF_API void bf_tiles_fetch(const void *tape, const bf_box *old, unsigned char *s
 static unsigned char *find_record(const void *tape, const int64_t *point, size_t offset, tile **home) {
     int64_t corner[BF_MAX_AXES] = {0};
     const tile_place place = locate_grain(point, offset, corner);
-    *home = find_tile(tape, corner);
+    *home = bf_box_holds(&tiled_ground, point) ? find_tile(tape, corner) : NULL;
     for (size_t i = 0; *home && i < (*home)->count; i++) {
         unsigned char *record = (*home)->records + i * record_bytes;
         if (memcmp(record, &place, sizeof place) == 0) return record;

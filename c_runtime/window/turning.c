@@ -4,9 +4,12 @@
 #include "tiles.h"
 #include "window.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum { MOST_AXES_TAKEN = BF_THRESHOLD(BF_MAX_AXES, 1, 3), NO_SLOT = BF_MAX_AXES, REMEMBERED_AXES = 8 };
+/* The window takes in a cell that is stored to if the box between it and the pointer is no larger. */
+enum { NEAR_SITES = BF_THRESHOLD(32, 1, 4) };
 
 BF_API int64_t bf_axes_taken[BF_MAX_AXES] = {0};
 BF_API int bf_taken_count = 0;
@@ -150,6 +153,23 @@ BF_API int64_t bf_turning_get(void *pointer, const void *step) {
     return value;
 }
 
+static bool is_near(const int32_t *cell) {
+    int64_t sites = 1;
+    for (int slot = 0; slot < BF_MAX_AXES && sites <= NEAR_SITES; slot++) sites *= 1 + llabs(cell[1 + slot]);
+    return sites <= NEAR_SITES;
+}
+
+/* The pointer mostly follows such a store, which would otherwise go to a tile and come straight back. */
+static void *reach_and_set(const int32_t *cell, int64_t value) {
+    int32_t margins[2 * BF_MAX_AXES] = {0};
+    for (int slot = 0; slot < BF_MAX_AXES; slot++) margins[2 * slot + (cell[1 + slot] > 0)] = cell[1 + slot];
+    unsigned char *pointer = bf_window_reach(margins);
+    int64_t cells = 0;
+    for (int slot = 0; slot < BF_MAX_AXES; slot++) cells += cell[1 + slot] * bf_registers[BF_STRIDE + slot];
+    bf_store(pointer + cells * (int64_t)bf_cell_bytes, (uint64_t)value);
+    return pointer;
+}
+
 BF_API void *bf_turning_set(void *pointer, const void *step, int64_t value) {
     int32_t cell[1 + BF_MAX_AXES] = {0};
     if (!bf_has_overflowed && !place_step(step, value != 0, cell)) {
@@ -161,5 +181,5 @@ BF_API void *bf_turning_set(void *pointer, const void *step, int64_t value) {
         return pointer;
     }
     before_window_call();
-    return after_window_call(bf_window_set(cell, value));
+    return after_window_call(value != 0 && is_near(cell) ? reach_and_set(cell, value) : bf_window_set(cell, value));
 }
