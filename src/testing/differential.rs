@@ -28,6 +28,8 @@ const MAX_STEPS_FOR_EXECUTABLES: usize = 400_000;
 /// Each test draws its programs from its own stream.
 const PASSES: u8 = 0;
 pub const ENGINE: u8 = 4;
+/// This one and the two after it have only rare shapes.
+const RARE: u8 = 5;
 pub const FORMS: u8 = u8::MAX - 1;
 
 pub fn program_count() -> u32 {
@@ -81,15 +83,17 @@ pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outc
             special_share => generate::storage::cases(),
             special_share => generate::machines::cases(),
             special_share => generate::layouts::cases(),
-            1 + special_share / 4 => generate::storage::with_odd_neighbours(),
             2 => generate::machines::edge_cases(),
             1 => generate::long_walks(),
         ];
+        let cases = if stream >= RARE { generate::rare::cases().boxed() } else { cases.boxed() };
         let result = runner.run(&(cases, any::<u8>(), tuning()), |(mut case, variant, tuning)| {
             case.tuning = tuning;
             // Only an executable can show coordinates.
-            case.options.debug_commands =
-                stream != PASSES && variant % 13 == 0 && !case.options.inline_input;
+            case.options.debug_commands = stream != PASSES
+                && stream != RARE
+                && variant % 13 == 0
+                && !case.options.inline_input;
             if case.options.debug_commands {
                 case.source = case.source.replace('.', ".#");
             }
@@ -117,6 +121,13 @@ pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outc
 #[test]
 fn every_pass_keeps_the_meaning() {
     for_programs_that_end(program_count(), PASSES, |case, expected, _| {
+        case.assert_every_pass_gives(expected)
+    });
+}
+
+#[test]
+fn every_pass_keeps_the_meaning_of_rare_shapes() {
+    for_programs_that_end(program_count().div_ceil(6), RARE, |case, expected, _| {
         case.assert_every_pass_gives(expected)
     });
 }
@@ -219,8 +230,7 @@ fn assert_draws_as_unoptimised(case: &Case, options: Options) {
     assert_eq!(drawing(case, &options), drawing(&untuned, &plain));
 }
 
-fn compare_back_end(backend: Backend, stream: u8) {
-    let count = executable_count();
+fn compare_back_end(backend: Backend, count: u32, stream: u8) {
     let linkers = tiny_linkers(count.div_ceil(100).min(24));
     for_programs_that_end(count, stream, |case, expected, variant| {
         let cc = match case.tuning {
@@ -239,13 +249,15 @@ fn compare_back_end(backend: Backend, stream: u8) {
 
 #[test]
 fn the_c_back_end_keeps_the_meaning() {
-    compare_back_end(Backend::C, 1);
+    compare_back_end(Backend::C, executable_count(), 1);
+    compare_back_end(Backend::C, executable_count().div_ceil(3), RARE + 1);
 }
 
 #[test]
 #[cfg(feature = "llvm")]
 fn the_llvm_back_end_keeps_the_meaning() {
-    compare_back_end(Backend::Llvm, 2);
+    compare_back_end(Backend::Llvm, executable_count(), 2);
+    compare_back_end(Backend::Llvm, executable_count().div_ceil(3), RARE + 2);
 }
 
 fn has_sanitizers() -> bool {

@@ -3,6 +3,7 @@
 pub mod layouts;
 pub mod machines;
 mod macros;
+pub mod rare;
 mod spell;
 pub mod storage;
 

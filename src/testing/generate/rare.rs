@@ -1,0 +1,61 @@
+//! Shapes that need several things to come together, which the other generators seldom bring about.
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use super::{Case, machines, storage};
+use crate::options::{Dialect, Options};
+
+fn case_of(dialect: Dialect, source: impl Strategy<Value = String>) -> impl Strategy<Value = Case> {
+    (source, vec(0..5u8, 0..8)).prop_map(move |(source, input)| Case {
+        input,
+        ..Case::plain(&source, Options::new(dialect))
+    })
+}
+
+/// One loop in several places, each with another value known.
+fn repeats() -> impl Strategy<Value = String> {
+    let place = |value: usize| format!(">[-]{}<,[>.<[-]]", "+".repeat(value));
+    vec((0..4usize).prop_map(place), 2..4).prop_map(|places| places.concat())
+}
+
+/// Tests of one cell, whose blocks may read it.
+fn chain_of_tests() -> impl Strategy<Value = String> {
+    let body = select(&["<.>", "<.>", ">>>+.<<<", "<[->>>>+>+<<<<<]>>>>>[-<<<<<+>>>>>]<.<<<"][..]);
+    let case = body.prop_map(|body| format!(">>-<<[>]>+[-{body}>+]<<-"));
+    vec(case, 4..7).prop_map(|cases| format!(",{}.", cases.concat()))
+}
+
+/// A few tapes at fixed places, which are left moved or turned and then entered again.
+fn resting_tapes() -> impl Strategy<Value = String> {
+    let inside = select(&["+.", ">+.", "^+.", "<++.", "^>+.", "v>.", "[>]+.", ";>+.:"][..]);
+    let outside = select(&["", ">", "<", ".", ",[;^:[-]]"][..]);
+    let visit = (inside, outside).prop_map(|(inside, outside)| format!(";{inside}:{outside}"));
+    vec(visit, 2..8).prop_map(|visits| visits.concat() + ";<.>.>.^<.>.>.:.")
+}
+
+/// A walk that may not be guarded after its end, and then a fall that shows where it is, on a grid that is no line.
+fn walks_in_a_plane() -> impl Strategy<Value = String> {
+    (10..30usize, select(&["w", "ww", "s"][..]), select(&[".", "e.w", "n.s"][..])).prop_map(
+        |(marks, step, work)| {
+            let back = step.replace('w', "e").replace('s', "n");
+            format!(
+                ",[-]en{}[{work}{step}]{},[e,],[n,]",
+                format!("{back}+").repeat(marks),
+                step.repeat(3)
+            )
+        },
+    )
+}
+
+pub fn cases() -> impl Strategy<Value = Case> {
+    prop_oneof![
+        1 => case_of(Dialect::Brainfuck, repeats()),
+        1 => case_of(Dialect::Brainfuck, chain_of_tests()),
+        3 => case_of(Dialect::Inuck, resting_tapes()),
+        2 => case_of(Dialect::Geofuck, walks_in_a_plane()),
+        3 => storage::with_odd_neighbours(),
+        4 => machines::edge_cases(),
+    ]
+}
