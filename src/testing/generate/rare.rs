@@ -49,6 +49,16 @@ fn walks_in_a_plane() -> impl Strategy<Value = String> {
     )
 }
 
+/// Branches made of moves, and walks that stand in several places, just before the end of a tape.
+fn near_the_end() -> impl Strategy<Value = Case> {
+    let part = select(&[",>+<[>-]>[->>+<]>.<<<", ",[>,]", ",[>.,]", ",[>>+<<[-]]"][..]);
+    let source = vec(part, 1..5).prop_map(|parts| parts.concat() + ".");
+    (case_of(Dialect::Brainfuck, source), 2..8u32).prop_map(|(mut case, cells)| {
+        case.options.tape = Some(cells);
+        case
+    })
+}
+
 pub fn cases() -> impl Strategy<Value = Case> {
     prop_oneof![
         1 => case_of(Dialect::Brainfuck, repeats()),
@@ -56,6 +66,7 @@ pub fn cases() -> impl Strategy<Value = Case> {
         3 => case_of(Dialect::Inuck, resting_tapes()),
         2 => case_of(Dialect::Geofuck, walks_in_a_plane()),
         3 => storage::with_odd_neighbours(),
+        4 => near_the_end(),
         4 => machines::edge_cases(),
     ]
 }
