@@ -131,8 +131,9 @@ fn walks_to_walls() -> impl Strategy<Value = Case> {
 /// Fills most of a circle with marks, so that a round trip over them may come back to its own counter.
 fn trips_round_a_circle() -> impl Strategy<Value = Case> {
     (prop_oneof![8..40usize, 600..660usize], 0..8usize, 1..4u8).prop_map(|(marks, spare, count)| {
-        let (fill, back) = (">>+".repeat(marks), "<<".repeat(marks));
-        let source = format!(">>>>,>>{fill}{back}<<[->+>>>[>>]>>>-<<<<<[<<]<<]{}", ".>".repeat(8));
+        // Scans from cells that are read keep every displacement small.
+        let fill = ",+[>>]".repeat(marks);
+        let source = format!(">>>>,>>>>{fill}<<[<<]<<[->+>>>[>>]>>>-<<<<<[<<]<<].>.");
         let tape = Some((2 * marks + spare + 4) as u32);
         let options = Options { tape, wrap_tape: true, ..Options::new(Dialect::Brainfuck) };
         Case { input: vec![count], ..Case::plain(&source, options) }

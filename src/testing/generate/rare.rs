@@ -59,6 +59,14 @@ fn near_the_end() -> impl Strategy<Value = Case> {
     })
 }
 
+/// After a turn by data, one assignment to cells on both sides of the pointer.
+fn spread_after_turning() -> impl Strategy<Value = String> {
+    (1..4usize, 1..9usize).prop_map(|(start, far)| {
+        let (start, on, back) = ("+>".repeat(start), ">".repeat(far), "<".repeat(far));
+        format!(",[-^>]{start}+[>],+[-<+>{on}+{back}]<.>.{on}[>]<.")
+    })
+}
+
 pub fn cases() -> impl Strategy<Value = Case> {
     prop_oneof![
         1 => case_of(Dialect::Brainfuck, repeats()),
@@ -67,6 +75,7 @@ pub fn cases() -> impl Strategy<Value = Case> {
         2 => case_of(Dialect::Geofuck, walks_in_a_plane()),
         3 => storage::with_odd_neighbours(),
         4 => near_the_end(),
+        2 => case_of(Dialect::Inuck, spread_after_turning()),
         4 => machines::edge_cases(),
     ]
 }
