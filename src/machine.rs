@@ -5,15 +5,24 @@
 pub enum Ring {
     /// Modulo 2 to this power.
     Bits(u32),
-    Seven,
+    /// For any other number of values.
+    Modulo(u32),
 }
 
 impl Ring {
+    pub const SEVEN: Ring = Ring::Modulo(7);
+
+    /// The ring that has so many values, if a cell can hold them and their products are exact.
+    pub fn of_size(size: u128) -> Option<Ring> {
+        let bits = [8, 16, 32, 64].into_iter().find(|bits| size == 1 << bits);
+        bits.map(Ring::Bits).or(u32::try_from(size).ok().map(Ring::Modulo))
+    }
+
     /// The largest value, which is also -1.
     pub fn max(self) -> u64 {
         match self {
             Ring::Bits(bits) => u64::MAX >> (64 - bits),
-            Ring::Seven => 6,
+            Ring::Modulo(size) => u64::from(size) - 1,
         }
     }
 
@@ -21,21 +30,24 @@ impl Ring {
     pub fn bits(self) -> u32 {
         match self {
             Ring::Bits(bits) => bits,
-            Ring::Seven => 8,
+            Ring::Modulo(..=0x100) => 8,
+            Ring::Modulo(..=0x1_0000) => 16,
+            Ring::Modulo(_) => 32,
         }
     }
 
     pub fn reduce(self, value: u64) -> u64 {
         match self {
             Ring::Bits(_) => value & self.max(),
-            Ring::Seven => value % 7,
+            Ring::Modulo(size) if value < size.into() => value,
+            Ring::Modulo(size) => value % u64::from(size),
         }
     }
 
     pub fn element(self, value: i64) -> u64 {
         match self {
             Ring::Bits(_) => self.reduce(value as u64),
-            Ring::Seven => value.rem_euclid(7) as u64,
+            Ring::Modulo(size) => value.rem_euclid(size.into()) as u64,
         }
     }
 
@@ -61,7 +73,15 @@ impl Ring {
 
     pub fn inverse(self, value: u64) -> Option<u64> {
         match self {
-            Ring::Seven => (1..7).find(|&x| self.mul(x, value) == 1),
+            // Euclid's algorithm, in which each remainder is its multiple of `value`.
+            Ring::Modulo(size) => {
+                let (mut last, mut next) = ((i64::from(size), 0), (value as i64, 1));
+                while next.0 != 0 {
+                    let times = last.0 / next.0;
+                    (last, next) = (next, (last.0 - times * next.0, last.1 - times * next.1));
+                }
+                (last.0 == 1).then(|| self.element(last.1))
+            }
             Ring::Bits(_) if value.is_multiple_of(2) => None,
             // An odd number is its own inverse in 3 bits, and each of Newton's steps doubles that.
             Ring::Bits(_) => Some(self.reduce(
@@ -236,9 +256,10 @@ mod tests {
 
     #[test]
     fn exactly_the_units_have_inverses() {
-        for ring in [8, 16, 32, 64].map(Ring::Bits).into_iter().chain([Ring::Seven]) {
+        let bits = [8, 16, 32, 64].map(|bits| (Ring::Bits(bits), 2));
+        for (ring, prime) in bits.into_iter().chain([(Ring::SEVEN, 7), (Ring::Modulo(343), 7)]) {
             for value in (-200..200).map(|n| ring.element(n)) {
-                let is_unit = if ring == Ring::Seven { value != 0 } else { value % 2 == 1 };
+                let is_unit = value % prime != 0;
                 let product = ring.inverse(value).map(|inverse| ring.mul(inverse, value));
                 assert_eq!(product, is_unit.then_some(1), "{value} in {ring:?}");
             }

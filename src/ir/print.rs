@@ -93,7 +93,7 @@ impl Display for Expr {
         let terms = self.terms.iter().map(|term| (term.coefficient, &term.factors[..]));
         for (i, (coefficient, factors)) in terms.chain(constant).enumerate() {
             let coefficient = match self.ring {
-                Ring::Seven if self.terms.is_empty() => coefficient as i64,
+                Ring::SEVEN if self.terms.is_empty() => coefficient as i64,
                 ring => ring.signed(coefficient),
             };
             f.write_str(match (i, coefficient < 0) {

@@ -136,7 +136,7 @@ fn is_endless(machine: &Machine, repeat: &Loop, known: &Known) -> bool {
     let (Some(step), false) = (step_of(machine, repeat), effects.moves) else { return false };
     match known.simplify(&repeat.test(machine)).as_constant() {
         // Adding a multiple of 2^k never changes the low k bits.
-        Some(start) if machine.ring != Ring::Seven => {
+        Some(start) if machine.ring != Ring::SEVEN => {
             start != 0 && start.trailing_zeros() < step.trailing_zeros()
         }
         Some(start) => start != 0 && step == 0,

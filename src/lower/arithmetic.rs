@@ -7,10 +7,6 @@ use crate::form::{Comparison, Operator, Place, Table, Type, Value, join};
 use crate::ir::{Atom, Call, Expr, Function, Term};
 use crate::machine::Ring;
 
-/// Sums modulo 7 are reduced before they can exceed this, so a small table stands in for division.
-const MAX_UNREDUCED: u64 = 255;
-const WORD: Type = Type::Int(32);
-
 impl Lowerer<'_> {
     pub(super) fn value(&mut self, expr: &Expr) -> Value {
         if let Some(choice) = self.choice(expr) {
@@ -18,7 +14,7 @@ impl Lowerer<'_> {
         }
         match self.machine.ring {
             Ring::Bits(_) => self.wrapping_sum(expr),
-            Ring::Seven => self.sum_modulo_seven(expr),
+            Ring::Modulo(_) => self.modular_sum(expr),
         }
     }
 
@@ -73,7 +69,7 @@ impl Lowerer<'_> {
         }
     }
 
-    fn atom(&mut self, atom: &Atom) -> Value {
+    pub(super) fn atom(&mut self, atom: &Atom) -> Value {
         match atom {
             Atom::Cell(cell) if find(&self.scope.computed, atom).is_none() => self.load(cell),
             _ => self.computed(atom).to(self.code.cell),
@@ -118,10 +114,10 @@ impl Lowerer<'_> {
             // Whichever of n and n - 1 is even is halved before the product can wrap.
             Function::Pairs => {
                 let odd = a.clone().with(Operator::Sub, 1).with(Operator::Or, 1);
-                let product = a.with(Operator::ShiftRight, 1).binary(Operator::Mul, odd);
+                let half = a.with(Operator::ShiftRight, 1);
                 match self.machine.ring {
-                    Ring::Seven => self.reduced(product.to(WORD), 15).to(self.code.cell),
-                    Ring::Bits(_) => product,
+                    Ring::Bits(_) => half.binary(Operator::Mul, odd),
+                    Ring::Modulo(_) => self.modular_product(half, odd),
                 }
             }
             Function::Lookup(entries) => {
@@ -155,7 +151,7 @@ impl Lowerer<'_> {
     pub(super) fn sum(&mut self, a: Value, b: Value) -> Value {
         match self.machine.ring {
             Ring::Bits(_) => a.plus(b),
-            Ring::Seven => self.reduced(a.to(WORD).plus(b.to(WORD)), 12).to(self.code.cell),
+            Ring::Modulo(_) => self.modular_addition(a, b),
         }
     }
 
@@ -183,46 +179,5 @@ impl Lowerer<'_> {
         parts.into_iter().fold(first, |sum, (is_negative, part)| {
             sum.binary(if is_negative { Operator::Sub } else { Operator::Add }, part)
         })
-    }
-
-    fn sum_modulo_seven(&mut self, expr: &Expr) -> Value {
-        if let Some((atom, 1)) = expr.as_linear().filter(|_| expr.constant == 0) {
-            return self.atom(atom);
-        }
-        let (mut sum, mut most) = (Value::Constant(WORD, expr.constant), expr.constant);
-        for Term { factors, coefficient } in &expr.terms {
-            let (mut product, mut product_most) = (None, *coefficient);
-            for atom in factors {
-                let factor = self.atom(atom).to(WORD);
-                product = Some(match product {
-                    None => factor.with(Operator::Mul, *coefficient),
-                    Some(so_far) if product_most <= 36 => factor.binary(Operator::Mul, so_far),
-                    Some(so_far) => {
-                        let so_far = self.reduced(so_far, std::mem::replace(&mut product_most, 6));
-                        factor.binary(Operator::Mul, so_far)
-                    }
-                });
-                product_most *= if atom.is_flag() { 1 } else { 6 };
-            }
-            if most + product_most > MAX_UNREDUCED {
-                sum = self.reduced(sum, std::mem::replace(&mut most, 6));
-            }
-            sum = product.into_iter().fold(sum, Value::plus);
-            most += product_most;
-        }
-        match sum {
-            Value::Constant(_, constant) => Value::Constant(self.code.cell, constant),
-            _ => self.reduced(sum, most).to(self.code.cell),
-        }
-    }
-
-    /// A word that is at most `most`, modulo 7.
-    fn reduced(&mut self, word: Value, most: u64) -> Value {
-        if most < 7 {
-            return word;
-        }
-        let remainders =
-            self.code.table(Table::Numbers(8, (0..=MAX_UNREDUCED).map(|n| n % 7).collect()));
-        Place::Entry(self.code.cell, remainders, word.to(Type::Index).into()).get().to(WORD)
     }
 }

@@ -13,6 +13,7 @@ mod inspect;
 mod io;
 mod loops;
 mod memory;
+mod modular;
 mod scan;
 mod strip_mine;
 mod vectorise;

@@ -82,8 +82,8 @@ impl Lowerer<'_> {
         let probe = self.probe(repeat, &by)?;
         let stages = self.stages(repeat, probe.stride)?;
         // The runtime compares bytes, so all those of the stopping value must be alike.
-        let is_bytewise =
-            self.code.cell_bytes() == 1 || [0, self.machine.ring.max()].contains(&repeat.stop);
+        let bytes = &repeat.stop.to_le_bytes()[..self.code.cell_bytes() as usize];
+        let is_bytewise = bytes.iter().all(|&byte| byte == bytes[0]);
         let has_long_stage = is_bytewise && guard.is_none() && self.memory.rows()?.has_long_scans();
         Some(Plan { by, probe, stages, has_long_stage, guard })
     }

@@ -92,7 +92,7 @@ impl Fact {
 mod tests {
     use super::*;
 
-    const RING: Ring = Ring::Seven;
+    const RING: Ring = Ring::SEVEN;
 
     fn allows(fact: Fact, start: u64, now: u64) -> bool {
         match fact {
