@@ -51,6 +51,7 @@ fn every_way_of_using_axes_and_tapes() {
 #[ignore = "needs BFC_CORPUS"]
 fn programs_laid_out_in_other_dialects() {
     check("ports", "--no-precompute");
+    check("digits", "--no-precompute");
 }
 
 #[test]

@@ -32,6 +32,7 @@ pub const LAY_OUT: &[Pass] = &[
 ];
 
 pub const OPTIMISE: &[Pass] = &[
+    Pass::on_program("digits", Full, layout::digits::run).if_memory_is_unseen(),
     Pass::new("hoist guards", Basic, walls::hoist::run),
     Pass::new("overflow", Basic, loops::overflow::run),
     Pass::new("loops across tapes", Basic, loops::across_tapes::run),

@@ -30,6 +30,8 @@ const PASSES: u8 = 0;
 pub const ENGINE: u8 = 4;
 /// This one and the two after it have only rare shapes.
 const RARE: u8 = 5;
+/// The same for numbers of several cells.
+const DIGITS: u8 = 8;
 pub const FORMS: u8 = u8::MAX - 1;
 
 pub fn program_count() -> u32 {
@@ -86,12 +88,17 @@ pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outc
             2 => generate::machines::edge_cases(),
             1 => generate::long_walks(),
         ];
-        let cases = if stream >= RARE { generate::rare::cases().boxed() } else { cases.boxed() };
+        let cases = match stream {
+            DIGITS.. => generate::digits::cases().boxed(),
+            RARE.. => generate::rare::cases().boxed(),
+            _ => cases.boxed(),
+        };
         let result = runner.run(&(cases, any::<u8>(), tuning()), |(mut case, variant, tuning)| {
             case.tuning = tuning;
             // Only an executable can show coordinates.
             case.options.debug_commands = stream != PASSES
                 && stream != RARE
+                && stream < DIGITS
                 && variant % 13 == 0
                 && !case.options.inline_input;
             if case.options.debug_commands {
@@ -128,6 +135,13 @@ fn every_pass_keeps_the_meaning() {
 #[test]
 fn every_pass_keeps_the_meaning_of_rare_shapes() {
     for_programs_that_end(program_count().div_ceil(6), RARE, |case, expected, _| {
+        case.assert_every_pass_gives(expected)
+    });
+}
+
+#[test]
+fn every_pass_keeps_the_meaning_of_wide_numbers() {
+    for_programs_that_end(program_count().div_ceil(12), DIGITS, |case, expected, _| {
         case.assert_every_pass_gives(expected)
     });
 }
@@ -251,6 +265,7 @@ fn compare_back_end(backend: Backend, count: u32, stream: u8) {
 fn the_c_back_end_keeps_the_meaning() {
     compare_back_end(Backend::C, executable_count(), 1);
     compare_back_end(Backend::C, executable_count().div_ceil(3), RARE + 1);
+    compare_back_end(Backend::C, executable_count().div_ceil(8), DIGITS + 1);
 }
 
 #[test]
@@ -258,6 +273,7 @@ fn the_c_back_end_keeps_the_meaning() {
 fn the_llvm_back_end_keeps_the_meaning() {
     compare_back_end(Backend::Llvm, executable_count(), 2);
     compare_back_end(Backend::Llvm, executable_count().div_ceil(3), RARE + 2);
+    compare_back_end(Backend::Llvm, executable_count().div_ceil(8), DIGITS + 2);
 }
 
 fn has_sanitizers() -> bool {

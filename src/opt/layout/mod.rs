@@ -5,6 +5,7 @@
 //! by its displacement, and the pointer moving only around blocks that move it.
 
 pub mod axes;
+pub mod digits;
 pub mod displace;
 pub mod excursions;
 pub mod lattice;

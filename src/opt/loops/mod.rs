@@ -5,7 +5,7 @@
 pub mod accelerate;
 pub mod across_tapes;
 mod carry;
-mod once;
+pub mod once;
 pub mod overflow;
 mod paths;
 pub mod peel;

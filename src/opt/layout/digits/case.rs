@@ -1,0 +1,227 @@
+//! What memory holds for some of the values of one number. Cells are counted from a site's start.
+
+use super::format::Format;
+use crate::machine::Ring;
+
+/// A claim about all of memory: it is a row of sites, each with one number, and the other cells are scratch.
+pub struct Sites<'a> {
+    pub format: &'a Format,
+    pub period: i32,
+    /// The lowest digit of number 0.
+    pub first: i32,
+    /// Whether operations leave anything in scratch, or else zero.
+    pub has_litter: bool,
+}
+
+impl<'a> Sites<'a> {
+    pub fn all(formats: &'a [Format], period: i32) -> Vec<Self> {
+        let mut all = Vec::new();
+        for format in formats {
+            for has_litter in [false, true] {
+                all.extend((0..period).map(|first| Sites { format, period, first, has_litter }));
+            }
+        }
+        all.retain(Sites::has_separate_digits);
+        all
+    }
+
+    /// The number that the cell is a digit of, and its place in that.
+    pub fn digit_at(&self, cell: i32) -> Option<(i32, usize)> {
+        self.format.places().find_map(|place| {
+            let distance = cell - self.cell_of(0, place);
+            (distance % self.period == 0).then(|| (distance / self.period, place))
+        })
+    }
+
+    pub fn cell_of(&self, number: i32, place: usize) -> i32 {
+        self.first + number * self.period + self.format.distances[place]
+    }
+
+    fn has_separate_digits(&self) -> bool {
+        self.format.places().all(|place| self.digit_at(self.cell_of(0, place)) == Some((0, place)))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Value {
+    Known(u64),
+    /// `times` what a digit's cell held when its number was taken up, `plus` this.
+    Digit {
+        place: usize,
+        times: u64,
+        plus: u64,
+    },
+    Unknown,
+}
+
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Case {
+    pub pointer: i32,
+    /// Whether the scratch that is not listed may hold anything, or else zero.
+    has_litter: bool,
+    /// Ascending. The digits that have been stored to, and the other scratch.
+    cells: Vec<(i32, Value)>,
+    /// A place, a value, and whether that digit's cell held that value or did not.
+    facts: Vec<(usize, u64, bool)>,
+}
+
+impl Case {
+    pub fn at(pointer: i32) -> Self {
+        Self { pointer, ..Self::default() }
+    }
+
+    /// A digit must be of the number in hand.
+    pub fn get(&self, sites: &Sites, cell: i32) -> Value {
+        let value = match (self.find(cell), sites.digit_at(cell)) {
+            (Ok(i), _) => self.cells[i].1,
+            (_, Some((_, place))) => Value::Digit { place, times: 1, plus: 0 },
+            (_, None) => self.unlisted(),
+        };
+        let Value::Digit { place, .. } = value else { return value };
+        let start = self.facts.iter().find(|fact| fact.0 == place && fact.2);
+        start.and_then(|fact| value.given(sites.format, place, fact.1)).map_or(value, Value::Known)
+    }
+
+    pub fn set(&mut self, sites: &Sites, cell: i32, value: Value) {
+        let is_implied = value == self.unlisted() && sites.digit_at(cell).is_none();
+        match self.find(cell) {
+            Ok(i) if is_implied => _ = self.cells.remove(i),
+            Ok(i) => self.cells[i].1 = value,
+            Err(_) if is_implied => {}
+            Err(i) => self.cells.insert(i, (cell, value)),
+        }
+    }
+
+    fn unlisted(&self) -> Value {
+        if self.has_litter { Value::Unknown } else { Value::Known(0) }
+    }
+
+    fn find(&self, cell: i32) -> Result<usize, usize> {
+        self.cells.binary_search_by_key(&cell, |entry| entry.0)
+    }
+
+    /// What a digit's cell may have held.
+    pub fn starts(&self, format: &Format, place: usize) -> impl Iterator<Item = u64> {
+        (0..format.radix).map(|digit| format.stored(digit)).filter(move |&start| {
+            self.facts.iter().all(|fact| fact.0 != place || (fact.1 == start) == fact.2)
+        })
+    }
+
+    /// The part in which a digit's cell held this value, and the rest if there is any.
+    pub fn split(&self, format: &Format, place: usize, start: u64) -> Vec<Case> {
+        let mut parts = vec![self.clone(), self.clone()];
+        parts[0].facts.push((place, start, true));
+        parts[1].facts.push((place, start, false));
+        parts.retain(|part| part.starts(format, place).next().is_some());
+        parts
+    }
+
+    /// What has been added to the number, if that is the same for all its values.
+    pub fn addition_in_all(sites: &Sites, cases: &[Case], number: i32) -> Option<u64> {
+        let mut sums = cases.iter().map(|case| case.addition(sites, number));
+        let first = sums.next()??;
+        sums.all(|sum| sum == Some(first)).then_some(first)
+    }
+
+    fn addition(&self, sites: &Sites, number: i32) -> Option<u64> {
+        let format @ Format { wide, .. } = sites.format;
+        let mut sum = 0;
+        for place in format.places() {
+            let Ok(i) = self.find(sites.cell_of(number, place)) else { continue };
+            let mut changes =
+                self.starts(format, place).map(|start| {
+                    let now = format.digit_in(self.cells[i].1.given(format, place, start)?)?;
+                    Some(wide.mul(
+                        wide.add(now, wide.neg(format.digit_in(start)?)),
+                        format.weight(place),
+                    ))
+                });
+            let change = changes.next()??;
+            changes.all(|other| other == Some(change)).then_some(())?;
+            sum = wide.add(sum, change);
+        }
+        Some(sum)
+    }
+
+    /// Whether a digit has been overwritten, and no cell has kept what any was.
+    pub fn has_lost_a_digit(&self, sites: &Sites) -> bool {
+        self.cells.iter().all(|entry| !matches!(entry.1, Value::Digit { .. }))
+            && self.cells.iter().any(|entry| sites.digit_at(entry.0).is_some())
+    }
+
+    /// What is true of the pointer and the scratch in all the cases, with no number in hand.
+    pub fn common_to(sites: &Sites, cases: &[Case]) -> Option<Case> {
+        let pointer = cases.first()?.pointer;
+        cases.iter().all(|case| case.pointer == pointer).then_some(())?;
+        let has_litter = cases.iter().any(|case| case.has_litter);
+        let mut common = Case { has_litter, ..Case::at(pointer) };
+        for &(cell, _) in cases.iter().flat_map(|case| &case.cells) {
+            if sites.digit_at(cell).is_none() {
+                let value = cases[0].get(sites, cell);
+                let is_agreed = matches!(value, Value::Known(_))
+                    && cases.iter().all(|case| case.get(sites, cell) == value);
+                common.set(sites, cell, if is_agreed { value } else { Value::Unknown });
+            }
+        }
+        Some(common)
+    }
+
+    /// What a loop may assume on every trip. No number may be in hand.
+    pub fn at_head(self, sites: &Sites) -> Case {
+        if sites.has_litter { Case { has_litter: true, ..Case::at(self.pointer) } } else { self }
+    }
+
+    /// Keeps the list short.
+    pub fn forget_litter(&mut self, is_far: impl Fn(i32) -> bool) {
+        self.cells.retain(|entry| !self.has_litter || !is_far(entry.0));
+    }
+
+    /// The same, counted from so many sites further on.
+    pub fn seen_from(mut self, sites: &Sites, site: i32) -> Case {
+        self.pointer -= site * sites.period;
+        self.cells.iter_mut().for_each(|entry| entry.0 -= site * sites.period);
+        self
+    }
+}
+
+impl Value {
+    /// If the cell of the digit at `place` held `start`.
+    pub fn given(self, format: &Format, place: usize, start: u64) -> Option<u64> {
+        match self {
+            Value::Known(value) => Some(value),
+            Value::Digit { place: own, times, plus } if own == place => {
+                Some(format.narrow.add(format.narrow.mul(times, start), plus))
+            }
+            _ => None,
+        }
+    }
+
+    pub fn times(self, ring: Ring, other: Value) -> Value {
+        match (self, other) {
+            (Value::Known(0), _) | (_, Value::Known(0)) => Value::Known(0),
+            (Value::Known(a), Value::Known(b)) => Value::Known(ring.mul(a, b)),
+            (Value::Known(by), Value::Digit { place, times, plus })
+            | (Value::Digit { place, times, plus }, Value::Known(by)) => {
+                Value::Digit { place, times: ring.mul(times, by), plus: ring.mul(plus, by) }
+            }
+            _ => Value::Unknown,
+        }
+    }
+
+    pub fn plus(self, ring: Ring, other: Value) -> Value {
+        let parts = |value| match value {
+            Value::Known(plus) => Some((None, 0, plus)),
+            Value::Digit { place, times, plus } => Some((Some(place), times, plus)),
+            Value::Unknown => None,
+        };
+        let (Some(a), Some(b)) = (parts(self), parts(other)) else { return Value::Unknown };
+        let (times, plus) = (ring.add(a.1, b.1), ring.add(a.2, b.2));
+        match (a.0, b.0) {
+            (Some(a), Some(b)) if a != b => Value::Unknown,
+            (Some(place), _) | (_, Some(place)) if times != 0 => {
+                Value::Digit { place, times, plus }
+            }
+            _ => Value::Known(plus),
+        }
+    }
+}

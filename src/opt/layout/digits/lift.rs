@@ -1,0 +1,341 @@
+//! Writes the program over whole numbers, for one claim about its sites.
+
+use std::cmp::Reverse;
+
+use rustc_hash::FxHashMap;
+
+use super::case::{Case, Sites, Value};
+use super::run::{Runner, Solutions, Stop};
+use crate::ir::{Assignment, Atom, Block, Expr, Kind, Loop, Offset, Stmt};
+use crate::machine::Machine;
+use crate::opt::loops::once;
+use crate::source::Pos;
+
+/// What is known of scratch is kept for so many sites around the number in hand.
+const NEAR_SITES: i32 = 2;
+const MAX_UNROLLED_SIZE: usize = 100;
+
+pub struct Lifter<'a> {
+    machine: &'a Machine,
+    sites: &'a Sites<'a>,
+    solutions: &'a mut Solutions,
+    trips: FxHashMap<(Loop, Case), Option<Trip>>,
+}
+
+/// A list of statements, so far. The new pointer is on site 0.
+pub struct Draft {
+    pub out: Vec<Stmt>,
+    /// Whatever has been done to this number since it was taken up is in the cases, and not yet in `out`.
+    number: Option<i32>,
+    cases: Vec<Case>,
+}
+
+/// A test of whether a number is zero, and what is true on each outcome.
+struct Fork {
+    number: i32,
+    added: u64,
+    going: Case,
+    ended: Case,
+}
+
+#[derive(Clone)]
+struct Trip {
+    repeat: Loop,
+    ended: Case,
+}
+
+impl Draft {
+    pub fn starting_with(case: Case) -> Self {
+        Self { out: Vec::new(), number: None, cases: vec![case] }
+    }
+
+    fn assign(&mut self, number: i32, value: Expr, at: Pos) {
+        let assignment = Assignment::of(Offset::along(0, number), value);
+        self.out.extend((!assignment.is_empty()).then(|| Kind::Assign(assignment).at(at)));
+    }
+
+    fn shift(&mut self, sites: i32, at: Pos) {
+        self.out.extend((sites != 0).then(|| Kind::Move(Offset::along(0, sites)).at(at)));
+    }
+}
+
+impl<'a> Lifter<'a> {
+    pub fn new(machine: &'a Machine, sites: &'a Sites, solutions: &'a mut Solutions) -> Self {
+        Self { machine, sites, solutions, trips: FxHashMap::default() }
+    }
+
+    pub fn has_found_loops(&self) -> bool {
+        self.trips.values().any(Option::is_some)
+    }
+
+    pub fn stmts(&mut self, draft: &mut Draft, stmts: &[Stmt]) -> Option<()> {
+        for stmt in stmts {
+            match &stmt.kind {
+                Kind::Print(_) => draft.out.push(stmt.clone()),
+                Kind::Write(value) => self.write(draft, value, stmt.at)?,
+                Kind::Read(cell) => self.read(draft, cell, stmt.at)?,
+                Kind::Assign(additions) if additions.len() > 1 && additions.is_translation() => {
+                    let singles = self.in_order(draft, additions, stmt.at);
+                    self.stmts(draft, &singles)?;
+                }
+                _ => self.arithmetic(draft, stmt)?,
+            }
+            self.end_operation(draft, stmt);
+        }
+        Some(())
+    }
+
+    /// One run of commands may end an operation and begin the next. So scratch comes first, then the number in hand
+    /// from its highest digit down, and then any other.
+    fn in_order(&self, draft: &Draft, additions: &Assignment, at: Pos) -> Vec<Stmt> {
+        let mut singles = Vec::from_iter(additions.iter());
+        singles.sort_by_key(|(cell, _)| {
+            let (number, place) = self.sites.digit_at(draft.cases[0].pointer + cell.on(0))?;
+            Some((Some(number) != draft.number, number, Reverse(place)))
+        });
+        let single = |(cell, value): (&Offset, &Expr)| Assignment::of(cell.clone(), value.clone());
+        singles.into_iter().map(|addition| Kind::Assign(single(addition)).at(at)).collect()
+    }
+
+    /// Left in hand, a number would have a case for each carry of a long run of additions.
+    fn end_operation(&self, draft: &mut Draft, last: &Stmt) {
+        if self.has_finished_operation(draft) {
+            _ = self.put_down(draft, last.at);
+            return;
+        }
+        // After a carry, the lowest digit's own step may have been merged with whatever comes next.
+        let Some(number) = draft.number.filter(|_| last.has_blocks() && draft.cases.len() > 1)
+        else {
+            return;
+        };
+        let (ring, lowest) = (self.machine.ring, self.sites.cell_of(number, 0));
+        let add = |draft: &mut Draft, amount| {
+            for case in &mut draft.cases {
+                case.set(
+                    self.sites,
+                    lowest,
+                    case.get(self.sites, lowest).plus(ring, Value::Known(amount)),
+                );
+            }
+        };
+        for step in [self.sites.format.stored(1), self.sites.format.stored(ring.max())] {
+            add(draft, step);
+            let has_ended =
+                self.has_finished_operation(draft) && self.put_down(draft, last.at).is_some();
+            draft.number = Some(number);
+            add(draft, ring.neg(step));
+            if has_ended {
+                return;
+            }
+        }
+    }
+
+    /// A test may add to a digit for a while. Only for the highest does that look like adding to the number.
+    fn has_finished_operation(&self, draft: &Draft) -> bool {
+        let highest = self.sites.format.weight(self.sites.format.places().len() - 1);
+        matches!(&draft.cases[..], [only] if only.has_lost_a_digit(self.sites))
+            || self.addition(draft).is_some_and(|sum| sum % highest != 0)
+    }
+
+    /// For a loop that is sure to be entered, whatever it tests. It may be an if around the whole program.
+    pub fn certain_loop(&mut self, draft: &mut Draft, repeat: &Loop, at: Pos) -> Option<()> {
+        let going = draft.cases[0].clone();
+        let site = going.pointer.div_euclid(self.sites.period);
+        if let Some(Trip { repeat, ended }) =
+            self.trip(repeat, going.seen_from(self.sites, site), at)
+        {
+            draft.shift(site, at);
+            draft.out.push(Kind::Loop(Loop { tests_first: false, ..repeat }).at(at));
+            draft.cases = vec![ended];
+            return Some(());
+        }
+        once::ends_at_once(repeat).then(|| self.stmts(draft, repeat.body.stmts()))?
+    }
+
+    fn arithmetic(&mut self, draft: &mut Draft, stmt: &Stmt) -> Option<()> {
+        let Err(stop) = self.run(draft, stmt) else { return Some(()) };
+        match &stmt.kind {
+            Kind::Loop(repeat) if self.loop_over_number(draft, repeat, stmt.at).is_some() => {
+                Some(())
+            }
+            _ if matches!(stop, Stop::Needs) && self.run_afresh(draft, stmt).is_some() => Some(()),
+            Kind::Loop(repeat) => self.unroll(draft, repeat, stmt.at),
+            _ => None,
+        }
+    }
+
+    /// A short loop that counts in scratch, to add a constant to a number.
+    fn unroll(&mut self, draft: &mut Draft, repeat: &Loop, at: Pos) -> Option<()> {
+        (repeat.tests_first && repeat.body.effects().size <= MAX_UNROLLED_SIZE).then_some(())?;
+        for _ in 0..=self.sites.format.radix {
+            self.put_down(draft, at)?;
+            let case = &draft.cases[0];
+            match case.get(self.sites, case.pointer + repeat.cell.on_line()?) {
+                Value::Known(value) if value == repeat.stop => return Some(()),
+                Value::Known(_) => self.stmts(draft, repeat.body.stmts())?,
+                _ => break,
+            }
+        }
+        None
+    }
+
+    fn runner(&mut self, draft: &Draft) -> Runner<'_> {
+        Runner::new(self.machine, self.sites, self.solutions, draft.number)
+    }
+
+    /// Changes nothing if it fails.
+    fn run(&mut self, draft: &mut Draft, stmt: &Stmt) -> Result<(), Stop> {
+        let sites = self.sites;
+        let mut runner = self.runner(draft);
+        draft.cases = runner.stmts(draft.cases.clone(), std::slice::from_ref(stmt))?;
+        if let (None, Some(number)) = (draft.number, runner.number) {
+            let near = NEAR_SITES * sites.period;
+            let is_far = |cell: i32| {
+                (cell - sites.cell_of(number, 0)).abs() > near && sites.digit_at(cell).is_none()
+            };
+            draft.cases.iter_mut().for_each(|case| case.forget_litter(is_far));
+        }
+        draft.number = runner.number;
+        Ok(())
+    }
+
+    fn run_afresh(&mut self, draft: &mut Draft, stmt: &Stmt) -> Option<()> {
+        self.put_down(draft, stmt.at)?;
+        self.run(draft, stmt).ok()
+    }
+
+    fn number(&self, number: i32) -> Expr {
+        Expr::cell(self.sites.format.wide, &Offset::along(0, number))
+    }
+
+    /// What every case has added to the number in hand.
+    fn addition(&self, draft: &Draft) -> Option<u64> {
+        Case::addition_in_all(self.sites, &draft.cases, draft.number?)
+    }
+
+    /// The number in hand, if each digit has been changed by itself.
+    fn digit_by_digit(&self, draft: &Draft, number: i32) -> Option<Expr> {
+        let format = self.sites.format;
+        let mut sum = Expr::constant(format.wide, 0);
+        for place in format.places() {
+            let now = |case: &Case| case.get(self.sites, self.sites.cell_of(number, place));
+            let value = now(&draft.cases[0]);
+            draft.cases.iter().all(|case| now(case) == value).then_some(())?;
+            let new = |old| format.digit_in(value.given(format, place, format.stored(old))?);
+            let digit = format.mapped(format.digit_of(&self.number(number), place), new)?;
+            sum = sum.plus(&digit.scaled(format.weight(place)));
+        }
+        Some(sum)
+    }
+
+    /// Writes what has been done to the number in hand, and leaves one case. Changes nothing if it fails.
+    fn put_down(&self, draft: &mut Draft, at: Pos) -> Option<()> {
+        let common = Case::common_to(self.sites, &draft.cases)?;
+        if let Some(number) = draft.number {
+            let value = match self.addition(draft) {
+                Some(sum) => self.number(number).plus_constant(sum),
+                None => self.digit_by_digit(draft, number)?,
+            };
+            draft.assign(number, value, at);
+        }
+        (draft.number, draft.cases) = (None, vec![common]);
+        Some(())
+    }
+
+    fn fork(&mut self, draft: &Draft, repeat: &Loop) -> Option<Fork> {
+        let (sites, format, test) = (self.sites, self.sites.format, repeat.test(self.machine));
+        let (number, added) = (draft.number?, self.addition(draft).filter(|_| repeat.tests_first)?);
+        let [going, ended] = self.runner(draft).test(draft.cases.clone(), &test).ok()?;
+        // The one value that the addition has made zero.
+        let root = format.wide.neg(added);
+        let is_root =
+            |place, start| start == format.stored(root / format.weight(place) % format.radix);
+        let may_be_zero = |case: &Case| {
+            format.places().all(|place| case.starts(format, place).any(|x| is_root(place, x)))
+        };
+        let is_zero = |case: &Case| {
+            format.places().all(|place| case.starts(format, place).all(|x| is_root(place, x)))
+        };
+        if going.iter().any(may_be_zero) || !ended.iter().all(is_zero) {
+            return None;
+        }
+        let (going, ended) = (Case::common_to(sites, &going)?, Case::common_to(sites, &ended)?);
+        Some(Fork { number, added, going, ended })
+    }
+
+    /// Changes nothing if it fails.
+    fn loop_over_number(&mut self, draft: &mut Draft, repeat: &Loop, at: Pos) -> Option<()> {
+        let (sites, Fork { number, added, going, ended }) = (self.sites, self.fork(draft, repeat)?);
+        let site = going.pointer.div_euclid(sites.period);
+        let trip = self.trip(repeat, going.seen_from(sites, site), at)?;
+        let ended = Case::common_to(sites, &[ended.seen_from(sites, site), trip.ended])?;
+        (trip.repeat.cell == Offset::along(0, number - site)).then_some(())?;
+        draft.assign(number, self.number(number).plus_constant(added), at);
+        draft.shift(site, at);
+        draft.out.push(Kind::Loop(trip.repeat).at(at));
+        (draft.number, draft.cases) = (None, vec![ended]);
+        Some(())
+    }
+
+    fn trip(&mut self, repeat: &Loop, start: Case, at: Pos) -> Option<Trip> {
+        let place = (repeat.clone(), start.at_head(self.sites));
+        if let Some(trip) = self.trips.get(&place) {
+            return trip.clone();
+        }
+        let trip = self.new_trip(repeat, &place.1, at);
+        self.trips.insert(place, trip.clone());
+        trip
+    }
+
+    /// The body must end in a test of a number, and go on only with all that was true at its start.
+    fn new_trip(&mut self, repeat: &Loop, start: &Case, at: Pos) -> Option<Trip> {
+        let (sites, mut draft) = (self.sites, Draft::starting_with(start.clone()));
+        self.stmts(&mut draft, repeat.body.stmts())?;
+        let Fork { number, added, going, ended } = self.fork(&draft, repeat)?;
+        let stride = going.pointer.div_euclid(sites.period);
+        let every_start = Case::common_to(sites, &[start.clone(), going.seen_from(sites, stride)])?;
+        (every_start == *start).then_some(())?;
+        draft.assign(number, self.number(number).plus_constant(added), at);
+        draft.shift(stride, at);
+        let (cell, body) = (Offset::along(0, number - stride), Block::new(draft.out));
+        let repeat = Loop { cell, stop: 0, tests_first: true, body };
+        Some(Trip { repeat, ended: ended.seen_from(sites, stride) })
+    }
+
+    fn write(&mut self, draft: &mut Draft, value: &Expr, at: Pos) -> Option<()> {
+        self.put_down(draft, at)?;
+        let (format, case) = (self.sites.format, &draft.cases[0]);
+        let (Atom::Cell(own), 1) = value.as_linear().filter(|_| value.constant == 0)? else {
+            return None;
+        };
+        let cell = case.pointer + own.on_line()?;
+        let written = match (self.sites.digit_at(cell), case.get(self.sites, cell)) {
+            (Some((number, place)), _) => {
+                let digit = format.digit_of(&self.number(number), place);
+                format.mapped(digit, |digit| Some(format.stored(digit)))?
+            }
+            (None, Value::Known(value)) => Expr::constant(format.wide, value),
+            _ => return None,
+        };
+        // The machine shows a cell of the wide ring, which must hold every value of the narrow one.
+        (format.narrow.max().min(u8::MAX.into()) <= format.wide.max()).then_some(())?;
+        draft.out.push(Kind::Write(written.into()).at(at));
+        Some(())
+    }
+
+    /// The number's own cell takes the input, while the other digits are held.
+    fn read(&mut self, draft: &mut Draft, cell: &Offset, at: Pos) -> Option<()> {
+        self.put_down(draft, at)?;
+        let format = self.sites.format;
+        let (number, place) = self.sites.digit_at(draft.cases[0].pointer + cell.on_line()?)?;
+        (format.radix - 1 == format.narrow.max()).then_some(())?;
+        let (whole, weight) = (self.number(number), format.weight(place));
+        let old = format.digit_of(&whole, place);
+        draft.out.push(Kind::Hold(whole.minus(&old.scaled(weight)).into()).at(at));
+        draft.assign(number, format.mapped(old, |digit| Some(format.stored(digit)))?, at);
+        draft.out.push(Kind::Read(Offset::along(0, number)).at(at));
+        let new = format.mapped(whole, |stored| format.digit_in(stored))?;
+        draft.assign(number, Expr::atom(format.wide, Atom::Held).plus(&new.scaled(weight)), at);
+        Some(())
+    }
+}
