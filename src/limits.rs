@@ -2,8 +2,8 @@
 
 use crate::tuning;
 
-/// Room for 64 Mi commands saved as UTF-16.
-pub const SOURCE_BYTES: usize = 128 << 20;
+/// Positions have 32 bits, and decoding can make three bytes of one.
+pub const SOURCE_BYTES: usize = 512 << 20;
 
 /// Loops open at once.
 pub const NESTING: usize = 20_000;

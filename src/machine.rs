@@ -198,8 +198,8 @@ impl Machine {
     }
 
     /// The move that ends where this one does, and goes at most half way round a circle.
-    pub fn shortest_way(&self, distance: i32) -> i32 {
-        let Some(length) = self.circumference() else { return distance };
+    pub fn shortest_way(&self, distance: i64) -> i64 {
+        let Some(length) = self.circumference().map(i64::from) else { return distance };
         let forward = distance.rem_euclid(length);
         if forward > length / 2 { forward - length } else { forward }
     }

@@ -16,7 +16,7 @@ pub enum Dialect {
     Geofuck,
     /// brainfog (.fog .brainfog)
     Brainfog,
-    /// Brainfuck (.b .bf .brainfuck)
+    /// Brainfuck (.b .bf .brainfuck .bpk)
     Brainfuck,
 }
 
@@ -58,6 +58,8 @@ pub struct Options {
     pub inline_input: bool,
     /// Has a terminal deliver keys at once and without echo.
     pub raw_input: bool,
+    /// Reads `+{1f}` as that command so many times, counted in hexadecimal.
+    pub repeat_counts: bool,
     /// The WHATWG label of the source's encoding; by default it is worked out.
     pub encoding: Option<String>,
     /// The bytes of storage past which the program stops.
@@ -105,6 +107,7 @@ impl Options {
             io: None,
             inline_input: false,
             raw_input: false,
+            repeat_counts: false,
             encoding: None,
             max_memory: 4 << 30,
             precompute: true,

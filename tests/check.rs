@@ -131,6 +131,16 @@ fn steps_that_must_leave_the_grid_are_found() {
 }
 
 #[test]
+fn repeat_counts_are_pointed_out_unless_they_are_read() {
+    assert_eq!(found("b", "+{41}."), ["repeat-counts 1:2"]);
+    for (extension, source) in
+        [("bpk", "+{41}."), ("b", "[ +{41} ] + {41} +{x} .{41}"), ("hdbf", "+{41}")]
+    {
+        assert_eq!(found(extension, source), [""; 0], "{source}");
+    }
+}
+
+#[test]
 fn idioms_and_doubts_are_passed_over() {
     let quiet = [
         ("inuck", "[ These values. never, run [] ] ,[.,]"),

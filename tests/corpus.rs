@@ -58,6 +58,7 @@ fn programs_laid_out_in_other_dialects() {
 #[ignore = "needs BFC_CORPUS"]
 fn the_output_of_other_compilers() {
     check("generated", "");
+    check("packed", "");
 }
 
 #[test]

@@ -171,7 +171,7 @@ fn sources_work_up_to_their_limit() {
             .succeeds(),
         "x"
     );
-    sandbox.bfc("build --dialect brainfuck /dev/zero").fails(1, &["the limit is 128 MiB"]);
+    sandbox.bfc("build --dialect brainfuck /dev/zero").fails(1, &["the limit is 512 MiB"]);
 }
 
 #[test]

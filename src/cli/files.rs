@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use super::language::Language;
 use super::{STANDARD_STREAM, first_line, mistakes, shown};
 use crate::diagnostic::Diagnostic;
+use crate::dialect::{PACKED_EXTENSION, Setting};
 use crate::error::Error;
 use crate::limits;
 use crate::options::Dialect;
@@ -39,7 +40,7 @@ impl<'a> Input<'a> {
             Input::File(path) => (*path, read_source(path, language)?),
             Input::Code(code) => (Path::new(""), code.as_encoded_bytes().to_vec()),
         };
-        let language = language.clone().over(first_line::language_of(&source, &self.name())?);
+        let mut language = language.clone().over(first_line::language_of(&source, &self.name())?);
         let unknown = || match self {
             Input::File(path) if !is_standard_stream(path) => {
                 mistakes::unknown_dialect(&format!("`{}`", self.name()), true)
@@ -48,6 +49,9 @@ impl<'a> Input<'a> {
             Input::Code(_) => mistakes::unknown_dialect("the code after `-e`", false),
         };
         let dialect = language.dialect.or(Dialect::of_file(path)).ok_or_else(unknown)?;
+        let is_packed =
+            path.extension().is_some_and(|it| it.eq_ignore_ascii_case(PACKED_EXTENSION));
+        language.repeat_counts |= is_packed && dialect.language().takes(Setting::Counts);
         Ok((source, Options { name: self.name(), ..language.options(dialect) }))
     }
 }

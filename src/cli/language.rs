@@ -3,6 +3,7 @@
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
+use crate::dialect::PACKED_EXTENSION;
 use crate::options::{CellBits, Dialect, Eof, Io, Options, Overflow, Semantics, Sevenits};
 
 #[derive(Args, Clone, Default)]
@@ -47,6 +48,9 @@ pub struct Language {
     /// On a terminal, take keys at once and without echo
     #[arg(long)]
     raw_input: bool,
+    /// Read `+{1f}` as that command so many times, in hexadecimal [default: for .bpk files]
+    #[arg(long)]
+    pub repeat_counts: bool,
     /// The source's encoding, such as shift_jis [default: UTF-8 or UTF-16, as it looks]
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
@@ -55,7 +59,8 @@ pub struct Language {
 /// Takes each dialect's extensions as well as its name.
 pub fn dialect_parser() -> impl TypedValueParser<Value = Dialect> {
     let named = |dialect: &Dialect| {
-        Some(dialect.to_possible_value()?.aliases(dialect.language().extensions))
+        let plain = dialect.language().extensions.iter().filter(|it| **it != PACKED_EXTENSION);
+        Some(dialect.to_possible_value()?.aliases(plain))
     };
     PossibleValuesParser::new(Dialect::value_variants().iter().filter_map(named)).try_map(
         move |name| {
@@ -83,6 +88,7 @@ impl Language {
             io: self.io.or(below.io),
             inline_input: self.inline_input || below.inline_input,
             raw_input: self.raw_input || below.raw_input,
+            repeat_counts: self.repeat_counts || below.repeat_counts,
             encoding: self.encoding.or(below.encoding),
         }
     }
@@ -101,6 +107,7 @@ impl Language {
             io: self.io,
             inline_input: self.inline_input,
             raw_input: self.raw_input,
+            repeat_counts: self.repeat_counts,
             encoding: self.encoding,
             ..Options::new(dialect)
         }

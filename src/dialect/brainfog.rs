@@ -18,7 +18,7 @@ pub const LANGUAGE: Language = Language {
     comment_mark: None,
 };
 
-const LOOP: Bracket = Bracket { pair: *b"{}", control: Control::While, flat: false };
+const LOOP: Bracket = Bracket { opener: b'{', control: Control::While, flat: false };
 const THREE_SIXES: i64 = 6 * 49 + 6 * 7 + 6;
 
 fn machine(options: &Options) -> Machine {

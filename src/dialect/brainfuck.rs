@@ -4,12 +4,22 @@ use super::{BACK, Bracket, Command, Control, FORWARD, Language, Setting};
 use crate::machine::Machine;
 use crate::options::Options;
 
+/// It implies `--repeat-counts`.
+pub const PACKED_EXTENSION: &str = "bpk";
+
 pub const LANGUAGE: Language = Language {
     name: "Brainfuck",
-    extensions: &["b", "bf", "brainfuck"],
+    extensions: &["b", "bf", "brainfuck", PACKED_EXTENSION],
     machine: |_| Machine::CLASSIC,
     commands,
-    settings: &[Setting::Cells, Setting::Overflow, Setting::Io, Setting::Tape, Setting::Debug],
+    settings: &[
+        Setting::Cells,
+        Setting::Overflow,
+        Setting::Io,
+        Setting::Tape,
+        Setting::Debug,
+        Setting::Counts,
+    ],
     lookalikes: &[],
     runaway_advice: Some([
         "the pointer kept going left; `--tape 30000` would name the step that leaves the tape",
@@ -18,7 +28,7 @@ pub const LANGUAGE: Language = Language {
     comment_mark: None,
 };
 
-const LOOP: Bracket = Bracket { pair: *b"[]", control: Control::While, flat: false };
+const LOOP: Bracket = Bracket { opener: b'[', control: Control::While, flat: false };
 
 pub fn commands(character: char, options: &Options) -> &'static [Command] {
     match character {

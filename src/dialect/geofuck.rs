@@ -15,9 +15,9 @@ pub const LANGUAGE: Language = Language {
     comment_mark: Some('§'),
 };
 
-const WHILE: Bracket = Bracket { pair: *b"[]", control: Control::While, flat: true };
-const DO_WHILE: Bracket = Bracket { pair: *b"{}", control: Control::DoWhile, flat: true };
-const REPEATING_IF: Bracket = Bracket { pair: *b"()", control: Control::Disputed, flat: false };
+const WHILE: Bracket = Bracket { opener: b'[', control: Control::While, flat: true };
+const DO_WHILE: Bracket = Bracket { opener: b'{', control: Control::DoWhile, flat: true };
+const REPEATING_IF: Bracket = Bracket { opener: b'(', control: Control::Disputed, flat: false };
 const PLAIN_IF: Bracket = Bracket { control: Control::If, ..REPEATING_IF };
 
 fn machine(options: &Options) -> Machine {

@@ -3,6 +3,7 @@
 
 mod brainfog;
 mod brainfuck;
+mod counts;
 mod geofuck;
 mod hdbf;
 mod indentation;
@@ -14,6 +15,8 @@ use std::path::Path;
 
 use clap::ValueEnum;
 
+pub use brainfuck::PACKED_EXTENSION;
+pub use counts::Count;
 pub use parse::parse;
 pub use settings::Setting;
 
@@ -103,11 +106,22 @@ pub const BACK: Command = Command::Step { axis: 0, by: -1 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Bracket {
-    /// The characters that open and close it.
-    pub pair: [u8; 2],
+    pub opener: u8,
     pub control: Control,
     /// It must close on its line and hold none of its own kind, unless `--allow-nesting` is given.
     pub flat: bool,
+}
+
+impl Bracket {
+    /// The characters that open and close it.
+    pub fn pair(self) -> [char; 2] {
+        let closer = match self.opener {
+            b'(' => ')',
+            b'{' => '}',
+            _ => ']',
+        };
+        [self.opener.into(), closer]
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -119,17 +133,37 @@ pub enum Control {
     Disputed,
 }
 
-/// A command, or a run of one that adds, steps or turns, written side by side.
+/// A command, or a run of one that adds, steps or turns.
 #[derive(Clone, Copy, Debug)]
 pub struct Token {
     pub command: Command,
-    pub count: u16,
+    pub count: u32,
+    /// Whether the run is one character with a repeat count, and not so many side by side.
+    pub is_counted: bool,
     pub at: Pos,
 }
 
-/// The same commands, with a token for each.
+impl Token {
+    /// The commands that it is written with.
+    pub fn length(&self) -> u32 {
+        if self.is_counted { 1 } else { self.count }
+    }
+
+    /// All that it adds, steps or turns by.
+    pub fn amount(&self) -> i64 {
+        match self.command {
+            Command::Add(by) | Command::Turn(by) | Command::Step { by, .. } => {
+                i64::from(by) * i64::from(self.count)
+            }
+            _ => 0,
+        }
+    }
+}
+
+/// The same commands, with a token for each that is written.
 pub fn singly(tokens: &[Token]) -> impl Iterator<Item = Token> {
-    tokens.iter().flat_map(|&Token { command, count, at }| {
-        (0..count).map(move |i| Token { command, count: 1, at: Pos(at.0 + u32::from(i)) })
+    tokens.iter().flat_map(|&token| {
+        let count = if token.is_counted { token.count } else { 1 };
+        (0..token.length()).map(move |i| Token { count, at: Pos(token.at.0 + i), ..token })
     })
 }

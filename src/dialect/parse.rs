@@ -1,6 +1,6 @@
 //! Picks the commands out of a source and checks that its brackets match.
 
-use super::{Bracket, Command, Token, indentation};
+use super::{Bracket, Command, Count, Token, indentation};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::options::Options;
@@ -24,12 +24,25 @@ pub fn parse(
         let at = Pos(next as u32);
         match meanings.get(usize::from(byte)).copied() {
             Some(&[command @ (Command::Add(_) | Command::Step { .. } | Command::Turn(_))]) => {
-                let count = run_length(&text[next..]);
-                tokens.push(Token { command, count, at });
-                next += usize::from(count);
+                let mut count = run_length(&text[next..]);
+                next += count as usize;
+                let repeats =
+                    options.repeat_counts.then(|| Count::at_start_of(&text[next..])).flatten();
+                count -= u32::from(repeats.is_some());
+                tokens.extend((count > 0).then_some(Token {
+                    command,
+                    count,
+                    is_counted: false,
+                    at,
+                }));
+                if let Some(repeats) = repeats {
+                    next += repeats.apply(command, source, Pos(at.0 + count), &mut tokens)?;
+                }
             }
             Some(commands) => {
-                tokens.extend(commands.iter().map(|&command| Token { command, count: 1, at }));
+                for &command in commands {
+                    tokens.push(Token { command, count: 1, is_counted: false, at });
+                }
                 next += 1;
             }
             None if mark.as_ref().is_some_and(|mark| text[next..].starts_with(mark.as_bytes())) => {
@@ -59,11 +72,10 @@ pub fn parse(
     Ok(tokens)
 }
 
-fn run_length(text: &[u8]) -> u16 {
-    let text = &text[..text.len().min(u16::MAX.into())];
+fn run_length(text: &[u8]) -> u32 {
     let whole_words = text.chunks_exact(8).take_while(|word| *word == [text[0]; 8]).count();
     let rest = text[8 * whole_words..].iter().take_while(|&&byte| byte == text[0]).count();
-    (8 * whole_words + rest) as u16
+    (8 * whole_words + rest) as u32
 }
 
 fn match_brackets(source: &Source, tokens: &[Token], options: &Options) -> Result<(), Diagnostic> {
@@ -96,14 +108,14 @@ fn match_brackets(source: &Source, tokens: &[Token], options: &Options) -> Resul
 }
 
 fn unopened(source: &Source, bracket: Bracket, at: Pos) -> Diagnostic {
-    let [open, close] = bracket.pair.map(char::from);
+    let [open, close] = bracket.pair();
     Diagnostic::error("unopened-bracket", format!("unmatched `{close}`"))
         .at(source, at, "nothing is open here")
         .help(format!("add a `{open}` before it, or remove it"))
 }
 
 fn unclosed(source: &Source, tokens: &[Token], bracket: Bracket, at: Pos) -> Diagnostic {
-    let [open, close] = bracket.pair.map(char::from);
+    let [open, close] = bracket.pair();
     let error = Diagnostic::error("unclosed-bracket", format!("unmatched `{open}`")).at(
         source,
         at,
@@ -122,7 +134,7 @@ fn unclosed(source: &Source, tokens: &[Token], bracket: Bracket, at: Pos) -> Dia
 }
 
 fn crossed(source: &Source, (opener, opened_at): (Bracket, Pos), at: Pos) -> Diagnostic {
-    let [open, close] = opener.pair.map(char::from);
+    let [open, close] = opener.pair();
     Diagnostic::error("crossed-brackets", "crossed brackets")
         .at(source, at, format!("expected `{close}`"))
         .help(format!("first close the `{open}` at {}", source.locate(opened_at)))

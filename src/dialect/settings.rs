@@ -19,6 +19,7 @@ pub enum Setting {
     Nesting,
     Sevenits,
     Debug,
+    Counts,
 }
 
 impl Language {
@@ -66,6 +67,7 @@ impl Language {
             ("--tape", Setting::Tape, options.tape.is_some()),
             ("--wrap-tape", Setting::Tape, options.wrap_tape),
             ("--overflow", Setting::Overflow, options.overflow.is_some()),
+            ("--repeat-counts", Setting::Counts, options.repeat_counts),
             ("--io", Setting::Io, options.io.is_some()),
         ] {
             if is_given && !self.takes(setting) {

@@ -123,7 +123,8 @@ impl<'a> Evaluator<'a> {
             Kind::Check(check) => {
                 let headroom = self.value(&check.headroom);
                 if headroom < check.count {
-                    return Err(Halt::Fault(Fault::Overflow(Pos(check.at.0 + headroom as u32))));
+                    let passed = if check.is_counted { 0 } else { headroom as u32 };
+                    return Err(Halt::Fault(Fault::Overflow(Pos(check.at.0 + passed))));
                 }
             }
             Kind::Inspect(..) => return Err(Halt::NeedsRuntime),

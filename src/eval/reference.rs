@@ -87,7 +87,7 @@ pub fn interpret(machine: Machine, tokens: &[Token], input: &[u8], max_steps: us
         if step.is_power_of_two() {
             earlier = Some((next, reader.cursor, state.clone()));
         }
-        let Some(&Token { command, at, .. }) = tokens.get(next) else {
+        let Some(token @ &Token { command, at, .. }) = tokens.get(next) else {
             sent.extend(machine.final_newline.then_some(b'\n'));
             return Verdict::Ends(Outcome::new(&machine, sent, None));
         };
@@ -97,7 +97,7 @@ pub fn interpret(machine: Machine, tokens: &[Token], input: &[u8], max_steps: us
         let signed = ring.signed(value);
         let number = machine.number(value);
         let exact = match command {
-            Command::Add(amount) => number + i128::from(amount),
+            Command::Add(_) => number + i128::from(token.amount()),
             Command::Double => 2 * number,
             Command::Square => number.saturating_mul(number),
             _ => number,
@@ -108,7 +108,7 @@ pub fn interpret(machine: Machine, tokens: &[Token], input: &[u8], max_steps: us
         let mut set =
             |new: u64| state.cell().offset = ring.add(cell.offset, ring.add(new, ring.neg(value)));
         match command {
-            Command::Add(amount) => set(ring.add(value, ring.element(amount.into()))),
+            Command::Add(_) => set(ring.add(value, ring.element(token.amount()))),
             Command::Double => set(ring.add(value, value)),
             Command::Square => set(ring.mul(value, value)),
             Command::Halve => set(ring.element(signed / 2)),
@@ -119,8 +119,8 @@ pub fn interpret(machine: Machine, tokens: &[Token], input: &[u8], max_steps: us
             },
             Command::Write => machine.show(value, &mut sent),
             Command::Newline => sent.push(b'\n'),
-            Command::Step { axis, by } => {
-                if !state.step(axis.into(), by.into()) {
+            Command::Step { axis, .. } => {
+                if !state.step(axis.into(), token.amount()) {
                     return Verdict::Ends(Outcome::new(&machine, sent, Some(Fault::OffEdge(at))));
                 }
             }

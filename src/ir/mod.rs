@@ -107,12 +107,14 @@ pub struct Loop {
     pub body: Block,
 }
 
-/// Stops with an error unless each of `count` commands, side by side from `at`, keeps a cell in its range.
+/// Stops with an error unless each of `count` commands keeps a cell in its range.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Check {
     /// How many of them can.
     pub headroom: Expr,
     pub count: u64,
+    /// Whether they all stand at `at`, and not side by side from there.
+    pub is_counted: bool,
     pub at: Pos,
 }
 

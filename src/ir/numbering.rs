@@ -15,8 +15,8 @@ impl Numbering {
         let (mut runs, mut number, mut next) = (Vec::new(), 0, None);
         for token in tokens {
             runs.extend((next != Some(token.at)).then_some((number, token.at)));
-            number += i32::from(token.count);
-            next = Some(Pos(token.at.0 + u32::from(token.count)));
+            number += token.length() as i32;
+            next = Some(Pos(token.at.0 + token.length()));
         }
         Self { runs }
     }

@@ -10,7 +10,7 @@ use crate::work;
 /// Counted from the selected axis. In a program without turns that is always axis 0.
 pub type Axis = i32;
 
-/// A displacement. No distance exceeds the source's length.
+/// A displacement. A pass that makes a distance too great for it is abandoned.
 ///
 /// Passes spend much of their time copying and comparing these, and the largest programs have one axis.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -26,8 +26,15 @@ impl Offset {
     /// Analyses give up on offsets that have more, or their cost would grow with the axes in use.
     const MAX_AXES: Threshold = Threshold::new(16, 0..=2);
 
+    /// No move in a source is longer, and analyses give up on cells that are further. A few such distances can be added.
+    pub const FAR: i64 = 1 << 28;
+
+    pub fn is_far(&self) -> bool {
+        i64::from(self.along).abs() > Self::FAR
+    }
+
     pub fn is_unwieldy(&self) -> bool {
-        self.axis_count() > Self::MAX_AXES.get()
+        self.axis_count() > Self::MAX_AXES.get() || self.is_far()
     }
 
     pub fn along(axis: Axis, distance: i32) -> Self {
@@ -129,17 +136,27 @@ impl FromIterator<(Axis, i32)> for Offset {
     }
 }
 
+/// Outside a pass, only estimates are made of distances that could be so great.
+#[inline]
+pub fn distance(exact: i64) -> i32 {
+    const MOST: i64 = 6 * Offset::FAR;
+    if exact.abs() > MOST {
+        work::abandon_pass();
+    }
+    exact.clamp(-MOST, MOST) as i32
+}
+
 impl Add for &Offset {
     type Output = Offset;
     fn add(self, other: Self) -> Offset {
-        self.combine(other, |a, b| a + b)
+        self.combine(other, |a, b| distance(i64::from(a) + i64::from(b)))
     }
 }
 
 impl Sub for &Offset {
     type Output = Offset;
     fn sub(self, other: Self) -> Offset {
-        self.combine(other, |a, b| a - b)
+        self.combine(other, |a, b| distance(i64::from(a) - i64::from(b)))
     }
 }
 

@@ -16,6 +16,7 @@ pub struct Repeats {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Word {
     Run(Command, u32),
+    Counted(Command, u32),
     Loop(u32),
 }
 
@@ -25,7 +26,7 @@ impl Repeats {
         let mut repeats = Self::default();
         let mut firsts: FxHashMap<Box<[Word]>, u32> = FxHashMap::default();
         let (mut words, mut open) = (Vec::new(), Vec::new());
-        for (i, &Token { command, count, .. }) in (0..).zip(tokens) {
+        for (i, &Token { command, count, is_counted, .. }) in (0..).zip(tokens) {
             match (command, words.last_mut()) {
                 (Command::Open(_), _) => {
                     open.push((i, words.len()));
@@ -41,8 +42,9 @@ impl Repeats {
                     words.truncate(start);
                     words.push(Word::Loop(first.unwrap_or(opener)));
                 }
-                (_, Some(Word::Run(last, total))) if *last == command => *total += u32::from(count),
-                _ => words.push(Word::Run(command, count.into())),
+                _ if is_counted => words.push(Word::Counted(command, count)),
+                (_, Some(Word::Run(last, total))) if *last == command => *total += count,
+                _ => words.push(Word::Run(command, count)),
             }
         }
         repeats

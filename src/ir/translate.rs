@@ -1,10 +1,11 @@
 //! Turns commands into statements.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::{
-    Assignment, Block, Check, Clearance, Expr, Function, Gap, Inspection, Kind, Loop, Numbering,
-    Offset, Program, Repeats, Step, Stmt, Wall,
+    Assignment, Axis, Block, Check, Clearance, Expr, Function, Gap, Inspection, Kind, Loop,
+    Numbering, Offset, Program, Repeats, Step, Stmt, Wall,
 };
 use crate::dialect::{Command, Control, Token, singly};
 use crate::machine::Machine;
@@ -72,7 +73,7 @@ pub fn translate(machine: Machine, tokens: &[Token], detail: Detail, repeats: &R
             }
         }
         if machine.walls().is_some() {
-            number += tokens[next..=last].iter().map(|token| i32::from(token.count)).sum::<i32>();
+            number += tokens[next..=last].iter().map(|token| token.length() as i32).sum::<i32>();
         }
         next = last + 1;
     }
@@ -101,32 +102,38 @@ fn report(detail: Detail, at: Pos) -> Option<Stmt> {
 
 /// `number` is that of the first command.
 fn run(machine: &Machine, tokens: &[Token], number: i32, out: &mut Vec<Stmt>) {
-    let token @ Token { command, count, at } = tokens[0];
-    match command {
-        _ if is_stretchable(machine, command) => {
-            out.extend(guard(machine, tokens, number));
-            stretch(machine, tokens, out);
-        }
-        // A check counts in a cell.
-        Command::Add(_) if machine.traps_overflow && u64::from(count) > machine.ring.max() => {
-            let first = machine.ring.max() as u16;
-            for done in (0..count).step_by(first.into()) {
-                let part = Token {
-                    count: first.min(count - done),
-                    at: Pos(at.0 + u32::from(done)),
-                    ..token
-                };
-                checked_action(machine, &[part], number, out);
-            }
-        }
-        _ => checked_action(machine, tokens, number, out),
+    if is_stretchable(machine, tokens[0].command) {
+        out.extend(guard(machine, tokens, number));
+        stretch(machine, tokens, out);
+    } else {
+        checked_action(machine, tokens, number, out);
     }
 }
 
 fn checked_action(machine: &Machine, run: &[Token], number: i32, out: &mut Vec<Stmt>) {
+    let token @ Token { command, count, is_counted, at } = run[0];
+    // A check counts in a cell. No cell has room for more than that, so one further command is enough.
+    let most = u32::try_from(machine.ring.max()).unwrap_or(u32::MAX);
+    if machine.traps_overflow && matches!(command, Command::Add(_)) && count > most {
+        let last = Token { count: 1, at: if is_counted { at } else { Pos(at.0 + most) }, ..token };
+        checked_action(machine, &[Token { count: most, ..token }], number, out);
+        return checked_action(machine, &[last], number, out);
+    }
     out.extend(guard(machine, run, number));
-    out.extend(check(machine, run[0]));
-    out.push(action(machine, run).at(run[0].at));
+    out.extend(check(machine, token));
+    let total = run.iter().map(Token::amount).sum();
+    match command {
+        Command::Step { axis, .. } => push_move(axis.into(), machine.shortest_way(total), at, out),
+        _ => out.push(action(machine, command, total).at(at)),
+    }
+}
+
+fn push_move(axis: Axis, mut distance: i64, at: Pos, out: &mut Vec<Stmt>) {
+    while distance != 0 {
+        let part = distance.clamp(-Offset::FAR, Offset::FAR);
+        out.push(Kind::Move(Offset::along(axis, part as i32)).at(at));
+        distance -= part;
+    }
 }
 
 fn is_stretchable(machine: &Machine, command: Command) -> bool {
@@ -145,38 +152,50 @@ fn merges(machine: &Machine, a: Command, b: Command) -> bool {
     }
 }
 
-fn amount(token: &Token) -> i32 {
-    match token.command {
-        Command::Add(by) | Command::Turn(by) | Command::Step { by, .. } => {
-            i32::from(by) * i32::from(token.count)
+/// Adding up a long stretch here spares every pass a statement for each command.
+fn stretch(machine: &Machine, run: &[Token], out: &mut Vec<Stmt>) {
+    let at = run[0].at;
+    let (mut place, mut sums) = ([0, 0], Sums::new());
+    let is_far = |place: [i64; 2]| place.iter().any(|x| x.abs() > Offset::FAR);
+    for token in run {
+        if let Command::Step { axis, .. } = token.command {
+            place[axis as usize] += token.amount();
+            continue;
         }
-        _ => 0,
+        if is_far(place) {
+            push_additions(machine, std::mem::take(&mut sums), at, out);
+            (0..).zip(std::mem::take(&mut place)).for_each(|(axis, x)| push_move(axis, x, at, out));
+        }
+        sums.push((place, token.amount()));
+    }
+    push_additions(machine, sums, at, out);
+    match is_far(place) {
+        true => (0..).zip(place).for_each(|(axis, x)| push_move(axis, x, at, out)),
+        false => out.extend((place != [0, 0]).then(|| Kind::Move(offset_of(place)).at(at))),
     }
 }
 
-/// Adding up a long stretch here spares every pass a statement for each command.
-fn stretch(machine: &Machine, run: &[Token], out: &mut Vec<Stmt>) {
-    let (ring, at) = (machine.ring, run[0].at);
-    let offset = |place: [i32; 2]| (0..).zip(place).collect::<Offset>();
-    let mut sums: FxHashMap<[i32; 2], i64> = FxHashMap::default();
-    let mut place = [0, 0];
-    for token in run {
-        match token.command {
-            Command::Step { axis, .. } => place[axis as usize] += amount(token),
-            _ => *sums.entry(place).or_default() += i64::from(amount(token)),
-        }
-    }
-    let mut sums = Vec::from_iter(sums);
+/// Places, and what is added to each.
+type Sums = SmallVec<[([i64; 2], i64); 8]>;
+
+fn offset_of(place: [i64; 2]) -> Offset {
+    (0..).zip(place.map(|x| x as i32)).collect()
+}
+
+fn push_additions(machine: &Machine, mut sums: Sums, at: Pos, out: &mut Vec<Stmt>) {
     sums.sort_unstable();
-    let addition = |&(place, sum): &([i32; 2], i64)| {
-        let cell = offset(place);
-        let value = Expr::cell(ring, &cell).plus_constant(ring.element(sum));
+    sums.dedup_by(|next, kept| {
+        kept.1 += if next.0 == kept.0 { next.1 } else { 0 };
+        next.0 == kept.0
+    });
+    let addition = |&(place, sum): &([i64; 2], i64)| {
+        let cell = offset_of(place);
+        let value = Expr::cell(machine.ring, &cell).plus_constant(machine.ring.element(sum));
         (cell, value)
     };
     for sums in sums.chunks(CELLS_PER_ASSIGNMENT.get()) {
         out.push(Kind::Assign(sums.iter().map(addition).collect()).at(at));
     }
-    out.extend((place != [0, 0]).then(|| Kind::Move(offset(place)).at(at)));
 }
 
 fn control(machine: &Machine, control: Control, body: Block) -> Kind {
@@ -191,20 +210,20 @@ fn control(machine: &Machine, control: Control, body: Block) -> Kind {
 /// Every single step counts, even one that the next takes back. Only one that goes furthest so far can be the first
 /// to fail.
 fn guard(machine: &Machine, run: &[Token], first_number: i32) -> Option<Stmt> {
-    machine.walls()?;
+    let side = i64::from(machine.walls()?);
     let (mut place, mut known, mut steps) = ([0, 0], Clearance::INSIDE, Vec::new());
     for (token, number) in singly(run).zip(first_number..) {
         let Command::Step { axis, by } = token.command else { continue };
-        place[axis as usize] += i32::from(by);
+        place[axis as usize] += token.amount();
         let wall = Wall::ahead(axis.into(), by.into());
-        let gap = Gap { wall, cells: place[axis as usize] * i32::from(by) };
+        let gap = Gap { wall, cells: (place[axis as usize] * i64::from(by)).clamp(0, side) as i32 };
         steps.extend(known.include(gap).then_some(Step { gap, edge: wall, number }));
     }
     (!steps.is_empty()).then(|| Kind::Guard(steps.into()).at(run[0].at))
 }
 
 /// Only dialects that add 1 or -1 can trap overflow, and only signed ones double and square.
-fn check(machine: &Machine, Token { command, count, at }: Token) -> Option<Stmt> {
+fn check(machine: &Machine, Token { command, count, is_counted, at }: Token) -> Option<Stmt> {
     if !machine.traps_overflow {
         return None;
     }
@@ -221,22 +240,20 @@ fn check(machine: &Machine, Token { command, count, at }: Token) -> Option<Stmt>
         Command::Square => is_within(greatest.isqrt(), greatest.isqrt()),
         _ => return None,
     };
-    Some(Kind::Check(Check { headroom, count: count.into(), at }.into()).at(at))
+    Some(Kind::Check(Check { headroom, count: count.into(), is_counted, at }.into()).at(at))
 }
 
-fn action(machine: &Machine, run: &[Token]) -> Kind {
-    let total: i32 = run.iter().map(amount).sum();
+fn action(machine: &Machine, command: Command, total: i64) -> Kind {
     let cell = || Expr::cell(machine.ring, &Offset::HERE);
     let half = || Expr::call(Function::Half, vec![cell()]);
     let set = |value| Kind::Assign(Assignment::of(Offset::HERE, value));
-    match run[0].command {
-        Command::Add(_) => set(cell().plus_constant(machine.ring.element(total.into()))),
+    match command {
+        Command::Add(_) => set(cell().plus_constant(machine.ring.element(total))),
         Command::Double => set(cell().scaled(2)),
         Command::Square => set(cell().times(&cell())),
         Command::Halve => set(half()),
         Command::Parity => set(cell().minus(&half().scaled(2))),
-        Command::Step { axis, .. } => Kind::Move(Offset::along(axis.into(), total)),
-        Command::Turn(_) => Kind::Turn(total),
+        Command::Turn(_) => Kind::Turn(total as Axis),
         Command::Enter => Kind::Enter,
         Command::Leave => Kind::Leave,
         Command::Read => Kind::Read(Offset::HERE),
@@ -244,6 +261,8 @@ fn action(machine: &Machine, run: &[Token]) -> Kind {
         Command::Newline => Kind::Print(b"\n".into()),
         Command::ShowPosition => Kind::Inspect(Inspection::Position, Offset::HERE),
         Command::ShowCell => Kind::Inspect(Inspection::Cell, Offset::HERE),
-        Command::Open(_) | Command::Close(_) => unreachable!("brackets make blocks"),
+        Command::Step { .. } | Command::Open(_) | Command::Close(_) => {
+            unreachable!("made elsewhere")
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! Steps toward walls, and the room that code needs for them.
 
+use super::offset::distance;
 use super::{Atom, Axis, Expr, Kind, Offset, Stmt};
 use crate::machine::Ring;
 
@@ -44,7 +45,10 @@ pub struct Gap {
 impl Gap {
     /// The same claim as seen from `shift` behind the pointer.
     pub fn shifted(self, shift: &Offset) -> Gap {
-        Gap { cells: self.cells + self.wall.approach(shift), ..self }
+        Gap {
+            cells: distance(i64::from(self.cells) + i64::from(self.wall.approach(shift))),
+            ..self
+        }
     }
 
     pub fn holds_at(self, coordinate: i64, side: i32) -> bool {

@@ -182,6 +182,10 @@ impl<'a> Text<'a> {
             );
         }
 
+        let warning = Diagnostic::warning("repeat-counts", "this looks like a repeat count")
+            .help("to have the command repeated, give `--repeat-counts` or name the file `.bpk`");
+        warnings.add(&live(self.unread_counts()), warning, "this is a comment");
+
         let warning =
             Diagnostic::warning("inline-input", "the text after this `!` is not read as input");
         warnings.add(

@@ -1,7 +1,7 @@
-//! Finds comments that were meant as commands, or as input.
+//! Finds comments that were meant as commands, counts or input.
 
 use super::Text;
-use crate::dialect::Command;
+use crate::dialect::{Command, Count, Setting};
 use crate::source::Pos;
 
 /// What web pages and word processors make of commands.
@@ -62,6 +62,23 @@ impl Text<'_> {
         // Nobody writes an entity in a comment by hand.
         let entities = strays.iter().filter(|stray| stray.written.starts_with('&')).count();
         (commands + entities >= MIN_COMPANY).then_some(strays)
+    }
+
+    pub fn unread_counts(&self) -> Vec<Pos> {
+        if self.options.repeat_counts || !self.language().takes(Setting::Counts) {
+            return Vec::new();
+        }
+        let (start, text) = (self.source.code_start().index(), &self.source.text);
+        let is_count = |&brace: &usize| {
+            brace > start
+                && text[..brace].ends_with(['+', '-', '<', '>'])
+                && matches!(Count::at_start_of(&text.as_bytes()[brace..]), Some(Count::Of(..)))
+        };
+        text.match_indices('{')
+            .map(|found| found.0)
+            .filter(is_count)
+            .map(|at| Pos(at as u32))
+            .collect()
     }
 
     /// The first `!`, if it follows the last command of a program that reads, and text follows it.

@@ -39,7 +39,9 @@ impl Lowerer<'_> {
         let headroom = self.value(&check.headroom);
         let headroom = self.code.keep(headroom).get();
         let location = self.source.locate(check.at);
-        let column = headroom.clone().to(Type::Index).plus(Value::index(location.column.into()));
+        let passed =
+            if check.is_counted { Value::index(0) } else { headroom.clone().to(Type::Index) };
+        let column = passed.plus(Value::index(location.column.into()));
         let message = self.text(&self.machine.overflow_message());
         let place = [self.text(&self.source.name), Value::index(location.line.into()), column];
         let fail = runtime::FAIL_AT.call([&place[..], &[message]].concat());

@@ -186,6 +186,7 @@ pub fn fuzz(data: &[u8]) {
     if options.dialect.language().takes(dialect::Setting::Overflow) {
         options.overflow = Some(pick(second >> 5));
     }
+    options.repeat_counts = options.dialect == crate::Dialect::Brainfuck && first & 0x08 != 0;
     options.emit = crate::Emit::C;
     // The full level would spend its whole rehearsal on every endless loop. Its passes are run below.
     options.opt_level = Some(OptLevel::Basic);

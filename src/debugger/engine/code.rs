@@ -11,8 +11,8 @@ pub struct Op {
     /// One character may be several commands, which make one step.
     pub ends_step: bool,
     pub is_breakpoint: bool,
-    /// For a bracket, its number.
-    pub bracket: u32,
+    /// For a bracket, its number, and for another command, its repeat count.
+    pub operand: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -34,7 +34,7 @@ impl Code {
     pub fn new(source: &Source, tokens: &[Token]) -> Self {
         let (mut ops, mut positions) = (Vec::<Op>::new(), Vec::new());
         let (mut brackets, mut open) = (Vec::<Bracket>::new(), Vec::new());
-        for Token { command, at, .. } in singly(tokens) {
+        for Token { command, count, at, .. } in singly(tokens) {
             let (op, bracket) = (ops.len() as u32, brackets.len() as u32);
             match command {
                 Command::Open(_) => {
@@ -51,10 +51,11 @@ impl Code {
             if let Some(previous) = ops.last_mut() {
                 previous.ends_step = positions.last() != Some(&at);
             }
-            ops.push(Op { command: Some(command), ends_step: true, is_breakpoint: false, bracket });
+            let operand = if brackets.len() > bracket as usize { bracket } else { count };
+            ops.push(Op { command: Some(command), ends_step: true, is_breakpoint: false, operand });
             positions.push(at);
         }
-        ops.push(Op { command: None, ends_step: true, is_breakpoint: false, bracket: 0 });
+        ops.push(Op { command: None, ends_step: true, is_breakpoint: false, operand: 0 });
         positions.push(Pos(source.text.trim_end().len() as u32));
 
         let mut code = Self { ops, positions, brackets, breakpoint_count: 0, marked: Vec::new() };
@@ -93,7 +94,7 @@ impl Code {
     /// What follows the loop that opens at `op`.
     pub fn after_loop_at(&self, op: usize) -> Option<usize> {
         let is_open = matches!(self.ops[op].command, Some(Command::Open(_)));
-        is_open.then(|| self.after_partner(self.ops[op].bracket as usize))
+        is_open.then(|| self.after_partner(self.ops[op].operand as usize))
     }
 
     /// What follows the innermost loop that `op` is in.

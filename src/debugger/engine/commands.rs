@@ -27,11 +27,16 @@ impl Engine {
     #[inline(always)]
     pub(super) fn perform(&mut self, op: Op) -> Result<(), Stop> {
         let value = self.journal.get(self.state.address);
+        let repeated = |amount: i8| i64::from(amount) * i64::from(op.operand);
         match op.command {
-            Some(Command::Add(amount)) if !self.machine.traps_overflow => {
-                self.store(self.machine.ring.add(value, self.machine.ring.element(amount.into())))
+            Some(Command::Add(amount)) if !self.machine.traps_overflow => self
+                .store(self.machine.ring.add(value, self.machine.ring.element(repeated(amount)))),
+            Some(Command::Add(amount)) => {
+                self.store_number(self.machine.number(value) + i128::from(repeated(amount)))?
             }
-            Some(Command::Step { axis, by }) => self.step(self.state.axis + i64::from(axis), by)?,
+            Some(Command::Step { axis, by }) => {
+                self.step(self.state.axis + i64::from(axis), repeated(by))?
+            }
             Some(Command::Turn(by)) => self.state.axis += i64::from(by),
             Some(Command::Open(bracket)) => {
                 self.branch(op, bracket.control != Control::DoWhile && value == self.machine.stop);
@@ -53,7 +58,6 @@ impl Engine {
     fn perform_rare(&mut self, command: Command, value: u64) -> Result<(), Stop> {
         let (number, signed) = (self.machine.number(value), self.machine.ring.signed(value));
         match command {
-            Command::Add(amount) => self.store_number(number + i128::from(amount))?,
             Command::Double => self.store_number(2 * number)?,
             Command::Square => self.store_number(number.saturating_mul(number))?,
             Command::Halve => self.store_number(number / 2)?,
@@ -67,7 +71,7 @@ impl Engine {
             Command::ShowCell => {
                 self.send(format!("{{{}={signed}}}\n", self.position()).as_bytes())
             }
-            Command::Step { .. } | Command::Turn(_) | Command::Open(_) | Command::Close(_) => {}
+            _ => {}
         }
         Ok(())
     }
@@ -80,7 +84,7 @@ impl Engine {
 
     #[inline(always)]
     fn branch(&mut self, op: Op, jumps: bool) {
-        let bracket = op.bracket as usize;
+        let bracket = op.operand as usize;
         let passed = if jumps { self.code.brackets[bracket].partner as usize } else { bracket };
         self.state.next =
             if jumps { self.code.after_partner(bracket) } else { self.state.next + 1 };
@@ -117,11 +121,14 @@ impl Engine {
     }
 
     #[inline(always)]
-    fn step(&mut self, axis: i64, by: i8) -> Result<(), Stop> {
-        let within_page = (self.state.address % PAGE_WORDS).wrapping_add_signed(by.into());
-        if axis == 0 && within_page < PAGE_WORDS && self.machine.shape == Shape::Endless {
-            self.state.pointer.along += i64::from(by);
-            self.state.address = self.state.address.wrapping_add_signed(by.into());
+    fn step(&mut self, axis: i64, by: i64) -> Result<(), Stop> {
+        let within_page = (self.state.address % PAGE_WORDS) as i64 + by;
+        if axis == 0
+            && (0..PAGE_WORDS as i64).contains(&within_page)
+            && self.machine.shape == Shape::Endless
+        {
+            self.state.pointer.along += by;
+            self.state.address = self.state.address.wrapping_add_signed(by as isize);
         } else {
             self.step_far(axis, by)?;
         }
@@ -131,16 +138,16 @@ impl Engine {
         Ok(())
     }
 
-    fn step_far(&mut self, axis: i64, by: i8) -> Result<(), Stop> {
+    fn step_far(&mut self, axis: i64, by: i64) -> Result<(), Stop> {
         let mut place = self.state.pointer;
         if let Some(side) = self.machine.walls()
-            && !(0..side.into()).contains(&(self.atlas.coordinate(place, axis) + i64::from(by)))
+            && !(0..side.into()).contains(&(self.atlas.coordinate(place, axis) + by))
         {
             return Err(self.fault(Fault::OffEdge));
         }
         match axis {
             0 => place.along += i64::from(by),
-            _ => place.row = self.atlas.neighbour(place.row, axis, by),
+            _ => place.row = self.atlas.neighbour(place.row, axis, by as i8),
         }
         if let Some(length) = self.machine.circumference() {
             place.along = place.along.rem_euclid(length.into());

@@ -82,7 +82,11 @@ impl Survey {
             visit_end = visit_end.max(visit_length(&stmts[i..]).map_or(0, |length| i + length));
             match &stmt.kind {
                 _ if i < visit_end => {}
-                Kind::Move(_) if net.shift.axis_count() > self.max_owed_axes => is_fixed = false,
+                Kind::Move(_)
+                    if net.shift.axis_count() > self.max_owed_axes || net.shift.is_far() =>
+                {
+                    is_fixed = false
+                }
                 Kind::Move(by) => net.shift = net.place(by),
                 Kind::Turn(by) => net.turn += by,
                 Kind::Enter | Kind::Leave if is_outermost => {
@@ -179,8 +183,10 @@ impl Displacer {
     fn owes_too_much(&self, shift: &Offset, is_fixed: bool) -> bool {
         let walked = &self.survey.walked_axes;
         let may_be_line = walked.len() <= 1 && !self.survey.walks_everywhere;
-        let is_far = || Extent::around(shift).volume() > MAX_OWED_VOLUME.get() as u64;
-        shift.axis_count() > self.survey.max_owed_axes || (!may_be_line && !is_fixed && is_far())
+        let is_wide = || Extent::around(shift).volume() > MAX_OWED_VOLUME.get() as u64;
+        shift.axis_count() > self.survey.max_owed_axes
+            || shift.is_far()
+            || (!may_be_line && !is_fixed && is_wide())
     }
 }
 

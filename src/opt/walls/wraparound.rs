@@ -83,7 +83,7 @@ impl Rounder<'_> {
     /// Takes back the moves since the last round, and makes a round of them and `by`.
     fn go_round(&self, progress: &mut Progress, by: i32, at: Pos) {
         let position = std::mem::take(&mut progress.position);
-        let distance = self.machine.shortest_way(position + by);
+        let distance = self.machine.shortest_way((position + by).into()) as i32;
         progress
             .out
             .extend((position != 0).then(|| Kind::Move(Offset::along(0, -position)).at(at)));

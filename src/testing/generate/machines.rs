@@ -42,6 +42,8 @@ enum Change {
     Overflow(i8),
     Io(Io, Vec<&'static [u8]>),
     InlineInput(usize),
+    /// Every so many runs get a count.
+    Counts(usize),
 }
 
 fn change() -> impl Strategy<Value = Change> {
@@ -50,6 +52,7 @@ fn change() -> impl Strategy<Value = Change> {
         5 => (cells, any::<bool>(), 0..40i8).prop_map(|(cells, wraps, start)| Change::Tape { cells, wraps, start }),
         3 => select(&[0, 0, 3, 20, 120][..]).prop_map(Change::Overflow),
         2 => (select(&[Io::Text, Io::Utf8, Io::Numbers][..]), vec(select(SCRAPS), 0..8)).prop_map(|(io, input)| Change::Io(io, input)),
+        3 => (1..4usize).prop_map(Change::Counts),
         1 => (0..6usize).prop_map(Change::InlineInput),
     ]
 }
@@ -82,6 +85,18 @@ fn apply(case: &mut Case, change: Change) {
                 case.options.cell_bits =
                     Some([CellBits::ThirtyTwo, CellBits::SixtyFour][input.len() % 2]);
             }
+        }
+        Change::Counts(every) if takes(Setting::Counts) && !case.options.repeat_counts => {
+            let mut packed = Vec::new();
+            for (i, run) in case.source.as_bytes().chunk_by(|a, b| a == b).enumerate() {
+                match b"+-<>".contains(&run[0]) && i % every == 0 {
+                    true => {
+                        packed.extend(format!("{}{{{:x}}}", char::from(run[0]), run.len()).bytes())
+                    }
+                    false => packed.extend(run),
+                }
+            }
+            (case.source, case.options.repeat_counts) = (String::from_utf8(packed).unwrap(), true);
         }
         Change::InlineInput(length) if !case.options.inline_input => {
             case.options.inline_input = true;
@@ -195,4 +210,63 @@ pub fn cases() -> impl Strategy<Value = Case> {
             case
         },
     )
+}
+
+/// Counts so great that distances no longer fit their types. Only a tape with ends keeps them within memory.
+pub fn great_counts() -> impl Strategy<Value = Case> {
+    let count = select(
+        &["1", "3", "ff", "100", "fffffff", "10000001", "7fffffff", "ffffffff", "100000000"][..],
+    );
+    let part = select(
+        &[
+            ">#",
+            "<#",
+            ">#",
+            "+#.",
+            "-#",
+            ">#<#",
+            ">#+<#",
+            "[->#+<#]",
+            "[>#]",
+            "[>#-]>#[<#]",
+            ",",
+            "[>#.<#-]",
+        ][..],
+    );
+    let source = vec((part, count), 1..12).prop_map(|parts| {
+        String::from_iter(
+            parts.iter().map(|(part, count)| part.replace('#', &format!("{{{count}}}"))),
+        )
+    });
+    let tape = select(&[(5, false), (300, false), (7, true), (64, true), (1000, true)][..]);
+    (source, tape, 0..3, vec(0..3u8, 0..4)).prop_map(
+        |(source, (cells, wrap_tape), overflow, input)| {
+            let options = Options {
+                repeat_counts: true,
+                tape: Some(cells),
+                wrap_tape,
+                overflow: (overflow == 0).then_some(Overflow::Error),
+                ..Options::new(Dialect::Brainfuck)
+            };
+            Case { input, ..Case::plain(&format!(",{source}."), options) }
+        },
+    )
+}
+
+#[test]
+fn great_counts_on_an_endless_line_overflow_nothing() {
+    let count = super::super::differential::program_count() / 4;
+    let result =
+        super::super::differential::runner(count, u8::MAX - 8).run(&great_counts(), |case| {
+            let options = Options {
+                tape: None,
+                wrap_tape: false,
+                emit: crate::Emit::C,
+                precompute: false,
+                ..case.options
+            };
+            prop_assert!(crate::compile(case.source.repeat(3).as_bytes(), &options).is_ok());
+            Ok(())
+        });
+    result.unwrap_or_else(|failure| panic!("{failure}"));
 }

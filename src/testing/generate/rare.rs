@@ -77,5 +77,6 @@ pub fn cases() -> impl Strategy<Value = Case> {
         4 => near_the_end(),
         2 => case_of(Dialect::Inuck, spread_after_turning()),
         4 => machines::edge_cases(),
+        3 => machines::great_counts(),
     ]
 }

@@ -1,6 +1,7 @@
 //! What memory holds for some of the values of one number. Cells are counted from a site's start.
 
 use super::format::Format;
+use crate::ir::Offset;
 use crate::machine::Ring;
 
 /// A claim about all of memory: it is a row of sites, each with one number, and the other cells are scratch.
@@ -68,6 +69,10 @@ pub struct Case {
 impl Case {
     pub fn at(pointer: i32) -> Self {
         Self { pointer, ..Self::default() }
+    }
+
+    pub fn place(&self, cell: &Offset) -> Option<i32> {
+        Some(cell + &Offset::along(0, self.pointer)).filter(|cell| !cell.is_far())?.on_line()
     }
 
     /// A digit must be of the number in hand.

@@ -83,7 +83,7 @@ fn on_blank_memory(program: &Program) -> Evaluator<'static> {
 /// The cells that are not zero, if they are few.
 fn cells_after(evaluator: &mut Evaluator, stmts: &[Stmt]) -> Option<Vec<(i32, u64)>> {
     evaluator.run(stmts).ok()?;
-    let (_, cells) = evaluator.memory.snapshot(i32::MAX.into())?;
+    let (_, cells) = evaluator.memory.snapshot(Offset::FAR)?;
     (cells.len() <= MAX_FILLED).then_some(())?;
     cells.into_iter().map(|(cell, value)| Some((cell.on_line()?, value))).collect()
 }

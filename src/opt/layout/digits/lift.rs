@@ -90,7 +90,7 @@ impl<'a> Lifter<'a> {
     fn in_order(&self, draft: &Draft, additions: &Assignment, at: Pos) -> Vec<Stmt> {
         let mut singles = Vec::from_iter(additions.iter());
         singles.sort_by_key(|(cell, _)| {
-            let (number, place) = self.sites.digit_at(draft.cases[0].pointer + cell.on(0))?;
+            let (number, place) = self.sites.digit_at(draft.cases[0].place(cell)?)?;
             Some((Some(number) != draft.number, number, Reverse(place)))
         });
         let single = |(cell, value): (&Offset, &Expr)| Assignment::of(cell.clone(), value.clone());
@@ -170,7 +170,7 @@ impl<'a> Lifter<'a> {
         for _ in 0..=self.sites.format.radix {
             self.put_down(draft, at)?;
             let case = &draft.cases[0];
-            match case.get(self.sites, case.pointer + repeat.cell.on_line()?) {
+            match case.get(self.sites, case.place(&repeat.cell)?) {
                 Value::Known(value) if value == repeat.stop => return Some(()),
                 Value::Known(_) => self.stmts(draft, repeat.body.stmts())?,
                 _ => break,
@@ -308,7 +308,7 @@ impl<'a> Lifter<'a> {
         let (Atom::Cell(own), 1) = value.as_linear().filter(|_| value.constant == 0)? else {
             return None;
         };
-        let cell = case.pointer + own.on_line()?;
+        let cell = case.place(own)?;
         let written = match (self.sites.digit_at(cell), case.get(self.sites, cell)) {
             (Some((number, place)), _) => {
                 let digit = format.digit_of(&self.number(number), place);
@@ -327,7 +327,7 @@ impl<'a> Lifter<'a> {
     fn read(&mut self, draft: &mut Draft, cell: &Offset, at: Pos) -> Option<()> {
         self.put_down(draft, at)?;
         let format = self.sites.format;
-        let (number, place) = self.sites.digit_at(draft.cases[0].pointer + cell.on_line()?)?;
+        let (number, place) = self.sites.digit_at(draft.cases[0].place(cell)?)?;
         (format.radix - 1 == format.narrow.max()).then_some(())?;
         let (whole, weight) = (self.number(number), format.weight(place));
         let old = format.digit_of(&whole, place);

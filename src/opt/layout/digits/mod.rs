@@ -87,7 +87,7 @@ impl<'a> Start<'a> {
         let ((start, rest), mut evaluator) =
             (program.body.split_at(length), Self::evaluator(program));
         evaluator.run(start).ok()?;
-        let (pointer, cells) = evaluator.memory.snapshot(i32::MAX.into())?;
+        let (pointer, cells) = evaluator.memory.snapshot(Offset::FAR)?;
         let enters_loop = matches!(&rest.first()?.kind, Kind::Loop(it) if evaluator.memory.get(&it.cell) != it.stop);
         Some(Self { sent: evaluator.sent, pointer: pointer.on_line()?, cells, rest, enters_loop })
     }

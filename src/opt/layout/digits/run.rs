@@ -56,8 +56,9 @@ impl<'a> Runner<'a> {
         match &stmt.kind {
             _ if cases.is_empty() => {}
             Kind::Move(by) => {
-                let by = by.on_line().ok_or(Stop::Fails)?;
-                cases.iter_mut().for_each(|case| case.pointer += by);
+                for case in &mut cases {
+                    case.pointer = case.place(by).ok_or(Stop::Fails)?;
+                }
             }
             Kind::Assign(assignment) => {
                 let stores = self.in_each(cases, |this, case| {
@@ -142,7 +143,7 @@ impl<'a> Runner<'a> {
     }
 
     fn place(&mut self, case: &Case, cell: &Offset) -> Result<i32, Stop> {
-        let cell = case.pointer + cell.on_line().ok_or(Stop::Fails)?;
+        let cell = case.place(cell).ok_or(Stop::Fails)?;
         match self.sites.digit_at(cell) {
             Some((number, _)) if *self.number.get_or_insert(number) != number => Err(Stop::Needs),
             _ => Ok(cell),
