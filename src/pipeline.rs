@@ -35,6 +35,7 @@ pub fn compile_vetted(
     vet: impl FnOnce(&[Diagnostic]) -> Result<(), Error> + Send,
 ) -> Result<Compiled, Error> {
     on_deep_stack(bytes, || {
+        opt::switches::vet()?;
         let plan = toolchain::Plan::new(options)?;
         let (parsed, (laid_out, warnings)) = timed("read", || {
             let parsed = parse(bytes, options)?;

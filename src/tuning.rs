@@ -53,6 +53,12 @@ mod adjustable {
     }
 
     impl Tuning {
+        /// A seed also leaves out about one pass in thirty.
+        pub fn skips(pass: &str) -> bool {
+            let Tuning::Tiny(seed) = CURRENT.get() else { return false };
+            mixed(seed, pass.bytes().map(usize::from)).is_multiple_of(30)
+        }
+
         pub fn during<T>(self, work: impl FnOnce() -> T) -> T {
             /// A failing test unwinds, and its thread goes on to try other programs.
             struct Restore(Tuning);
@@ -71,6 +77,15 @@ mod adjustable {
         move || tuning.during(work)
     }
 
+    fn mixed(seed: u32, words: impl IntoIterator<Item = usize>) -> u64 {
+        let mut hash = u64::from(seed);
+        for word in words {
+            hash = (hash ^ word as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+            hash ^= hash >> 32;
+        }
+        hash
+    }
+
     impl Threshold {
         #[track_caller]
         pub const fn new(real: usize, tiny: RangeInclusive<usize>) -> Self {
@@ -80,11 +95,7 @@ mod adjustable {
         pub fn get(&self) -> usize {
             let Tuning::Tiny(seed) = CURRENT.get() else { return self.real };
             let (least, most) = (*self.tiny.start(), *self.tiny.end());
-            let mut hash = u64::from(seed);
-            for word in [self.owner.file().len(), self.real, least, most] {
-                hash = (hash ^ word as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-                hash ^= hash >> 32;
-            }
+            let hash = mixed(seed, [self.owner.file().len(), self.real, least, most]);
             match hash % 2 {
                 0 => self.real,
                 _ => least + (hash / 2) as usize % (most - least + 1),

@@ -8,6 +8,7 @@ use std::time::SystemTime;
 use sha2::{Digest, Sha256};
 
 use super::files::{self, Permissions};
+use crate::opt::switches::SKIPPED;
 use crate::options::Options;
 use crate::pipeline::Compiled;
 use crate::toolchain::{Cc, Plan, Target};
@@ -25,7 +26,7 @@ impl Entry {
     pub fn new(source: &[u8], options: &Options, target: &Target) -> Option<Self> {
         let cc = Cc::find(&options.cc, target).ok()?;
         let mut hash = Sha256::new();
-        hash.update(format!("{} {options:?}", super::arguments::version()));
+        hash.update(format!("{} {options:?} {:?}", super::arguments::version(), *SKIPPED));
         hash.update(Plan::new(options).and_then(|plan| plan.processor(&cc)).ok()?);
         for tool in cc.identity().chain([env::current_exe().ok()?]) {
             let version = fs::metadata(&tool).ok().map(|file| (file.len(), file.modified().ok()));

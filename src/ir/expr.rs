@@ -225,6 +225,16 @@ impl Expr {
         Self::from_terms(self.ring, self.ring.mul(self.constant, other.constant), terms)
     }
 
+    pub fn divided_by(&self, divisor: u64) -> Self {
+        match divisor {
+            1 => self.clone(),
+            _ => Self::call(
+                Function::Quotient,
+                vec![self.clone(), Self::constant(self.ring, divisor)],
+            ),
+        }
+    }
+
     pub fn as_constant(&self) -> Option<u64> {
         self.terms.is_empty().then_some(self.constant)
     }

@@ -231,7 +231,7 @@ fn check(machine: &Machine, Token { command, count, is_counted, at }: Token) -> 
     let constant = |value| Expr::constant(machine.ring, value);
     let is_within = |below: u64, above: u64| {
         let from_lowest = cell.clone().plus_constant(below);
-        Expr::call(Function::Quotient, vec![from_lowest, constant(below + above + 1)]).zero()
+        from_lowest.divided_by(below + above + 1).zero()
     };
     let headroom = match command {
         Command::Add(1..) => constant(greatest).minus(&cell),

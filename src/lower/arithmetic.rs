@@ -96,6 +96,12 @@ impl Lowerer<'_> {
         match function {
             Function::NonZero | Function::Any => unreachable!("handled above"),
             Function::Min => a.clone().compare(Comparison::Less, b.clone()).select(a, b),
+            Function::Quotient if arguments[1].terms.is_empty() => match arguments[1].constant {
+                divisor if divisor.is_power_of_two() => {
+                    a.with(Operator::ShiftRight, divisor.ilog2().into())
+                }
+                divisor => a.with(Operator::Div, divisor),
+            },
             Function::Quotient => {
                 let is_defined = b.clone().is(Comparison::NotEqual, 0);
                 let divisor = is_defined.clone().select(b, Value::Constant(self.code.cell, 1));

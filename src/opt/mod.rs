@@ -7,6 +7,7 @@ mod loops;
 mod pass;
 mod program;
 mod rewrite;
+pub mod switches;
 mod values;
 mod walls;
 
@@ -37,6 +38,8 @@ pub const OPTIMISE: &[Pass] = &[
     Pass::new("overflow", Basic, loops::overflow::run),
     Pass::new("loops across tapes", Basic, loops::across_tapes::run),
     Pass::new("loops", Basic, loops::simplify::run),
+    // The next pass would take the way back for a branch.
+    Pass::new("trails", Full, loops::trails::run).if_memory_is_unseen(),
     Pass::new("branches", Full, branches::resolve::run),
     Pass::new("sentinel", Full, loops::sentinel::run),
     // Known values and selects would both disguise a ladder's rungs.
@@ -55,7 +58,6 @@ pub const OPTIMISE: &[Pass] = &[
     Pass::new("share", Basic, program::share::run).if_lines_may_merge(),
 ];
 
-#[cfg(any(test, fuzzing))]
 pub const STAGES: [&[Pass]; 3] = [PREPARE, LAY_OUT, OPTIMISE];
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! A pass, and the plan that says which are run and how much each may do.
 
 use super::rewrite::each_excursion;
+use super::switches::is_on;
 use crate::ir::{Program, Stmt};
 use crate::machine::Machine;
 use crate::options::OptLevel;
@@ -46,6 +47,7 @@ impl Plan {
 
     fn includes(&self, pass: &Pass) -> bool {
         pass.level <= self.level
+            && (pass.is_required || is_on(pass.name))
             && !(pass.disturbs_memory && self.is_memory_seen)
             && !(pass.merges_lines && self.keeps_lines)
     }
@@ -56,7 +58,7 @@ pub struct Pass {
     /// The lowest level that runs it.
     level: OptLevel,
     /// Whether later passes would be unsound without it, so that it cannot be given up.
-    is_required: bool,
+    pub is_required: bool,
     disturbs_memory: bool,
     merges_lines: bool,
     run: Run,

@@ -74,7 +74,8 @@ pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outc
     let half = |thread: u8| {
         let mut runner = runner(count.div_ceil(2), stream * 2 + thread);
         let checked = Cell::new(0);
-        let (max_steps, general_share, special_share) = if stream == PASSES || stream == ENGINE {
+        let (max_steps, general_share, special_share) = if [PASSES, ENGINE, RARE].contains(&stream)
+        {
             (MAX_STEPS, 30, 9)
         } else {
             (MAX_STEPS_FOR_EXECUTABLES, 2, 2)

@@ -9,6 +9,7 @@
 //! and the rest, which is multiplied by a flag that does.
 
 use crate::ir::{Assignment, Block, Expr, Kind, Known, Stmt};
+use crate::opt::switches::is_on;
 use crate::tuning::Threshold;
 
 /// The most flagged work worth doing in vain.
@@ -19,6 +20,7 @@ const MAX_FLATTENED_WEIGHT: Threshold = Threshold::new(400, 0..=20);
 
 /// `known` holds before the branch. Unless `may_add_flags`, succeeds only if it was needless.
 pub fn without_branch(branch: &Kind, known: &Known, may_add_flags: bool) -> Option<Assignment> {
+    is_on("select").then_some(())?;
     let arithmetic = |body: &Block| match body.stmts() {
         [Stmt { kind: Kind::Assign(assignment), .. }] => Some(assignment.clone()),
         _ => None,

@@ -13,8 +13,10 @@
 use std::collections::BTreeSet;
 
 use crate::ir::{Assignment, Atom, Expr, Function};
+use crate::opt::switches::is_on;
 
 pub fn closed_form(test: &Expr, body: &Assignment) -> Option<Assignment> {
+    is_on("carry").then_some(())?;
     let atoms = body.iter().flat_map(|(_, value)| value.atoms());
     let flags: BTreeSet<&Atom> = atoms.filter(|atom| atom.tested().is_some()).collect();
     flags.into_iter().find_map(|flag| with_carry_at(flag, test, body))

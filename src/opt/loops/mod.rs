@@ -13,4 +13,6 @@ pub mod round_trips;
 pub mod sentinel;
 pub mod simplify;
 mod solve;
+pub mod tabulate;
+pub mod trails;
 pub mod unroll;

@@ -55,10 +55,7 @@ fn checked_once(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Stmt> {
     let trips = repeat.test(machine).steps_to_zero(courses.get(&repeat.cell)?.step)?;
     let mut shortfalls = Vec::new();
     for Course { headroom, used, .. } in courses.into_values() {
-        let affordable = match used {
-            1 => headroom,
-            _ => Expr::call(Function::Quotient, vec![headroom, Expr::constant(machine.ring, used)]),
-        };
+        let affordable = headroom.divided_by(used);
         if affordable != trips {
             shortfalls
                 .push(trips.minus(&Expr::call(Function::Min, vec![trips.clone(), affordable])));

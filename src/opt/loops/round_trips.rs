@@ -6,8 +6,8 @@
 //! ```
 //! Sound because a scan back that starts on the last cell which a scan out passed stops just behind the
 //! first, if that cell holds the stopping value. That is tested at run time, unless an earlier scan stopped
-//! there. No addition can fall on a cell that a scan tests, nor a far one on the counter, whatever the
-//! lengths of the scans. So every trip goes the same way and adds the same constants. Guards stay, and fail on the
+//! there. No addition can fall on a cell that a scan tests, whatever the lengths of the scans. If one length
+//! would put a far one on the counter, that is ruled out at run time too. So every trip goes the same way and adds the same constants. Guards stay, and fail on the
 //! first trip if on any. On a circle, the scans must be sure to stop in a blank part of it before they come round.
 
 use crate::ir::{Atom, Block, Expr, Kind, Loop, Offset, Stmt, walk};
@@ -98,7 +98,7 @@ fn trips_at_once(machine: &Machine, repeat: &Loop, furthest: i32) -> Option<Expr
     }
 
     let counter = Place { nearest: repeat.cell.clone(), scans: Vec::new() };
-    let mut step = 0;
+    let (mut step, mut conditions) = (0, route.conditions.clone());
     for (place, amount) in &route.additions {
         if (0..route.scans.len()).any(|scan| route.may_be_tested(place, scan)) {
             return None;
@@ -106,11 +106,11 @@ fn trips_at_once(machine: &Machine, repeat: &Loop, furthest: i32) -> Option<Expr
         if place.scans.is_empty() && place.nearest == counter.nearest {
             step = ring.add(step, *amount);
         } else if route.may_meet(place, &counter, None) {
-            return None;
+            conditions.push(route.may_stop_for(machine, place, &repeat.cell)?);
         }
     }
     let more_trips = repeat.test(machine).steps_to_zero(step)?.differing_from(1);
-    Some(more_trips.times(&Expr::any(ring, route.conditions).zero()).plus_constant(1))
+    Some(more_trips.times(&Expr::any(ring, conditions).zero()).plus_constant(1))
 }
 
 impl Route {
@@ -158,6 +158,16 @@ impl Route {
         Some(end)
     }
 
+    /// Zero unless the one scan that leads to `far` may be just so long that this is `near`.
+    fn may_stop_for(&self, machine: &Machine, far: &Place, near: &Offset) -> Option<Expr> {
+        let [scan] = far.scans[..] else { return None };
+        let Scan { start, stop, .. } = &self.scans[scan];
+        let end = &start.nearest + &(near - &far.nearest);
+        machine
+            .is_near(end.on(0))
+            .then(|| Expr::cell(machine.ring, &end).differing_from(*stop).zero())
+    }
+
     /// Whether a scan, or the scan back, may test the cell.
     fn may_be_tested(&self, cell: &Place, number: usize) -> bool {
         let Scan { start, stride, .. } = &self.scans[number];
@@ -181,7 +191,7 @@ impl Route {
 }
 
 /// False if no sum of the strides, each taken any number of times, is `gap`.
-fn may_be_sum(gap: &Offset, strides: &[Offset]) -> bool {
+pub fn may_be_sum(gap: &Offset, strides: &[Offset]) -> bool {
     gap.parts().all(|(axis, distance)| {
         let divisor =
             strides.iter().fold(0, |divisor, stride| common_divisor(divisor, stride.on(axis)));
@@ -202,19 +212,26 @@ mod tests {
     #[test]
     fn round_trips_over_one_row_of_markers_or_two_are_solved() {
         for source in [",[->>>>[>>]>+<<<[<<]<<]", ",[->>>>>[>>>>]>>>[>>>]>+<<<<[<<<]<<<<[<<<<]<]"] {
-            assert!(ir_after("round trips", "b", source).contains("held"), "{source}");
+            assert!(
+                ir_after("round trips", "b", &format!(",[>]{source}")).contains("held"),
+                "{source}"
+            );
         }
     }
 
     #[test]
-    fn a_round_trip_that_may_change_a_marker_or_its_counter_stays() {
-        for source in [
-            ",[->>>>[>>]+<<[<<]<<]",
-            ",[->>>>[>>]<<+[<<]<<]",
-            ",[-<[>>]>+<<<[<<]>>>]",
-            ",[->>[>>]>+<<<[<<]]",
-        ] {
-            assert!(!ir_after("round trips", "b", source).contains("held"), "{source}");
+    fn a_far_cell_that_may_be_the_counter_is_tested_for() {
+        let ir = ir_after("round trips", "b", ",[>],[>[>>]<+<[<<]>-]");
+        assert!(ir.contains("held = ") && ir.contains("nonzero([1])"), "{ir}");
+    }
+
+    #[test]
+    fn a_round_trip_that_may_change_a_marker_stays() {
+        for source in [",[->>>>[>>]<<+[<<]<<]", ",[->>[>>]>+<<<[<<]]"] {
+            assert!(
+                !ir_after("round trips", "b", &format!(",[>]{source}")).contains("held"),
+                "{source}"
+            );
         }
     }
 }

@@ -10,6 +10,7 @@ use crate::ir::{Kind, Known, Stmt};
 use crate::machine::Machine;
 use crate::opt::branches::select;
 use crate::opt::rewrite::{Results, Rewrite};
+use crate::opt::switches::is_on;
 use crate::opt::values::fold;
 
 pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
@@ -66,8 +67,12 @@ impl<'a> Simplifier<'a> {
     fn simplify(&self, Stmt { kind, at }: Stmt) -> Kind {
         let machine = self.machine;
         let kind = match kind {
-            Kind::Loop(repeat) if once::ends_at_once(&repeat) => once::as_if(machine, repeat),
-            Kind::Loop(repeat) => solve::solve(machine, &repeat, at).unwrap_or(Kind::Loop(repeat)),
+            Kind::Loop(repeat) if once::ends_at_once(&repeat) && is_on("once") => {
+                once::as_if(machine, repeat)
+            }
+            Kind::Loop(repeat) if is_on("solve") => {
+                solve::solve(machine, &repeat, at).unwrap_or(Kind::Loop(repeat))
+            }
             other => other,
         };
         select::without_branch(&kind, &Known::default(), self.makes_selects)

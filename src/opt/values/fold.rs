@@ -12,10 +12,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::ir::{Assignment, Block, Check, Expr, Kind, Known, Loop, Stmt, Switch};
+use crate::ir::{Assignment, Block, Check, Expr, Kind, Known, Loop, Offset, Stmt, Switch};
 use crate::machine::Machine;
 use crate::opt::branches::select;
+use crate::opt::loops::tabulate::{Outcome, Tables};
 use crate::opt::loops::unroll;
+use crate::opt::switches::is_on;
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
@@ -33,17 +35,21 @@ pub fn shallow(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
     fold(machine, Known::default(), stmts, None).0
 }
 
-/// What each block became, given what was known at its start, and what was known at its end.
-type Results = FxHashMap<(Block, Known), (Block, Known)>;
+#[derive(Default)]
+struct Results {
+    /// What each block became, given what was known at its start, and what was known at its end.
+    blocks: FxHashMap<(Block, Known), (Block, Known)>,
+    tables: Tables,
+}
 
 fn fold(
     machine: &Machine,
     known: Known,
     stmts: &[Stmt],
-    blocks: Option<&mut Results>,
+    results: Option<&mut Results>,
 ) -> (Vec<Stmt>, Known) {
     let (pending, out) = (Assignment::default(), Vec::with_capacity(stmts.len()));
-    let mut folder = Folder { machine, blocks, known, pending, pending_at: Pos(0), out };
+    let mut folder = Folder { machine, results, known, pending, pending_at: Pos(0), out };
     stmts.iter().for_each(|stmt| folder.push(stmt));
     folder.flush();
     (folder.out, folder.known)
@@ -52,7 +58,7 @@ fn fold(
 struct Folder<'a> {
     machine: &'a Machine,
     /// `None` in a shallow fold.
-    blocks: Option<&'a mut Results>,
+    results: Option<&'a mut Results>,
     /// What holds after `out`, before `pending`.
     known: Known,
     pending: Assignment,
@@ -136,7 +142,7 @@ impl Folder<'_> {
 
     /// Takes in the statements of a block that is sure to run, if that may be done.
     fn lift(&mut self, body: &Block) -> bool {
-        let may_lift = self.blocks.is_some() || body.stmts().len() <= MAX_LIFTED.get();
+        let may_lift = self.results.is_some() || body.stmts().len() <= MAX_LIFTED.get();
         if may_lift {
             body.stmts().iter().for_each(|stmt| self.push(stmt));
         }
@@ -195,8 +201,13 @@ impl Folder<'_> {
             return;
         }
         let start = start.map(|start| Expr::constant(self.machine.ring, start));
-        if let Some(trips) = start.and_then(|start| unroll::unrolled(repeat, &start)) {
+        if let Some(trips) =
+            start.filter(|_| is_on("unroll")).and_then(|start| unroll::unrolled(repeat, &start))
+        {
             return self.assign(&trips, at);
+        }
+        if self.tabulate(repeat, at) {
+            return;
         }
         self.flush();
         self.known = self.known.at_head(&repeat.body);
@@ -206,20 +217,59 @@ impl Folder<'_> {
         self.out.push(Kind::Loop(repeat.with_body(body)).at(at));
     }
 
+    /// Returns whether it has dealt with the loop.
+    fn tabulate(&mut self, repeat: &Loop, at: Pos) -> bool {
+        let Some(Results { tables, .. }) =
+            self.results.as_deref_mut().filter(|_| is_on("tabulate"))
+        else {
+            return false;
+        };
+        let (pending, before) = (&self.pending, &self.known);
+        let known =
+            |cell: &Offset| pending.get(cell).map_or_else(|| before.get(cell), Expr::as_constant);
+        let solution = |effect, by: Offset| {
+            let shift = (!by.is_here()).then(|| Kind::Move(by).at(at));
+            Vec::from_iter([Kind::Assign(effect).at(at)].into_iter().chain(shift))
+        };
+        let unknown = match tables.solve(self.machine, repeat, &known) {
+            Outcome::Solved(effect, by) => {
+                solution(effect, by).iter().for_each(|stmt| self.push(stmt));
+                return true;
+            }
+            Outcome::Needs(cell) => cell,
+            Outcome::Unsolved => return false,
+        };
+
+        // A cell that is given a constant just before the loop is probably scratch, which was zero.
+        let Some(guess) = pending.get(&unknown).and_then(|value| value.as_increment_of(&unknown))
+        else {
+            return false;
+        };
+        let guessed = |cell: &Offset| if *cell == unknown { Some(guess) } else { known(cell) };
+        let Outcome::Solved(effect, by) = tables.solve(self.machine, repeat, &guessed) else {
+            return false;
+        };
+        let is_wrong = Expr::cell(self.machine.ring, &unknown).differing_from(guess);
+        let general = Block::new_final(vec![Kind::Loop(repeat.clone()).at(at)]);
+        self.flush();
+        self.emit(Kind::either(is_wrong, general, Block::new(solution(effect, by))).at(at));
+        true
+    }
+
     /// In a deep fold: the block, folded given that it starts here with `zero` zero, and what it leaves.
     fn inside(&mut self, body: &Block, zero: Option<&Expr>) -> Option<(Block, Known)> {
-        let blocks = self.blocks.as_deref_mut().filter(|_| !body.is_final())?;
+        let results = self.results.as_deref_mut().filter(|_| !body.is_final())?;
         let known = match zero {
             Some(zero) => self.known.skipping(zero).bearing_on(body),
             None => self.known.bearing_on(body),
         };
         let place = (body.clone(), known);
-        if let Some(result) = blocks.get(&place) {
+        if let Some(result) = results.blocks.get(&place) {
             return Some(result.clone());
         }
-        let (stmts, left) = fold(self.machine, place.1.clone(), body.stmts(), Some(blocks));
+        let (stmts, left) = fold(self.machine, place.1.clone(), body.stmts(), Some(results));
         let result = (body.with(stmts), left);
-        blocks.insert(place, result.clone());
+        results.blocks.insert(place, result.clone());
         Some(result)
     }
 

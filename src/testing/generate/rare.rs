@@ -67,6 +67,55 @@ fn spread_after_turning() -> impl Strategy<Value = String> {
     })
 }
 
+/// Loops that read nothing but their counter and constants, or nearly.
+fn small_unknowns() -> impl Strategy<Value = String> {
+    let body = select(
+        &[
+            "[->->+<[>-]>[->>+<<<+++>>]<<<]",
+            "[--->->+<[>-]>[->>+<<<++>>]<<<]",
+            "[->>+<<[->>>>+<<<<]>>>>[-[-<<<<+>>>>]<<->+>]<<<<]",
+            "[->[>]+<[<]>[-]<]",
+            "[->>[-]+<[->-<]>[-<+>>+<]<<]",
+            "[->[->++<]>[-<+>]<+<]",
+            "[>[->>+<<]>>[-<<+>+>]<<<-]",
+            "[-[->>>+<<<[-]]>>+<<]",
+        ][..],
+    );
+    let start = select(&["", "", ">,<", ">>>,<<<", ">>>>,<<<<", ",[>]<<<<<,", "+++++"][..]);
+    (start, 0..5usize, body, select(&["", "+++", "-"][..])).prop_map(
+        |(start, known, body, more)| {
+            format!(",{start}{more}>{}<{body}.>.>.>.>.", "+".repeat(known))
+        },
+    )
+}
+
+/// Trails of marks and shuttles, along a row that may have gaps, litter behind it, or the counter in it.
+fn trails() -> impl Strategy<Value = Case> {
+    let trip = select(
+        &[
+            "[->>>>[>>]+[<<]<<]",
+            "[->+>>>[>>]--<<[<<]<<]",
+            "[[>>]+[<<]>>-]",
+            "[[>>]+[<<]>+>---]",
+            "[-[>>]+[<<]>>]",
+            "[>>>>[>>]+[<<]>>+<<<<-]",
+            "[>[>>]<+<[<<]>-]",
+            "[-<[>>]>+<<<[<<]>>>]",
+            "[>[>>]<--<[<<]>-]",
+        ][..],
+    );
+    let row = vec(select(&[">", ">", "+>", ",>"][..]), 12);
+    let source = (row, trip).prop_map(|(row, trip)| {
+        format!("{}{}[-],+{trip}<<{}", row.concat(), "<".repeat(9), ".>".repeat(16))
+    });
+    (case_of(Dialect::Brainfuck, source), prop::option::weighted(0.3, 12..24u32)).prop_map(
+        |(mut case, cells)| {
+            case.options.tape = cells;
+            case
+        },
+    )
+}
+
 pub fn cases() -> impl Strategy<Value = Case> {
     prop_oneof![
         1 => case_of(Dialect::Brainfuck, repeats()),
@@ -77,6 +126,9 @@ pub fn cases() -> impl Strategy<Value = Case> {
         4 => near_the_end(),
         2 => case_of(Dialect::Inuck, spread_after_turning()),
         4 => machines::edge_cases(),
+        5 => case_of(Dialect::Brainfuck, small_unknowns()),
+        1 => case_of(Dialect::Inuck, small_unknowns()),
+        6 => trails(),
         3 => machines::great_counts(),
     ]
 }

@@ -44,13 +44,9 @@ impl Format {
     }
 
     pub fn digit_of(&self, number: &Expr, place: usize) -> Expr {
-        let from = |place| match place {
-            0 => number.clone(),
-            _ if place == self.distances.len() => Expr::constant(self.wide, 0),
-            _ => {
-                let weight = Expr::constant(self.wide, self.weight(place));
-                Expr::call(Function::Quotient, vec![number.clone(), weight])
-            }
+        let from = |place| match place == self.distances.len() {
+            true => Expr::constant(self.wide, 0),
+            false => number.divided_by(self.weight(place)),
         };
         from(place).minus(&from(place + 1).scaled(self.radix))
     }
