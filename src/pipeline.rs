@@ -131,7 +131,7 @@ fn lay_out(program: Program, plan: &opt::Plan) -> LaidOut {
 fn examine(parsed: &Parsed, options: &Options) -> (LaidOut, Vec<Diagnostic>) {
     let Parsed { source, tokens, machine, .. } = parsed;
     let laid_out = |repeats: Repeats| {
-        let program = ir::translate(*machine, tokens, Detail::Runs, &repeats);
+        let program = ir::translate(*machine, tokens, Detail::Runs, repeats);
         lay_out(program, &opt::Plan::new(OptLevel::Basic, tokens.len()))
     };
     let has_positions = needs_positions(machine, options) || quotes_source(source, options);
@@ -185,7 +185,7 @@ fn translate_again(
         OptLevel::None => Detail::Commands,
         _ => Detail::Runs,
     };
-    let mut program = ir::translate(machine, tokens, detail, &Repeats::default());
+    let mut program = ir::translate(machine, tokens, detail, Repeats::default());
     let end = tokens.last().map_or(Pos(0), |token| token.at);
     let dump = Kind::Inspect(Inspection::Dump, Offset::HERE).at(end);
     program.body.extend(options.dump_memory.then_some(dump));

@@ -14,6 +14,8 @@ pub fn parse(
 ) -> Result<Vec<Token>, Diagnostic> {
     let language = options.dialect.language();
     let mut tokens: Vec<Token> = Vec::new();
+    // Growing would hold two copies at once. Room that is not used costs nothing.
+    _ = tokens.try_reserve(source.text.len() / 2);
     let mut dropped_lines = Vec::new();
     let meanings: [_; 128] =
         std::array::from_fn(|i| (language.commands)(char::from(i as u8), options));

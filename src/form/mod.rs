@@ -122,7 +122,7 @@ pub enum Value {
     Odds(Box<Value>, u8),
     /// What differs between the uses of an [`Op::Named`], and what it is called there.
     Argument(&'static str, Box<Value>),
-    Runtime(Routine, Vec<Value>),
+    Runtime(Box<Routine>, Box<[Value]>),
     /// Calls a function of the module with the pointer.
     Call(usize),
     /// Of this many bytes at a pointer (16, 32 or 64), a bit for each that is in a cell equal to a constant.

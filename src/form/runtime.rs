@@ -22,7 +22,7 @@ impl Routine {
     }
 
     pub fn call(self, arguments: impl Into<Vec<Value>>) -> Value {
-        Value::Runtime(self, arguments.into())
+        Value::Runtime(self.into(), arguments.into().into())
     }
 }
 

@@ -1,10 +1,15 @@
 //! Simultaneous assignment: the whole effect of a stretch of arithmetic.
 
-use std::rc::Rc;
+use std::cell::OnceCell;
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::rc::{Rc, Weak};
 
-use super::{Atom, Expr, Offset, Term};
+use rustc_hash::FxBuildHasher;
+
+use super::{Atom, Expr, Memo, Offset, Term};
 use crate::machine::Ring;
 use crate::tuning::Threshold;
+use crate::work;
 
 /// Substitution can make polynomials grow explosively, so it gives up beyond these.
 const MAX_GROWTH: Threshold = Threshold::new(1024, 0..=6);
@@ -12,28 +17,113 @@ const MAX_WEIGHT: Threshold = Threshold::new(32, 0..=4);
 const MAX_DEGREE: Threshold = Threshold::new(5, 0..=2);
 
 /// Every value is computed before any cell changes. Sorted by cell; no cell is assigned itself.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Assignment(Rc<Vec<(Offset, Expr)>>);
+#[derive(Clone, Debug, Default)]
+pub struct Assignment(Rc<Entries>);
+
+#[derive(Debug, Default)]
+struct Entries {
+    list: Vec<(Offset, Expr)>,
+    summary: OnceCell<Summary>,
+}
+
+#[derive(Debug)]
+struct Summary {
+    hash: u64,
+    weight: usize,
+    /// Ascending.
+    reads: Box<[Offset]>,
+}
+
+/// A copy is made in order to be changed.
+impl Clone for Entries {
+    fn clone(&self) -> Self {
+        Self { list: self.list.clone(), summary: OnceCell::new() }
+    }
+}
+
+impl PartialEq for Assignment {
+    fn eq(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0) || self.0.list == other.0.list
+    }
+}
+
+impl Eq for Assignment {}
+
+impl Hash for Assignment {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        hasher.write_u64(self.summary().hash);
+    }
+}
+
+// A large program has each of its assignments dozens of times.
+thread_local! {
+    static DISTINCT: Memo<u64, Weak<Entries>> = Memo::with_slots(1 << 16);
+    static SHIFTED: Memo<(Assignment, Offset), Assignment> = Memo::with_slots(1 << 12);
+}
 
 impl Assignment {
     pub fn of(cell: Offset, value: Expr) -> Self {
         [(cell, value)].into_iter().collect()
     }
 
+    /// The same, in the memory of an equal one if that is at hand.
+    pub fn interned(mut self) -> Self {
+        if Rc::weak_count(&self.0) > 0 {
+            return self;
+        }
+        let hash =
+            self.0.summary.get().map_or_else(|| FxBuildHasher.hash_one(&self.0.list), |it| it.hash);
+        let earlier = DISTINCT.with(|memo| memo.get(&hash)).and_then(|weak| weak.upgrade());
+        if let Some(earlier) = earlier.map(Self).filter(|earlier| *earlier == self) {
+            return earlier;
+        }
+        if let Some(entries) = Rc::get_mut(&mut self.0) {
+            entries.list.shrink_to_fit();
+        }
+        DISTINCT.with(|memo| memo.insert(hash, Rc::downgrade(&self.0)));
+        self
+    }
+
+    fn summary(&self) -> &Summary {
+        self.0.summary.get_or_init(|| {
+            let mut reads = Vec::new();
+            self.iter().for_each(|(_, value)| value.each_cell(|cell| reads.push(cell.clone())));
+            reads.sort_unstable();
+            reads.dedup();
+            let weight = self.iter().map(|(_, value)| 1 + value.weight()).sum();
+            Summary { hash: FxBuildHasher.hash_one(&self.0.list), weight, reads: reads.into() }
+        })
+    }
+
+    fn list_mut(&mut self) -> &mut Vec<(Offset, Expr)> {
+        let entries = Rc::make_mut(&mut self.0);
+        entries.summary.take();
+        &mut entries.list
+    }
+
+    pub fn weight(&self) -> usize {
+        self.summary().weight
+    }
+
+    pub fn reads(&self) -> &[Offset] {
+        work::charge(self.len());
+        &self.summary().reads
+    }
+
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.0.list.is_empty()
     }
 
     pub fn len(&self) -> usize {
-        self.0.len()
+        self.0.list.len()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&Offset, &Expr)> + Clone {
-        self.0.iter().map(|(cell, value)| (cell, value))
+        self.0.list.iter().map(|(cell, value)| (cell, value))
     }
 
     pub fn get(&self, cell: &Offset) -> Option<&Expr> {
-        self.0.binary_search_by(|entry| entry.0.cmp(cell)).ok().map(|i| &self.0[i].1)
+        self.0.list.binary_search_by(|entry| entry.0.cmp(cell)).ok().map(|i| &self.0.list[i].1)
     }
 
     pub fn writes(&self, cell: &Offset) -> bool {
@@ -42,7 +132,7 @@ impl Assignment {
 
     pub fn set(&mut self, cell: Offset, value: Expr) {
         let changes = value.as_increment_of(&cell) != Some(0);
-        let entries = Rc::make_mut(&mut self.0);
+        let entries = self.list_mut();
         match entries.binary_search_by(|entry| entry.0.cmp(&cell)) {
             Ok(i) if changes => entries[i].1 = value,
             Ok(i) => drop(entries.remove(i)),
@@ -54,7 +144,7 @@ impl Assignment {
     /// Copies nothing if everything is kept.
     pub fn retain(&mut self, keep: impl Fn(&Offset, &Expr) -> bool) {
         if !self.iter().all(|(cell, value)| keep(cell, value)) {
-            Rc::make_mut(&mut self.0).retain(|(cell, value)| keep(cell, value));
+            self.list_mut().retain(|(cell, value)| keep(cell, value));
         }
     }
 
@@ -143,11 +233,17 @@ impl Assignment {
         if shift.is_here() && turn == 0 {
             return self.clone();
         }
-        self.iter().map(|(cell, x)| (&cell.turned(turn) + shift, x.shifted(shift, turn))).collect()
-    }
-
-    pub fn weight(&self) -> usize {
-        self.iter().map(|(_, value)| 1 + value.weight()).sum()
+        let shifted = || -> Assignment {
+            self.iter()
+                .map(|(cell, x)| (&cell.turned(turn) + shift, x.shifted(shift, turn)))
+                .collect()
+        };
+        match turn {
+            0 => SHIFTED.with(|memo| {
+                memo.get_or_make((self.clone(), shift.clone()), || shifted().interned())
+            }),
+            _ => shifted(),
+        }
     }
 }
 
@@ -160,7 +256,8 @@ impl Extend<(Offset, Expr)> for Assignment {
 impl FromIterator<(Offset, Expr)> for Assignment {
     fn from_iter<I: IntoIterator<Item = (Offset, Expr)>>(entries: I) -> Self {
         let entries = entries.into_iter();
-        let mut assignment = Self(Rc::new(Vec::with_capacity(entries.size_hint().0)));
+        let mut assignment = Self::default();
+        assignment.list_mut().reserve_exact(entries.size_hint().0);
         assignment.extend(entries);
         assignment
     }

@@ -126,9 +126,7 @@ impl Stmt {
     /// The cells that it reads itself, leaving its block aside.
     pub fn each_read(&self, mut visit: impl FnMut(&Offset)) {
         match &self.kind {
-            Kind::Assign(assignment) => {
-                assignment.iter().for_each(|(_, x)| x.each_cell(&mut visit))
-            }
+            Kind::Assign(assignment) => assignment.reads().iter().for_each(visit),
             Kind::Hold(value) | Kind::Write(value) | Kind::If(value, _) => value.each_cell(visit),
             Kind::Switch(switch) => switch.value.each_cell(visit),
             Kind::Check(check) => check.headroom.each_cell(visit),

@@ -7,6 +7,7 @@ mod block;
 mod effects;
 mod expr;
 mod known;
+mod memo;
 mod numbering;
 mod offset;
 mod print;
@@ -23,6 +24,7 @@ pub use block::{Block, Counts, walk};
 pub use effects::{CellSet, Effects, Reach};
 pub use expr::{Atom, Call, Expr, Function, Term};
 pub use known::Known;
+pub use memo::Memo;
 pub use numbering::Numbering;
 pub use offset::{Axis, Extent, Offset};
 pub use repeats::Repeats;
@@ -130,7 +132,10 @@ pub enum Inspection {
 impl Kind {
     pub fn at(self, at: Pos) -> Stmt {
         work::charge(1);
-        Stmt { kind: self, at }
+        match self {
+            Kind::Assign(assignment) => Stmt { kind: Kind::Assign(assignment.interned()), at },
+            kind => Stmt { kind, at },
+        }
     }
 
     /// See [`Expr::shifted`]. Its blocks, and a move, stay as they are.

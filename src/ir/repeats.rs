@@ -7,9 +7,15 @@ use crate::dialect::{Command, Token};
 /// By default, none are found.
 #[derive(Default)]
 pub struct Repeats {
-    /// For the token that opens each loop that has been seen before: the token that opened the first, and
-    /// the one that closes this.
-    originals: FxHashMap<u32, (u32, u32)>,
+    /// In order, and without those inside others.
+    pub outermost: Vec<Repeat>,
+}
+
+/// A loop that has been seen before, by the tokens that open and close it and that opened the first.
+pub struct Repeat {
+    pub opener: u32,
+    pub closer: u32,
+    pub original: u32,
 }
 
 /// A loop's commands, in which an inner loop is just the token that opened the first like it.
@@ -36,7 +42,7 @@ impl Repeats {
                     let (opener, start) = open.pop().unwrap_or_default();
                     let first = firsts.get(&words[start..]).copied();
                     match first {
-                        Some(first) => _ = repeats.originals.insert(opener, (first, i)),
+                        Some(original) => repeats.add(Repeat { opener, closer: i, original }),
                         None => _ = firsts.insert(words[start..].into(), opener),
                     }
                     words.truncate(start);
@@ -50,9 +56,9 @@ impl Repeats {
         repeats
     }
 
-    /// If the loop that this token opens is a repeat: the token that opened the first, and this one's last.
-    pub fn original_of(&self, opener: usize) -> Option<(usize, usize)> {
-        self.originals.get(&(opener as u32)).map(|&(first, close)| (first as usize, close as usize))
+    fn add(&mut self, repeat: Repeat) {
+        while self.outermost.pop_if(|inner| inner.opener > repeat.opener).is_some() {}
+        self.outermost.push(repeat);
     }
 }
 

@@ -25,7 +25,8 @@ pub enum Detail {
 }
 
 /// `tokens` must be properly nested. The statements of `repeats` get the positions of their originals.
-pub fn translate(machine: Machine, tokens: &[Token], detail: Detail, repeats: &Repeats) -> Program {
+pub fn translate(machine: Machine, tokens: &[Token], detail: Detail, repeats: Repeats) -> Program {
+    let mut repeats = repeats.outermost.into_iter().peekable();
     let mut body = Vec::new();
     let mut outer: Vec<(usize, i32, Vec<Stmt>)> = Vec::new();
     // With the number of its first command.
@@ -36,16 +37,16 @@ pub fn translate(machine: Machine, tokens: &[Token], detail: Detail, repeats: &R
         match command {
             Command::Open(_) => {
                 body.extend(report(detail, at));
-                match repeats.original_of(next) {
-                    Some((original, close)) => {
-                        let (kind, first_number) = &loops[&original];
+                match repeats.next_if(|repeat| repeat.opener as usize == next) {
+                    Some(repeat) => {
+                        let (kind, first_number) = &loops[&(repeat.original as usize)];
                         push_repeat(
                             &machine,
                             kind.clone().at(at),
                             number - first_number,
                             &mut body,
                         );
-                        last = close;
+                        last = repeat.closer as usize;
                     }
                     None => outer.push((next, number, std::mem::take(&mut body))),
                 }

@@ -13,10 +13,10 @@ use crate::tuning::Threshold;
 const MAX_FORWARDED: Threshold = Threshold::new(6, 1..=2);
 
 pub struct Forwarding<'a> {
-    body: &'a Assignment,
+    pub body: &'a Assignment,
     pub stride: &'a Offset,
     /// The cells that a trip reads or overwrites, and that the trip before wrote.
-    cells: Vec<Offset>,
+    pub cells: Vec<Offset>,
 }
 
 impl Lowerer<'_> {

@@ -5,7 +5,7 @@
 //! function on such a chain holds many levels and little else, and is optimised, which keeps its frame small.
 
 use super::{Lowerer, heat};
-use crate::ir::{Block, Extent, Loop, Stmt};
+use crate::ir::{Assignment, Block, Extent, Loop, Stmt};
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
@@ -26,6 +26,7 @@ pub enum Piece {
     Body(Block),
     /// From its first trip on.
     Trips(Loop),
+    Stores(Assignment),
 }
 
 /// The same code needs another function in another storage, in a zone with other margins, or where stores are not
@@ -146,6 +147,14 @@ impl Lowerer<'_> {
         (is_out_of_place || self.heat.is_shared(block))
             && !heat::is_small(block)
             && self.scope.promoted.is_empty()
+    }
+
+    pub(super) fn is_better_called(&self, assignment: &Assignment) -> bool {
+        let is_watched = self.settings.has_lines || self.settings.quotes_source;
+        !self.code.draft.is_hot
+            && !is_watched
+            && self.scope.promoted.is_empty()
+            && self.heat.is_common(assignment)
     }
 
     fn fits(&self, stmt: &Stmt) -> bool {

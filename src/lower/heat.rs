@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Settings;
-use crate::ir::{Block, Kind, Stmt, walk};
+use crate::ir::{Assignment, Block, Kind, Stmt, walk};
 use crate::options::OptLevel;
 use crate::tuning::Threshold;
 
@@ -19,6 +19,9 @@ const HOT_BUDGET_WITH_BASELINE: Threshold = Threshold::new(1_600, 0..=60);
 
 /// A block up to this size costs less to write again than to call.
 const MAX_COPIED_SIZE: Threshold = Threshold::new(24, 0..=4);
+/// The same for an assignment in cold code, unless it stands in this many places.
+const MAX_COPIED_WEIGHT: Threshold = Threshold::new(12, 0..=4);
+const MIN_PLACES: Threshold = Threshold::new(6, 1..=2);
 /// The rehearsal's work in a block, below which it counts as never having run.
 const MIN_WORK: Threshold = Threshold::new(2_000, 0..=8);
 
@@ -35,6 +38,8 @@ pub struct Heat {
     pub is_whole: bool,
     hot: FxHashSet<Block>,
     shared: FxHashSet<Block>,
+    /// How often each long assignment stands in the program.
+    assignments: FxHashMap<Assignment, usize>,
 }
 
 impl Heat {
@@ -55,6 +60,11 @@ impl Heat {
         let mut blocks = Vec::new();
         walk(program, &mut |stmt, depth| {
             let depth = depth + usize::from(matches!(stmt.kind, Kind::Loop(_)));
+            if let Kind::Assign(assignment) = &stmt.kind
+                && assignment.weight() > MAX_COPIED_WEIGHT.get()
+            {
+                *heat.assignments.entry(assignment.clone()).or_default() += 1;
+            }
             for block in stmt.blocks() {
                 match frequencies.insert(block, frequency(block, depth, settings)) {
                     Some(_) => _ = heat.shared.insert(block.clone()),
@@ -76,6 +86,10 @@ impl Heat {
 
     pub fn is_hot(&self, block: &Block) -> bool {
         self.is_whole || self.hot.contains(block)
+    }
+
+    pub fn is_common(&self, assignment: &Assignment) -> bool {
+        self.assignments.get(assignment).is_some_and(|&places| places >= MIN_PLACES.get())
     }
 
     pub fn is_shared(&self, block: &Block) -> bool {
@@ -114,5 +128,6 @@ fn cost_within(small: &Block) -> usize {
 
 /// What optimising a statement takes, leaving its blocks aside.
 pub fn own_cost(stmt: &Stmt) -> usize {
-    stmt.own_size() + COST_PER_BLOCK * stmt.blocks().count()
+    let blocks = stmt.blocks().count();
+    stmt.own_size() + (COST_PER_BLOCK + blocks / 4) * blocks
 }

@@ -59,7 +59,7 @@ impl Lowerer<'_> {
             return None;
         }
         // The rehearsal sees only the start of a run, where scans are short.
-        if self.scan_plan(repeat).is_none() {
+        if self.scan_plan(repeat).is_none() && self.as_leap(repeat).is_none() {
             let Counts { entered, runs, .. } = body.counts().get();
             let work = (runs as usize).saturating_mul(body.effects().size + 2);
             return (is_hot && work >= MIN_WORK_PER_CALL.get() * entered as usize).then_some(true);
@@ -84,6 +84,8 @@ impl Lowerer<'_> {
             return self.code.emit(Op::when(first_test, trips));
         }
         let copies = if is_hot { self.copies_of(repeat) } else { 1 };
+        let leap = self.as_leap(repeat).filter(|_| is_hot);
+        let copies = if leap.is_some() { 1 } else { copies };
         let vectors = self.as_vector_walk(repeat).filter(|_| copies == COPIES);
         let copies = if vectors.is_some() { TRIPS_BEFORE_VECTORS } else { copies };
         let forwarding = self.as_forwarding(repeat).filter(|_| vectors.is_none());
@@ -111,7 +113,10 @@ impl Lowerer<'_> {
             this.code.emit(Op::DoWhile(trips, test));
         };
         let trips = self.nested(|this| match &forwarding {
-            Some(forwarding) => this.with_cells_forwarded(forwarding, emit_trips),
+            Some(forwarding) => this.with_cells_forwarded(forwarding, |this| {
+                leap.and_then(|leap| this.leap(repeat, forwarding, &leap));
+                emit_trips(this);
+            }),
             None => this.with_cells_promoted(effects, &repeat.cell, emit_trips),
         });
         match repeat.tests_first {

@@ -11,6 +11,7 @@ mod functions;
 mod heat;
 mod inspect;
 mod io;
+mod leap;
 mod loops;
 mod memory;
 mod modular;
@@ -21,7 +22,7 @@ mod vectorise;
 use rustc_hash::FxHashMap;
 
 use self::emitter::Emitter;
-use self::functions::SharedPlace;
+use self::functions::{Piece, SharedPlace};
 use self::heat::Heat;
 use self::memory::Memory;
 use crate::form::runtime::{self, Register};
@@ -228,6 +229,12 @@ impl Lowerer<'_> {
         self.tally(stmt);
         self.mark_line(stmt.at);
         match &stmt.kind {
+            Kind::Assign(assignment) if self.is_better_called(assignment) => {
+                self.call_piece(Piece::Stores(assignment.clone()), false, stmt.at, |this| {
+                    this.tally(stmt);
+                    this.assign(assignment);
+                })
+            }
             Kind::Assign(assignment) => self.assign(assignment),
             Kind::Move(by) => self.shift(by),
             Kind::Round(by) => self.shift(&Offset::along(0, *by)),

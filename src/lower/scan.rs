@@ -152,17 +152,17 @@ impl Lowerer<'_> {
     }
 
     /// How many of the cells visited a look covers. Strides are in cells.
-    fn lanes(&self, stride: i64, bytes: u32) -> i64 {
+    pub(super) fn lanes(&self, stride: i64, bytes: u32) -> i64 {
         (i64::from(bytes) / self.code.cell_bytes() - 1) / stride.abs() + 1
     }
 
     /// A look forward starts with the tested cell, and a look backward ends with it.
-    fn cells_behind(&self, stride: i64, bytes: u32) -> i64 {
+    pub(super) fn cells_behind(&self, stride: i64, bytes: u32) -> i64 {
         if stride < 0 { i64::from(bytes) / self.code.cell_bytes() - 1 } else { 0 }
     }
 
     /// A bit for the first byte of each cell visited.
-    fn lane_bits(&self, stride: i64, bytes: u32) -> u64 {
+    pub(super) fn lane_bits(&self, stride: i64, bytes: u32) -> u64 {
         let first = self.cells_behind(stride, bytes);
         (0..self.lanes(stride, bytes))
             .fold(0, |bits, lane| bits | 1 << ((first + lane * stride) * self.code.cell_bytes()))
@@ -198,19 +198,20 @@ impl Lowerer<'_> {
         }
     }
 
+    /// The move to the first cell visited that has one of these lane bits.
+    pub(super) fn cells_to_nearest(&self, bits: Value, stride: i64, bytes: u32) -> Value {
+        let nearest = if stride < 0 { Value::HighestBit } else { Value::LowestBit };
+        let cells = nearest(bits.into()).with(Operator::Div, self.code.cell_bytes() as u64);
+        cells.plus(Value::index(-self.cells_behind(stride, bytes)))
+    }
+
     /// Breaks at the scan's end if one look finds it, and otherwise moves past the cells seen.
     fn look(&mut self, probe: &Probe, bytes: u32) {
         let found = self.stops_in_sight(probe, bytes);
         let found = self.code.keep(found).get();
         let arrive = self.nested(|this| {
-            let nearest = if probe.stride < 0 { Value::HighestBit } else { Value::LowestBit };
-            let cells =
-                nearest(found.clone().into()).with(Operator::Div, this.code.cell_bytes() as u64);
-            this.advance(
-                probe,
-                cells.plus(Value::index(-this.cells_behind(probe.stride, bytes))),
-                bytes.into(),
-            );
+            let cells = this.cells_to_nearest(found.clone(), probe.stride, bytes);
+            this.advance(probe, cells, bytes.into());
             this.code.emit(Op::Break);
         });
         self.code.emit(Op::when(found.is(Comparison::NotEqual, 0), arrive));

@@ -67,26 +67,52 @@ pub fn each_excursion(stmts: Vec<Stmt>, rule: impl Fn(&[Stmt]) -> Vec<Stmt>) -> 
 }
 
 /// Offers each distinct loop to `rule`, inner before outer, to be replaced by what it returns.
-pub fn each_loop(
-    stmts: &[Stmt],
-    mut rule: impl FnMut(&Loop, Pos) -> Option<Vec<Stmt>>,
-) -> Vec<Stmt> {
-    let mut results: FxHashMap<Loop, Option<Vec<Stmt>>> = FxHashMap::default();
-    each_list(stmts, |stmts| {
-        let mut out = Vec::with_capacity(stmts.len());
-        for stmt in stmts {
-            let replacement = match &stmt.kind {
-                Kind::Loop(repeat) => results
+pub fn each_loop(stmts: &[Stmt], rule: impl FnMut(&Loop, Pos) -> Option<Vec<Stmt>>) -> Vec<Stmt> {
+    let mut rewriter =
+        LoopRewriter { rule, blocks: Results::default(), loops: FxHashMap::default() };
+    rewriter.changed(stmts).unwrap_or_else(|| stmts.to_vec())
+}
+
+/// Most rules find little to do, so this copies only the lists that change.
+struct LoopRewriter<R> {
+    rule: R,
+    blocks: Results,
+    loops: FxHashMap<Loop, Option<Vec<Stmt>>>,
+}
+
+impl<R: FnMut(&Loop, Pos) -> Option<Vec<Stmt>>> LoopRewriter<R> {
+    fn changed(&mut self, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+        let (mut out, mut copied) = (Vec::new(), 0);
+        for (i, stmt) in stmts.iter().enumerate().filter(|(_, stmt)| stmt.has_blocks()) {
+            let is_same = stmt.blocks().all(|body| self.block(body) == *body);
+            let inside = (!is_same).then(|| stmt.map_blocks(|body| self.block(body)));
+            let replacement = match &inside.as_ref().unwrap_or(stmt).kind {
+                Kind::Loop(repeat) => self
+                    .loops
                     .entry(repeat.clone())
-                    .or_insert_with(|| rule(repeat, stmt.at))
+                    .or_insert_with(|| (self.rule)(repeat, stmt.at))
                     .as_deref(),
                 _ => None,
             };
-            match replacement {
-                Some(replacement) => out.extend_from_slice(replacement),
-                None => out.push(stmt),
+            if let Some(new) = replacement.or(inside.as_ref().map(std::slice::from_ref)) {
+                out.extend_from_slice(&stmts[copied..i]);
+                out.extend_from_slice(new);
+                copied = i + 1;
             }
         }
-        out
-    })
+        (copied > 0).then(|| [&out, &stmts[copied..]].concat())
+    }
+
+    fn block(&mut self, block: &Block) -> Block {
+        if !block.effects().has_loops {
+            return block.clone();
+        }
+        if let Some(result) = self.blocks.get(block) {
+            return result.clone();
+        }
+        let result =
+            self.changed(block.stmts()).map_or_else(|| block.clone(), |stmts| block.with(stmts));
+        self.blocks.insert(block.clone(), result.clone());
+        result
+    }
 }

@@ -7,7 +7,7 @@ use crate::error::Error;
 use crate::source::printable;
 
 /// The rules that are applied within other passes, or in lowering.
-const RULES: &[&str] = &["once", "solve", "carry", "select", "unroll", "tabulate"];
+const RULES: &[&str] = &["once", "solve", "carry", "select", "unroll", "tabulate", "leap"];
 
 pub static SKIPPED: LazyLock<Vec<String>> = LazyLock::new(|| {
     let names = std::env::var_os("BFC_SKIP").unwrap_or_default();

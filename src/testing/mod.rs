@@ -89,7 +89,7 @@ impl Case {
             true => Repeats::default(),
             false => Repeats::among(&tokens),
         };
-        let mut program = ir::translate(self.machine(), &tokens, Detail::Runs, &repeats);
+        let mut program = ir::translate(self.machine(), &tokens, Detail::Runs, repeats);
         let mut goes_on = visit("translate", &program);
         let plan = opt::Plan::new(OptLevel::Full, tokens.len());
         let plan = opt::Plan { budget: self.budget.unwrap_or(plan.budget), ..plan };

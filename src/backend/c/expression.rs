@@ -134,7 +134,7 @@ impl Printer<'_> {
             Value::Runtime(routine, arguments) => {
                 self.used.routine(routine, arguments);
                 let character =
-                    arguments.first().filter(|_| *routine == runtime::PUT).and_then(as_character);
+                    arguments.first().filter(|_| **routine == runtime::PUT).and_then(as_character);
                 let arguments: Vec<String> = match character {
                     Some(character) => vec![format!("'{character}'")],
                     None => arguments.iter().map(|argument| self.exact(argument)).collect(),

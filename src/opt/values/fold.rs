@@ -12,7 +12,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::ir::{Assignment, Block, Check, Expr, Kind, Known, Loop, Offset, Stmt, Switch};
+use crate::ir::{Assignment, Block, Check, Expr, Kind, Known, Loop, Memo, Offset, Stmt, Switch};
 use crate::machine::Machine;
 use crate::opt::branches::select;
 use crate::opt::loops::tabulate::{Outcome, Tables};
@@ -25,6 +25,13 @@ use crate::tuning::Threshold;
 const MAX_CELLS: Threshold = Threshold::new(24, 0..=4);
 /// A shallow fold runs again at each enclosing level, so what it lifts out of a block must be short.
 const MAX_LIFTED: Threshold = Threshold::new(64, 0..=2);
+
+/// What is known of each cell that an assignment reads.
+type Constants = SmallVec<[Option<u64>; 4]>;
+
+thread_local! {
+    static MERGED: Memo<(Assignment, Assignment, Constants), Option<Assignment>> = Memo::with_slots(1 << 13);
+}
 
 pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
     fold(machine, Known::at_start(), stmts, Some(&mut Results::default())).0
@@ -91,26 +98,33 @@ impl Folder<'_> {
     }
 
     fn assign(&mut self, assignment: &Assignment, at: Pos) {
-        if self.pending.is_empty() {
-            let is_simplest =
-                assignment.iter().all(|(_, x)| !x.reads(|cell| self.known.get(cell).is_some()));
-            self.pending_at = at;
-            if is_simplest {
-                return self.pending = assignment.clone();
-            }
-        }
-        let values: Option<SmallVec<[_; 4]>> =
-            assignment.iter().map(|(_, value)| self.current(value)).collect();
-        let more = assignment.iter().filter(|(cell, _)| !self.pending.writes(cell)).count();
-        let values = values.filter(|_| more == 0 || self.pending.len() + more <= MAX_CELLS.get());
-        let values = values.unwrap_or_else(|| {
+        let merged = self.merged(assignment).unwrap_or_else(|| {
             self.flush();
-            assignment.iter().map(|(_, value)| self.known.simplify(value)).collect()
+            assignment.map(|_, value| self.known.simplify(value))
         });
         if self.pending.is_empty() {
             self.pending_at = at;
         }
-        self.pending.extend(assignment.iter().map(|(cell, _)| cell.clone()).zip(values));
+        self.pending = merged;
+    }
+
+    /// The pending assignment and then `next`; `None` if too large.
+    fn merged(&self, next: &Assignment) -> Option<Assignment> {
+        let known = |cell| self.known.get(cell).filter(|_| !self.pending.writes(cell));
+        let constants: Constants = next.reads().iter().map(known).collect();
+        if self.pending.is_empty() && constants.iter().all(Option::is_none) {
+            return Some(next.clone());
+        }
+        let merge = || {
+            let mut both = self.pending.clone();
+            let more = next.iter().filter(|(cell, _)| !both.writes(cell)).count();
+            (more == 0 || both.is_empty() || both.len() + more <= MAX_CELLS.get()).then_some(())?;
+            for (cell, value) in next.iter() {
+                both.set(cell.clone(), self.current(value)?);
+            }
+            Some(both)
+        };
+        MERGED.with(|memo| memo.get_or_make((self.pending.clone(), next.clone(), constants), merge))
     }
 
     fn write(&mut self, value: &Expr, at: Pos) {
@@ -240,11 +254,12 @@ impl Folder<'_> {
             Outcome::Unsolved => return false,
         };
 
-        // A cell that is given a constant just before the loop is probably scratch, which was zero.
-        let Some(guess) = pending.get(&unknown).and_then(|value| value.as_increment_of(&unknown))
-        else {
-            return false;
+        // A cell is probably scratch, which was zero, if it has just been given a constant or if a scan ends on it.
+        let guess = match pending.get(&unknown) {
+            Some(value) => value.as_increment_of(&unknown),
+            None => repeat.body.effects().moves.then_some(0),
         };
+        let Some(guess) = guess else { return false };
         let guessed = |cell: &Offset| if *cell == unknown { Some(guess) } else { known(cell) };
         let Outcome::Solved(effect, by) = tables.solve(self.machine, repeat, &guessed) else {
             return false;

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::{Case, machines, storage};
-use crate::options::{Dialect, Options};
+use crate::options::{CellBits, Dialect, Options};
 
 fn case_of(dialect: Dialect, source: impl Strategy<Value = String>) -> impl Strategy<Value = Case> {
     (source, vec(0..5u8, 0..8)).prop_map(move |(source, input)| Case {
@@ -116,6 +116,36 @@ fn trails() -> impl Strategy<Value = Case> {
     )
 }
 
+/// A counter and a value that are carried a long way, over a little litter.
+fn carried_counters() -> impl Strategy<Value = Case> {
+    let walk = select(
+        &[
+            "[>[->+<]<[->+<]>-]",
+            "[>[->+<]<[>+<-]>>+<---]",
+            "[[->>>+<<<]>>>-]",
+            "[->>>[-]<<<[->>>+<<<]>>>]",
+            "[>[->>+<<]<-[->>+<<]>>]",
+            "[[->>+<<]+>>-]",
+        ][..],
+    );
+    let litter = vec(0..150usize, 0..3);
+    let bits =
+        select(&[CellBits::Eight, CellBits::Eight, CellBits::Sixteen, CellBits::ThirtyTwo][..]);
+    (walk, litter, 0..45usize, any::<bool>(), bits).prop_map(
+        |(walk, litter, count, goes_left, bits)| {
+            let drop_at = |far: usize| format!("{}+++{}", ">".repeat(far), "<".repeat(far));
+            let litter = String::from_iter(litter.into_iter().map(drop_at));
+            let mut source =
+                format!(",[>]{litter}>,<{}{walk}>>>{}", "+++".repeat(count), ".<".repeat(12));
+            if goes_left {
+                source = source.replace('<', "l").replace('>', "<").replace('l', ">");
+            }
+            let options = Options { cell_bits: Some(bits), ..Options::new(Dialect::Brainfuck) };
+            Case { input: vec![0, 7], ..Case::plain(&(source + "[<]."), options) }
+        },
+    )
+}
+
 pub fn cases() -> impl Strategy<Value = Case> {
     prop_oneof![
         1 => case_of(Dialect::Brainfuck, repeats()),
@@ -129,6 +159,7 @@ pub fn cases() -> impl Strategy<Value = Case> {
         5 => case_of(Dialect::Brainfuck, small_unknowns()),
         1 => case_of(Dialect::Inuck, small_unknowns()),
         6 => trails(),
+        6 => carried_counters(),
         3 => machines::great_counts(),
     ]
 }

@@ -22,7 +22,7 @@ use std::collections::BTreeMap;
 
 use super::displace;
 use crate::eval::Evaluator;
-use crate::ir::{Assignment, Expr, Kind, Offset, Program, Stmt};
+use crate::ir::{Assignment, Expr, Kind, Offset, Program, Stmt, walk};
 use crate::machine::{Input, Machine, Output, Shape};
 use crate::tuning::Threshold;
 use case::{Case, Sites, Value};
@@ -42,7 +42,7 @@ pub fn run(program: &Program) -> Option<Program> {
         && matches!(narrow.input, Input::Byte | Input::Text | Input::Sevenit | Input::Digit);
     let mut solutions = Solutions::default();
     let formats = is_plain.then(|| guess::formats_of(program, &mut solutions));
-    let formats = formats.filter(|formats| !formats.is_empty())?;
+    let formats = formats.filter(|formats| !formats.is_empty() && has_only_short_loops(program))?;
     let starts = [Start::after(program, 0), Start::longest(program)];
     for sites in (1..=MAX_PERIOD).flat_map(|period| Sites::all(&formats, period)) {
         let lifted = |start: &Start| start.lifted(narrow, &sites, &mut solutions);
@@ -52,6 +52,23 @@ pub fn run(program: &Program) -> Option<Program> {
         }
     }
     None
+}
+
+/// An innermost loop must keep to one number and its scratch. This spares a large program every guess.
+fn has_only_short_loops(program: &Program) -> bool {
+    let mut longest = 0;
+    walk(&program.body, &mut |stmt, _| {
+        if let Kind::Loop(repeat) = &stmt.kind
+            && !repeat.body.stmts().iter().any(Stmt::has_blocks)
+        {
+            for inner in repeat.body.stmts() {
+                inner.each_cell(|cell| {
+                    longest = longest.max(cell.on(0).abs_diff(repeat.cell.on(0)))
+                });
+            }
+        }
+    });
+    longest <= 2 * MAX_PERIOD.unsigned_abs()
 }
 
 fn widened(narrow: &Machine, format: &Format) -> Machine {

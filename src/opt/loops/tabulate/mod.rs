@@ -27,7 +27,7 @@ const MAX_STEPS: Threshold = Threshold::new(400, 0..=30);
 const MAX_STEPS_PER_VALUE: Threshold = Threshold::new(160, 0..=30);
 /// Every loop may have the first. Beyond that they share the others, which take about 5 and 70 ms.
 const FREE_STEPS: Threshold = Threshold::new(200, 0..=30);
-const TOTAL_STEPS: Threshold = Threshold::new(400_000, 0..=3000);
+const TOTAL_STEPS: Threshold = Threshold::new(200_000, 0..=3000);
 const TOTAL_STEPS_IF_WIDE: Threshold = Threshold::new(7_000_000, 0..=3000);
 const MAX_TRIPS: u64 = 1 << 16;
 /// Places of one loop, each with other values known, whose results are kept.

@@ -75,12 +75,18 @@ impl<'a> Window<'a> {
         Ok(self.cells.len() - 1)
     }
 
+    fn spend(&mut self, steps: usize) -> Result<(), Stop> {
+        self.steps_left = self.steps_left.checked_sub(steps).ok_or(Stop::Fails)?;
+        Ok(())
+    }
+
     pub fn run(&mut self, stmts: &[Stmt]) -> Result<(), Stop> {
-        self.steps_left = self.steps_left.checked_sub(1 + stmts.len()).ok_or(Stop::Fails)?;
+        self.spend(1 + stmts.len())?;
         for stmt in stmts {
             match &stmt.kind {
                 Kind::Move(by) => self.pointer = &self.pointer + by,
                 Kind::Assign(assignment) => {
+                    self.spend(assignment.len().saturating_sub(1))?;
                     let mut stores = smallvec::SmallVec::<[_; 8]>::new();
                     for (cell, value) in assignment.iter() {
                         stores.push(self.assigned(cell, value)?);
@@ -103,7 +109,7 @@ impl<'a> Window<'a> {
     pub fn repeat(&mut self, repeat: &Loop) -> Result<(), Stop> {
         if let Some(stride) = repeat.as_scan() {
             while self.read(&repeat.cell)? != repeat.stop {
-                self.steps_left = self.steps_left.checked_sub(1).ok_or(Stop::Fails)?;
+                self.spend(1)?;
                 self.pointer = &self.pointer + stride;
             }
             return Ok(());
