@@ -3,6 +3,7 @@
 use crate::diagnostic::Diagnostic;
 use crate::dialect::{self, Token};
 use crate::error::Error;
+use crate::form::Type;
 use crate::ir::{self, Detail, Inspection, Kind, Offset, Program, Repeats};
 use crate::machine::{Machine, Shape};
 use crate::opt::Rehearsal;
@@ -34,41 +35,50 @@ pub fn compile_vetted(
     options: &Options,
     vet: impl FnOnce(&[Diagnostic]) -> Result<(), Error> + Send,
 ) -> Result<Compiled, Error> {
-    on_deep_stack(bytes, || {
-        opt::switches::vet()?;
-        let plan = toolchain::Plan::new(options)?;
-        let (parsed, (laid_out, warnings)) = timed("read", || {
-            let parsed = parse(bytes, options)?;
-            let examined = examine(&parsed, options);
-            Ok::<_, Error>((parsed, examined))
-        })?;
-        vet(&warnings)?;
-        let Parsed { source, tokens, machine, .. } = parsed;
-        let passes = plan_of_passes(&source, &machine, tokens.len(), options);
-        let is_reusable = passes.level > OptLevel::None && !passes.is_memory_seen;
-        let LaidOut { program, is_linear } = Some(laid_out)
-            .filter(|_| is_reusable)
-            .unwrap_or_else(|| translate_again(machine, &tokens, &passes, options));
-        drop(tokens);
-        let mut program = passes.follow(opt::OPTIMISE, program);
-        if passes.level == OptLevel::Full {
-            timed("rehearse", || rehearse(&mut program, &source, options));
-        }
-        if options.emit == Emit::Ir {
-            return Ok(Compiled { bytes: program.to_string().into_bytes(), warnings });
-        }
-        let is_endless_line = is_linear && machine.side().is_none();
-        let settings = lower::Settings {
-            quotes_source: quotes_source(&source, options),
-            runaway_advice: options.dialect.language().runaway_advice.filter(|_| is_endless_line),
-            is_on_grid: matches!(machine.shape, Shape::Grid(_)),
-            ..plan.lowering()
-        };
+    on_deep_stack(bytes, || build(bytes, options, vet))
+}
+
+fn build(
+    bytes: &[u8],
+    options: &Options,
+    vet: impl FnOnce(&[Diagnostic]) -> Result<(), Error>,
+) -> Result<Compiled, Error> {
+    opt::switches::vet()?;
+    let plan = toolchain::Plan::new(options)?;
+    let (parsed, (laid_out, warnings)) = timed("read", || {
+        let parsed = parse(bytes, options)?;
+        let examined = examine(&parsed, options);
+        Ok::<_, Error>((parsed, examined))
+    })?;
+    vet(&warnings)?;
+    let Parsed { source, tokens, machine, .. } = parsed;
+    let passes = plan_of_passes(&source, &machine, tokens.len(), options);
+    let is_reusable = passes.level > OptLevel::None && !passes.is_memory_seen;
+    let LaidOut { program, is_linear } = Some(laid_out)
+        .filter(|_| is_reusable)
+        .unwrap_or_else(|| translate_again(machine, &tokens, &passes, options));
+    drop(tokens);
+    let mut program = passes.follow(opt::OPTIMISE, program);
+    if passes.level == OptLevel::Full {
+        timed("rehearse", || rehearse(&mut program, &source, options));
+    }
+    if options.emit == Emit::Ir {
+        return Ok(Compiled { bytes: program.to_string().into_bytes(), warnings });
+    }
+    let is_endless_line = is_linear && machine.side().is_none();
+    let settings = lower::Settings {
+        quotes_source: quotes_source(&source, options),
+        runaway_advice: options.dialect.language().runaway_advice.filter(|_| is_endless_line),
+        is_on_grid: matches!(machine.shape, Shape::Grid(_)),
+        ..plan.lowering()
+    };
+    let (module, code) = timed("lower", || {
         let storage = storage::plan(&program, is_linear, plan.has_guard_pages());
-        let module = timed("lower", || lower::lower(&program, &storage, &source, settings));
-        drop(program);
-        Ok(Compiled { bytes: plan.produce(&module, &source.name)?, warnings })
-    })
+        let cell = Type::Int(program.machine.ring.bits());
+        plan.assembling(cell, |outlet| lower::lower(&program, &storage, &source, settings, outlet))
+    });
+    drop(program);
+    Ok(Compiled { bytes: plan.produce(&module, code, &source.name)?, warnings })
 }
 
 /// Finds errors and warnings, and builds nothing.

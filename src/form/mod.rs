@@ -32,6 +32,9 @@ pub struct Function {
     pub callees: Vec<usize>,
 }
 
+/// Takes each cold function, with its number, as soon as it is finished. The module then has it without its body.
+pub type Outlet = std::sync::mpsc::SyncSender<(usize, Function)>;
+
 pub struct Variable {
     pub name: String,
     pub ty: Type,

@@ -47,10 +47,12 @@ impl Block {
         Self::made(stmts, true)
     }
 
-    fn made(stmts: Vec<Stmt>, is_final: bool) -> Self {
+    fn made(mut stmts: Vec<Stmt>, is_final: bool) -> Self {
         work::charge(stmts.len());
+        // An allocator need not take back the end of a list that is shrunk.
+        let stmts = Box::from_iter(stmts.drain(..));
         let (effects, leaves, counts) = Default::default();
-        Self(Rc::new(Contents { stmts: stmts.into(), effects, leaves, counts, is_final }))
+        Self(Rc::new(Contents { stmts, effects, leaves, counts, is_final }))
     }
 
     /// The block that takes this one's place: itself, with its summary, if nothing has changed.

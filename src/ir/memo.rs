@@ -7,8 +7,10 @@ use rustc_hash::FxBuildHasher;
 
 /// Each key has one slot, from which it puts out any other.
 pub struct Memo<K, V> {
-    slots: RefCell<Vec<Option<Box<(K, V)>>>>,
+    slots: RefCell<Vec<Slot<K, V>>>,
 }
+
+type Slot<K, V> = Option<Box<(K, V)>>;
 
 impl<K: Hash + Eq, V: Clone> Memo<K, V> {
     pub fn with_slots(count: usize) -> Self {

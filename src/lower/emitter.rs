@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::form::runtime::{Register, Routine};
-use crate::form::{Function, Op, POINTER, Place, Table, Type, Value, Var, Variable};
+use crate::form::{Function, Op, Outlet, POINTER, Place, Table, Type, Value, Var, Variable};
 use crate::source::Location;
 
 pub struct Emitter {
@@ -15,6 +15,7 @@ pub struct Emitter {
     registers: Vec<Register>,
     tables: BTreeMap<Table, usize>,
     functions: Vec<Function>,
+    outlet: Option<Outlet>,
     /// For each function, its draft's `travel` and `chain`.
     measures: Vec<(i64, usize)>,
 }
@@ -37,9 +38,14 @@ pub struct Draft {
 }
 
 impl Emitter {
-    pub fn new(cell: Type, registers: Vec<Register>, names_things: bool) -> Self {
+    pub fn new(
+        cell: Type,
+        registers: Vec<Register>,
+        names_things: bool,
+        outlet: Option<Outlet>,
+    ) -> Self {
         let (draft, tables, functions, measures) = Default::default();
-        Self { cell, draft, names_things, registers, tables, functions, measures }
+        Self { cell, draft, names_things, registers, tables, functions, outlet, measures }
     }
 
     pub fn finish(self) -> (Vec<Function>, Vec<Table>) {
@@ -202,16 +208,16 @@ impl Emitter {
         let name =
             name.map_or_else(|| format!("bf_part{}", self.functions.len() + 1), String::from);
         let (has_lines, location) = (location.is_some(), location.unwrap_or_default());
-        self.functions.push(Function {
-            name,
-            variables,
-            body,
-            location,
-            has_lines,
-            size,
-            is_hot,
-            callees,
-        });
+        let mut function =
+            Function { name, variables, body, location, has_lines, size, is_hot, callees };
+        if let Some(outlet) = self.outlet.as_ref().filter(|_| !is_hot) {
+            let (name, callees) = (function.name.clone(), function.callees.clone());
+            let outline =
+                Function { name, callees, variables: Vec::new(), body: Vec::new(), ..function };
+            // If the receiver has gone, the build fails with its panic.
+            _ = outlet.send((self.functions.len(), std::mem::replace(&mut function, outline)));
+        }
+        self.functions.push(function);
         self.measures.push((travel, chain));
         self.functions.len() - 1
     }

@@ -26,7 +26,7 @@ use self::functions::{Piece, SharedPlace};
 use self::heat::Heat;
 use self::memory::Memory;
 use crate::form::runtime::{self, Register};
-use crate::form::{Module, Op, POINTER, Table, Type, Value, Var};
+use crate::form::{Module, Op, Outlet, POINTER, Table, Type, Value, Var};
 use crate::ir::{Atom, Block, Kind, Known, Offset, Program, Stmt};
 use crate::machine::{Machine, Output, Shape};
 use crate::options::OptLevel;
@@ -81,7 +81,13 @@ impl Settings {
     }
 }
 
-pub fn lower(program: &Program, plan: &Plan, source: &Source, settings: Settings) -> Module {
+pub fn lower(
+    program: &Program,
+    plan: &Plan,
+    source: &Source,
+    settings: Settings,
+    outlet: Option<Outlet>,
+) -> Module {
     let (machine, cell) = (program.machine, Type::Int(program.machine.ring.bits()));
     let memory = memory::of(&plan.storage, settings);
     let mut registers = memory.registers();
@@ -101,7 +107,7 @@ pub fn lower(program: &Program, plan: &Plan, source: &Source, settings: Settings
         machine,
         source,
         settings,
-        code: Emitter::new(cell, registers, settings.is_for_reading),
+        code: Emitter::new(cell, registers, settings.is_for_reading, outlet),
         memory,
         tracked_axes,
         heat: Heat::of(&program.body, &settings),

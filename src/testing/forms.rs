@@ -216,7 +216,7 @@ fn module(dice: &[u8], tier: Tier) -> Module {
 fn output(dice: &[u8], backend: Backend, tier: Tier) -> String {
     let options = Options { backend: Some(backend), ..Options::new(Dialect::Brainfuck) };
     let plan = Plan::new(&options).unwrap();
-    let bytes = plan.produce(&module(dice, tier), "forms").unwrap();
+    let bytes = plan.produce(&module(dice, tier), Default::default(), "forms").unwrap();
     let output = run(&[&executable_of(&bytes)], &[]);
     assert!(output.status.success(), "{backend:?}, {tier:?}: {}", output.status);
     String::from_utf8(output.stdout).unwrap()

@@ -3,29 +3,32 @@
 mod cc;
 pub mod scratch;
 mod target;
+mod threads;
 mod triple;
 
+use std::collections::BTreeSet;
 use std::ffi::OsString;
-use std::num::NonZero;
 use std::path::PathBuf;
-use std::sync::Mutex;
+use std::sync::{Mutex, PoisonError, mpsc};
+use std::thread;
 
 pub use cc::Cc;
 use cc::Family;
 use scratch::Scratch;
 pub use target::Target;
+use threads::{helper, in_parallel, result_of};
 
 #[cfg(feature = "llvm")]
 use crate::backend::llvm::{self, Product};
 use crate::backend::{Unit, baseline, c, runtime};
 use crate::error::Error;
-use crate::form::Module;
-use crate::limits::BASE_STACK_BYTES;
+use crate::form::{Module, Outlet, Type};
 use crate::lower::{LineChecks, Settings};
 use crate::options::{Backend, Cpu, Emit, OptLevel, Options};
 use crate::stopwatch::timed;
 
 const NATIVE_FLAG: &str = "-march=native";
+const MAX_WAITING_FUNCTIONS: usize = 4;
 
 /// The options, checked, with the back end and the target settled.
 pub struct Plan<'a> {
@@ -112,7 +115,33 @@ impl<'a> Plan<'a> {
         }
     }
 
-    pub fn produce(&self, module: &Module, name: &str) -> Result<Vec<u8>, Error> {
+    /// Assembles cold functions on another core while `lower` makes the rest, so that few are held at once.
+    pub fn assembling(
+        &self,
+        cell: Type,
+        lower: impl FnOnce(Option<Outlet>) -> Module,
+    ) -> (Module, baseline::Code) {
+        let (outlet, functions) = mpsc::sync_channel(MAX_WAITING_FUNCTIONS);
+        let assemble = move || {
+            let mut code = baseline::Code::default();
+            functions.iter().for_each(|(number, function)| code.add(number, &function, cell));
+            code
+        };
+        thread::scope(|scope| {
+            match self.has_baseline().then(|| helper(scope, assemble)).flatten() {
+                Some(assembler) => (lower(Some(outlet)), result_of(assembler)),
+                None => (lower(None), baseline::Code::default()),
+            }
+        })
+    }
+
+    /// `code` has the functions that [`Self::assembling`] took.
+    pub fn produce(
+        &self,
+        module: &Module,
+        code: baseline::Code,
+        name: &str,
+    ) -> Result<Vec<u8>, Error> {
         match (self.options.emit, self.backend) {
             (Emit::C, _) => return Ok(c::program(module, name).into_bytes()),
             #[cfg(feature = "llvm")]
@@ -132,7 +161,7 @@ impl<'a> Plan<'a> {
             (Emit::Obj, Backend::C) => {
                 build.compile_c("program", &c::program(module, name), &Unit::whole(module), "-c")
             }
-            _ => build.link(),
+            _ => build.link(code),
         }?;
         std::fs::read(&product).map_err(|cause| Error::io("read what the C compiler made", cause))
     }
@@ -159,12 +188,20 @@ struct Build<'a> {
 }
 
 impl Build<'_> {
-    fn link(&self) -> Result<PathBuf, Error> {
+    fn link(&self, code: baseline::Code) -> Result<PathBuf, Error> {
         let Plan { options, target, .. } = self.plan;
-        let units = Unit::split(self.module);
+        let (units, parts, code) = (Unit::split(self.module), code.parts(), Mutex::new(code));
         let jobs: Vec<_> = units.iter().enumerate().map(Some).chain([None]).collect();
-        let make =
-            |job: &Option<_>| job.map_or_else(|| self.runtime(), |(i, unit)| self.object(i, unit));
+        let make = |job: &Option<(usize, &Unit)>| match *job {
+            Some((number, unit)) if self.module.has_baseline && !unit.is_hot => {
+                let code =
+                    std::mem::take(&mut *code.lock().unwrap_or_else(PoisonError::into_inner));
+                self.scratch
+                    .write(&format!("unit{number}.o"), &baseline::object(self.module, unit, code)?)
+            }
+            Some((number, unit)) => self.object(number, unit),
+            None => self.runtime(parts.clone()),
+        };
         let objects = timed("generate", || in_parallel(&jobs, make))?;
         let mut arguments: Vec<OsString> = objects.into_iter().map(Into::into).collect();
         if options.emit == Emit::Obj {
@@ -183,9 +220,6 @@ impl Build<'_> {
 
     fn object(&self, number: usize, unit: &Unit) -> Result<PathBuf, Error> {
         let stem = format!("unit{number}");
-        if self.module.has_baseline && !unit.is_hot {
-            return self.scratch.write(&format!("{stem}.o"), &baseline::object(self.module, unit)?);
-        }
         #[cfg(feature = "llvm")]
         if self.plan.backend == Backend::Llvm {
             let object =
@@ -195,7 +229,7 @@ impl Build<'_> {
         self.compile_c(&stem, &c::unit(self.module, unit, self.name), unit, "-c")
     }
 
-    fn runtime(&self) -> Result<PathBuf, Error> {
+    fn runtime(&self, cold_parts: BTreeSet<&'static str>) -> Result<PathBuf, Error> {
         // Weak symbols let an object be linked by itself, or together with `bfc runtime`. On
         // Windows they do not survive being joined into one object.
         let is_weak = self.plan.options.emit == Emit::Obj && !self.plan.target.is_windows();
@@ -203,7 +237,8 @@ impl Build<'_> {
         if is_plain && self.plan.target.triple().is_none() && !is_weak {
             return self.scratch.write("runtime.o", runtime::HOST_OBJECT);
         }
-        let source = self.scratch.write("runtime.c", c::runtime_for(self.module).as_bytes())?;
+        let source =
+            self.scratch.write("runtime.c", c::runtime_for(self.module, cold_parts).as_bytes())?;
         let flags = ["-std=c11", "-O2", "-c"].into_iter().chain(is_weak.then_some("-DBF_WEAK"));
         self.cc.make(
             &self.scratch,
@@ -251,35 +286,4 @@ impl Build<'_> {
             Family::Other => None,
         }
     }
-}
-
-/// Does the jobs on every core, and returns their results in order.
-fn in_parallel<J: Sync, R: Send>(
-    jobs: &[J],
-    work: impl Fn(&J) -> Result<R, Error> + Sync,
-) -> Result<Vec<R>, Error> {
-    let queue = Mutex::new(jobs.iter().enumerate());
-    let next = || queue.lock().ok()?.next();
-    let worker = || {
-        std::iter::from_fn(next)
-            .map(|(i, job)| Ok((i, work(job)?)))
-            .collect::<Result<Vec<_>, Error>>()
-    };
-    let helpers = std::thread::available_parallelism().map_or(1, NonZero::get).min(jobs.len()) - 1;
-    let mut results = std::thread::scope(|scope| {
-        let start = || {
-            std::thread::Builder::new()
-                .stack_size(BASE_STACK_BYTES)
-                .spawn_scoped(scope, worker)
-                .ok()
-        };
-        let helpers: Vec<_> = (0..helpers).filter_map(|_| start()).collect();
-        let mut results = worker()?;
-        for helper in helpers {
-            results.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
-        }
-        Ok::<_, Error>(results)
-    })?;
-    results.sort_by_key(|result| result.0);
-    Ok(results.into_iter().map(|result| result.1).collect())
 }

@@ -52,7 +52,7 @@ pub struct Label(usize);
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum External {
     Function(usize),
-    Routine(&'static str),
+    Routine { part: &'static str, name: &'static str },
     Table(usize),
     Registers,
 }

@@ -8,6 +8,9 @@ mod function;
 mod homes;
 mod value;
 
+use std::collections::BTreeSet;
+use std::ops::Range;
+
 use object::write::{Object, Relocation, StandardSection, Symbol, SymbolId, SymbolSection};
 use object::{
     Architecture, BinaryFormat, Endianness, RelocationFlags, SectionKind, SymbolFlags, SymbolKind,
@@ -17,20 +20,45 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Unit;
 use crate::error::Error;
-use crate::form::{Module, Table};
+use crate::form::{Function, Module, Table, Type};
 use assembler::External;
 
 /// A reference counts from the end of its word.
 const WORD_BYTES: usize = 4;
 
-pub fn object(module: &Module, unit: &Unit) -> Result<Vec<u8>, Error> {
-    let (mut text, mut references) = (Vec::new(), Vec::new());
-    let mut spans = FxHashMap::default();
-    for &number in &unit.functions {
-        let start = text.len();
-        function::compile(&module.functions[number], module.cell, &mut text, &mut references);
-        spans.insert(number, start..text.len());
+/// The functions that have been assembled so far.
+#[derive(Default)]
+pub struct Code {
+    text: Vec<u8>,
+    references: Vec<(usize, External)>,
+    spans: FxHashMap<usize, Range<usize>>,
+}
+
+impl Code {
+    pub fn add(&mut self, number: usize, function: &Function, cell: Type) {
+        let start = self.text.len();
+        function::compile(function, cell, &mut self.text, &mut self.references);
+        self.spans.insert(number, start..self.text.len());
     }
+
+    /// The parts of the runtime that they call.
+    pub fn parts(&self) -> BTreeSet<&'static str> {
+        let part = |reference: &(usize, External)| match reference.1 {
+            External::Routine { part, .. } => Some(part),
+            _ => None,
+        };
+        self.references.iter().filter_map(part).collect()
+    }
+}
+
+/// `code` may have any of the unit's functions already.
+pub fn object(module: &Module, unit: &Unit, mut code: Code) -> Result<Vec<u8>, Error> {
+    for &number in &unit.functions {
+        if !code.spans.contains_key(&number) {
+            code.add(number, &module.functions[number], module.cell);
+        }
+    }
+    let Code { mut text, mut references, spans } = code;
     // The linker is spared the calls that stay inside.
     references.retain(|&(word, target)| {
         let External::Function(callee) = target else { return true };
@@ -66,7 +94,7 @@ pub fn object(module: &Module, unit: &Unit) -> Result<Vec<u8>, Error> {
     let mut symbols = FxHashMap::default();
     for (word, target) in references {
         let symbol = *symbols.entry(target).or_insert_with(|| declare(&mut object, module, target));
-        let is_call = matches!(target, External::Function(_) | External::Routine(_));
+        let is_call = matches!(target, External::Function(_) | External::Routine { .. });
         let flags = RelocationFlags::Elf {
             r_type: if is_call { elf::R_X86_64_PLT32 } else { elf::R_X86_64_PC32 },
         };
@@ -96,7 +124,7 @@ fn declare(object: &mut Object, module: &Module, target: External) -> SymbolId {
         External::Function(number) => {
             object.add_symbol(symbol(&module.functions[number].name, SymbolKind::Text))
         }
-        External::Routine(name) => object.add_symbol(symbol(name, SymbolKind::Text)),
+        External::Routine { name, .. } => object.add_symbol(symbol(name, SymbolKind::Text)),
         External::Registers => object.add_symbol(symbol("bf_registers", SymbolKind::Data)),
         External::Table(number) => {
             let name = format!(".Ltable{number}");

@@ -190,7 +190,7 @@ impl Emitter {
             Value::Select(test, then, otherwise) => self.select(test, then, otherwise),
             Value::Runtime(routine, arguments) => {
                 self.pass(arguments);
-                self.code.call(External::Routine(routine.name));
+                self.code.call(External::Routine { part: routine.part, name: routine.name });
             }
             Value::Call(function) => {
                 self.code.load(64, RDI, Operand::Reg(RBX));

@@ -40,8 +40,9 @@ pub fn unit(module: &Module, unit: &Unit, name: &str) -> String {
 }
 
 /// The parts of the runtime that a module uses, as a file to be linked with it.
-pub fn runtime_for(module: &Module) -> String {
-    runtime::definitions(print(module, &Unit::whole(module), "").1.parts)
+pub fn runtime_for(module: &Module, mut other_parts: BTreeSet<&'static str>) -> String {
+    other_parts.extend(print(module, &Unit::whole(module), "").1.parts);
+    runtime::definitions(other_parts)
 }
 
 fn print(module: &Module, unit: &Unit, name: &str) -> (String, Used) {

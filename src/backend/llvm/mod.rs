@@ -195,6 +195,8 @@ fn initialise() {
     // These programs are mostly short jumps. This layout takes the fewest, and Intel's Skylake family cannot
     // cache one that touches a 32-byte boundary. LLVM has no other way to ask for either.
     let mut arguments = vec![c"bfc".as_ptr(), c"-enable-ext-tsp-block-placement".as_ptr()];
+    // Its time grows with the cube of this.
+    arguments.push(c"-ext-tsp-chain-split-threshold=16".as_ptr());
     // An unknown option would be fatal, and LLVM may have been built without x86.
     if Target::from_name("x86-64").is_some() {
         arguments.push(c"-x86-branches-within-32B-boundaries".as_ptr());

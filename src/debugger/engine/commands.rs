@@ -146,7 +146,7 @@ impl Engine {
             return Err(self.fault(Fault::OffEdge));
         }
         match axis {
-            0 => place.along += i64::from(by),
+            0 => place.along += by,
             _ => place.row = self.atlas.neighbour(place.row, axis, by as i8),
         }
         if let Some(length) = self.machine.circumference() {

@@ -30,7 +30,7 @@ const MAX_LIFTED: Threshold = Threshold::new(64, 0..=2);
 type Constants = SmallVec<[Option<u64>; 4]>;
 
 thread_local! {
-    static MERGED: Memo<(Assignment, Assignment, Constants), Option<Assignment>> = Memo::with_slots(1 << 13);
+    static MERGED: Memo<(Assignment, Assignment, Constants), Option<Assignment>> = Memo::with_slots(1 << 12);
 }
 
 pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {

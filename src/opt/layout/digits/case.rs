@@ -107,9 +107,12 @@ impl Case {
 
     /// What a digit's cell may have held.
     pub fn starts(&self, format: &Format, place: usize) -> impl Iterator<Item = u64> {
-        (0..format.radix).map(|digit| format.stored(digit)).filter(move |&start| {
-            self.facts.iter().all(|fact| fact.0 != place || (fact.1 == start) == fact.2)
-        })
+        let is_pinned = |fact: &&(usize, u64, bool)| fact.0 == place && fact.2;
+        let pinned = self.facts.iter().find(is_pinned).and_then(|fact| format.digit_in(fact.1));
+        let digits = pinned.map_or(0..format.radix, |digit| digit..digit + 1);
+        digits
+            .map(|digit| format.stored(digit))
+            .filter(move |&start| !self.facts.contains(&(place, start, false)))
     }
 
     /// The part in which a digit's cell held this value, and the rest if there is any.
@@ -133,6 +136,9 @@ impl Case {
         let mut sum = 0;
         for place in format.places() {
             let Ok(i) = self.find(sites.cell_of(number, place)) else { continue };
+            if self.cells[i].1 == (Value::Digit { place, times: 1, plus: 0 }) {
+                continue;
+            }
             let mut changes =
                 self.starts(format, place).map(|start| {
                     let now = format.digit_in(self.cells[i].1.given(format, place, start)?)?;

@@ -99,6 +99,10 @@ impl<'a> Lifter<'a> {
 
     /// Left in hand, a number would have a case for each carry of a long run of additions.
     fn end_operation(&self, draft: &mut Draft, last: &Stmt) {
+        let is_apart = draft.cases.iter().any(|case| case.pointer != draft.cases[0].pointer);
+        if is_apart || matches!(last.kind, Kind::Move(_)) {
+            return;
+        }
         if self.has_finished_operation(draft) {
             _ = self.put_down(draft, last.at);
             return;
