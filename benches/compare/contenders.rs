@@ -22,7 +22,12 @@ pub struct Contender {
 
 impl Contender {
     fn new(name: &str, row: &Row, words: Vec<OsString>) -> Self {
-        let run = Task { words, stdin: row.stdin.clone(), expected: Some(row.stdout.clone()) };
+        let run = Task {
+            words,
+            stdin: row.stdin.clone(),
+            expected: Some(row.stdout.clone()),
+            may_fail: false,
+        };
         Self {
             name: name.into(),
             build: None,
@@ -39,6 +44,10 @@ impl Contender {
             Some(Task::new([build(contender.folder.path()), words!["-o", &executable]].concat()));
         contender.run.words = words![executable];
         contender
+    }
+
+    pub fn executable(&self) -> Option<Vec<u8>> {
+        std::fs::read(self.folder.path().join("program")).ok()
     }
 
     pub fn kibibytes(&self) -> Option<f64> {

@@ -8,6 +8,8 @@ mod corpus;
 mod debugger;
 mod generated;
 mod measure;
+mod packed;
+mod passes;
 mod sets;
 #[path = "../../tests/common/terminal.rs"]
 #[allow(dead_code, reason = "the tests use more of it")]
@@ -30,12 +32,15 @@ pub struct Settings {
         long,
         value_enum,
         value_delimiter = ',',
-        default_value = "generated,line,large,space,shapes,ports,faults,machines,debugger,scaling"
+        default_value = "generated,line,large,packed,space,shapes,ports,digits,faults,machines,debugger,scaling"
     )]
     sets: Vec<Set>,
     /// Only rows whose names contain this
     #[arg(long, default_value = "")]
     only: String,
+    /// In the set `passes`, only these
+    #[arg(long, value_delimiter = ',')]
+    pass: Vec<String>,
     /// Rounds of which the median is taken
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
     runs: u16,
@@ -67,6 +72,12 @@ enum Set {
     Shapes,
     /// Run and build time of Brainfuck programs in other dialects and between walls, over each one's twin
     Ports,
+    /// The same in brainfog, with numbers of several digits
+    Digits,
+    /// Build time and memory of sources with repeat counts
+    Packed,
+    /// What each optional pass is worth. This takes half an hour
+    Passes,
     /// Time and memory of programs that tempt the optimiser, over -O0
     Faults,
     /// Run time on a tape with ends and with overflow errors
@@ -87,6 +98,9 @@ fn main() {
             Set::Space => sets::space(&settings),
             Set::Shapes => twins::named("shapes", &settings),
             Set::Ports => twins::named("ports", &settings),
+            Set::Digits => twins::named("digits", &settings),
+            Set::Packed => packed::measure(&settings),
+            Set::Passes => passes::measure(&settings),
             Set::Faults => twins::faults(&settings),
             Set::Machines => twins::machines(&settings),
             Set::Debugger => debugger::measure(&settings),

@@ -13,6 +13,8 @@ pub struct Task {
     pub stdin: Option<PathBuf>,
     /// The file that standard output must equal.
     pub expected: Option<PathBuf>,
+    /// If so, a failure is no error, and takes for ever.
+    pub may_fail: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -55,6 +57,9 @@ impl Task {
             usage
         };
         let seconds = start.elapsed().as_secs_f64();
+        if status != 0 && self.may_fail {
+            return Cost { seconds: f64::INFINITY, mebibytes: f64::NAN };
+        }
         let report = || std::fs::read_to_string(&errors).unwrap_or_default();
         assert_eq!(status, 0, "{:?} failed: {}", self.words, report());
         if let Some(expected) = &self.expected {

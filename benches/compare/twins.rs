@@ -12,6 +12,9 @@ const COLUMNS: &str = "program, built by, run s, build s, peak MiB";
 const MOST_TIMES_UNOPTIMISED: f64 = 2.0;
 const START_SECONDS: f64 = 0.005;
 
+/// A shorter run is counted as this long.
+pub const LEAST_SECONDS: f64 = 0.02;
+
 /// These keep to 30,000 cells.
 const ON_A_TAPE: &[&str] = &["Mandelbrot", "Factor"];
 /// These never wrap a cell.
@@ -62,7 +65,7 @@ fn with_flags(row: &Row, flags: &str) -> Row {
 /// For a set whose rows name their twins.
 pub fn named(set: &str, settings: &Settings) {
     heading(&format!("{set} (in brackets, over the twin's)"), COLUMNS);
-    let twins = ["line", "generated", "space", "shapes"]
+    let twins = ["line", "large", "generated", "space", "shapes"]
         .map(|set| corpus::rows(&settings.corpus, set))
         .concat();
     let mut results = Vec::new();
@@ -72,7 +75,10 @@ pub fn named(set: &str, settings: &Settings) {
     }
     println!();
     for (i, backend) in BACKENDS.iter().enumerate() {
-        let runs = Vec::from_iter(results.iter().map(|row| row[i].run_ratio));
+        let least = if set == "digits" { LEAST_SECONDS } else { 0.0 };
+        let ratio =
+            |it: &Comparison| it.run_ratio * it.twin_run.seconds / it.twin_run.seconds.max(least);
+        let runs = Vec::from_iter(results.iter().map(|row| ratio(&row[i])));
         let builds = Vec::from_iter(results.iter().map(|row| row[i].build_ratio));
         println!("- bfc {backend}, run: {}; build: {}", summary(&runs), summary(&builds));
     }
@@ -92,13 +98,22 @@ pub fn faults(settings: &Settings) {
 
 pub fn machines(settings: &Settings) {
     heading("machines (in brackets, over the default's; for overflow, over -O0's)", COLUMNS);
+    for (row, twin) in on_other_machines(settings) {
+        compare(&row, &twin, settings);
+    }
+}
+
+/// Rows with flags, each with its twin.
+pub fn on_other_machines(settings: &Settings) -> Vec<(Row, Row)> {
+    let mut pairs = Vec::new();
     for row in rows(settings, "line") {
         if ON_A_TAPE.contains(&row.name.as_str()) {
-            compare(&with_flags(&row, "--tape 30000"), &row, settings);
-            compare(&with_flags(&row, "--tape 30000 --wrap-tape"), &row, settings);
+            pairs.push((with_flags(&row, "--tape 30000"), row.clone()));
+            pairs.push((with_flags(&row, "--tape 30000 --wrap-tape"), row.clone()));
         }
         if WITHOUT_OVERFLOW.contains(&row.name.as_str()) {
-            compare(&with_flags(&row, "--overflow error"), &with_flags(&row, "-O0"), settings);
+            pairs.push((with_flags(&row, "--overflow error"), with_flags(&row, "-O0")));
         }
     }
+    pairs
 }
