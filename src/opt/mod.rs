@@ -24,7 +24,6 @@ pub const PREPARE: &[Pass] = &[
 
 /// Warnings are drawn from the result of these.
 pub const LAY_OUT: &[Pass] = &[
-    Pass::on_program("visits", Basic, layout::visits::run).if_memory_is_unseen(),
     Pass::on_program("tapes", Basic, layout::tapes::run).if_memory_is_unseen(),
     Pass::on_program("excursions", Basic, layout::excursions::run).if_memory_is_unseen(),
     Pass::on_program("lattice", Basic, layout::lattice::run).if_memory_is_unseen(),

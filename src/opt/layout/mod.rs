@@ -11,4 +11,3 @@ pub mod excursions;
 pub mod lattice;
 mod selection;
 pub mod tapes;
-pub mod visits;

@@ -265,7 +265,13 @@ impl Folder<'_> {
             return false;
         };
         let is_wrong = Expr::cell(self.machine.ring, &unknown).differing_from(guess);
-        let general = Block::new_final(vec![Kind::Loop(repeat.clone()).at(at)]);
+        // Other passes may yet solve a loop that stays in place. One that moves would only be run again.
+        let general = vec![Kind::Loop(repeat.clone()).at(at)];
+        let general = if repeat.body.effects().moves {
+            Block::new_final(general)
+        } else {
+            Block::new(general)
+        };
         self.flush();
         self.emit(Kind::either(is_wrong, general, Block::new(solution(effect, by))).at(at));
         true

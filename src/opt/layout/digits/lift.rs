@@ -143,6 +143,9 @@ impl<'a> Lifter<'a> {
 
     /// For a loop that is sure to be entered, whatever it tests. It may be an if around the whole program.
     pub fn certain_loop(&mut self, draft: &mut Draft, repeat: &Loop, at: Pos) -> Option<()> {
+        if self.run(draft, &Kind::Loop(repeat.clone()).at(at)).is_ok() {
+            return Some(());
+        }
         let going = draft.cases[0].clone();
         let site = going.pointer.div_euclid(self.sites.period);
         if let Some(Trip { repeat, ended }) =
@@ -318,11 +321,11 @@ impl<'a> Lifter<'a> {
                 let digit = format.digit_of(&self.number(number), place);
                 format.mapped(digit, |digit| Some(format.stored(digit)))?
             }
-            (None, Value::Known(value)) => Expr::constant(format.wide, value),
+            (None, Value::Known(value)) if value <= format.wide.max() => {
+                Expr::constant(format.wide, value)
+            }
             _ => return None,
         };
-        // The machine shows a cell of the wide ring, which must hold every value of the narrow one.
-        (format.narrow.max().min(u8::MAX.into()) <= format.wide.max()).then_some(())?;
         draft.out.push(Kind::Write(written.into()).at(at));
         Some(())
     }
