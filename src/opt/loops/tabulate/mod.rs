@@ -22,9 +22,9 @@ use formula::{MAX_ENTRIES, formula};
 use window::{Contents, Stop, Window};
 
 const MAX_BODY_SIZE: Threshold = Threshold::new(200, 0..=20);
-/// Statements that may be run for a loop with no unknown, and for each value of an unknown.
-const MAX_STEPS: Threshold = Threshold::new(400, 0..=30);
-const MAX_STEPS_PER_VALUE: Threshold = Threshold::new(160, 0..=30);
+/// Statements that may be run for a whole loop, and for one trip. What is not used is carried forward.
+const MAX_STEPS: Threshold = Threshold::new(500, 0..=30);
+const MAX_STEPS_PER_TRIP: Threshold = Threshold::new(160, 0..=30);
 /// Every loop may have the first. Beyond that they share the others, which take about 5 and 70 ms.
 const FREE_STEPS: Threshold = Threshold::new(200, 0..=30);
 const TOTAL_STEPS: Threshold = Threshold::new(200_000, 0..=3000);
@@ -177,7 +177,7 @@ impl Trial<'_> {
             self.window.rewind();
             let number = self.window.number_of(unknown)?;
             self.window.cells[number].now = Contents { value, is_added: false };
-            self.allow(MAX_STEPS_PER_VALUE.get());
+            self.allow(MAX_STEPS.get());
             self.window.repeat(self.repeat)?;
             self.record(&mut results)?;
         }
@@ -191,7 +191,7 @@ impl Trial<'_> {
         self.record(&mut results)?;
         let mut step = 0;
         for trips in 1..=ring.max().min(MAX_TRIPS) {
-            self.allow(MAX_STEPS_PER_VALUE.get());
+            self.allow(MAX_STEPS_PER_TRIP.get());
             self.window.run(repeat.body.stmts())?;
             self.record(&mut results)?;
             let counted = self.window.cells[counter].now;
