@@ -26,8 +26,9 @@ pub fn measure(settings: &Settings) {
         "passes (time without the pass, over the usual)",
         "pass, rows changed, row, run, build",
     );
-    let mut all =
-        twins::on_other_machines(settings).into_iter().map(|pair| pair.0).collect::<Vec<_>>();
+    let pairs =
+        twins::on_other_machines(settings).into_iter().chain(twins::with_odd_neighbour(settings));
+    let mut all = Vec::from_iter(pairs.map(|pair| pair.0));
     all.extend(SETS.iter().flat_map(|set| rows(settings, set)));
     let subjects = Vec::from_iter(all.into_iter().map(|row| {
         let usual = contenders::bfc(&row, NO_PRECOMPUTE).remove(0);

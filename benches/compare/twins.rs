@@ -1,5 +1,7 @@
 //! What a program costs over a twin that does the same work in the plainest way.
 
+use std::path::Path;
+
 use crate::Settings;
 use crate::contenders::{self, BACKENDS};
 use crate::corpus::{self, Row};
@@ -73,6 +75,9 @@ pub fn named(set: &str, settings: &Settings) {
         let twin = twins.iter().find(|twin| Some(&twin.name) == row.twin.as_ref());
         results.extend(twin.map(|twin| compare(&row, twin, settings)));
     }
+    if let Some((row, twin)) = with_odd_neighbour(settings).filter(|_| set == "shapes") {
+        results.push(compare(&row, &twin, settings));
+    }
     println!();
     for (i, backend) in BACKENDS.iter().enumerate() {
         let least = if set == "digits" { LEAST_SECONDS } else { 0.0 };
@@ -116,4 +121,16 @@ pub fn on_other_machines(settings: &Settings) -> Vec<(Row, Row)> {
         }
     }
     pairs
+}
+
+/// Life in Inuck, which also turns and moves a neighbour of its tape in each generation.
+pub fn with_odd_neighbour(settings: &Settings) -> Option<(Row, Row)> {
+    const END_OF_GENERATION: &str = ">>>>>-]<-]";
+    let twin = rows(settings, "space").into_iter().find(|row| row.name == "life.inuck-full")?;
+    let source = std::fs::read_to_string(&twin.program).expect("the program exists");
+    assert!(source.contains(END_OF_GENERATION));
+    let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join("neighbour.inuck");
+    let source = source.replace(END_OF_GENERATION, &format!(":>;^>+:<;{END_OF_GENERATION}"));
+    std::fs::write(&program, source).expect("a writable folder");
+    Some((Row { name: "life.inuck with a neighbour".into(), program, ..twin.clone() }, twin))
 }
