@@ -83,3 +83,20 @@ fn the_tour_shows_what_its_commands_write() {
         assert_eq!((output.trim_end(), &*errors), (shown.trim_end(), ""), "{command}");
     }
 }
+
+#[test]
+fn the_build_script_finds_homebrews_llvm() {
+    let sandbox = Sandbox::new();
+    let llvm_config = r#"case $1 in --version) echo 20.1.0;; --includedir) echo "$PWD";; --prefix) echo /cellar;; esac"#;
+    let script = format!(
+        r#"tool() {{ printf '#!/bin/sh\n%s\n' "$2" > "$1"; chmod +x "$1"; }}
+        mkdir -p bin llvm-c opt/llvm@20/bin; touch llvm-c/Core.h
+        tool opt/llvm@20/bin/llvm-config '{llvm_config}'
+        tool bin/brew 'echo "$PWD"'; tool bin/cargo 'echo "$LLVM_SYS_201_PREFIX $*"'
+        tool bin/apt-get 'exit 1'; tool bin/sudo 'exit 1'; tool bin/llvm-config-20 'echo 0'
+        PATH=$PWD/bin:$PATH BFC_LLVM=20 '{}/scripts/cargo' install"#,
+        env!("CARGO_MANIFEST_DIR")
+    );
+    let command = sandbox.shell(&script).succeeds();
+    assert!(command.starts_with("/cellar install") && command.contains("llvm20"), "{command}");
+}
