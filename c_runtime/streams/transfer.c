@@ -57,6 +57,7 @@ BF_API void bf_unreceive(size_t count) {
 #ifdef _WIN32
 #include <fcntl.h>
 #include <io.h>
+#include <sys/stat.h>
 #endif
 
 BF_API bool bf_open_transfers(void) {
@@ -75,6 +76,20 @@ BF_API bf_delivery bf_send(bf_stream stream, const void *bytes, size_t count, si
     return *done == count && fflush(file) == 0 ? BF_SENT : BF_UNSENT;
 }
 
+#ifdef _WIN32
+BF_API size_t bf_receive(void *bytes, size_t room) {
+    const int received = _read(_fileno(stdin), bytes, (unsigned)room);
+    if (received < 0) bf_fail("cannot read the input");
+    return (size_t)received;
+}
+
+/* Windows does not say what seeking in anything but a file does. */
+BF_API void bf_unreceive(size_t count) {
+    struct _stat64 input;
+    const bool is_file = _fstat64(_fileno(stdin), &input) == 0 && (input.st_mode & _S_IFMT) == _S_IFREG;
+    if (is_file) _lseeki64(_fileno(stdin), -(int64_t)count, SEEK_CUR);
+}
+#else
 /* Asking for more than one byte would wait for all of them. */
 BF_API size_t bf_receive(void *bytes, size_t room) {
     size_t received = fread(bytes, 1, room > 0, stdin);
@@ -86,4 +101,5 @@ BF_API size_t bf_receive(void *bytes, size_t room) {
 BF_API void bf_unreceive(size_t count) {
     fseek(stdin, -(long)count, SEEK_CUR);
 }
+#endif
 #endif
