@@ -16,6 +16,8 @@ use crate::options::Options;
 use crate::pipeline::Parsed;
 
 const FRAME: Duration = Duration::from_millis(33);
+/// Given no time at all, crossterm does not look for a key.
+const GLANCE: Duration = Duration::from_micros(200);
 /// Between two looks at the clock.
 const STEPS_PER_SLICE: u64 = 50_000;
 /// Input is taken from a stream this far ahead of the program.
@@ -105,7 +107,7 @@ fn converse(
         if std::mem::take(&mut is_stale) {
             terminal.draw(|frame| screen::draw(frame, session, has_colour))?;
         }
-        if !event::poll(if is_busy { Duration::ZERO } else { FRAME })? {
+        if !event::poll(if is_busy { GLANCE } else { FRAME })? {
             continue;
         }
         is_stale = true;
