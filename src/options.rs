@@ -84,6 +84,8 @@ pub struct Options {
     pub link_statically: bool,
     /// Leaves symbols out of the executable.
     pub strip: bool,
+    /// Only the command keeps anything between builds.
+    pub(crate) uses_cache: bool,
 }
 
 impl Options {
@@ -120,6 +122,7 @@ impl Options {
             target: None,
             link_statically: false,
             strip: false,
+            uses_cache: false,
         }
     }
 

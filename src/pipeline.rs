@@ -20,6 +20,7 @@ pub struct Compiled {
     pub bytes: Vec<u8>,
     /// What looked suspicious in the source.
     pub warnings: Vec<Diagnostic>,
+    pub(crate) debug_file: Option<Vec<u8>>,
 }
 
 /// Compiles a source file's bytes, in any encoding that bfc reads.
@@ -45,11 +46,12 @@ fn build(
 ) -> Result<Compiled, Error> {
     opt::switches::vet()?;
     let plan = toolchain::Plan::new(options)?;
-    let (parsed, (laid_out, warnings)) = timed("read", || {
+    let (parsed, (laid_out, mut warnings)) = timed("read", || {
         let parsed = parse(bytes, options)?;
         let examined = examine(&parsed, options);
         Ok::<_, Error>((parsed, examined))
     })?;
+    warnings.extend(toolchain::dsym::warning(&plan));
     vet(&warnings)?;
     let Parsed { source, tokens, machine, .. } = parsed;
     let passes = plan_of_passes(&source, &machine, tokens.len(), options);
@@ -63,7 +65,11 @@ fn build(
         timed("rehearse", || rehearse(&mut program, &source, options));
     }
     if options.emit == Emit::Ir {
-        return Ok(Compiled { bytes: program.to_string().into_bytes(), warnings });
+        return Ok(Compiled {
+            bytes: program.to_string().into_bytes(),
+            warnings,
+            debug_file: None,
+        });
     }
     let is_endless_line = is_linear && machine.side().is_none();
     let settings = lower::Settings {
@@ -78,7 +84,8 @@ fn build(
         plan.assembling(cell, |outlet| lower::lower(&program, &storage, &source, settings, outlet))
     });
     drop(program);
-    Ok(Compiled { bytes: plan.produce(&module, code, &source.name)?, warnings })
+    let toolchain::Product { bytes, debug_file } = plan.produce(&module, code, &source.name)?;
+    Ok(Compiled { bytes, warnings, debug_file })
 }
 
 /// Finds errors and warnings, and builds nothing.

@@ -1,15 +1,15 @@
 #include "guarded_line.h"
 #include "pages.h"
 
-#if BF_POSIX
-#include <sys/mman.h>
-
+#if BF_PAGES
 /* The open pages lie within the reserved ones, and at least `guard_size` from their ends. */
 static uintptr_t reserved_start, reserved_end;
 static size_t guard_size;
 
 static bool is_vacant(uintptr_t place) {
-    return bf_reserve_at(place, BF_LINE_UNIT) && munmap((void *)place, BF_LINE_UNIT) == 0;
+    if (!bf_reserve_at(place, BF_LINE_UNIT)) return false;
+    bf_unreserve(place, BF_LINE_UNIT);
+    return true;
 }
 
 /* Reserves more first, if the guard would otherwise be too thin. */
@@ -22,7 +22,7 @@ static bool open_more(bool is_before, size_t size) {
         if (is_before) reserved_start -= lack;
         else reserved_end += lack;
     }
-    if (mprotect((void *)(is_before ? bf_line.start - size : bf_line.end), size, PROT_READ | PROT_WRITE) != 0) return false;
+    if (!bf_open_pages(is_before ? bf_line.start - size : bf_line.end, size)) return false;
     if (is_before) bf_line.start -= size;
     else bf_line.end += size;
     return true;
@@ -52,7 +52,7 @@ static uintptr_t roomiest_place(size_t most) {
     size_t size = most;
     while (size > 0 && !(gap = bf_reserve_near(0, size))) size = (size - size / 16 - 1) / BF_LINE_UNIT * BF_LINE_UNIT;
     if (!gap) bf_fail_without_memory();
-    munmap((void *)gap, size);
+    bf_unreserve(gap, size);
     if (gap / 4 > size && is_vacant(gap - 3 * size)) return gap - size;
     if ((UINTPTR_MAX - gap) / 4 > size && is_vacant(gap + 4 * size)) return gap + 2 * size;
     return gap + bf_whole_line_units(size / 2);

@@ -1,16 +1,19 @@
-/* Address space that faults until it is opened. Only POSIX has it. */
+/* Address space that faults until it is opened. */
 #ifndef BF_PAGES_H
 #define BF_PAGES_H
 
-#include "../support/state.h"
+#include "line.h"
 
-#if BF_POSIX
+#if BF_PAGES
 /* Returns 0 if it fails. `place` is only a hint. */
 BF_API uintptr_t bf_reserve_near(uintptr_t place, size_t size);
 BF_API bool bf_reserve_at(uintptr_t place, size_t size);
+/* It must be all of one reservation. */
+BF_API void bf_unreserve(uintptr_t place, size_t size);
 
-/* Makes reserved pages as they first were. */
-BF_API bool bf_close_pages(uintptr_t place, size_t size);
+BF_API bool bf_open_pages(uintptr_t place, size_t size);
+/* Makes a unit's pages as they first were. */
+BF_API bool bf_close_unit(uintptr_t place);
 
 /* `open` says whether the address was the line's. Any other fault ends the program as it would have. */
 BF_API void bf_handle_faults(bool (*open)(uintptr_t address));

@@ -1,9 +1,8 @@
 #include "sparse_line.h"
 #include "pages.h"
 
-#if BF_POSIX
+#if BF_PAGES
 #include <string.h>
-#include <sys/mman.h>
 
 enum {
     FIRST_SWEEP = BF_THRESHOLD(32, 1, 2),
@@ -27,7 +26,7 @@ static void close_blank_units(uintptr_t needed) {
     for (size_t i = 0; i < open_count; i++) {
         const uintptr_t unit = open_units[i];
         const bool is_spared = (unit > needed ? unit - needed : needed - unit) / BF_LINE_UNIT < UNITS_SPARED;
-        if (!is_spared && is_blank_unit(unit) && bf_close_pages(unit, BF_LINE_UNIT)) continue;
+        if (!is_spared && is_blank_unit(unit) && bf_close_unit(unit)) continue;
         open_units[kept++] = unit;
     }
     bf_memory_left += (open_count - kept) * BF_LINE_UNIT;
@@ -51,7 +50,7 @@ static bool open_unit(uintptr_t address) {
     if (sparse_end - unit - BF_LINE_UNIT < sparse_guard) reserve_more(false);
     if (open_count >= next_sweep || bf_memory_left < BF_LINE_UNIT) close_blank_units(unit);
     if (bf_memory_left < BF_LINE_UNIT) bf_fail_at_memory_limit();
-    if (mprotect((void *)unit, BF_LINE_UNIT, PROT_READ | PROT_WRITE) != 0) bf_fail_without_memory();
+    if (!bf_open_pages(unit, BF_LINE_UNIT)) bf_fail_without_memory();
     open_units[open_count++] = unit;
     bf_memory_left -= BF_LINE_UNIT;
     return true;
@@ -70,7 +69,7 @@ BF_API void *bf_sparse_line_open_with_guard_pages(int64_t reach, int64_t travel)
         bf_memory_left += 2 * UNITS_SPARED * BF_LINE_UNIT;
         const size_t list_size = bf_memory_left / BF_LINE_UNIT * sizeof *open_units;
         open_units = (uintptr_t *)bf_reserve_near(0, list_size);
-        if (!open_units || mprotect(open_units, list_size, PROT_READ | PROT_WRITE) != 0) bf_fail_without_memory();
+        if (!open_units || !bf_open_pages((uintptr_t)open_units, list_size)) bf_fail_without_memory();
         bf_handle_faults(open_unit);
         return (void *)((uintptr_t)places[i] + BF_LINE_UNIT / 2);
     }

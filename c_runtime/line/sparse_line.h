@@ -5,12 +5,12 @@
 
 #include "guarded_line.h"
 
-#if BF_POSIX
+#if BF_PAGES
 BF_API void *bf_sparse_line_open_with_guard_pages(int64_t reach, int64_t travel);
 #endif
 
 BF_INLINE void *bf_sparse_line_open(int64_t reach, int64_t travel) {
-#if BF_POSIX && !defined(BF_CHECKED_LINE)
+#if BF_PAGES && !defined(BF_CHECKED_LINE)
     return bf_sparse_line_open_with_guard_pages(reach, travel);
 #else
     return bf_line_open(reach, travel);

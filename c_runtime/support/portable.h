@@ -26,6 +26,13 @@
 #define BF_DESCRIPTORS 0
 #endif
 
+/* Whether address space can be reserved, and opened when it is touched. */
+#if BF_POSIX || (defined(_WIN64) && !defined(BF_STANDARD_C))
+#define BF_PAGES 1
+#else
+#define BF_PAGES 0
+#endif
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>

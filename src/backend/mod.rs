@@ -14,7 +14,10 @@ const MIN_SHARED_SIZE: Threshold = Threshold::new(400, 0..=20);
 /// Bounds the memory of one job.
 const MAX_UNIT_SIZE: Threshold = Threshold::new(10_000, 50..=200);
 
-/// Functions that are compiled together.
+/// The name that WASI's C library looks for when `main` takes no arguments.
+const WASI_MAIN: &str = "__main_void";
+
+/// Functions that LLVM or the C compiler takes together.
 pub struct Unit {
     pub functions: Vec<usize>,
     pub is_hot: bool,
@@ -38,11 +41,11 @@ impl Unit {
             return vec![Self::whole(module)];
         }
         let mut units = Vec::new();
-        for is_hot in [true, false] {
+        for is_hot in [true, false].into_iter().filter(|&is_hot| is_hot || !module.has_baseline) {
             let mut members: Vec<usize> =
                 all.clone().filter(|&i| module.functions[i].is_hot == is_hot).collect();
             let total: usize = members.iter().map(size).sum();
-            let count = match (!is_hot && module.has_baseline) || total < MIN_SHARED_SIZE.get() {
+            let count = match total < MIN_SHARED_SIZE.get() {
                 true => 1,
                 false => total.div_ceil(MAX_UNIT_SIZE.get()).max(2),
             };

@@ -96,9 +96,6 @@ pub struct Run {
     /// The program's input [default: standard input]
     #[arg(long, value_name = "FILE")]
     pub input: Option<PathBuf>,
-    /// Neither use nor keep an executable from an earlier run
-    #[arg(long)]
-    pub no_cache: bool,
     #[command(flatten)]
     pub flags: Flags,
 }
@@ -198,6 +195,9 @@ pub struct Generation {
     /// Leave symbols out of the executable
     #[arg(long)]
     strip: bool,
+    /// Neither use nor keep what an earlier build made
+    #[arg(long)]
+    no_cache: bool,
 }
 
 #[derive(Args)]
@@ -253,6 +253,7 @@ impl Flags {
             debug_info,
             dump_memory,
             trace,
+            uses_cache: !self.generation.no_cache,
             precompute: !self.generation.no_precompute,
             cc: self.generation.cc.as_deref().map(Cc::split).unwrap_or_default(),
             target: self.generation.target.clone(),

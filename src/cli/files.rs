@@ -13,7 +13,9 @@ use crate::error::Error;
 use crate::limits;
 use crate::options::Dialect;
 use crate::options::Options;
-use crate::toolchain::scratch::Scratch;
+use crate::toolchain::dsym;
+pub use crate::toolchain::scratch::Permissions;
+use crate::toolchain::scratch::replace;
 
 /// Where a source comes from.
 pub enum Input<'a> {
@@ -207,12 +209,6 @@ fn holds_source(path: &Path) -> bool {
     !start.is_empty() && !mistakes::is_executable(&start)
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Permissions {
-    Data,
-    Executable,
-}
-
 /// A file is replaced in one step. A device or a pipe is written to, and stays what it is.
 pub fn write(path: &Path, bytes: &[u8], permissions: Permissions) -> Result<(), Error> {
     let outcome = match fs::metadata(path) {
@@ -232,24 +228,20 @@ pub fn write(path: &Path, bytes: &[u8], permissions: Permissions) -> Result<(), 
     }
 }
 
+/// A stream has nothing beside it.
+pub fn write_debug_file(executable: &Path, bytes: &[u8]) -> Result<(), Error> {
+    if is_standard_stream(executable) || !executable.is_file() || names_a_descriptor(executable) {
+        return Ok(());
+    }
+    let path = dsym::place_beside(executable);
+    fs::create_dir_all(path.parent().unwrap_or(&path))
+        .map_err(|cause| Error::io(format_args!("write `{}`", shown(&path)), cause))?;
+    write(&path, bytes, Permissions::Data)
+}
+
 /// Such a name may lead to an ordinary file, which is the shell's and not ours to replace.
 fn names_a_descriptor(path: &Path) -> bool {
     ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"]
         .iter()
         .any(|name| path.starts_with(name))
-}
-
-fn replace(path: &Path, bytes: &[u8], permissions: Permissions) -> io::Result<()> {
-    let path: PathBuf = std::path::absolute(path)?;
-    let scratch = Scratch::within(path.parent().unwrap_or(&path))
-        .map_err(|cause| io::Error::from(cause.kind()))?;
-    let draft = scratch.path().join("output");
-    let mut options = OpenOptions::new();
-    #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(
-        &mut options,
-        if permissions == Permissions::Executable { 0o777 } else { 0o666 },
-    );
-    options.write(true).create_new(true).open(&draft)?.write_all(bytes)?;
-    fs::rename(draft, path)
 }

@@ -1,7 +1,6 @@
 //! The `bfc` command: files, streams and exit codes around the library.
 
 mod arguments;
-mod cache;
 mod debug;
 mod files;
 mod first_line;
@@ -100,10 +99,11 @@ fn build(arguments: &Build, reporter: &mut Reporter) -> Result<(), Error> {
     let is_binary = matches!(options.emit, Emit::Exe | Emit::Obj);
     files::check_destination(&output, file, is_binary)?;
     reporter.vet(mistakes::misnamed_output(&output, suffix, &options).as_slice())?;
-    let bytes = reporter.compile(&source, &options)?.bytes;
+    let compiled = reporter.compile(&source, &options)?;
     let permissions =
         if options.emit == Emit::Exe { Permissions::Executable } else { Permissions::Data };
-    write_output(&output, &bytes, permissions, reporter)
+    write_output(&output, &compiled.bytes, permissions, reporter)?;
+    compiled.debug_file.map_or(Ok(()), |bytes| files::write_debug_file(&output, &bytes))
 }
 
 fn write_output(

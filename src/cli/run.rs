@@ -1,16 +1,22 @@
 //! `bfc run`: builds a program, or finds it in the cache, and runs it with the user's streams.
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::arguments::Run;
-use super::cache::Entry;
 use super::files::{self, Permissions};
 use super::launch::launch;
 use super::report::Reporter;
 use crate::error::Error;
+use crate::opt::switches::SKIPPED;
+use crate::options::Options;
 use crate::pipeline;
-use crate::toolchain::Target;
+use crate::toolchain::cache::Entry;
 use crate::toolchain::scratch::Scratch;
+use crate::toolchain::{Cc, Plan, Target};
+
+/// Marks in the cache a program whose warnings must be shown again.
+const WARNED: &str = "warned";
 
 pub fn run(arguments: &Run, reporter: &mut Reporter) -> Result<ExitCode, Error> {
     let (source, mut options) = super::prepare(&arguments.program, &arguments.flags, reporter)?;
@@ -23,9 +29,9 @@ pub fn run(arguments: &Run, reporter: &mut Reporter) -> Result<ExitCode, Error> 
     }
 
     let input = files::open_input(arguments.input.as_deref())?;
-    let entry = if arguments.no_cache { None } else { Entry::new(&source, &options, &target) };
+    let entry = options.uses_cache.then(|| entry_for(&source, &options, &target)).flatten();
     let mut is_vetted = false;
-    if let Some((executable, has_warnings)) = entry.as_ref().and_then(Entry::find) {
+    if let Some((executable, has_warnings)) = entry.as_ref().and_then(find) {
         if has_warnings {
             reporter.vet(&pipeline::check(&source, &options)?)?;
             is_vetted = true;
@@ -44,11 +50,26 @@ pub fn run(arguments: &Run, reporter: &mut Reporter) -> Result<ExitCode, Error> 
         reporter.compile(&source, &options)
     }?;
     if let Some(entry) = entry {
-        entry.store(&compiled);
+        let extension = if compiled.warnings.is_empty() { "" } else { WARNED };
+        entry.with_extension(extension).store(&compiled.bytes, Permissions::Executable);
     }
     let folder = Scratch::folder()?;
     let executable = folder.path().join(format!("program{}", target.executable_suffix()));
     files::write(&executable, &compiled.bytes, Permissions::Executable)?;
     launch(&executable, Some(folder), input.as_ref())
         .map_err(|cause| Error::io("run the program", cause))
+}
+
+fn entry_for(source: &[u8], options: &Options, target: &Target) -> Option<Entry> {
+    let cc = Cc::find(&options.cc, target).ok()?;
+    let processor = Plan::new(options).and_then(|plan| plan.processor(&cc)).ok()?;
+    let settings =
+        format!("{} {options:?} {:?} {processor}", super::arguments::version(), *SKIPPED);
+    Entry::new(&cc, &settings, source)
+}
+
+/// The executable, and whether its source has warnings.
+fn find(entry: &Entry) -> Option<(PathBuf, bool)> {
+    let clean = entry.find().map(|path| (path, false));
+    clean.or_else(|| Some((entry.with_extension(WARNED).find()?, true)))
 }

@@ -56,7 +56,7 @@ pub enum Table {
     Numbers(u32, Vec<u64>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
     Bool,
     /// Unsigned and wrapping, of this many bits.
@@ -154,6 +154,17 @@ pub enum Comparison {
     NotEqual,
     Less,
     AtLeast,
+}
+
+impl Comparison {
+    pub fn negated(self) -> Self {
+        match self {
+            Comparison::Equal => Comparison::NotEqual,
+            Comparison::NotEqual => Comparison::Equal,
+            Comparison::Less => Comparison::AtLeast,
+            Comparison::AtLeast => Comparison::Less,
+        }
+    }
 }
 
 impl Function {
@@ -328,14 +339,10 @@ impl Value {
     }
 
     pub fn negated(self) -> Value {
-        use Comparison::*;
         match self {
-            Value::Compare(Equal, a, b) => Value::Compare(NotEqual, a, b),
-            Value::Compare(NotEqual, a, b) => Value::Compare(Equal, a, b),
-            Value::Compare(Less, a, b) => Value::Compare(AtLeast, a, b),
-            Value::Compare(AtLeast, a, b) => Value::Compare(Less, a, b),
+            Value::Compare(comparison, a, b) => Value::Compare(comparison.negated(), a, b),
             Value::Odds(test, percent) => test.negated().odds(Some(100 - percent)),
-            test => test.is(Equal, 0),
+            test => test.is(Comparison::Equal, 0),
         }
     }
 

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Settings;
 use crate::ir::{Assignment, Block, Kind, Stmt, walk};
+use crate::opt::switches;
 use crate::options::OptLevel;
 use crate::tuning::Threshold;
 
@@ -36,6 +37,7 @@ const MAX_GUESSED_DEPTH: usize = 5;
 pub struct Heat {
     /// If so, every block is hot and none is shared.
     pub is_whole: bool,
+    pub is_all_hot: bool,
     hot: FxHashSet<Block>,
     shared: FxHashSet<Block>,
     /// How often each long assignment stands in the program.
@@ -52,10 +54,10 @@ impl Heat {
             return Self::default();
         }
         if program.iter().map(Stmt::free_size).sum::<usize>() <= whole_size.get() {
-            return Self { is_whole: true, ..Self::default() };
+            return Self { is_whole: true, is_all_hot: true, ..Self::default() };
         }
 
-        let mut heat = Self::default();
+        let mut heat = Self { is_all_hot: !switches::is_on(switches::TIERS), ..Self::default() };
         let mut frequencies: FxHashMap<&Block, u32> = FxHashMap::default();
         let mut blocks = Vec::new();
         walk(program, &mut |stmt, depth| {
@@ -85,7 +87,7 @@ impl Heat {
     }
 
     pub fn is_hot(&self, block: &Block) -> bool {
-        self.is_whole || self.hot.contains(block)
+        self.is_all_hot || self.hot.contains(block)
     }
 
     pub fn is_common(&self, assignment: &Assignment) -> bool {

@@ -167,7 +167,7 @@ struct Scope {
 impl Lowerer<'_> {
     fn main(&mut self, program: &Program, plan: &Plan) {
         let body = &program.body;
-        let (at, is_hot) = (body.first().map_or(Pos(0), |stmt| stmt.at), self.heat.is_whole);
+        let (at, is_hot) = (body.first().map_or(Pos(0), |stmt| stmt.at), self.heat.is_all_hot);
         let (counted, uncounted) = body.split_at(plan.counted_statements);
         let run = self.outline(at, is_hot, |this| {
             for (stmts, counts_cells) in [(counted, true), (uncounted, false)] {

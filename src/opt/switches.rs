@@ -9,6 +9,9 @@ use crate::source::printable;
 /// The rules that are applied within other passes, or in lowering.
 const RULES: &[&str] = &["once", "solve", "carry", "select", "unroll", "tabulate", "leap"];
 
+/// Leaving this out has all code optimised, however cold.
+pub const TIERS: &str = "tiers";
+
 pub static SKIPPED: LazyLock<Vec<String>> = LazyLock::new(|| {
     let names = std::env::var_os("BFC_SKIP").unwrap_or_default();
     names.to_string_lossy().split_terminator(',').map(String::from).collect()
@@ -31,7 +34,8 @@ pub fn optional_passes() -> Vec<&'static str> {
 }
 
 pub fn vet() -> Result<(), Error> {
-    let Some(name) = SKIPPED.iter().find(|name| !optional_passes().contains(&name.as_str())) else {
+    let is_known = |name: &str| name == TIERS || optional_passes().contains(&name);
+    let Some(name) = SKIPPED.iter().find(|name| !is_known(name)) else {
         return Ok(());
     };
     let message = format!("`BFC_SKIP` names `{}`, which is no optional pass", printable(name));

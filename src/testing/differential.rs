@@ -14,6 +14,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 use tempfile::{NamedTempFile, TempDir, TempPath};
 
+use super::emulators::Emulator;
 use super::{Case, generate};
 use crate::eval::reference::{Outcome, Verdict};
 use crate::machine::Fault;
@@ -159,8 +160,16 @@ pub fn run(words: &[&Path], input: &[u8]) -> Output {
     }
 }
 
+pub fn emulate(emulator: Emulator, executable: &[u8], input: &[u8]) -> Output {
+    let (words, executable) = (emulator.words(), file_of(executable, emulator.suffix()));
+    run(&Vec::from_iter(words.iter().map(Path::new).chain([&*executable])), input)
+}
+
 fn assert_executable_gives(executable: &Path, case: &Case, expected: &Outcome) {
-    let output = run(&[executable], &case.input);
+    assert_run_gave(&run(&[executable], &case.input), case, expected);
+}
+
+fn assert_run_gave(output: &Output, case: &Case, expected: &Outcome) {
     let errors = String::from_utf8_lossy(&output.stderr);
     assert_eq!(output.status.code(), Some(expected.fault.is_some().into()), "{errors}");
     assert_eq!(output.stdout, expected.output);
@@ -204,7 +213,11 @@ pub fn executable(case: &Case, options: &Options) -> TempPath {
 }
 
 pub fn executable_of(bytes: &[u8]) -> TempPath {
-    let path = NamedTempFile::new().unwrap().into_temp_path();
+    file_of(bytes, "")
+}
+
+fn file_of(bytes: &[u8], suffix: &str) -> TempPath {
+    let path = NamedTempFile::with_suffix(suffix).unwrap().into_temp_path();
     std::fs::write(&path, bytes).unwrap();
     std::fs::set_permissions(&path, PermissionsExt::from_mode(0o700)).unwrap();
     path
@@ -275,6 +288,24 @@ fn the_llvm_back_end_keeps_the_meaning() {
     compare_back_end(Backend::Llvm, executable_count(), 2);
     compare_back_end(Backend::Llvm, executable_count().div_ceil(3), RARE + 2);
     compare_back_end(Backend::Llvm, executable_count().div_ceil(8), DIGITS + 2);
+}
+
+/// Small programs reach the baseline only with tiny thresholds, so each has those.
+#[test]
+fn other_platforms_keep_the_meaning() {
+    for emulator in Emulator::ALL.into_iter().filter(|emulator| emulator.is_ready()) {
+        for_programs_that_end(executable_count().div_ceil(8), 1, |case, expected, variant| {
+            let seed = (case.source.len() as u32) << 8 | u32::from(variant);
+            let case = Case { tuning: Tuning::Tiny(seed), ..case.clone() };
+            let target = Some(emulator.target().into());
+            let options = Options { target, precompute: false, ..case.options.clone() };
+            assert_run_gave(
+                &emulate(emulator, &compiled(&case, &options), &case.input),
+                &case,
+                expected,
+            );
+        });
+    }
 }
 
 fn has_sanitizers() -> bool {

@@ -5,17 +5,35 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use super::differential::{FORMS, executable_count, executable_of, run, runner};
-use crate::form::runtime;
+use super::differential::{FORMS, emulate, executable_count, executable_of, run, runner};
+use super::emulators::Emulator;
+use crate::form::runtime::{self, Register};
 use crate::form::{
-    Comparison, Function, Module, Op, Operator, POINTER, Place, Type, Value, Var, Variable,
+    Comparison, Function, Module, Op, Operator, POINTER, Place, Table, Type, Value, Var, Variable,
 };
 use crate::options::{Backend, Dialect, Options};
 use crate::toolchain::Plan;
 
 const WIDTHS: [Type; 4] = [Type::Int(8), Type::Int(16), Type::Int(32), Type::Int(64)];
-const CONSTANTS: [u64; 9] = [0, 1, 2, 7, 0x80, 0xFF, 0x8000_0001, 0xFFFF_FFFF, u64::MAX - 2];
+const CONSTANTS: [u64; 14] = [
+    0,
+    1,
+    2,
+    7,
+    0x80,
+    0xFF,
+    0x7FF,
+    0x800,
+    0x7FFF_FFFF,
+    0x8000_0001,
+    0xFFFF_FFFF,
+    0x0123_0000_89AB_CDEF,
+    u64::MAX - 0x800,
+    u64::MAX - 2,
+];
 const CELLS: u64 = 8;
+/// Each is about as far as some instruction reaches.
+const FAR_CELLS: [i64; 8] = [-1, -257, 256, 2047, -2049, 4096, -70_000, 70_000];
 const FUNCTIONS: usize = 8;
 /// Only these are called by the others, and they call none.
 const LEAVES: usize = 2;
@@ -48,6 +66,7 @@ impl Maker<'_> {
 
     fn place(&mut self, depth: usize) -> Place {
         let index = match self.roll(6) {
+            0 if self.roll(4) == 0 => Value::index(self.pick(&FAR_CELLS)),
             0 => Value::index(self.roll(CELLS as usize) as i64),
             1 => self.value(Type::Int(8), depth).with(Operator::And, CELLS - 1).to(Type::Index),
             _ if self.in_scope.is_empty() => Value::index(0),
@@ -61,7 +80,15 @@ impl Maker<'_> {
         let inner = depth.saturating_sub(1);
         match self.roll(if depth == 0 { 2 } else { 10 }) {
             0 => Value::Constant(ty, self.pick(&CONSTANTS) & (u64::MAX >> (64 - ty.bits()))),
+            2 if self.roll(3) == 0 => {
+                let (table, index) = (self.roll(WIDTHS.len()), self.value(Type::Int(8), inner));
+                Place::Entry(WIDTHS[table], table, index.to(Type::Index).into()).get().to(ty)
+            }
             1 | 2 => self.place(inner).get().to(ty),
+            3 if self.roll(3) == 0 => {
+                let multiple = self.index(inner).with(Mul, 6);
+                multiple.binary(Div, Value::index(self.pick(&[3, -2]))).to(ty)
+            }
             3 => {
                 let other = self.pick(&WIDTHS);
                 self.value(other, inner).to(ty)
@@ -77,6 +104,12 @@ impl Maker<'_> {
         }
     }
 
+    /// One that is small, and may be negative.
+    fn index(&mut self, depth: usize) -> Value {
+        let register = Place::Register(Register::Held).get();
+        self.value(Type::Int(8), depth).to(Type::Index).binary(Operator::Sub, register)
+    }
+
     fn test(&mut self, depth: usize) -> Value {
         use Comparison::*;
         if depth > 0 && self.roll(4) == 0 {
@@ -84,7 +117,11 @@ impl Maker<'_> {
             return self.test(depth - 1).binary(operator, self.test(depth - 1));
         }
         let (ty, comparison) = (self.pick(&WIDTHS), self.pick(&[Equal, NotEqual, Less, AtLeast]));
-        self.value(ty, depth).compare(comparison, self.value(ty, depth))
+        match self.roll(8) {
+            0 => self.index(depth).compare(comparison, self.index(depth)),
+            1 => self.index(depth).is(comparison, 0),
+            _ => self.value(ty, depth).compare(comparison, self.value(ty, depth)),
+        }
     }
 
     fn block(&mut self, depth: usize) -> Vec<Op> {
@@ -114,11 +151,18 @@ impl Maker<'_> {
                 self.callees.push(callee);
                 POINTER.set(Value::Call(callee))
             }
+            6 if self.roll(3) == 0 => {
+                Place::Register(Register::Held).set(self.value(Type::Int(8), 1).to(Type::Index))
+            }
             5..=7 => printed(self.value(ty, 3)),
             8 => Op::If(self.test(2), self.block(depth - 1), self.block(depth - 1)),
             9 => {
-                let (value, spread) = (self.value(ty, 1), self.pick(&[1, 1, 85]));
-                let cases = (0..3).map(|case| (case * spread, self.block(depth - 1))).collect();
+                let (value, spread) = (self.value(ty, 1), self.pick(&[1, 1, 32]));
+                let value = value.with(Operator::And, 7 * spread);
+                let mut cases = Vec::new();
+                for case in [5, 0, 2, 7, 1, 4].into_iter().take(1 + self.roll(6)) {
+                    cases.push((case * spread, self.block(0)));
+                }
                 Op::Switch(value, cases, self.block(depth - 1))
             }
             _ => self.counted_loop(depth - 1, ops),
@@ -165,7 +209,7 @@ impl Maker<'_> {
             Op::Do(
                 runtime::OPEN_MEMORY.call([u64::from(self.cell.bits() / 8), 1 << 20].map(number)),
             ),
-            POINTER.set(runtime::LINE_OPEN_CHECKED.call([number(8 * CELLS)])),
+            POINTER.set(runtime::LINE_OPEN_CHECKED.call([number(1 << 20)])),
         ];
         for callee in 0..FUNCTIONS {
             self.callees.push(callee);
@@ -192,7 +236,7 @@ enum Tier {
     Baseline,
 }
 
-fn module(dice: &[u8], tier: Tier) -> Module {
+fn module(dice: &[u8], tier: Tier, body: impl Fn(&mut Maker) -> Vec<Op>) -> Module {
     let (variables, in_scope, callees) = Default::default();
     let mut maker = Maker {
         dice: dice.iter(),
@@ -206,39 +250,92 @@ fn module(dice: &[u8], tier: Tier) -> Module {
     let (is_hot, mut functions) = (tier == Tier::Optimised, Vec::new());
     for number in 0..FUNCTIONS {
         maker.may_call = number >= LEAVES;
-        functions.push(maker.function(format!("bf_part{number}"), is_hot, |maker| maker.block(3)));
+        // The baseline's code must both call a compiler's and be called by it.
+        let is_hot = is_hot || (tier == Tier::Baseline && [1, FUNCTIONS - 1].contains(&number));
+        functions.push(maker.function(format!("bf_part{number}"), is_hot, &body));
     }
     functions.push(maker.function("main".into(), is_hot, Maker::main));
-    let has_baseline = tier == Tier::Baseline;
-    Module { cell: maker.cell, functions, tables: Vec::new(), is_large: has_baseline, has_baseline }
+    let table = |ty: Type| {
+        let entry = |i: u64| i.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - ty.bits());
+        Table::Numbers(ty.bits(), (0..256).map(entry).collect())
+    };
+    let (tables, has_baseline) = (WIDTHS.map(table).into(), tier == Tier::Baseline);
+    Module { cell: maker.cell, functions, tables, is_large: has_baseline, has_baseline }
 }
 
-fn output(dice: &[u8], backend: Backend, tier: Tier) -> String {
-    let options = Options { backend: Some(backend), ..Options::new(Dialect::Brainfuck) };
+type Way = (Backend, Tier, Option<Emulator>);
+
+fn output(module: Module, (backend, tier, emulator): Way) -> String {
+    let target = emulator.map(|emulator| emulator.target().into());
+    let options = Options { backend: Some(backend), target, ..Options::new(Dialect::Brainfuck) };
     let plan = Plan::new(&options).unwrap();
-    let bytes = plan.produce(&module(dice, tier), Default::default(), "forms").unwrap();
-    let output = run(&[&executable_of(&bytes)], &[]);
-    assert!(output.status.success(), "{backend:?}, {tier:?}: {}", output.status);
+    let (module, code) = match tier {
+        Tier::Baseline => plan.assembling(module.cell, |_| module),
+        _ => (module, None),
+    };
+    let bytes = plan.produce(&module, code, "forms").unwrap().bytes;
+    let output = match emulator {
+        Some(emulator) => emulate(emulator, &bytes, &[]),
+        None => run(&[&executable_of(&bytes)], &[]),
+    };
+    assert!(output.status.success(), "{backend:?}, {tier:?}, {emulator:?}: {output:?}");
     String::from_utf8(output.stdout).unwrap()
+}
+
+fn baselines() -> Vec<Way> {
+    let options = Options::new(Dialect::Brainfuck);
+    let own = Plan::new(&options).unwrap().lowering().has_baseline.then_some(None);
+    let others = Emulator::ALL.into_iter().filter(|emulator| emulator.is_ready()).map(Some);
+    let backend = if cfg!(feature = "llvm") { Backend::Llvm } else { Backend::C };
+    own.into_iter().chain(others).map(|emulator| (backend, Tier::Baseline, emulator)).collect()
 }
 
 #[test]
 fn the_back_ends_agree_on_random_forms() {
-    let options = Options::new(Dialect::Brainfuck);
-    let mut others = vec![(Backend::C, Tier::Optimised)];
-    others.extend(cfg!(feature = "llvm").then_some((Backend::Llvm, Tier::Optimised)));
-    if Plan::new(&options).unwrap().lowering().has_baseline {
-        others.push((Backend::C, Tier::Baseline));
-    }
+    let mut ways = baselines();
+    ways.push((Backend::C, Tier::Optimised, None));
+    ways.extend(cfg!(feature = "llvm").then_some((Backend::Llvm, Tier::Optimised, None)));
     let count = executable_count().div_ceil(20);
     let result = runner(count, FORMS).run(&vec(any::<u8>(), 20_000).no_shrink(), |dice| {
-        let expected = output(&dice, Backend::C, Tier::Unoptimised);
+        let output = |way: Way| output(module(&dice, way.1, |maker| maker.block(3)), way);
+        let expected = output((Backend::C, Tier::Unoptimised, None));
         assert!(expected.lines().count() >= FUNCTIONS * CELLS as usize);
-        for &(backend, tier) in &others {
-            assert!(output(&dice, backend, tier) == expected, "{backend:?}, {tier:?}");
+        for &way in &ways {
+            assert!(output(way) == expected, "{way:?}");
         }
         Ok(())
     });
     // The dice would fill the screen, and the seed repeats them.
     assert!(result.is_ok());
+}
+
+/// Its frame has several pages, and its loop is longer than any processor's short jump.
+#[test]
+fn the_baseline_takes_a_huge_function() {
+    const VARIABLES: u64 = 1500;
+    const ADDITIONS: u64 = 100;
+    let body = |maker: &mut Maker| {
+        if maker.roll(2) == 0 {
+            return Vec::new();
+        }
+        let (wide, trips) = (Type::Int(64), maker.variable(Type::Index));
+        let variables = Vec::from_iter((0..VARIABLES).map(|_| maker.variable(wide)));
+        let mut ops = Vec::from_iter(variables.iter().map(|var| var.set(Value::Constant(wide, 1))));
+        let mut trip = vec![trips.set(trips.get().plus(Value::index(-1)))];
+        for _ in 0..ADDITIONS {
+            trip.extend(variables.iter().map(|var| var.set(var.get().with(Operator::Add, 1))));
+        }
+        ops.extend([
+            trips.set(Value::index(2)),
+            Op::While(trips.get().is(Comparison::AtLeast, 1), trip),
+        ]);
+        ops.extend(variables.iter().map(|var| printed(var.get())));
+        ops
+    };
+    for way in baselines() {
+        // The first die picks the cell, and the second makes the first function the huge one.
+        let output = output(module(&[0, 1], Tier::Baseline, body), way);
+        let sum = (1 + 2 * ADDITIONS).to_string();
+        assert_eq!(output.lines().filter(|line| *line == sum).count() as u64, VARIABLES, "{way:?}");
+    }
 }

@@ -3,6 +3,9 @@
 #[cfg(test)]
 mod differential;
 #[cfg(test)]
+#[path = "../../tests/common/emulators.rs"]
+mod emulators;
+#[cfg(test)]
 mod engine;
 #[cfg(test)]
 mod forms;

@@ -2,7 +2,7 @@
 
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use super::Target;
 use super::scratch::{self, Scratch};
@@ -10,8 +10,20 @@ use super::triple::Triple;
 use crate::error::Error;
 use crate::source::printable;
 
-/// Lines of a failing compiler's output that are passed on.
-const QUOTED_LINES: usize = 12;
+/// How flags begin that instrument code, or change how it is called or linked.
+const UNCONVENTIONAL_FLAGS: &[&str] = &[
+    "-fsanitize",
+    "--coverage",
+    "-fprofile",
+    "-finstrument",
+    "-pg",
+    "-mabi",
+    "-ffixed",
+    "-fcall",
+    "-shared",
+];
+/// They take away what the baseline's code relies on.
+const RUNTIME_SWITCHES: &[&str] = &["BF_CHECKED_LINE", "BF_STANDARD_C"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Family {
@@ -49,12 +61,7 @@ impl Cc {
             }
             // `CC` usually names the compiler for this machine, so it is passed over in silence.
             if !given.is_empty() {
-                let message = format!(
-                    "`{}` does not build for {}",
-                    cc.name(),
-                    target.machine().tool_prefix()
-                );
-                return Err(Error::tool(message, target.installation_help()));
+                return Err(cc.refusal(target));
             }
         }
 
@@ -63,13 +70,16 @@ impl Cc {
             .chain((14..=22).rev().map(|version| format!("clang-{version}")));
         let names: Vec<String> = match target.triple() {
             None => ["cc".into()].into_iter().chain(clangs).chain(["gcc".into()]).collect(),
-            Some(_) if target.is_wasm() => clangs.collect(),
+            Some(_) if target.is_wasm() || (target.is_macos() && cfg!(target_os = "macos")) => {
+                clangs.collect()
+            }
             Some(_) => {
                 let tools = |prefix| [format!("{prefix}-gcc"), format!("{prefix}-clang")];
                 target.tool_prefixes().into_iter().flat_map(tools).collect()
             }
         };
-        names.iter().find_map(|name| Self::named(name.as_ref(), &[], target)).ok_or_else(|| {
+        let found = names.iter().find_map(|name| Self::named(name.as_ref(), &[], target));
+        found.or_else(|| Self::named("zig".as_ref(), &["cc".into()], target)).ok_or_else(|| {
             let purpose = target.triple().map_or(String::new(), |triple| format!(" for {triple}"));
             Error::tool(format!("cannot find a C compiler{purpose}"), target.installation_help())
         })
@@ -92,7 +102,9 @@ impl Cc {
         };
         let mut cc =
             Self { program: which::which(program).ok()?, arguments: arguments.into(), help };
-        if cc.mentions("clang") {
+        if cc.is_zig() && target.is_named() && !cc.mentions("-target") {
+            cc.arguments.push(format!("--target={}", target.machine().for_zig()).into());
+        } else if cc.mentions("clang") {
             let flags = target.clang_flags(cc.mentions("--sysroot"));
             cc.arguments.extend(flags.into_iter().map(Into::into));
         }
@@ -100,7 +112,7 @@ impl Cc {
     }
 
     fn name(&self) -> String {
-        printable(&self.program.file_name().unwrap_or_default().to_string_lossy())
+        scratch::name_of(&self.program)
     }
 
     fn mentions(&self, text: &str) -> bool {
@@ -108,8 +120,46 @@ impl Cc {
             || self.arguments.iter().any(|word| word.to_string_lossy().contains(text))
     }
 
+    /// As in `zig cc` and `python -m ziglang cc`.
+    fn is_zig(&self) -> bool {
+        let words = [&[self.program.clone().into()], &self.arguments[..]].concat();
+        let is_zig = |word| scratch::name_of(Path::new(word)).contains("zig");
+        words.windows(2).any(|pair| is_zig(&pair[0]) && pair[1] == "cc")
+    }
+
+    /// One that cannot say what it builds for, such as tcc, is taken to build for this machine.
     fn builds_for(&self, target: &Target) -> bool {
-        target.triple().is_none() || self.machine().as_ref() == Some(target.machine())
+        !target.is_named()
+            || self.machine().map_or(target.triple().is_none(), |own| own == *target.machine())
+    }
+
+    fn refusal(&self, target: &Target) -> Error {
+        let machine = target.machine().tool_prefix();
+        let message = format!("`{}` does not build for {machine}", self.name());
+        Error::tool(message, target.installation_help())
+    }
+
+    /// Why a link has failed, if that is for want of `--target`.
+    pub fn mismatch_with(&self, target: &Target) -> Option<Error> {
+        let (own, wanted) = (self.machine()?, target.machine());
+        let is_foreign = own.architecture != wanted.architecture || own.system != wanted.system;
+        let (name, own) = (self.name(), own.tool_prefix());
+        let message = format!("`{name}` builds for {own}, and not for {}", wanted.tool_prefix());
+        is_foreign.then(|| Error::tool(message, format!("add `--target {own}`")))
+    }
+
+    /// Whether what it compiles can stand beside the baseline's code, which needs it to define `macros`.
+    pub fn keeps_conventions(&self, macros: &[&str]) -> bool {
+        let is_given = |flag: &&str| {
+            self.arguments.iter().any(|word| word.as_encoded_bytes().starts_with(flag.as_bytes()))
+        };
+        if UNCONVENTIONAL_FLAGS.iter().any(is_given) {
+            return false;
+        }
+        let defined = Scratch::folder().and_then(|scratch| self.macros(&scratch, &[]));
+        let defined = defined.unwrap_or_default().replace('\n', " ");
+        let is_defined = |name: &&str| defined.contains(&format!("#define {name} "));
+        macros.iter().all(is_defined) && !RUNTIME_SWITCHES.iter().any(is_defined)
     }
 
     fn machine(&self) -> Option<Triple> {
@@ -130,7 +180,7 @@ impl Cc {
         let file = std::fs::canonicalize(&self.program).unwrap_or_default();
         let name = file.file_name().unwrap_or_default().to_string_lossy();
         let is_named = |family: &str| name.split('-').any(|word| word == family);
-        if is_named("gcc") || is_named("clang") {
+        if is_named("gcc") || is_named("clang") || self.is_zig() {
             return if is_named("gcc") { Family::Gcc } else { Family::Clang };
         }
         let macros = self.macros(scratch, &[]).unwrap_or_default();
@@ -170,26 +220,8 @@ impl Cc {
         output: &str,
         arguments: Vec<OsString>,
     ) -> Result<PathBuf, Error> {
-        let output = scratch.path().join(output);
         let mut command = Command::new(&self.program);
-        command.args(&self.arguments).args(arguments).arg("-o").arg(&output);
-        // Its own temporary files then go when ours do.
-        command.env("TMPDIR", scratch.path());
-        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        let outcome = scratch::supervise(&mut command, |child| child.wait_with_output());
-        let outcome =
-            outcome.map_err(|cause| Error::io(format_args!("run `{}`", self.name()), cause))?;
-        if outcome.status.success() && output.exists() {
-            return Ok(output);
-        }
-        let how = if outcome.status.success() {
-            "made no file".into()
-        } else {
-            format!("failed ({})", outcome.status)
-        };
-        let mut message = format!("the C compiler `{}` {how}", self.name());
-        let said = String::from_utf8_lossy(&outcome.stderr);
-        said.lines().take(QUOTED_LINES).for_each(|line| message.extend(["\n", &printable(line)]));
-        Err(Error::tool(message, &self.help))
+        command.args(&self.arguments).args(arguments);
+        scratch.make(output, command, "the C compiler", &self.help)
     }
 }

@@ -1,31 +1,30 @@
 //! Turns the low-level form into the file asked for, with a back end and the system's C compiler.
 
+mod build;
+pub mod cache;
 mod cc;
+pub mod dsym;
 pub mod scratch;
 mod target;
 mod threads;
 mod triple;
 
-use std::collections::BTreeSet;
-use std::ffi::OsString;
-use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError, mpsc};
+use std::sync::{OnceLock, mpsc};
 use std::thread;
 
 pub use cc::Cc;
-use cc::Family;
 use scratch::Scratch;
 pub use target::Target;
-use threads::{helper, in_parallel, result_of};
+use threads::{helper, result_of};
 
+use crate::backend::baseline::{Code, Platform};
+use crate::backend::c;
 #[cfg(feature = "llvm")]
-use crate::backend::llvm::{self, Product};
-use crate::backend::{Unit, baseline, c, runtime};
+use crate::backend::{Unit, llvm};
 use crate::error::Error;
 use crate::form::{Module, Outlet, Type};
 use crate::lower::{LineChecks, Settings};
 use crate::options::{Backend, Cpu, Emit, OptLevel, Options};
-use crate::stopwatch::timed;
 
 const NATIVE_FLAG: &str = "-march=native";
 const MAX_WAITING_FUNCTIONS: usize = 4;
@@ -35,39 +34,48 @@ pub struct Plan<'a> {
     options: &'a Options,
     backend: Backend,
     target: Target,
+    baseline: OnceLock<Option<Platform>>,
+}
+
+pub struct Product {
+    pub bytes: Vec<u8>,
+    /// See [`dsym`].
+    pub debug_file: Option<Vec<u8>>,
 }
 
 impl<'a> Plan<'a> {
     pub fn new(options: &'a Options) -> Result<Self, Error> {
-        let has_llvm = cfg!(feature = "llvm");
+        let (has_llvm, target) = (cfg!(feature = "llvm"), Target::new(options.target.as_deref())?);
         let backend = match options.emit {
             Emit::C | Emit::Ir => Backend::C,
             Emit::Llvm => Backend::Llvm,
+            // Joining objects would lose their debug information.
+            Emit::Obj if options.debug_info && target.is_macos() => {
+                options.backend.unwrap_or(Backend::C)
+            }
             _ => options.backend.unwrap_or(if has_llvm { Backend::Llvm } else { Backend::C }),
         };
         if backend == Backend::Llvm && !has_llvm {
             let help = "use `--backend c` or `--emit c`, or reinstall bfc with one of the features llvm14 to llvm22";
             return Err(Error::tool("this bfc was built without LLVM", help));
         }
-        let target = Target::new(options.target.as_deref())?;
         if options.cpu == Cpu::Native && target.triple().is_some() {
             return Err(Error::options(
                 "`--cpu native` means this machine",
                 "leave out either it or `--target`",
             ));
         }
-        Ok(Self { options, backend, target })
+        Ok(Self { options, backend, target, baseline: OnceLock::new() })
     }
 
     pub fn lowering(&self) -> Settings {
-        let has_baseline = self.has_baseline();
+        let has_baseline = self.baseline().is_some();
         let line_checks = match self.backend {
             // A debugger would stop at every fault on a guard page.
             _ if self.options.debug_info => LineChecks::Explicit,
-            _ if has_baseline => LineChecks::GuardPages,
-            Backend::C => LineChecks::Portable,
-            Backend::Llvm if self.target.has_guard_pages() => LineChecks::GuardPages,
-            Backend::Llvm => LineChecks::Explicit,
+            Backend::C if !has_baseline => LineChecks::Portable,
+            _ if self.target.has_guard_pages() => LineChecks::GuardPages,
+            _ => LineChecks::Explicit,
         };
         let vector_bytes = match self.backend {
             _ if !self.target.has_vectors() => 0,
@@ -96,13 +104,17 @@ impl<'a> Plan<'a> {
         self.target.has_guard_pages() && !self.options.debug_info
     }
 
-    /// Emitted text is all in one language, `-O0` is for seeing each command, and flags for the C compiler may
-    /// mean another machine or instrumented code.
-    fn has_baseline(&self) -> bool {
+    /// Emitted text is all in one language, and `-O0` is for seeing each command.
+    fn baseline(&self) -> Option<Platform> {
         let Options { emit, debug_info, cc, .. } = self.options;
         let is_wanted = *emit == Emit::Exe && !debug_info && self.options.level() > OptLevel::None;
-        let is_plain = || Cc::find(cc, &self.target).is_ok_and(|cc| cc.is_plain());
-        is_wanted && self.target.is_x86_64_elf() && (self.backend == Backend::Llvm || is_plain())
+        *self.baseline.get_or_init(|| {
+            let (platform, macros) = self.target.baseline().filter(|_| is_wanted)?;
+            let suits = |cc: Cc| cc.is_plain() || cc.keeps_conventions(&macros);
+            let is_suited =
+                self.backend == Backend::Llvm || Cc::find(cc, &self.target).is_ok_and(suits);
+            is_suited.then_some(platform)
+        })
     }
 
     /// What `--cpu native` stands for here, in the words of whichever tool will act on it.
@@ -120,50 +132,41 @@ impl<'a> Plan<'a> {
         &self,
         cell: Type,
         lower: impl FnOnce(Option<Outlet>) -> Module,
-    ) -> (Module, baseline::Code) {
+    ) -> (Module, Option<Code>) {
+        let Some(mut code) = self.baseline().map(Code::new) else { return (lower(None), None) };
         let (outlet, functions) = mpsc::sync_channel(MAX_WAITING_FUNCTIONS);
-        let assemble = move || {
-            let mut code = baseline::Code::default();
-            functions.iter().for_each(|(number, function)| code.add(number, &function, cell));
-            code
-        };
-        thread::scope(|scope| {
-            match self.has_baseline().then(|| helper(scope, assemble)).flatten() {
-                Some(assembler) => (lower(Some(outlet)), result_of(assembler)),
-                None => (lower(None), baseline::Code::default()),
-            }
-        })
+        let module = thread::scope(|scope| {
+            let assembler = helper(scope, || {
+                functions
+                    .into_iter()
+                    .for_each(|(number, function)| code.add(number, &function, cell))
+            });
+            let module = lower(assembler.is_some().then_some(outlet));
+            assembler.map(result_of);
+            module
+        });
+        code.complete(&module);
+        (module, Some(code))
     }
 
-    /// `code` has the functions that [`Self::assembling`] took.
+    /// `code` is what [`Self::assembling`] made.
     pub fn produce(
         &self,
         module: &Module,
-        code: baseline::Code,
+        code: Option<Code>,
         name: &str,
-    ) -> Result<Vec<u8>, Error> {
-        match (self.options.emit, self.backend) {
-            (Emit::C, _) => return Ok(c::program(module, name).into_bytes()),
+    ) -> Result<Product, Error> {
+        let bytes = match (self.options.emit, self.backend) {
+            (Emit::C, _) => c::program(module, name).into_bytes(),
             #[cfg(feature = "llvm")]
             (emit @ (Emit::Llvm | Emit::Asm), Backend::Llvm) => {
-                let product = if emit == Emit::Llvm { Product::Ir } else { Product::Assembly };
-                return self.llvm_job(module, name).compile(&Unit::whole(module), product);
+                let product =
+                    if emit == Emit::Llvm { llvm::Product::Ir } else { llvm::Product::Assembly };
+                self.llvm_job(module, name).compile(&Unit::whole(module), product)?
             }
-            _ => {}
-        }
-        let cc = Cc::find(&self.options.cc, &self.target)?;
-        let scratch = Scratch::folder()?;
-        let build = Build { plan: self, family: cc.family(&scratch), cc, scratch, module, name };
-        let product = match (self.options.emit, self.backend) {
-            (Emit::Asm, _) => {
-                build.compile_c("program", &c::program(module, name), &Unit::whole(module), "-S")
-            }
-            (Emit::Obj, Backend::C) => {
-                build.compile_c("program", &c::program(module, name), &Unit::whole(module), "-c")
-            }
-            _ => build.link(code),
-        }?;
-        std::fs::read(&product).map_err(|cause| Error::io("read what the C compiler made", cause))
+            _ => return build::build(self, module, code, name),
+        };
+        Ok(Product { bytes, debug_file: None })
     }
 
     #[cfg(feature = "llvm")]
@@ -173,117 +176,6 @@ impl<'a> Plan<'a> {
             name,
             triple: self.target.triple(),
             is_native: self.options.cpu == Cpu::Native,
-        }
-    }
-}
-
-/// A compilation that needs files.
-struct Build<'a> {
-    plan: &'a Plan<'a>,
-    cc: Cc,
-    family: Family,
-    scratch: Scratch,
-    module: &'a Module,
-    name: &'a str,
-}
-
-impl Build<'_> {
-    fn link(&self, code: baseline::Code) -> Result<PathBuf, Error> {
-        let Plan { options, target, .. } = self.plan;
-        let (units, parts, code) = (Unit::split(self.module), code.parts(), Mutex::new(code));
-        let jobs: Vec<_> = units.iter().enumerate().map(Some).chain([None]).collect();
-        let make = |job: &Option<(usize, &Unit)>| match *job {
-            Some((number, unit)) if self.module.has_baseline && !unit.is_hot => {
-                let code =
-                    std::mem::take(&mut *code.lock().unwrap_or_else(PoisonError::into_inner));
-                self.scratch
-                    .write(&format!("unit{number}.o"), &baseline::object(self.module, unit, code)?)
-            }
-            Some((number, unit)) => self.object(number, unit),
-            None => self.runtime(parts.clone()),
-        };
-        let objects = timed("generate", || in_parallel(&jobs, make))?;
-        let mut arguments: Vec<OsString> = objects.into_iter().map(Into::into).collect();
-        if options.emit == Emit::Obj {
-            arguments.extend(["-r", "-nostdlib"].map(Into::into));
-        } else {
-            if self.family != Family::Other {
-                arguments.extend(target.linker_flags().iter().map(Into::into));
-            }
-            arguments.extend(options.link_statically.then(|| "-static".into()));
-            arguments.extend(options.strip.then(|| "-s".into()));
-            arguments.extend(options.debug_info.then(|| "-g".into()));
-        }
-        let output = format!("program{}", target.executable_suffix());
-        timed("link", || self.cc.make(&self.scratch, &output, arguments))
-    }
-
-    fn object(&self, number: usize, unit: &Unit) -> Result<PathBuf, Error> {
-        let stem = format!("unit{number}");
-        #[cfg(feature = "llvm")]
-        if self.plan.backend == Backend::Llvm {
-            let object =
-                self.plan.llvm_job(self.module, self.name).compile(unit, Product::Object)?;
-            return self.scratch.write(&format!("{stem}.o"), &object);
-        }
-        self.compile_c(&stem, &c::unit(self.module, unit, self.name), unit, "-c")
-    }
-
-    fn runtime(&self, cold_parts: BTreeSet<&'static str>) -> Result<PathBuf, Error> {
-        // Weak symbols let an object be linked by itself, or together with `bfc runtime`. On
-        // Windows they do not survive being joined into one object.
-        let is_weak = self.plan.options.emit == Emit::Obj && !self.plan.target.is_windows();
-        let is_plain = self.cc.is_plain() && self.family != Family::Other;
-        if is_plain && self.plan.target.triple().is_none() && !is_weak {
-            return self.scratch.write("runtime.o", runtime::HOST_OBJECT);
-        }
-        let source =
-            self.scratch.write("runtime.c", c::runtime_for(self.module, cold_parts).as_bytes())?;
-        let flags = ["-std=c11", "-O2", "-c"].into_iter().chain(is_weak.then_some("-DBF_WEAK"));
-        self.cc.make(
-            &self.scratch,
-            "runtime.o",
-            flags.map(Into::into).chain([source.into()]).collect(),
-        )
-    }
-
-    /// `stage` is `-c` or `-S`.
-    fn compile_c(
-        &self,
-        stem: &str,
-        code: &str,
-        unit: &Unit,
-        stage: &str,
-    ) -> Result<PathBuf, Error> {
-        let options = self.plan.options;
-        let source = self.scratch.write(&format!("{stem}.c"), code.as_bytes())?;
-        let mut arguments: Vec<OsString> =
-            ["-std=c11", if unit.is_hot { "-O2" } else { "-O0" }, stage].map(Into::into).into();
-        arguments.extend((options.cpu == Cpu::Native).then(|| NATIVE_FLAG.into()));
-        if options.debug_info {
-            let mut stable_path = OsString::from("-fdebug-prefix-map=");
-            stable_path.extend([self.scratch.path().as_os_str(), "=.".as_ref()]);
-            arguments.extend(["-g".into(), stable_path]);
-        }
-        arguments.push(source.into());
-        let output = format!("{stem}.{}", if stage == "-S" { "s" } else { "o" });
-        let make = |arguments| self.cc.make(&self.scratch, &output, arguments);
-        match self.flag_to_align_jumps().filter(|_| unit.is_hot && stage == "-c") {
-            // Assemblers from before 2020 do not know it.
-            Some(flag) => {
-                make([&[flag.into()], &arguments[..]].concat()).or_else(|_| make(arguments))
-            }
-            None => make(arguments),
-        }
-    }
-
-    /// Intel's Skylake family cannot cache a jump that touches a 32-byte boundary.
-    fn flag_to_align_jumps(&self) -> Option<&'static str> {
-        match self.family {
-            _ if self.plan.target.machine().architecture != "x86_64" => None,
-            Family::Gcc => Some("-Wa,-mbranches-within-32B-boundaries"),
-            Family::Clang => Some("-mbranches-within-32B-boundaries"),
-            Family::Other => None,
         }
     }
 }

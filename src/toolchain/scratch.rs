@@ -1,13 +1,18 @@
 //! Temporary files and child processes, none of which outlives an interrupted bfc.
 
-use std::io;
+use std::fs::{self, OpenOptions};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command};
+use std::process::{Child, Command, Stdio};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempDir;
 
 use crate::error::Error;
+use crate::source::printable;
+
+/// Lines of a failing tool's output that are passed on.
+const QUOTED_LINES: usize = 12;
 
 struct Leftovers {
     folders: Vec<PathBuf>,
@@ -47,17 +52,68 @@ impl Scratch {
 
     pub fn write(&self, name: &str, bytes: &[u8]) -> Result<PathBuf, Error> {
         let path = self.path().join(name);
-        std::fs::write(&path, bytes).map_err(|cause| Error::io("write a temporary file", cause))?;
+        fs::write(&path, bytes).map_err(|cause| Error::io("write a temporary file", cause))?;
         Ok(path)
+    }
+
+    /// Runs a tool to make the file `output` here. Messages call it by its `role` and its name.
+    pub fn make(
+        &self,
+        output: &str,
+        mut command: Command,
+        role: &str,
+        help: &str,
+    ) -> Result<PathBuf, Error> {
+        let (output, name) = (self.path().join(output), name_of(command.get_program().as_ref()));
+        // Its own temporary files then go when ours do.
+        command.arg("-o").arg(&output).env("TMPDIR", self.path());
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let outcome = supervise(&mut command, |child| child.wait_with_output());
+        let outcome = outcome.map_err(|cause| Error::io(format_args!("run `{name}`"), cause))?;
+        let how = match outcome.status.success() {
+            true if output.exists() => return Ok(output),
+            true => "made no file".into(),
+            false => format!("failed ({})", outcome.status),
+        };
+        let mut message = format!("{role} `{name}` {how}");
+        let said = String::from_utf8_lossy(&outcome.stderr);
+        said.lines().take(QUOTED_LINES).for_each(|line| message.extend(["\n", &printable(line)]));
+        Err(Error::tool(message, help))
     }
 }
 
 impl Drop for Scratch {
     fn drop(&mut self) {
         let mut leftovers = leftovers();
-        _ = std::fs::remove_dir_all(self.path());
+        _ = fs::remove_dir_all(self.path());
         leftovers.folders.retain(|folder| folder != self.path());
     }
+}
+
+pub fn name_of(program: &Path) -> String {
+    printable(&program.file_name().unwrap_or_default().to_string_lossy())
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Permissions {
+    Data,
+    Executable,
+}
+
+/// Writes a file in one step.
+pub fn replace(path: &Path, bytes: &[u8], permissions: Permissions) -> io::Result<()> {
+    let path: PathBuf = std::path::absolute(path)?;
+    let scratch = Scratch::within(path.parent().unwrap_or(&path))
+        .map_err(|cause| io::Error::from(cause.kind()))?;
+    let draft = scratch.path().join("output");
+    let mut options = OpenOptions::new();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(
+        &mut options,
+        if permissions == Permissions::Executable { 0o777 } else { 0o666 },
+    );
+    options.write(true).create_new(true).open(&draft)?.write_all(bytes)?;
+    fs::rename(draft, path)
 }
 
 /// Starts a child, which is stopped if bfc is, and hands it to `wait`.
@@ -87,7 +143,7 @@ pub fn clean_up() -> impl Sized {
     }
     // A dying compiler may add a file while its folder is being emptied.
     for folder in &leftovers.folders {
-        _ = (0..10).find(|_| std::fs::remove_dir_all(folder).is_ok());
+        _ = (0..10).find(|_| fs::remove_dir_all(folder).is_ok());
     }
     leftovers
 }

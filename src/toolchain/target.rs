@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::triple::Triple;
+use crate::backend::baseline::{BinaryFormat, Platform, Processor};
 use crate::error::Error;
 
 const HOST: &str = env!("BFC_HOST");
@@ -38,6 +39,8 @@ pub struct Target {
     /// As it was given; `None` for the machine that bfc runs on.
     cross: Option<String>,
     machine: Triple,
+    /// Whether it was given, even if it is this machine.
+    is_named: bool,
 }
 
 impl Target {
@@ -50,7 +53,11 @@ impl Target {
         let is_host = Triple::parse(HOST).as_ref() == Some(&machine);
         // Only rustc names RISC-V's extensions in the triple.
         let cross = (!is_host).then(|| name.replacen("riscv64gc-", "riscv64-", 1));
-        Ok(Self { cross, machine })
+        Ok(Self { cross, machine, is_named: triple.is_some() })
+    }
+
+    pub fn is_named(&self) -> bool {
+        self.is_named
     }
 
     pub fn triple(&self) -> Option<&str> {
@@ -89,15 +96,37 @@ impl Target {
         self.machine.system == "windows"
     }
 
-    pub fn is_x86_64_elf(&self) -> bool {
-        let Triple { architecture, system, environment } = &self.machine;
-        architecture == "x86_64"
-            && (system == "linux" || system.ends_with("bsd"))
-            && !environment.ends_with("x32")
+    pub fn is_macos(&self) -> bool {
+        self.machine.system == "darwin"
     }
 
+    /// The baseline's name for it, and the macros of a C compiler that builds for that.
+    pub fn baseline(&self) -> Option<(Platform, Vec<&'static str>)> {
+        let Triple { architecture, system, environment } = &self.machine;
+        let (format, format_macro) = match system.as_str() {
+            "wasi" if architecture == "wasm32" => {
+                return Some((Platform::Wasm, vec!["__wasm32__"]));
+            }
+            // Such as x32 and ilp32, whose pointers are narrow.
+            _ if environment.ends_with("32") => return None,
+            "darwin" => (BinaryFormat::MachO, "__APPLE__"),
+            "windows" => (BinaryFormat::Coff, "_WIN64"),
+            _ if system == "linux" || system.ends_with("bsd") => (BinaryFormat::Elf, "__ELF__"),
+            _ => return None,
+        };
+        let (processor, processor_macro) = match (architecture.as_str(), format) {
+            ("x86_64", _) => (Processor::X86_64, "__x86_64__"),
+            ("aarch64", _) => (Processor::Aarch64, "__AARCH64EL__"),
+            ("riscv64", BinaryFormat::Elf) => (Processor::Riscv64, "__riscv_float_abi_double"),
+            _ => return None,
+        };
+        let macros = vec![format_macro, processor_macro, "__SIZEOF_POINTER__ 8"];
+        Some((Platform::Native(processor, format), macros))
+    }
+
+    /// As `BF_PAGES` in the runtime.
     pub fn has_guard_pages(&self) -> bool {
-        !self.is_wasm() && !self.is_windows()
+        !self.is_wasm() && (!self.is_windows() || self.machine.architecture.ends_with("64"))
     }
 
     pub fn has_vectors(&self) -> bool {
@@ -117,7 +146,7 @@ impl Target {
         match self {
             // The default stack is 64 KiB, and overflows into the program's data.
             _ if self.is_wasm() => &["-Wl,--gc-sections,--stack-first,-z,stack-size=8388608"],
-            _ if self.machine.system == "darwin" => &["-Wl,-dead_strip"],
+            _ if self.is_macos() => &["-Wl,-dead_strip"],
             _ => &["-Wl,--gc-sections"],
         }
     }
@@ -132,6 +161,9 @@ impl Target {
             "i686-w64-mingw32" => "gcc-mingw-w64-i686".into(),
             "x86_64-linux-musl" if HOST.starts_with("x86_64") => "musl-dev".into(),
             _ if PACKAGED.contains(&prefix.as_str()) => format!("gcc-{}", prefix.replace('_', "-")),
+            _ if self.is_macos() => {
+                return format!("install `zig`, or name a compiler for {prefix} with `--cc`");
+            }
             _ => {
                 return format!(
                     "install `{prefix}-gcc`, or name a compiler for {prefix} with `--cc`"

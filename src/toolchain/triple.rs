@@ -59,6 +59,12 @@ impl Triple {
             _ => format!("{architecture}-{system}-{environment}"),
         }
     }
+
+    pub fn for_zig(&self) -> String {
+        let architecture = self.architecture.replace("i686", "x86");
+        let system = self.system.replace("darwin", "macos");
+        format!("{architecture}-{system}-{}", self.environment).trim_end_matches('-').into()
+    }
 }
 
 fn system_name(part: &str) -> &str {

@@ -1,52 +1,38 @@
-//! Gives each variable a register or a stack slot for its whole life, by linear scan.
+//! Gives each variable a home for its whole life, by linear scan.
 //!
 //! A variable is set before it is read in the order of the text, so it lives from its first mention to its
-//! last, or to the end of a loop that it was alive on entering.
+//! last, or to the end of a loop that it was alive on entering. The pointer lives throughout.
 
-use super::assembler::{Operand, RBP, RBX, RDI, RSI, RSP, Reg};
 use crate::form::{Function, Op, POINTER, Place, Value};
 
-/// Those that a call may change, and those that a function must put back.
-const FLEETING: [Reg; 4] = [RSI, RDI, Reg(8), Reg(9)];
-const LASTING: [Reg; 5] = [RBP, Reg(12), Reg(13), Reg(14), Reg(15)];
-
+/// Homes are numbered from 0, and the lowest that is free is taken.
 pub struct Homes {
-    pub of_variable: Vec<Operand>,
-    /// The registers to be put back.
-    pub saved: Vec<Reg>,
-    pub slots: usize,
-}
-
-pub fn slot(number: usize) -> Operand {
-    Operand::Memory(RSP, 8 * number as i32)
+    pub of_variable: Vec<usize>,
+    /// One more than the highest.
+    pub count: usize,
+    pub has_calls: bool,
 }
 
 impl Homes {
-    pub fn of(function: &Function) -> Self {
+    /// A call may change the first `fleeting` homes, and its arguments may be passed in them.
+    pub fn of(function: &Function, fleeting: usize) -> Self {
         let mut lives = Lives { spans: vec![None; function.variables.len()], ..Lives::default() };
         lives.ops(&function.body);
+        lives.spans[POINTER.0] = Some((0, usize::MAX));
 
-        let of_variable = vec![Operand::Reg(RBX); function.variables.len()];
-        let mut homes = Homes { of_variable, saved: vec![RBX], slots: 0 };
-        // Each home, and when it is next free.
-        let mut tenancies: Vec<(Operand, usize)> =
-            FLEETING.into_iter().chain(LASTING).map(|reg| (Operand::Reg(reg), 0)).collect();
-        for variable in lives.in_order {
+        let mut of_variable = vec![0; function.variables.len()];
+        let mut free_from: Vec<usize> = Vec::new();
+        for variable in [POINTER.0].into_iter().chain(lives.in_order) {
             let Some((start, end)) = lives.spans[variable] else { continue };
             let next_call = lives.calls.get(lives.calls.partition_point(|&call| call <= start));
-            let first = if next_call.is_some_and(|&call| call <= end) { FLEETING.len() } else { 0 };
-            let free =
-                (first..tenancies.len()).find(|&i| tenancies[i].1 <= start).unwrap_or_else(|| {
-                    tenancies.push((slot(homes.slots), 0));
-                    homes.slots += 1;
-                    tenancies.len() - 1
-                });
-            tenancies[free].1 = end;
-            homes.of_variable[variable] = tenancies[free].0;
+            let mut home = if next_call.is_some_and(|&call| call <= end) { fleeting } else { 0 };
+            while free_from.get(home).is_some_and(|&time| time > start) {
+                home += 1;
+            }
+            free_from.resize(free_from.len().max(home + 1), 0);
+            (of_variable[variable], free_from[home]) = (home, end);
         }
-        let is_used = |reg: &Reg| homes.of_variable.contains(&Operand::Reg(*reg));
-        homes.saved.extend(LASTING.into_iter().filter(is_used));
-        homes
+        Homes { of_variable, count: free_from.len(), has_calls: !lives.calls.is_empty() }
     }
 }
 
@@ -55,7 +41,7 @@ impl Homes {
 struct Lives {
     now: usize,
     spans: Vec<Option<(usize, usize)>>,
-    /// By their first mentions. The pointer is left out, as it has a register of its own.
+    /// By their first mentions, and without the pointer.
     in_order: Vec<usize>,
     calls: Vec<usize>,
     /// When each open loop began, and the older variables that it mentions.

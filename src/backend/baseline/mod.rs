@@ -1,144 +1,168 @@
-//! The cheap tier: cold functions straight to an x86-64 ELF object, in one pass each.
+//! The cheap tier: cold functions straight to object files, in one pass each.
 //!
 //! LLVM and C compilers take far longer than a JIT even at level 0, and their code is then several times
 //! slower than a JIT's. Like the back ends, this only prints the low-level form.
 
-mod assembler;
-mod function;
 mod homes;
-mod value;
+mod native;
+mod wasm;
 
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use object::write::{Object, Relocation, StandardSection, Symbol, SymbolId, SymbolSection};
-use object::{
-    Architecture, BinaryFormat, Endianness, RelocationFlags, SectionKind, SymbolFlags, SymbolKind,
-    SymbolScope, elf,
-};
+pub use native::Processor;
+pub use object::BinaryFormat;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Unit;
 use crate::error::Error;
-use crate::form::{Function, Module, Table, Type};
-use assembler::External;
+use crate::form::runtime::Routine;
+use crate::form::{Function, Module, Table, Type, Value};
+use crate::tuning::Threshold;
 
-/// A reference counts from the end of its word.
-const WORD_BYTES: usize = 4;
+/// An AArch64 call reaches 128 MiB, and a linker can lengthen only one that leaves its object.
+const MAX_OBJECT_BYTES: Threshold = Threshold::new(32 << 20, 1..=2000);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Platform {
+    Native(Processor, BinaryFormat),
+    Wasm,
+}
+
+/// What code may refer to outside its function.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum External {
+    Function(usize),
+    Routine { part: &'static str, name: &'static str, signature: Signature },
+    Table(usize),
+    Registers,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Signature {
+    parameters: u8,
+    /// A bit for each that is a pointer. The others are indexes.
+    pointers: u8,
+    result: Option<Type>,
+}
+
+impl External {
+    fn routine(routine: &Routine, arguments: &[Value]) -> Self {
+        let mut signature = Signature { parameters: 0, pointers: 0, result: routine.result };
+        for argument in arguments {
+            signature.pointers |= u8::from(argument.ty() == Type::Pointer) << signature.parameters;
+            signature.parameters += 1;
+        }
+        External::Routine { part: routine.part, name: routine.name, signature }
+    }
+
+    fn is_function(self) -> bool {
+        matches!(self, External::Function(_) | External::Routine { .. })
+    }
+
+    fn name(self, module: &Module) -> String {
+        match self {
+            External::Function(number) => module.functions[number].name.clone(),
+            External::Routine { name, .. } => name.into(),
+            External::Table(number) => format!("table{number}"),
+            External::Registers => "bf_registers".into(),
+        }
+    }
+}
+
+/// The code of one object.
+#[derive(Default)]
+pub struct Text {
+    bytes: Vec<u8>,
+    /// The places that are yet to be filled in.
+    references: Vec<(usize, External)>,
+    /// By their numbers, in the order of the bytes.
+    functions: Vec<(usize, Range<usize>)>,
+}
+
+impl Text {
+    fn starts(&self) -> FxHashMap<usize, usize> {
+        self.functions.iter().map(|(number, span)| (*number, span.start)).collect()
+    }
+
+    /// `main`, and the functions that other objects call.
+    fn exports(&self, module: &Module) -> FxHashSet<usize> {
+        let (starts, mut exports) = (self.starts(), FxHashSet::default());
+        for (number, function) in module.functions.iter().enumerate() {
+            exports.extend(function.is_main().then_some(number));
+            if !starts.contains_key(&number) {
+                exports.extend(&function.callees);
+            }
+        }
+        exports
+    }
+}
 
 /// The functions that have been assembled so far.
-#[derive(Default)]
 pub struct Code {
-    text: Vec<u8>,
-    references: Vec<(usize, External)>,
-    spans: FxHashMap<usize, Range<usize>>,
+    platform: Platform,
+    max_object_bytes: usize,
+    full: Vec<Text>,
+    last: Text,
 }
 
 impl Code {
+    pub fn new(platform: Platform) -> Self {
+        let max_object_bytes = MAX_OBJECT_BYTES.get();
+        Self { platform, max_object_bytes, full: Vec::new(), last: Text::default() }
+    }
+
     pub fn add(&mut self, number: usize, function: &Function, cell: Type) {
-        let start = self.text.len();
-        function::compile(function, cell, &mut self.text, &mut self.references);
-        self.spans.insert(number, start..self.text.len());
+        if self.last.bytes.len() >= self.max_object_bytes {
+            self.full.push(std::mem::take(&mut self.last));
+        }
+        let (start, text) = (self.last.bytes.len(), &mut self.last);
+        match self.platform {
+            Platform::Native(processor, format) => {
+                native::compile(processor, format, function, cell, text)
+            }
+            Platform::Wasm => wasm::compile(function, cell, text),
+        }
+        text.functions.push((number, start..text.bytes.len()));
+    }
+
+    /// Adds the module's cold functions, unless they came one by one.
+    pub fn complete(&mut self, module: &Module) {
+        if self.last.functions.is_empty() {
+            for (number, function) in module.functions.iter().enumerate() {
+                if !function.is_hot {
+                    self.add(number, function, module.cell);
+                }
+            }
+        }
     }
 
     /// The parts of the runtime that they call.
     pub fn parts(&self) -> BTreeSet<&'static str> {
-        let part = |reference: &(usize, External)| match reference.1 {
-            External::Routine { part, .. } => Some(part),
-            _ => None,
-        };
-        self.references.iter().filter_map(part).collect()
-    }
-}
-
-/// `code` may have any of the unit's functions already.
-pub fn object(module: &Module, unit: &Unit, mut code: Code) -> Result<Vec<u8>, Error> {
-    for &number in &unit.functions {
-        if !code.spans.contains_key(&number) {
-            code.add(number, &module.functions[number], module.cell);
+        let mut parts = BTreeSet::new();
+        for (_, target) in self.full.iter().chain([&self.last]).flat_map(|text| &text.references) {
+            if let External::Routine { part, .. } = target {
+                parts.insert(*part);
+            }
         }
+        parts
     }
-    let Code { mut text, mut references, spans } = code;
-    // The linker is spared the calls that stay inside.
-    references.retain(|&(word, target)| {
-        let External::Function(callee) = target else { return true };
-        let Some(span) = spans.get(&callee) else { return true };
-        let distance = span.start.wrapping_sub(word + WORD_BYTES) as i32;
-        text[word..][..WORD_BYTES].copy_from_slice(&distance.to_le_bytes());
-        false
-    });
 
-    let mut object = Object::new(BinaryFormat::Elf, Architecture::X86_64, Endianness::Little);
-    // Without this section the stack would be made executable.
-    object.add_section(Vec::new(), b".note.GNU-stack".into(), SectionKind::Other);
-    let section = object.section_id(StandardSection::Text);
-    object.set_section_data(section, text, 16);
-
-    let outsiders = (0..module.functions.len()).filter(|number| !spans.contains_key(number));
-    let wanted: FxHashSet<usize> =
-        outsiders.flat_map(|number| module.functions[number].callees.clone()).collect();
-    for &number in &unit.functions {
-        let (function, span) = (&module.functions[number], &spans[&number]);
-        if function.is_main() || wanted.contains(&number) {
-            let (value, size, section) =
-                (span.start as u64, span.len() as u64, SymbolSection::Section(section));
-            object.add_symbol(Symbol {
-                value,
-                size,
-                section,
-                ..symbol(&function.name, SymbolKind::Text)
+    pub fn objects(self, module: &Module) -> Result<Vec<Vec<u8>>, Error> {
+        let mut objects = Vec::new();
+        let texts = self.full.into_iter().chain([self.last]);
+        for text in texts.filter(|text| !text.functions.is_empty()) {
+            objects.push(match self.platform {
+                Platform::Native(processor, format) => {
+                    native::object(processor, format, module, text).map_err(failure)?
+                }
+                Platform::Wasm => wasm::object(module, text),
             });
         }
-    }
-
-    let mut symbols = FxHashMap::default();
-    for (word, target) in references {
-        let symbol = *symbols.entry(target).or_insert_with(|| declare(&mut object, module, target));
-        let is_call = matches!(target, External::Function(_) | External::Routine { .. });
-        let flags = RelocationFlags::Elf {
-            r_type: if is_call { elf::R_X86_64_PLT32 } else { elf::R_X86_64_PC32 },
-        };
-        let relocation =
-            Relocation { offset: word as u64, symbol, addend: -(WORD_BYTES as i64), flags };
-        object.add_relocation(section, relocation).map_err(failure)?;
-    }
-    object.write().map_err(failure)
-}
-
-/// One that is defined elsewhere.
-fn symbol(name: &str, kind: SymbolKind) -> Symbol {
-    Symbol {
-        name: name.into(),
-        value: 0,
-        size: 0,
-        kind,
-        scope: SymbolScope::Dynamic,
-        weak: false,
-        section: SymbolSection::Undefined,
-        flags: SymbolFlags::None,
+        Ok(objects)
     }
 }
 
-fn declare(object: &mut Object, module: &Module, target: External) -> SymbolId {
-    match target {
-        External::Function(number) => {
-            object.add_symbol(symbol(&module.functions[number].name, SymbolKind::Text))
-        }
-        External::Routine { name, .. } => object.add_symbol(symbol(name, SymbolKind::Text)),
-        External::Registers => object.add_symbol(symbol("bf_registers", SymbolKind::Data)),
-        External::Table(number) => {
-            let name = format!(".Ltable{number}");
-            let table = object.add_symbol(Symbol {
-                scope: SymbolScope::Compilation,
-                ..symbol(&name, SymbolKind::Data)
-            });
-            let section = object.section_id(StandardSection::ReadOnlyData);
-            object.add_symbol_data(table, section, &bytes_of(&module.tables[number]), 8);
-            table
-        }
-    }
-}
-
+/// Every platform is little-endian.
 fn bytes_of(table: &Table) -> Vec<u8> {
     match table {
         Table::Text(text) => [text, &[0][..]].concat(),

@@ -151,9 +151,8 @@ impl Job<'_> {
         let function = &self.module.functions[number];
         let pointer = pointers::pointer_type(context);
         let (name, ty) = match function.is_main() {
-            // The name that WASI's C library looks for when `main` takes no arguments.
             true if self.triple.is_some_and(|triple| triple.starts_with("wasm")) => {
-                ("__main_void", context.i32_type().fn_type(&[], false))
+                (super::WASI_MAIN, context.i32_type().fn_type(&[], false))
             }
             true => ("main", context.i32_type().fn_type(&[], false)),
             false => (function.name.as_str(), pointer.fn_type(&[pointer.into()], false)),

@@ -1,4 +1,4 @@
-//! Executables from earlier runs. The cache is disposable, so any failure here just means a miss.
+//! What earlier builds made. The cache is disposable, so any failure here just means a miss.
 
 use std::env;
 use std::fs::{self, File};
@@ -7,27 +7,21 @@ use std::time::SystemTime;
 
 use sha2::{Digest, Sha256};
 
-use super::files::{self, Permissions};
-use crate::opt::switches::SKIPPED;
-use crate::options::Options;
-use crate::pipeline::Compiled;
-use crate::toolchain::{Cc, Plan, Target};
+use super::Cc;
+use super::scratch::{Permissions, replace};
 
 const MAX_BYTES: u64 = 128 << 20;
 const MAX_ENTRIES: usize = 256;
 const KEY_DIGITS: usize = 64;
-/// Marks a program whose warnings must be shown again.
-const WARNED: &str = "warned";
 
 /// The place in the cache for one build.
 pub struct Entry(PathBuf);
 
 impl Entry {
-    pub fn new(source: &[u8], options: &Options, target: &Target) -> Option<Self> {
-        let cc = Cc::find(&options.cc, target).ok()?;
+    /// For what this bfc and this compiler make of a source.
+    pub fn new(cc: &Cc, settings: &str, source: &[u8]) -> Option<Self> {
         let mut hash = Sha256::new();
-        hash.update(format!("{} {options:?} {:?}", super::arguments::version(), *SKIPPED));
-        hash.update(Plan::new(options).and_then(|plan| plan.processor(&cc)).ok()?);
+        hash.update(settings);
         for tool in cc.identity().chain([env::current_exe().ok()?]) {
             let version = fs::metadata(&tool).ok().map(|file| (file.len(), file.modified().ok()));
             hash.update(format!("{tool:?} {version:?}"));
@@ -36,32 +30,35 @@ impl Entry {
         Some(Self(folder()?.join(format!("{:x}", hash.finalize()))))
     }
 
-    /// The executable, and whether its source has warnings.
-    pub fn find(&self) -> Option<(PathBuf, bool)> {
-        [false, true].into_iter().find_map(|has_warnings| {
-            let path = self.path(has_warnings);
-            _ = File::open(&path).ok()?.set_modified(SystemTime::now());
-            Some((path, has_warnings))
-        })
+    pub fn with_extension(&self, extension: &str) -> Self {
+        Self(self.0.with_extension(extension))
     }
 
-    pub fn store(&self, compiled: &Compiled) {
+    pub fn find(&self) -> Option<PathBuf> {
+        _ = File::open(&self.0).ok()?.set_modified(SystemTime::now());
+        Some(self.0.clone())
+    }
+
+    pub fn store(&self, bytes: &[u8], permissions: Permissions) {
         let Some(folder) = self.0.parent() else { return };
         let mut builder = fs::DirBuilder::new();
         #[cfg(unix)]
         std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
         if builder.recursive(true).create(folder).is_ok() {
-            _ = files::write(
-                &self.path(!compiled.warnings.is_empty()),
-                &compiled.bytes,
-                Permissions::Executable,
-            );
+            _ = replace(&self.0, bytes, permissions);
             evict(folder, MAX_BYTES, MAX_ENTRIES);
         }
     }
 
-    fn path(&self, has_warnings: bool) -> PathBuf {
-        self.0.with_extension(if has_warnings { WARNED } else { "" })
+    /// For data whose damage would not show by itself.
+    pub fn store_checked(&self, bytes: &[u8]) {
+        self.store(&[&Sha256::digest(bytes), bytes].concat(), Permissions::Data);
+    }
+
+    pub fn read_checked(&self) -> Option<Vec<u8>> {
+        let stored = fs::read(self.find()?).ok()?;
+        let (sum, bytes) = stored.split_at_checked(Sha256::output_size())?;
+        (Sha256::digest(bytes)[..] == *sum).then(|| bytes.into())
     }
 }
 

@@ -1,0 +1,182 @@
+//! The steps of a compilation that need files and a C compiler.
+
+use std::collections::BTreeSet;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use super::cache::Entry;
+use super::cc::Family;
+use super::scratch::Scratch;
+use super::threads::in_parallel;
+use super::{Cc, NATIVE_FLAG, Plan, Product, dsym};
+#[cfg(feature = "llvm")]
+use crate::backend::llvm;
+use crate::backend::{Unit, baseline, c, runtime};
+use crate::error::Error;
+use crate::form::Module;
+use crate::options::{Backend, Cpu, Emit};
+use crate::stopwatch::timed;
+
+enum Job {
+    Unit(usize, Unit),
+    Baseline(Mutex<Option<baseline::Code>>),
+    Runtime(BTreeSet<&'static str>),
+}
+
+pub fn build(
+    plan: &Plan,
+    module: &Module,
+    code: Option<baseline::Code>,
+    name: &str,
+) -> Result<Product, Error> {
+    let (cc, scratch) = (Cc::find(&plan.options.cc, &plan.target)?, Scratch::folder()?);
+    let build = Build { plan, family: cc.family(&scratch), cc, scratch, module, name };
+    let whole =
+        |stage| build.compile_c("program", &c::program(module, name), &Unit::whole(module), stage);
+    let file = match (plan.options.emit, plan.backend) {
+        (Emit::Asm, _) => whole("-S"),
+        (Emit::Obj, Backend::C) => whole("-c"),
+        _ => build.link(code),
+    }?;
+    let debug_file = match dsym::tool_for(plan) {
+        Some(tool) => Some(read(&dsym::gather(&tool, &file, &build.scratch)?)?),
+        None => None,
+    };
+    Ok(Product { bytes: read(&file)?, debug_file })
+}
+
+fn read(file: &Path) -> Result<Vec<u8>, Error> {
+    std::fs::read(file).map_err(|cause| Error::io("read what the C compiler made", cause))
+}
+
+struct Build<'a> {
+    plan: &'a Plan<'a>,
+    cc: Cc,
+    family: Family,
+    scratch: Scratch,
+    module: &'a Module,
+    name: &'a str,
+}
+
+impl Build<'_> {
+    fn link(&self, code: Option<baseline::Code>) -> Result<PathBuf, Error> {
+        let Plan { options, target, .. } = self.plan;
+        let units = Unit::split(self.module).into_iter().enumerate();
+        let mut jobs = Vec::from_iter(units.map(|(number, unit)| Job::Unit(number, unit)));
+        jobs.push(Job::Runtime(code.as_ref().map(baseline::Code::parts).unwrap_or_default()));
+        jobs.push(Job::Baseline(Mutex::new(code)));
+        let objects = timed("generate", || in_parallel(&jobs, |job| self.objects(job)))?;
+        let mut arguments = Vec::from_iter(objects.into_iter().flatten().map(OsString::from));
+        if options.emit == Emit::Obj {
+            arguments.extend(["-r", "-nostdlib"].map(Into::into));
+        } else {
+            if self.family != Family::Other {
+                arguments.extend(target.linker_flags().iter().map(Into::into));
+            }
+            arguments.extend(options.link_statically.then(|| "-static".into()));
+            arguments.extend(options.strip.then(|| "-s".into()));
+            arguments.extend(options.debug_info.then(|| "-g".into()));
+        }
+        let output = format!("program{}", target.executable_suffix());
+        let linked = timed("link", || self.cc.make(&self.scratch, &output, arguments));
+        linked.map_err(|failure| self.cc.mismatch_with(target).unwrap_or(failure))
+    }
+
+    fn objects(&self, job: &Job) -> Result<Vec<PathBuf>, Error> {
+        match job {
+            Job::Unit(number, unit) => Ok(vec![self.object(*number, unit)?]),
+            Job::Runtime(cold_parts) => Ok(vec![self.runtime(cold_parts.clone())?]),
+            Job::Baseline(code) => {
+                let code = code.lock().unwrap_or_else(PoisonError::into_inner).take();
+                let objects = code.map_or(Ok(Vec::new()), |code| code.objects(self.module))?;
+                let write = |(i, object): (usize, Vec<u8>)| {
+                    self.scratch.write(&format!("cold{i}.o"), &object)
+                };
+                objects.into_iter().enumerate().map(write).collect()
+            }
+        }
+    }
+
+    fn object(&self, number: usize, unit: &Unit) -> Result<PathBuf, Error> {
+        let stem = format!("unit{number}");
+        #[cfg(feature = "llvm")]
+        if self.plan.backend == Backend::Llvm {
+            let object =
+                self.plan.llvm_job(self.module, self.name).compile(unit, llvm::Product::Object)?;
+            return self.scratch.write(&format!("{stem}.o"), &object);
+        }
+        self.compile_c(&stem, &c::unit(self.module, unit, self.name), unit, "-c")
+    }
+
+    fn runtime(&self, cold_parts: BTreeSet<&'static str>) -> Result<PathBuf, Error> {
+        // Weak symbols let an object be linked by itself, or together with `bfc runtime`. On
+        // Windows they do not survive being joined into one object.
+        let is_weak = self.plan.options.emit == Emit::Obj && !self.plan.target.is_windows();
+        let is_plain = self.cc.is_plain() && self.family != Family::Other;
+        if is_plain && self.plan.target.triple().is_none() && !is_weak {
+            return self.scratch.write("runtime.o", runtime::HOST_OBJECT);
+        }
+        let source = c::runtime_for(self.module, cold_parts);
+        let flags = Vec::from_iter(
+            ["-std=c11", "-O2", "-c"].into_iter().chain(is_weak.then_some("-DBF_WEAK")),
+        );
+        // It takes as long to compile as most programs do to build.
+        let entry = self
+            .plan
+            .options
+            .uses_cache
+            .then(|| Entry::new(&self.cc, &flags.concat(), source.as_bytes()))
+            .flatten();
+        if let Some(object) = entry.as_ref().and_then(Entry::read_checked) {
+            return self.scratch.write("runtime.o", &object);
+        }
+        let mut arguments = Vec::from_iter(flags.into_iter().map(OsString::from));
+        arguments.push(self.scratch.write("runtime.c", source.as_bytes())?.into());
+        let object = self.cc.make(&self.scratch, "runtime.o", arguments)?;
+        if let Some(entry) = entry {
+            entry.store_checked(&read(&object)?);
+        }
+        Ok(object)
+    }
+
+    /// `stage` is `-c` or `-S`.
+    fn compile_c(
+        &self,
+        stem: &str,
+        code: &str,
+        unit: &Unit,
+        stage: &str,
+    ) -> Result<PathBuf, Error> {
+        let options = self.plan.options;
+        let source = self.scratch.write(&format!("{stem}.c"), code.as_bytes())?;
+        let mut arguments: Vec<OsString> =
+            ["-std=c11", if unit.is_hot { "-O2" } else { "-O0" }, stage].map(Into::into).into();
+        arguments.extend((options.cpu == Cpu::Native).then(|| NATIVE_FLAG.into()));
+        if options.debug_info {
+            let mut stable_path = OsString::from("-fdebug-prefix-map=");
+            stable_path.extend([self.scratch.path().as_os_str(), "=.".as_ref()]);
+            arguments.extend(["-g".into(), stable_path]);
+        }
+        arguments.push(source.into());
+        let output = format!("{stem}.{}", if stage == "-S" { "s" } else { "o" });
+        let make = |arguments| self.cc.make(&self.scratch, &output, arguments);
+        match self.flag_to_align_jumps().filter(|_| unit.is_hot && stage == "-c") {
+            // Assemblers from before 2020 do not know it.
+            Some(flag) => {
+                make([&[flag.into()], &arguments[..]].concat()).or_else(|_| make(arguments))
+            }
+            None => make(arguments),
+        }
+    }
+
+    /// Intel's Skylake family cannot cache a jump that touches a 32-byte boundary.
+    fn flag_to_align_jumps(&self) -> Option<&'static str> {
+        match self.family {
+            _ if self.plan.target.machine().architecture != "x86_64" => None,
+            Family::Gcc => Some("-Wa,-mbranches-within-32B-boundaries"),
+            Family::Clang => Some("-mbranches-within-32B-boundaries"),
+            Family::Other => None,
+        }
+    }
+}
