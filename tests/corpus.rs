@@ -3,7 +3,12 @@
 
 mod common;
 
+use common::emulators::Emulator;
 use common::{BACKENDS, Outcomes, Sandbox, corpus};
+
+fn input_of(row: &corpus::Row) -> Vec<u8> {
+    row.stdin.as_ref().map_or(Vec::new(), |input| std::fs::read(input).unwrap())
+}
 
 fn check(set: &str, flags: &str) {
     let folder = std::env::var_os("BFC_CORPUS").expect("BFC_CORPUS names the corpus folder");
@@ -19,8 +24,7 @@ fn check(set: &str, flags: &str) {
             .args(&row.flags)
             .arg(&row.program)
             .succeeds();
-        let mut run = sandbox
-            .run(row.stdin.as_ref().map_or(Vec::new(), |input| std::fs::read(input).unwrap()));
+        let mut run = sandbox.run(input_of(row));
         run.succeeds();
         assert!(run.stdout == std::fs::read(&row.stdout).unwrap(), "wrong output");
     }
@@ -59,6 +63,25 @@ fn programs_laid_out_in_other_dialects() {
 fn the_output_of_other_compilers() {
     check("generated", "");
     check("packed", "");
+}
+
+/// Each platform takes every other row, and the back ends take turns.
+#[test]
+#[ignore = "needs BFC_CORPUS"]
+fn the_output_of_other_compilers_on_other_platforms() {
+    let folder = std::env::var_os("BFC_CORPUS").expect("BFC_CORPUS names the corpus folder");
+    let (rows, sandbox) = (corpus::rows(folder.as_ref(), "generated"), Sandbox::new());
+    for (i, emulator) in Emulator::ALL.into_iter().filter(|it| it.is_ready()).enumerate() {
+        for (row, backend) in rows.iter().skip(i % 2).step_by(2).zip(BACKENDS.iter().cycle()) {
+            println!("{} on {backend}, for {emulator:?}", row.name);
+            let (suffix, target) = (emulator.suffix(), emulator.target());
+            let build = format!("build -o program{suffix} --backend {backend} --target {target}");
+            sandbox.bfc(&build).args(&row.flags).arg(&row.program).succeeds();
+            let mut run = sandbox.emulate(emulator, input_of(row));
+            run.succeeds();
+            assert!(run.stdout == std::fs::read(&row.stdout).unwrap(), "wrong output");
+        }
+    }
 }
 
 #[test]

@@ -3,6 +3,7 @@
 #![allow(dead_code, reason = "each test file uses its own part")]
 
 pub mod corpus;
+pub mod emulators;
 pub mod probe;
 pub mod programs;
 pub mod terminal;
@@ -13,6 +14,7 @@ use std::process::Output;
 use std::time::Duration;
 
 use assert_cmd::Command;
+use emulators::Emulator;
 use tempfile::TempDir;
 
 pub const BFC: &str = env!("CARGO_BIN_EXE_bfc");
@@ -100,6 +102,12 @@ impl Sandbox {
         self
     }
 
+    /// Runs `./program` as it was built for another platform.
+    pub fn emulate(&self, emulator: Emulator, input: impl Into<Vec<u8>>) -> Output {
+        let (words, program) = (emulator.words(), format!("./program{}", emulator.suffix()));
+        self.command(&words[0]).args(&words[1..]).arg(program).write_stdin(input).output().unwrap()
+    }
+
     /// Runs `./program`.
     pub fn run(&self, input: impl Into<Vec<u8>>) -> Output {
         self.command(self.path("program")).write_stdin(input).output().unwrap()
@@ -178,6 +186,11 @@ pub fn tool(names: &[&str], probe: &str) -> Option<String> {
         eprintln!("skipped: none of {names:?} can `{probe}`");
     }
     found.map(|name| name.to_string())
+}
+
+/// For many builds for one target, which would otherwise each compile its runtime.
+pub fn shared_cache() -> PathBuf {
+    Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache")
 }
 
 pub fn example(name: &str) -> PathBuf {
