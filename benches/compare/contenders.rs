@@ -6,6 +6,7 @@ use std::path::Path;
 use tempfile::TempDir;
 
 use crate::corpus::Row;
+use crate::emulators::Emulator;
 use crate::measure::Task;
 use crate::{Settings, words};
 
@@ -44,6 +45,16 @@ impl Contender {
             Some(Task::new([build(contender.folder.path()), words!["-o", &executable]].concat()));
         contender.run.words = words![executable];
         contender
+    }
+
+    /// Has an emulator run what is built.
+    pub fn under(mut self, emulator: Emulator) -> Self {
+        self.run.words[0].push(emulator.suffix());
+        if let Some(output) = self.build.as_mut().and_then(|build| build.words.last_mut()) {
+            output.push(emulator.suffix());
+        }
+        self.run.words.splice(..0, emulator.words().into_iter().map(OsString::from));
+        self
     }
 
     pub fn executable(&self) -> Option<Vec<u8>> {

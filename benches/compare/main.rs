@@ -6,10 +6,13 @@ mod contenders;
 #[path = "../../tests/common/corpus.rs"]
 mod corpus;
 mod debugger;
+#[path = "../../tests/common/emulators.rs"]
+mod emulators;
 mod generated;
 mod measure;
 mod packed;
 mod passes;
+mod platforms;
 mod sets;
 #[path = "../../tests/common/terminal.rs"]
 #[allow(dead_code, reason = "the tests use more of it")]
@@ -78,6 +81,8 @@ enum Set {
     Packed,
     /// What each optional pass is worth. This takes half an hour
     Passes,
+    /// Build and run time of `generated` for other platforms. This takes a quarter of an hour
+    Platforms,
     /// Time and memory of programs that tempt the optimiser, over -O0
     Faults,
     /// Run time on a tape with ends and with overflow errors
@@ -101,6 +106,7 @@ fn main() {
             Set::Digits => twins::named("digits", &settings),
             Set::Packed => packed::measure(&settings),
             Set::Passes => passes::measure(&settings),
+            Set::Platforms => platforms::measure(&settings),
             Set::Faults => twins::faults(&settings),
             Set::Machines => twins::machines(&settings),
             Set::Debugger => debugger::measure(&settings),
