@@ -33,11 +33,15 @@ impl Terminal {
             );
             (File::from_raw_fd(ours), File::from_raw_fd(theirs))
         };
-        // SAFETY: both calls are safe between a fork and an exec. They make the keys send signals.
+        // SAFETY: these calls are safe between a fork and an exec. They make the keys send signals,
+        // which tests that run in the background would otherwise pass on as ignored.
         unsafe {
             command.pre_exec(|| {
                 libc::setsid();
                 libc::ioctl(libc::STDERR_FILENO, libc::TIOCSCTTY as _, 0);
+                for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT] {
+                    libc::signal(signal, libc::SIG_DFL);
+                }
                 Ok(())
             });
         }
