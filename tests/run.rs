@@ -60,7 +60,7 @@ fn a_second_run_uses_no_compiler_until_something_changes() {
     assert!(builds("", "2") && !builds("", "2"));
     sandbox.shell("printf '\\n# changed' >> counting").succeeds();
     assert!(builds("", "2"));
-    assert_eq!(sandbox.list("../cache/bfc").len(), 4);
+    assert_eq!(sandbox.list("../cache/bfc").len(), 4 + 2, "executables and runtimes");
     assert_eq!(sandbox.list("../tmp"), [""; 0]);
 }
 
@@ -75,13 +75,13 @@ fn a_native_executable_is_not_taken_for_another_processor() {
     sandbox.write("cc", "exec cc -D$PROCESSOR \"$@\"");
     let with_c = ["one", "one", "two"]
         .map(|name| entries_after(&format!("PROCESSOR={name} bfc {run} --backend c --cc 'sh cc'")));
-    assert_eq!(with_c, [1, 1, 2]);
+    assert_eq!(with_c, [2, 2, 3], "one is the runtime");
 
     let has_llvm = cfg!(all(feature = "llvm", target_arch = "x86_64"));
     if let Some(qemu) = common::tool(&["qemu-x86_64"], probe::EMULATOR).filter(|_| has_llvm) {
         let with_llvm = ["core2duo", "core2duo", "Nehalem"]
             .map(|name| entries_after(&format!("{qemu} -cpu {name} $(which bfc) {run}")));
-        assert_eq!(with_llvm, [3, 3, 4]);
+        assert_eq!(with_llvm, [4, 4, 5]);
     }
 }
 
