@@ -198,7 +198,7 @@ fn debug_information_for_macos_is_beside_the_executable() {
     let Some(dump) = tool(&["llvm-dwarfdump", "llvm-dwarfdump-19"], "$TOOL --version") else {
         return;
     };
-    for (target, backend) in on_backends(["arm64-apple-darwin", "x86_64-apple-darwin"], 3) {
+    for (target, backend) in on_backends(["arm64-apple-darwin", "x86_64-apple-darwin"], 1) {
         let sandbox = Sandbox::new();
         let script = format!(
             "bfc build cat.b -g --target {target} --backend {backend}

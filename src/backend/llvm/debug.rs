@@ -20,9 +20,11 @@ pub struct Lines<'c> {
 
 impl<'c> Lines<'c> {
     pub fn new(context: &'c Context, module: &Module<'c>, name: &str, is_optimised: bool) -> Self {
-        // MinGW's linker cannot read the DWARF 5 of LLVM 14, nor GNU's assembler its DWARF 4.
-        let is_windows = module.get_triple().as_str().to_string_lossy().contains("windows");
-        let dwarf = if is_windows { 4 } else { 5 };
+        // MinGW's linker cannot read the DWARF 5 of LLVM 14, nor `dsymutil` its file names, nor GNU's
+        // assembler its DWARF 4.
+        let triple = module.get_triple().as_str().to_string_lossy().into_owned();
+        let is_elf = !["windows", "darwin", "macos"].iter().any(|system| triple.contains(system));
+        let dwarf = if is_elf { 5 } else { 4 };
         for (flag, version) in
             [("Debug Info Version", debug_metadata_version()), ("Dwarf Version", dwarf)]
         {
