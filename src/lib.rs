@@ -25,6 +25,7 @@ mod dialect;
 mod error;
 mod eval;
 mod form;
+mod format;
 mod ir;
 mod limits;
 mod lint;

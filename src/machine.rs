@@ -209,6 +209,12 @@ impl Machine {
         self.walls().is_some() || self.traps_overflow
     }
 
+    /// A machine that does the same until this one stops with such an error.
+    pub fn without_faults(&self) -> Machine {
+        let shape = if self.walls().is_some() { Shape::Endless } else { self.shape };
+        Machine { shape, traps_overflow: false, ..*self }
+    }
+
     /// The number that a cell's bits stand for.
     pub fn number(&self, value: u64) -> i128 {
         if self.is_signed { self.ring.signed(value).into() } else { value.into() }

@@ -93,7 +93,8 @@ pub fn check(bytes: &[u8], options: &Options) -> Result<Vec<Diagnostic>, Error> 
     on_deep_stack(bytes, || Ok(examine(&parse(bytes, options)?, options).1))
 }
 
-fn on_deep_stack<T: Send>(
+/// Whatever makes or drops a program must run here.
+pub fn on_deep_stack<T: Send>(
     source: &[u8],
     work: impl FnOnce() -> Result<T, Error> + Send,
 ) -> Result<T, Error> {
@@ -131,6 +132,13 @@ pub fn parse(bytes: &[u8], options: &Options) -> Result<Parsed, Error> {
 /// What [`check`] finds, for a program that is parsed already.
 pub fn warnings_of(parsed: &Parsed, options: &Options) -> Result<Vec<Diagnostic>, Error> {
     on_deep_stack(parsed.source.text.as_bytes(), || Ok(examine(parsed, options).1))
+}
+
+/// The program as [`lint::dead_code`] needs it. Without its errors it can only run further, so what is dead here is dead.
+pub fn outline(tokens: &[Token], machine: &Machine) -> Program {
+    let program = ir::translate(machine.without_faults(), tokens, Detail::Runs, Repeats::default());
+    let plan = opt::Plan { is_memory_seen: true, ..opt::Plan::new(OptLevel::Basic, tokens.len()) };
+    lay_out(program, &plan).program
 }
 
 struct LaidOut {

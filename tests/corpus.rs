@@ -38,6 +38,29 @@ fn by_default() {
 
 #[test]
 #[ignore = "needs BFC_CORPUS"]
+fn formatted_and_minified() {
+    let folder = std::env::var_os("BFC_CORPUS").expect("BFC_CORPUS names the corpus folder");
+    for row in corpus::rows(folder.as_ref(), "check") {
+        println!("{}", row.name);
+        let (sandbox, name) = (Sandbox::new(), row.program.file_name().unwrap());
+        let bfc = |words: &str| sandbox.bfc(words).args(&row.flags).arg(name).succeeds();
+        let passes = || {
+            bfc("build -o program");
+            let mut run = sandbox.run(input_of(&row));
+            run.succeeds();
+            run.stdout == std::fs::read(&row.stdout).unwrap()
+        };
+        sandbox.write(name, std::fs::read(&row.program).unwrap());
+        bfc("fmt");
+        bfc("fmt --check");
+        assert!(passes(), "wrong output when formatted");
+        sandbox.write(name, bfc("fmt --minify"));
+        assert!(passes(), "wrong output when minified");
+    }
+}
+
+#[test]
+#[ignore = "needs BFC_CORPUS"]
 fn without_precomputation() {
     check("check", "--no-precompute");
     check("space", "--no-precompute");

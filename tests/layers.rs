@@ -24,6 +24,7 @@ const STAGES: &[&str] = &[
     "backend",
     "toolchain",
     "pipeline",
+    "format",
     "debugger",
     "cli",
     "testing",

@@ -16,6 +16,7 @@ Examples:
   bfc build prog.b --emit c -o -       Show the C
   bfc debug prog.inuck                 Watch it run, forward and backward
   bfc check *.gf                       Find mistakes without building
+  bfc fmt *.gf                         Indent and wrap
   bfc text --dialect brainfog Hello    Write a program that prints Hello";
 
 const BUILD_EXAMPLES: &str = "\
@@ -29,6 +30,12 @@ const RUN_EXAMPLES: &str = "\
 Examples:
   bfc run prog.fog < input.txt
   bfc run --dialect hdbf -e '+>^>++' --dump-memory";
+
+const FMT_EXAMPLES: &str = "\
+Examples:
+  bfc fmt *.inuck                        Rewrites the files
+  bfc fmt --check *.inuck                Shows what would change
+  bfc fmt --minify prog.b > small.b      Leaves only the commands";
 
 /// An optimising compiler for Inuck, Hyper-Dimensional Brainfuck, Geofuck, brainfog and Brainfuck
 #[derive(Parser)]
@@ -60,6 +67,9 @@ pub enum Command {
     /// Report errors and warnings without building
     #[command(after_help = "Example:\n  bfc check --deny-warnings examples/*.inuck")]
     Check(Check),
+    /// Indent and wrap sources, or minify them
+    #[command(after_help = FMT_EXAMPLES)]
+    Fmt(Fmt),
     /// Write a program that prints a text
     #[command(after_help = "Example:\n  echo Hello | bfc text -o hello.gf")]
     Text(Text),
@@ -126,6 +136,21 @@ pub struct Check {
     pub language: Language,
     #[command(flatten)]
     pub messages: Messages,
+}
+
+#[derive(Args)]
+pub struct Fmt {
+    /// The source files, which are replaced; `-` is standard input, and goes to standard output
+    #[arg(value_name = "FILE", default_value = "-")]
+    pub files: Vec<PathBuf>,
+    /// Change nothing; show the difference, and fail if there is one
+    #[arg(long)]
+    pub check: bool,
+    /// Write only the commands that make a difference, to standard output
+    #[arg(long, conflicts_with = "check")]
+    pub minify: bool,
+    #[command(flatten)]
+    pub language: Language,
 }
 
 #[derive(Args)]

@@ -240,7 +240,7 @@ pub fn write_debug_file(executable: &Path, bytes: &[u8]) -> Result<(), Error> {
 }
 
 /// Such a name may lead to an ordinary file, which is the shell's and not ours to replace.
-fn names_a_descriptor(path: &Path) -> bool {
+pub fn names_a_descriptor(path: &Path) -> bool {
     ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"]
         .iter()
         .any(|name| path.starts_with(name))

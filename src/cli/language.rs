@@ -6,7 +6,7 @@ use clap::{Args, ValueEnum};
 use crate::dialect::PACKED_EXTENSION;
 use crate::options::{CellBits, Dialect, Eof, Io, Options, Overflow, Semantics, Sevenits};
 
-#[derive(Args, Clone, Default)]
+#[derive(Args, Clone, Default, PartialEq)]
 #[command(next_help_heading = "Language")]
 pub struct Language {
     /// The language, by name or by extension [default: from the file's extension]

@@ -4,6 +4,7 @@ mod arguments;
 mod debug;
 mod files;
 mod first_line;
+mod fmt;
 mod language;
 mod launch;
 mod manual;
@@ -60,6 +61,7 @@ pub fn main() -> ExitCode {
         }
         Command::Debug(arguments) => debug::debug(&arguments, &reporter),
         Command::Check(arguments) => return check(&arguments),
+        Command::Fmt(arguments) => return fmt::fmt(&arguments),
         Command::Text(arguments) => write_text_program(arguments, &reporter),
         Command::Runtime { output } => write_output(
             &output,

@@ -11,6 +11,7 @@ pub const LANGUAGE: Language = Language {
     commands,
     settings: &[Setting::Tape, Setting::Semantics, Setting::Sevenits],
     lookalikes: &[('V', 'v'), ('[', '{'), (']', '}')],
+    directions: &[["up", "down"]],
     runaway_advice: Some([
         "the pointer kept going up; `--tape 30000` would name the step that leaves the tape",
         "the pointer kept going down; `--tape 30000` would name the step that leaves the tape",

@@ -21,6 +21,7 @@ pub const LANGUAGE: Language = Language {
         Setting::Counts,
     ],
     lookalikes: &[],
+    directions: &[["left", "right"]],
     runaway_advice: Some([
         "the pointer kept going left; `--tape 30000` would name the step that leaves the tape",
         "the pointer kept going right; `--tape 30000` would name the step that leaves the tape",

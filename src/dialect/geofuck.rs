@@ -11,6 +11,7 @@ pub const LANGUAGE: Language = Language {
     commands,
     settings: &[Setting::Cells, Setting::Overflow, Setting::Semantics, Setting::Nesting],
     lookalikes: &[('N', 'n'), ('S', 's'), ('E', 'e'), ('W', 'w'), ('>', 'e'), ('<', 'w')],
+    directions: &[["west", "east"], ["south", "north"]],
     runaway_advice: None,
     comment_mark: Some('§'),
 };

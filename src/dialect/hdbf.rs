@@ -14,6 +14,7 @@ pub const LANGUAGE: Language = Language {
     },
     settings: &[Setting::Cells, Setting::Overflow, Setting::Io, Setting::Debug],
     lookalikes: &[('v', 'V')],
+    directions: brainfuck::LANGUAGE.directions,
     runaway_advice: Some([
         "the pointer kept going back, by `<`",
         "the pointer kept going forward, by `>`",

@@ -16,6 +16,7 @@ pub const LANGUAGE: Language = Language {
     },
     settings: &[Setting::Cells, Setting::Overflow, Setting::Io, Setting::Debug],
     lookalikes: &[('V', 'v')],
+    directions: brainfuck::LANGUAGE.directions,
     runaway_advice: hdbf::LANGUAGE.runaway_advice,
     comment_mark: None,
 };

@@ -11,13 +11,14 @@ mod inuck;
 mod parse;
 mod settings;
 
+use std::ops::Range;
 use std::path::Path;
 
 use clap::ValueEnum;
 
 pub use brainfuck::PACKED_EXTENSION;
-pub use counts::Count;
-pub use parse::parse;
+pub use counts::{Count, MAX_COUNT};
+pub use parse::{parse, scan};
 pub use settings::Setting;
 
 use crate::machine::Machine;
@@ -60,6 +61,8 @@ pub struct Language {
     pub comment_mark: Option<char>,
     /// Comments that a sibling dialect would run, each with the command that was probably meant.
     pub lookalikes: &'static [(char, char)],
+    /// What going back and going forward are called, on each axis that a command names.
+    pub directions: &'static [[&'static str; 2]],
     /// The help for a pointer that runs back, or forward, along a line until memory is full.
     pub runaway_advice: Option<[&'static str; 2]>,
 }
@@ -149,6 +152,15 @@ impl Token {
         if self.is_counted { 1 } else { self.count }
     }
 
+    /// Where it is written, with any count.
+    pub fn span(&self, text: &str) -> Range<usize> {
+        let end = self.at.index() + self.length() as usize;
+        match self.is_counted.then(|| Count::at_start_of(&text.as_bytes()[end..])) {
+            Some(Some(Count::Of(_, length))) => self.at.index()..end + length,
+            _ => self.at.index()..end,
+        }
+    }
+
     /// All that it adds, steps or turns by.
     pub fn amount(&self) -> i64 {
         match self.command {
@@ -166,4 +178,22 @@ pub fn singly(tokens: &[Token]) -> impl Iterator<Item = Token> {
         let count = if token.is_counted { token.count } else { 1 };
         (0..token.length()).map(move |i| Token { count, at: Pos(token.at.0 + i), ..token })
     })
+}
+
+/// For each bracket, the index of its partner. Any other token, and a bracket without one, has its own.
+pub fn partners(tokens: &[Token]) -> Vec<u32> {
+    let mut partners = Vec::from_iter(0..tokens.len() as u32);
+    let mut open = Vec::new();
+    for (i, token) in tokens.iter().enumerate() {
+        match token.command {
+            Command::Open(bracket) => open.push((i, bracket)),
+            Command::Close(bracket) => {
+                if let Some((opener, _)) = open.pop_if(|last| last.1 == bracket) {
+                    partners.swap(opener, i);
+                }
+            }
+            _ => {}
+        }
+    }
+    partners
 }

@@ -1,22 +1,26 @@
 //! Picks the commands out of a source and checks that its brackets match.
 
+use super::counts::push_counted;
 use super::{Bracket, Command, Count, Token, indentation};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::options::Options;
 use crate::source::{Pos, Source};
 
-/// Returns tokens whose brackets are properly nested.
-pub fn parse(
-    source: &Source,
-    options: &Options,
-    warnings: &mut Vec<Diagnostic>,
-) -> Result<Vec<Token>, Diagnostic> {
+/// The commands of any text, valid or not.
+pub struct Scan {
+    pub tokens: Vec<Token>,
+    /// The comment marks that have commands before them.
+    dropped_lines: Vec<Pos>,
+    first_bad_count: Option<Diagnostic>,
+}
+
+pub fn scan(source: &Source, options: &Options) -> Scan {
     let language = options.dialect.language();
     let mut tokens: Vec<Token> = Vec::new();
     // Growing would hold two copies at once. Room that is not used costs nothing.
     _ = tokens.try_reserve(source.text.len() / 2);
-    let mut dropped_lines = Vec::new();
+    let (mut dropped_lines, mut first_bad_count) = (Vec::new(), None);
     let meanings: [_; 128] =
         std::array::from_fn(|i| (language.commands)(char::from(i as u8), options));
     let mark = language.comment_mark.map(String::from);
@@ -30,15 +34,22 @@ pub fn parse(
                 next += count as usize;
                 let repeats =
                     options.repeat_counts.then(|| Count::at_start_of(&text[next..])).flatten();
-                count -= u32::from(repeats.is_some());
+                count -= u32::from(matches!(repeats, Some(Count::Of(..))));
                 tokens.extend((count > 0).then_some(Token {
                     command,
                     count,
                     is_counted: false,
                     at,
                 }));
-                if let Some(repeats) = repeats {
-                    next += repeats.apply(command, source, Pos(at.0 + count), &mut tokens)?;
+                match repeats {
+                    Some(Count::Of(times, length)) => {
+                        push_counted(command, times, Pos(at.0 + count), &mut tokens);
+                        next += length;
+                    }
+                    Some(Count::Bad(fault)) if first_bad_count.is_none() => {
+                        first_bad_count = Some(fault.error(source, Pos(next as u32)))
+                    }
+                    _ => {}
                 }
             }
             Some(commands) => {
@@ -59,7 +70,17 @@ pub fn parse(
             None => next += 1,
         }
     }
+    Scan { tokens, dropped_lines, first_bad_count }
+}
 
+/// Returns tokens whose brackets are properly nested.
+pub fn parse(
+    source: &Source,
+    options: &Options,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Vec<Token>, Diagnostic> {
+    let Scan { tokens, dropped_lines, first_bad_count } = scan(source, options);
+    first_bad_count.map_or(Ok(()), Err)?;
     if let Some(&first) = dropped_lines.first() {
         let help = "put the comment on a line of its own";
         if !options.follows_original() {

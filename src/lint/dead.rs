@@ -48,6 +48,16 @@ impl DeadCode {
         Self(spans)
     }
 
+    /// What the brackets alone show. They need not match.
+    pub fn evident(tokens: &[Token], machine: &Machine) -> Self {
+        Self::among(tokens, machine, |_| true, &[])
+    }
+
+    /// Whether the loop that opens here is reached, but never entered.
+    pub fn skips(&self, opener: Pos) -> bool {
+        self.0.binary_search_by_key(&opener, |span| span.start).is_ok()
+    }
+
     pub fn hold(&self, at: Pos) -> bool {
         let next = self.0.partition_point(|span| span.end <= at);
         self.0.get(next).is_some_and(|span| span.start < at)

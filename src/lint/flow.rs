@@ -2,8 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::DeadCode;
+use crate::dialect::Token;
 use crate::eval::{Evaluator, Halt};
-use crate::ir::{Block, Clearance, Kind, Known, Loop, Program, Stmt};
+use crate::ir::{Block, Clearance, Kind, Known, Loop, Offset, Program, Stmt};
 use crate::machine::{Fault, Machine, Ring};
 use crate::source::Pos;
 
@@ -22,6 +24,24 @@ pub struct Findings {
     pub off_grid: Option<Pos>,
     /// Of the block being examined.
     depth: usize,
+    /// The loop whose arrival is to be noted.
+    wanted: Option<Pos>,
+    arrival: Option<Arrival>,
+}
+
+/// What holds whenever a loop is reached.
+pub struct Arrival {
+    pub known: Known,
+    /// The loop's cell, as `known` names it.
+    pub cell: Offset,
+    pub is_endless: bool,
+}
+
+/// `None` if the loop that opens there never runs. `program` must be as for [`super::dead_code`].
+pub fn arrival_at(program: &Program, opener: Pos) -> Option<Arrival> {
+    let mut findings = Findings { wanted: Some(opener), ..Findings::default() };
+    findings.block(&program.machine, &program.body, Known::at_start(), &mut |it| it.at <= opener);
+    findings.arrival
 }
 
 pub fn examine(program: &Program) -> Findings {
@@ -65,6 +85,25 @@ impl Suspects<'_> {
 }
 
 impl Findings {
+    pub fn dead_code(&self, tokens: &[Token], machine: &Machine) -> DeadCode {
+        let may_run = |at| self.may_run.binary_search(&at).is_ok();
+        DeadCode::among(tokens, machine, may_run, &self.never_passed)
+    }
+
+    fn note_run(&mut self, machine: &Machine, stmt: &Stmt, known: &Known) {
+        self.may_run.push(stmt.at);
+        if self.wanted == Some(stmt.at) {
+            let (cell, is_endless) = match &stmt.kind {
+                Kind::Loop(repeat) => (Some(&repeat.cell), is_endless(machine, repeat, known)),
+                Kind::If(test, _) => (test.root().map(|root| root.0), false),
+                _ => (None, false),
+            };
+            let known = if cell.is_some() { known.clone() } else { Known::default() };
+            self.arrival =
+                Some(Arrival { known, cell: cell.cloned().unwrap_or_default(), is_endless });
+        }
+    }
+
     fn inner_block(
         &mut self,
         machine: &Machine,
@@ -88,11 +127,11 @@ impl Findings {
             match &stmt.kind {
                 _ if !is_of_interest(stmt) => {}
                 Kind::If(test, body) if !known.simplify(test).is_zero() => {
-                    self.may_run.push(stmt.at);
+                    self.note_run(machine, stmt, &known);
                     self.inner_block(machine, body, known.clone(), is_of_interest);
                 }
                 Kind::Loop(repeat) if !known.skips(repeat) => {
-                    self.may_run.push(stmt.at);
+                    self.note_run(machine, stmt, &known);
                     let mut after_one_trip = known.clone();
                     repeat.body.stmts().iter().for_each(|stmt| after_one_trip.step(stmt));
                     let mut is_never_passed = false;

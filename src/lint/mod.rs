@@ -8,7 +8,8 @@ mod foreign;
 mod strays;
 mod words;
 
-use self::dead::DeadCode;
+pub use self::dead::DeadCode;
+pub use self::flow::{Arrival, arrival_at};
 use crate::diagnostic::Diagnostic;
 use crate::dialect::{Command, Control, Language, Setting, Token};
 use crate::ir::Program;
@@ -22,14 +23,22 @@ const INLINE_INPUT_HELP: &str =
 /// Whether there may be warnings. This is quick, and needs no positions.
 /// `program` must be normalised, and otherwise as written.
 pub fn has_doubts(source: &Source, tokens: &[Token], program: &Program, options: &Options) -> bool {
-    let dead = DeadCode::among(tokens, &program.machine, |_| true, &[]);
-    let is_disputed = |token: &Token| matches!(token.command, Command::Open(it) if it.control == Control::Disputed);
+    let dead = DeadCode::evident(tokens, &program.machine);
     let may_dispute =
         options.semantics.is_none() && options.dialect.language().takes(Setting::Semantics);
     (may_dispute && tokens.iter().any(is_disputed))
         || flow::certain_fall(program).is_some()
         || !Text { source, tokens, options }.warnings(&dead).found.is_empty()
         || flow::has_endless_loop(program)
+}
+
+fn is_disputed(token: &Token) -> bool {
+    matches!(token.command, Command::Open(bracket) if bracket.control == Control::Disputed)
+}
+
+/// `program` must be as for [`warnings`], and have all of its loops in view: none in an excursion.
+pub fn dead_code(tokens: &[Token], program: &Program) -> DeadCode {
+    flow::examine(program).dead_code(tokens, &program.machine)
 }
 
 /// `program` must also have its own block for each loop.
@@ -40,16 +49,15 @@ pub fn warnings(
     options: &Options,
 ) -> Vec<Diagnostic> {
     let findings = flow::examine(program);
-    let may_run = |at| findings.may_run.binary_search(&at).is_ok();
-    let dead = DeadCode::among(tokens, &program.machine, may_run, &findings.never_passed);
+    let dead = findings.dead_code(tokens, &program.machine);
     let mut warnings = Text { source, tokens, options }.warnings(&dead);
 
-    let is_disputed = |at: &&Pos| {
-        let token = tokens.get(tokens.partition_point(|token| token.at < **at));
-        matches!(token, Some(Token { command: Command::Open(bracket), .. }) if bracket.control == Control::Disputed)
+    let opens_disputed = |at: &&Pos| {
+        tokens.get(tokens.partition_point(|token| token.at < **at)).is_some_and(is_disputed)
     };
     if options.semantics.is_none() {
-        let disputed: Vec<Pos> = findings.may_repeat.iter().filter(is_disputed).copied().collect();
+        let disputed: Vec<Pos> =
+            findings.may_repeat.iter().filter(opens_disputed).copied().collect();
         let warning = Diagnostic::warning("repeating-if", "this `( )` repeats while its cell is not zero")
             .help("the author's interpreter never repeats it; choose with `--semantics spec` or `--semantics original`");
         warnings.add(&disputed, warning, "its body may end on a nonzero cell");

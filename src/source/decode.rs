@@ -2,10 +2,14 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// Returns the text, and the encoding that it was in. A byte-order mark overrules one that is `named`.
+/// Also returns the length of any byte-order mark, which overrules an encoding that is `named`.
+pub fn encoding_of(bytes: &[u8], named: Option<&'static Encoding>) -> (&'static Encoding, usize) {
+    Encoding::for_bom(bytes).unwrap_or_else(|| (named.unwrap_or_else(|| guess(bytes)), 0))
+}
+
+/// Returns the text, and the encoding that it was in.
 pub fn decode(bytes: &[u8], named: Option<&'static Encoding>) -> (String, &'static Encoding) {
-    let unmarked = || (named.unwrap_or_else(|| guess(bytes)), 0);
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(unmarked);
+    let (encoding, mark) = encoding_of(bytes, named);
     let bytes = &bytes[mark..];
     let text = match encoding == UTF_8 && named.is_none() {
         true => utf8_or_legacy(bytes),

@@ -2,12 +2,14 @@
 
 mod decode;
 mod rival;
+mod saved;
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
 use encoding_rs::Encoding;
 pub use rival::Rival;
+pub use saved::Saved;
 
 use crate::options::Options;
 

@@ -33,6 +33,8 @@ pub const ENGINE: u8 = 4;
 const RARE: u8 = 5;
 /// The same for numbers of several cells.
 const DIGITS: u8 = 8;
+/// For what reads a source as an editor does.
+pub const TEXT: u8 = 11;
 pub const FORMS: u8 = u8::MAX - 1;
 
 pub fn program_count() -> u32 {
@@ -75,12 +77,12 @@ pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outc
     let half = |thread: u8| {
         let mut runner = runner(count.div_ceil(2), stream * 2 + thread);
         let checked = Cell::new(0);
-        let (max_steps, general_share, special_share) = if [PASSES, ENGINE, RARE].contains(&stream)
-        {
-            (MAX_STEPS, 30, 9)
-        } else {
-            (MAX_STEPS_FOR_EXECUTABLES, 2, 2)
-        };
+        let (max_steps, general_share, special_share) =
+            if [PASSES, ENGINE, RARE, TEXT].contains(&stream) {
+                (MAX_STEPS, 30, 9)
+            } else {
+                (MAX_STEPS_FOR_EXECUTABLES, 2, 2)
+            };
         let cases = prop_oneof![
             general_share => generate::case(),
             general_share / 2 => generate::generated(),
@@ -91,6 +93,7 @@ pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outc
             1 => generate::long_walks(),
         ];
         let cases = match stream {
+            TEXT => cases.boxed(),
             DIGITS.. => generate::digits::cases().boxed(),
             RARE.. => generate::rare::cases().boxed(),
             _ => cases.boxed(),

@@ -98,6 +98,8 @@ pub fn name_of(program: &Path) -> String {
 pub enum Permissions {
     Data,
     Executable,
+    /// Those of the file that is replaced, which must allow writing.
+    Kept,
 }
 
 /// Writes a file in one step.
@@ -112,8 +114,29 @@ pub fn replace(path: &Path, bytes: &[u8], permissions: Permissions) -> io::Resul
         &mut options,
         if permissions == Permissions::Executable { 0o777 } else { 0o666 },
     );
-    options.write(true).create_new(true).open(&draft)?.write_all(bytes)?;
+    let mut file = options.write(true).create_new(true).open(&draft)?;
+    file.write_all(bytes)?;
+    if permissions == Permissions::Kept {
+        take_after(&file, &path)?;
+    }
+    drop(file);
     fs::rename(draft, path)
+}
+
+fn take_after(draft: &fs::File, original: &Path) -> io::Result<()> {
+    let original = fs::metadata(original)?;
+    if original.permissions().readonly() {
+        return Err(io::ErrorKind::PermissionDenied.into());
+    }
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        // Only some users may give a file away.
+        _ = fchown(draft, Some(original.uid()), Some(original.gid()));
+    }
+    draft.set_permissions(original.permissions())?;
+    // Unlike a build, the original cannot be made again after a crash.
+    draft.sync_all()
 }
 
 /// Starts a child, which is stopped if bfc is, and hands it to `wait`.

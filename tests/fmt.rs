@@ -1,0 +1,72 @@
+//! `bfc fmt`, as a command. `src/format/tests.rs` has the layouts.
+
+mod common;
+
+use common::{Outcomes, Sandbox};
+
+const UNTIDY: &str = " +[>\n+\n]";
+const TIDY: &str = "+[\n  >\n  +\n]\n";
+
+#[test]
+fn files_are_replaced_and_one_with_errors_is_left_alone() {
+    let sandbox = Sandbox::new();
+    sandbox.write("bad.b", " +[").write("good.b", UNTIDY).write("other.txt", UNTIDY);
+    sandbox.bfc("fmt bad.b missing.b good.b").fails(1, &["unmatched `[`", "does not exist"]);
+    sandbox.bfc("fmt other.txt").fails(2, &["cannot tell the dialect"]);
+    assert_eq!(
+        [sandbox.read("bad.b"), sandbox.read("good.b")],
+        [" +[".as_bytes(), TIDY.as_bytes()]
+    );
+    assert_eq!(sandbox.list("."), ["bad.b", "good.b", "other.txt"]);
+}
+
+#[test]
+fn a_file_keeps_its_mode_and_its_links_and_is_not_touched_for_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.write("script.b", UNTIDY).write("locked.b", UNTIDY);
+    let script = "chmod 750 script.b; ln -s script.b link.b; bfc fmt link.b; test -L link.b
+        touch -d 2001-01-01 script.b; bfc fmt script.b; stat -c '%a %.4y' script.b; cat script.b";
+    assert_eq!(sandbox.shell(script).succeeds(), format!("750 2001\n{TIDY}"));
+    sandbox.shell("chmod a-w locked.b; bfc fmt locked.b").fails(1, &["cannot write `locked.b`"]);
+    assert_eq!(sandbox.read("locked.b"), UNTIDY.as_bytes());
+}
+
+#[test]
+fn standard_input_goes_to_standard_output() {
+    let sandbox = Sandbox::new();
+    for words in ["fmt --dialect b", "fmt - --dialect b", "fmt /dev/stdin --dialect b"] {
+        assert_eq!(sandbox.bfc(words).write_stdin(UNTIDY).succeeds(), TIDY);
+    }
+}
+
+#[test]
+fn a_check_shows_the_difference_and_changes_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.write("tidy.b", TIDY).write("untidy.b", " + \u{1B}\n.\n").write("mixed.b", "+\r\n.\n");
+    assert_eq!(sandbox.bfc("fmt --check tidy.b").succeeds(), "");
+    assert_eq!(
+        sandbox.bfc("fmt --check untidy.b tidy.b mixed.b").exits_with(1).0,
+        "--- untidy.b\n+++ untidy.b\n@@ -1,2 +1,2 @@\n- + \u{FFFD}\n++ \u{FFFD}\n .\n\
+         `mixed.b` has more than one kind of line end\n"
+    );
+    assert_eq!(sandbox.read("mixed.b"), b"+\r\n.\n");
+}
+
+#[test]
+fn minifying_follows_the_flags_and_keeps_a_first_line_that_has_some() {
+    let sandbox = Sandbox::new();
+    sandbox.write("plain.b", "#!bfc run\n, <> +").write("walled.b", "#!bfc run --tape 9\n, <> +");
+    assert_eq!(sandbox.bfc("fmt --minify plain.b").succeeds(), ",+\n");
+    assert_eq!(sandbox.bfc("fmt --minify plain.b --tape 9").succeeds(), ",<>+\n");
+    assert_eq!(sandbox.bfc("fmt --minify walled.b").succeeds(), "#!bfc run --tape 9\n,<>+\n");
+    assert_eq!(sandbox.read("plain.b"), b"#!bfc run\n, <> +");
+    sandbox.bfc("fmt --minify --check plain.b").exits_with(2);
+}
+
+#[test]
+fn the_deepest_nesting_is_formatted_and_minified() {
+    let source = format!(",{}{}\n", "[>,".repeat(20_000), "]".repeat(20_000));
+    let sandbox = Sandbox::new();
+    sandbox.write("deep.b", &source).bfc("fmt deep.b").succeeds();
+    assert_eq!(sandbox.bfc("fmt --minify deep.b").succeeds(), source);
+}
