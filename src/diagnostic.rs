@@ -131,6 +131,24 @@ impl Diagnostic {
         self.0.spot.as_ref().map(|spot| (spot.location.line, spot.location.column))
     }
 
+    pub(crate) fn is_error(&self) -> bool {
+        self.0.is_error
+    }
+
+    pub(crate) fn code(&self) -> &'static str {
+        self.0.code
+    }
+
+    pub(crate) fn advice(&self) -> &str {
+        &self.0.help
+    }
+
+    /// The places that it mentions besides its own, and what it says of each.
+    pub(crate) fn other_places(&self) -> impl Iterator<Item = (Location, &str)> {
+        let second = self.0.second_spot.iter().map(|spot| (spot.location, spot.label.as_str()));
+        second.chain(self.0.repeats.iter().map(|&location| (location, "also here")))
+    }
+
     pub(crate) fn render(&self, renderer: &Renderer) -> String {
         let Details { is_error, message, spot, second_spot, help, .. } = &*self.0;
         let level = if *is_error { Level::ERROR } else { Level::WARNING };

@@ -2,10 +2,14 @@
 //!
 //! `cargo bench --bench compare -- CORPUS`; `docs/performance.md` has the method and the results.
 
+#[path = "../../tests/common/editor.rs"]
+#[allow(dead_code, reason = "the tests use more of it")]
+mod client;
 mod contenders;
 #[path = "../../tests/common/corpus.rs"]
 mod corpus;
 mod debugger;
+mod editor;
 #[path = "../../tests/common/emulators.rs"]
 mod emulators;
 mod generated;
@@ -35,7 +39,7 @@ pub struct Settings {
         long,
         value_enum,
         value_delimiter = ',',
-        default_value = "generated,line,large,packed,space,shapes,ports,digits,faults,machines,debugger,scaling"
+        default_value = "generated,line,large,packed,space,shapes,ports,digits,faults,machines,debugger,editor,scaling"
     )]
     sets: Vec<Set>,
     /// Only rows whose names contain this
@@ -89,6 +93,8 @@ enum Set {
     Machines,
     /// Speed and memory of `bfc debug`
     Debugger,
+    /// How soon `bfc lsp` and `bfc fmt` answer
+    Editor,
     /// How costs grow with ten times the work
     Scaling,
 }
@@ -110,6 +116,7 @@ fn main() {
             Set::Faults => twins::faults(&settings),
             Set::Machines => twins::machines(&settings),
             Set::Debugger => debugger::measure(&settings),
+            Set::Editor => editor::measure(&settings),
             Set::Scaling => sets::scaling(&settings),
         }
     }

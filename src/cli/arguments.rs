@@ -70,6 +70,8 @@ pub enum Command {
     /// Indent and wrap sources, or minify them
     #[command(after_help = FMT_EXAMPLES)]
     Fmt(Fmt),
+    /// Serve an editor with the Language Server Protocol, on standard input and output
+    Lsp(Lsp),
     /// Write a program that prints a text
     #[command(after_help = "Example:\n  echo Hello | bfc text -o hello.gf")]
     Text(Text),
@@ -149,6 +151,15 @@ pub struct Fmt {
     /// Write only the commands that make a difference, to standard output
     #[arg(long, conflicts_with = "check")]
     pub minify: bool,
+    #[command(flatten)]
+    pub language: Language,
+}
+
+#[derive(Args)]
+pub struct Lsp {
+    /// Many clients give this
+    #[arg(long, hide = true)]
+    stdio: bool,
     #[command(flatten)]
     pub language: Language,
 }

@@ -38,11 +38,23 @@ impl<'a> Input<'a> {
 
     /// Returns the source, and options that have its name and language.
     pub fn read(&self, language: &Language) -> Result<(Vec<u8>, Options), Error> {
-        let (path, source) = match self {
-            Input::File(path) => (*path, read_source(path, language)?),
-            Input::Code(code) => (Path::new(""), code.as_encoded_bytes().to_vec()),
+        let source = match self {
+            Input::File(path) => read_source(path, language)?,
+            Input::Code(code) => code.as_encoded_bytes().to_vec(),
         };
-        let mut language = language.clone().over(first_line::language_of(&source, &self.name())?);
+        let options = self.options(&source, language, None)?;
+        Ok((source, options))
+    }
+
+    /// `language` overrules the `#!` line, that the extension, and that `fallback`.
+    pub fn options(
+        &self,
+        source: &[u8],
+        language: &Language,
+        fallback: Option<Dialect>,
+    ) -> Result<Options, Error> {
+        let path = if let Input::File(path) = self { path } else { Path::new("") };
+        let mut language = language.clone().over(first_line::language_of(source, &self.name())?);
         let unknown = || match self {
             Input::File(path) if !is_standard_stream(path) => {
                 mistakes::unknown_dialect(&format!("`{}`", self.name()), true)
@@ -50,11 +62,12 @@ impl<'a> Input<'a> {
             Input::File(_) => mistakes::unknown_dialect("standard input", false),
             Input::Code(_) => mistakes::unknown_dialect("the code after `-e`", false),
         };
-        let dialect = language.dialect.or(Dialect::of_file(path)).ok_or_else(unknown)?;
+        let dialect =
+            language.dialect.or(Dialect::of_file(path)).or(fallback).ok_or_else(unknown)?;
         let is_packed =
             path.extension().is_some_and(|it| it.eq_ignore_ascii_case(PACKED_EXTENSION));
         language.repeat_counts |= is_packed && dialect.language().takes(Setting::Counts);
-        Ok((source, Options { name: self.name(), ..language.options(dialect) }))
+        Ok(Options { name: self.name(), ..language.options(dialect) })
     }
 }
 

@@ -24,8 +24,8 @@ use crate::error::Error;
 use crate::options::{Dialect, Emit, Options};
 use crate::source::printable;
 use crate::toolchain::Target;
-use crate::{backend, pipeline};
-use arguments::{Build, Check, Cli, Command, Flags, Messages, Program, Text};
+use crate::{backend, lsp, pipeline};
+use arguments::{Build, Check, Cli, Command, Flags, Lsp, Messages, Program, Text};
 use files::{Input, Permissions};
 use report::Reporter;
 
@@ -62,6 +62,9 @@ pub fn main() -> ExitCode {
         Command::Debug(arguments) => debug::debug(&arguments, &reporter),
         Command::Check(arguments) => return check(&arguments),
         Command::Fmt(arguments) => return fmt::fmt(&arguments),
+        Command::Lsp(arguments) => {
+            return serve_editor(&arguments).unwrap_or_else(|error| reporter.fail(&error));
+        }
         Command::Text(arguments) => write_text_program(arguments, &reporter),
         Command::Runtime { output } => write_output(
             &output,
@@ -152,6 +155,17 @@ fn check(arguments: &Check) -> ExitCode {
             .map_or_else(|error| reporter.error(&error), |()| 0)
     };
     ExitCode::from(files.chain(code).map(status).max().unwrap_or(0))
+}
+
+/// The protocol wants a failure if the client leaves without a `shutdown`.
+fn serve_editor(arguments: &Lsp) -> Result<ExitCode, Error> {
+    let options_of = |path: &Path, language_id: &str, source: &[u8]| {
+        let named = Dialect::of_extension(language_id);
+        Input::File(path).options(source, &arguments.language, named)
+    };
+    let is_shut_down = lsp::serve(std::io::stdin(), std::io::stdout().lock(), &options_of)
+        .map_err(|cause| Error::io("talk to the editor", cause))?;
+    Ok(if is_shut_down { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
 fn write_text_program(

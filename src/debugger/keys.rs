@@ -2,9 +2,9 @@
 
 use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
-use super::engine::{coordinate_on, with_coordinate};
 use super::screen::rows::Rows;
 use super::session::{Goal, Pane, Session};
+use crate::point::{coordinate_on, with_coordinate};
 use crate::source::Pos;
 
 /// What `?` shows.

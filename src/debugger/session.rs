@@ -1,8 +1,9 @@
 //! What the user has asked of the engine, and where they are looking.
 
-use super::engine::{Ending, Engine, Point, Stop, Stops, Tape, View};
+use super::engine::{Ending, Engine, Stop, Stops, Tape, View};
 use crate::dialect::Command;
 use crate::machine::{Fault, Shape};
+use crate::point::Point;
 use crate::source::{Pos, Source};
 
 /// Steps a second.

@@ -18,7 +18,7 @@ use clap::ValueEnum;
 
 pub use brainfuck::PACKED_EXTENSION;
 pub use counts::{Count, MAX_COUNT};
-pub use parse::{parse, scan};
+pub use parse::{are_nested, parse, scan};
 pub use settings::Setting;
 
 use crate::machine::Machine;
@@ -42,7 +42,12 @@ impl Dialect {
     }
 
     pub(crate) fn of_file(path: &Path) -> Option<Self> {
-        let extension = path.extension()?.to_str()?.to_ascii_lowercase();
+        Self::of_extension(path.extension()?.to_str()?)
+    }
+
+    /// Each dialect's name is one of its extensions.
+    pub(crate) fn of_extension(extension: &str) -> Option<Self> {
+        let extension = extension.to_ascii_lowercase();
         let mut dialects = Self::value_variants().iter().copied();
         dialects.find(|dialect| dialect.language().extensions.contains(&extension.as_str()))
     }

@@ -101,6 +101,11 @@ fn run_length(text: &[u8]) -> u32 {
     (8 * whole_words + rest) as u32
 }
 
+/// Whether they can be translated.
+pub fn are_nested(source: &Source, tokens: &[Token], options: &Options) -> bool {
+    match_brackets(source, tokens, options).is_ok()
+}
+
 fn match_brackets(source: &Source, tokens: &[Token], options: &Options) -> Result<(), Diagnostic> {
     let mut open: Vec<(Bracket, Pos)> = Vec::new();
     for &Token { command, at, .. } in tokens {

@@ -30,6 +30,7 @@ pub struct Findings {
 }
 
 /// What holds whenever a loop is reached.
+#[derive(Default)]
 pub struct Arrival {
     pub known: Known,
     /// The loop's cell, as `known` names it.

@@ -57,6 +57,15 @@ pub const OPTIMISE: &[Pass] = &[
     Pass::new("share", Basic, program::share::run).if_lines_may_merge(),
 ];
 
+/// These assume nothing of what comes before or after, and so can say what one loop does.
+pub const EXPLAIN: &[Pass] = &[
+    Pass::new("wraparound", Basic, walls::wraparound::run).required(),
+    Pass::new("displace", Basic, layout::displace::run),
+    Pass::new("loops across tapes", Basic, loops::across_tapes::run),
+    Pass::new("loops", Basic, loops::simplify::run),
+    Pass::new("loops with selects", Basic, loops::simplify::run_with_selects),
+];
+
 pub const STAGES: [&[Pass]; 3] = [PREPARE, LAY_OUT, OPTIMISE];
 
 #[cfg(test)]

@@ -2,9 +2,10 @@
 
 use super::Case;
 use super::differential::{ENGINE, for_programs_that_end, program_count};
-use crate::debugger::engine::{Code, Ending, Engine, Stop, Stops, coordinate_on, with_coordinate};
+use crate::debugger::engine::{Code, Ending, Engine, Stop, Stops};
+use crate::point::{coordinate_on, with_coordinate};
 
-fn engine_for(case: &Case) -> Engine {
+pub fn engine_for(case: &Case) -> Engine {
     let code = Code::new(&case.read(), &case.tokens().unwrap());
     let mut engine = Engine::new(case.machine(), code, u64::MAX).unwrap();
     (engine.input, engine.is_input_closed) = (case.whole_input(), true);

@@ -6,7 +6,7 @@ pub mod differential;
 #[path = "../../tests/common/emulators.rs"]
 mod emulators;
 #[cfg(test)]
-mod engine;
+pub mod engine;
 #[cfg(test)]
 mod forms;
 #[cfg(test)]

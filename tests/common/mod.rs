@@ -3,6 +3,7 @@
 #![allow(dead_code, reason = "each test file uses its own part")]
 
 pub mod corpus;
+pub mod editor;
 pub mod emulators;
 pub mod probe;
 pub mod programs;

@@ -5,9 +5,7 @@
 use rustc_hash::FxHashMap;
 
 use super::journal::PAGE_WORDS;
-
-/// The nonzero coordinates, by ascending axis.
-pub type Point = Vec<(i64, i64)>;
+use crate::point::{Point, coordinate_on, with_coordinate};
 
 /// A tape is known by the address of its record.
 pub type Tape = usize;
@@ -137,27 +135,4 @@ impl Atlas {
             links.find(|link| link.axis == axis).map_or(0, |link| link.coordinate)
         }
     }
-}
-
-pub fn coordinate_on(point: &Point, axis: i64) -> i64 {
-    point.binary_search_by_key(&axis, |part| part.0).map_or(0, |i| point[i].1)
-}
-
-pub fn with_coordinate(mut point: Point, axis: i64, coordinate: i64) -> Point {
-    point.retain(|part| part.0 != axis);
-    if coordinate != 0 {
-        point.insert(point.partition_point(|part| part.0 < axis), (axis, coordinate));
-    }
-    point
-}
-
-/// As `?` writes it.
-pub fn point_text(point: &Point) -> String {
-    let negative = point
-        .iter()
-        .filter(|part| part.0 < 0)
-        .map(|(axis, coordinate)| format!("{axis}:{coordinate}"));
-    let last = point.last().map_or(0, |part| part.0.max(0));
-    let others = (0..=last).map(|axis| coordinate_on(point, axis).to_string());
-    format!("({})", negative.chain(others).collect::<Vec<_>>().join(","))
 }

@@ -1,12 +1,13 @@
 //! What each command does. One that fails has changed nothing.
 
-use super::atlas::{Place, Tape, point_text};
+use super::atlas::{Place, Tape};
 use super::code::Op;
 use super::journal::PAGE_WORDS;
 use super::{Ending, Engine, FIRST_COUNTER, OUTPUT_BYTES, Stop};
 use crate::dialect::{Command, Control};
 use crate::eval::Reader;
 use crate::machine::{Fault, Output, Shape};
+use crate::point::point_text;
 use crate::source::Pos;
 
 /// The words of a tape's record. A cell holds its whole value, but hears of a change in its tape's count only

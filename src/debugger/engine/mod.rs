@@ -7,13 +7,14 @@ mod journal;
 mod marks;
 mod view;
 
+pub use self::atlas::Tape;
 use self::atlas::{Atlas, Place};
-pub use self::atlas::{Point, Tape, coordinate_on, point_text, with_coordinate};
 pub use self::code::Code;
 use self::journal::{Journal, PAGE_WORDS};
 pub use self::view::{Cell, View};
 use crate::eval::Cursor;
 use crate::machine::{Fault, Machine};
+use crate::point::Point;
 use crate::source::Pos;
 use crate::tuning::Threshold;
 

@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::commands::record;
-use super::{Engine, Point, Tape};
+use super::{Engine, Tape};
+use crate::point::Point;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Cell {

@@ -9,11 +9,10 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::Paragraph;
 
 use super::{pane, theme};
-use crate::debugger::engine::{
-    Cell, Point, Tape, View, coordinate_on, point_text, with_coordinate,
-};
+use crate::debugger::engine::{Cell, Tape, View};
 use crate::debugger::session::{Pane, Session};
 use crate::machine::{Machine, Shape};
+use crate::point::{Point, coordinate_on, short_point_text, shortened, with_coordinate};
 
 /// A row, its ruler and the border.
 pub const LINE_HEIGHT: u16 = 4;
@@ -97,37 +96,12 @@ fn scrolled(start: i64, length: i64, wanted: i64) -> Range<i64> {
     start..start + length
 }
 
-/// At most so many characters, without the middle.
-fn shortened(text: String, most: usize) -> String {
-    match text.len() > most {
-        true => format!("{}…{}", &text[..most / 2], &text[text.len() + 1 + most / 2 - most..]),
-        false => text,
-    }
-}
-
-fn place_in_space(point: &Point) -> String {
-    const MOST_AXES: i64 = 16;
-    match point.last() {
-        Some(&(axis, _)) if axis >= MOST_AXES => {
-            let parts = point
-                .iter()
-                .rev()
-                .take(MOST_AXES as usize)
-                .rev()
-                .map(|(axis, x)| format!("{axis}:{x}"));
-            let cut = if point.len() > MOST_AXES as usize { ".." } else { "" };
-            shortened(format!("({cut}{})", parts.collect::<Vec<_>>().join(",")), 36)
-        }
-        _ => point_text(point),
-    }
-}
-
 impl Grid<'_> {
     /// A grid always has two coordinates.
     fn place_text(&self, point: &Point) -> String {
         match self.machine.shape {
             Shape::Grid(_) => format!("({},{})", coordinate_on(point, 0), coordinate_on(point, 1)),
-            _ => place_in_space(point),
+            _ => short_point_text(point),
         }
     }
 

@@ -1,0 +1,47 @@
+//! What `bfc check` says of a document.
+
+use serde_json::{Value, json};
+
+use super::document::{BYTE_ORDER_MARK, Document};
+use super::positions::{Position, Range, Ruler, Units};
+use crate::diagnostic::Diagnostic;
+use crate::error::Error;
+use crate::options::Options;
+use crate::pipeline;
+use crate::source::Location;
+
+const ERROR: u8 = 1;
+const WARNING: u8 = 2;
+
+pub fn of(document: &Document, options: Result<Options, Error>, units: Units) -> Value {
+    let found = options.and_then(|options| pipeline::check(document.text.as_bytes(), &options));
+    let found = found.unwrap_or_else(|error| vec![error.diagnostic().clone()]);
+    found.iter().map(|diagnostic| converted(diagnostic, document, units)).collect()
+}
+
+fn converted(diagnostic: &Diagnostic, document: &Document, units: Units) -> Value {
+    let range = |location| range_at(&document.text, location, units);
+    let related = |(location, message)| json!({ "location": { "uri": document.uri, "range": range(location) }, "message": message });
+    let own_range = diagnostic.position().map(|(line, column)| range(Location { line, column }));
+    json!({
+        "range": own_range.unwrap_or_default(),
+        "severity": if diagnostic.is_error() { ERROR } else { WARNING },
+        "code": diagnostic.code(),
+        "source": "bfc",
+        "message": match diagnostic.advice() {
+            "" => diagnostic.message().into(),
+            help => format!("{}\nhelp: {help}", diagnostic.message()),
+        },
+        "relatedInformation": Vec::from_iter(diagnostic.other_places().map(related)),
+    })
+}
+
+/// Of one character.
+fn range_at(text: &str, Location { line, column }: Location, units: Units) -> Range {
+    let mark = u32::from(line == 1 && text.starts_with(BYTE_ORDER_MARK));
+    let mut in_characters = Ruler::new(text, Units::Utf32);
+    let [start, end] = [column - 1, column].map(|before| {
+        in_characters.offset_of(Position { line: line - 1, character: mark + before })
+    });
+    Ruler::new(text, units).range_of(start..end)
+}

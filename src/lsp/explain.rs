@@ -1,0 +1,125 @@
+//! Says what a loop does, from what the optimiser makes of it.
+
+use super::document::Reading;
+use crate::dialect::{self, Command, Token};
+use crate::ir::{self, Assignment, Detail, Expr, Kind, Offset, Program, Repeats, Stmt};
+use crate::lint::{self, Arrival};
+use crate::machine::Machine;
+use crate::opt;
+use crate::options::OptLevel;
+use crate::pipeline;
+
+const MAX_LINES: usize = 24;
+const MAX_LINE_LENGTH: usize = 120;
+
+/// Markdown about the loop that these tokens open and close, unless it is malformed itself.
+pub fn loop_between(reading: &Reading, [opener, closer]: [usize; 2]) -> Option<String> {
+    let is_nested = |tokens| dialect::are_nested(&reading.source, tokens, &reading.options);
+    let own = Some(&reading.tokens[opener..=closer]).filter(|own| is_nested(own))?;
+    let explain = || {
+        let arrival = match is_nested(&reading.tokens) {
+            true => {
+                lint::arrival_at(&pipeline::outline(&reading.tokens, &reading.machine), own[0].at)
+            }
+            false => Some(Arrival::default()),
+        };
+        Ok(arrival
+            .map_or("This loop never runs.".into(), |arrival| explanation(reading, own, &arrival)))
+    };
+    pipeline::on_deep_stack(reading.source.text.as_bytes(), explain).ok()
+}
+
+fn explanation(reading: &Reading, tokens: &[Token], arrival: &Arrival) -> String {
+    let machine = Machine { final_newline: false, ..reading.machine.without_faults() };
+    let plan = opt::Plan::new(OptLevel::Basic, tokens.len());
+    let program =
+        plan.follow(opt::EXPLAIN, ir::translate(machine, tokens, Detail::Runs, Repeats::default()));
+
+    // What is known names cells by other axes if the program turns.
+    let has_turns = reading.tokens.iter().any(|token| matches!(token.command, Command::Turn(_)));
+    let is_zero =
+        |cell: &Offset| !has_turns && arrival.known.get(&(cell + &arrival.cell)) == Some(0);
+    let (summary, code) = match &program.body[..] {
+        [] => ("does nothing".into(), String::new()),
+        [Stmt { kind: Kind::Assign(assignment), .. }] => (
+            "comes to this, all at once".into(),
+            updates(&machine, &without_scratch(assignment, is_zero)),
+        ),
+        [Stmt { kind: Kind::Loop(repeat), .. }] => match repeat.stride().filter(|by| !by.is_here())
+        {
+            Some(by) if repeat.as_scan().is_some() => {
+                (format!("scans {} for a {}", direction(reading, &by), repeat.stop), String::new())
+            }
+            Some(by) => (format!("walks {}", direction(reading, &by)), listing(&program)),
+            None if arrival.is_endless && !reading.machine.has_faulting_commands() => {
+                ("never ends once it is entered".into(), listing(&program))
+            }
+            None => ("repeats".into(), listing(&program)),
+        },
+        _ => ("comes to this".into(), listing(&program)),
+    };
+    let proviso =
+        if reading.machine.has_faulting_commands() { ", unless a command fails" } else { "" };
+    match code.is_empty() {
+        true => format!("This loop {summary}{proviso}."),
+        false => format!("This loop {summary}{proviso}:\n```text\n{}```", abridged(&code)),
+    }
+}
+
+/// A cell that the loop finds zero and leaves zero is only its scratch space.
+fn without_scratch(assignment: &Assignment, is_zero: impl Fn(&Offset) -> bool) -> Assignment {
+    let is_scratch = |cell: &Offset| {
+        !cell.is_here()
+            && is_zero(cell)
+            && assignment.get(cell).is_some_and(|value| value.with_cell(cell, 0).is_zero())
+    };
+    let mut rest = assignment.map(|_, value| {
+        value.substitute(|cell| is_scratch(cell).then(|| Expr::constant(value.ring, 0)))
+    });
+    rest.retain(|cell, _| !is_scratch(cell));
+    rest
+}
+
+/// A line for each cell. Those that are set to a constant come last, so that most can be read in order too.
+fn updates(machine: &Machine, assignment: &Assignment) -> String {
+    let mut cells = Vec::from_iter(assignment.iter());
+    cells.sort_by_key(|(_, value)| value.as_constant().is_some());
+    let mut lines = String::new();
+    for (cell, value) in cells {
+        let change = assignment.change(machine.ring, cell);
+        let line = match change.to_string() {
+            _ if change.terms.len() >= value.terms.len() => format!("[{cell}] = {value}\n"),
+            text if text.starts_with('-') => {
+                format!("[{cell}] -= {}\n", change.scaled(machine.ring.max()))
+            }
+            text => format!("[{cell}] += {text}\n"),
+        };
+        lines += &line.replace('*', " * ");
+    }
+    lines
+}
+
+fn listing(program: &Program) -> String {
+    program.to_string().replace('*', " * ")
+}
+
+fn direction(reading: &Reading, by: &Offset) -> String {
+    let mut parts = Vec::new();
+    for (axis, distance) in by.parts() {
+        let directions = reading.options.dialect.language().directions;
+        let named = usize::try_from(axis).ok().and_then(|axis| directions.get(axis));
+        let way = named.unwrap_or(&directions[0])[usize::from(distance > 0)];
+        let other_axis = if named.is_some() { String::new() } else { format!(" on axis {axis:+}") };
+        parts.push(format!("{way} by {}{other_axis}", distance.unsigned_abs()));
+    }
+    parts.join(" and ")
+}
+
+fn abridged(code: &str) -> String {
+    let mut text = String::new();
+    for line in code.lines().take(MAX_LINES) {
+        text.extend(line.chars().take(MAX_LINE_LENGTH));
+        text += if line.len() > MAX_LINE_LENGTH { "…\n" } else { "\n" };
+    }
+    text + if code.lines().nth(MAX_LINES).is_some() { "…\n" } else { "" }
+}

@@ -1,0 +1,123 @@
+//! Says where the pointer is at the end of each line.
+
+use std::ops::Range;
+
+use super::document::Reading;
+use super::pointer::{Anchor, Effect, Pointer};
+use crate::dialect::{Command, Control, Token};
+use crate::lint::DeadCode;
+use crate::machine::Shape;
+use crate::point::{coordinate_on, short_point_text};
+
+/// Gives `take` the end of each line that ends in `wanted`, if it has commands that may run and anything is known.
+pub fn at_line_ends(reading: &Reading, wanted: Range<usize>, mut take: impl FnMut(usize, String)) {
+    let (tokens, text) = (live_tokens(reading), &reading.source.text);
+    let wording = Wording::of(reading, &tokens);
+    let mut line_end = 0;
+    follow(reading, &tokens, |i, pointer| {
+        let at = tokens[i].at.index();
+        if at >= line_end {
+            line_end = at + text[at..].find('\n').unwrap_or(text.len() - at);
+        }
+        let is_last_of_line = tokens.get(i + 1).is_none_or(|next| next.at.index() > line_end);
+        if is_last_of_line && (wanted.start..=wanted.end).contains(&line_end) {
+            let label = wording.label(pointer);
+            if !label.is_empty() {
+                take(line_end, label);
+            }
+        }
+    });
+}
+
+/// Without the loops that hold comments, whose moves would spoil all that follows.
+pub fn live_tokens(reading: &Reading) -> Vec<Token> {
+    let dead = DeadCode::evident(&reading.tokens, &reading.machine);
+    let (mut live, mut next) = (Vec::new(), 0);
+    while let Some(&token) = reading.tokens.get(next) {
+        let closer = reading.partners[next] as usize;
+        let is_skipped = closer > next && dead.skips(token.at);
+        live.extend((!is_skipped).then_some(token));
+        next = if is_skipped { closer } else { next } + 1;
+    }
+    live
+}
+
+/// Shows `visit` the pointer after each token.
+pub fn follow(reading: &Reading, tokens: &[Token], mut visit: impl FnMut(usize, &Pointer)) {
+    let mut effects = effects_of_loops(reading, tokens).into_iter();
+    let (mut pointer, mut open) = (Pointer::default(), Vec::new());
+    for (i, token) in tokens.iter().enumerate() {
+        match token.command {
+            Command::Open(bracket) => {
+                let effect = effects.next().unwrap_or_default();
+                open.push(pointer.open_loop(effect, bracket.control != Control::If));
+            }
+            Command::Close(_) => open.pop().map_or((), |head| pointer.close_loop(head)),
+            _ => pointer.follow(token, &reading.machine),
+        }
+        visit(i, &pointer);
+    }
+}
+
+/// In the order of their openers. A loop that is still being typed has none.
+fn effects_of_loops(reading: &Reading, tokens: &[Token]) -> Vec<Effect> {
+    let (mut effects, mut outer_trips) = (Vec::new(), Vec::new());
+    let mut trip = Pointer::default();
+    for token in tokens {
+        match token.command {
+            Command::Open(_) => {
+                outer_trips.push((effects.len(), std::mem::take(&mut trip)));
+                effects.push(Effect::default());
+            }
+            Command::Close(_) => {
+                if let Some((number, outer)) = outer_trips.pop() {
+                    effects[number] = std::mem::replace(&mut trip, outer).effect();
+                    trip.allow_for(effects[number], Anchor::EndOfWalk);
+                }
+            }
+            _ => trip.follow(token, &reading.machine),
+        }
+    }
+    effects
+}
+
+/// A hint has only what can vary in its program.
+struct Wording {
+    shape: Shape,
+    has_axes: bool,
+    has_levels: bool,
+}
+
+impl Wording {
+    fn of(reading: &Reading, tokens: &[Token]) -> Self {
+        Self {
+            shape: reading.machine.shape,
+            has_axes: tokens.iter().any(|token| matches!(token.command, Command::Turn(_))),
+            has_levels: tokens.iter().any(|token| token.command.changes_level()),
+        }
+    }
+
+    fn label(&self, pointer: &Pointer) -> String {
+        let tape = &pointer.tape;
+        let [x, y] = [0, 1].map(|axis| coordinate_on(&tape.point, axis));
+        let place = match (self.shape, tape.anchor) {
+            (Shape::Grid(_), _) => format!("({x},{y})"),
+            _ if self.has_axes => short_point_text(&tape.point),
+            (Shape::Circle(length), Anchor::Origin) => {
+                format!("cell {}", x.rem_euclid(length.into()))
+            }
+            (_, Anchor::Origin) => format!("cell {x}"),
+            _ => format!("{x:+}"),
+        };
+        let place = match tape.anchor {
+            Anchor::Origin => Some(place),
+            Anchor::Trip => Some(place + " in walk"),
+            Anchor::EndOfWalk => Some(place + " after walk"),
+            Anchor::Nothing => None,
+        };
+        let axis = tape.axis().filter(|_| self.has_axes).map(|axis| format!("axis {axis}"));
+        let level =
+            pointer.level().filter(|_| self.has_levels).map(|level| format!("level {level}"));
+        Vec::from_iter([place, axis, level].into_iter().flatten()).join(", ")
+    }
+}

@@ -1,0 +1,47 @@
+//! A place in a space with endlessly many axes, and how people are shown it.
+
+/// The nonzero coordinates, by ascending axis.
+pub type Point = Vec<(i64, i64)>;
+
+pub fn coordinate_on(point: &Point, axis: i64) -> i64 {
+    point.binary_search_by_key(&axis, |part| part.0).map_or(0, |i| point[i].1)
+}
+
+pub fn with_coordinate(mut point: Point, axis: i64, coordinate: i64) -> Point {
+    point.retain(|part| part.0 != axis);
+    if coordinate != 0 {
+        point.insert(point.partition_point(|part| part.0 < axis), (axis, coordinate));
+    }
+    point
+}
+
+/// As `?` writes it.
+pub fn point_text(point: &Point) -> String {
+    let negative = point
+        .iter()
+        .filter(|part| part.0 < 0)
+        .map(|(axis, coordinate)| format!("{axis}:{coordinate}"));
+    let last = point.last().map_or(0, |part| part.0.max(0));
+    let others = (0..=last).map(|axis| coordinate_on(point, axis).to_string());
+    format!("({})", negative.chain(others).collect::<Vec<_>>().join(","))
+}
+
+/// The same, but of bounded length.
+pub fn short_point_text(point: &Point) -> String {
+    const MOST_AXES: usize = 16;
+    if point.last().is_none_or(|&(axis, _)| axis < MOST_AXES as i64) {
+        return point_text(point);
+    }
+    let highest = &point[point.len().saturating_sub(MOST_AXES)..];
+    let parts = Vec::from_iter(highest.iter().map(|(axis, x)| format!("{axis}:{x}")));
+    let cut = if point.len() > MOST_AXES { ".." } else { "" };
+    shortened(format!("({cut}{})", parts.join(",")), 36)
+}
+
+/// At most so many characters of ASCII, without the middle.
+pub fn shortened(text: String, most: usize) -> String {
+    match text.len() > most {
+        true => format!("{}…{}", &text[..most / 2], &text[text.len() + 1 + most / 2 - most..]),
+        false => text,
+    }
+}
