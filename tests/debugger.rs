@@ -145,6 +145,24 @@ fn warnings_are_mentioned_and_wait_behind_the_screen() {
 }
 
 #[test]
+fn a_saved_source_is_reloaded_and_its_output_outlasts_the_screen() {
+    let sandbox = Sandbox::new();
+    let mut terminal = debug(sandbox.write("echo.b", ",[.,]"), "printf HAL | bfc debug echo.b");
+    terminal.type_in("c");
+    terminal.expect_on_screen("the program has ended");
+    sandbox.write("echo.b", ",[");
+    terminal.expect_on_screen("not reloaded");
+    sandbox.shell("rm echo.b; echo ',[+.,]' > draft; mv draft echo.b").succeeds();
+    terminal.expect_on_screen("step 0  reloaded");
+    terminal.type_in("c");
+    terminal.expect_on_screen("the program has ended");
+    terminal.type_in("q");
+    assert_eq!(terminal.wait().code(), Some(0));
+    assert_restored(&mut terminal);
+    terminal.expect_on_screen("IBM");
+}
+
+#[test]
 fn no_color_is_honoured() {
     for (setting, has_colour) in [("", true), ("NO_COLOR=1", false)] {
         let terminal =

@@ -7,18 +7,24 @@ use super::STANDARD_STREAM;
 use super::arguments::Debug;
 use super::files::{Input, open_input};
 use super::report::Reporter;
-use crate::debugger::{self, Feed};
+use crate::debugger::{self, Feed, Program, Watcher};
 use crate::error::Error;
 use crate::options::Options;
 use crate::pipeline;
 
 pub fn debug(arguments: &Debug, reporter: &Reporter) -> Result<(), Error> {
     let (file, standard_input) = (arguments.program.file.as_deref(), Path::new(STANDARD_STREAM));
-    let (source, options) =
-        Input::new(file, arguments.program.code.as_deref()).read(&arguments.language)?;
-    let options = Options { max_memory: arguments.max_memory, ..options };
-    let program = pipeline::parse(&source, &options)?;
-    drop(source);
+    let load = || {
+        let input = Input::new(file, arguments.program.code.as_deref());
+        let (source, options) = input.read(&arguments.language)?;
+        let options = Options { max_memory: arguments.max_memory, ..options };
+        let parsed = pipeline::parse(&source, &options)?;
+        drop(source);
+        Ok(Program { warnings: pipeline::warnings_of(&parsed, &options)?, parsed, options })
+    };
+    let watched = file.filter(|file| *file != standard_input);
+    let watcher = watched.map(|file| Watcher::new(file.into(), &load));
+    let program = load()?;
     if !io::stdout().is_terminal() {
         let help = "without one, `bfc run --trace` reports each command as it runs";
         return Err(Error::options("`bfc debug` needs a terminal", help));
@@ -29,8 +35,6 @@ pub fn debug(arguments: &Debug, reporter: &Reporter) -> Result<(), Error> {
         None => Feed::Stream(Box::new(io::stdin())),
     };
     // They stay on the usual screen, behind the debugger's.
-    let warnings = pipeline::warnings_of(&program, &options)?;
-    reporter.vet(&warnings)?;
-    debugger::run(program, &options, &warnings, feed)
-        .map_err(|cause| Error::io("use the terminal", cause))
+    reporter.vet(&program.warnings)?;
+    debugger::run(program, watcher, feed).map_err(|cause| Error::io("use the terminal", cause))
 }

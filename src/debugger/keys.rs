@@ -2,6 +2,7 @@
 
 use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
+use super::prompt::Question;
 use super::screen::rows::Rows;
 use super::session::{Goal, Pane, Session};
 use crate::point::{coordinate_on, with_coordinate};
@@ -15,7 +16,9 @@ pub const HELP: &[(&str, &str)] = &[
     ("o", "run out of the loop that this is in"),
     ("p  + -", "play; faster, slower"),
     ("r", "go back to the start"),
-    ("Tab", "have the arrows move in the source, or in memory"),
+    ("g  m  t", "go to a line, a cell in memory, a step"),
+    ("/", "search the source; with no text, search again"),
+    ("Tab", "have the arrows move in the source, in memory or in the output"),
     ("arrows", "move the cursor; with PgUp and PgDn, further"),
     ("b  B", "set or clear a breakpoint at the cursor; all the source's #"),
     ("w", "watch the selected cell: stop when it changes"),
@@ -23,6 +26,7 @@ pub const HELP: &[(&str, &str)] = &[
     ("x X  y Y", "the next or previous axis across, and upward"),
     ("f", "follow the program again"),
     ("h", "colour commands by how often they have run"),
+    ("a", "show cells as characters"),
     ("?", "this list"),
     ("q", "quit"),
 ];
@@ -39,8 +43,14 @@ pub enum Request {
 impl Session {
     pub fn press(&mut self, key: KeyEvent) -> Option<Request> {
         let is_control = key.modifiers.contains(KeyModifiers::CONTROL);
+        if key.code == KeyCode::Char('z') && is_control {
+            return Some(Request::Suspend);
+        }
+        if let Some(prompt) = self.prompt.take() {
+            self.type_answer(prompt, key.code, is_control);
+            return None;
+        }
         match key.code {
-            KeyCode::Char('z') if is_control => return Some(Request::Suspend),
             _ if self.takes_text() => self.type_input(key.code, is_control),
             KeyCode::Char('+' | '=') if matches!(self.goal, None | Some(Goal::Play)) => {
                 self.change_speed(1)
@@ -76,6 +86,10 @@ impl Session {
             },
             KeyCode::Char('p') => self.start(Goal::Play),
             KeyCode::Char('r') => self.start(Goal::Step(0)),
+            KeyCode::Char('g' | ':') => self.ask(Question::Line),
+            KeyCode::Char('m') => self.ask(Question::Cell),
+            KeyCode::Char('t') => self.ask(Question::Step),
+            KeyCode::Char('/') => self.ask(Question::Search),
             KeyCode::Char('b') => self.toggle_breakpoint(),
             KeyCode::Char('B') => self.toggle_marked_breakpoints(),
             KeyCode::Char('w') => self.toggle_watch(),
@@ -85,11 +99,19 @@ impl Session {
             KeyCode::Char('X') => self.pick_axis(0, -1),
             KeyCode::Char('y') => self.pick_axis(1, 1),
             KeyCode::Char('Y') => self.pick_axis(1, -1),
-            KeyCode::Char('f') => (self.cursor, self.selection, self.axes) = (None, None, None),
-            KeyCode::Char('h') => self.shows_heat = !self.shows_heat,
+            KeyCode::Char('f') => {
+                (self.cursor, self.found, self.selection, self.axes) = (None, None, None, None);
+                self.output_scroll = 0;
+            }
+            KeyCode::Char('h') => self.look.shows_heat ^= true,
+            KeyCode::Char('a') => self.look.shows_characters ^= true,
             KeyCode::Char('?') => self.shows_help = true,
             KeyCode::Tab => {
-                self.focus = if self.focus == Pane::Source { Pane::Memory } else { Pane::Source }
+                self.focus = match self.focus {
+                    Pane::Source => Pane::Memory,
+                    Pane::Memory => Pane::Output,
+                    Pane::Output => Pane::Source,
+                }
             }
             KeyCode::Left => self.move_cursor(-1, 0),
             KeyCode::Right => self.move_cursor(1, 0),
@@ -101,9 +123,12 @@ impl Session {
         }
     }
 
-    /// Pasted text is input, and never keys.
+    /// Pasted text is an answer or input, and never keys.
     pub fn paste(&mut self, text: &str) {
-        if !self.has_keyboard || self.engine.is_input_closed {
+        if let Some(prompt) = &mut self.prompt {
+            return prompt.answer += text.lines().next().unwrap_or_default();
+        }
+        if !self.has_keyboard() || self.engine.is_input_closed {
             return self.note = "the program takes no typed input".into();
         }
         text.replace("\r\n", "\n").replace('\r', "\n").chars().for_each(|c| self.type_character(c));
@@ -197,11 +222,18 @@ impl Session {
 
     fn move_cursor(&mut self, right: i64, up: i64) {
         match self.focus {
-            Pane::Source => self.cursor = Some(self.op_beside(right, up)),
+            Pane::Source => (self.cursor, self.found) = (Some(self.op_beside(right, up)), None),
+            Pane::Output => {
+                self.output_scroll = self.output_scroll.saturating_add_signed(up as isize)
+            }
             Pane::Memory => {
                 let view = self.engine.view();
                 let ((tape, mut point), axes) = (self.selected(&view), self.shown_axes(&view));
-                let distances = if self.has_many_axes { [right, up] } else { [right - up, 0] };
+                let distances = if self.has_many_axes {
+                    [right, up]
+                } else {
+                    [right - up * self.row_length, 0]
+                };
                 for (axis, distance) in axes.into_iter().zip(distances) {
                     let end = self.engine.machine.side();
                     let coordinate = coordinate_on(&point, axis) + distance;

@@ -4,10 +4,13 @@
 pub mod engine;
 mod job;
 mod keys;
+mod prompt;
+mod reload;
 mod screen;
 mod session;
 mod terminal;
 
+pub use reload::{Program, Watcher};
 pub use terminal::{Feed, run};
 
 #[cfg(test)]

@@ -1,8 +1,13 @@
 //! What the user has asked of the engine, and where they are looking.
 
-use super::engine::{Ending, Engine, Stop, Stops, Tape, View};
+use std::ops::Range;
+
+use super::engine::{Code, Ending, Engine, Stop, Stops, Tape, View};
+use super::prompt::Prompt;
+use super::reload::{Program, summary};
 use crate::dialect::Command;
 use crate::machine::{Fault, Shape};
+use crate::pipeline::Parsed;
 use crate::point::Point;
 use crate::source::{Pos, Source};
 
@@ -34,6 +39,15 @@ pub struct Search {
 pub enum Pane {
     Source,
     Memory,
+    Output,
+}
+
+/// The user's choices that do not depend on the program.
+pub struct Look {
+    speed: usize,
+    pub shows_heat: bool,
+    pub shows_characters: bool,
+    pub search: String,
 }
 
 pub struct Session {
@@ -43,9 +57,10 @@ pub struct Session {
     pub goal: Option<Goal>,
     /// Why the program stands where it does, or the answer to the last key.
     pub note: String,
-    speed: usize,
-    /// Whether the program reads, and its input is typed.
-    pub has_keyboard: bool,
+    pub look: Look,
+    reads: bool,
+    /// Whether it is, if there is any.
+    pub is_input_typed: bool,
     /// Whether a read is waiting for that.
     pub is_asking: bool,
     /// Whether one has been given a line, and has yet to run.
@@ -55,61 +70,91 @@ pub struct Session {
     pub focus: Pane,
     /// An operation, unless the cursor follows the program.
     pub cursor: Option<usize>,
+    /// Text that was searched for or gone to. It is kept in view in place of the cursor.
+    pub found: Option<Range<usize>>,
+    pub prompt: Option<Prompt>,
     /// A cell, unless the view follows the pointer.
     pub selection: Option<(Tape, Point)>,
     /// Across and upward, unless they follow the program.
     pub axes: Option<[i64; 2]>,
     pub has_many_axes: bool,
-    pub shows_heat: bool,
     pub shows_help: bool,
     /// Where the panes are scrolled to: the first row of the source and its width, and the corner of the grid.
     pub source_top: Pos,
     pub source_width: usize,
     pub grid_corner: [i64; 2],
+    /// For a line tape, the first cell that is shown and the cells in a row.
+    pub first_cell: i64,
+    pub row_length: i64,
+    /// The rows of output that lie below its pane.
+    pub output_scroll: usize,
 }
 
 impl Session {
-    pub fn new(source: Source, dialect_name: &'static str, engine: Engine) -> Self {
+    /// `None` if the system has no memory for it.
+    pub fn new(
+        Program { parsed, options, warnings }: Program,
+        is_input_typed: bool,
+    ) -> Option<Self> {
+        let Parsed { source, tokens, machine, .. } = parsed;
+        let code = Code::new(&source, &tokens);
+        drop(tokens);
+        let mut engine = Engine::new(machine, code, options.max_memory)?;
+        engine.input.clone_from(&source.inline_input);
         let leaves_line =
             |command| matches!(command, Command::Turn(_) | Command::Step { axis: 1.., .. });
         let has_many_axes = matches!(engine.machine.shape, Shape::Grid(_))
             || engine.code.ops.iter().any(|op| op.command.is_some_and(leaves_line));
         let reads = engine.code.ops.iter().any(|op| op.command == Some(Command::Read));
-        Self {
+        Some(Self {
             source,
-            dialect_name,
+            dialect_name: options.dialect.language().name,
             engine,
             goal: None,
-            note: String::new(),
-            speed: FIRST_SPEED,
-            has_keyboard: reads,
+            note: warnings.first().map_or(String::new(), |it| format!("warning: {}", summary(it))),
+            look: Look {
+                speed: FIRST_SPEED,
+                shows_heat: false,
+                shows_characters: false,
+                search: String::new(),
+            },
+            reads,
+            is_input_typed,
             is_asking: false,
             is_answered: false,
             typed: String::new(),
             focus: Pane::Source,
             cursor: None,
+            found: None,
+            prompt: None,
             selection: None,
             axes: None,
             has_many_axes,
-            shows_heat: false,
             shows_help: false,
             source_top: Pos(0),
             source_width: 1,
             grid_corner: [-2, -1],
-        }
+            first_cell: 0,
+            row_length: 1,
+            output_scroll: 0,
+        })
+    }
+
+    pub fn has_keyboard(&self) -> bool {
+        self.reads && self.is_input_typed
     }
 
     pub fn speed(&self) -> u64 {
-        SPEEDS[self.speed]
+        SPEEDS[self.look.speed]
     }
 
     pub fn change_speed(&mut self, by: isize) {
-        self.speed = self.speed.saturating_add_signed(by).min(SPEEDS.len() - 1);
+        self.look.speed = self.look.speed.saturating_add_signed(by).min(SPEEDS.len() - 1);
         self.note = format!("play makes {} steps a second", self.speed());
     }
 
     pub fn start(&mut self, goal: Goal) {
-        (self.goal, self.cursor) = (Some(goal), None);
+        (self.goal, self.cursor, self.found, self.output_scroll) = (Some(goal), None, None, 0);
         self.note.clear();
         if let Goal::Step(step) = goal
             && step < self.engine.steps()
@@ -119,7 +164,7 @@ impl Session {
     }
 
     fn rewind(&mut self, step: u64) {
-        if self.has_keyboard {
+        if self.has_keyboard() {
             self.engine.forget_refused_input();
         }
         self.engine.rewind(step);
@@ -165,7 +210,7 @@ impl Session {
     /// Whether keys are text for the program: a read waits, or one may come at any moment.
     pub fn takes_text(&self) -> bool {
         let is_running = matches!(self.goal, Some(Goal::Continue(_))) || self.is_answered;
-        self.is_asking || (is_running && self.has_keyboard && !self.engine.is_input_closed)
+        self.is_asking || (is_running && self.has_keyboard() && !self.engine.is_input_closed)
     }
 
     /// Works toward the goal for at most so many steps. Returns false if it has to wait for input.
@@ -199,7 +244,7 @@ impl Session {
         Some(match self.engine.ending()? {
             Ending::Normal => "the program has ended".into(),
             Ending::OutOfMemory => "error: the program needs more than --max-memory allows".into(),
-            Ending::Fault(Fault::NotANumber) if self.has_keyboard => {
+            Ending::Fault(Fault::NotANumber) if self.has_keyboard() => {
                 "error: that is not a number; step back with S to type it again".into()
             }
             Ending::Fault(Fault::NotANumber) => {

@@ -1,19 +1,17 @@
 //! Runs a session on the real terminal, and gives that back however the session ends.
 
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::sync::mpsc::{self, Receiver, TryRecvError};
 use std::time::{Duration, Instant};
 
 use ratatui::crossterm::event::{self, Event, KeyEventKind};
 
-use super::engine::{Code, Engine};
+use super::engine::Engine;
 use super::job::{Job, give_terminal_back};
 use super::keys::Request;
+use super::reload::{Program, Watcher};
 use super::screen;
 use super::session::{Goal, Session};
-use crate::diagnostic::Diagnostic;
-use crate::options::Options;
-use crate::pipeline::Parsed;
 
 const FRAME: Duration = Duration::from_millis(33);
 /// Given no time at all, crossterm does not look for a key.
@@ -33,29 +31,19 @@ pub enum Feed {
     Stream(Box<dyn Read + Send>),
 }
 
-pub fn run(
-    Parsed { source, tokens, machine, .. }: Parsed,
-    options: &Options,
-    warnings: &[Diagnostic],
-    feed: Feed,
-) -> io::Result<()> {
-    let code = Code::new(&source, &tokens);
-    drop(tokens);
-    let mut engine =
-        Engine::new(machine, code, options.max_memory).ok_or(io::ErrorKind::OutOfMemory)?;
-    engine.input.clone_from(&source.inline_input);
-    let mut session = Session::new(source, options.dialect.language().name, engine);
-    if let Some(first) = warnings.first() {
-        session.note = format!("warning: {}; quit to read more", first.message());
-    }
+pub fn run(program: Program, watcher: Option<Watcher>, feed: Feed) -> io::Result<()> {
     let stream = match feed {
         Feed::Keyboard => None,
         Feed::Stream(stream) => Some(in_background(stream)?),
     };
-    session.has_keyboard &= stream.is_none();
-    let outcome = converse(&Job::new()?, &mut session, stream.as_ref());
+    let mut session = Session::new(program, stream.is_none()).ok_or(io::ErrorKind::OutOfMemory)?;
+    if !session.note.is_empty() {
+        session.note += "; quit to read more";
+    }
+    let outcome = converse(&Job::new()?, &mut session, stream.as_ref(), watcher);
     give_terminal_back();
-    outcome
+    outcome?;
+    io::stdout().write_all(screen::streams::transcript(&session.engine).as_bytes())
 }
 
 /// A stream may be slow or endless, and must hold up neither the screen nor memory.
@@ -88,6 +76,7 @@ fn converse(
     job: &Job,
     session: &mut Session,
     stream: Option<&Receiver<Vec<u8>>>,
+    mut watcher: Option<Watcher>,
 ) -> io::Result<()> {
     let has_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     let (mut last_played, mut is_stale) = (Instant::now(), true);
@@ -95,6 +84,10 @@ fn converse(
     loop {
         if let Some(renewed) = job.heed_signals()? {
             (terminal, is_stale) = (renewed, true);
+        }
+        if let Some(program) = watcher.as_mut().and_then(Watcher::saved_program) {
+            session.reload(program);
+            is_stale = true;
         }
         while let Some(stream) = stream
             && session.engine.unread_input().len() < LOOK_AHEAD_BYTES

@@ -6,19 +6,23 @@ use ratatui::buffer::Buffer;
 use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use ratatui::style::{Color, Modifier};
 
-use super::engine::{Code, Ending, Engine, Stop, Stops};
+use super::engine::{Ending, Stop, Stops};
 use super::keys::Request;
+use super::reload::Program;
 use super::screen;
 use super::session::Session;
+use crate::error::Error;
 use crate::options::{Dialect, Options};
-use crate::pipeline::{self, Parsed};
+use crate::pipeline;
 use crate::testing::sized;
 
+fn program(options: &Options, source: &str) -> Result<Program, Error> {
+    let parsed = pipeline::parse(source.as_bytes(), options)?;
+    Ok(Program { parsed, options: options.clone(), warnings: Vec::new() })
+}
+
 fn session_with(options: &Options, source: &str) -> Session {
-    let Parsed { source, tokens, machine, .. } =
-        pipeline::parse(source.as_bytes(), options).unwrap();
-    let engine = Engine::new(machine, Code::new(&source, &tokens), options.max_memory).unwrap();
-    Session::new(source, options.dialect.language().name, engine)
+    Session::new(program(options, source).unwrap(), true).unwrap()
 }
 
 fn session(dialect: Dialect, source: &str) -> Session {
@@ -104,6 +108,17 @@ fn keys_run_the_program_both_ways() {
         ("++++\n+\n+++", "→→→↓bc", 4),
         ("+++\n+ no\n+++", "↓↓→→↑bc", 3),
         ("+>+>+<->>", "\t→wwc", 9),
+        ("++[-]+", "t5\n", 5),
+        ("++[-]+", "ct 3\u{8}2\n", 2),
+        ("++[-]+", "t1,000\n", 8),
+        ("++[-]+", "tq\nt4\u{1B}", 0),
+        ("++\nnothing\n++\n++", "g2\nbc", 2),
+        ("++\nnothing\n++\n++", ":3:2\nbc", 3),
+        ("++\nnothing\n++\n++\n", "g99:99\nbc", 5),
+        ("+ é + é + é +", "/é\n/\nbc", 2),
+        ("+ é + é + é +", "/é\n/\n/\n/\n/no\nbc", 1),
+        ("+>+>+<->>", "m2\nwc", 5),
+        ("+>>>>>>>>>>+", "\t↓wc", 12),
     ] {
         assert_eq!(steps_after(source, keys), steps, "{keys} in {source}");
     }
@@ -189,13 +204,84 @@ fn the_screen_hides_nothing() {
     assert!(press(&mut session(Dialect::Brainfog, "5::"), "c").contains("sevenits waiting: 5 0"));
 
     let mut piped = session(Dialect::Brainfuck, ",");
-    (piped.has_keyboard, piped.engine.input) = (false, vec![b'x'; 70_000]);
+    (piped.is_input_typed, piped.engine.input) = (false, vec![b'x'; 70_000]);
     assert!(press(&mut piped, "").contains("70,000+ bytes"));
     piped.engine.is_input_closed = true;
     assert!(press(&mut piped, "").contains("70,000 bytes"));
 
     let small = drawn(&mut piped, 39, 10, true).content;
     assert!(String::from_iter(small.iter().map(|cell| cell.symbol())).contains("40 × 16"));
+}
+
+#[test]
+fn any_cell_of_the_program_can_be_gone_to() {
+    for (dialect, source, answer, shown) in [
+        (Dialect::Brainfuck, "<+", "-1", "(-1) = 1"),
+        (Dialect::Brainfuck, "+", "1,1", "no such cell"),
+        (Dialect::Brainfuck, "+", "-1152921504606846976", "= 0"),
+        (Dialect::Brainfuck, "+", "9223372036854775807", "give a cell"),
+        (Dialect::Hdbf, "V>^^>>+", "(-1:1,0,2)", "(-1:1,0,2) = 1"),
+        (Dialect::Hdbf, "^+", "2000000000:7", "(2000000000:7) = 0"),
+        (Dialect::Geofuck, "ne+", "1, 1", "(1,1) = 1"),
+        (Dialect::Geofuck, "+", "30000", "no such cell"),
+    ] {
+        let screen = press(&mut session(dialect, source), &format!("cm{answer}\n"));
+        assert!(screen.contains(shown), "{screen}");
+    }
+}
+
+#[test]
+fn a_search_shows_a_comment_that_is_far_from_any_command() {
+    let source = format!("+{0}needle{0}+", "\n".repeat(50));
+    assert!(press(&mut session(Dialect::Brainfuck, &source), "/eedl\n").contains("51 needle"));
+}
+
+#[test]
+fn the_output_scrolls_and_is_left_without_its_controls() {
+    let mut session = session(Dialect::Brainfuck, ",[.,]");
+    session.engine.input = (0..30).flat_map(|i| format!("row{i}\t\x1B\n").into_bytes()).collect();
+    session.engine.is_input_closed = true;
+    for (keys, first) in [("c\t\t", 27), ("↑", 26), ("⇞⇞⇞⇞⇞", 0), ("↓", 1), ("f", 27)]
+    {
+        let screen = press(&mut session, keys);
+        assert!(
+            screen.contains(&format!("┃row{first}\\")) && screen.matches("row").count() == 3,
+            "{screen}"
+        );
+        assert!(screen.contains(&format!("row{}\\", first + 2)), "{screen}");
+    }
+    assert!(screen::streams::transcript(&session.engine).starts_with("row0\t\\x1B\nrow1"));
+}
+
+#[test]
+fn a_reload_keeps_breakpoints_watches_and_input() {
+    let options = Options { inline_input: true, ..Options::new(Dialect::Brainfuck) };
+    let reloaded = |old: &str, keys: &str, new: &str| {
+        let mut session = session_with(&options, old);
+        press(&mut session, keys);
+        session.reload(program(&options, new));
+        session
+    };
+    for (old, keys, new, steps) in [
+        ("+\n>\n-.", "g3:2\nbc", "<<\n+\n>\n-.", 5),
+        ("+\n>\n-.", "g3:2\nbc", "+\n>\n  -- more\t.", 4),
+        ("+\n>\n-.", "g2\nbc", "+\n-.", 1),
+        ("+\n>\n-.", "g3\nbc", "+", 1),
+        ("+#+>", "", "++>#>", 3),
+        ("+#+>", "B", "+#+>>", 4),
+        (">+<", "m1\nw", "[]+>+<", 4),
+    ] {
+        let mut session = reloaded(old, keys, new);
+        assert_eq!((session.note.as_str(), session.engine.steps()), ("reloaded", 0));
+        press(&mut session, "c");
+        assert_eq!(session.engine.steps(), steps, "{old} to {new}");
+    }
+
+    let mut session = reloaded(",[.,]!old ", "ctyped\u{4}", ",[+.,]!HAL");
+    press(&mut session, "c");
+    assert_eq!(session.engine.output(), b"IBMuzqfe");
+    let mut session = reloaded("++", "s", "\n+[");
+    assert!(press(&mut session, "").contains("step 1  error: not reloaded: unmatched `[` at 2:2"));
 }
 
 #[test]
@@ -211,6 +297,12 @@ fn screens() {
         ("tapes", Dialect::Inuck, tapes, "c"),
         ("inside", Dialect::Inuck, tapes, "c\t←←←i↓iu"),
         ("path", Dialect::Inuck, ">;>>;^>;;;;+", "cu\tf"),
+        (
+            "characters",
+            Dialect::Brainfuck,
+            "++++++++[>++++++++>+<<-]>+>++>+>>>>>>>>>>>-",
+            "ca/>+\n/é",
+        ),
         ("help", Dialect::Inuck, tapes, "?"),
     ];
     for (name, dialect, source, keys) in screens {
@@ -226,7 +318,7 @@ fn the_source_pane_stays_full_and_shows_the_line_ahead() {
     let mut session = session_with(&options, &lines.join("\n"));
     for next in 2..=40 {
         let screen = press(&mut session, "s");
-        assert_eq!(screen.matches("+ line").count(), 11, "{screen}");
+        assert_eq!(screen.matches("+ line").count(), 8, "{screen}");
         assert!(screen.contains(&format!("line {}x", 40.min(next + 1))), "{screen}");
         assert!(screen.contains(&format!("/name.b · Brainfuck ━ next {next}:1")), "{screen}");
     }

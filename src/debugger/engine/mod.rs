@@ -81,15 +81,21 @@ pub struct Engine {
     journal: Journal<State>,
     atlas: Atlas,
     watched: Vec<usize>,
+    /// The same cells, by their places.
+    watched_places: Vec<Place>,
     has_tapes: bool,
     /// The most that the journal and the atlas may take.
     max_bytes: u64,
 }
 
+fn first_tape_of(code: &Code) -> Tape {
+    (FIRST_COUNTER + code.brackets.len() + 1).next_multiple_of(PAGE_WORDS)
+}
+
 impl Engine {
     /// `None` if the system has no memory for it.
     pub fn new(machine: Machine, code: Code, max_memory: u64) -> Option<Self> {
-        let tape = (FIRST_COUNTER + code.brackets.len() + 1).next_multiple_of(PAGE_WORDS);
+        let tape = first_tape_of(&code);
         let (pointer, address) = (Place { tape, row: 0, along: 0 }, tape + PAGE_WORDS);
         let state = State { pointer, address, recent_axes: [0, 1], ..State::default() };
         let (mut journal, mut atlas) = (Journal::new(state), Atlas::default());
@@ -109,6 +115,7 @@ impl Engine {
             journal,
             atlas,
             watched: Vec::new(),
+            watched_places: Vec::new(),
         })
     }
 
@@ -202,10 +209,24 @@ impl Engine {
     pub fn toggle_watch(&mut self, tape: Tape, point: &Point) -> bool {
         let place = self.atlas.find_or_add(tape, point);
         let Ok(address) = self.address_of(place) else { return false };
-        let count = self.watched.len();
-        self.watched.retain(|&other| other != address);
-        self.watched.extend((self.watched.len() == count).then_some(address));
-        self.watched.len() > count
+        let known = self.watched.iter().position(|&other| other == address);
+        match known {
+            Some(i) => _ = (self.watched.remove(i), self.watched_places.remove(i)),
+            None => {
+                self.watched.push(address);
+                self.watched_places.push(place);
+            }
+        }
+        known.is_none()
+    }
+
+    pub fn first_tape(&self) -> Tape {
+        first_tape_of(&self.code)
+    }
+
+    pub fn watched_in_first_tape(&self) -> impl Iterator<Item = Point> {
+        let places = self.watched_places.iter().filter(|place| place.tape == self.first_tape());
+        places.map(|&place| self.atlas.point(place))
     }
 
     pub fn unread_input(&self) -> &[u8] {

@@ -1,9 +1,10 @@
 //! Draws a session.
 
+mod cells;
 mod memory;
 pub mod rows;
 mod source;
-mod streams;
+pub mod streams;
 mod theme;
 
 use ratatui::Frame;
@@ -13,7 +14,9 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, BorderType, Clear, Paragraph, Wrap};
 
 use super::keys::HELP;
+use super::prompt::Prompt;
 use super::session::{Goal, Session};
+use crate::source::printable;
 
 const LEAST_SIZE: (u16, u16) = (40, 16);
 /// From this width on, the source stands beside memory.
@@ -32,6 +35,7 @@ const HINTS: &[(&str, &str)] = &[
 ];
 const TYPING_HINTS: &[(&str, &str)] =
     &[("Enter", "send the line"), ("Ctrl-D", "end the input"), ("Esc", "pause")];
+const PROMPT_HINTS: &[(&str, &str)] = &[("Enter", "go"), ("Esc", "cancel")];
 
 pub fn draw(frame: &mut Frame, session: &mut Session, has_colour: bool) {
     let area = frame.area();
@@ -52,16 +56,18 @@ pub fn draw(frame: &mut Frame, session: &mut Session, has_colour: bool) {
     let [source, memory] = match (session.has_many_axes, area.width >= WIDE) {
         (true, true) => Layout::horizontal([Constraint::Fill(1); 2]).areas(panes),
         (true, false) => Layout::vertical([Constraint::Fill(2), Constraint::Fill(3)]).areas(panes),
-        (false, _) => {
-            Layout::vertical([Constraint::Fill(1), Constraint::Length(memory::LINE_HEIGHT)])
-                .areas(panes)
-        }
+        (false, _) => Layout::vertical([Constraint::Fill(3), Constraint::Fill(2)]).areas(panes),
     };
     source::draw(frame, source, session);
     memory::draw(frame, memory, session);
     streams::draw(frame, streams, session);
     frame.render_widget(status_line(session), status);
-    frame.render_widget(key_line(if session.takes_text() { TYPING_HINTS } else { HINTS }), hints);
+    let keys = match session.prompt {
+        Some(_) => PROMPT_HINTS,
+        None if session.takes_text() => TYPING_HINTS,
+        None => HINTS,
+    };
+    frame.render_widget(key_line(keys), hints);
     if session.shows_help {
         draw_help(frame);
     }
@@ -85,6 +91,10 @@ fn pane<'a>(title: impl Into<Line<'a>>, has_focus: bool) -> Block<'a> {
 }
 
 fn status_line(session: &Session) -> Line<'static> {
+    if let Some(Prompt { question, answer }) = &session.prompt {
+        let question = Span::styled(format!(" {}", question.text()), theme::KEY);
+        return Line::from(vec![question, format!("{}▏", printable(answer)).into()]);
+    }
     let (text, style) = match (session.goal, session.ending_text()) {
         _ if session.is_asking => ("the program is reading: type its input".into(), theme::POINTER),
         _ if session.takes_text() => ("running; what you type is its input".into(), Style::new()),
@@ -94,12 +104,10 @@ fn status_line(session: &Session) -> Line<'static> {
         ),
         (Some(Goal::Back(_)), _) => ("running backward; any key pauses".into(), Style::new()),
         (Some(_), _) => ("running; any key pauses".into(), Style::new()),
-        (None, Some(ending)) if session.note.is_empty() => {
-            let style = if ending.starts_with("error") { theme::ERROR } else { Style::new() };
-            (ending, style)
-        }
+        (None, Some(ending)) if session.note.is_empty() => (ending, Style::new()),
         (None, _) => (session.note.clone(), Style::new()),
     };
+    let style = if text.starts_with("error") { theme::ERROR } else { style };
     let steps = Span::styled(
         format!(" step {}  ", with_commas(session.engine.steps())),
         Style::new().bold(),

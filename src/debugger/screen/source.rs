@@ -19,7 +19,8 @@ pub fn draw(frame: &mut Frame, area: Rect, session: &mut Session) {
         (usize::from(area.height).saturating_sub(2), usize::from(area.width) - 2 - GUTTER);
     let Session { engine, source, .. } = &*session;
     let (rows, cursor) = (Rows { source, width }, engine.code.positions[session.cursor_op()]);
-    let top = scrolled(&rows, session.source_top, cursor, height);
+    let in_view = session.found.as_ref().map_or(cursor, |found| Pos(found.start as u32));
+    let top = scrolled(&rows, session.source_top, in_view, height);
     let mut lines = Vec::new();
     for start in rows.starts_from(top).take(height) {
         lines.push(row(session, start, rows.text(start)));
@@ -35,14 +36,14 @@ pub fn draw(frame: &mut Frame, area: Rect, session: &mut Session) {
     let mut block =
         pane(title, session.focus == Pane::Source).title(Line::from(next).right_aligned());
     if engine.code.ops[session.cursor_op()].command.is_some()
-        && (session.shows_heat || session.cursor.is_some())
+        && (session.look.shows_heat || session.cursor.is_some())
     {
         let runs = with_commas(engine.runs_of(session.cursor_op()));
         block = block.title_bottom(
             Line::from(format!(" {} has run {runs}× ", source.locate(cursor))).right_aligned(),
         );
     }
-    if session.shows_heat {
+    if session.look.shows_heat {
         let scale = theme::HEAT.map(|style| Span::styled("■", style));
         block = block.title_bottom(Line::from(
             [&[" never ".into()][..], &scale, &[" most ".into()]].concat(),
@@ -86,7 +87,11 @@ fn row(session: &Session, start: Pos, text: &str) -> Line<'static> {
             '\t' => " ".into(),
             _ => printable(&character.to_string()),
         };
-        spans.push(Span::styled(shown, op.map_or(theme::QUIET, |op| style_of(session, op))));
+        let style = match session.found.as_ref().is_some_and(|found| found.contains(&at.index())) {
+            true => theme::FOUND,
+            false => op.map_or(theme::QUIET, |op| style_of(session, op)),
+        };
+        spans.push(Span::styled(shown, style));
     }
     let location = session.source.locate(start);
     let number = if location.column == 1 && start.index() < session.source.text.len() {
@@ -106,7 +111,7 @@ fn style_of(session: &Session, op: usize) -> Style {
     let engine = &session.engine;
     let is_at = |other: usize| engine.code.positions[other] == engine.code.positions[op];
     let mut style = Style::new();
-    if session.shows_heat {
+    if session.look.shows_heat {
         // By the logarithm, up to that of all the steps.
         let (bits, most) = (
             |count: u64| count.checked_ilog2().map_or(0, |log| log as usize + 1),

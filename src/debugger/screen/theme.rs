@@ -7,6 +7,7 @@ pub const FOCUSED: Style = Style::new().fg(Color::Cyan);
 pub const KEY: Style = Style::new().fg(Color::Cyan).bold();
 pub const NEXT: Style = Style::new().fg(Color::Yellow).reversed().bold();
 pub const CURSOR: Style = Style::new().fg(Color::Cyan).reversed();
+pub const FOUND: Style = Style::new().fg(Color::Magenta).reversed().underlined();
 pub const BREAKPOINT: Style = Style::new().fg(Color::Red).underlined().bold();
 pub const POINTER: Style = Style::new().fg(Color::Yellow).bold();
 pub const CHANGED: Style = Style::new().fg(Color::Green).reversed().bold();

@@ -1,0 +1,169 @@
+//! How a cell is shown, and what the memory pane's border says of the selected one.
+
+use ratatui::style::Style;
+use ratatui::text::{Line, Span};
+
+use super::theme;
+use crate::debugger::engine::{Cell, Tape, View};
+use crate::debugger::session::Session;
+use crate::machine::{Machine, Shape};
+use crate::point::{Point, coordinate_on, short_point_text, shortened};
+
+/// Longer values are cut short in the grid. The selected one is whole below it.
+const MAX_DIGITS: usize = 11;
+
+/// Those of the tape that is in view.
+pub struct Cells<'a> {
+    pub machine: Machine,
+    view: View<'a>,
+    tape: Tape,
+    pub selected: Point,
+    pointer: Point,
+    /// The tape's selected axis, and those that are shown.
+    pub axis: i64,
+    pub axes: [i64; 2],
+    shows_selection: bool,
+    shows_characters: bool,
+}
+
+impl<'a> Cells<'a> {
+    pub fn of(session: &'a Session) -> Self {
+        let view = session.engine.view();
+        let (tape, selected) = session.selected(&view);
+        let ((pointer, axis), axes) = (view.pointer(tape), session.shown_axes(&view));
+        Self {
+            machine: session.engine.machine,
+            view,
+            tape,
+            selected,
+            pointer,
+            axis,
+            axes,
+            shows_selection: session.selection.is_some(),
+            shows_characters: session.look.shows_characters,
+        }
+    }
+
+    /// A grid always has two coordinates.
+    fn place_text(&self, point: &Point) -> String {
+        match self.machine.shape {
+            Shape::Grid(_) => format!("({},{})", coordinate_on(point, 0), coordinate_on(point, 1)),
+            _ => short_point_text(point),
+        }
+    }
+
+    pub fn is_beyond_ends(&self, coordinate: i64) -> bool {
+        self.machine.side().is_some_and(|length| !(0..length.into()).contains(&coordinate))
+    }
+
+    pub fn width_at(&self, point: &Point) -> usize {
+        self.text_of(self.view.cell(self.tape, point)).chars().count()
+    }
+
+    fn offset_of(&self, cell: Cell, count: u64) -> i64 {
+        let ring = self.machine.ring;
+        ring.signed(ring.add(cell.value, ring.neg(ring.reduce(count))))
+    }
+
+    fn text_of(&self, cell: Cell) -> String {
+        match cell.inner {
+            Some((_, count)) => format!(
+                "▾{}",
+                shortened(format!("{count}{:+}", self.offset_of(cell, count)), MAX_DIGITS)
+            ),
+            None if cell.value == 0 => "·".into(),
+            None => {
+                character_of(cell.value).filter(|_| self.shows_characters).unwrap_or_else(|| {
+                    shortened(self.machine.number(cell.value).to_string(), MAX_DIGITS)
+                })
+            }
+        }
+    }
+
+    pub fn spans(&self, point: Point, digits: usize) -> Vec<Span<'static>> {
+        if point.iter().any(|&(_, coordinate)| self.is_beyond_ends(coordinate)) {
+            let texture = if self.machine.walls().is_some() { "▒" } else { "~" };
+            return vec![Span::styled(texture.repeat(digits + 2), theme::QUIET)];
+        }
+        let cell = self.view.cell(self.tape, &point);
+        let mut style = match cell {
+            _ if self.shows_selection && point == self.selected => theme::CURSOR,
+            Cell { has_just_changed: true, .. } => theme::CHANGED,
+            Cell { inner: Some(_), .. } => theme::TAPE,
+            _ if point == self.pointer => theme::POINTER,
+            Cell { value: 0, .. } => theme::QUIET,
+            _ => Style::new(),
+        };
+        if cell.is_watched {
+            style = style.patch(theme::WATCHED);
+        }
+        // Round brackets are for a pointer that waits in a tape which the program is not in.
+        let [open, close] = match (point == self.pointer, self.tape == self.view.current_tape()) {
+            (true, true) => ["[", "]"],
+            (true, false) => ["(", ")"],
+            (false, _) => [" ", " "],
+        };
+        let text = if point == self.pointer && cell.value == 0 && cell.inner.is_none() {
+            "0".into()
+        } else {
+            self.text_of(cell)
+        };
+        vec![
+            Span::styled(open, theme::POINTER),
+            Span::styled(format!("{text:>digits$}"), style),
+            Span::styled(close, theme::POINTER),
+        ]
+    }
+
+    /// The path of cells down to this tape, as much of it as fits, and its pointer.
+    pub fn title(&self, width: usize) -> Line<'static> {
+        let pointer = Span::styled(self.place_text(&self.pointer) + " ", theme::POINTER);
+        let level = self.view.path.iter().rposition(|&tape| tape == self.tape);
+        let owners =
+            std::iter::successors(self.view.owner(self.tape), |(outer, _)| self.view.owner(*outer));
+        let mut path = String::new();
+        for (shown, (_, point)) in owners.enumerate() {
+            let longer = format!("{} ▸ {path}", self.place_text(&point));
+            let rest =
+                level.map_or("… ▸ ".into(), |level| format!("{} more ▸ ", level - shown));
+            if " memory ".len() + rest.chars().count() + longer.chars().count() + pointer.width()
+                > width
+            {
+                path.insert_str(0, &rest);
+                break;
+            }
+            path = longer;
+        }
+        Line::from(vec![" memory ".into(), Span::styled(path, theme::TAPE), pointer])
+    }
+
+    pub fn description(&self) -> Line<'static> {
+        let cell = self.view.cell(self.tape, &self.selected);
+        let mut text =
+            format!(" {} = {} ", self.place_text(&self.selected), self.machine.number(cell.value));
+        if let Some(character) = character_of(cell.value) {
+            text += &format!("{character} ");
+        }
+        if let Some((_, count)) = cell.inner {
+            text += &format!(
+                "= count {count} + offset {}; i looks inside ",
+                self.offset_of(cell, count)
+            );
+        }
+        if cell.is_watched {
+            text += "· watched ";
+        }
+        if self.shows_selection {
+            text += "· f follows ";
+        }
+        text.into()
+    }
+}
+
+fn character_of(value: u64) -> Option<String> {
+    match u8::try_from(value).ok()? {
+        byte @ b' '..=b'~' => Some(format!("'{}'", char::from(byte))),
+        byte @ (b'\t' | b'\n' | b'\r') => Some(byte.escape_ascii().to_string()),
+        _ => None,
+    }
+}
