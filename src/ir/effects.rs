@@ -6,7 +6,7 @@ use crate::tuning::Threshold;
 
 #[derive(Clone, Default)]
 pub struct Effects {
-    /// It moves, turns or changes level. `reads` and `writes` then mean nothing.
+    /// It moves, turns or changes level. `reads` and `writes` then have every cell.
     pub moves: bool,
     pub changes_level: bool,
     pub has_excursions: bool,
@@ -29,7 +29,10 @@ pub struct Effects {
 
 impl Effects {
     pub fn of(stmts: &[Stmt]) -> Self {
-        let mut effects = Self::default();
+        let mut effects = Self { moves: stmts.iter().any(Stmt::moves), ..Self::default() };
+        if effects.moves {
+            (effects.reads, effects.writes) = (CellSet::All, CellSet::All);
+        }
         stmts.iter().for_each(|stmt| effects.add(stmt));
         effects
     }
@@ -40,7 +43,6 @@ impl Effects {
         stmt.each_read(|cell| self.reads.insert(cell));
         stmt.each_write(|cell| self.writes.insert(cell));
         stmt.extend_reach(&mut self.reach);
-        self.moves |= stmt.moves();
         self.changes_level |= stmt.changes_level();
         self.has_excursions |= stmt.has_excursions();
         match stmt.kind {
@@ -231,9 +233,12 @@ impl CellSet {
     }
 
     pub fn merge(&mut self, other: &CellSet) {
-        match other {
-            CellSet::Few(cells) => cells.iter().for_each(|cell| self.insert(cell)),
-            CellSet::All => *self = CellSet::All,
+        match (&*self, other) {
+            (CellSet::Few(own), _) if own.is_empty() => self.clone_from(other),
+            (CellSet::Few(_), CellSet::Few(cells)) => {
+                cells.iter().for_each(|cell| self.insert(cell))
+            }
+            _ => *self = CellSet::All,
         }
     }
 }

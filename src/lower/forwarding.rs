@@ -36,7 +36,7 @@ impl Lowerer<'_> {
             let cell = written - stride;
             let is_used = cell == repeat.cell
                 || body.writes(&cell)
-                || repeat.body.effects().reads.contains(&cell);
+                || body.reads().contains(&cell);
             cells.extend(is_used.then_some(cell));
         }
         (1..=MAX_FORWARDED.get()).contains(&cells.len()).then_some(Forwarding {
