@@ -11,7 +11,7 @@ use crate::tuning::Threshold;
 
 const MAX_SIZE: Threshold = Threshold::new(1500, 2..=40);
 const MAX_SIZE_IF_LARGE: Threshold = Threshold::new(600, 2..=30);
-const MAX_BASELINE_SIZE: Threshold = Threshold::new(20_000, 2..=40);
+const MAX_BASELINE_SIZE: Threshold = Threshold::new(8_000, 2..=40);
 const MAX_DEPTH: Threshold = Threshold::new(48, 1..=4);
 /// LLVM's time to structure WebAssembly's control flow grows with the cube of a function's depth.
 const MAX_DEPTH_IF_STRUCTURED: Threshold = Threshold::new(12, 1..=4);
@@ -54,10 +54,11 @@ impl Lowerer<'_> {
         }
     }
 
-    /// Whether it is part of a long chain.
+    /// Whether it is part of a long chain. In the baseline any chain counts, since a function is held in memory
+    /// until all that it calls are made.
     fn is_link(&self, stmt: &Stmt) -> bool {
         let height = stmt.blocks().map(|body| body.effects().height).max().unwrap_or(0);
-        height > MIN_LINK_HEIGHT.get() && stmt.size() > self.max_size()
+        (height > MIN_LINK_HEIGHT.get() || self.is_for_baseline()) && stmt.size() > self.max_size()
     }
 
     fn beside_link(&mut self, stmts: &[Stmt]) {
@@ -127,8 +128,12 @@ impl Lowerer<'_> {
         if self.settings.is_structured { MAX_DEPTH_IF_STRUCTURED } else { MAX_DEPTH }.get()
     }
 
+    fn is_for_baseline(&self) -> bool {
+        self.settings.has_baseline && !self.code.draft.is_hot
+    }
+
     fn max_size(&self) -> usize {
-        match (self.heat.is_whole, self.settings.has_baseline && !self.code.draft.is_hot) {
+        match (self.heat.is_whole, self.is_for_baseline()) {
             (true, _) => MAX_SIZE.get(),
             (_, true) => MAX_BASELINE_SIZE.get(),
             (_, false) => MAX_SIZE_IF_LARGE.get(),
