@@ -46,20 +46,15 @@ fn build(
 ) -> Result<Compiled, Error> {
     opt::switches::vet()?;
     let plan = toolchain::Plan::new(options)?;
-    let (parsed, (laid_out, mut warnings)) = timed("read", || {
-        let parsed = parse(bytes, options)?;
-        let examined = examine(&parsed, options);
-        Ok::<_, Error>((parsed, examined))
-    })?;
+    let Examined { source, machine, token_count, laid_out, mut warnings } =
+        timed("read", || parse(bytes, options).map(|parsed| examine(parsed, options)))?;
     warnings.extend(toolchain::dsym::warning(&plan));
     vet(&warnings)?;
-    let Parsed { source, tokens, machine, .. } = parsed;
-    let passes = plan_of_passes(&source, &machine, tokens.len(), options);
+    let passes = plan_of_passes(&source, &machine, token_count, options);
     let is_reusable = passes.level > OptLevel::None && !passes.is_memory_seen;
     let LaidOut { program, is_linear } = Some(laid_out)
         .filter(|_| is_reusable)
-        .unwrap_or_else(|| translate_again(machine, &tokens, &passes, options));
-    drop(tokens);
+        .unwrap_or_else(|| translate_again(machine, &source, &passes, options));
     let mut program = passes.follow(opt::OPTIMISE, program);
     if passes.level == OptLevel::Full {
         timed("rehearse", || rehearse(&mut program, &source, options));
@@ -90,7 +85,7 @@ fn build(
 
 /// Finds errors and warnings, and builds nothing.
 pub fn check(bytes: &[u8], options: &Options) -> Result<Vec<Diagnostic>, Error> {
-    on_deep_stack(bytes, || Ok(examine(&parse(bytes, options)?, options).1))
+    on_deep_stack(bytes, || Ok(examine(parse(bytes, options)?, options).warnings))
 }
 
 /// Whatever makes or drops a program must run here.
@@ -129,11 +124,6 @@ pub fn parse(bytes: &[u8], options: &Options) -> Result<Parsed, Error> {
     Ok(Parsed { source, tokens, machine: language.machine(options), warnings })
 }
 
-/// What [`check`] finds, for a program that is parsed already.
-pub fn warnings_of(parsed: &Parsed, options: &Options) -> Result<Vec<Diagnostic>, Error> {
-    on_deep_stack(parsed.source.text.as_bytes(), || Ok(examine(parsed, options).1))
-}
-
 /// The program as [`lint::dead_code`] needs it. Without its errors it can only run further, so what is dead here is dead.
 pub fn outline(tokens: &[Token], machine: &Machine) -> Program {
     let program = ir::translate(machine.without_faults(), tokens, Detail::Runs, Repeats::default());
@@ -152,22 +142,40 @@ fn lay_out(program: Program, plan: &opt::Plan) -> LaidOut {
     LaidOut { is_linear: storage::is_linear(&program), program: plan.follow(opt::LAY_OUT, program) }
 }
 
-/// Also returns all of the program's warnings.
-fn examine(parsed: &Parsed, options: &Options) -> (LaidOut, Vec<Diagnostic>) {
-    let Parsed { source, tokens, machine, .. } = parsed;
-    let laid_out = |repeats: Repeats| {
-        let program = ir::translate(*machine, tokens, Detail::Runs, repeats);
-        lay_out(program, &opt::Plan::new(OptLevel::Basic, tokens.len()))
-    };
-    let has_positions = needs_positions(machine, options) || quotes_source(source, options);
-    let shared = laid_out(if has_positions { Repeats::default() } else { Repeats::among(tokens) });
-    let mut warnings = parsed.warnings.clone();
-    if lint::has_doubts(source, tokens, &shared.program, options) {
-        let unshared = (!has_positions).then(|| laid_out(Repeats::default()));
-        let program = &unshared.as_ref().unwrap_or(&shared).program;
-        warnings.extend(lint::warnings(source, tokens, program, options));
+struct Examined {
+    source: Source,
+    machine: Machine,
+    token_count: usize,
+    laid_out: LaidOut,
+    warnings: Vec<Diagnostic>,
+}
+
+/// Tokens take more room than their source and are quick to find again, so they are not kept while passes run.
+fn examine(
+    Parsed { source, tokens, machine, mut warnings }: Parsed,
+    options: &Options,
+) -> Examined {
+    let (token_count, has_positions) =
+        (tokens.len(), needs_positions(&machine, options) || quotes_source(&source, options));
+    let plan = opt::Plan::new(OptLevel::Basic, token_count);
+    let (is_text_doubtful, program) = toolchain::beside(
+        || lint::doubts_text(&source, &tokens, &machine, options),
+        || {
+            let repeats = if has_positions { Repeats::default() } else { Repeats::among(&tokens) };
+            ir::translate(machine, &tokens, Detail::Runs, repeats)
+        },
+    );
+    drop(tokens);
+    let laid_out = lay_out(program, &plan);
+    if is_text_doubtful || lint::doubts_flow(&laid_out.program) {
+        let tokens = dialect::scan(&source, options).tokens;
+        let unshared = (!has_positions).then(|| {
+            lay_out(ir::translate(machine, &tokens, Detail::Runs, Repeats::default()), &plan)
+        });
+        let program = &unshared.as_ref().unwrap_or(&laid_out).program;
+        warnings.extend(lint::warnings(&source, &tokens, program, options));
     }
-    (shared, warnings)
+    Examined { source, machine, token_count, laid_out, warnings }
 }
 
 /// Whether the executable names places in the source, so that equal loops cannot be one.
@@ -201,10 +209,11 @@ fn plan_of_passes(
 /// For a plan that the program which was examined does not suit.
 fn translate_again(
     machine: Machine,
-    tokens: &[Token],
+    source: &Source,
     plan: &opt::Plan,
     options: &Options,
 ) -> LaidOut {
+    let tokens = &dialect::scan(source, options).tokens;
     let detail = match plan.level {
         _ if options.trace => Detail::Traced,
         OptLevel::None => Detail::Commands,

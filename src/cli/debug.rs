@@ -18,9 +18,8 @@ pub fn debug(arguments: &Debug, reporter: &Reporter) -> Result<(), Error> {
         let input = Input::new(file, arguments.program.code.as_deref());
         let (source, options) = input.read(&arguments.language)?;
         let options = Options { max_memory: arguments.max_memory, ..options };
-        let parsed = pipeline::parse(&source, &options)?;
-        drop(source);
-        Ok(Program { warnings: pipeline::warnings_of(&parsed, &options)?, parsed, options })
+        let warnings = pipeline::check(&source, &options)?;
+        Ok(Program { parsed: pipeline::parse(&source, &options)?, options, warnings })
     };
     let watched = file.filter(|file| *file != standard_input);
     let watcher = watched.map(|file| Watcher::new(file.into(), &load));

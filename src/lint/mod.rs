@@ -13,23 +13,30 @@ pub use self::flow::{Arrival, arrival_at};
 use crate::diagnostic::Diagnostic;
 use crate::dialect::{Command, Control, Language, Setting, Token};
 use crate::ir::Program;
-use crate::machine::Shape;
+use crate::machine::{Machine, Shape};
 use crate::options::Options;
 use crate::source::{Pos, Source};
 
 const INLINE_INPUT_HELP: &str =
     "if what follows the `!` is the program's input, give `--inline-input`";
 
-/// Whether there may be warnings. This is quick, and needs no positions.
-/// `program` must be normalised, and otherwise as written.
-pub fn has_doubts(source: &Source, tokens: &[Token], program: &Program, options: &Options) -> bool {
-    let dead = DeadCode::evident(tokens, &program.machine);
+/// There are warnings only if this or [`doubts_flow`] says that there may be. Both are quick.
+pub fn doubts_text(
+    source: &Source,
+    tokens: &[Token],
+    machine: &Machine,
+    options: &Options,
+) -> bool {
+    let dead = DeadCode::evident(tokens, machine);
     let may_dispute =
         options.semantics.is_none() && options.dialect.language().takes(Setting::Semantics);
     (may_dispute && tokens.iter().any(is_disputed))
-        || flow::certain_fall(program).is_some()
         || !Text { source, tokens, options }.warnings(&dead).found.is_empty()
-        || flow::has_endless_loop(program)
+}
+
+/// `program` must be normalised, and otherwise as written. It needs no positions.
+pub fn doubts_flow(program: &Program) -> bool {
+    flow::certain_fall(program).is_some() || flow::has_endless_loop(program)
 }
 
 fn is_disputed(token: &Token) -> bool {

@@ -15,6 +15,7 @@ use std::thread;
 pub use cc::Cc;
 use scratch::Scratch;
 pub use target::Target;
+pub use threads::beside;
 use threads::{helper, result_of};
 
 use crate::backend::baseline::{Code, Platform};

@@ -46,3 +46,11 @@ pub fn in_parallel<J: Sync, R: Send>(
     results.sort_by_key(|result| result.0);
     Ok(results.into_iter().map(|result| result.1).collect())
 }
+
+/// Does `aside` on another core while `main` runs here, or else after it.
+pub fn beside<A: Send, M>(aside: impl Fn() -> A + Sync, main: impl FnOnce() -> M) -> (A, M) {
+    thread::scope(|scope| {
+        let (other, result) = (helper(scope, &aside), main());
+        (other.map_or_else(&aside, result_of), result)
+    })
+}
