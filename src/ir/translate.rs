@@ -26,27 +26,28 @@ pub enum Detail {
 
 /// `tokens` must be properly nested. The statements of `repeats` get the positions of their originals.
 pub fn translate(machine: Machine, tokens: &[Token], detail: Detail, repeats: Repeats) -> Program {
+    // Each with the number of its first command, once it is made.
+    let mut originals: FxHashMap<u32, Option<(Kind, i32)>> = FxHashMap::default();
+    repeats.outermost.iter().for_each(|repeat| _ = originals.insert(repeat.original, None));
     let mut repeats = repeats.outermost.into_iter().peekable();
     let mut body = Vec::new();
     let mut outer: Vec<(usize, i32, Vec<Stmt>)> = Vec::new();
-    // With the number of its first command.
-    let mut loops: FxHashMap<usize, (Kind, i32)> = FxHashMap::default();
     let (mut next, mut number) = (0, 0);
     while let Some(&Token { command, at, .. }) = tokens.get(next) {
         let mut last = next;
         match command {
             Command::Open(_) => {
                 body.extend(report(detail, at));
-                match repeats.next_if(|repeat| repeat.opener as usize == next) {
-                    Some(repeat) => {
-                        let (kind, first_number) = &loops[&(repeat.original as usize)];
+                let repeat = repeats.next_if(|repeat| repeat.opener as usize == next);
+                match repeat.and_then(|it| Some((it.closer, originals[&it.original].as_ref()?))) {
+                    Some((closer, (kind, first_number))) => {
                         push_repeat(
                             &machine,
                             kind.clone().at(at),
                             number - first_number,
                             &mut body,
                         );
-                        last = repeat.closer as usize;
+                        last = closer as usize;
                     }
                     None => outer.push((next, number, std::mem::take(&mut body))),
                 }
@@ -56,7 +57,9 @@ pub fn translate(machine: Machine, tokens: &[Token], detail: Detail, repeats: Re
                 let (opener, first_number, before) = outer.pop().unwrap_or_default();
                 let inside = Block::new(std::mem::replace(&mut body, before));
                 let kind = control(&machine, bracket.control, inside);
-                loops.insert(opener, (kind.clone(), first_number));
+                if let Some(original) = originals.get_mut(&(opener as u32)) {
+                    *original = Some((kind.clone(), first_number));
+                }
                 body.push(kind.at(tokens[opener].at));
             }
             _ if detail == Detail::Runs => {
