@@ -16,10 +16,11 @@ pub const LANGUAGE: Language = Language {
         "the pointer kept going up; `--tape 30000` would name the step that leaves the tape",
         "the pointer kept going down; `--tape 30000` would name the step that leaves the tape",
     ]),
+    flat_loops: &[],
     comment_mark: None,
 };
 
-const LOOP: Bracket = Bracket { opener: b'{', control: Control::While, flat: false };
+const LOOP: Bracket = Bracket { opener: b'{', control: Control::While };
 const THREE_SIXES: i64 = 6 * 49 + 6 * 7 + 6;
 
 fn machine(options: &Options) -> Machine {

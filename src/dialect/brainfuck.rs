@@ -26,10 +26,11 @@ pub const LANGUAGE: Language = Language {
         "the pointer kept going left; `--tape 30000` would name the step that leaves the tape",
         "the pointer kept going right; `--tape 30000` would name the step that leaves the tape",
     ]),
+    flat_loops: &[],
     comment_mark: None,
 };
 
-const LOOP: Bracket = Bracket { opener: b'[', control: Control::While, flat: false };
+const LOOP: Bracket = Bracket { opener: b'[', control: Control::While };
 
 pub fn commands(character: char, options: &Options) -> &'static [Command] {
     match character {

@@ -13,12 +13,13 @@ pub const LANGUAGE: Language = Language {
     lookalikes: &[('N', 'n'), ('S', 's'), ('E', 'e'), ('W', 'w'), ('>', 'e'), ('<', 'w')],
     directions: &[["west", "east"], ["south", "north"]],
     runaway_advice: None,
+    flat_loops: &[WHILE, DO_WHILE],
     comment_mark: Some('§'),
 };
 
-const WHILE: Bracket = Bracket { opener: b'[', control: Control::While, flat: true };
-const DO_WHILE: Bracket = Bracket { opener: b'{', control: Control::DoWhile, flat: true };
-const REPEATING_IF: Bracket = Bracket { opener: b'(', control: Control::Disputed, flat: false };
+const WHILE: Bracket = Bracket { opener: b'[', control: Control::While };
+const DO_WHILE: Bracket = Bracket { opener: b'{', control: Control::DoWhile };
+const REPEATING_IF: Bracket = Bracket { opener: b'(', control: Control::Disputed };
 const PLAIN_IF: Bracket = Bracket { control: Control::If, ..REPEATING_IF };
 
 fn machine(options: &Options) -> Machine {

@@ -19,5 +19,6 @@ pub const LANGUAGE: Language = Language {
         "the pointer kept going back, by `<`",
         "the pointer kept going forward, by `>`",
     ]),
+    flat_loops: &[],
     comment_mark: None,
 };

@@ -18,5 +18,6 @@ pub const LANGUAGE: Language = Language {
     lookalikes: &[('V', 'v')],
     directions: brainfuck::LANGUAGE.directions,
     runaway_advice: hdbf::LANGUAGE.runaway_advice,
+    flat_loops: &[],
     comment_mark: None,
 };

@@ -62,6 +62,7 @@ pub struct Language {
     pub settings: &'static [Setting],
     /// What an ASCII character does; nothing if it is a comment, as all others are.
     pub commands: fn(char, &Options) -> &'static [Command],
+    flat_loops: &'static [Bracket],
     /// The character that makes its line a comment.
     pub comment_mark: Option<char>,
     /// Comments that a sibling dialect would run, each with the command that was probably meant.
@@ -116,11 +117,14 @@ pub const BACK: Command = Command::Step { axis: 0, by: -1 };
 pub struct Bracket {
     pub opener: u8,
     pub control: Control,
-    /// It must close on its line and hold none of its own kind, unless `--allow-nesting` is given.
-    pub flat: bool,
 }
 
 impl Bracket {
+    /// Whether its loop must close on its line, and hold none of its own kind.
+    pub fn is_flat(self, options: &Options) -> bool {
+        !options.allow_nesting && options.dialect.language().flat_loops.contains(&self)
+    }
+
     /// The characters that open and close it.
     pub fn pair(self) -> [char; 2] {
         let closer = match self.opener {
@@ -150,6 +154,9 @@ pub struct Token {
     pub is_counted: bool,
     pub at: Pos,
 }
+
+// A large source has tens of millions.
+const _: () = assert!(size_of::<Token>() == 12);
 
 impl Token {
     /// The commands that it is written with.

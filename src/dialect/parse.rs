@@ -112,8 +112,7 @@ fn match_brackets(source: &Source, tokens: &[Token], options: &Options) -> Resul
         match command {
             Command::Open(_) if open.len() == limits::NESTING => return Err(too_deep(source, at)),
             Command::Open(bracket) => {
-                let is_flat = bracket.flat && !options.allow_nesting;
-                if is_flat && open.iter().any(|&(outer, _)| outer == bracket) {
+                if bracket.is_flat(options) && open.iter().any(|&(outer, _)| outer == bracket) {
                     return Err(not_flat(source, at, "is inside another of its kind"));
                 }
                 open.push((bracket, at));
@@ -124,8 +123,9 @@ fn match_brackets(source: &Source, tokens: &[Token], options: &Options) -> Resul
                 if opener != bracket {
                     return Err(crossed(source, (opener, opened_at), at));
                 }
-                let is_flat = bracket.flat && !options.allow_nesting;
-                if is_flat && source.text[opened_at.index()..at.index()].contains('\n') {
+                if bracket.is_flat(options)
+                    && source.text[opened_at.index()..at.index()].contains('\n')
+                {
                     return Err(not_flat(source, opened_at, "does not close on its line"));
                 }
             }

@@ -60,7 +60,7 @@ pub fn cut<'a>(parsed: &'a Parsed, options: &Options, take: impl FnMut(Piece<'a>
                 let ends_in_character = second_bytes.binary_search(&tokens[closer].at).is_ok();
                 let kept = if ends_in_character || (dead.skips(token.at) && whole.has_comments()) {
                     Some((Role::Comment, whole.text().into()))
-                } else if bracket.flat && !options.allow_nesting {
+                } else if bracket.is_flat(options) {
                     Some((Role::Whole, whole.text().into()))
                 } else {
                     whole.on_one_line(LINE_WIDTH - indent_at(depth)).map(|line| (Role::Whole, line))

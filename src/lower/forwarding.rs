@@ -34,9 +34,7 @@ impl Lowerer<'_> {
         let mut cells = Vec::new();
         for (written, _) in body.iter() {
             let cell = written - stride;
-            let is_used = cell == repeat.cell
-                || body.writes(&cell)
-                || body.reads().contains(&cell);
+            let is_used = cell == repeat.cell || body.writes(&cell) || body.reads().contains(&cell);
             cells.extend(is_used.then_some(cell));
         }
         (1..=MAX_FORWARDED.get()).contains(&cells.len()).then_some(Forwarding {
