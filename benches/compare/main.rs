@@ -35,11 +35,12 @@ pub struct Settings {
     /// A folder of programs with a manifest.json
     corpus: PathBuf,
     /// What to measure
+    // A child's peak memory starts at this process's, so the sets that hold large sources come last.
     #[arg(
         long,
         value_enum,
         value_delimiter = ',',
-        default_value = "generated,line,large,packed,space,shapes,ports,digits,faults,machines,debugger,editor,scaling"
+        default_value = "generated,line,large,space,shapes,ports,digits,faults,machines,debugger,scaling,editor,packed"
     )]
     sets: Vec<Set>,
     /// Only rows whose names contain this
