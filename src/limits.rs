@@ -14,15 +14,16 @@ pub const TAPE_CELLS: u32 = 1 << 30;
 const STACK_BYTES_PER_LEVEL: usize = 8 << 10;
 pub const BASE_STACK_BYTES: usize = 8 << 20;
 
-/// Runs `work` on a stack that is deep enough for `source`, and takes no more address space than that.
-pub fn with_stack_for<T: Send>(
-    source: &[u8],
-    work: impl FnOnce() -> T + Send,
-) -> std::io::Result<T> {
+/// Deep enough for `source`, and no more address space than that.
+pub fn stack_for(source: &[u8]) -> usize {
     let levels = source.iter().filter(|byte| b"[{(".contains(byte)).take(NESTING).count();
+    BASE_STACK_BYTES + levels * STACK_BYTES_PER_LEVEL
+}
+
+pub fn with_stack<T: Send>(bytes: usize, work: impl FnOnce() -> T + Send) -> std::io::Result<T> {
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new()
-            .stack_size(BASE_STACK_BYTES + levels * STACK_BYTES_PER_LEVEL)
+            .stack_size(bytes)
             .spawn_scoped(scope, tuning::inherited(work))?;
         Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     })

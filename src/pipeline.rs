@@ -1,10 +1,13 @@
 //! The stages, in order: from a source's bytes to the low-level form, which `toolchain` finishes.
 
+use std::borrow::Cow;
+
 use crate::diagnostic::Diagnostic;
 use crate::dialect::{self, Token};
 use crate::error::Error;
 use crate::form::Type;
 use crate::ir::{self, Detail, Inspection, Kind, Offset, Program, Repeats};
+use crate::limits::stack_for;
 use crate::machine::{Machine, Shape};
 use crate::opt::Rehearsal;
 use crate::options::{Emit, OptLevel, Options};
@@ -27,27 +30,30 @@ pub struct Compiled {
 ///
 /// Executables, objects and C's assembly need a C compiler, and pass through a temporary folder.
 pub fn compile(source: &[u8], options: &Options) -> Result<Compiled, Error> {
-    compile_vetted(source, options, |_| Ok(()))
+    compile_vetted(source.into(), options, |_| Ok(()))
 }
 
 /// Shows the warnings to `vet`, which may refuse them, before the slow stages begin.
 pub fn compile_vetted(
-    bytes: &[u8],
+    bytes: Cow<[u8]>,
     options: &Options,
     vet: impl FnOnce(&[Diagnostic]) -> Result<(), Error> + Send,
 ) -> Result<Compiled, Error> {
-    on_deep_stack(bytes, || build(bytes, options, vet))
+    on_deep_stack(stack_for(&bytes), || build(bytes, options, vet))
 }
 
 fn build(
-    bytes: &[u8],
+    bytes: Cow<[u8]>,
     options: &Options,
     vet: impl FnOnce(&[Diagnostic]) -> Result<(), Error>,
 ) -> Result<Compiled, Error> {
     opt::switches::vet()?;
     let plan = toolchain::Plan::new(options)?;
-    let Examined { source, machine, token_count, laid_out, mut warnings } =
-        timed("read", || parse(bytes, options).map(|parsed| examine(parsed, options)))?;
+    let Examined { source, machine, token_count, laid_out, mut warnings } = timed("read", || {
+        let parsed = parse(&bytes, options)?;
+        drop(bytes);
+        Ok::<_, Error>(examine(parsed, options))
+    })?;
     warnings.extend(toolchain::dsym::warning(&plan));
     vet(&warnings)?;
     let passes = plan_of_passes(&source, &machine, token_count, options);
@@ -56,8 +62,10 @@ fn build(
         .filter(|_| is_reusable)
         .unwrap_or_else(|| translate_again(machine, &source, &passes, options));
     let mut program = passes.follow(opt::OPTIMISE, program);
+    return_memory(token_count);
     if passes.level == OptLevel::Full {
         timed("rehearse", || rehearse(&mut program, &source, options));
+        return_memory(token_count);
     }
     if options.emit == Emit::Ir {
         return Ok(Compiled {
@@ -79,21 +87,31 @@ fn build(
         plan.assembling(cell, |outlet| lower::lower(&program, &storage, &source, settings, outlet))
     });
     drop(program);
+    return_memory(token_count);
     let toolchain::Product { bytes, debug_file } = plan.produce(&module, code, &source.name)?;
     Ok(Compiled { bytes, warnings, debug_file })
 }
 
-/// Finds errors and warnings, and builds nothing.
-pub fn check(bytes: &[u8], options: &Options) -> Result<Vec<Diagnostic>, Error> {
-    on_deep_stack(bytes, || Ok(examine(parse(bytes, options)?, options).warnings))
+/// The command's allocator keeps what is freed for a second, which is quicker but adds one stage's peak to the next.
+fn return_memory(token_count: usize) {
+    const MANY_TOKENS: usize = 1 << 20;
+    if token_count > MANY_TOKENS {
+        // SAFETY: it touches only memory that is free.
+        unsafe { libmimalloc_sys::mi_collect(true) };
+    }
 }
 
-/// Whatever makes or drops a program must run here.
+/// Finds errors and warnings, and builds nothing.
+pub fn check(bytes: &[u8], options: &Options) -> Result<Vec<Diagnostic>, Error> {
+    on_deep_stack(stack_for(bytes), || Ok(examine(parse(bytes, options)?, options).warnings))
+}
+
+/// Whatever makes or drops a program must run here, with the [`stack_for`] its source.
 pub fn on_deep_stack<T: Send>(
-    source: &[u8],
+    stack_bytes: usize,
     work: impl FnOnce() -> Result<T, Error> + Send,
 ) -> Result<T, Error> {
-    limits::with_stack_for(source, work).map_err(|cause| Error::io("start a thread", cause))?
+    limits::with_stack(stack_bytes, work).map_err(|cause| Error::io("start a thread", cause))?
 }
 
 /// A program as it is written.

@@ -104,7 +104,7 @@ fn build(arguments: &Build, reporter: &mut Reporter) -> Result<(), Error> {
     let is_binary = matches!(options.emit, Emit::Exe | Emit::Obj);
     files::check_destination(&output, file, is_binary)?;
     reporter.vet(mistakes::misnamed_output(&output, suffix, &options).as_slice())?;
-    let compiled = reporter.compile(&source, &options)?;
+    let compiled = reporter.compile(source, &options)?;
     let permissions =
         if options.emit == Emit::Exe { Permissions::Executable } else { Permissions::Data };
     write_output(&output, &compiled.bytes, permissions, reporter)?;

@@ -34,14 +34,14 @@ impl Reporter {
     }
 
     /// Compiles, showing warnings as soon as they are known, and progress if it takes long.
-    pub fn compile(&self, source: &[u8], options: &Options) -> Result<Compiled, Error> {
+    pub fn compile(&self, source: Vec<u8>, options: &Options) -> Result<Compiled, Error> {
         let (done, waiting) = mpsc::channel::<()>();
         std::thread::scope(|scope| {
             if !self.messages.quiet && std::io::stderr().is_terminal() {
                 scope.spawn(move || self.show_progress(&waiting));
             }
             let _done = done;
-            pipeline::compile_vetted(source, options, |warnings| self.vet(warnings))
+            pipeline::compile_vetted(source.into(), options, |warnings| self.vet(warnings))
         })
     }
 

@@ -47,7 +47,7 @@ pub fn run(arguments: &Run, reporter: &mut Reporter) -> Result<ExitCode, Error> 
     let compiled = if is_vetted {
         crate::compile(&source, &options)
     } else {
-        reporter.compile(&source, &options)
+        reporter.compile(source, &options)
     }?;
     if let Some(entry) = entry {
         let extension = if compiled.warnings.is_empty() { "" } else { WARNED };

@@ -5,10 +5,10 @@
 
 use crate::dialect::{self, Command, MAX_COUNT};
 use crate::error::Error;
-use crate::lint;
 use crate::machine::{Machine, Ring};
 use crate::options::Options;
 use crate::pipeline::{self, Parsed};
+use crate::{limits, lint};
 
 /// A character, so many times in a row.
 struct Run {
@@ -25,7 +25,8 @@ pub fn minify(file: &[u8], options: &Options, says_what_it_means: bool) -> Resul
     if says_what_it_means {
         text.extend([&source.text[..source.code_start().index()], "\n"]);
     }
-    for run in pipeline::on_deep_stack(file, || Ok(live_runs(&parsed, options)))? {
+    for run in pipeline::on_deep_stack(limits::stack_for(file), || Ok(live_runs(&parsed, options)))?
+    {
         spell(&run, options, &mut text);
     }
     // This also keeps a last `#` from making a `#!` line.

@@ -7,7 +7,7 @@ use crate::lint::{self, Arrival};
 use crate::machine::Machine;
 use crate::opt;
 use crate::options::OptLevel;
-use crate::pipeline;
+use crate::{limits, pipeline};
 
 const MAX_LINES: usize = 24;
 const MAX_LINE_LENGTH: usize = 120;
@@ -26,7 +26,7 @@ pub fn loop_between(reading: &Reading, [opener, closer]: [usize; 2]) -> Option<S
         Ok(arrival
             .map_or("This loop never runs.".into(), |arrival| explanation(reading, own, &arrival)))
     };
-    pipeline::on_deep_stack(reading.source.text.as_bytes(), explain).ok()
+    pipeline::on_deep_stack(limits::stack_for(reading.source.text.as_bytes()), explain).ok()
 }
 
 fn explanation(reading: &Reading, tokens: &[Token], arrival: &Arrival) -> String {

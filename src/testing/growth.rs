@@ -58,7 +58,7 @@ impl Pattern {
             let before = work::done();
             work::within(limit, || case.each_stage(|_, _| true)).map(|()| work::done() - before)
         };
-        crate::limits::with_stack_for(source.as_bytes(), measure).unwrap()
+        crate::limits::with_stack(crate::limits::stack_for(source.as_bytes()), measure).unwrap()
     }
 
     fn assert_linear(&self) {
