@@ -127,9 +127,16 @@ fn checked_action(machine: &Machine, run: &[Token], number: i32, out: &mut Vec<S
     out.extend(check(machine, token));
     let total = run.iter().map(Token::amount).sum();
     match command {
-        Command::Step { axis, .. } => push_move(axis.into(), machine.shortest_way(total), at, out),
+        Command::Step { axis, .. } => {
+            push_move(axis.into(), within_walls(machine, machine.shortest_way(total)), at, out)
+        }
         _ => out.push(action(machine, command, total).at(at)),
     }
+}
+
+/// A step as long as the tape fails its guard from any cell. A longer one would only widen the line's margins.
+fn within_walls(machine: &Machine, distance: i64) -> i64 {
+    machine.walls().map(i64::from).map_or(distance, |side| distance.clamp(-side, side))
 }
 
 fn push_move(axis: Axis, mut distance: i64, at: Pos, out: &mut Vec<Stmt>) {
@@ -163,7 +170,11 @@ fn stretch(machine: &Machine, run: &[Token], out: &mut Vec<Stmt>) {
     let is_far = |place: [i64; 2]| place.iter().any(|x| x.abs() > Offset::FAR);
     for token in run {
         if let Command::Step { axis, .. } = token.command {
-            place[axis as usize] += token.amount();
+            let aim = place[axis as usize] + token.amount();
+            place[axis as usize] = within_walls(machine, aim);
+            if place[axis as usize] != aim {
+                break;
+            }
             continue;
         }
         if is_far(place) {
