@@ -27,7 +27,7 @@ pub fn measure(settings: &Settings) {
         "pass, rows changed, row, run, build",
     );
     let pairs =
-        twins::on_other_machines(settings).into_iter().chain(twins::with_odd_neighbour(settings));
+        twins::on_other_machines(settings).into_iter().chain(twins::variants_of_life(settings));
     let mut all = Vec::from_iter(pairs.map(|pair| pair.0));
     all.extend(SETS.iter().flat_map(|set| rows(settings, set)));
     let subjects = Vec::from_iter(all.into_iter().map(|row| {

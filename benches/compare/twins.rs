@@ -75,8 +75,10 @@ pub fn named(set: &str, settings: &Settings) {
         let twin = twins.iter().find(|twin| Some(&twin.name) == row.twin.as_ref());
         results.extend(twin.map(|twin| compare(&row, twin, settings)));
     }
-    if let Some((row, twin)) = with_odd_neighbour(settings).filter(|_| set == "shapes") {
-        results.push(compare(&row, &twin, settings));
+    if set == "shapes" {
+        for (row, twin) in variants_of_life(settings) {
+            results.push(compare(&row, &twin, settings));
+        }
     }
     println!();
     for (i, backend) in BACKENDS.iter().enumerate() {
@@ -123,14 +125,25 @@ pub fn on_other_machines(settings: &Settings) -> Vec<(Row, Row)> {
     pairs
 }
 
-/// Life in Inuck, which also turns and moves a neighbour of its tape in each generation.
-pub fn with_odd_neighbour(settings: &Settings) -> Option<(Row, Row)> {
+/// Life in Inuck with what the corpus lacks, each beside the original.
+pub fn variants_of_life(settings: &Settings) -> Vec<(Row, Row)> {
     const END_OF_GENERATION: &str = ">>>>>-]<-]";
-    let twin = rows(settings, "space").into_iter().find(|row| row.name == "life.inuck-full")?;
+    const TURN_AND_MOVE_A_NEIGHBOUR: &str = ":>;^>+:<;";
+    const PROSE: &str = "[Life on a plane, version 2: reads a size; draws the board (it's <n> cells wide, and moves [very] slowly).]";
+    let Some(twin) = rows(settings, "space").into_iter().find(|row| row.name == "life.inuck-full")
+    else {
+        return Vec::new();
+    };
     let source = std::fs::read_to_string(&twin.program).expect("the program exists");
     assert!(source.contains(END_OF_GENERATION));
-    let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join("neighbour.inuck");
-    let source = source.replace(END_OF_GENERATION, &format!(":>;^>+:<;{END_OF_GENERATION}"));
-    std::fs::write(&program, source).expect("a writable folder");
-    Some((Row { name: "life.inuck with a neighbour".into(), program, ..twin.clone() }, twin))
+    let variant = |name: &str, source: String| {
+        let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}.inuck"));
+        std::fs::write(&program, source).expect("a writable folder");
+        (Row { name: format!("life.inuck with a {name}"), program, ..twin.clone() }, twin.clone())
+    };
+    let odd_end = format!("{TURN_AND_MOVE_A_NEIGHBOUR}{END_OF_GENERATION}");
+    vec![
+        variant("neighbour", source.replace(END_OF_GENERATION, &odd_end)),
+        variant("comment", format!("{PROSE}\n{source}")),
+    ]
 }
