@@ -2,11 +2,12 @@
 //!
 //! ```text
 //! while [0] { [0] = [0] - 1; move 4; while [0] { move 2 }; [0] = 1; while [0] { move -2 }; move -2 }
-//! →   one trip; then, if [2] is zero: out to the end of the trail, on with the count while marking, and back
+//! →   one trip; then, if [0] is not zero: out to the end of the trail, on with the count while marking, and back
 //! ```
-//! Sound because each trip stops on the next cell of the row that has the stopping value, and comes back to just behind
-//! its start if that has it too. Nothing else changes the row, except a counter that is stepped after the scans, and so
-//! never stops one. The first trip is left as it is, so only the scan out can meet a wall later.
+//! Sound because each trip stops on the next cell of the row that has the stopping value, and comes back to the cell
+//! just behind the row, where the first trip's scan back stopped. Nothing else changes that cell or the row, except a
+//! counter in the row that is stepped after the scans, and so never stops one. The first trip is left as it is, so only
+//! the scan out can meet a wall later.
 
 use super::round_trips::may_be_sum;
 use crate::ir::{Assignment, Atom, Block, Expr, Kind, Loop, Offset, Stmt};
@@ -95,9 +96,10 @@ impl<'a> Trip<'a> {
         let mut near = before.effect.then(&after.effect.shifted(&-&after.shift, 0))?;
         let is_in_row =
             |cell: &Offset| may_be_sum(&(cell - &behind), std::slice::from_ref(&stride));
-        let may_stop_a_scan = before.effect.iter().any(|(cell, _)| is_in_row(cell))
+        let may_change_a_scan = repeat.cell == behind
+            || before.effect.iter().any(|(cell, _)| is_in_row(cell))
             || near.iter().any(|(cell, _)| is_in_row(cell) && *cell != repeat.cell);
-        if !is_trail || may_stop_a_scan || !near.is_translation() {
+        if !is_trail || may_change_a_scan || !near.is_translation() {
             return None;
         }
 
@@ -136,8 +138,7 @@ impl<'a> Trip<'a> {
             Kind::Move(end - &behind),
             store(&repeat.cell, constant(repeat.stop)),
         ]);
-        let comes_back = Expr::cell(ring, &behind).differing_from(out.stop).zero();
-        Some(Kind::If(test.nonzero().times(&comes_back).into(), body).at(at))
+        Some(Kind::If(test.nonzero().into(), body).at(at))
     }
 }
 
@@ -153,7 +154,9 @@ mod tests {
     }
 
     #[test]
-    fn a_counter_that_may_end_a_scan_keeps_its_loop() {
-        assert!(!ir_after("trails", "b", ",[-[>>]+[<<]>>]").contains("held"));
+    fn a_counter_that_may_end_a_scan_or_prolong_one_keeps_its_loop() {
+        for source in [",[-[>>]+[<<]>>]", ",[>>[>>]+[<<]-]"] {
+            assert!(!ir_after("trails", "b", source).contains("held"), "{source}");
+        }
     }
 }
