@@ -116,8 +116,17 @@ fn trails() -> impl Strategy<Value = Case> {
     )
 }
 
+/// A shuttle that changes a cell some way back from the end of its row, which one length of row makes the counter.
+fn shuttles_that_reach_back() -> impl Strategy<Value = String> {
+    (0..3usize, 0..4usize, select(&["-", "--", "+++"][..])).prop_map(|(reach, marks, change)| {
+        let row = ",[-]+>>".repeat(marks) + &"<<".repeat(marks);
+        let far = format!("<{}{change}{}<", "<<".repeat(reach), ">>".repeat(reach));
+        format!(",[>]>{row}<,++[>[>>]{far}[<<]>-]<<<<{}", ".>".repeat(12))
+    })
+}
+
 /// A counter and a value that are carried a long way, over a little litter.
-fn carried_counters() -> impl Strategy<Value = Case> {
+pub fn carried_counters() -> impl Strategy<Value = Case> {
     let walk = select(
         &[
             "[>[->+<]<[->+<]>-]",
@@ -159,7 +168,8 @@ pub fn cases() -> impl Strategy<Value = Case> {
         5 => case_of(Dialect::Brainfuck, small_unknowns()),
         1 => case_of(Dialect::Inuck, small_unknowns()),
         6 => trails(),
-        6 => carried_counters(),
+        2 => case_of(Dialect::Brainfuck, shuttles_that_reach_back()),
+        4 => carried_counters(),
         3 => machines::great_counts(),
     ]
 }
