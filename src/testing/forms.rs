@@ -211,13 +211,18 @@ impl Maker<'_> {
             ),
             POINTER.set(runtime::LINE_OPEN_CHECKED.call([number(1 << 20)])),
         ];
+        // Through a variable, so that a wrongly encoded displacement cannot agree with itself.
+        let at = self.variable(Type::Index);
+        let cell = Place::Cell(self.cell, POINTER.get().into(), at.get().into());
+        for (value, index) in (1..).zip(FAR_CELLS) {
+            ops.push(at.set(Value::index(index)));
+            ops.push(cell.clone().set(Value::Constant(self.cell, value)));
+        }
         for callee in 0..FUNCTIONS {
             self.callees.push(callee);
             ops.push(POINTER.set(Value::Call(callee)));
-            for index in 0..CELLS {
-                ops.push(printed(
-                    Place::Cell(self.cell, POINTER.get().into(), number(index).into()).get(),
-                ));
+            for index in (0..CELLS as i64).chain(FAR_CELLS) {
+                ops.extend([at.set(Value::index(index)), printed(cell.clone().get())]);
             }
         }
         ops.push(Op::Do(runtime::FINISH.call([])));
