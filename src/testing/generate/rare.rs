@@ -126,7 +126,7 @@ fn shuttles_that_reach_back() -> impl Strategy<Value = String> {
 }
 
 /// A counter and a value that are carried a long way, over a little litter.
-pub fn carried_counters() -> impl Strategy<Value = Case> {
+fn carried_counters() -> impl Strategy<Value = Case> {
     let walk = select(
         &[
             "[>[->+<]<[->+<]>-]",
@@ -153,6 +153,11 @@ pub fn carried_counters() -> impl Strategy<Value = Case> {
             Case { input: vec![0, 7], ..Case::plain(&(source + "[<]."), options) }
         },
     )
+}
+
+/// Those that `lower` has fast paths for.
+pub fn walks() -> impl Strategy<Value = Case> {
+    prop_oneof![2 => carried_counters(), 1 => case_of(Dialect::Geofuck, walks_in_a_plane())]
 }
 
 pub fn cases() -> impl Strategy<Value = Case> {
