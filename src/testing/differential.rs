@@ -35,7 +35,6 @@ const RARE: u8 = 5;
 const DIGITS: u8 = 8;
 /// For what reads a source as an editor does.
 pub const TEXT: u8 = 11;
-const WALKS: u8 = 12;
 pub const FORMS: u8 = u8::MAX - 1;
 
 pub fn program_count() -> u32 {
@@ -95,7 +94,6 @@ pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outc
         ];
         let cases = match stream {
             TEXT => cases.boxed(),
-            WALKS => generate::rare::walks().boxed(),
             DIGITS.. => generate::digits::cases().boxed(),
             RARE.. => generate::rare::cases().boxed(),
             _ => cases.boxed(),
@@ -295,11 +293,10 @@ fn the_llvm_back_end_keeps_the_meaning() {
     compare_back_end(Backend::Llvm, executable_count().div_ceil(8), DIGITS + 2);
 }
 
-/// Leaps and strips are made by `lower`, so only an optimised executable that is left the work has them.
+/// Most of these shapes are for a fast path of `lower`, which only an optimised executable that is left the work takes.
 #[test]
-fn fast_walks_keep_the_meaning() {
-    let count = executable_count().div_ceil(2);
-    for_programs_that_end(count, WALKS, |case, expected, variant| {
+fn fast_paths_keep_the_meaning() {
+    for_programs_that_end(executable_count() * 4, RARE, |case, expected, variant| {
         let backend = (variant % 2 == 0).then_some(Backend::C);
         let options = Options { backend, precompute: false, ..case.options.clone() };
         assert_executable_gives(&executable(case, &options), case, expected);

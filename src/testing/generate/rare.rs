@@ -155,11 +155,6 @@ fn carried_counters() -> impl Strategy<Value = Case> {
     )
 }
 
-/// Those that `lower` has fast paths for.
-pub fn walks() -> impl Strategy<Value = Case> {
-    prop_oneof![2 => carried_counters(), 1 => case_of(Dialect::Geofuck, walks_in_a_plane())]
-}
-
 pub fn cases() -> impl Strategy<Value = Case> {
     prop_oneof![
         1 => case_of(Dialect::Brainfuck, repeats()),
