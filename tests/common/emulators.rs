@@ -72,9 +72,10 @@ impl Emulator {
 }
 
 /// It finds its server by these folders, so they must not be each test's own.
+/// Its errors in mapping memory are shown, since they look like a program that fails in silence.
 fn wine(tool: &str) -> Vec<String> {
     let prefix = format!("WINEPREFIX={ROOT}/target/wine");
-    ["env", &prefix, "TMPDIR=/tmp", "WINEDEBUG=-all", tool].map(String::from).into()
+    ["env", &prefix, "TMPDIR=/tmp", "WINEDEBUG=-all,err+virtual", tool].map(String::from).into()
 }
 
 /// Otherwise the first program would start its services, which would hold that program's pipes open.
