@@ -2,7 +2,7 @@
 
 use std::path::Path;
 use std::process::{Command, Stdio};
-use std::sync::Once;
+use std::sync::Mutex;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
@@ -63,9 +63,8 @@ impl Emulator {
             eprintln!("skipped: no tools for {self:?}");
             return false;
         }
-        static WINE: Once = Once::new();
         if self == Self::Windows {
-            WINE.call_once(start_wine);
+            start_wine();
         }
         true
     }
@@ -79,7 +78,10 @@ fn wine(tool: &str) -> Vec<String> {
 }
 
 /// Otherwise the first program would start its services, which would hold that program's pipes open.
+/// Each test does this, because the server leaves when it has been idle for five minutes.
 fn start_wine() {
+    static STARTING: Mutex<()> = Mutex::new(());
+    let _alone = STARTING.lock();
     std::fs::create_dir_all(format!("{ROOT}/target/wine")).expect("a writable folder");
     for (tool, argument) in [("wineserver", "-p300"), ("wine", "wineboot")] {
         let mut command = Command::new("env");
