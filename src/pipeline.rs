@@ -250,4 +250,8 @@ fn rehearse(program: &mut Program, source: &Source, options: &Options) {
         (inline, typical) => Some([inline, typical.unwrap_or_default()].concat()),
     };
     Rehearsal::new(input.as_deref(), options.precompute.then_some(options.max_memory)).run(program);
+    #[cfg(debug_assertions)]
+    if let Err(fault) = ir::verify(program) {
+        panic!("after precomputation, {fault}");
+    }
 }

@@ -38,7 +38,8 @@ pub struct Evaluator<'a> {
     /// What is left from the first read on, if that is to be a budget of its own.
     pub budget_after_reading: Option<u64>,
     is_counting: bool,
-    held: u64,
+    /// The value of the last [`Kind::Hold`], if there has been one.
+    pub held: Option<u64>,
     values: Vec<u64>,
     pub memory: Memory,
     /// As [`Machine::show`] gives it.
@@ -57,7 +58,7 @@ impl<'a> Evaluator<'a> {
             budget,
             budget_after_reading: None,
             is_counting: true,
-            held: 0,
+            held: None,
             values: Vec::new(),
             memory: Memory::new(machine.ring, machine.circumference()),
             sent: Vec::new(),
@@ -88,7 +89,7 @@ impl<'a> Evaluator<'a> {
             Kind::Enter => self.memory.enter(),
             Kind::Leave => self.memory.leave(),
             Kind::Excursion(away) => self.run(away.stmts())?,
-            Kind::Hold(value) => self.held = self.value(value),
+            Kind::Hold(value) => self.held = Some(self.value(value)),
             Kind::Read(cell) => {
                 self.has_read = true;
                 if let Some(left) = self.budget_after_reading.take() {
@@ -202,7 +203,7 @@ impl<'a> Evaluator<'a> {
     fn atom(&mut self, atom: &Atom) -> u64 {
         match atom {
             Atom::Cell(cell) => self.memory.get(cell),
-            Atom::Held => self.held,
+            Atom::Held => self.held.unwrap_or(0),
             Atom::Room(gap) => self.has_room(*gap).into(),
             Atom::Slack => self.memory.has_slack.into(),
             Atom::Call(call) if call.function == Function::Any => {

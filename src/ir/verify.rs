@@ -1,6 +1,8 @@
 //! What is true of a program after every pass. Builds with debug assertions check it.
 
-use super::{Atom, Expr, Kind, Program, Stmt, walk};
+use rustc_hash::FxHashMap;
+
+use super::{Atom, Block, Expr, Kind, Program, Stmt, walk};
 use crate::machine::{Machine, Shape};
 
 type Verdict = Result<(), &'static str>;
@@ -14,7 +16,55 @@ pub fn verify(program: &Program) -> Verdict {
     walk(&program.body, &mut |stmt, _| {
         verdict = verdict.and_then(|()| statement(&program.machine, stmt))
     });
-    verdict
+    let held = HeldUse::of(&program.body, &mut FxHashMap::default());
+    verdict.and(require(!held.is_needed, "`held` may be read before it is set"))
+}
+
+/// What a list of statements does with `held`.
+#[derive(Clone, Copy, Default)]
+struct HeldUse {
+    /// Some path reads it before setting it.
+    is_needed: bool,
+    /// Every path sets it.
+    is_set: bool,
+}
+
+impl HeldUse {
+    fn of(stmts: &[Stmt], blocks: &mut FxHashMap<Block, HeldUse>) -> Self {
+        let mut whole = Self::default();
+        for stmt in stmts {
+            let mut is_needed = false;
+            stmt.each_value(|value| is_needed |= value.has_atom(&mut |atom| *atom == Atom::Held));
+            let mut is_set = matches!(stmt.kind, Kind::Hold(_) | Kind::Switch(_));
+            for body in stmt.blocks() {
+                if !blocks.contains_key(body) {
+                    let inner = Self::of(body.stmts(), blocks);
+                    blocks.insert(body.clone(), inner);
+                }
+                is_needed |= blocks[body].is_needed;
+                is_set &= blocks[body].is_set;
+            }
+            if let Kind::Excursion(away) = &stmt.kind {
+                is_needed = Self::of(away.stmts(), blocks).is_needed;
+            }
+            whole.is_needed |= is_needed && !whole.is_set;
+            whole.is_set |= is_set;
+        }
+        whole
+    }
+}
+
+impl Stmt {
+    /// Visits the values that the statement computes itself, leaving its blocks aside.
+    fn each_value(&self, mut visit: impl FnMut(&Expr)) {
+        match &self.kind {
+            Kind::Assign(assignment) => assignment.iter().for_each(|(_, value)| visit(value)),
+            Kind::Hold(value) | Kind::Write(value) | Kind::If(value, _) => visit(value),
+            Kind::Switch(switch) => visit(&switch.value),
+            Kind::Check(check) => visit(&check.headroom),
+            _ => {}
+        }
+    }
 }
 
 fn statement(machine: &Machine, stmt: &Stmt) -> Verdict {
@@ -95,7 +145,6 @@ fn value(machine: &Machine, expr: &Expr) -> Verdict {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ir::Block;
     use crate::testing::program_after;
 
     #[test]
@@ -106,5 +155,22 @@ mod tests {
         let renumber = |_: &Block| Block::new(vec![Kind::Renumber(1).at(program.body[0].at)]);
         let body = program.body.iter().map(|stmt| stmt.map_blocks(renumber)).collect();
         assert_eq!(verify(&program.with_body(body)), Err("a block changes the numbering of steps"));
+    }
+
+    #[test]
+    fn held_must_be_set_on_every_path_to_its_use() {
+        let program = program_after("fold", "b", ",.");
+        let (ring, at) = (program.machine.ring, program.body[0].at);
+        let cell = Expr::cell(ring, &crate::ir::Offset::HERE);
+        let set = Kind::Hold(cell.clone().into()).at(at);
+        let read = Kind::Write(Expr::atom(ring, Atom::Held).into()).at(at);
+        let in_if = |stmt: &Stmt| Kind::when(cell.clone(), vec![stmt.clone()]).at(at);
+        assert_eq!(verify(&program.with_body(vec![set.clone(), in_if(&read)])), Ok(()));
+        for body in [vec![in_if(&read)], vec![read.clone(), set.clone()], vec![in_if(&set), read]] {
+            assert_eq!(
+                verify(&program.with_body(body)),
+                Err("`held` may be read before it is set")
+            );
+        }
     }
 }

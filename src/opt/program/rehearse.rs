@@ -64,38 +64,43 @@ impl<'a> Rehearsal<'a> {
         if ended && !evaluator.has_read {
             program.body = Vec::from_iter(print(evaluator.sent, Pos(0)));
         } else if let Some(last_loop) = program.body[..finished].iter().rposition(Stmt::has_blocks)
+            && let Some(result) = self.result_of(program, last_loop + 1)
         {
-            let start = &program.body[..=last_loop];
-            if let Some(result) = self.result_of(program, start) {
-                program.body.splice(..=last_loop, result);
-            }
+            program.body.splice(..=last_loop, result);
         }
     }
 
-    /// Statements that leave the output and the state that `start` does.
-    fn result_of(&self, program: &Program, start: &[Stmt]) -> Option<Vec<Stmt>> {
-        let (ring, at) = (program.machine.ring, start[0].at);
+    /// Statements that leave the same output and state as the program's first `length` statements.
+    pub fn result_of(&self, program: &Program, length: usize) -> Option<Vec<Stmt>> {
+        let (ring, at) = (program.machine.ring, program.body[0].at);
         // On a circle, cells can only be named near the pointer.
         if program.machine.circumference().is_some() {
             return None;
         }
         let mut evaluator = Evaluator::new(program, None, self.budget);
-        evaluator.run(start).ok()?;
+        evaluator.run(&program.body[..length]).ok()?;
         let (pointer, cells) = evaluator.memory.snapshot(MAX_VOLUME.get() as i64)?;
         let mut extent = Extent::around(&pointer);
         cells.iter().for_each(|(cell, _)| extent.include(cell));
         if cells.len() > MAX_CELLS.get() || extent.volume() > MAX_VOLUME.get() as u64 {
             return None;
         }
+
+        let mut result = Vec::from_iter(print(evaluator.sent, at));
         let store = |(cell, value): &(Offset, u64)| (cell.clone(), Expr::constant(ring, *value));
-        let stores = cells
-            .chunks(CELLS_PER_ASSIGNMENT.get())
-            .map(|chunk| Kind::Assign(chunk.iter().map(store).collect()));
-        let arrive = (!pointer.is_here()).then_some(Kind::Move(pointer));
-        let restore = stores.chain(arrive).map(|kind| kind.at(at));
-        let numbering = Some(evaluator.renumbering).filter(|&by| by != 0);
-        let numbering = numbering.map(|by| Kind::Renumber(by).at(at));
-        Some(print(evaluator.sent, at).into_iter().chain(restore).chain(numbering).collect())
+        for chunk in cells.chunks(CELLS_PER_ASSIGNMENT.get()) {
+            result.push(Kind::Assign(chunk.iter().map(store).collect()).at(at));
+        }
+        if !pointer.is_here() {
+            result.push(Kind::Move(pointer).at(at));
+        }
+        if evaluator.renumbering != 0 {
+            result.push(Kind::Renumber(evaluator.renumbering).at(at));
+        }
+        if let Some(value) = evaluator.held {
+            result.push(Kind::Hold(Expr::constant(ring, value).into()).at(at));
+        }
+        Some(result)
     }
 }
 
