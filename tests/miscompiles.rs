@@ -156,3 +156,31 @@ fn a_loop_that_names_many_axes_keeps_its_margins() {
         }
     }
 }
+
+#[test]
+fn precomputation_may_stop_between_a_held_value_and_its_use() {
+    let source =
+        ">{4001}+[.-<+>]<{4001}+{9000}[->{3000}[>{1000}]+[<{1000}]<{2000}]>{9000000}>{8000}.";
+    let sandbox = Sandbox::new();
+    for backend in BACKENDS {
+        sandbox.build("bpk", source, &format!("--cell-bits 16 --backend {backend}"));
+        assert_eq!(sandbox.run("").succeeds().as_bytes(), [1, 0]);
+    }
+}
+
+#[test]
+fn a_later_trip_along_a_trail_fails_at_the_step_that_leaves() {
+    let late_start = ">>,>>+>+<[-<<<>>>>>>[>>><]+[<<]<]>>>.";
+    let on_grid = late_start.replace('>', "e").replace('<', "w");
+    let programs = [
+        ("b", late_start, "--tape 100", "1:14"),
+        ("gf", &on_grid, "--allow-nesting", "1:14"),
+        ("b", ",[->>[>><]+[>><<<]<]", "--tape 6", "1:14"),
+        ("b", ",[->>[>]+[<]<]", "--tape 4", "1:7"),
+    ];
+    let sandbox = Sandbox::new();
+    for ((extension, source, flags, place), backend) in on_backends(programs, 1) {
+        sandbox.build(extension, source, &format!("{flags} --backend {backend}"));
+        sandbox.run([3]).fails(1, &[&format!("program.{extension}:{place}: error")]);
+    }
+}

@@ -6,11 +6,14 @@
 //! ```
 //! Sound because each trip stops on the next cell of the row that has the stopping value, and comes back to the cell
 //! just behind the row, where the first trip's scan back stopped. Nothing else changes that cell or the row, except a
-//! counter in the row that is stepped after the scans, and so never stops one. The first trip is left as it is, so only
-//! the scan out can meet a wall later.
+//! counter in the row that is stepped after the scans, and so never stops one.
+//!
+//! Between walls, the first trip is left as it is. It may start somewhere else than the later trips do, so the guards
+//! before the scan out are tested once more, and those at the far end are tested at each new mark. The scan back
+//! cannot fail unless it steps outside the row, which rules this pass out. The guards after it passed on the first trip.
 
 use super::round_trips::may_be_sum;
-use crate::ir::{Assignment, Atom, Block, Expr, Kind, Loop, Offset, Stmt};
+use crate::ir::{Assignment, Atom, Block, Expr, Kind, Loop, Offset, Step, Stmt};
 use crate::machine::Machine;
 use crate::opt::rewrite::each_loop;
 use crate::source::Pos;
@@ -31,6 +34,8 @@ pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
 struct Leg {
     shift: Offset,
     effect: Assignment,
+    /// The steps of its guards, placed and numbered from its start.
+    steps: Vec<Step>,
     renumbering: i32,
 }
 
@@ -42,11 +47,24 @@ impl Leg {
                 Kind::Move(by) => leg.shift = &leg.shift + by,
                 Kind::Assign(next) => leg.effect = leg.effect.then(&next.shifted(&leg.shift, 0))?,
                 Kind::Renumber(by) => leg.renumbering += by,
-                Kind::Guard(_) => {}
+                Kind::Guard(steps) => {
+                    let from_start =
+                        |step: &Step| step.shifted(&leg.shift).renumbered(leg.renumbering);
+                    leg.steps.extend(steps.iter().map(from_start));
+                }
                 _ => return None,
             }
         }
         Some(leg)
+    }
+
+    fn guard(&self) -> Kind {
+        Kind::Guard(self.steps.as_slice().into())
+    }
+
+    /// Whether its guards must pass if it starts and ends between the walls.
+    fn goes_straight(&self) -> bool {
+        self.steps.iter().all(|step| step.gap.cells <= step.gap.wall.approach(&self.shift).max(0))
     }
 }
 
@@ -72,11 +90,7 @@ impl<'a> Trip<'a> {
             _ => None,
         });
         let ((first, out), (second, back)) = (loops.next()?, loops.next()?);
-        // A guard at the far end could fail on any trip.
         let between = &stmts[first + 1..second];
-        if between.iter().any(|stmt| matches!(stmt.kind, Kind::Guard(_))) {
-            return None;
-        }
         let (after, before) = (Leg::of(&stmts[second + 1..])?, Leg::of(&stmts[..first])?);
         Some(Self { before, out, far: Leg::of(between)?, back, after })
     }
@@ -88,6 +102,7 @@ impl<'a> Trip<'a> {
         let turning_cell = &far.shift + &back.cell;
         let behind = &(&before.shift + end) - &stride;
         let is_trail = stride_of(back)? == -&stride
+            && Leg::of(back.body.stmts())?.goes_straight()
             && [out.stop, back.stop] == [repeat.stop; 2]
             && far.effect.len() == 1
             && mark != out.stop
@@ -110,26 +125,32 @@ impl<'a> Trip<'a> {
         let store = |cell: &Offset, value| Kind::Assign(Assignment::of(cell.clone(), value));
         let list = |kinds: Vec<Kind>| {
             let is_idle = |kind: &Kind| {
-                matches!(kind, Kind::Renumber(0)) || *kind == Kind::Move(Offset::HERE)
+                [Kind::Renumber(0), Kind::Move(Offset::HERE), Kind::Guard([].into())].contains(kind)
             };
             Block::new(
                 kinds.into_iter().filter(|kind| !is_idle(kind)).map(|kind| kind.at(at)).collect(),
             )
         };
         // The newest mark holds the count.
-        let go_on = [Kind::Loop((*out).clone()), store(end, held.clone().plus_constant(out.stop))];
+        let go_on = [
+            Kind::Loop((*out).clone()),
+            far.guard(),
+            store(end, held.clone().plus_constant(out.stop)),
+        ];
         let one_fewer = Expr::cell(ring, end).differing_from(ring.add(out.stop, 1));
         let mark_and_go_on =
             [&[Kind::Hold(one_fewer.into()), store(end, constant(mark))], &go_on[..]];
         let lay =
             Loop { stop: ring.add(out.stop, 1), ..out.with_body(list(mark_and_go_on.concat())) };
-        let [scan_out, take_count] = go_on;
+        let [scan_out, guard_far_end, take_count] = go_on;
         let body = list(vec![
+            before.guard(),
             Kind::Hold(trips.into()),
             Kind::Assign(near.repeated(&held)),
             Kind::Move(before.shift.clone()),
             Kind::Renumber(before.renumbering),
             scan_out,
+            guard_far_end,
             take_count,
             Kind::Loop(lay),
             Kind::Renumber(-before.renumbering),
@@ -151,6 +172,12 @@ mod tests {
         for source in [",[->>>>[>>]+[<<]<<]", ",[->>>>[>>]+<<[<<]<<]", ",[[>>]+[<<]>>-]"] {
             assert!(ir_after("trails", "b", source).contains("held"), "{source}");
         }
+    }
+
+    #[test]
+    fn a_trail_is_laid_between_walls_unless_its_scan_back_leaves_the_row() {
+        assert!(ir_after("trails", "gf", ",[-eeee(ee)+(ww)ww]").contains("held"));
+        assert!(!ir_after("trails", "gf", ",[-eeee(ee)+(eewwww)ww]").contains("held"));
     }
 
     #[test]
