@@ -64,7 +64,14 @@ struct State {
     current: usize,
 }
 
-pub fn interpret(machine: Machine, tokens: &[Token], input: &[u8], max_steps: usize) -> Verdict {
+/// `watch` is shown the pointer's coordinate on axis 0 before each command, and at the end.
+pub fn interpret(
+    machine: Machine,
+    tokens: &[Token],
+    input: &[u8],
+    max_steps: usize,
+    mut watch: impl FnMut(i64),
+) -> Verdict {
     let ring = machine.ring;
     let tokens: Vec<Token> = singly(tokens).collect();
     let partners = partners(&tokens);
@@ -87,6 +94,7 @@ pub fn interpret(machine: Machine, tokens: &[Token], input: &[u8], max_steps: us
         if step.is_power_of_two() {
             earlier = Some((next, reader.cursor, state.clone()));
         }
+        watch(coordinate_on(&state.tape().pointer, 0));
         let Some(token @ &Token { command, at, .. }) = tokens.get(next) else {
             sent.extend(machine.final_newline.then_some(b'\n'));
             return Verdict::Ends(Outcome::new(&machine, sent, None));

@@ -36,6 +36,7 @@ const DIGITS: u8 = 8;
 /// For what reads a source as an editor does.
 pub const TEXT: u8 = 11;
 pub const FORMS: u8 = u8::MAX - 1;
+pub const EVERY_MACHINE: u8 = u8::MAX - 3;
 
 pub fn program_count() -> u32 {
     setting("BFC_PROGRAMS", 240)
@@ -49,7 +50,7 @@ fn setting(name: &str, default: u32) -> u32 {
     std::env::var(name).map_or(default, |value| value.parse().expect("a number"))
 }
 
-fn tuning() -> impl Strategy<Value = Tuning> {
+pub fn tuning() -> impl Strategy<Value = Tuning> {
     let tiny_percent = setting("BFC_TINY_PERCENT", 40);
     (0..100u32, any::<u32>())
         .prop_map(

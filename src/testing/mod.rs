@@ -8,6 +8,8 @@ mod emulators;
 #[cfg(test)]
 pub mod engine;
 #[cfg(test)]
+mod every_machine;
+#[cfg(test)]
 mod forms;
 #[cfg(test)]
 mod generate;
@@ -75,13 +77,17 @@ impl Case {
     }
 
     pub fn verdict(&self, max_steps: usize) -> Verdict {
-        let judge = |tokens: Vec<Token>| {
-            reference::interpret(self.machine(), &tokens, &self.whole_input(), max_steps)
-        };
-        self.tokens().map_or(Verdict::Undecided, judge)
+        self.verdict_watching(max_steps, |_| {})
     }
 
-    /// Shows `visit` the program as translated and after each pass, until it returns false.
+    /// See [`reference::interpret`].
+    fn verdict_watching(&self, max_steps: usize, watch: impl FnMut(i64)) -> Verdict {
+        let Some(tokens) = self.tokens() else { return Verdict::Undecided };
+        reference::interpret(self.machine(), &tokens, &self.whole_input(), max_steps, watch)
+    }
+
+    /// Shows `visit` the program as translated and after each pass, until it returns false. Precomputation is shown
+    /// cut after each top-level statement in turn.
     fn each_stage(&self, visit: impl FnMut(&str, &Program) -> bool) {
         self.tuning.during(|| self.visit_stages(visit));
     }
@@ -102,11 +108,18 @@ impl Case {
                 goes_on = visit(pass.name, &program);
             }
         }
-        if goes_on {
-            Rehearsal { input: None, budget: REHEARSAL_BUDGET, max_memory: Some(u64::MAX) }
-                .run(&mut program);
-            visit("rehearse", &program);
+        if !goes_on {
+            return;
         }
+        let rehearsal =
+            Rehearsal { input: None, budget: REHEARSAL_BUDGET, max_memory: Some(u64::MAX) };
+        for length in 1..=program.body.len() {
+            if let Some(start) = rehearsal.result_of(&program, length) {
+                visit("a cut", &program.with_body([&start, &program.body[length..]].concat()));
+            }
+        }
+        rehearsal.run(&mut program);
+        visit("rehearse", &program);
     }
 
     /// Panics at the first stage whose program ends.
