@@ -3,6 +3,11 @@
 use super::format::Format;
 use crate::ir::Offset;
 use crate::machine::Ring;
+use crate::tuning::Threshold;
+use crate::work;
+
+/// A case that lists more cells than this forgets the scratch that is far from the pointer.
+const MAX_LISTED: Threshold = Threshold::new(128, 4..=16);
 
 /// A claim about all of memory: it is a row of sites, each with one number, and the other cells are scratch.
 pub struct Sites<'a> {
@@ -55,7 +60,7 @@ pub enum Value {
     Unknown,
 }
 
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
+#[derive(Default, PartialEq, Eq, Hash)]
 pub struct Case {
     pub pointer: i32,
     /// Whether the scratch that is not listed may hold anything, or else zero.
@@ -64,6 +69,13 @@ pub struct Case {
     cells: Vec<(i32, Value)>,
     /// A place, a value, and whether that digit's cell held that value or did not.
     facts: Vec<(usize, u64, bool)>,
+}
+
+impl Clone for Case {
+    fn clone(&self) -> Self {
+        work::charge(self.cells.len() + self.facts.len());
+        Self { cells: self.cells.clone(), facts: self.facts.clone(), ..*self }
+    }
 }
 
 impl Case {
@@ -94,6 +106,11 @@ impl Case {
             Ok(i) => self.cells[i].1 = value,
             Err(_) if is_implied => {}
             Err(i) => self.cells.insert(i, (cell, value)),
+        }
+        if self.cells.len() > MAX_LISTED.get() {
+            let (pointer, near) = (self.pointer, MAX_LISTED.get() as u32 / 4);
+            self.has_litter = true;
+            self.forget_litter(|cell| cell.abs_diff(pointer) > near && sites.digit_at(cell).is_none());
         }
     }
 
@@ -167,6 +184,7 @@ impl Case {
         let has_litter = cases.iter().any(|case| case.has_litter);
         let mut common = Case { has_litter, ..Case::at(pointer) };
         for &(cell, _) in cases.iter().flat_map(|case| &case.cells) {
+            work::charge(cases.len());
             if sites.digit_at(cell).is_none() {
                 let value = cases[0].get(sites, cell);
                 let is_agreed = matches!(value, Value::Known(_))

@@ -25,6 +25,7 @@ use crate::eval::Evaluator;
 use crate::ir::{Assignment, Expr, Kind, Offset, Program, Stmt, walk};
 use crate::machine::{Input, Machine, Output, Shape};
 use crate::tuning::Threshold;
+use crate::work;
 use case::{Case, Sites, Value};
 use format::Format;
 use lift::{Draft, Lifter};
@@ -117,6 +118,7 @@ impl<'a> Start<'a> {
     ) -> Option<Vec<Stmt>> {
         let (format, at) = (sites.format, self.rest[0].at);
         let (mut case, mut numbers) = (Case::at(self.pointer), BTreeMap::<i32, u64>::new());
+        work::charge(self.cells.len());
         for (cell, value) in &self.cells {
             match sites.digit_at(cell.on_line()?) {
                 Some((number, place)) => {
