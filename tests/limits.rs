@@ -221,3 +221,20 @@ fn small_sources_that_invite_a_slow_build_take_little_memory() {
         sandbox.shell(&format!("ulimit -v 524288; {build}")).succeeds();
     }
 }
+
+#[test]
+fn the_optimising_compiler_gets_a_bounded_part_of_any_program() {
+    let spy = r#"#!/bin/sh
+        for word; do case $word in */unit*.c) cat "$word" >> "$(dirname "$0")/optimised";; esac; done
+        exec cc "$@""#;
+    let sandbox = Sandbox::new();
+    sandbox.write("spy", spy).shell("chmod +x spy").succeeds();
+    let machines = ["", "--tape 30000", "--tape 30000 --wrap-tape", "--overflow error"];
+    let programs = [">[-]", ">[-]<<[-]>>", "+>", ">.", ">[.-]"].map(|it| machines.map(|flags| (it, flags)));
+    for (part, flags) in sample(programs.concat(), 19) {
+        let source = format!(",[>,]{}", part.repeat(9000));
+        sandbox.write("optimised", "").build("b", source, &format!("--backend c --cc ./spy {flags}"));
+        let bytes = sandbox.read("optimised").len();
+        assert!(bytes < 300_000, "{bytes} bytes of C for {part} {flags}");
+    }
+}

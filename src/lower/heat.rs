@@ -15,6 +15,8 @@ use crate::tuning::Threshold;
 /// one, and otherwise level 0, whose code is several times slower.
 const WHOLE_SIZE: Threshold = Threshold::new(4_000, 0..=40);
 const WHOLE_SIZE_WITH_BASELINE: Threshold = Threshold::new(800, 0..=40);
+/// Guards, and the copies of code for use near a wall, may make such a program this many times as large.
+const MAX_GROWTH_FROM_WALLS: usize = 3;
 const HOT_BUDGET: Threshold = Threshold::new(40_000, 0..=60);
 const HOT_BUDGET_WITH_BASELINE: Threshold = Threshold::new(1_600, 0..=60);
 
@@ -53,7 +55,9 @@ impl Heat {
         if settings.level == OptLevel::None {
             return Self::default();
         }
-        if program.iter().map(Stmt::free_size).sum::<usize>() <= whole_size.get() {
+        let size_without_walls: usize = program.iter().map(Stmt::free_size).sum();
+        let size: usize = program.iter().map(Stmt::size).sum();
+        if size_without_walls.max(size / MAX_GROWTH_FROM_WALLS) <= whole_size.get() {
             return Self { is_whole: true, is_all_hot: true, ..Self::default() };
         }
 
