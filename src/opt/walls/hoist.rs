@@ -180,6 +180,9 @@ struct Output {
     first_numbering: i32,
     /// The statements before this are not to be overtaken by a guard.
     settled: usize,
+    /// The steps of the guard that is to stand at `settled`, and the place of the first.
+    steps: Vec<Step>,
+    guard_at: Pos,
 }
 
 impl Output {
@@ -191,6 +194,8 @@ impl Output {
             new_numbering: 0,
             first_numbering: 0,
             settled: 0,
+            steps: Vec::new(),
+            guard_at: Pos(0),
         }
     }
 
@@ -202,6 +207,7 @@ impl Output {
 
     fn push(&mut self, stmt: Stmt) {
         if !matches!(stmt.kind, Kind::Assign(_)) {
+            self.place_guard();
             self.settled = self.stmts.len() + 1;
         }
         self.stmts.push(stmt);
@@ -223,23 +229,26 @@ impl Output {
     }
 
     fn guard(&mut self, steps: &[Step], at: Pos) {
-        let news = steps.iter().filter(|step| self.known.include(step.gap));
-        let steps =
-            Vec::from_iter(news.map(|step| step.renumbered(self.numbering - self.new_numbering)));
-        match self.stmts[..self.settled].last_mut() {
-            _ if steps.is_empty() => {}
-            Some(Stmt { kind: Kind::Guard(earlier), .. }) => {
-                *earlier = [earlier, &steps[..]].concat().into()
+        if self.steps.is_empty() {
+            self.guard_at = at;
+        }
+        for step in steps {
+            if self.known.include(step.gap) {
+                self.steps.push(step.renumbered(self.numbering - self.new_numbering));
             }
-            _ => {
-                self.stmts.insert(self.settled, Kind::Guard(steps.into()).at(at));
-                self.settled += 1;
-            }
+        }
+    }
+
+    fn place_guard(&mut self) {
+        if !self.steps.is_empty() {
+            let guard = Kind::Guard(std::mem::take(&mut self.steps).into());
+            self.stmts.insert(self.settled, guard.at(self.guard_at));
         }
     }
 
     /// A walk's move stays last.
     fn finish(mut self) -> Vec<Stmt> {
+        self.place_guard();
         let step = self.stmts.pop_if(|last| matches!(last.kind, Kind::Move(_)));
         self.renumber(self.first_numbering, self.stmts.last().map_or(Pos(0), |last| last.at));
         self.stmts.extend(step);
