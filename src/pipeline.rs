@@ -42,7 +42,7 @@ pub fn compile_vetted(
     on_deep_stack(stack_for(&bytes), || build(bytes, options, vet))
 }
 
-fn build(
+pub fn build(
     bytes: Cow<[u8]>,
     options: &Options,
     vet: impl FnOnce(&[Diagnostic]) -> Result<(), Error>,

@@ -230,10 +230,15 @@ fn the_optimising_compiler_gets_a_bounded_part_of_any_program() {
     let sandbox = Sandbox::new();
     sandbox.write("spy", spy).shell("chmod +x spy").succeeds();
     let machines = ["", "--tape 30000", "--tape 30000 --wrap-tape", "--overflow error"];
-    let programs = [">[-]", ">[-]<<[-]>>", "+>", ">.", ">[.-]"].map(|it| machines.map(|flags| (it, flags)));
+    let programs =
+        [">[-]", ">[-]<<[-]>>", "+>", ">.", ">[.-]"].map(|it| machines.map(|flags| (it, flags)));
     for (part, flags) in sample(programs.concat(), 19) {
         let source = format!(",[>,]{}", part.repeat(9000));
-        sandbox.write("optimised", "").build("b", source, &format!("--backend c --cc ./spy {flags}"));
+        sandbox.write("optimised", "").build(
+            "b",
+            source,
+            &format!("--backend c --cc ./spy {flags}"),
+        );
         let bytes = sandbox.read("optimised").len();
         assert!(bytes < 300_000, "{bytes} bytes of C for {part} {flags}");
     }

@@ -1,14 +1,16 @@
-//! The work of a build must grow no faster than its source. Passes run without a budget here, since one that gives
-//! up is safe but leaves the whole program slower.
+//! The cost of a build must grow no faster than its source. It is measured in two ways.
+//!
+//! Counted work is measured without a budget, since a pass that gives up is safe but leaves the whole program slower.
+//! Allocated bytes are measured over the whole build, and show the work that nobody remembered to count.
 
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::differential::{program_count, runner};
-use super::{Case, generate};
-use crate::options::{Dialect, Options};
-use crate::work;
+use super::{Case, allocator, generate, sized};
+use crate::options::{Dialect, Emit, Options, Overflow};
+use crate::{limits, lint, pipeline, work};
 
 /// Below a threshold, work may grow quickly, so few copies are held only to `MAX_WORK_PER_BYTE`.
 const FEW_COPIES: usize = 20;
@@ -58,7 +60,7 @@ impl Pattern {
             let before = work::done();
             work::within(limit, || case.each_stage(|_, _| true)).map(|()| work::done() - before)
         };
-        crate::limits::with_stack(crate::limits::stack_for(source.as_bytes()), measure).unwrap()
+        limits::with_stack(limits::stack_for(source.as_bytes()), measure).unwrap()
     }
 
     fn assert_linear(&self) {
@@ -93,6 +95,61 @@ fn work_grows_no_faster_than_the_source() {
         Ok(())
     });
     result.unwrap_or_else(|failure| panic!("{failure}"));
+}
+
+/// The machines on which passes and lowering differ.
+fn machines() -> Vec<Options> {
+    let of = |dialect| Options { allow_nesting: true, emit: Emit::C, ..Options::new(dialect) };
+    vec![
+        of(Dialect::Brainfuck),
+        of(Dialect::Inuck),
+        of(Dialect::Geofuck),
+        Options { tape: Some(30_000), ..of(Dialect::Brainfuck) },
+        Options { tape: Some(30_000), ..of(Dialect::Brainfog) },
+        Options { tape: Some(30_000), wrap_tape: true, ..of(Dialect::Brainfuck) },
+        Options { overflow: Some(Overflow::Error), ..of(Dialect::Brainfuck) },
+    ]
+}
+
+/// The bytes that are allocated on the way from these commands to C.
+fn allocated(commands: &str, options: &Options) -> u64 {
+    let source = generate::spelt(options.dialect, commands);
+    let build = || {
+        // A build looks through the text on another thread, which is not measured.
+        let parsed = pipeline::parse(source.as_bytes(), options).unwrap();
+        lint::doubts_text(&parsed.source, &parsed.tokens, &parsed.machine, options);
+        pipeline::build(source.as_bytes().into(), options, |_| Ok(())).unwrap();
+    };
+    limits::with_stack(limits::stack_for(source.as_bytes()), || allocator::bytes_for(build))
+        .unwrap()
+}
+
+#[test]
+fn allocation_grows_no_faster_than_the_source() {
+    const COPIES: usize = 400;
+    let rows = [("*>", ""), (">[-]", ""), ("+>", ""), (">.", ""), (">,[-<+>]", "")];
+    let mut builds = Vec::new();
+    for shell in rows.iter().chain(&SHELLS[1..]) {
+        builds.extend(machines().into_iter().map(|options| (shell, options)));
+    }
+    for ((open, close), options) in builds.into_iter().step_by(sized(19, 1)) {
+        let [smaller, larger] = [COPIES, FACTOR * COPIES].map(|copies| {
+            allocated(&format!(",[>,]{}+{}.", open.repeat(copies), close.repeat(copies)), &options)
+        });
+        let limit = 2 * FACTOR as u64 * smaller;
+        assert!(larger <= limit, "{smaller} bytes, then {larger}, for {open}…{close}: {options:?}");
+    }
+}
+
+/// `digits` tries thousands of guesses, and under a wrong one the table is scratch.
+#[test]
+fn allocation_for_a_table_before_wide_numbers_is_modest() {
+    let is_nonzero =
+        "[-]>>[->>>+<<<<<[-]+>>]>>>[-<<<+>>>]<<<<<>>>[->>+<<<<<[-]+>>>]>>[-<<+>>]<<<<<";
+    let take_one = "+>>[->>>+<<<<<[-]>>]>>>[-<<<+>>>]<<<-<<[->>>-<<<]";
+    let source = format!("{}>>>>>>>>,<<{is_nonzero}[-{take_one}{is_nonzero}].", "+>".repeat(1300));
+    let bytes = allocated(&source, &machines()[0]);
+    assert!(bytes < 256 << 20, "{bytes} bytes");
 }
 
 #[test]

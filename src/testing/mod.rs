@@ -1,6 +1,8 @@
 //! What the unit tests, the differential tests and the fuzzer share. `docs/testing.md` has the method.
 
 #[cfg(test)]
+mod allocator;
+#[cfg(test)]
 pub mod differential;
 #[cfg(test)]
 #[path = "../../tests/common/emulators.rs"]

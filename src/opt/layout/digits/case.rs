@@ -110,7 +110,9 @@ impl Case {
         if self.cells.len() > MAX_LISTED.get() {
             let (pointer, near) = (self.pointer, MAX_LISTED.get() as u32 / 4);
             self.has_litter = true;
-            self.forget_litter(|cell| cell.abs_diff(pointer) > near && sites.digit_at(cell).is_none());
+            self.forget_litter(|cell| {
+                cell.abs_diff(pointer) > near && sites.digit_at(cell).is_none()
+            });
         }
     }
 
