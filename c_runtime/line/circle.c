@@ -1,66 +1,74 @@
 #include "circle.h"
-#include "../support/pool.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 BF_API bf_circle_state bf_circle = {NULL, 0, 0};
 
-static unsigned char *circle_cell(int64_t index) {
-    return bf_circle.cells + (size_t)index * bf_cell_bytes;
+/* The array lies in this buffer, which has `circle_spare` more cells for it to slide in. */
+static unsigned char *circle_buffer;
+static int64_t circle_spare, circle_reach;
+
+static unsigned char *cells_on(unsigned char *address, int64_t cells) {
+    return address + (size_t)cells * bf_cell_bytes;
+}
+
+static int64_t cells_into_buffer(const void *address) {
+    return (int64_t)((size_t)((const unsigned char *)address - circle_buffer) / bf_cell_bytes);
 }
 
 static int64_t around_circle(int64_t place) {
     return (place % bf_circle.length + bf_circle.length) % bf_circle.length;
 }
 
-static int64_t circle_reach;
-
-/* Lets the pointer be at most so far from the middle. */
+/* Lets the pointer be at most so far from the middle of the array. */
 static void set_range(int64_t most) {
     const int64_t middle = bf_circle.length / 2, last = bf_circle.length - 1 - circle_reach;
-    bf_registers[BF_LINE_START] = (int64_t)(uintptr_t)circle_cell(middle - most > circle_reach ? middle - most : circle_reach);
-    bf_registers[BF_LINE_END] = (int64_t)(uintptr_t)circle_cell(middle + most < last ? middle + most : last);
+    const int64_t low = middle - most > circle_reach ? middle - most : circle_reach;
+    const int64_t high = middle + most < last ? middle + most : last;
+    bf_registers[BF_LINE_START] = (int64_t)(uintptr_t)cells_on(bf_circle.cells, low);
+    bf_registers[BF_LINE_END] = (int64_t)(uintptr_t)cells_on(bf_circle.cells, high);
 }
 
 BF_API void *bf_circle_open(int64_t length, int64_t reach, int64_t roaming_range) {
     if ((uint64_t)length > bf_memory_left / bf_cell_bytes) bf_fail_at_memory_limit();
-    bf_circle = (bf_circle_state){bf_allocate((size_t)length * bf_cell_bytes), length, 0};
+    bf_memory_left -= (size_t)length * bf_cell_bytes;
+    /* Wherever the pointer is, one end of the slide then puts the join well beyond its reach. */
+    circle_spare = 4 * reach + BF_THRESHOLD(1 << 16, 4, 9);
+    if (circle_spare > length) circle_spare = length;
+    circle_buffer = calloc((size_t)(length + circle_spare), bf_cell_bytes);
+    if (!circle_buffer) bf_fail_without_memory();
+    bf_circle = (bf_circle_state){circle_buffer, length, 0};
     bf_circle.first = around_circle(-(length / 2));
     circle_reach = reach;
     set_range(roaming_range);
     bf_registers[BF_SLACK] = true;
-    return circle_cell(length / 2);
+    return cells_on(bf_circle.cells, length / 2);
 }
 
-static void swap_bytes(unsigned char *a, unsigned char *b, size_t count) {
-    unsigned char piece[BF_THRESHOLD(512, 1, 8)];
-    for (size_t part; count > 0; a += part, b += part, count -= part) {
-        part = count < sizeof piece ? count : sizeof piece;
-        memcpy(piece, a, part);
-        memcpy(a, b, part);
-        memcpy(b, piece, part);
-    }
-}
-
-/* Exchanges two neighbouring runs of bytes in place. Each swap puts the shorter one where it belongs. */
-static void exchange_runs(unsigned char *start, size_t left, size_t right) {
-    while (left > 0 && right > 0) {
-        if (left <= right) {
-            swap_bytes(start, start + left, left);
-            start += left, right -= left;
-        } else {
-            swap_bytes(start + left - right, start + left, right);
-            left -= right;
-        }
+/* Copies between two places in the buffer. Equal pieces are not written, so blank pages stay unbacked. */
+static void copy_on_circle(int64_t to, int64_t from, int64_t cells) {
+    enum { PIECE_BYTES = BF_THRESHOLD(4096, 1, 8) };
+    unsigned char *target = cells_on(circle_buffer, to);
+    const unsigned char *source = cells_on(circle_buffer, from);
+    const size_t size = (size_t)cells * bf_cell_bytes;
+    for (size_t done = 0; done < size; done += PIECE_BYTES) {
+        const size_t part = size - done < PIECE_BYTES ? size - done : PIECE_BYTES;
+        if (memcmp(target + done, source + done, part) != 0) memcpy(target + done, source + done, part);
     }
 }
 
 BF_API BF_NOINLINE void *bf_circle_move(void *pointer, int64_t cells) {
-    const int64_t index = (int64_t)((size_t)((unsigned char *)pointer - bf_circle.cells) / bf_cell_bytes);
-    const int64_t middle = bf_circle.length / 2, by = around_circle(index + cells - middle);
-    exchange_runs(bf_circle.cells, (size_t)by * bf_cell_bytes, (size_t)(bf_circle.length - by) * bf_cell_bytes);
-    bf_circle.first = around_circle(bf_circle.first + by);
-    set_range(bf_circle.length);
+    const int64_t length = bf_circle.length, old_start = cells_into_buffer(bf_circle.cells);
+    const int64_t place = cells_into_buffer(pointer) + cells;
+    /* The array should start opposite the pointer, or as near to that as it can slide. */
+    int64_t start = around_circle(place - length / 2);
+    if (start > circle_spare) start = start - circle_spare < length - start ? circle_spare : 0;
+    if (start > old_start) copy_on_circle(old_start + length, old_start, start - old_start);
+    else copy_on_circle(start, start + length, old_start - start);
+    bf_circle.cells = cells_on(circle_buffer, start);
+    bf_circle.first = around_circle(bf_circle.first + start - old_start);
+    set_range(length);
     bf_registers[BF_SLACK] = false;
-    return circle_cell(middle);
+    return cells_on(bf_circle.cells, around_circle(place - start));
 }

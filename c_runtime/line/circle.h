@@ -1,4 +1,5 @@
-/* A tape whose ends are joined. It is an array, which is rotated whenever the pointer comes near an end.
+/* A tape whose ends are joined. It is an array, and when the pointer comes near an end, a few cells are
+ * carried from one end to the other. That costs time in proportion to the program's reach, not to the tape's length.
  *
  * BF_LINE_START and BF_LINE_END are the first and the last address that the pointer may have. */
 #ifndef BF_CIRCLE_H

@@ -1,40 +1,53 @@
 //! Optimising must not cost memory. `docs/runtime.md` states the rule.
 
-use std::path::Path;
-use std::process::Command;
+use std::io::Read;
+use std::process::{Command, Stdio};
 
 use proptest::test_runner::TestError;
+use tempfile::{NamedTempFile, TempPath};
 
 use super::differential::{executable, executable_count, run, runner};
-use super::{Case, generate};
+use super::{Case, generate, sized};
 use crate::options::{Dialect, OptLevel, Options};
 
 const MOST_TIMES_UNOPTIMISED: u64 = 4;
 const ALLOWANCE_KIB: u64 = 16 << 10;
 
-/// The program's output, and its peak memory in KiB.
-fn measure(gauge: &Path, case: &Case, level: OptLevel) -> (Vec<u8>, u64) {
-    let options = Options { opt_level: Some(level), ..case.options.clone() };
-    let output = run(&[gauge, &executable(case, &options)], &case.input);
-    let report = String::from_utf8_lossy(&output.stderr);
-    assert!(output.status.success(), "{report}");
-    (output.stdout, report.trim().parse().unwrap())
+/// A program that runs another, and reports its peak memory.
+struct Gauge(TempPath);
+
+impl Gauge {
+    fn new() -> Self {
+        let path = NamedTempFile::new().unwrap().into_temp_path();
+        let source = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/peak_memory.c");
+        assert!(Command::new("cc").args([source, "-o"]).arg(&path).status().unwrap().success());
+        Self(path)
+    }
+
+    /// The program's output, and its peak memory in KiB.
+    fn measure(&self, case: &Case, level: OptLevel) -> (Vec<u8>, u64) {
+        let options = Options { opt_level: Some(level), ..case.options.clone() };
+        let output = run(&[&self.0, &executable(case, &options)], &case.input);
+        let report = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success(), "{report}");
+        (output.stdout, report.trim().parse().unwrap())
+    }
+
+    fn assert_keeps_the_rule(&self, case: &Case) {
+        let (expected, plain) = self.measure(case, OptLevel::None);
+        let (output, optimised) = self.measure(case, OptLevel::Full);
+        assert!(output == expected, "wrong output from {}", case.source);
+        let most = MOST_TIMES_UNOPTIMISED * plain + ALLOWANCE_KIB;
+        assert!(optimised <= most, "{optimised} KiB against {plain} for {}", case.source);
+    }
 }
 
 #[test]
 fn an_optimised_program_takes_little_more_memory() {
-    let folder = tempfile::tempdir().unwrap();
-    let gauge = folder.path().join("peak_memory");
-    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/peak_memory.c");
-    assert!(Command::new("cc").arg(source).arg("-o").arg(&gauge).status().unwrap().success());
-
+    let gauge = Gauge::new();
     let count = (executable_count() / 5).min(400);
     let result = runner(count, u8::MAX).run(&generate::storage::sprawling(), |case| {
-        let (expected, plain) = measure(&gauge, &case, OptLevel::None);
-        let (output, optimised) = measure(&gauge, &case, OptLevel::Full);
-        assert!(output == expected, "wrong output from {}", case.source);
-        let most = MOST_TIMES_UNOPTIMISED * plain + ALLOWANCE_KIB;
-        assert!(optimised <= most, "{optimised} KiB against {plain} for {}", case.source);
+        gauge.assert_keeps_the_rule(&case);
         Ok(())
     });
     // The case itself would print all of its input.
@@ -59,4 +72,14 @@ fn a_sparse_line_keeps_its_marks_and_gives_back_the_rest() {
     let output = run(&[&program], &[&[1; 200][..], &[0], &[1; 200]].concat());
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     assert_eq!(output.stdout, [1; 200]);
+}
+
+#[test]
+fn a_long_circle_is_not_rotated() {
+    let (tape, source) = (Some((1 << 30) - 1), ",>{20000000}+>{20000000}.<{20000000}.");
+    let options =
+        Options { tape, wrap_tape: true, repeat_counts: true, ..Options::new(Dialect::Brainfuck) };
+    let (output, peak) = Gauge::new().measure(&Case::plain(source, options), OptLevel::Full);
+    assert_eq!(output, [0, 1]);
+    assert!(peak < ALLOWANCE_KIB, "{peak} KiB");
 }
