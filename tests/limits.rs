@@ -243,3 +243,20 @@ fn the_optimising_compiler_gets_a_bounded_part_of_any_program() {
         assert!(bytes < 300_000, "{bytes} bytes of C for {part} {flags}");
     }
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_line_grows_both_ways_where_mmap_takes_no_hints() {
+    let sandbox = Sandbox::new();
+    sandbox.write("no_hints.c", include_str!("data/no_hints.c"));
+    sandbox.shell("cc -shared -fPIC no_hints.c -o no_hints.so -ldl").succeeds();
+    for (walk, flags, limit) in [
+        ("[-[->^>v+<^<v]>^>v]", "--max-memory 1M", ""),
+        ("[-[-<^<v+>^>v]<^<v]", "--max-memory 1M", ""),
+        ("[-[-<+>]+<]", "", "ulimit -v 65536;"),
+    ] {
+        sandbox.build("inuck", format!("{COUNT}{walk}+."), flags);
+        let mut run = sandbox.shell(&format!("{limit} LD_PRELOAD=$PWD/no_hints.so ./program"));
+        assert_eq!(run.write_stdin([30, 30]).succeeds(), "\u{1}", "{walk}");
+    }
+}

@@ -66,7 +66,8 @@ static uintptr_t reserve_line(void) {
     if (!reserved_start) {
         const size_t most = side <= SIZE_MAX / 4 ? 2 * side : SIZE_MAX / BF_LINE_UNIT * BF_LINE_UNIT;
         side = least;
-        reserved_start = bf_reserve_near(roomiest_place(most) - side, 2 * side);
+        reserved_start = roomiest_place(most) - side;
+        if (!bf_reserve_at(reserved_start, 2 * side)) reserved_start = bf_reserve_near(0, 2 * side);
     }
     if (!reserved_start) bf_fail_without_memory();
     reserved_end = reserved_start + 2 * side;

@@ -14,8 +14,17 @@ static bool (*volatile open_on_fault)(uintptr_t);
 #define BF_UNBACKED (MAP_PRIVATE | MAP_ANONYMOUS)
 #endif
 
-BF_API uintptr_t bf_reserve_near(uintptr_t place, size_t size) {
-    void *pages = mmap((void *)place, size, PROT_NONE, BF_UNBACKED, -1, 0);
+/* Some kernels pass over a hint that is free, to align a large mapping. These flags forbid that. */
+#if defined(MAP_FIXED_NOREPLACE)
+#define BF_EXACTLY_THERE MAP_FIXED_NOREPLACE
+#elif defined(MAP_EXCL)
+#define BF_EXACTLY_THERE (MAP_FIXED | MAP_EXCL)
+#else
+#define BF_EXACTLY_THERE 0
+#endif
+
+static uintptr_t reserve_pages(uintptr_t place, size_t size, bool is_exact) {
+    void *pages = mmap((void *)place, size, PROT_NONE, BF_UNBACKED | (is_exact ? BF_EXACTLY_THERE : 0), -1, 0);
     return pages == MAP_FAILED ? 0 : (uintptr_t)pages;
 }
 
@@ -27,8 +36,21 @@ BF_API bool bf_open_pages(uintptr_t place, size_t size) {
     return mprotect((void *)place, size, PROT_READ | PROT_WRITE) == 0;
 }
 
+static bool map_afresh(uintptr_t place, size_t size) {
+    return mmap((void *)place, size, PROT_NONE, BF_UNBACKED | MAP_FIXED, -1, 0) != MAP_FAILED;
+}
+
 BF_API bool bf_close_unit(uintptr_t place) {
-    return mmap((void *)place, BF_LINE_UNIT, PROT_NONE, BF_UNBACKED | MAP_FIXED, -1, 0) != MAP_FAILED;
+    return map_afresh(place, BF_LINE_UNIT);
+}
+
+/* A table is freed only when all that it maps is replaced at once. An upper table maps a gibibyte. */
+BF_API void bf_free_page_tables(uintptr_t first, uintptr_t last, uintptr_t floor, uintptr_t ceiling) {
+    const uintptr_t span = (uintptr_t)1 << 30;
+    uintptr_t start = first / span * span, end = last / span * span + span;
+    if (start < floor) start = floor;
+    if (end > ceiling) end = ceiling;
+    if (!map_afresh(start, end - start)) bf_fail_without_memory();
 }
 
 static void on_fault(int number, siginfo_t *fault, void *context) {
@@ -66,9 +88,9 @@ __declspec(dllimport) void *VirtualAlloc(void *place, size_t size, unsigned long
 __declspec(dllimport) int VirtualFree(void *place, size_t size, unsigned long how);
 __declspec(dllimport) void *AddVectoredExceptionHandler(unsigned long is_first, long (*handler)(win_exception **));
 
-BF_API uintptr_t bf_reserve_near(uintptr_t place, size_t size) {
+static uintptr_t reserve_pages(uintptr_t place, size_t size, bool is_exact) {
     void *pages = VirtualAlloc((void *)place, size, WIN_RESERVE, WIN_NO_ACCESS);
-    return (uintptr_t)(pages ? pages : VirtualAlloc(NULL, size, WIN_RESERVE, WIN_NO_ACCESS));
+    return (uintptr_t)(pages || is_exact ? pages : VirtualAlloc(NULL, size, WIN_RESERVE, WIN_NO_ACCESS));
 }
 
 BF_API void bf_unreserve(uintptr_t place, size_t size) {
@@ -89,6 +111,11 @@ BF_API bool bf_close_unit(uintptr_t place) {
     return VirtualFree((void *)place, BF_LINE_UNIT, WIN_DECOMMIT);
 }
 
+/* Windows has no way to ask for this. */
+BF_API void bf_free_page_tables(uintptr_t first, uintptr_t last, uintptr_t floor, uintptr_t ceiling) {
+    (void)first, (void)last, (void)floor, (void)ceiling;
+}
+
 static long on_exception(win_exception **exception) {
     const bool is_fault = (*exception)->code == WIN_ACCESS_VIOLATION;
     return is_fault && open_on_fault((*exception)->address) ? WIN_RESUME : WIN_PASS_ON;
@@ -99,8 +126,12 @@ static void catch_faults(void) {
 }
 #endif
 
+BF_API uintptr_t bf_reserve_near(uintptr_t place, size_t size) {
+    return reserve_pages(place, size, false);
+}
+
 BF_API bool bf_reserve_at(uintptr_t place, size_t size) {
-    const uintptr_t pages = bf_reserve_near(place, size);
+    const uintptr_t pages = reserve_pages(place, size, true);
     if (pages != 0 && pages != place) bf_unreserve(pages, size);
     return pages != 0 && pages == place;
 }

@@ -1,5 +1,6 @@
 /* A guarded line for a program of many dimensions, to which empty space must cost nothing. Pages are opened where
- * they are touched, and closed again when they are found blank. Where address space is scarce, it is a plain one. */
+ * they are touched. Those that turn out to hold little are packed and closed, until they are touched again. Where
+ * address space is scarce, it is a plain line. */
 #ifndef BF_SPARSE_LINE_H
 #define BF_SPARSE_LINE_H
 

@@ -1,6 +1,6 @@
 //! Optimising must not cost memory. `docs/runtime.md` states the rule.
 
-use std::io::Read;
+use std::io::{Read, Write};
 use std::process::{Command, Stdio};
 
 use proptest::test_runner::TestError;
@@ -82,4 +82,46 @@ fn a_long_circle_is_not_rotated() {
     let (output, peak) = Gauge::new().measure(&Case::plain(source, options), OptLevel::Full);
     assert_eq!(output, [0, 1]);
     assert!(peak < ALLOWANCE_KIB, "{peak} KiB");
+}
+
+/// Goes 256 cells on for each byte that it reads, and marks a second row at each 2. After a 0 it goes back in the
+/// same way, and writes that row at each 2.
+fn trail_of_marks(marks: usize, steps_between: usize) -> Case {
+    let (on, back) = (">".repeat(256), "<".repeat(256));
+    let source = format!(",[-[[-]^>+<V]{on},],[{back},[-[[-]^>.<V]{back},]]");
+    let leg = [vec![2], vec![1; steps_between - 1]].concat();
+    let out = leg.repeat(marks);
+    let home = Vec::from_iter(out.iter().rev().copied());
+    let input = [&out[..], &[0, 1], &home, &[0]].concat();
+    Case { input, ..Case::plain(&source, Options::new(Dialect::Hdbf)) }
+}
+
+#[test]
+fn a_sparse_line_with_a_thin_trail_keeps_the_rule() {
+    let gauge = Gauge::new();
+    for (marks, steps_between) in [(1000, 400), (40_000, 10), (400_000, 1)] {
+        gauge.assert_keeps_the_rule(&trail_of_marks(marks, steps_between));
+    }
+}
+
+/// Every other unit has a mark. Were those all open, they would pass the number of mappings that Linux allows.
+#[test]
+fn a_sparse_line_needs_few_mappings_and_page_tables() {
+    let (on, back) = (">".repeat(256), "<".repeat(256));
+    let source = format!(",[^>+<V[-[-{on}+{back}]{on}],]+.,");
+    let case = Case::plain(&source, Options::new(Dialect::Hdbf));
+    let program = executable(&case, &case.options);
+    let mut command = Command::new(&program);
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let input = [vec![255; sized(8_000, 50_000)], vec![0]].concat();
+    child.stdin.as_ref().unwrap().write_all(&input).unwrap();
+    // The program writes one byte, and then waits for input.
+    child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    let about = |file| std::fs::read_to_string(format!("/proc/{}/{file}", child.id()));
+    if let (Ok(maps), Ok(status)) = (about("maps"), about("status")) {
+        let tables = status.split("VmPTE:").nth(1).unwrap().split_whitespace().next().unwrap();
+        assert!(maps.lines().count() < 1000, "{} mappings", maps.lines().count());
+        assert!(tables.parse::<u32>().unwrap() < 512, "{tables} KiB of page tables");
+    }
+    assert!(child.wait().unwrap().success());
 }
