@@ -77,6 +77,8 @@ pub struct Text {
     references: Vec<(usize, External)>,
     /// By their numbers, in the order of the bytes.
     functions: Vec<(usize, Range<usize>)>,
+    /// The frame of each function, in machine code.
+    frames: Vec<native::Frame>,
 }
 
 impl Text {
@@ -174,7 +176,7 @@ fn bytes_of(table: &Table) -> Vec<u8> {
     }
 }
 
-fn failure(cause: object::write::Error) -> Error {
+fn failure(cause: impl std::fmt::Display) -> Error {
     Error::tool(
         format!("cannot make an object file: {cause}"),
         "this is a fault in bfc; `--emit c` may avoid it",

@@ -1,5 +1,6 @@
 //! Builds the low-level form as LLVM IR, then verifies, optimises and compiles it in-process.
 
+mod abi;
 mod debug;
 mod function;
 mod pointers;
@@ -85,6 +86,7 @@ impl Job<'_> {
             riscv::name_convention(&context, &llvm);
         }
         self.build(&context, &llvm, unit)?;
+        abi::follow(&context, &llvm);
         llvm.verify().map_err(failure)?;
         if !self.module.functions[0].has_lines || unit.is_hot {
             let passes = match (unit.is_hot, self.module.is_large && !self.module.has_baseline) {

@@ -4,14 +4,13 @@ use object::BinaryFormat;
 
 use super::Processor;
 use super::assembler::{Assembler, Label};
-use super::machine::Instruction::{Load, Return, Store, Update};
-use super::machine::{Convention, Operand, Reg, Source, VALUE, bits_of};
+use super::frame::{Frame, FrameNeeds};
+use super::machine::Instruction::{Load, Store, Update};
+use super::machine::{Convention, Operand, Source, VALUE, bits_of};
 use crate::backend::baseline::Text;
 use crate::backend::baseline::homes::Homes;
 use crate::form::{Comparison, Function, Op, Operator, POINTER, Place, Type, Value};
 
-/// Every processor can add this to its stack pointer, and it cannot step over a guard page.
-const MAX_STACK_STEP: usize = 2032;
 /// More are searched by halves.
 const MAX_CASES_IN_TURN: usize = 3;
 
@@ -59,10 +58,15 @@ pub fn compile(
 
     let in_use = registers.iter().take(homes.count).skip(convention.fleeting.len());
     let saved = Vec::from_iter(in_use.copied().chain(convention.link.filter(|_| homes.has_calls)));
-    let mut entry = Assembler::new(machine);
-    body.frame(&mut entry, &saved, homes.has_calls);
-    entry.finish(text);
+    let slots = body.first_held_slot + body.most_held;
+    let needs = FrameNeeds { slots, saved, has_calls: homes.has_calls };
+    if format == BinaryFormat::Elf {
+        text.bytes.extend(processor.landing_pad());
+    }
+    let mut frame = Frame::open(&needs, machine, convention, &mut text.bytes);
     body.code.finish(text);
+    frame.close(machine, convention, &mut text.bytes);
+    text.frames.push(frame);
 }
 
 impl Convention {
@@ -72,32 +76,6 @@ impl Convention {
 }
 
 impl Emitter {
-    /// Opens the frame in `entry`, closes it here, and returns.
-    fn frame(&mut self, entry: &mut Assembler, saved: &[Reg], has_calls: bool) {
-        let (convention, first_saved) = (self.convention, self.first_held_slot + self.most_held);
-        // The stack is aligned to 16 bytes, with any return address that is on it.
-        let bytes = 8 * match first_saved + saved.len() {
-            0 if !has_calls => 0,
-            slots if convention.link.is_none() => slots | 1,
-            slots => slots.next_multiple_of(2),
-        };
-        for (number, &reg) in (first_saved..).zip(saved) {
-            self.code.emit(Load(reg, Source::Stored(convention.slot(number), 64)));
-        }
-        for done in (0..bytes).step_by(MAX_STACK_STEP) {
-            let step = Source::Constant(MAX_STACK_STEP.min(bytes - done) as u64);
-            entry.emit(Update(Operator::Sub, 64, Operand::Reg(convention.stack), step));
-            if bytes > MAX_STACK_STEP {
-                entry.emit(Store(64, convention.slot(0), VALUE.into()));
-            }
-            self.code.emit(Update(Operator::Add, 64, Operand::Reg(convention.stack), step));
-        }
-        for (number, &reg) in (first_saved..).zip(saved) {
-            entry.emit(Store(64, convention.slot(number), reg.into()));
-        }
-        self.code.emit(Return);
-    }
-
     /// `exit` is where a break goes.
     fn ops(&mut self, ops: &[Op], exit: Option<Label>) {
         for op in ops {

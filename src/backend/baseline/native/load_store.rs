@@ -49,6 +49,8 @@ pub trait LoadStore {
     const RIGHT: Reg;
     /// For an address that is out of reach.
     const FAR: Reg;
+    /// The processor's own number for `Reg(0)`. The others follow it, modulo 32.
+    const FIRST: u8 = 0;
 
     fn reaches(bits: u32, displacement: i32) -> bool;
 
@@ -80,6 +82,10 @@ impl<P: LoadStore> Machine for P {
         let mut steps = Steps::<P> { words: Words::new(), processor: PhantomData };
         steps.instruction(instruction);
         steps.words.iter().for_each(|word| out.extend_from_slice(&word.to_le_bytes()));
+    }
+
+    fn dwarf_number(&self, Reg(number): Reg) -> u16 {
+        ((number + P::FIRST) % 32).into()
     }
 
     fn jump(&self, condition: Option<Condition>, distance: i64) -> Jump {

@@ -121,6 +121,8 @@ pub trait Machine {
 
     fn encode(&self, instruction: Instruction, out: &mut Vec<u8>);
 
+    fn dwarf_number(&self, reg: Reg) -> u16;
+
     /// The shortest that goes this far from its own start.
     fn jump(&self, condition: Option<Condition>, distance: i64) -> Jump;
 

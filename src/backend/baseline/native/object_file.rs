@@ -1,7 +1,7 @@
 //! Machine code as an ELF, Mach-O or COFF object.
 
 use object::write::{
-    MachOBuildVersion, Object, Relocation, Result, StandardSection, Symbol, SymbolId, SymbolSection,
+    MachOBuildVersion, Object, Relocation, StandardSection, Symbol, SymbolId, SymbolSection,
 };
 use object::{
     Architecture, BinaryFormat, Endianness, FileFlags, SectionKind, SymbolFlags, SymbolKind,
@@ -9,7 +9,7 @@ use object::{
 };
 use rustc_hash::FxHashMap;
 
-use super::Processor;
+use super::{Processor, unwind};
 use crate::backend::baseline::{External, Text, bytes_of};
 use crate::form::Module;
 
@@ -18,7 +18,7 @@ pub fn object(
     format: BinaryFormat,
     module: &Module,
     mut text: Text,
-) -> Result<Vec<u8>> {
+) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
     let (machine, starts, exports) = (processor.machine(), text.starts(), text.exports(module));
     // The linker is spared the calls that stay inside.
     text.references.retain(|&(at, target)| {
@@ -38,10 +38,13 @@ pub fn object(
         scope,
         ..undefined(name, SymbolKind::Text)
     };
-    for (number, span) in text.functions.iter().filter(|function| exports.contains(&function.0)) {
-        let name = &module.functions[*number].name;
-        object.add_symbol(in_text(name, SymbolScope::Dynamic, span.start, span.len()));
+    for (number, span) in &text.functions {
+        let scope =
+            if exports.contains(number) { SymbolScope::Dynamic } else { SymbolScope::Compilation };
+        object.add_symbol(in_text(&module.functions[*number].name, scope, span.start, span.len()));
     }
+    let framed = Vec::from_iter(text.functions.iter().map(|(_, span)| span).zip(&text.frames));
+    unwind::describe(&mut object, section, processor, &framed)?;
 
     let fixups = [false, true].map(|is_call| machine.fixups(format, is_call));
     let mut symbols = FxHashMap::default();
@@ -56,7 +59,7 @@ pub fn object(
             object.add_relocation(section, Relocation { offset, symbol, addend, flags })?;
         }
     }
-    object.write()
+    Ok(object.write()?)
 }
 
 fn empty(processor: Processor, format: BinaryFormat) -> Object<'static> {
@@ -69,6 +72,18 @@ fn empty(processor: Processor, format: BinaryFormat) -> Object<'static> {
     if format == BinaryFormat::Elf {
         // Without this section the stack would be made executable.
         object.add_section(Vec::new(), b".note.GNU-stack".into(), SectionKind::Other);
+        // An executable keeps a protection of its branches only if every object claims it.
+        match processor {
+            Processor::X86_64 => object.add_elf_gnu_property_u32(
+                elf::GNU_PROPERTY_X86_FEATURE_1_AND,
+                elf::GNU_PROPERTY_X86_FEATURE_1_IBT | elf::GNU_PROPERTY_X86_FEATURE_1_SHSTK,
+            ),
+            Processor::Aarch64 => object.add_elf_gnu_property_u32(
+                elf::GNU_PROPERTY_AARCH64_FEATURE_1_AND,
+                elf::GNU_PROPERTY_AARCH64_FEATURE_1_BTI,
+            ),
+            Processor::Riscv64 => {}
+        }
     }
     if format == BinaryFormat::MachO {
         // Apple's linker warns of an object that names no system, or a later one than it links for.

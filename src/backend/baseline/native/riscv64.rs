@@ -48,6 +48,7 @@ impl LoadStore for Riscv64 {
     const LEFT: Reg = x(5);
     const RIGHT: Reg = x(7);
     const FAR: Reg = x(6);
+    const FIRST: u8 = FIRST;
 
     fn reaches(_: u32, displacement: i32) -> bool {
         fits(displacement.into(), 12)

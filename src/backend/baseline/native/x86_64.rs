@@ -82,6 +82,10 @@ impl Machine for X86_64 {
         }
     }
 
+    fn dwarf_number(&self, Reg(number): Reg) -> u16 {
+        [0, 2, 1, 3, 7, 6, 4, 5].get(usize::from(number)).copied().unwrap_or(number.into())
+    }
+
     /// The processor counts from the end of the jump.
     fn jump(&self, condition: Option<Condition>, distance: i64) -> Jump {
         let (short, long) = match condition.map(number) {
