@@ -193,3 +193,14 @@ fn bfc_run_passes_on_what_is_ignored() {
         assert_eq!((status.code(), status.signal()), (code, signal));
     }
 }
+
+#[test]
+fn output_reaches_a_pipe_while_the_program_computes() {
+    let sandbox = Sandbox::new();
+    for backend in BACKENDS {
+        sandbox.build("b", ",.[]", &format!("--backend {backend}"));
+        let script = "exec 3< <(printf A | ./program & echo $! > pid); read -rn1 -t 200 byte <&3
+            kill $(cat pid); echo $byte";
+        assert_eq!(sandbox.shell(script).succeeds(), "A\n");
+    }
+}

@@ -26,8 +26,8 @@ static bf_delivery send_output(bool then_empty) {
     return delivery;
 }
 
-/* Sends any unfinished line. A failure is left for the next flush to report. */
-static void tend_terminal(void) {
+/* Sends whatever is waiting. A failure is left for the next flush to report. */
+static void tend_streams(void) {
     if (bf_claim_terminal) bf_claim_terminal();
     if (!is_sending) send_output(false);
 }
@@ -43,7 +43,8 @@ BF_API void bf_open_streams(void) {
 #else
     const bool is_surely_terminal = false;
 #endif
-    output_at_once = is_surely_terminal && !bf_start_timer(tend_terminal);
+    const bool has_timer = bf_start_timer(tend_streams);
+    output_at_once = is_surely_terminal && !has_timer;
     bf_catch_requests_to_stop(stop_unless_sending);
 }
 
