@@ -148,6 +148,46 @@ fn formatting_replaces_only_the_lines_that_change() {
 }
 
 #[test]
+fn answers_suit_what_the_client_can_take() {
+    for (formats, kind, text) in [
+        (json!(null), "plaintext", "This loop comes to this, all at once:\n[0] = 0"),
+        (
+            json!(["plaintext", "markdown"]),
+            "plaintext",
+            "This loop comes to this, all at once:\n[0] = 0",
+        ),
+        (
+            json!(["markdown"]),
+            "markdown",
+            "This loop comes to this, all at once:\n```text\n[0] = 0\n```",
+        ),
+    ] {
+        let mut editor = Editor::start(&["--clientProcessId=1", "--stdio"]);
+        let document =
+            json!({ "hover": { "contentFormat": formats }, "foldingRange": { "rangeLimit": 1 } });
+        editor.ask("initialize", json!({ "capabilities": { "textDocument": document } }));
+        editor.open(PROGRAM, "", ",[-],[\n,\n],[\n,\n,\n]");
+        let hover = editor.ask_about("hover", json!({ "position": position([0, 1]) }));
+        assert_eq!(hover["contents"], json!({ "kind": kind, "value": text }));
+        assert_eq!(
+            editor.ask_about("foldingRange", json!({})),
+            json!([{ "startLine": 2, "endLine": 4 }])
+        );
+    }
+}
+
+#[test]
+fn a_long_burst_of_changes_is_followed() {
+    let (mut editor, lines) = (Editor::initialized(), 25_000);
+    editor.open(PROGRAM, "", &",.\n".repeat(lines as usize));
+    for line in 0..lines {
+        editor.replace([line, 0], [line, 0], "  ");
+    }
+    let found = editor.replace([lines - 1, 3], [lines - 1, 3], "]").diagnostics();
+    assert_eq!(found[0]["range"], range([lines - 1, 3], [lines - 1, 4]));
+}
+
+#[test]
 fn nothing_malformed_ends_the_server() {
     let mut editor = Editor::start(&[]);
     let error_of = |response: Value| response["error"]["code"].as_i64().unwrap();
@@ -232,10 +272,13 @@ fn large_and_deep_sources_are_answered_and_stale_work_is_dropped() {
     let busy = json!({ "id": "busy", "method": "textDocument/formatting", "params": { "textDocument": { "uri": "deep.b" } } });
     let cancel = json!({ "method": "$/cancelRequest", "params": { "id": "cancelled" } });
     let change = json!({ "method": "textDocument/didChange", "params": { "textDocument": document, "contentChanges": [] } });
-    let burst = [busy, hover("cancelled"), hover("stale"), cancel, change];
+    let burst = [busy, hover("cancelled"), hover("earlier"), cancel, change];
     editor.send_bytes(burst.map(|message| framed(&message.to_string())).concat());
     assert_eq!(editor.receive(|it| it["id"] == "cancelled")["error"]["code"], -32800);
-    assert_eq!(editor.receive(|it| it["id"] == "stale")["error"]["code"], -32801);
+    assert_eq!(
+        editor.receive(|it| it["id"] == "earlier")["result"]["range"],
+        range([0, 1], [0, 7])
+    );
 
     for _ in 0..50 {
         editor.replace([0, 0], [0, 0], "[");

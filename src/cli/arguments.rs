@@ -160,6 +160,9 @@ pub struct Lsp {
     /// Many clients give this
     #[arg(long, hide = true)]
     stdio: bool,
+    /// The server ends with its input, so it need not watch the client's process
+    #[arg(long = "clientProcessId", value_name = "ID", hide = true)]
+    client_process_id: Option<String>,
     #[command(flatten)]
     pub language: Language,
 }

@@ -159,11 +159,14 @@ fn check(arguments: &Check) -> ExitCode {
 
 /// The protocol wants a failure if the client leaves without a `shutdown`.
 fn serve_editor(arguments: &Lsp) -> Result<ExitCode, Error> {
-    let options_of = |path: &Path, language_id: &str, source: &[u8]| {
+    let language = arguments.language.clone();
+    let options_of = move |path: &Path, language_id: &str, source: &[u8]| {
         let named = Dialect::of_extension(language_id);
-        Input::File(path).options(source, &arguments.language, named)
+        Input::File(path).options(source, &language, named)
     };
-    let is_shut_down = lsp::serve(std::io::stdin(), std::io::stdout().lock(), &options_of)
+    // The thread that checks documents is never joined.
+    let options_of = Box::leak(Box::new(options_of));
+    let is_shut_down = lsp::serve(std::io::stdin(), std::io::stdout().lock(), options_of)
         .map_err(|cause| Error::io("talk to the editor", cause))?;
     Ok(if is_shut_down { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -7,20 +7,20 @@ use std::sync::mpsc::{self, Sender};
 
 use serde_json::Value;
 
-use super::diagnostics;
 use super::document::Document;
 use super::positions::Units;
-use crate::error::Error;
-use crate::options::Options;
+use super::{OptionsOf, diagnostics};
 
 pub struct Check {
     pub document: Document,
-    pub options: Result<Options, Error>,
     pub units: Units,
 }
 
 /// Of the checks that wait for one document, only the last is made.
-pub fn start(report: impl Fn(Document, Value) + Send + 'static) -> io::Result<Sender<Check>> {
+pub fn start(
+    options_of: OptionsOf,
+    report: impl Fn(Document, Value) + Send + 'static,
+) -> io::Result<Sender<Check>> {
     let (sender, receiver) = mpsc::channel::<Check>();
     std::thread::Builder::new().spawn(move || {
         let mut waiting = BTreeMap::new();
@@ -29,9 +29,9 @@ pub fn start(report: impl Fn(Document, Value) + Send + 'static) -> io::Result<Se
             for check in awaited.into_iter().chain(receiver.try_iter()) {
                 waiting.insert(check.document.uri.clone(), check);
             }
-            let Some((_, Check { document, options, units })) = waiting.pop_first() else { return };
+            let Some((_, Check { document, units })) = waiting.pop_first() else { return };
             if let Ok(found) =
-                catch_unwind(AssertUnwindSafe(|| diagnostics::of(&document, options, units)))
+                catch_unwind(AssertUnwindSafe(|| diagnostics::of(&document, options_of, units)))
             {
                 report(document, found);
             }

@@ -2,26 +2,26 @@
 
 use serde_json::{Value, json};
 
+use super::OptionsOf;
 use super::document::{BYTE_ORDER_MARK, Document};
 use super::positions::{Position, Range, Ruler, Units};
 use crate::diagnostic::Diagnostic;
-use crate::error::Error;
-use crate::options::Options;
 use crate::pipeline;
 use crate::source::Location;
 
 const ERROR: u8 = 1;
 const WARNING: u8 = 2;
 
-pub fn of(document: &Document, options: Result<Options, Error>, units: Units) -> Value {
-    let found = options.and_then(|options| pipeline::check(document.text.as_bytes(), &options));
+pub fn of(document: &Document, options_of: OptionsOf, units: Units) -> Value {
+    let (text, options) = document.read(options_of);
+    let found = options.and_then(|options| pipeline::check(text.as_bytes(), &options));
     let found = found.unwrap_or_else(|error| vec![error.diagnostic().clone()]);
-    found.iter().map(|diagnostic| converted(diagnostic, document, units)).collect()
+    found.iter().map(|diagnostic| converted(diagnostic, &document.uri, &text, units)).collect()
 }
 
-fn converted(diagnostic: &Diagnostic, document: &Document, units: Units) -> Value {
-    let range = |location| range_at(&document.text, location, units);
-    let related = |(location, message)| json!({ "location": { "uri": document.uri, "range": range(location) }, "message": message });
+fn converted(diagnostic: &Diagnostic, uri: &str, text: &str, units: Units) -> Value {
+    let range = |location| range_at(text, location, units);
+    let related = |(location, message)| json!({ "location": { "uri": uri, "range": range(location) }, "message": message });
     let own_range = diagnostic.position().map(|(line, column)| range(Location { line, column }));
     json!({
         "range": own_range.unwrap_or_default(),

@@ -1,12 +1,12 @@
 //! A source that is open in the editor, and its commands.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
+use ropey::Rope;
 use serde::Deserialize;
 
 use super::OptionsOf;
-use super::positions::{Range, Ruler, Units};
+use super::positions::{Position, Range, Ruler, Units};
 use crate::dialect::{self, Token};
 use crate::error::Error;
 use crate::limits;
@@ -14,6 +14,7 @@ use crate::machine::Machine;
 use crate::options::Options;
 use crate::source::Source;
 
+/// Copies share their text, and a change takes time in proportion to its own size.
 #[derive(Clone, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Document {
@@ -22,13 +23,15 @@ pub struct Document {
     language_id: String,
     #[serde(default)]
     pub version: i64,
-    /// Shared with a check that is under way.
-    #[serde(deserialize_with = "shared")]
-    pub text: Arc<String>,
+    /// Tells each state of a document from all others, whatever versions the client gives.
+    #[serde(skip)]
+    pub revision: u64,
+    #[serde(deserialize_with = "rope")]
+    text: Rope,
 }
 
-fn shared<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Arc<String>, D::Error> {
-    String::deserialize(deserializer).map(Arc::new)
+fn rope<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Rope, D::Error> {
+    String::deserialize(deserializer).map(Rope::from)
 }
 
 #[derive(Deserialize)]
@@ -40,19 +43,42 @@ pub struct Change {
 
 impl Document {
     pub fn apply(&mut self, Change { range, text }: Change, units: Units) {
-        let Some(range) = range else { return self.text = Arc::new(text) };
-        let mut ruler = Ruler::new(&self.text, units);
-        let span = ruler.offset_of(range.start)..ruler.offset_of(range.end);
-        Arc::make_mut(&mut self.text).replace_range(span, &text);
+        let Some(range) = range else { return self.text = text.into() };
+        let start = character_at(&self.text, range.start, units);
+        self.text.remove(start..character_at(&self.text, range.end, units).max(start));
+        self.text.insert(start, &text);
     }
 
-    pub fn options(&self, options_of: OptionsOf) -> Result<Options, Error> {
+    /// Returns the text in one piece, and the options that it is read with.
+    pub fn read(&self, options_of: OptionsOf) -> (String, Result<Options, Error>) {
         let path = self.uri.split(['?', '#']).next().unwrap_or_default();
         let name = PathBuf::from(percent_decoded(path.rsplit('/').next().unwrap_or_default()));
-        let options = options_of(&name, &self.language_id, self.text.as_bytes())?;
+        let text = String::from(&self.text);
+        let options = options_of(&name, &self.language_id, text.as_bytes());
         // The editor has done the decoding.
-        Ok(Options { encoding: Some("utf-8".into()), ..options })
+        (text, options.map(|options| Options { encoding: Some("utf-8".into()), ..options }))
     }
+}
+
+/// The index of a character, by the rules of [`Ruler::offset_of`].
+fn character_at(text: &Rope, position: Position, units: Units) -> usize {
+    let Some(line) = text.get_line(position.line as usize) else { return text.len_chars() };
+    let line_end = line.chars_at(line.len_chars()).reversed().take_while(|c| "\r\n".contains(*c));
+    let (mut low, mut high) = (0, line.len_chars() - line_end.count());
+    while low < high {
+        let middle = low.midpoint(high);
+        let units_before = match units {
+            Units::Utf8 => line.char_to_byte(middle),
+            Units::Utf16 => line.char_to_utf16_cu(middle),
+            Units::Utf32 => middle,
+        };
+        if units_before < position.character as usize {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    text.line_to_char(position.line as usize) + low
 }
 
 fn percent_decoded(name: &str) -> String {
@@ -118,3 +144,32 @@ impl Reading {
 }
 
 pub const BYTE_ORDER_MARK: &str = "\u{FEFF}";
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn changes_and_questions_agree_about_every_position() {
+        let text = "a\r\nb\rc\n\né字😀+\u{2028}\u{B}x\r\n";
+        for units in [Units::Utf8, Units::Utf16, Units::Utf32] {
+            for place in 0..8 * 20 {
+                let position = Position { line: place / 20, character: place % 20 };
+                let rope = Rope::from(text);
+                let offset = rope.char_to_byte(character_at(&rope, position, units));
+                assert_eq!(offset, Ruler::new(text, units).offset_of(position), "{position:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_change_does_not_copy_the_document() {
+        let text = "+>\n".repeat(100_000).into();
+        let (uri, language_id) = Default::default();
+        let mut document = Document { uri, language_id, version: 0, revision: 0, text };
+        let (start, _being_checked) = (Position { line: 90_000, character: 0 }, document.clone());
+        let change = Change { range: Some(Range { start, end: start }), text: "  ".into() };
+        let bytes = crate::testing::allocator::bytes_for(|| document.apply(change, Units::Utf16));
+        assert!(bytes < 20_000, "{bytes} bytes");
+    }
+}

@@ -12,8 +12,30 @@ use crate::{limits, pipeline};
 const MAX_LINES: usize = 24;
 const MAX_LINE_LENGTH: usize = 120;
 
-/// Markdown about the loop that these tokens open and close, unless it is malformed itself.
-pub fn loop_between(reading: &Reading, [opener, closer]: [usize; 2]) -> Option<String> {
+/// A sentence without its last mark, and any lines of IR that it introduces.
+pub struct Explanation {
+    sentence: String,
+    code: String,
+}
+
+impl Explanation {
+    pub fn plain_text(&self) -> String {
+        match self.code.trim_end() {
+            "" => format!("{}.", self.sentence),
+            code => format!("{}:\n{code}", self.sentence),
+        }
+    }
+
+    pub fn markdown(&self) -> String {
+        match self.code.as_str() {
+            "" => self.plain_text(),
+            code => format!("{}:\n```text\n{code}```", self.sentence),
+        }
+    }
+}
+
+/// Explains the loop that these tokens open and close, unless it is malformed itself.
+pub fn loop_between(reading: &Reading, [opener, closer]: [usize; 2]) -> Option<Explanation> {
     let is_nested = |tokens| dialect::are_nested(&reading.source, tokens, &reading.options);
     let own = Some(&reading.tokens[opener..=closer]).filter(|own| is_nested(own))?;
     let explain = || {
@@ -23,13 +45,15 @@ pub fn loop_between(reading: &Reading, [opener, closer]: [usize; 2]) -> Option<S
             }
             false => Some(Arrival::default()),
         };
-        Ok(arrival
-            .map_or("This loop never runs.".into(), |arrival| explanation(reading, own, &arrival)))
+        Ok(match arrival {
+            Some(arrival) => explanation(reading, own, &arrival),
+            None => Explanation { sentence: "This loop never runs".into(), code: String::new() },
+        })
     };
     pipeline::on_deep_stack(limits::stack_for(reading.source.text.as_bytes()), explain).ok()
 }
 
-fn explanation(reading: &Reading, tokens: &[Token], arrival: &Arrival) -> String {
+fn explanation(reading: &Reading, tokens: &[Token], arrival: &Arrival) -> Explanation {
     let machine = Machine { final_newline: false, ..reading.machine.without_faults() };
     let plan = opt::Plan::new(OptLevel::Basic, tokens.len());
     let program =
@@ -60,10 +84,7 @@ fn explanation(reading: &Reading, tokens: &[Token], arrival: &Arrival) -> String
     };
     let proviso =
         if reading.machine.has_faulting_commands() { ", unless a command fails" } else { "" };
-    match code.is_empty() {
-        true => format!("This loop {summary}{proviso}."),
-        false => format!("This loop {summary}{proviso}:\n```text\n{}```", abridged(&code)),
-    }
+    Explanation { sentence: format!("This loop {summary}{proviso}"), code: abridged(&code) }
 }
 
 /// A cell that the loop finds zero and leaves zero is only its scratch space.

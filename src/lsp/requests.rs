@@ -7,6 +7,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use similar::{DiffTag, TextDiff};
 
+use super::client::Client;
 use super::document::{Document, Reading};
 use super::positions::{Position, Range, Ruler, Units};
 use super::{OptionsOf, explain, hints, syntax};
@@ -23,8 +24,9 @@ pub type Handler = fn(&Question) -> Result<Value, Refusal>;
 pub struct Question<'a> {
     params: &'a Value,
     document: &'a Document,
+    text: String,
     reading: Reading,
-    units: Units,
+    client: Client,
 }
 
 pub fn capabilities(units: Units) -> Value {
@@ -64,11 +66,11 @@ pub fn answer(
     params: &Value,
     document: &Document,
     options_of: OptionsOf,
-    units: Units,
+    client: Client,
 ) -> Result<Value, Refusal> {
-    let options = document.options(options_of).ok();
-    match options.and_then(|options| Reading::of(&document.text, options, units)) {
-        Some(reading) => handler(&Question { params, document, reading, units }),
+    let (text, options) = document.read(options_of);
+    match options.ok().and_then(|options| Reading::of(&text, options, client.units)) {
+        Some(reading) => handler(&Question { params, document, text, reading, client }),
         None => Ok(Value::Null),
     }
 }
@@ -108,8 +110,13 @@ fn highlights(question: &Question) -> Result<Value, Refusal> {
 }
 
 fn folds(question: &Question) -> Result<Value, Refusal> {
-    let folds = syntax::folds(&question.reading).take(MAX_ITEMS);
-    Ok(folds.map(|[first, last]| json!({ "startLine": first, "endLine": last })).collect())
+    let limit = question.client.max_folds.unwrap_or(u64::MAX).min(MAX_ITEMS as u64) as usize;
+    let mut folds = Vec::from_iter(syntax::folds(&question.reading));
+    // Where some must go, the longest are of most use.
+    folds.sort_by_key(|[first, last]| std::cmp::Reverse(last - first));
+    folds.truncate(limit);
+    folds.sort_by_key(|[first, _]| *first);
+    Ok(folds.iter().map(|[first, last]| json!({ "startLine": first, "endLine": last })).collect())
 }
 
 fn hover(question: &Question) -> Result<Value, Refusal> {
@@ -119,11 +126,15 @@ fn hover(question: &Question) -> Result<Value, Refusal> {
         (opener..=closer).contains(&cursor)
     };
     let Some(innermost) = reading.loops().rfind(holds_cursor) else { return Ok(Value::Null) };
-    let Some(text) = explain::loop_between(reading, innermost) else { return Ok(Value::Null) };
+    let Some(explanation) = explain::loop_between(reading, innermost) else {
+        return Ok(Value::Null);
+    };
+    let contents = match question.client.takes_markdown {
+        true => json!({ "kind": "markdown", "value": explanation.markdown() }),
+        false => json!({ "kind": "plaintext", "value": explanation.plain_text() }),
+    };
     let [opener, closer] = reading.brackets(innermost);
-    Ok(
-        json!({ "contents": { "kind": "markdown", "value": text }, "range": reading.ruler().range_of(opener..closer + 1) }),
-    )
+    Ok(json!({ "contents": contents, "range": reading.ruler().range_of(opener..closer + 1) }))
 }
 
 fn inlay_hints(question: &Question) -> Result<Value, Refusal> {
@@ -158,13 +169,13 @@ fn semantic_tokens(question: &Question) -> Result<Value, Refusal> {
 
 /// Only the lines that change are replaced, so that the editor keeps its cursor and its marks.
 fn formatting(question: &Question) -> Result<Value, Refusal> {
-    let old = question.document.text.as_str();
+    let old = question.text.as_str();
     let Ok(new) = format::format(old.as_bytes(), &question.reading.options) else {
         return Ok(Value::Null);
     };
     let new = String::from_utf8_lossy(&new);
     let diff = TextDiff::configure().deadline(Instant::now() + DIFF_TIME).diff_lines(old, &*new);
-    let (mut ruler, mut edits) = (Ruler::new(old, question.units), Vec::new());
+    let (mut ruler, mut edits) = (Ruler::new(old, question.client.units), Vec::new());
     let mut start = 0;
     for op in diff.ops() {
         let (tag, old_lines, new_lines) = op.as_tag_tuple();

@@ -3,17 +3,15 @@
 use std::collections::{HashMap, VecDeque};
 use std::io::{self, BufReader, Read, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 use std::sync::mpsc::{self, Sender};
 
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
-use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::OptionsOf;
 use super::checker::{self, Check};
+use super::client::Client;
 use super::document::{Change, Document};
-use super::positions::Units;
 use super::requests::{self, Refusal};
 use super::transport::{self, Malformed};
 
@@ -35,11 +33,13 @@ enum Stage {
     ShutDown,
 }
 
-struct Server<'a, Output> {
+struct Server<Output> {
     output: Output,
-    options_of: OptionsOf<'a>,
+    options_of: OptionsOf,
     stage: Stage,
-    units: Units,
+    client: Client,
+    /// The last that any document was given.
+    revision: u64,
     documents: HashMap<String, Document>,
     checker: Sender<Check>,
     /// What has arrived since the event at hand.
@@ -54,8 +54,9 @@ pub fn serve(
 ) -> io::Result<bool> {
     let (sender, events) = mpsc::channel();
     let reporter = sender.clone();
-    let checker =
-        checker::start(move |document, found| _ = reporter.send(Event::Checked(document, found)))?;
+    let checker = checker::start(options_of, move |document, found| {
+        _ = reporter.send(Event::Checked(document, found))
+    })?;
     std::thread::Builder::new().spawn(move || {
         let mut input = BufReader::new(input);
         while let Some(message) = transport::read(&mut input) {
@@ -64,9 +65,17 @@ pub fn serve(
         _ = sender.send(Event::EndOfInput);
     })?;
 
-    let (units, documents, later) = Default::default();
-    let mut server =
-        Server { output, options_of, stage: Stage::New, units, documents, checker, later };
+    let (client, revision, documents, later) = Default::default();
+    let mut server = Server {
+        output,
+        options_of,
+        stage: Stage::New,
+        client,
+        revision,
+        documents,
+        checker,
+        later,
+    };
     while let Some(event) = server.later.pop_front().or_else(|| events.recv().ok()) {
         server.later.extend(events.try_iter());
         match event {
@@ -86,7 +95,7 @@ fn uri_in(params: &Value) -> &str {
     params["textDocument"]["uri"].as_str().unwrap_or_default()
 }
 
-impl<Output: Write> Server<'_, Output> {
+impl<Output: Write> Server<Output> {
     fn answer(&mut self, request: Request) -> io::Result<()> {
         let outcome = catch_unwind(AssertUnwindSafe(|| self.result_of(&request)));
         let response = match outcome
@@ -120,24 +129,18 @@ impl<Output: Write> Server<'_, Output> {
             _ => {
                 let handler = requests::handler_of(method)?;
                 let uri = uri_in(params);
-                if self.is_about_to_change(uri) {
-                    return Err((ErrorCode::ContentModified, "the document has changed".into()));
-                }
                 let not_open = || (ErrorCode::InvalidParams, "that document is not open".into());
                 let document = self.documents.get(uri).ok_or_else(not_open)?;
-                requests::answer(handler, params, document, self.options_of, self.units)
+                requests::answer(handler, params, document, self.options_of, self.client)
             }
         }
     }
 
     fn initialize(&mut self, params: &Value) -> Value {
-        let offered = params["capabilities"]["general"]["positionEncodings"].as_array();
-        let preferred =
-            offered.into_iter().flatten().find_map(|name| Units::deserialize(name).ok());
-        (self.stage, self.units) = (Stage::Running, preferred.unwrap_or_default());
+        (self.stage, self.client) = (Stage::Running, Client::with(&params["capabilities"]));
         json!({
             "serverInfo": { "name": "bfc", "version": env!("CARGO_PKG_VERSION") },
-            "capabilities": requests::capabilities(self.units),
+            "capabilities": requests::capabilities(self.client.units),
         })
     }
 
@@ -146,10 +149,6 @@ impl<Output: Write> Server<'_, Output> {
             Event::Message(Message::Notification(note)) => Some(note),
             _ => None,
         })
-    }
-
-    fn is_about_to_change(&self, uri: &str) -> bool {
-        self.later_notes().any(|note| note.method == DID_CHANGE && uri_in(&note.params) == uri)
     }
 
     fn take_note(&mut self, Notification { method, mut params }: Notification) -> io::Result<()> {
@@ -168,9 +167,10 @@ impl<Output: Write> Server<'_, Output> {
             }
             _ => return Ok(()),
         };
-        if let Some(document) = self.documents.get(&uri).cloned() {
-            let options = document.options(self.options_of);
-            _ = self.checker.send(Check { document, options, units: self.units });
+        if let Some(document) = self.documents.get_mut(&uri) {
+            self.revision += 1;
+            document.revision = self.revision;
+            _ = self.checker.send(Check { document: document.clone(), units: self.client.units });
         }
         outcome.or_else(|cause| {
             self.notify(
@@ -183,7 +183,7 @@ impl<Output: Write> Server<'_, Output> {
     fn change(&mut self, uri: &str, mut params: Value) -> serde_json::Result<()> {
         let changes: Vec<Change> = serde_json::from_value(params["contentChanges"].take())?;
         if let Some(document) = self.documents.get_mut(uri) {
-            changes.into_iter().for_each(|change| document.apply(change, self.units));
+            changes.into_iter().for_each(|change| document.apply(change, self.client.units));
             document.version =
                 params["textDocument"]["version"].as_i64().unwrap_or(document.version);
         }
@@ -191,11 +191,8 @@ impl<Output: Write> Server<'_, Output> {
     }
 
     fn publish_if_current(&mut self, checked: &Document, found: Value) -> io::Result<()> {
-        let Document { uri, version, text, .. } = checked;
-        let is_current = self
-            .documents
-            .get(uri)
-            .is_some_and(|open| open.version == *version && Arc::ptr_eq(&open.text, text));
+        let Document { uri, version, revision, .. } = checked;
+        let is_current = self.documents.get(uri).is_some_and(|open| open.revision == *revision);
         if !is_current || self.stage != Stage::Running {
             return Ok(());
         }

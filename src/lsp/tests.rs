@@ -83,11 +83,8 @@ fn every_hint_holds_whenever_the_program_passes_it() {
 /// Of the last loop that is in no other.
 fn hover(reading: &Reading) -> String {
     let last = reading.loops().max_by_key(|[_, closer]| *closer).unwrap();
-    let text = explain::loop_between(reading, last).unwrap_or_default();
-    text.replace("This loop ", "")
-        .replace("\n```text", "")
-        .replace("\n```", "")
-        .replace('\n', " | ")
+    let text = explain::loop_between(reading, last).map(|it| it.plain_text()).unwrap_or_default();
+    text.replace("This loop ", "").replace('\n', " | ")
 }
 
 #[test]

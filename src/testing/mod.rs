@@ -1,7 +1,7 @@
 //! What the unit tests, the differential tests and the fuzzer share. `docs/testing.md` has the method.
 
 #[cfg(test)]
-mod allocator;
+pub mod allocator;
 #[cfg(test)]
 pub mod differential;
 #[cfg(test)]
