@@ -32,6 +32,45 @@ fn a_file_keeps_its_mode_and_its_links_and_is_not_touched_for_nothing() {
 }
 
 #[test]
+fn a_file_stays_the_same_file() {
+    let sandbox = Sandbox::new();
+    sandbox.write("one.b", UNTIDY);
+    let script = "ln one.b other.b; before=$(ls -li one.b | cut -d' ' -f1-5); bfc fmt one.b
+        test \"$before\" = \"$(ls -li one.b | cut -d' ' -f1-5)\"; cat other.b";
+    assert_eq!(sandbox.shell(script).succeeds(), TIDY);
+}
+
+#[test]
+fn it_is_the_file_that_must_be_writable_and_not_its_folder() {
+    let Some(setpriv) = common::tool(&["setpriv"], "$TOOL --reuid 65534 true") else { return };
+    let sandbox = Sandbox::new();
+    sandbox.write("open.b", UNTIDY).write("closed.b", UNTIDY);
+    let prepare = "cp $(command -v bfc) .; chmod 755 . ..; chmod 666 open.b; chmod 644 closed.b";
+    sandbox.shell(&format!("{prepare}; {setpriv} --reuid 65534 ./bfc fmt open.b")).succeeds();
+    let as_stranger = format!(
+        "chmod 777 .; {setpriv} --reuid 65534 --regid 65534 --clear-groups ./bfc fmt closed.b"
+    );
+    sandbox.shell(&as_stranger).fails(1, &["cannot write `closed.b`"]);
+    assert_eq!(
+        [sandbox.read("open.b"), sandbox.read("closed.b")],
+        [TIDY, UNTIDY].map(str::as_bytes)
+    );
+}
+
+#[test]
+fn a_write_that_fails_loses_nothing() {
+    let sandbox = Sandbox::new();
+    // The limit of 1,024 bytes is met as the first file grows, and in the middle of the second.
+    for source in [UNTIDY.repeat(120), "    +\n".repeat(900)] {
+        sandbox
+            .write("big.b", &source)
+            .shell("ulimit -f 1; bfc fmt big.b")
+            .fails(1, &["cannot write"]);
+        assert_eq!(sandbox.read("big.b"), source.as_bytes());
+    }
+}
+
+#[test]
 fn standard_input_goes_to_standard_output() {
     let sandbox = Sandbox::new();
     for words in ["fmt --dialect b", "fmt - --dialect b", "fmt /dev/stdin --dialect b"] {

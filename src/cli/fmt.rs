@@ -9,6 +9,7 @@ use similar::TextDiff;
 use super::arguments::{Fmt, Messages};
 use super::files::{self, Input, Permissions};
 use super::language::Language;
+use super::overwrite::overwrite;
 use super::report::Reporter;
 use super::{STANDARD_STREAM, first_line};
 use crate::error::Error;
@@ -48,7 +49,7 @@ fn fmt_file(path: &Path, arguments: &Fmt) -> Result<u8, Error> {
     {
         show(&new)?;
     } else if differs {
-        files::write(path, &new, Permissions::Kept)?;
+        overwrite(path, &old, &new)?;
     }
     Ok(u8::from(arguments.check && differs))
 }

@@ -9,6 +9,7 @@ mod language;
 mod launch;
 mod manual;
 mod mistakes;
+mod overwrite;
 mod report;
 mod run;
 #[cfg(unix)]

@@ -67,6 +67,11 @@ pub fn as_inherited<T>(exec: impl FnOnce() -> T) -> T {
     outcome
 }
 
+/// From now on, a write past `ulimit -f` fails, instead of ending bfc in the middle of it.
+pub fn survive_file_size_limit() {
+    set_ignored(libc::SIGXFSZ, true);
+}
+
 fn action(signal: c_int) -> libc::sigaction {
     // SAFETY: `sigaction` is plain data, and a null action only reads the current one.
     unsafe {

@@ -98,8 +98,6 @@ pub fn name_of(program: &Path) -> String {
 pub enum Permissions {
     Data,
     Executable,
-    /// Those of the file that is replaced, which must allow writing.
-    Kept,
 }
 
 /// Writes a file in one step.
@@ -116,27 +114,14 @@ pub fn replace(path: &Path, bytes: &[u8], permissions: Permissions) -> io::Resul
     );
     let mut file = options.write(true).create_new(true).open(&draft)?;
     file.write_all(bytes)?;
-    if permissions == Permissions::Kept {
-        take_after(&file, &path)?;
-    }
     drop(file);
     fs::rename(draft, path)
 }
 
-fn take_after(draft: &fs::File, original: &Path) -> io::Result<()> {
-    let original = fs::metadata(original)?;
-    if original.permissions().readonly() {
-        return Err(io::ErrorKind::PermissionDenied.into());
-    }
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::{MetadataExt, fchown};
-        // Only some users may give a file away.
-        _ = fchown(draft, Some(original.uid()), Some(original.gid()));
-    }
-    draft.set_permissions(original.permissions())?;
-    // Unlike a build, the original cannot be made again after a crash.
-    draft.sync_all()
+/// Runs `job` to its end even if bfc is asked to stop meanwhile. It must not make a [`Scratch`] or a child.
+pub fn uninterrupted<T>(job: impl FnOnce() -> T) -> T {
+    let _delays_clean_up = leftovers();
+    job()
 }
 
 /// Starts a child, which is stopped if bfc is, and hands it to `wait`.
