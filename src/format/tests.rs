@@ -106,6 +106,18 @@ fn a_file_keeps_its_encoding_its_line_ends_and_its_input() {
 }
 
 #[test]
+fn a_file_with_several_kinds_of_line_end_gets_its_commonest() {
+    for (source, expected) in [
+        ("+\r-\n.\n", "+\n-\n.\n"),
+        ("+\r-\n", "+\n-\n"),
+        ("+\n-\r\n.\r\n", "+\r\n-\r\n.\r\n"),
+        ("+\n-\r.\r", "+\r-\r.\r"),
+    ] {
+        assert_eq!(formatted(source, &brainfuck()), expected);
+    }
+}
+
+#[test]
 fn minifying_drops_only_what_the_machine_cannot_tell() {
     let (walled, trapping) = (
         Options { tape: Some(9), ..brainfuck() },

@@ -11,7 +11,7 @@ use crate::options::Options;
 pub struct Saved<'a> {
     encoding: &'static Encoding,
     byte_order_mark: &'a [u8],
-    /// The first in the file.
+    /// The commonest in the file.
     line_end: &'static str,
     foreign_runs: Vec<&'a [u8]>,
     /// From its `!` on.
@@ -26,17 +26,14 @@ impl<'a> Saved<'a> {
         let unit = if is_utf16(encoding) { 2 } else { 1 };
         let (mut foreign_runs, mut inline_input) = (Vec::new(), &[][..]);
         let (mut run_start, mut marks_in_code) = (0, source.text.matches('!').count());
-        let (mut line_end, mut previous) = (None, 0);
+        let (mut crs, mut lfs, mut pairs, mut previous) = (0, 0, 0, 0);
         for (character, end) in ascii_characters(bytes, encoding) {
             let start = end.saturating_sub(unit).max(run_start);
             foreign_runs.extend((run_start < start).then(|| &bytes[run_start..start]));
             run_start = end;
-            line_end = line_end.or(match (previous, character) {
-                (b'\r', b'\n') => Some("\r\n"),
-                (b'\r', _) => Some("\r"),
-                (_, b'\n') => Some("\n"),
-                _ => None,
-            });
+            crs += usize::from(character == b'\r');
+            lfs += usize::from(character == b'\n');
+            pairs += usize::from([previous, character] == *b"\r\n");
             previous = character;
             if character == b'!' && marks_in_code == 0 {
                 (inline_input, run_start) = (&bytes[start..], bytes.len());
@@ -45,7 +42,11 @@ impl<'a> Saved<'a> {
             marks_in_code -= usize::from(character == b'!');
         }
         foreign_runs.push(&bytes[run_start..]);
-        let line_end = line_end.unwrap_or(if previous == b'\r' { "\r" } else { "\n" });
+        let line_end = match (lfs - pairs, crs - pairs) {
+            (lfs, crs) if crs > lfs.max(pairs) => "\r",
+            (lfs, _) if pairs > 0 && pairs >= lfs => "\r\n",
+            _ => "\n",
+        };
         Self { encoding, byte_order_mark, line_end, foreign_runs, inline_input }
     }
 
