@@ -103,6 +103,52 @@ fn minifying_follows_the_flags_and_keeps_a_first_line_that_has_some() {
 }
 
 #[test]
+fn a_file_that_seems_to_need_a_flag_is_left_alone() {
+    let sandbox = Sandbox::new();
+    let comment =
+        [&b"\x81\x98 \x90\xE0\x96\xBE: "[..], &b"news +++ ".repeat(20), b"\n+++:\n"].concat();
+    for (name, source, flag) in [
+        ("data.b", &b",[.,]!  two  \n\n\n\tend"[..], "--inline-input"),
+        ("comment.gf", &comment, "--encoding shift_jis"),
+        ("counts.b", b" +{41}.", "--repeat-counts"),
+    ] {
+        for mode in ["", "--check", "--minify"] {
+            sandbox.write(name, source).bfc(&format!("fmt {name} {mode}")).fails(1, &[flag]);
+            assert_eq!(sandbox.read(name), source);
+        }
+        sandbox.bfc(&format!("fmt {name} {flag}")).succeeds();
+    }
+    sandbox.write("tidy.b", ",[.,]!one\n").bfc("fmt --check tidy.b").succeeds();
+    sandbox
+        .write("if.gf", ",(-)[.-]")
+        .bfc("fmt --minify if.gf")
+        .fails(1, &["--semantics original"]);
+    assert_eq!(sandbox.write("if.gf", ",(-) .").bfc("fmt --minify if.gf").succeeds(), ",(-).\n");
+}
+
+#[test]
+fn a_bracket_that_may_be_half_a_character_stays_with_the_other_half() {
+    let (sandbox, source) = (Sandbox::new(), b"+++ \x83[\x83\x8D\n>++<-\n\x89\xF1\x93]\n>.\n");
+    sandbox.write("program.b", source).bfc("fmt program.b").succeeds();
+    assert_eq!(sandbox.read("program.b"), source);
+}
+
+#[test]
+fn inline_input_that_looks_like_utf16_does_not_change_how_the_code_is_read() {
+    let sandbox = Sandbox::new();
+    let wide =
+        String::from_iter("Hello, wide world, and more and more".chars().flat_map(|c| [c, '\0']));
+    for start in ["#!bfc run --inline-input\nEcho\n", "", " "] {
+        for code in [",.,.,.", ",.,.,.>"] {
+            sandbox.write("wide.b", format!("{start}{code}\n!{wide}"));
+            let script = "bfc fmt --minify --inline-input wide.b > small.b
+                for file in wide.b small.b; do bfc run -q --inline-input $file; done";
+            assert_eq!(sandbox.shell(script).succeeds(), "H\0eH\0e");
+        }
+    }
+}
+
+#[test]
 fn the_deepest_nesting_is_formatted_and_minified() {
     let source = format!(",{}{}\n", "[>,".repeat(20_000), "]".repeat(20_000));
     let sandbox = Sandbox::new();

@@ -173,6 +173,11 @@ impl Token {
         }
     }
 
+    /// Whether it opens a loop that `--semantics original` reads as an if.
+    pub fn is_disputed(&self) -> bool {
+        matches!(self.command, Command::Open(bracket) if bracket.control == Control::Disputed)
+    }
+
     /// All that it adds, steps or turns by.
     pub fn amount(&self) -> i64 {
         match self.command {

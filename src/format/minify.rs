@@ -6,8 +6,9 @@
 use crate::dialect::{self, Command, MAX_COUNT};
 use crate::error::Error;
 use crate::machine::{Machine, Ring};
-use crate::options::Options;
+use crate::options::{Options, Semantics};
 use crate::pipeline::{self, Parsed};
+use crate::source::encoding_named;
 use crate::{limits, lint};
 
 /// A character, so many times in a row.
@@ -20,21 +21,46 @@ struct Run {
 /// Returns UTF-8, followed by any inline input. A `#!` line stays if it `says_what_it_means`.
 pub fn minify(file: &[u8], options: &Options, says_what_it_means: bool) -> Result<Vec<u8>, Error> {
     let parsed = pipeline::parse(file, options)?;
-    let source = &parsed.source;
-    let mut text = String::new();
+    super::require_sure_reading(&parsed, options)?;
+    let code = commands_of(file, &parsed, options)?;
+    if let Some(disputed) =
+        parsed.tokens.iter().find(|token| options.semantics.is_none() && token.is_disputed())
+    {
+        let original = Options { semantics: Some(Semantics::Original), ..options.clone() };
+        if commands_of(file, &pipeline::parse(file, &original)?, &original)? != code {
+            return Err(super::refusal(&parsed, "--semantics original", disputed.at));
+        }
+    }
+
+    let (source, mut text) = (&parsed.source, String::new());
     if says_what_it_means {
+        // The line may name an encoding that cannot read UTF-8's commands. A byte-order mark overrules it.
+        if options
+            .encoding
+            .as_deref()
+            .and_then(encoding_named)
+            .is_some_and(|it| !it.is_ascii_compatible())
+        {
+            text.push('\u{FEFF}');
+        }
         text.extend([&source.text[..source.code_start().index()], "\n"]);
     }
-    for run in pipeline::on_deep_stack(limits::stack_for(file), || Ok(live_runs(&parsed, options)))?
-    {
-        spell(&run, options, &mut text);
-    }
+    text.push_str(&code);
     // This also keeps a last `#` from making a `#!` line.
     text.push('\n');
     if !source.inline_input.is_empty() {
         text.push('!');
     }
     Ok([text.as_bytes(), &source.inline_input].concat())
+}
+
+fn commands_of(file: &[u8], parsed: &Parsed, options: &Options) -> Result<String, Error> {
+    let mut text = String::new();
+    for run in pipeline::on_deep_stack(limits::stack_for(file), || Ok(live_runs(parsed, options)))?
+    {
+        spell(&run, options, &mut text);
+    }
+    Ok(text)
 }
 
 fn live_runs(Parsed { source, tokens, machine, .. }: &Parsed, options: &Options) -> Vec<Run> {

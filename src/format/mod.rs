@@ -8,9 +8,10 @@ pub use minify::minify;
 
 use crate::diagnostic::Diagnostic;
 use crate::error::Error;
+use crate::lint;
 use crate::options::Options;
-use crate::pipeline;
-use crate::source::{Saved, Source};
+use crate::pipeline::{self, Parsed};
+use crate::source::{Pos, Saved, Source};
 
 const LINE_WIDTH: usize = 80;
 const INDENT: usize = 2;
@@ -23,6 +24,9 @@ pub fn format(file: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
     let parsed = pipeline::parse(file, options)?;
     let text = layout::lay_out(&parsed, options);
     let formatted = Saved::of(file, &parsed.source, options).file_with(&text);
+    if formatted != file {
+        require_sure_reading(&parsed, options)?;
+    }
     // The encoding of a file without a mark is guessed from all of its bytes.
     let read_back = Source::read(&formatted, options);
     if read_back.text != text || read_back.inline_input != parsed.source.inline_input {
@@ -31,6 +35,21 @@ pub fn format(file: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
         return Err(Error::Program(error.help("give `--encoding`, or save it as UTF-8")));
     }
     Ok(formatted)
+}
+
+/// Blanks and comments may be data or commands under a flag that was forgotten, so they must then be left alone.
+fn require_sure_reading(parsed: &Parsed, options: &Options) -> Result<(), Error> {
+    match lint::missing_flag(&parsed.source, &parsed.tokens, &parsed.machine, options) {
+        Some((flag, at)) => Err(refusal(parsed, &flag, at)),
+        None => Ok(()),
+    }
+}
+
+fn refusal(Parsed { source, .. }: &Parsed, flag: &str, at: Pos) -> Error {
+    let message =
+        format!("`{}` is left alone, because `{flag}` would change how it is read", source.name);
+    let error = Diagnostic::error("missing-flag", message).at(source, at, "it would change this");
+    Error::Program(error.help("give the flags that the program is run with, or reword this place"))
 }
 
 fn indent_at(depth: usize) -> usize {

@@ -41,7 +41,6 @@ pub fn cut<'a>(parsed: &'a Parsed, options: &Options, take: impl FnMut(Piece<'a>
     let Parsed { source, tokens, machine, .. } = parsed;
     let (partners, dead) = (dialect::partners(tokens), DeadCode::evident(tokens, machine));
     let text = source.text.as_str();
-    let second_bytes = source.rival.as_ref().map_or(&[][..], |rival| &rival.second_bytes);
     let mut cutter = Cutter { text, done: source.code_start().index(), column: 0, take };
     let (mut next, mut depth) = (0, 0);
     while let Some(token) = tokens.get(next) {
@@ -57,7 +56,7 @@ pub fn cut<'a>(parsed: &'a Parsed, options: &Options, take: impl FnMut(Piece<'a>
             Command::Open(bracket) => {
                 let whole = Loop { text, tokens: &tokens[this..=closer] };
                 // A line end before such a closer would cut a character in two.
-                let ends_in_character = second_bytes.binary_search(&tokens[closer].at).is_ok();
+                let ends_in_character = source.may_be_second_byte(tokens[closer].at);
                 let kept = if ends_in_character || (dead.skips(token.at) && whole.has_comments()) {
                     Some((Role::Comment, whole.text().into()))
                 } else if bracket.is_flat(options) {

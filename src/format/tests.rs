@@ -195,6 +195,8 @@ fn formatting_keeps_every_command_and_is_done_in_one_go() {
     let outcome = runner.run(&(vec(text, 1..5), options), |(parts, options)| {
         let before = commands(&parts.concat(), &options);
         prop_assume!(before.is_some());
+        let refusal = format(parts.concat().as_bytes(), &options).err();
+        prop_assume!(refusal.is_none_or(|error| error.diagnostic().code() != "missing-flag"));
         prop_assert_eq!(commands(&formatted(&parts.concat(), &options), &options), before);
         Ok(())
     });
@@ -213,7 +215,8 @@ fn formatted_and_minified_programs_behave_like_the_original() {
         let is_same = commands(&commented, options) == commands(&case.source, options);
         let source = if is_same { commented } else { case.source.replace('.', " . mark ") };
         let is_same = commands(&source, options) == commands(&case.source, options);
-        let source = if is_same { &source } else { &case.source };
+        let is_sure = format(source.as_bytes(), options).is_ok();
+        let source = if is_same && is_sure { &source } else { &case.source };
         for source in [formatted(source, options), minified(source, options)] {
             let rewritten = Case { source, ..case.clone() };
             let Verdict::Ends(outcome) = rewritten.verdict(MAX_STEPS) else {

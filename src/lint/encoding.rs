@@ -35,6 +35,11 @@ impl Text<'_> {
 
     pub fn encoding_help(&self) -> String {
         let name = self.source.rival.as_ref().map_or("", |rival| rival.name);
-        format!("if the file is in {name}, give `--encoding {}`", name.to_lowercase())
+        format!("if the file is in {name}, give `{}`", self.encoding_flag())
+    }
+
+    pub fn encoding_flag(&self) -> String {
+        let name = self.source.rival.as_ref().map_or("", |rival| rival.name);
+        format!("--encoding {}", name.to_lowercase())
     }
 }

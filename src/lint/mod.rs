@@ -11,7 +11,7 @@ mod words;
 pub use self::dead::DeadCode;
 pub use self::flow::{Arrival, arrival_at};
 use crate::diagnostic::Diagnostic;
-use crate::dialect::{Command, Control, Language, Setting, Token};
+use crate::dialect::{Command, Language, Setting, Token};
 use crate::ir::Program;
 use crate::machine::{Machine, Shape};
 use crate::options::Options;
@@ -30,17 +30,13 @@ pub fn doubts_text(
     let dead = DeadCode::evident(tokens, machine);
     let may_dispute =
         options.semantics.is_none() && options.dialect.language().takes(Setting::Semantics);
-    (may_dispute && tokens.iter().any(is_disputed))
+    (may_dispute && tokens.iter().any(Token::is_disputed))
         || !Text { source, tokens, options }.warnings(&dead).found.is_empty()
 }
 
 /// `program` must be normalised, and otherwise as written. It needs no positions.
 pub fn doubts_flow(program: &Program) -> bool {
     flow::certain_fall(program).is_some() || flow::has_endless_loop(program)
-}
-
-fn is_disputed(token: &Token) -> bool {
-    matches!(token.command, Command::Open(bracket) if bracket.control == Control::Disputed)
 }
 
 /// `program` must be as for [`warnings`], and have all of its loops in view: none in an excursion.
@@ -60,7 +56,7 @@ pub fn warnings(
     let mut warnings = Text { source, tokens, options }.warnings(&dead);
 
     let opens_disputed = |at: &&Pos| {
-        tokens.get(tokens.partition_point(|token| token.at < **at)).is_some_and(is_disputed)
+        tokens.get(tokens.partition_point(|token| token.at < **at)).is_some_and(Token::is_disputed)
     };
     if options.semantics.is_none() {
         let disputed: Vec<Pos> =
@@ -94,6 +90,24 @@ pub fn idle_flags(options: &Options) -> Vec<Diagnostic> {
         warnings.push(Diagnostic::warning("idle-flag", message).help(setting.dialects_in_words()));
     }
     warnings
+}
+
+/// A flag that the source seems to need and was not given, with a place whose reading it would change.
+pub fn missing_flag(
+    source: &Source,
+    tokens: &[Token],
+    machine: &Machine,
+    options: &Options,
+) -> Option<(String, Pos)> {
+    let (text, dead) = (Text { source, tokens, options }, DeadCode::evident(tokens, machine));
+    let first_live = |places: Vec<Pos>| places.into_iter().find(|&at| !dead.hold(at));
+    if let Some(at) = first_live(text.misreadings()) {
+        return Some((text.encoding_flag(), at));
+    }
+    if let Some(at) = first_live(text.unread_counts()) {
+        return Some(("--repeat-counts".into(), at));
+    }
+    Some(("--inline-input".into(), text.input_mark()?))
 }
 
 /// Adds to an error in a source the flag that would probably cure it.

@@ -58,10 +58,9 @@ fn utf8_or_legacy(bytes: &[u8]) -> String {
 /// UTF-16 without a mark shows as ASCII bytes that alternate with NULs. An 8-bit file with NULs in
 /// its comments gives itself away by commands that stand side by side.
 fn guess(bytes: &[u8]) -> &'static Encoding {
-    if !bytes.len().is_multiple_of(2) || !bytes.contains(&0) {
+    if !bytes.len().is_multiple_of(2) || !bytes.contains(&0) || starts_in_bytes(bytes) {
         return UTF_8;
     }
-    let is_command = |byte: &u8| b"+-<>[].,{}()^*;:5".contains(byte);
     let side_by_side = bytes.chunks(2).filter(|unit| unit.iter().all(is_command)).count();
     let (little, big) = (ascii_units(bytes, 0), ascii_units(bytes, 1));
     let (encoding, (count, longest_run)) =
@@ -71,6 +70,18 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
         true => encoding,
         false => UTF_8,
     }
+}
+
+fn is_command(byte: &u8) -> bool {
+    b"+-<>[].,{}()^*;:5".contains(byte)
+}
+
+/// Whether the file begins with an 8-bit `#!`, or with 8-bit code and its `!`. Input after that may look like anything.
+fn starts_in_bytes(bytes: &[u8]) -> bool {
+    let Some(mark @ 1..) = bytes.iter().position(|&byte| byte == b'!') else { return false };
+    let code = &bytes[..mark];
+    let ends_code = |byte: &u8| is_command(byte) || byte.is_ascii_whitespace();
+    code == b"#" || (!code.contains(&0) && code.iter().rev().take(2).all(ends_code))
 }
 
 /// How many 16-bit units are ASCII if their low byte is at `low`, and the longest run of those.

@@ -47,6 +47,8 @@ pub struct Source {
     pub inline_input: Vec<u8>,
     /// Another way to read the file, if it looks as if that was meant.
     pub rival: Option<Rival>,
+    /// Whether the file is in an encoding that nobody has named, and that is not Unicode.
+    has_unknown_encoding: bool,
     landmarks: OnceLock<Vec<Location>>,
 }
 
@@ -93,17 +95,24 @@ impl Source {
         let is_guessed =
             named.is_none() && Encoding::for_bom(bytes).is_none() && encoding.is_ascii_compatible();
         let rival = if is_guessed { Rival::of(code, &text) } else { None };
-        Self { inline_input, rival, ..Self::of_text(&options.name, text) }
+        let has_unknown_encoding = is_guessed && std::str::from_utf8(code).is_err();
+        Self { inline_input, rival, has_unknown_encoding, ..Self::of_text(&options.name, text) }
     }
 
     fn of_text(name: &str, text: String) -> Self {
-        let (inline_input, rival, landmarks) = Default::default();
-        Self { name: printable(name), text, inline_input, rival, landmarks }
+        let (inline_input, rival, has_unknown_encoding, landmarks) = Default::default();
+        Self { name: printable(name), text, inline_input, rival, has_unknown_encoding, landmarks }
     }
 
     /// Where commands may begin: after a first line that starts with `#!`.
     pub fn code_start(&self) -> Pos {
         Pos(if self.text.starts_with("#!") { self.line_around(Pos(0)).end as u32 } else { 0 })
+    }
+
+    /// Whether an ASCII character could be the second byte of another, in the encoding that the file really has.
+    pub fn may_be_second_byte(&self, pos: Pos) -> bool {
+        self.has_unknown_encoding
+            && self.text[..pos.index()].ends_with(|last: char| !last.is_ascii())
     }
 
     pub fn char_at(&self, pos: Pos) -> Option<char> {
