@@ -124,6 +124,50 @@ fn marks_amid_words_are_found_where_they_can_run() {
 }
 
 #[test]
+fn prose_that_holds_a_dialect_s_own_commands_is_found() {
+    for (extension, prose, expected) in [
+        ("inuck", "Output:", "punctuation 2:7"),
+        ("inuck", "Step 1: read", "punctuation 2:7"),
+        ("inuck", "row 2; col 3", "punctuation 2:6"),
+        ("inuck", "n^2 steps", "punctuation 2:2"),
+        ("inuck", "at 12:30", "punctuation 2:6"),
+        ("inuck", "v is the count", "command-in-word 2:1"),
+        ("inuck", "the square of v", "command-in-word 2:15"),
+        ("fog", "add 5 to it", "command-in-word 2:5"),
+        ("fog", "up to 25 digits", "command-in-word 2:8"),
+        ("fog", "Output:", "punctuation 2:7"),
+    ] {
+        assert_eq!(found(extension, &format!("^\n{prose}\n^")), [expected], "{prose}");
+    }
+    for (extension, code) in
+        [("inuck", "v back to axis 0"), ("inuck", "x;+: y: +"), ("fog", "555 add one")]
+    {
+        assert_eq!(found(extension, code), [""; 0], "{code}");
+    }
+}
+
+#[test]
+fn a_relative_s_source_is_pointed_out() {
+    for (source, place) in [("+++*>&+?-!>$<.", "1:4"), ("+(>++<)+(>.<)-:+:+:.", "1:2")] {
+        assert_eq!(found("b", source), [format!("other-dialect {place}")], "{source}");
+    }
+    let help = &json("b", ",[;+>+:>;+:,]", "")[0]["help"];
+    assert_eq!(help, "it looks like Inuck; if so, give `--dialect inuck`");
+    assert_eq!(found("b", "[ +*+&+?+!+$+ ] ++ (two) > (*) + !"), [""; 0]);
+}
+
+#[test]
+fn prose_after_a_loop_runs_only_if_that_ends() {
+    let said = messages([
+        ("b", ",\n+[>,.]\nThe end, at last", ""),
+        ("b", "[ title ],[->+<]\nThe end, at last", ""),
+    ]);
+    let labels = Vec::from_iter(said.lines().filter_map(|line| line.split_once("^ this mark ")));
+    assert_eq!(labels[0].1, "runs if the loop at 2:2 ends");
+    assert_eq!(labels[1].1, "is run");
+}
+
+#[test]
 fn steps_that_must_leave_the_grid_are_found() {
     for (source, place) in [("ew\new w", "2:4"), ("+[e+]", "1:3"), (",[-e+w]nss", "1:10")] {
         assert_eq!(found("gf", source), [format!("off-grid {place}")], "{source}");

@@ -2,7 +2,7 @@
 
 use clap::ValueEnum;
 
-use super::Text;
+use super::{DeadCode, Text};
 use crate::diagnostic::Diagnostic;
 use crate::options::Dialect;
 use crate::source::Pos;
@@ -13,15 +13,52 @@ pub const COLOUR_CODES_HELP: &str =
 /// Fewer commands than this could be chance.
 const MIN_RESEMBLANCE: usize = 3;
 
+/// Brainfuck's relatives use these as commands, and comments seldom pack them among commands.
+const FOREIGN_COMMANDS: &str = "*&?!$():;^@%~";
+/// So many of those make a source look foreign, if they are also this share of its commands.
+const MIN_FOREIGN: usize = 4;
+const MIN_FOREIGN_PERCENT: usize = 4;
+
 impl Text<'_> {
+    /// The marks that stand among commands as if they were commands too, if there are many, and help about them.
+    pub fn foreign_commands(&self, dead: &DeadCode) -> (Vec<Pos>, String) {
+        let text = &self.source.text;
+        let is_foreign = |c: char| FOREIGN_COMMANDS.contains(c) && !self.is_command(c);
+        let foreign_bytes: [bool; 256] =
+            std::array::from_fn(|byte| is_foreign(char::from(byte as u8)));
+        let mut found = Vec::new();
+        for pair in self.tokens.windows(2) {
+            let start = pair[0].span(text).end;
+            let Some(between) = text.as_bytes().get(start..pair[1].at.index()) else { continue };
+            if !between.is_empty()
+                && between.iter().all(|&byte| foreign_bytes[usize::from(byte)])
+                && !dead.hold(Pos(start as u32))
+            {
+                found.extend((start..start + between.len()).map(|at| Pos(at as u32)));
+            }
+        }
+        if found.len() < MIN_FOREIGN || found.len() * 100 < self.tokens.len() * MIN_FOREIGN_PERCENT
+        {
+            return Default::default();
+        }
+        let has_them_all = |dialect: &Dialect| {
+            let commands = dialect.language().commands;
+            found
+                .iter()
+                .all(|at| !commands(text.as_bytes()[at.index()].into(), self.options).is_empty())
+        };
+        let help = match self.likeliest_dialect().filter(has_them_all) {
+            Some(other) => looks_like(other),
+            None => "such marks are comments here, so a relative of Brainfuck that has them will not work".into(),
+        };
+        (found, help)
+    }
+
     /// For a source that has no tokens.
     pub fn no_commands(&self) -> Diagnostic {
         let message = format!("`{}` has no command of {}", self.source.name, self.language().name);
         let help = match self.likeliest_dialect() {
-            Some(other) => {
-                let (name, flag) = (other.language().name, other.flag_value());
-                format!("it looks like {name}; if so, give `--dialect {flag}`")
-            }
+            Some(other) => looks_like(other),
             None if self.source.text.trim().is_empty() => "it is empty".into(),
             None => "all of it is comment".into(),
         };
@@ -53,4 +90,12 @@ impl Text<'_> {
         }
         found
     }
+}
+
+fn looks_like(dialect: Dialect) -> String {
+    format!(
+        "it looks like {}; if so, give `--dialect {}`",
+        dialect.language().name,
+        dialect.flag_value()
+    )
 }

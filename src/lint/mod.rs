@@ -162,36 +162,45 @@ impl<'a> Text<'a> {
 
         let warning =
             Diagnostic::warning("colour-codes", "a terminal's colour code holds a command");
-        let places = live(self.commands_in_colour_codes());
-        warnings.add(&places, warning.help("save the file again without them"), "this is run");
+        let colour_codes = live(self.commands_in_colour_codes());
+        warnings.add(
+            &colour_codes,
+            warning.help("save the file again without them"),
+            "this is run",
+        );
 
         let name = self.source.rival.as_ref().map_or("", |rival| rival.name);
         let warning = Diagnostic::warning(
             "encoding",
             format!("this file looks like {name}, but is not read so"),
         );
+        let misreadings = live(self.misreadings());
         warnings.add(
-            &live(self.misreadings()),
+            &misreadings,
             warning.help(self.encoding_help()),
             "that changes what is run here",
         );
 
-        let reword = "reword the comment, or put it where it cannot run";
-        let letters = live(self.commands_in_words());
-        let message = format!("the `{}` in this word is a command", first_of(&letters));
-        warnings.add(
-            &letters,
-            Diagnostic::warning("command-in-word", message).help(reword),
-            "this letter is run",
-        );
+        let (marks, help) = self.foreign_commands(dead);
+        let warning =
+            Diagnostic::warning("other-dialect", "this source looks like another dialect");
+        let label = format!("this is not a command of {}", self.language().name);
+        warnings.add(&marks, warning.help(help), &label);
 
-        let marks = live(self.punctuation());
+        let reword = "reword the comment, or put it where it cannot run";
+        // Colour codes and halves of characters look like prose, and have had their own warnings.
+        let letters =
+            if colour_codes.is_empty() { live(self.commands_in_words()) } else { Vec::new() };
+        let message = format!("the `{}` in this word is a command", first_of(&letters));
+        let warning = Diagnostic::warning("command-in-word", message).help(reword);
+        let what = if first_of(&letters).is_ascii_digit() { "this digit" } else { "this letter" };
+        warnings.add(&letters, warning, &self.claim_that_it_runs(what, &letters, dead));
+
+        let mut marks = live(self.punctuation());
+        marks.retain(|at| misreadings.binary_search(at).is_err());
         let message = format!("the `{}` in this sentence is a command", first_of(&marks));
-        warnings.add(
-            &marks,
-            Diagnostic::warning("punctuation", message).help(reword),
-            "this mark is run",
-        );
+        let warning = Diagnostic::warning("punctuation", message).help(reword);
+        warnings.add(&marks, warning, &self.claim_that_it_runs("this mark", &marks, dead));
 
         let strays = self.strays().into_iter().filter(|stray| !dead.hold(stray.at));
         let (pasted, lookalikes): (Vec<_>, Vec<_>) = strays.partition(|stray| stray.is_pasted);
@@ -225,6 +234,33 @@ impl<'a> Text<'a> {
         warnings
     }
 
+    /// A label for the first of `places`. Prose is often written after a main loop that its author knows to be endless.
+    fn claim_that_it_runs(&self, what: &str, places: &[Pos], dead: &DeadCode) -> String {
+        let earlier =
+            places.first().map_or(0, |&at| self.tokens.partition_point(|token| token.at < at));
+        let (mut open, mut doubtful) = (Vec::new(), None);
+        for (i, token) in self.tokens[..earlier].iter().enumerate() {
+            match token.command {
+                Command::Open(_) => open.push(i),
+                Command::Close(_) => {
+                    let opener = open.pop().unwrap_or(i);
+                    let at = self.tokens[opener].at;
+                    if !dead.skips(at)
+                        && !dead.hold(at)
+                        && !counts_down(&self.tokens[opener + 1..i])
+                    {
+                        doubtful = Some(at);
+                    }
+                }
+                _ => {}
+            }
+        }
+        match doubtful {
+            Some(at) => format!("{what} runs if the loop at {} ends", self.source.locate(at)),
+            None => format!("{what} is run"),
+        }
+    }
+
     fn language(&self) -> &'static Language {
         self.options.dialect.language()
     }
@@ -241,4 +277,18 @@ impl<'a> Text<'a> {
     fn meant_by(&self, character: char) -> Option<char> {
         self.language().lookalikes.iter().find(|pair| pair.0 == character).map(|pair| pair.1)
     }
+}
+
+/// Whether a loop's body plainly does nothing but add, and changes its own cell by 1. Such a loop ends.
+fn counts_down(body: &[Token]) -> bool {
+    let (mut place, mut change) = (0, 0);
+    for token in body {
+        match token.command {
+            Command::Step { axis: 0, .. } => place += token.amount(),
+            Command::Add(_) if place == 0 => change += token.amount(),
+            Command::Add(_) => {}
+            _ => return false,
+        }
+    }
+    place == 0 && change.abs() == 1
 }
