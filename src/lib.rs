@@ -17,6 +17,7 @@
 
 #![warn(missing_docs)]
 
+mod analysis;
 mod backend;
 mod cli;
 mod debugger;

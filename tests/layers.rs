@@ -16,6 +16,7 @@ const STAGES: &[&str] = &[
     "error",
     "dialect",
     "ir",
+    "analysis",
     "eval",
     "lint",
     "opt",

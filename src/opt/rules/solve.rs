@@ -11,8 +11,8 @@
 use super::carry;
 use crate::ir::{Assignment, Expr, Function, Kind, Loop, Offset};
 use crate::machine::Machine;
-use crate::opt::branches::select;
-use crate::opt::values::fold;
+use crate::opt::passes::fold;
+use crate::opt::rules::select;
 use crate::source::Pos;
 use crate::tuning::Threshold;
 

@@ -5,13 +5,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{once, solve};
 use crate::ir::{Kind, Known, Stmt};
 use crate::machine::Machine;
-use crate::opt::branches::select;
+use crate::opt::passes::fold;
 use crate::opt::rewrite::{Results, Rewrite};
+use crate::opt::rules::{once, select, solve};
 use crate::opt::switches::is_on;
-use crate::opt::values::fold;
 
 pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
     Simplifier::new(machine, false).stmts(stmts)

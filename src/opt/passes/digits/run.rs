@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::case::{Case, Sites, Value};
 use crate::ir::{Atom, Expr, Kind, Loop, Offset, Stmt};
 use crate::machine::Machine;
-use crate::opt::loops::simplify;
+use crate::opt::passes::loops;
 use crate::work;
 
 /// Enough for a carry through every digit, and too few for a loop over a number.
@@ -106,7 +106,7 @@ impl<'a> Runner<'a> {
             return None;
         }
         let solve = || {
-            let solution = simplify::run(self.machine, std::slice::from_ref(stmt));
+            let solution = loops::run(self.machine, std::slice::from_ref(stmt));
             solution.iter().all(|stmt| !matches!(stmt.kind, Kind::Loop(_))).then_some(solution)
         };
         self.solutions.entry(repeat.clone()).or_insert_with(solve).clone()

@@ -1,10 +1,4 @@
-//! Lets a walk run through the wall ahead, and guards it after its end.
-//!
-//! ```text
-//! while [0] { guard east 1, east 2; [1] = 0; move 2 }   →   while [0] { [1] = 0; move 2 }; guard east -1, east 0
-//! ```
-//! The walk is then the same as on an endless line. The other walls come no nearer, so they are tested once, and
-//! the loop is kept as written for when one is near.
+//! Moves the guard of a walk to after its end. The walk is then the same as on an endless line.
 //!
 //! Sound because every cell beyond a wall is zero, and the walk writes none that it will test, so it ends straight
 //! after the trip that should have failed. That trip is only arithmetic, which nothing can see after an error, and
@@ -12,23 +6,6 @@
 //! walls, and the guard asks no more than that.
 
 use crate::ir::{Block, Clearance, Effects, Kind, Loop, Offset, Step, Stmt, Wall, without_guards};
-use crate::machine::Machine;
-use crate::opt::rewrite::each_loop;
-
-pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
-    if machine.walls().is_none() {
-        return stmts.to_vec();
-    }
-    each_loop(stmts, |repeat, at| {
-        let (walk, steps, others) = sunk(repeat)?;
-        let free = vec![Kind::Loop(walk).at(at), Kind::Guard(steps.into()).at(at)];
-        if others == Clearance::NONE {
-            return Some(free);
-        }
-        let as_written = Block::new(vec![Kind::Loop(repeat.clone()).at(at)]);
-        Some(vec![Kind::either(others.test(machine.ring), Block::new(free), as_written).at(at)])
-    })
-}
 
 /// The loop without its guard, and the steps to guard after it, if it does nothing but move.
 pub fn guard_after_scan(repeat: &Loop) -> Option<(Loop, Vec<Step>)> {
@@ -38,7 +15,7 @@ pub fn guard_after_scan(repeat: &Loop) -> Option<(Loop, Vec<Step>)> {
 }
 
 /// The loop without guards, the steps to guard after it, and the room that it needs on the other sides.
-fn sunk(repeat: &Loop) -> Option<(Loop, Vec<Step>, Clearance)> {
+pub fn sunk(repeat: &Loop) -> Option<(Loop, Vec<Step>, Clearance)> {
     let (step @ Stmt { kind: Kind::Move(by), .. }, work) = repeat.body.stmts().split_last()? else {
         return None;
     };
@@ -94,23 +71,4 @@ fn leaves_tests_alone(work: &[Stmt], tested: &Offset, by: &Offset) -> bool {
     effects.is_pure()
         && !effects.has_loops
         && writes.is_some_and(|cells| !cells.iter().any(is_tested_later))
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::testing::ir_after;
-
-    #[test]
-    fn a_walk_is_guarded_after_its_end() {
-        let ir = ir_after("sink guards", "gf", ",[e+e].");
-        assert!(
-            ir.contains("while [0] {; [1] = [1] + 1; move 2; }; guard east -1, east 0"),
-            "{ir}"
-        );
-    }
-
-    #[test]
-    fn a_walk_that_fills_its_own_way_keeps_its_guard() {
-        assert!(ir_after("sink guards", "gf", ",[e+]").contains("while [0] {; guard"));
-    }
 }

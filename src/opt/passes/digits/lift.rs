@@ -8,7 +8,7 @@ use super::case::{Case, Sites, Value};
 use super::run::{Runner, Solutions, Stop};
 use crate::ir::{Assignment, Atom, Block, Expr, Kind, Loop, Offset, Stmt};
 use crate::machine::Machine;
-use crate::opt::loops::once;
+use crate::opt::rules::once;
 use crate::source::Pos;
 
 /// What is known of scratch is kept for so many sites around the number in hand.

@@ -8,7 +8,7 @@
 //! Sound because the body is plain arithmetic that steps the counter by a unit, which fixes the number of trips.
 
 use crate::ir::{Assignment, Expr, Loop};
-use crate::opt::branches::select;
+use crate::opt::rules::select;
 use crate::tuning::Threshold;
 
 const MAX_BODY_SIZE: Threshold = Threshold::new(200, 0..=12);

@@ -14,9 +14,9 @@ use smallvec::SmallVec;
 
 use crate::ir::{Assignment, Block, Check, Expr, Kind, Known, Loop, Memo, Offset, Stmt, Switch};
 use crate::machine::Machine;
-use crate::opt::branches::select;
-use crate::opt::loops::tabulate::{Outcome, Tables};
-use crate::opt::loops::unroll;
+use crate::opt::rules::select;
+use crate::opt::rules::tabulate::{Outcome, Tables};
+use crate::opt::rules::unroll;
 use crate::opt::switches::is_on;
 use crate::source::Pos;
 use crate::tuning::Threshold;

@@ -12,10 +12,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::sink;
 use crate::ir::{Block, Clearance, Kind, Loop, Step, Stmt, Wall};
 use crate::machine::Machine;
 use crate::opt::rewrite::{Results, Rewrite};
+use crate::opt::rules::sink;
 use crate::source::Pos;
 
 pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {

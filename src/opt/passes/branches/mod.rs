@@ -19,7 +19,7 @@ mod way;
 
 use crate::ir::{Atom, Block, Clearance, Expr, Kind, Stmt};
 use crate::machine::Machine;
-use crate::opt::layout::displace;
+use crate::opt::passes::displace;
 use crate::opt::rewrite::{Results, Rewrite};
 use crate::tuning::Threshold;
 use tracer::{Resolved, Summaries, Tracer};

@@ -17,7 +17,7 @@
 //! trip is always left for the unchanged body. What the code cannot assume, such as scratch cells
 //! being zero, is tested at run time.
 
-use super::paths::{Condition, Path, balanced_paths};
+use crate::analysis::paths::{Condition, Path, balanced_paths};
 use crate::ir::{Assignment, Block, Expr, Function, Kind, Loop, Stmt};
 use crate::machine::{Machine, Ring};
 use crate::opt::rewrite::each_loop;

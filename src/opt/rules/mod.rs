@@ -1,0 +1,11 @@
+//! Rewrites of one loop or one branch, which passes apply. A rule knows nothing of any pass.
+//!
+//! A rule may assume nothing of a loop but what its body shows. A loop that might not end must stay so.
+
+mod carry;
+pub mod once;
+pub mod select;
+pub mod sink;
+pub mod solve;
+pub mod tabulate;
+pub mod unroll;
