@@ -351,7 +351,14 @@ impl Value {
     }
 }
 
-/// Joins values with one operator; `None` if there are none.
-pub fn join(operator: Operator, tests: impl IntoIterator<Item = Value>) -> Option<Value> {
-    tests.into_iter().reduce(|a, b| a.binary(operator, b))
+/// Joins values with an associative operator, or returns `None` if there are none. Many values are joined in groups,
+/// because printing a deep tree takes quadratic time.
+pub fn join(operator: Operator, values: impl IntoIterator<Item = Value>) -> Option<Value> {
+    const GROUP: usize = 32;
+    let mut values = values.into_iter();
+    let mut groups = Vec::new();
+    while let Some(group) = values.by_ref().take(GROUP).reduce(|a, b| a.binary(operator, b)) {
+        groups.push(group);
+    }
+    if groups.len() > 1 { join(operator, groups) } else { groups.pop() }
 }
