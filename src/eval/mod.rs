@@ -6,10 +6,8 @@ mod memory;
 #[cfg(any(test, fuzzing))]
 pub mod reference;
 
-use std::rc::Rc;
-
 use crate::ir::{
-    Assignment, Atom, Block, Expr, Function, Gap, Kind, Loop, Numbering, Offset, Program, Stmt,
+    Assignment, Atom, Block, Expr, Function, Gap, Kind, Loop, Offset, Program, StepCounter, Stmt,
 };
 use crate::machine::{Fault, Machine};
 use crate::source::Pos;
@@ -29,9 +27,7 @@ pub enum Halt {
 /// Runs statements, and counts in each block how it ran.
 pub struct Evaluator<'a> {
     machine: Machine,
-    numbering: Rc<Numbering>,
-    /// What [`Kind::Renumber`] has added so far.
-    pub renumbering: i32,
+    pub steps: StepCounter,
     reader: Option<Reader<'a>>,
     /// In units of about one cell access.
     budget: u64,
@@ -52,8 +48,7 @@ impl<'a> Evaluator<'a> {
         let machine = program.machine;
         Self {
             machine,
-            numbering: program.numbering.clone(),
-            renumbering: 0,
+            steps: StepCounter::new(&program.numbering),
             reader: input.map(|bytes| Reader::new(machine, bytes)),
             budget,
             budget_after_reading: None,
@@ -112,15 +107,12 @@ impl<'a> Evaluator<'a> {
                 self.memory.charge(bytes.len());
                 self.sent.extend(bytes);
             }
-            Kind::Guard(steps) => {
+            Kind::Guard(guard) => {
                 // A step is far quicker to test than a cell is to find.
-                self.spend(steps.len() as u64 / 8)?;
-                if let Some(step) = steps.iter().find(|step| !self.has_room(step.gap)) {
-                    let at = self.numbering.place_of(step.number + self.renumbering);
-                    return Err(Halt::Fault(Fault::OffEdge(at)));
-                }
+                self.spend(guard.steps.len() as u64 / 8)?;
+                let has_room = |gap| has_room(&self.machine, &self.memory, gap);
+                self.steps.pass(guard, has_room).map_err(|at| Halt::Fault(Fault::OffEdge(at)))?;
             }
-            Kind::Renumber(by) => self.renumbering += by,
             Kind::Check(check) => {
                 let headroom = self.value(&check.headroom);
                 if headroom < check.count {
@@ -204,7 +196,7 @@ impl<'a> Evaluator<'a> {
         match atom {
             Atom::Cell(cell) => self.memory.get(cell),
             Atom::Held => self.held.unwrap_or(0),
-            Atom::Room(gap) => self.has_room(*gap).into(),
+            Atom::Room(gap) => has_room(&self.machine, &self.memory, *gap).into(),
             Atom::Slack => self.memory.has_slack.into(),
             Atom::Call(call) if call.function == Function::Any => {
                 call.arguments.iter().any(|argument| self.value(argument) != 0).into()
@@ -215,11 +207,6 @@ impl<'a> Evaluator<'a> {
                 call.function.apply(self.machine.ring, first, second)
             }
         }
-    }
-
-    fn has_room(&self, gap: Gap) -> bool {
-        let coordinate = self.memory.coordinate(gap.wall.axis());
-        self.machine.walls().is_none_or(|side| gap.holds_at(coordinate, side))
     }
 
     fn record(&self, block: &Block, runs: u32) {
@@ -233,4 +220,8 @@ impl<'a> Evaluator<'a> {
         counts.runs += runs;
         block.counts().set(counts);
     }
+}
+
+fn has_room(machine: &Machine, memory: &Memory, gap: Gap) -> bool {
+    machine.walls().is_none_or(|side| gap.holds_at(memory.coordinate(gap.wall.axis()), side))
 }

@@ -49,11 +49,10 @@ impl Effects {
             Kind::Read(_) | Kind::Write(_) | Kind::Print(_) | Kind::Check(_) => {
                 self.is_observable = true
             }
-            Kind::Guard(ref steps) => {
+            Kind::Guard(ref guard) => {
                 self.has_guards = true;
-                steps.iter().for_each(|step| _ = self.needs.include(step.gap));
+                self.needs.merge(guard.needs());
             }
-            Kind::Renumber(_) => self.has_guards = true,
             Kind::Inspect(..) | Kind::Excursion(_) => {
                 (self.is_observable, self.reads) = (true, CellSet::All)
             }
@@ -84,7 +83,7 @@ impl Stmt {
     }
 
     pub fn free_size(&self) -> usize {
-        if self.is_guard_or_number() {
+        if self.is_guard() {
             return 0;
         }
         match self.has_inner_guards().then(|| self.given_room()).flatten() {

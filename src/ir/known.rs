@@ -97,7 +97,6 @@ impl Known {
             | Kind::Write(_)
             | Kind::Print(_)
             | Kind::Guard(_)
-            | Kind::Renumber(_)
             | Kind::Excursion(_)
             | Kind::Check(_)
             | Kind::Inspect(..) => {}

@@ -6,9 +6,9 @@ mod assignment;
 mod block;
 mod effects;
 mod expr;
+mod guard;
 mod known;
 mod memo;
-mod numbering;
 mod offset;
 mod print;
 mod repeats;
@@ -23,15 +23,15 @@ pub use assignment::Assignment;
 pub use block::{Block, Counts, walk};
 pub use effects::{CellSet, Effects, Reach};
 pub use expr::{Atom, Call, Expr, Function, Term};
+pub use guard::{Guard, Numbering, Step, StepCounter};
 pub use known::Known;
 pub use memo::Memo;
-pub use numbering::Numbering;
 pub use offset::{Axis, Extent, Offset};
 pub use repeats::Repeats;
 pub use translate::{Detail, translate};
 #[cfg(debug_assertions)]
 pub use verify::verify;
-pub use walls::{Clearance, Gap, Step, Wall, without_guards};
+pub use walls::{Clearance, Gap, Wall, without_guards};
 
 use crate::machine::Machine;
 use crate::source::Pos;
@@ -78,10 +78,7 @@ pub enum Kind {
     Write(Rc<Expr>),
     /// Constant output, as [`Machine::show`] gives it.
     Print(Vec<u8>),
-    /// Stops with an error at the first of these steps that crosses a wall.
-    Guard(Rc<[Step]>),
-    /// Adds this to the number of every step from here on, for a block that was made for another place.
-    Renumber(i32),
+    Guard(Guard),
     Check(Rc<Check>),
     /// The source has its pointer on this cell.
     Inspect(Inspection, Offset),
@@ -151,9 +148,7 @@ impl Kind {
             ),
             Kind::Read(cell) => Kind::Read(place(&cell)),
             Kind::Inspect(what, cell) => Kind::Inspect(what, place(&cell)),
-            Kind::Guard(steps) => {
-                Kind::Guard(steps.iter().map(|step| step.shifted(shift)).collect())
-            }
+            Kind::Guard(guard) => Kind::Guard(guard.shifted(shift)),
             Kind::If(test, body) => Kind::If(test.shifted(shift, turn).into(), body),
             Kind::Switch(switch) => {
                 let value = switch.value.shifted(shift, turn);
@@ -161,7 +156,6 @@ impl Kind {
             }
             Kind::Loop(repeat) => Kind::Loop(Loop { cell: place(&repeat.cell), ..repeat }),
             Kind::Print(_)
-            | Kind::Renumber(_)
             | Kind::Excursion(_)
             | Kind::Move(_)
             | Kind::Round(_)

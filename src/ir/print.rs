@@ -3,7 +3,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Assignment, Atom, Expr, Function, Gap, Kind, Offset, Program, Stmt};
+use super::{Assignment, Atom, Expr, Function, Gap, Guard, Kind, Offset, Program, Stmt};
 use crate::machine::{Machine, Ring};
 
 /// Deeper nesting is not indented further, or the text would grow with the square of the depth.
@@ -49,8 +49,7 @@ fn heading(machine: &Machine, kind: &Kind) -> String {
         Kind::Read(cell) => format!("read [{cell}]"),
         Kind::Write(value) => format!("write {value}"),
         Kind::Print(bytes) => format!("print \"{}\"", bytes.escape_ascii()),
-        Kind::Guard(steps) => format!("guard {}", list(steps.iter().map(|step| step.gap))),
-        Kind::Renumber(by) => format!("renumber {by}"),
+        Kind::Guard(guard) => guard.to_string(),
         Kind::Inspect(what, cell) => format!("inspect {what:?} [{cell}]").to_lowercase(),
         Kind::If(test, _) => format!("if {test} {{"),
         Kind::Switch(switch) => format!("switch {} {{", switch.value),
@@ -77,6 +76,17 @@ impl Display for Offset {
         write!(f, "{}", self.on(0))?;
         let mut others = self.parts().filter(|part| part.0 != 0);
         others.try_for_each(|(axis, distance)| write!(f, ", {axis}:{distance}"))
+    }
+}
+
+impl Display for Guard {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let gaps = list(self.steps.iter().map(|step| step.gap));
+        match self.renumbering {
+            0 => write!(f, "guard {gaps}"),
+            by if gaps.is_empty() => write!(f, "renumber {by}"),
+            by => write!(f, "guard {gaps}; renumber {by}"),
+        }
     }
 }
 

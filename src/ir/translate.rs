@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{
-    Assignment, Axis, Block, Check, Clearance, Expr, Function, Gap, Inspection, Kind, Loop,
+    Assignment, Axis, Block, Check, Clearance, Expr, Function, Gap, Guard, Inspection, Kind, Loop,
     Numbering, Offset, Program, Repeats, Step, Stmt, Wall,
 };
 use crate::dialect::{Command, Control, Token, singly};
@@ -90,14 +90,11 @@ pub fn translate(machine: Machine, tokens: &[Token], detail: Detail, repeats: Re
 
 /// The loop stands so many commands after its original.
 fn push_repeat(machine: &Machine, stmt: Stmt, commands: i32, out: &mut Vec<Stmt>) {
-    match machine.walls().is_some() && stmt.has_inner_guards() {
-        true => out.extend([
-            Kind::Renumber(commands).at(stmt.at),
-            stmt.clone(),
-            Kind::Renumber(-commands).at(stmt.at),
-        ]),
-        false => out.push(stmt),
+    if machine.walls().is_none() || !stmt.has_inner_guards() {
+        return out.push(stmt);
     }
+    let (guard, at) = (Guard::renumbering_by(commands), stmt.at);
+    out.extend([Kind::Guard(guard.clone()).at(at), stmt, Kind::Guard(guard.undone()).at(at)]);
 }
 
 fn report(detail: Detail, at: Pos) -> Option<Stmt> {
@@ -234,7 +231,7 @@ fn guard(machine: &Machine, run: &[Token], first_number: i32) -> Option<Stmt> {
         let gap = Gap { wall, cells: (place[axis as usize] * i64::from(by)).clamp(0, side) as i32 };
         steps.extend(known.include(gap).then_some(Step { gap, edge: wall, number }));
     }
-    (!steps.is_empty()).then(|| Kind::Guard(steps.into()).at(run[0].at))
+    (!steps.is_empty()).then(|| Kind::Guard(Guard::of(steps)).at(run[0].at))
 }
 
 /// Only dialects that add 1 or -1 can trap overflow, and only signed ones double and square.

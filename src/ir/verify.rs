@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Atom, Block, Expr, Kind, Program, Stmt, walk};
+use super::{Atom, Block, Expr, Guard, Kind, Program, Stmt, walk};
 use crate::machine::{Machine, Shape};
 
 type Verdict = Result<(), &'static str>;
@@ -69,8 +69,10 @@ impl Stmt {
 
 fn statement(machine: &Machine, stmt: &Stmt) -> Verdict {
     for body in stmt.blocks() {
-        let renumberings = body.stmts().iter().map(Stmt::renumbering);
-        require(renumberings.sum::<i32>() == 0, "a block changes the numbering of steps")?;
+        require(
+            Guard::left_by(body.stmts()) == Guard::default(),
+            "a block changes the numbering of steps",
+        )?;
     }
     if matches!(machine.shape, Shape::Tape(_) | Shape::Circle(_)) {
         let mut is_on_line = true;
@@ -103,9 +105,7 @@ fn statement(machine: &Machine, stmt: &Stmt) -> Verdict {
         Kind::Loop(repeat) => {
             require(repeat.stop <= machine.ring.max(), "a loop stops on no value")
         }
-        Kind::Guard(_) | Kind::Renumber(_) => {
-            require(machine.walls().is_some(), "a guard has no wall")
-        }
+        Kind::Guard(_) => require(machine.walls().is_some(), "a guard has no wall"),
         Kind::Round(_) => require(machine.circumference().is_some(), "a round has no circle"),
         Kind::Enter | Kind::Leave | Kind::Turn(_) => {
             require(machine.shape == Shape::Endless, "finite memory has tapes or turns")
@@ -152,7 +152,9 @@ mod tests {
         let program = program_after("fold", "gf", ",[w,]");
         assert_eq!(verify(&program), Ok(()));
         assert!(verify(&Program { machine: Machine::CLASSIC, ..program.clone() }).is_err());
-        let renumber = |_: &Block| Block::new(vec![Kind::Renumber(1).at(program.body[0].at)]);
+        let renumber = |_: &Block| {
+            Block::new(vec![Kind::Guard(Guard::renumbering_by(1)).at(program.body[0].at)])
+        };
         let body = program.body.iter().map(|stmt| stmt.map_blocks(renumber)).collect();
         assert_eq!(verify(&program.with_body(body)), Err("a block changes the numbering of steps"));
     }

@@ -58,26 +58,6 @@ impl Gap {
     }
 }
 
-/// A command that moves the pointer, and fails without its gap.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Step {
-    pub gap: Gap,
-    /// The wall as the source knows it.
-    pub edge: Wall,
-    /// With what [`Kind::Renumber`] has added, its number in the program's [`super::Numbering`].
-    pub number: i32,
-}
-
-impl Step {
-    pub fn shifted(self, shift: &Offset) -> Step {
-        Step { gap: self.gap.shifted(shift), ..self }
-    }
-
-    pub fn renumbered(self, by: i32) -> Step {
-        Step { number: self.number + by, ..self }
-    }
-}
-
 /// A gap to each wall, or to some: those that are known, or those that are needed.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Clearance([Option<i32>; 4]);
@@ -158,8 +138,7 @@ impl Stmt {
     /// If it is there only because of walls: the room that it asks for, and what it does given that.
     pub fn given_room(&self) -> Option<(Clearance, &[Stmt])> {
         match &self.kind {
-            Kind::Guard(steps) => Some((steps.iter().map(|step| step.gap).collect(), &[])),
-            Kind::Renumber(_) => Some((Clearance::NONE, &[])),
+            Kind::Guard(guard) => Some((guard.needs(), &[])),
             Kind::If(test, body) => {
                 let (gaps, is_taken) = test.with_room()?;
                 Some((gaps, if is_taken { body.stmts() } else { &[] }))
@@ -171,14 +150,6 @@ impl Stmt {
             }
             _ => None,
         }
-    }
-
-    pub fn renumbering(&self) -> i32 {
-        if let Kind::Renumber(by) = self.kind { by } else { 0 }
-    }
-
-    pub fn is_guard_or_number(&self) -> bool {
-        matches!(self.kind, Kind::Guard(_) | Kind::Renumber(_))
     }
 }
 

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::DeadCode;
 use crate::dialect::Token;
 use crate::eval::{Evaluator, Halt};
-use crate::ir::{Block, Clearance, Kind, Known, Loop, Offset, Program, Stmt};
+use crate::ir::{Block, Clearance, Kind, Known, Loop, Offset, Program, StepCounter, Stmt};
 use crate::machine::{Fault, Machine, Ring};
 use crate::source::Pos;
 
@@ -204,19 +204,17 @@ pub fn certain_fall(program: &Program) -> Option<Pos> {
     if let Err(Halt::Fault(Fault::OffEdge(at))) = evaluator.run(&program.body) {
         return Some(at);
     }
-    let (mut room, mut numbering) = (Clearance::at_start(side), 0);
+    let (mut room, mut steps) = (Clearance::at_start(side), StepCounter::new(&program.numbering));
     for stmt in &program.body {
         match &stmt.kind {
             Kind::Move(by) => room = room.shifted(&-by),
-            Kind::Guard(steps) => {
-                if let Some(step) =
-                    steps.iter().find(|step| room.to(step.gap.wall) < Some(step.gap.cells))
-                {
-                    return Some(program.numbering.place_of(step.number + numbering));
+            Kind::Guard(guard) => {
+                if let Err(at) = steps.pass(guard, |gap| room.to(gap.wall) >= Some(gap.cells)) {
+                    return Some(at);
                 }
             }
             _ if stmt.moves() => break,
-            _ => numbering += stmt.renumbering(),
+            _ => {}
         }
     }
     None

@@ -4,7 +4,7 @@ use super::Lowerer;
 use super::emitter::Emitter;
 use crate::form::runtime::{self, Register};
 use crate::form::{Comparison, Op, Operator, POINTER, Table, Type, Value, join};
-use crate::ir::{Axis, Check, Clearance, Gap, Offset, Program, Step, Wall};
+use crate::ir::{Axis, Check, Gap, Guard, Offset, Program, Step, Wall};
 use crate::source::Source;
 
 /// Tells the runtime what it needs to name a step, as `faults.h` describes.
@@ -61,13 +61,17 @@ impl Lowerer<'_> {
     }
 
     /// Only the extremes are tested here. The runtime finds which step was the first to fail.
-    pub(super) fn guard(&mut self, steps: &[Step]) {
-        let needed: Clearance = steps.iter().map(|step| step.gap).collect();
-        let tests = Vec::from_iter(needed.gaps().map(|gap| self.has_room(gap).negated()));
-        let Some(test) = join(Operator::Or, tests) else { return };
-        self.shared.has_guards = true;
-        let table = self.code.words(step_words(steps));
-        self.fail_if(test, runtime::FALL.call([table, self.coordinate(0), self.coordinate(1)]));
+    pub(super) fn guard(&mut self, guard: &Guard) {
+        let tests = Vec::from_iter(guard.needs().gaps().map(|gap| self.has_room(gap).negated()));
+        if let Some(test) = join(Operator::Or, tests) {
+            self.shared.has_guards = true;
+            let table = self.code.words(step_words(&guard.steps));
+            self.fail_if(test, runtime::FALL.call([table, self.coordinate(0), self.coordinate(1)]));
+        }
+        if guard.renumbering != 0 {
+            let counter = self.code.register(Register::Numbering);
+            self.code.emit(counter.increase(Value::index(guard.renumbering.into())));
+        }
     }
 
     pub(super) fn has_room(&self, Gap { wall, cells }: Gap) -> Value {

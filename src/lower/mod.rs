@@ -255,11 +255,7 @@ impl Lowerer<'_> {
             Kind::Read(cell) => self.read(cell),
             Kind::Write(value) => self.write(value),
             Kind::Print(sent) => self.print(sent),
-            Kind::Guard(steps) => self.guard(steps),
-            Kind::Renumber(by) => {
-                let numbering = self.code.register(Register::Numbering);
-                self.code.emit(numbering.increase(Value::index((*by).into())));
-            }
+            Kind::Guard(guard) => self.guard(guard),
             Kind::Check(check) => self.check(check),
             Kind::Inspect(what, cell) => self.inspect(*what, cell, stmt.at),
             Kind::If(test, body) => self.branch(test, body, stmt.at, &[], &[]),

@@ -7,13 +7,11 @@
 //! A scan that still has its guard may look beyond the wall, where it sees zeros. If it gets there, it goes back to the
 //! last cell within and fails.
 
-use std::rc::Rc;
-
 use super::Lowerer;
 use super::control::{ODDS_OF_ENDING, percent};
 use crate::form::runtime::{self, LONG_SCAN_BYTES};
 use crate::form::{Comparison, Op, Operator, POINTER, Value};
-use crate::ir::{Clearance, Counts, Gap, Kind, Loop, Offset, Step, Stmt, Wall};
+use crate::ir::{Clearance, Counts, Gap, Guard, Kind, Loop, Offset, Stmt, Wall};
 
 /// The cells visited that a look must cover to beat single steps, usually and in long scans.
 const MIN_LANES: i64 = 12;
@@ -34,12 +32,12 @@ pub struct Plan {
     probe: Probe,
     stages: Stages,
     has_long_stage: bool,
-    guard: Option<Guard>,
+    guard: Option<ScanGuard>,
 }
 
-struct Guard {
+struct ScanGuard {
     ahead: Wall,
-    steps: Rc<[Step]>,
+    steps: Guard,
 }
 
 /// The cells that a walk along a row tests. Distances are in cells.
@@ -52,7 +50,7 @@ pub struct Probe {
 }
 
 /// The stride of a loop that only moves, and its guard if that asks for just the room of the move.
-fn as_guarded_scan(repeat: &Loop) -> Option<(Offset, Option<Guard>)> {
+fn as_guarded_scan(repeat: &Loop) -> Option<(Offset, Option<ScanGuard>)> {
     let [Stmt { kind: Kind::Guard(steps), .. }, Stmt { kind: Kind::Move(by), .. }] =
         repeat.body.stmts()
     else {
@@ -63,7 +61,7 @@ fn as_guarded_scan(repeat: &Loop) -> Option<(Offset, Option<Guard>)> {
     let is_plain = repeat.body.effects().needs
         == Clearance::from_iter([Gap { wall: ahead, cells: stride.abs() }]);
     (is_plain && repeat.tests_first)
-        .then(|| (by.clone(), Some(Guard { ahead, steps: steps.clone() })))
+        .then(|| (by.clone(), Some(ScanGuard { ahead, steps: steps.clone() })))
 }
 
 impl Lowerer<'_> {
@@ -118,7 +116,7 @@ impl Lowerer<'_> {
             this.code.emit(Op::Break);
         });
         self.code.emit(Op::Forever(stages));
-        if let Some(Guard { ahead, steps }) = guard {
+        if let Some(ScanGuard { ahead, steps }) = guard {
             let fail = self.nested(|this| {
                 let step_back = this.nested(|this| this.shift(&-&by));
                 this.code.emit(Op::DoWhile(step_back, this.is_beyond(ahead)));

@@ -28,9 +28,9 @@ fn drop_comments(mut stmts: Vec<Stmt>, mut is_blank: bool) -> Vec<Stmt> {
                 }
                 (is_blank, stopped_on) = (false, Some(repeat.cell.clone()));
             }
-            Kind::Write(_) | Kind::Print(_) | Kind::Renumber(_) => {}
+            Kind::Write(_) | Kind::Print(_) | Kind::Guard(_) => {}
             Kind::Turn(_) => stopped_on = stopped_on.take().filter(Offset::is_here),
-            Kind::Move(_) | Kind::Enter | Kind::Leave | Kind::Guard(_) => stopped_on = None,
+            Kind::Move(_) | Kind::Enter | Kind::Leave => stopped_on = None,
             _ => (is_blank, stopped_on) = (false, None),
         }
         true

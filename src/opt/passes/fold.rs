@@ -80,7 +80,7 @@ impl Folder<'_> {
             Kind::Assign(assignment) => self.assign(assignment, at),
             Kind::Write(value) => self.write(value, at),
             Kind::Print(bytes) => self.print(bytes, at),
-            Kind::Guard(_) | Kind::Renumber(_) => self.out.push(stmt.clone()),
+            Kind::Guard(_) => self.out.push(stmt.clone()),
             Kind::Check(check) => self.check(check, at),
             Kind::If(test, body) => self.branch(test, body, at),
             Kind::Switch(switch) => self.switch(switch, at),

@@ -12,7 +12,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Block, Clearance, Kind, Loop, Step, Stmt, Wall};
+use crate::ir::{Block, Clearance, Guard, Kind, Loop, Step, Stmt, Wall};
 use crate::machine::Machine;
 use crate::opt::rewrite::{Results, Rewrite};
 use crate::opt::rules::sink;
@@ -38,7 +38,7 @@ impl Rewrite for Unguarder {
     }
 
     fn stmts(&mut self, stmts: &[Stmt]) -> Vec<Stmt> {
-        let kept = stmts.iter().filter(|stmt| !stmt.is_guard_or_number());
+        let kept = stmts.iter().filter(|stmt| !stmt.is_guard());
         kept.map(|stmt| if stmt.has_inner_guards() { self.inside(stmt) } else { stmt.clone() })
             .collect()
     }
@@ -70,8 +70,8 @@ impl Hoister<'_> {
     fn stretch(&mut self, stmts: &[Stmt], out: &mut Output) {
         let (mut certain, mut needed, mut has_open_guards) = (out.known, out.known, false);
         for stmt in stmts {
-            if let Kind::Guard(steps) = &stmt.kind {
-                steps.iter().for_each(|step| _ = certain.include(step.gap));
+            if let Kind::Guard(guard) = &stmt.kind {
+                certain.merge(guard.needs());
             }
             for body in stmt.blocks() {
                 has_open_guards |= body.effects().needs.beyond(certain) != Clearance::NONE;
@@ -97,8 +97,7 @@ impl Hoister<'_> {
         for stmt in stmts {
             let has_room = |body: &Block| body.effects().needs.beyond(out.known) == Clearance::NONE;
             match &stmt.kind {
-                Kind::Guard(steps) => out.guard(steps, stmt.at),
-                Kind::Renumber(by) => out.numbering += by,
+                Kind::Guard(guard) => out.guard(guard, stmt.at),
                 _ if !stmt.has_inner_guards() => out.push(stmt.clone()),
                 _ if stmt.blocks().all(has_room) => out.push(self.unguarder.inside(stmt)),
                 _ => {
@@ -111,10 +110,8 @@ impl Hoister<'_> {
 
     fn out_of_loop(&self, stmt: Stmt) -> Stmt {
         let Kind::Loop(repeat) = &stmt.kind else { return stmt };
-        let [guard @ Stmt { kind: Kind::Guard(_), .. }, rest @ ..] = repeat.body.stmts() else {
-            return stmt;
-        };
-        if !repeat.tests_first {
+        let [guard, rest @ ..] = repeat.body.stmts() else { return stmt };
+        if !repeat.tests_first || guard.as_guard().is_none_or(|it| it.renumbering != 0) {
             return stmt;
         }
         let rest = Kind::Loop(repeat.with_body(Block::new(rest.to_vec()))).at(stmt.at);
@@ -137,10 +134,10 @@ impl Hoister<'_> {
             }
         }
         match repeat.and_then(sink::guard_after_scan) {
-            Some((scan, steps)) => {
+            Some((scan, guard)) => {
                 out.push(Kind::Loop(scan).at(stmt.at));
-                steps.iter().for_each(|step| out.known.set(step.gap.wall, None));
-                out.guard(&steps, stmt.at);
+                guard.steps.iter().for_each(|step| out.known.set(step.gap.wall, None));
+                out.guard(&guard, stmt.at);
             }
             None => out.push_numbered(stmt),
         }
@@ -224,24 +221,25 @@ impl Output {
     fn renumber(&mut self, wanted: i32, at: Pos) {
         let by = wanted - std::mem::replace(&mut self.new_numbering, wanted);
         if by != 0 {
-            self.push(Kind::Renumber(by).at(at));
+            self.push(Kind::Guard(Guard::renumbering_by(by)).at(at));
         }
     }
 
-    fn guard(&mut self, steps: &[Step], at: Pos) {
+    fn guard(&mut self, guard: &Guard, at: Pos) {
         if self.steps.is_empty() {
             self.guard_at = at;
         }
-        for step in steps {
+        for step in guard.steps.iter() {
             if self.known.include(step.gap) {
                 self.steps.push(step.renumbered(self.numbering - self.new_numbering));
             }
         }
+        self.numbering += guard.renumbering;
     }
 
     fn place_guard(&mut self) {
         if !self.steps.is_empty() {
-            let guard = Kind::Guard(std::mem::take(&mut self.steps).into());
+            let guard = Kind::Guard(Guard::of(self.steps.drain(..)));
             self.stmts.insert(self.settled, guard.at(self.guard_at));
         }
     }

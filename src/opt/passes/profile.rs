@@ -94,9 +94,7 @@ impl<'a> Rehearsal<'a> {
         if !pointer.is_here() {
             result.push(Kind::Move(pointer).at(at));
         }
-        if evaluator.renumbering != 0 {
-            result.push(Kind::Renumber(evaluator.renumbering).at(at));
-        }
+        evaluator.steps.as_guard().push_to(&mut result, at);
         if let Some(value) = evaluator.held {
             result.push(Kind::Hold(Expr::constant(ring, value).into()).at(at));
         }

@@ -19,7 +19,7 @@ pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
         let (Kind::Assign(additions), Kind::Move(stride)) = (&trip[0].kind, &trip[1].kind) else {
             return None;
         };
-        if !guards.iter().all(Stmt::is_guard_or_number) {
+        if !guards.iter().all(Stmt::is_guard) {
             return None;
         }
         let (cell, next) = (&repeat.cell, &repeat.cell + stride);

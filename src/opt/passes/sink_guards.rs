@@ -17,8 +17,8 @@ pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
         return stmts.to_vec();
     }
     each_loop(stmts, |repeat, at| {
-        let (walk, steps, others) = sunk(repeat)?;
-        let free = vec![Kind::Loop(walk).at(at), Kind::Guard(steps.into()).at(at)];
+        let (walk, guard, others) = sunk(repeat)?;
+        let free = vec![Kind::Loop(walk).at(at), Kind::Guard(guard).at(at)];
         if others == Clearance::NONE {
             return Some(free);
         }

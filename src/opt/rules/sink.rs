@@ -5,17 +5,19 @@
 //! the steps that it takes toward the wall do not depend on data. If there is no trip, the pointer is within the
 //! walls, and the guard asks no more than that.
 
-use crate::ir::{Block, Clearance, Effects, Kind, Loop, Offset, Step, Stmt, Wall, without_guards};
+use crate::ir::{
+    Block, Clearance, Effects, Guard, Kind, Loop, Offset, Step, Stmt, Wall, without_guards,
+};
 
 /// The loop without its guard, and the steps to guard after it, if it does nothing but move.
-pub fn guard_after_scan(repeat: &Loop) -> Option<(Loop, Vec<Step>)> {
+pub fn guard_after_scan(repeat: &Loop) -> Option<(Loop, Guard)> {
     let [Stmt { kind: Kind::Guard(_), .. }, _] = repeat.body.stmts() else { return None };
-    let (scan, steps, others) = sunk(repeat)?;
-    (others == Clearance::NONE).then_some((scan, steps))
+    let (scan, guard, others) = sunk(repeat)?;
+    (others == Clearance::NONE).then_some((scan, guard))
 }
 
 /// The loop without guards, the steps to guard after it, and the room that it needs on the other sides.
-pub fn sunk(repeat: &Loop) -> Option<(Loop, Vec<Step>, Clearance)> {
+pub fn sunk(repeat: &Loop) -> Option<(Loop, Guard, Clearance)> {
     let (step @ Stmt { kind: Kind::Move(by), .. }, work) = repeat.body.stmts().split_last()? else {
         return None;
     };
@@ -32,8 +34,7 @@ pub fn sunk(repeat: &Loop) -> Option<(Loop, Vec<Step>, Clearance)> {
     }
     needed.set(ahead, None);
     free.push(step.clone());
-    let steps = steps.into_iter().map(|step| step.shifted(&-by)).collect();
-    Some((repeat.with_body(Block::new(free)), steps, needed))
+    Some((repeat.with_body(Block::new(free)), Guard::of(steps).shifted(&-by), needed))
 }
 
 /// The steps toward a wall, in order, unless data decides whether one is taken.
@@ -41,11 +42,11 @@ fn certain_steps(stmts: &[Stmt], wall: Wall, mut numbering: i32) -> Option<Vec<S
     let mut found = Vec::new();
     for stmt in stmts {
         match &stmt.kind {
-            Kind::Guard(steps) => {
-                let toward = steps.iter().filter(|step| step.gap.wall == wall);
+            Kind::Guard(guard) => {
+                let toward = guard.steps.iter().filter(|step| step.gap.wall == wall);
                 found.extend(toward.map(|step| step.renumbered(numbering)));
+                numbering += guard.renumbering;
             }
-            Kind::Renumber(by) => numbering += by,
             _ => {
                 for body in stmt.blocks().filter(|body| body.effects().needs.to(wall).is_some()) {
                     // The version for near a wall has all the steps of its stretch.

@@ -17,7 +17,7 @@ mod fact;
 mod tracer;
 mod way;
 
-use crate::ir::{Atom, Block, Clearance, Expr, Kind, Stmt};
+use crate::ir::{Atom, Block, Clearance, Expr, Guard, Kind, Stmt};
 use crate::machine::Machine;
 use crate::opt::passes::displace;
 use crate::opt::rewrite::{Results, Rewrite};
@@ -101,18 +101,18 @@ impl Resolver<'_> {
         // No pass can prove this, so the stretch is never merged with the code around it.
         upsets.extend(self.machine.circumference().map(|_| Expr::atom(ring, Atom::Slack).zero()));
 
-        let renumbering: i32 = general.iter().map(Stmt::renumbering).sum();
-        let renumber = |by| (by != 0).then(|| Kind::Renumber(by).at(at));
+        let dropped_guards = Guard::left_by(general);
         if upsets.is_empty() {
             out.extend_from_slice(resolved.body.stmts());
         } else {
             let is_large =
                 general.iter().map(Stmt::size).sum::<usize>() > MAX_OPTIMISED_TWICE.get();
-            let kept = general.iter().cloned().chain(renumber(-renumbering)).collect();
+            let mut kept = general.to_vec();
+            dropped_guards.undone().push_to(&mut kept, at);
             let kept = if is_large { Block::new_final(kept) } else { Block::new(kept) };
             out.push(Kind::either(Expr::any(ring, upsets), kept, resolved.body).at(at));
         }
-        out.extend(renumber(renumbering));
+        dropped_guards.push_to(out, at);
     }
 }
 

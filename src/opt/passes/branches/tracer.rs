@@ -119,7 +119,7 @@ impl<'a> Tracer<'a> {
 
     fn summarise(mut self, body: &Block) -> Option<Resolved> {
         let effects = body.effects();
-        // A stretch loses its numbering, so it can keep no guard.
+        // A resolved stretch has no guards, and this body would be kept as it is.
         if effects.has_guards && !effects.moves {
             return None;
         }
@@ -290,7 +290,7 @@ impl<'a> Tracer<'a> {
             let rest = stmts.get(count..).filter(|_| apart < MAX_APART.get())?;
             self.advance(&mut taken, rest, Ways::Apart)?;
             self.advance(&mut skipped, rest, Ways::Apart)?;
-            apart += usize::from(!rest[0].is_guard_or_number());
+            apart += usize::from(!rest[0].is_guard());
             count += 1;
         }
         let both = Way::join(value, taken, skipped, stmts[0].at, &self.assumed);

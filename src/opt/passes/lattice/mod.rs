@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 use self::basis::{Basis, Shears, Vector, dense};
 use self::ray::Ray;
 use self::survey::Survey;
-use crate::ir::{Assignment, Axis, Block, Check, Expr, Kind, Loop, Offset, Program, Stmt};
+use crate::ir::{Assignment, Axis, Block, Check, Expr, Guard, Kind, Loop, Offset, Program, Stmt};
 use crate::machine::{Machine, Shape};
 use crate::source::Pos;
 
@@ -144,8 +144,10 @@ impl Renamer {
             Kind::Check(check) => Kind::Check(
                 Check { headroom: self.value(&check.headroom, owed)?, ..**check }.into(),
             ),
-            Kind::Guard(steps) => Kind::Guard(self.ray?.steps(steps, owed)?.into()),
-            Kind::Print(_) | Kind::Renumber(_) | Kind::Excursion(_) => kind.clone(),
+            Kind::Guard(guard) => {
+                Kind::Guard(Guard { steps: self.ray?.steps(&guard.steps, owed)?.into(), ..*guard })
+            }
+            Kind::Print(_) | Kind::Excursion(_) => kind.clone(),
             _ => return None,
         })
     }
