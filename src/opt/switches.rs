@@ -7,7 +7,7 @@ use crate::error::Error;
 use crate::source::printable;
 
 /// The rules that are applied within other passes, or in lowering.
-const RULES: &[&str] = &["once", "solve", "carry", "select", "unroll", "tabulate", "leap"];
+const RULES: &[&str] = &["once", "solve", "select", "unroll", "tabulate", "leap"];
 
 /// Leaving this out has all code optimised, however cold.
 pub const TIERS: &str = "tiers";
@@ -34,7 +34,7 @@ pub fn optional_passes() -> Vec<&'static str> {
 }
 
 pub fn vet() -> Result<(), Error> {
-    let is_known = |name: &str| name == TIERS || optional_passes().contains(&name);
+    let is_known = |name: &str| name == TIERS || name == "carry" || optional_passes().contains(&name);
     let Some(name) = SKIPPED.iter().find(|name| !is_known(name)) else {
         return Ok(());
     };

@@ -8,7 +8,6 @@
 //! there, and its loop is left alone. A cell's change is summed only if it is the same on each trip,
 //! or grows by the same amount.
 
-use super::carry;
 use crate::ir::{Assignment, Expr, Function, Kind, Loop, Offset};
 use crate::machine::Machine;
 use crate::opt::passes::fold;
@@ -55,11 +54,6 @@ pub fn solve(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Kind> {
 }
 
 fn closed_form(test: &Expr, counter: &Offset, body: &Assignment) -> Option<Assignment> {
-    let result = sum_of_trips(test, counter, body).or_else(|| carry::closed_form(test, body));
-    result.filter(|result| result.weight() <= MAX_WEIGHT.get())
-}
-
-fn sum_of_trips(test: &Expr, counter: &Offset, body: &Assignment) -> Option<Assignment> {
     let ring = test.ring;
     let trips = test.steps_to_zero(body.get(counter)?.as_increment_of(counter)?)?;
     let pairs = Expr::call(Function::Pairs, vec![trips.clone()]);
@@ -70,7 +64,7 @@ fn sum_of_trips(test: &Expr, counter: &Offset, body: &Assignment) -> Option<Assi
         let total = change.times(&trips).plus(&growth.times(&pairs));
         result.set(cell.clone(), Expr::cell(ring, cell).plus(&total));
     }
-    Some(result)
+    Some(result).filter(|result| result.weight() <= MAX_WEIGHT.get())
 }
 
 /// How much `change` grows from one trip to the next, if that is the same throughout.
