@@ -193,8 +193,8 @@ impl Machine {
     }
 
     /// Whether a few such distances can be added without going half way round a circle.
-    pub fn is_near(&self, distance: i32) -> bool {
-        self.circumference().is_none_or(|length| distance.abs() <= (length - 1) / 8)
+    pub fn is_near(&self, distance: i64) -> bool {
+        self.circumference().is_none_or(|length| distance.abs() <= i64::from(length - 1) / 8)
     }
 
     /// The move that ends where this one does, and goes at most half way round a circle.

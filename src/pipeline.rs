@@ -81,8 +81,11 @@ pub fn build(
         is_on_grid: matches!(machine.shape, Shape::Grid(_)),
         ..plan.lowering()
     };
+    let Some(storage) = storage::plan(&program, is_linear, plan.has_guard_pages()) else {
+        let message = format!("`{}` names cells that are too far apart", source.name);
+        return Err(Error::Program(Diagnostic::error("size-limit", message).help("try `-O0`")));
+    };
     let (module, code) = timed("lower", || {
-        let storage = storage::plan(&program, is_linear, plan.has_guard_pages());
         let cell = Type::Int(program.machine.ring.bits());
         plan.assembling(cell, |outlet| lower::lower(&program, &storage, &source, settings, outlet))
     });

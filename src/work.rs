@@ -24,14 +24,6 @@ pub fn charge(units: usize) {
     }
 }
 
-/// Does nothing where there is no budget.
-#[cold]
-pub fn abandon_pass() {
-    if LIMIT.get() < u64::MAX && cfg!(panic = "unwind") {
-        resume_unwind(Box::new(Exhausted));
-    }
-}
-
 /// The result of `job`, unless it takes more than `budget`. It may be abandoned at any point, so it must change
 /// nothing that outlives it.
 pub fn within<T>(budget: u64, job: impl FnOnce() -> T) -> Option<T> {

@@ -167,6 +167,6 @@ fn may_be_sum(gap: &Offset, strides: &[Offset]) -> bool {
     })
 }
 
-fn common_divisor(a: i32, b: i32) -> i32 {
+fn common_divisor(a: i64, b: i64) -> i64 {
     if b == 0 { a.abs() } else { common_divisor(b, a % b) }
 }

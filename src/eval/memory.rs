@@ -170,10 +170,7 @@ impl Memory {
         let offset = |along: i64, across: &Across| -> Option<Offset> {
             let mut parts = across.clone();
             parts.insert(across.partition_point(|part| part.0 < 0), (0, along));
-            parts
-                .into_iter()
-                .map(|(axis, x)| (x.abs() <= radius).then_some((axis, x as i32)))
-                .collect()
+            parts.into_iter().map(|(axis, x)| (x.abs() <= radius).then_some((axis, x))).collect()
         };
         if self.tapes.len() > 1 || self.tape.axis != 0 {
             return None;
@@ -198,7 +195,7 @@ impl Memory {
         self.work += 1;
         match cell.on_line() {
             Some(by) if self.tape.axis == 0 || by == 0 => {
-                let along = self.tape.along + i64::from(by);
+                let along = self.tape.along + by;
                 (
                     self.tape.row,
                     self.circumference.map_or(along, |length| along.rem_euclid(length.into())),
@@ -217,7 +214,7 @@ impl Memory {
     fn displaced(&self, by: &Offset) -> (i64, Across) {
         let (mut along, mut across) = (self.tape.along, self.tape.across.clone());
         for (axis, distance) in by.parts() {
-            let (axis, distance) = (axis.wrapping_add(self.tape.axis), i64::from(distance));
+            let axis = axis.wrapping_add(self.tape.axis);
             match across.binary_search_by_key(&axis, |part| part.0) {
                 _ if axis == 0 => along += distance,
                 Ok(i) => across[i].1 += distance,

@@ -62,7 +62,7 @@ pub enum Kind {
     Assign(Assignment),
     Move(Offset),
     /// A move on a circle. It may come to any cell, so nothing that is known outlasts it.
-    Round(i32),
+    Round(i64),
     /// Selects the axis this many further on.
     Turn(Axis),
     /// Goes into the tape of the pointer's cell.

@@ -10,14 +10,14 @@ use crate::work;
 /// Counted from the selected axis. In a program without turns that is always axis 0.
 pub type Axis = i32;
 
-/// A displacement. A pass that makes a distance too great for it is abandoned.
+/// A displacement. Its arithmetic is exact: all the moves of the largest source add up to less than 2⁶⁰.
 ///
 /// Passes spend much of their time copying and comparing these, and the largest programs have one axis.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Offset {
-    along: i32,
+    along: i64,
     /// The nonzero distances on the other axes, ascending, if there are any.
-    across: Option<Rc<Vec<(Axis, i32)>>>,
+    across: Option<Rc<Vec<(Axis, i64)>>>,
 }
 
 impl Offset {
@@ -26,18 +26,23 @@ impl Offset {
     /// Analyses give up on offsets that have more, or their cost would grow with the axes in use.
     const MAX_AXES: Threshold = Threshold::new(16, 0..=2);
 
-    /// No move in a source is longer, and analyses give up on cells that are further. A few such distances can be added.
+    /// No move in a source is longer, and analyses give up on cells that are further.
     pub const FAR: i64 = 1 << 28;
 
+    /// The greatest distance on any axis.
+    pub fn furthest(&self) -> i64 {
+        self.across().iter().fold(self.along.abs(), |most, part| most.max(part.1.abs()))
+    }
+
     pub fn is_far(&self) -> bool {
-        i64::from(self.along).abs() > Self::FAR
+        self.furthest() > Self::FAR
     }
 
     pub fn is_unwieldy(&self) -> bool {
         self.axis_count() > Self::MAX_AXES.get() || self.is_far()
     }
 
-    pub fn along(axis: Axis, distance: i32) -> Self {
+    pub fn along(axis: Axis, distance: i64) -> Self {
         [(axis, distance)].into_iter().collect()
     }
 
@@ -46,12 +51,12 @@ impl Offset {
     }
 
     /// The distance, if it is all on axis 0.
-    pub fn on_line(&self) -> Option<i32> {
+    pub fn on_line(&self) -> Option<i64> {
         self.across.is_none().then_some(self.along)
     }
 
     /// The axis and the distance, if there is just one.
-    pub fn as_straight(&self) -> Option<(Axis, i32)> {
+    pub fn as_straight(&self) -> Option<(Axis, i64)> {
         self.parts().next().filter(|_| self.axis_count() == 1)
     }
 
@@ -59,12 +64,12 @@ impl Offset {
         usize::from(self.along != 0) + self.across().len()
     }
 
-    fn across(&self) -> &[(Axis, i32)] {
+    fn across(&self) -> &[(Axis, i64)] {
         self.across.as_deref().map_or(&[], Vec::as_slice)
     }
 
     /// The nonzero distances, by ascending axis.
-    pub fn parts(&self) -> impl Iterator<Item = (Axis, i32)> {
+    pub fn parts(&self) -> impl Iterator<Item = (Axis, i64)> {
         work::charge(self.across().len());
         let (below, above) =
             self.across().split_at(self.across().partition_point(|part| part.0 < 0));
@@ -72,7 +77,7 @@ impl Offset {
         below.iter().copied().chain(along).chain(above.iter().copied())
     }
 
-    pub fn on(&self, axis: Axis) -> i32 {
+    pub fn on(&self, axis: Axis) -> i64 {
         match axis {
             0 => self.along,
             _ => self.across().iter().find(|part| part.0 == axis).map_or(0, |part| part.1),
@@ -96,7 +101,7 @@ impl Offset {
     }
 
     /// Both distances on each axis that either offset uses.
-    fn zip<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = (Axis, i32, i32)> + 'a {
+    fn zip<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = (Axis, i64, i64)> + 'a {
         let (mut left, mut right) = (self.parts().peekable(), other.parts().peekable());
         std::iter::from_fn(move || {
             let axis = left.peek().into_iter().chain(right.peek()).map(|part| part.0).min()?;
@@ -107,7 +112,7 @@ impl Offset {
     }
 
     #[inline]
-    fn combine(&self, other: &Self, operation: impl Fn(i32, i32) -> i32) -> Self {
+    fn combine(&self, other: &Self, operation: impl Fn(i64, i64) -> i64) -> Self {
         match (self.on_line(), other.on_line()) {
             (Some(a), Some(b)) => Self { along: operation(a, b), across: None },
             _ => self.zip(other).map(|(axis, a, b)| (axis, operation(a, b))).collect(),
@@ -122,8 +127,8 @@ impl Offset {
 }
 
 /// The axes must ascend.
-impl FromIterator<(Axis, i32)> for Offset {
-    fn from_iter<I: IntoIterator<Item = (Axis, i32)>>(parts: I) -> Self {
+impl FromIterator<(Axis, i64)> for Offset {
+    fn from_iter<I: IntoIterator<Item = (Axis, i64)>>(parts: I) -> Self {
         let (mut along, mut across) = (0, Vec::new());
         for (axis, distance) in parts {
             match (axis, distance) {
@@ -136,27 +141,17 @@ impl FromIterator<(Axis, i32)> for Offset {
     }
 }
 
-/// Outside a pass, only estimates are made of distances that could be so great.
-#[inline]
-pub fn distance(exact: i64) -> i32 {
-    const MOST: i64 = 6 * Offset::FAR;
-    if exact.abs() > MOST {
-        work::abandon_pass();
-    }
-    exact.clamp(-MOST, MOST) as i32
-}
-
 impl Add for &Offset {
     type Output = Offset;
     fn add(self, other: Self) -> Offset {
-        self.combine(other, |a, b| distance(i64::from(a) + i64::from(b)))
+        self.combine(other, |a, b| a + b)
     }
 }
 
 impl Sub for &Offset {
     type Output = Offset;
     fn sub(self, other: Self) -> Offset {
-        self.combine(other, |a, b| distance(i64::from(a) - i64::from(b)))
+        self.combine(other, |a, b| a - b)
     }
 }
 
@@ -200,8 +195,8 @@ impl Extent {
 
     pub fn include(&mut self, offset: &Offset) {
         if !self.contains(offset) {
-            self.low = self.low.combine(offset, i32::min);
-            self.high = self.high.combine(offset, i32::max);
+            self.low = self.low.combine(offset, i64::min);
+            self.high = self.high.combine(offset, i64::max);
         }
     }
 
@@ -216,7 +211,7 @@ impl Extent {
 
     /// The number of cells along each axis that has more than one.
     pub fn sides(&self) -> impl Iterator<Item = (Axis, u64)> {
-        self.low.zip(&self.high).map(|(axis, low, high)| (axis, u64::from(high.abs_diff(low)) + 1))
+        self.low.zip(&self.high).map(|(axis, low, high)| (axis, high.abs_diff(low) + 1))
     }
 
     pub fn volume(&self) -> u64 {

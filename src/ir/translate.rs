@@ -139,7 +139,7 @@ fn within_walls(machine: &Machine, distance: i64) -> i64 {
 fn push_move(axis: Axis, mut distance: i64, at: Pos, out: &mut Vec<Stmt>) {
     while distance != 0 {
         let part = distance.clamp(-Offset::FAR, Offset::FAR);
-        out.push(Kind::Move(Offset::along(axis, part as i32)).at(at));
+        out.push(Kind::Move(Offset::along(axis, part)).at(at));
         distance -= part;
     }
 }
@@ -191,7 +191,7 @@ fn stretch(machine: &Machine, run: &[Token], out: &mut Vec<Stmt>) {
 type Sums = SmallVec<[([i64; 2], i64); 8]>;
 
 fn offset_of(place: [i64; 2]) -> Offset {
-    (0..).zip(place.map(|x| x as i32)).collect()
+    (0..).zip(place).collect()
 }
 
 fn push_additions(machine: &Machine, mut sums: Sums, at: Pos, out: &mut Vec<Stmt>) {
@@ -228,7 +228,7 @@ fn guard(machine: &Machine, run: &[Token], first_number: i32) -> Option<Stmt> {
         let Command::Step { axis, by } = token.command else { continue };
         place[axis as usize] += token.amount();
         let wall = Wall::ahead(axis.into(), by.into());
-        let gap = Gap { wall, cells: (place[axis as usize] * i64::from(by)).clamp(0, side) as i32 };
+        let gap = Gap { wall, cells: (place[axis as usize] * i64::from(by)).clamp(0, side) };
         steps.extend(known.include(gap).then_some(Step { gap, edge: wall, number }));
     }
     (!steps.is_empty()).then(|| Kind::Guard(Guard::of(steps)).at(run[0].at))

@@ -1,6 +1,5 @@
 //! Steps toward walls, and the room that code needs for them.
 
-use super::offset::distance;
 use super::{Atom, Axis, Expr, Kind, Offset, Stmt};
 use crate::machine::Ring;
 
@@ -17,7 +16,7 @@ impl Wall {
     pub const ALL: [Wall; 4] = [Wall::West, Wall::East, Wall::South, Wall::North];
 
     /// The one that a move along axis 0 or 1 heads for.
-    pub fn ahead(axis: Axis, distance: i32) -> Wall {
+    pub fn ahead(axis: Axis, distance: i64) -> Wall {
         Wall::ALL[2 * axis as usize + usize::from(distance > 0)]
     }
 
@@ -30,7 +29,7 @@ impl Wall {
     }
 
     /// How much nearer a move brings it.
-    pub fn approach(self, by: &Offset) -> i32 {
+    pub fn approach(self, by: &Offset) -> i64 {
         if self.is_upper() { by.on(self.axis()) } else { -by.on(self.axis()) }
     }
 }
@@ -39,28 +38,25 @@ impl Wall {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Gap {
     pub wall: Wall,
-    pub cells: i32,
+    pub cells: i64,
 }
 
 impl Gap {
     /// The same claim as seen from `shift` behind the pointer.
     pub fn shifted(self, shift: &Offset) -> Gap {
-        Gap {
-            cells: distance(i64::from(self.cells) + i64::from(self.wall.approach(shift))),
-            ..self
-        }
+        Gap { cells: self.cells + self.wall.approach(shift), ..self }
     }
 
     pub fn holds_at(self, coordinate: i64, side: i32) -> bool {
         let cells =
             if self.wall.is_upper() { i64::from(side) - 1 - coordinate } else { coordinate };
-        cells >= self.cells.into()
+        cells >= self.cells
     }
 }
 
 /// A gap to each wall, or to some: those that are known, or those that are needed.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub struct Clearance([Option<i32>; 4]);
+pub struct Clearance([Option<i64>; 4]);
 
 impl Clearance {
     pub const NONE: Clearance = Clearance([None; 4]);
@@ -68,18 +64,18 @@ impl Clearance {
     pub const INSIDE: Clearance = Clearance([Some(0); 4]);
 
     pub fn at_start(side: i32) -> Self {
-        Clearance([0, side - 1, 0, side - 1].map(Some))
+        Clearance([0, side - 1, 0, side - 1].map(|cells| Some(cells.into())))
     }
 
     pub fn gaps(self) -> impl Iterator<Item = Gap> {
         Wall::ALL.into_iter().filter_map(move |wall| Some(Gap { wall, cells: self.to(wall)? }))
     }
 
-    pub fn to(self, wall: Wall) -> Option<i32> {
+    pub fn to(self, wall: Wall) -> Option<i64> {
         self.0[wall as usize]
     }
 
-    pub fn set(&mut self, wall: Wall, cells: Option<i32>) {
+    pub fn set(&mut self, wall: Wall, cells: Option<i64>) {
         self.0[wall as usize] = cells;
     }
 

@@ -139,9 +139,10 @@ impl Emitter {
         *self.tables.entry(table).or_insert(next)
     }
 
-    /// The address of a table of 32-bit words.
-    pub fn words(&mut self, words: impl IntoIterator<Item = i32>) -> Value {
-        Value::Table(self.table(Table::Words(words.into_iter().collect())))
+    /// The address of a table of 32-bit words. [`crate::storage::plan`] has made sure that distances fit.
+    pub fn words(&mut self, words: impl IntoIterator<Item = i64>) -> Value {
+        let words = words.into_iter().map(|word| word as i32).collect();
+        Value::Table(self.table(Table::Words(words)))
     }
 
     pub fn register(&self, register: Register) -> Place {

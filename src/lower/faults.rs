@@ -9,19 +9,19 @@ use crate::source::Source;
 
 /// Tells the runtime what it needs to name a step, as `faults.h` describes.
 pub fn open_walls(code: &mut Emitter, program: &Program, source: &Source, is_on_grid: bool) {
-    let mut words = Vec::new();
+    let mut words: Vec<i64> = Vec::new();
     for &(number, at) in &program.numbering.runs {
         let location = source.locate(at);
-        words.extend([number, location.line as i32, location.column as i32]);
+        words.extend([i64::from(number), location.line.into(), location.column.into()]);
     }
-    let places = code.words(words.into_iter().chain([i32::MAX]));
+    let places = code.words(words.into_iter().chain([i32::MAX.into()]));
     let file = Value::Table(code.table(Table::Text(source.name.as_bytes().into())));
     let side = Value::index(program.machine.walls().unwrap_or_default().into());
     code.call(runtime::OPEN_WALLS, [file, places, side, Value::index(is_on_grid.into())]);
 }
 
 /// Four words for each run of steps that come one after another and each go one cell further.
-fn step_words(steps: &[Step]) -> Vec<i32> {
+fn step_words(steps: &[Step]) -> Vec<i64> {
     let goes_on = |a: &Step, b: &Step| {
         let gap = Gap { cells: a.gap.cells + 1, ..a.gap };
         *b == Step { gap, ..a.renumbered(1) }
@@ -29,7 +29,9 @@ fn step_words(steps: &[Step]) -> Vec<i32> {
     let mut words = Vec::new();
     for run in steps.chunk_by(goes_on) {
         let Step { gap, edge, number } = run[0];
-        words.extend([gap.wall as i32 + 4 * edge as i32, gap.cells, number, run.len() as i32]);
+        // A gap that is too great for a word fails from every cell, or from none, as this one does.
+        let cells = gap.cells.clamp(i32::MIN.into(), i32::MAX.into());
+        words.extend([gap.wall as i64 + 4 * edge as i64, cells, number.into(), run.len() as i64]);
     }
     words
 }
@@ -81,8 +83,8 @@ impl Lowerer<'_> {
         }
         let side = i64::from(self.machine.walls().unwrap_or_default());
         match wall.is_upper() {
-            true => at.compare(Comparison::Less, Value::index((side - i64::from(cells)) * scale)),
-            false => at.compare(Comparison::AtLeast, Value::index(i64::from(cells) * scale)),
+            true => at.compare(Comparison::Less, Value::index((side - cells) * scale)),
+            false => at.compare(Comparison::AtLeast, Value::index(cells * scale)),
         }
     }
 

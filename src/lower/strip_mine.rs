@@ -26,7 +26,7 @@ pub struct Strips {
     unchecked: Loop,
     work: Block,
     axis: Axis,
-    stride: i32,
+    stride: i64,
     /// The room in which a trip needs no guards.
     needs: Clearance,
 }

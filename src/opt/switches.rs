@@ -34,7 +34,8 @@ pub fn optional_passes() -> Vec<&'static str> {
 }
 
 pub fn vet() -> Result<(), Error> {
-    let is_known = |name: &str| name == TIERS || name == "carry" || optional_passes().contains(&name);
+    let is_known =
+        |name: &str| name == TIERS || name == "carry" || optional_passes().contains(&name);
     let Some(name) = SKIPPED.iter().find(|name| !is_known(name)) else {
         return Ok(());
     };

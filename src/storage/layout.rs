@@ -77,14 +77,14 @@ impl Layout {
     }
 
     /// A displacement on each axis of the array.
-    pub fn distances(&self, cell: &Offset) -> impl Iterator<Item = i32> {
-        let group = (self.number(cell) / self.site_lanes) as i32;
+    pub fn distances(&self, cell: &Offset) -> impl Iterator<Item = i64> {
+        let group = (self.number(cell) / self.site_lanes) as i64;
         self.axes.iter().map(|&axis| cell.on(axis)).chain([group]).take(self.rank())
     }
 
     /// The cells of a displacement along the first axis.
     pub fn along_row(&self, by: &Offset) -> i64 {
-        self.axes.first().map_or(0, |&axis| i64::from(by.on(axis)) * self.site_cells)
+        self.axes.first().map_or(0, |&axis| by.on(axis) * self.site_cells)
     }
 
     /// The sites that a box of displacements spans.

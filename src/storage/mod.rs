@@ -55,7 +55,9 @@ pub fn is_linear(program: &Program) -> bool {
     !usage.turns && !usage.changes_level && all_axes(&usage).len() <= 1
 }
 
-pub fn plan(program: &Program, is_linear: bool, has_guard_pages: bool) -> Plan {
+/// Returns `None` if a distance is too great for the runtime's tables. A line has none, and no source of the greatest
+/// size is known to make such a distance on any other storage.
+pub fn plan(program: &Program, is_linear: bool, has_guard_pages: bool) -> Option<Plan> {
     let usage = Usage::of(&program.body);
     // A drawing shows the counts of the tapes that the program is still in.
     let shows_counts = |stmt: &Stmt| {
@@ -76,12 +78,11 @@ pub fn plan(program: &Program, is_linear: bool, has_guard_pages: bool) -> Plan {
             )
         }
     };
-    Plan {
-        storage,
-        inspects: usage.inspects,
-        has_excursions: usage.has_excursions,
-        counted_statements,
+    if usage.furthest > i32::MAX.into() && !matches!(storage, Storage::Line { .. }) {
+        return None;
     }
+    let Usage { inspects, has_excursions, .. } = usage;
+    Some(Plan { storage, inspects, has_excursions, counted_statements })
 }
 
 fn leaves_a_tape(stmt: &Stmt) -> bool {
@@ -135,8 +136,8 @@ fn storage(
     if layout.rank() > MAX_AXES.get() {
         return Storage::Space;
     }
-    let scan_overrun = (site_bytes <= MAX_SCANNED_SITE_BYTES)
-        .then(|| (i64::from(LONG_SCAN_BYTES) / site_bytes) as i32 + 1);
+    let scan_overrun =
+        (site_bytes <= MAX_SCANNED_SITE_BYTES).then(|| i64::from(LONG_SCAN_BYTES) / site_bytes + 1);
     let zones = Zones::new(usage.has_many_tapes(), scan_overrun);
     Storage::Window { layout, zones, has_tapes: usage.changes_level }
 }
@@ -148,7 +149,10 @@ mod tests {
 
     fn chosen(extension: &str, source: &str) -> String {
         let is_linear = is_linear(&program_after("axes", extension, source));
-        match plan(&program_after("dead stores", extension, source), is_linear, true).storage {
+        match plan(&program_after("dead stores", extension, source), is_linear, true)
+            .unwrap()
+            .storage
+        {
             Storage::Nothing => "nothing".into(),
             Storage::Line { layout, .. } => format!("line of {}", layout.site_cells),
             Storage::Window { layout, .. } => {

@@ -20,6 +20,8 @@ pub struct Usage {
     pub walked: BTreeMap<Axis, u64>,
     /// The furthest that one trip of a loop is known to go along any axis.
     pub longest_stride: i64,
+    /// The greatest distance in any move or displacement.
+    pub furthest: i64,
     /// How often each cell is named, in the same way, and whether any loop names it.
     pub cells: FxHashMap<Offset, (u64, bool)>,
     /// Those that may reach a new tape. One in a loop counts as too many.
@@ -51,12 +53,13 @@ impl Usage {
         let weight = 1 << depth.min(20);
         match &stmt.kind {
             Kind::Move(by) => {
-                by.parts().for_each(|(axis, _)| *self.walked.entry(axis).or_default() += weight)
+                by.parts().for_each(|(axis, _)| *self.walked.entry(axis).or_default() += weight);
+                self.furthest = self.furthest.max(by.furthest());
             }
             Kind::Enter | Kind::Leave => self.changes_level = true,
             Kind::Loop(repeat) => {
                 for (_, distance) in repeat.stride().unwrap_or_default().parts() {
-                    self.longest_stride = self.longest_stride.max(distance.abs().into());
+                    self.longest_stride = self.longest_stride.max(distance.abs());
                 }
             }
             Kind::Excursion(_) => self.has_excursions = true,
@@ -69,6 +72,7 @@ impl Usage {
         }
         let is_in_loop = depth > 0 || matches!(stmt.kind, Kind::Loop(_));
         stmt.each_cell(|cell| {
+            self.furthest = self.furthest.max(cell.furthest());
             let uses = self.cells.entry(cell.clone()).or_default();
             *uses = (uses.0 + weight, uses.1 || is_in_loop);
         });

@@ -15,11 +15,11 @@ const MAX_VOLUME_IN_EACH_TAPE: Threshold = Threshold::new(6, 0..=4);
 pub struct Zones {
     max_volume: u64,
     /// The sites past the one that it finds that a vector scan along a row may read.
-    pub scan_overrun: Option<i32>,
+    pub scan_overrun: Option<i64>,
 }
 
 impl Zones {
-    pub fn new(has_many_tapes: bool, scan_overrun: Option<i32>) -> Self {
+    pub fn new(has_many_tapes: bool, scan_overrun: Option<i64>) -> Self {
         let max_volume =
             if has_many_tapes { MAX_VOLUME_IN_EACH_TAPE } else { MAX_VOLUME }.get() as u64;
         Self { max_volume, scan_overrun: scan_overrun.filter(|_| !has_many_tapes) }

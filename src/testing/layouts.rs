@@ -20,7 +20,7 @@ fn a_line_in_any_layout_prints_the_same_and_gets_the_line() {
         };
         case.assert_every_pass_gives(&expected);
         case.each_stage(|stage, program| {
-            let is_line = || match storage::plan(program, false, true).storage {
+            let is_line = || match storage::plan(program, false, true).unwrap().storage {
                 Storage::Line { layout, .. } => layout.site_cells == 1 || layout.axes.is_empty(),
                 storage => matches!(storage, Storage::Nothing),
             };

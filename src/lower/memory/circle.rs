@@ -13,7 +13,7 @@ const MIN_LENGTH_FOR_VECTORS: i32 = 1024;
 pub struct Circle {
     pub length: i32,
     /// The furthest cell named.
-    pub reach: i32,
+    pub reach: i64,
 }
 
 /// The bytes from the pointer to the last place where it may be, going one way.
@@ -30,12 +30,8 @@ fn bytes_ahead(is_forward: bool) -> Value {
 
 impl Memory for Circle {
     fn open(&mut self, _: &mut Emitter) -> Option<Value> {
-        Some(
-            runtime::CIRCLE_OPEN.call(
-                [self.length, self.reach, roaming_range(self.length)]
-                    .map(|cells| Value::index(cells.into())),
-            ),
-        )
+        let cells = [self.length.into(), self.reach, roaming_range(self.length).into()];
+        Some(runtime::CIRCLE_OPEN.call(cells.map(Value::index)))
     }
 
     fn open_view(&self, code: &mut Emitter) {
@@ -70,7 +66,7 @@ impl Rows for Circle {
     }
 
     fn locate(&mut self, _: &Emitter, cell: &Offset) -> Option<(Value, i64)> {
-        (cell.on(0).abs() <= self.length / 4).then(|| (POINTER.get(), cell.on(0).into()))
+        (cell.on(0).abs() <= i64::from(self.length) / 4).then(|| (POINTER.get(), cell.on(0).into()))
     }
 
     fn advance(&mut self, code: &mut Emitter, cells: Value, is_forward: bool, _: i64) {
@@ -94,7 +90,7 @@ impl Rows for Circle {
     }
 
     fn allow(&mut self, cells: i64) {
-        self.reach = self.reach.max(cells as i32);
+        self.reach = self.reach.max(cells);
     }
 
     fn has_long_scans(&self) -> bool {

@@ -148,8 +148,8 @@ fn cell_at(code: &Emitter, index: Value) -> Place {
 }
 
 /// A displacement as `space.h` writes it.
-fn step_words(by: &Offset) -> impl Iterator<Item = i32> {
-    by.parts().flat_map(|(axis, distance)| [distance, axis]).chain([0])
+fn step_words(by: &Offset) -> impl Iterator<Item = i64> {
+    by.parts().flat_map(|(axis, distance)| [distance, axis.into()]).chain([0])
 }
 
 pub fn step_table(code: &mut Emitter, by: &Offset) -> Value {
@@ -158,15 +158,15 @@ pub fn step_table(code: &mut Emitter, by: &Offset) -> Value {
 
 /// A layout as `view.h` writes it.
 fn layout_table(code: &mut Emitter, layout: &Layout) -> Value {
-    let mut words = vec![layout.axes.len() as i32];
-    words.extend(&layout.axes);
-    words.push(layout.site_lanes as i32);
+    let mut words = vec![layout.axes.len() as i64];
+    words.extend(layout.axes.iter().map(|&axis| i64::from(axis)));
+    words.push(layout.site_lanes as i64);
     words.extend(layout.lanes.iter().flat_map(step_words));
     code.words(words)
 }
 
 /// The cells in so many strides along each of a window's axes, by their numbers.
-fn strides(code: &Emitter, distances: impl Iterator<Item = (usize, i32)>) -> Value {
+fn strides(code: &Emitter, distances: impl Iterator<Item = (usize, i64)>) -> Value {
     let mut sum = Value::index(0);
     for (axis, distance) in distances.filter(|(_, distance)| *distance != 0) {
         let size = code
@@ -189,8 +189,8 @@ fn is_past_end(code: &Emitter, axis: usize, is_far_end: bool, distance: Value) -
 }
 
 /// Whether any of these distances leads out of the window; `None` if they are all 0.
-fn is_outside(code: &Emitter, distances: impl Iterator<Item = (usize, i32)>) -> Option<Value> {
-    let test = |(axis, distance): (usize, i32)| {
+fn is_outside(code: &Emitter, distances: impl Iterator<Item = (usize, i64)>) -> Option<Value> {
+    let test = |(axis, distance): (usize, i64)| {
         is_past_end(code, axis, distance > 0, Value::index(distance.into()))
     };
     join(Operator::Or, distances.filter(|(_, distance)| *distance != 0).map(test))

@@ -12,7 +12,7 @@ pub struct Turning<'a> {
 }
 
 impl Turning<'_> {
-    fn distances(&self, by: &Offset) -> impl Iterator<Item = (usize, i32)> + Clone {
+    fn distances(&self, by: &Offset) -> impl Iterator<Item = (usize, i64)> + Clone {
         self.roles
             .iter()
             .map(|&axis| by.on(axis))
@@ -29,7 +29,7 @@ impl Memory for Turning<'_> {
     }
 
     fn open(&mut self, code: &mut Emitter) -> Option<Value> {
-        let roles = code.words(self.roles.iter().copied().chain([0]));
+        let roles = code.words(self.roles.iter().map(|&axis| axis.into()).chain([0]));
         Some(runtime::TURNING_OPEN.call([Value::index(self.roles.len() as i64), roles]))
     }
 

@@ -35,7 +35,7 @@ impl<'a> Window<'a> {
     }
 
     /// The lowest and highest displacement on each of the window's axes. The groups of lanes have no margins.
-    fn sides(&self) -> Vec<[i32; 2]> {
+    fn sides(&self) -> Vec<[i64; 2]> {
         let margins = self.margins.clone().unwrap_or_default();
         let mut sides: Vec<_> = self
             .layout
@@ -48,7 +48,7 @@ impl<'a> Window<'a> {
     }
 
     /// A cell's distances on the axes where they go beyond the margins.
-    fn beyond_margins(&self, cell: &Offset) -> Vec<(usize, i32)> {
+    fn beyond_margins(&self, cell: &Offset) -> Vec<(usize, i64)> {
         let distances = self.layout.distances(cell).zip(self.sides()).enumerate();
         distances
             .filter(|(_, (distance, [low, high]))| distance < low || distance > high)
@@ -136,7 +136,7 @@ impl Memory for Window<'_> {
             return Access::Direct(place);
         };
         let arguments =
-            vec![code.words([lane as i32].into_iter().chain(self.layout.distances(cell)))];
+            vec![code.words([lane as i64].into_iter().chain(self.layout.distances(cell)))];
         Access::Checked {
             place,
             is_outside,
@@ -149,7 +149,7 @@ impl Memory for Window<'_> {
     fn shift(&mut self, code: &mut Emitter, by: &Offset) {
         let distances =
             self.layout.distances(by).enumerate().filter(|(_, distance)| *distance != 0);
-        let motion = |(axis, distance): (usize, i32)| Motion {
+        let motion = |(axis, distance): (usize, i64)| Motion {
             axis,
             is_forward: distance > 0,
             sites: Value::index(distance.into()),

@@ -36,7 +36,7 @@ pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
 }
 
 /// On a circle, no cell of the program is named from further than `furthest`.
-fn trips_at_once(machine: &Machine, repeat: &Loop, furthest: i32) -> Option<Expr> {
+fn trips_at_once(machine: &Machine, repeat: &Loop, furthest: i64) -> Option<Expr> {
     let (ring, route) = (machine.ring, Route::of(repeat)?);
     let only_adds = |stmt: &Stmt| !matches!(&stmt.kind, Kind::Assign(it) if !it.is_translation());
     if !repeat.tests_first || !repeat.body.stmts().iter().all(only_adds) {
@@ -51,8 +51,8 @@ fn trips_at_once(machine: &Machine, repeat: &Loop, furthest: i32) -> Option<Expr
     }
     if machine.circumference().is_some() {
         let legs = route.legs.iter().chain(route.scans.iter().map(|scan| &scan.step));
-        let travel = legs.fold(0i32, |sum, leg| sum.saturating_add(leg.shift.on(0).abs()));
-        let reach = travel.saturating_add(furthest.saturating_mul(2 + scans_out.len() as i32));
+        let travel = legs.fold(0i64, |sum, leg| sum.saturating_add(leg.shift.on(0).abs()));
+        let reach = travel.saturating_add(furthest.saturating_mul(2 + scans_out.len() as i64));
         if !machine.is_near(reach.saturating_mul(2))
             || route.scans.iter().any(|it| it.repeat.stop != 0)
         {

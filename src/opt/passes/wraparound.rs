@@ -23,7 +23,7 @@ pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
 }
 
 /// The lowest and highest places that statements go to; `None` once they have a round.
-type Span = Option<[i32; 2]>;
+type Span = Option<[i64; 2]>;
 
 struct Rounder<'a> {
     machine: &'a Machine,
@@ -33,7 +33,7 @@ struct Rounder<'a> {
 struct Progress {
     out: Vec<Stmt>,
     /// From the last round.
-    position: i32,
+    position: i64,
     span: Span,
 }
 
@@ -81,9 +81,9 @@ impl Rounder<'_> {
     }
 
     /// Takes back the moves since the last round, and makes a round of them and `by`.
-    fn go_round(&self, progress: &mut Progress, by: i32, at: Pos) {
+    fn go_round(&self, progress: &mut Progress, by: i64, at: Pos) {
         let position = std::mem::take(&mut progress.position);
-        let distance = self.machine.shortest_way((position + by).into()) as i32;
+        let distance = self.machine.shortest_way(position + by);
         progress
             .out
             .extend((position != 0).then(|| Kind::Move(Offset::along(0, -position)).at(at)));

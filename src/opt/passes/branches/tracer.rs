@@ -30,7 +30,7 @@ pub struct Resolved {
     /// The room that any way needs.
     pub needs: Clearance,
     /// How far along axis 0 any way goes.
-    furthest: i32,
+    furthest: i64,
     shift: Offset,
     facts: Vec<(Offset, Fact)>,
 }
@@ -45,7 +45,7 @@ pub struct Tracer<'a> {
     history: Vec<Offset>,
     steps_left: usize,
     needs: Clearance,
-    furthest: i32,
+    furthest: i64,
 }
 
 /// Whether the pointer's place still depends on a test that was made.
@@ -211,7 +211,7 @@ impl<'a> Tracer<'a> {
     }
 
     /// Notes what some code needs, and how far it goes, from the way's pointer.
-    fn reach(&mut self, way: &Way, needs: Clearance, furthest: i32) -> Option<()> {
+    fn reach(&mut self, way: &Way, needs: Clearance, furthest: i64) -> Option<()> {
         let pointer = &way.progress.pointer;
         self.needs.merge(needs.shifted(pointer));
         self.furthest = self.furthest.max(pointer.on(0).abs() + furthest);

@@ -12,15 +12,15 @@ const MAX_LISTED: Threshold = Threshold::new(128, 4..=16);
 /// A claim about all of memory: it is a row of sites, each with one number, and the other cells are scratch.
 pub struct Sites<'a> {
     pub format: &'a Format,
-    pub period: i32,
+    pub period: i64,
     /// The lowest digit of number 0.
-    pub first: i32,
+    pub first: i64,
     /// Whether operations leave anything in scratch, or else zero.
     pub has_litter: bool,
 }
 
 impl<'a> Sites<'a> {
-    pub fn all(formats: &'a [Format], period: i32) -> Vec<Self> {
+    pub fn all(formats: &'a [Format], period: i64) -> Vec<Self> {
         let mut all = Vec::new();
         for format in formats {
             for has_litter in [false, true] {
@@ -32,14 +32,14 @@ impl<'a> Sites<'a> {
     }
 
     /// The number that the cell is a digit of, and its place in that.
-    pub fn digit_at(&self, cell: i32) -> Option<(i32, usize)> {
+    pub fn digit_at(&self, cell: i64) -> Option<(i64, usize)> {
         self.format.places().find_map(|place| {
             let distance = cell - self.cell_of(0, place);
             (distance % self.period == 0).then(|| (distance / self.period, place))
         })
     }
 
-    pub fn cell_of(&self, number: i32, place: usize) -> i32 {
+    pub fn cell_of(&self, number: i64, place: usize) -> i64 {
         self.first + number * self.period + self.format.distances[place]
     }
 
@@ -62,11 +62,11 @@ pub enum Value {
 
 #[derive(Default, PartialEq, Eq, Hash)]
 pub struct Case {
-    pub pointer: i32,
+    pub pointer: i64,
     /// Whether the scratch that is not listed may hold anything, or else zero.
     has_litter: bool,
     /// Ascending. The digits that have been stored to, and the other scratch.
-    cells: Vec<(i32, Value)>,
+    cells: Vec<(i64, Value)>,
     /// A place, a value, and whether that digit's cell held that value or did not.
     facts: Vec<(usize, u64, bool)>,
 }
@@ -79,16 +79,16 @@ impl Clone for Case {
 }
 
 impl Case {
-    pub fn at(pointer: i32) -> Self {
+    pub fn at(pointer: i64) -> Self {
         Self { pointer, ..Self::default() }
     }
 
-    pub fn place(&self, cell: &Offset) -> Option<i32> {
+    pub fn place(&self, cell: &Offset) -> Option<i64> {
         Some(cell + &Offset::along(0, self.pointer)).filter(|cell| !cell.is_far())?.on_line()
     }
 
     /// A digit must be of the number in hand.
-    pub fn get(&self, sites: &Sites, cell: i32) -> Value {
+    pub fn get(&self, sites: &Sites, cell: i64) -> Value {
         let value = match (self.find(cell), sites.digit_at(cell)) {
             (Ok(i), _) => self.cells[i].1,
             (_, Some((_, place))) => Value::Digit { place, times: 1, plus: 0 },
@@ -99,7 +99,7 @@ impl Case {
         start.and_then(|fact| value.given(sites.format, place, fact.1)).map_or(value, Value::Known)
     }
 
-    pub fn set(&mut self, sites: &Sites, cell: i32, value: Value) {
+    pub fn set(&mut self, sites: &Sites, cell: i64, value: Value) {
         let is_implied = value == self.unlisted() && sites.digit_at(cell).is_none();
         match self.find(cell) {
             Ok(i) if is_implied => _ = self.cells.remove(i),
@@ -108,7 +108,7 @@ impl Case {
             Err(i) => self.cells.insert(i, (cell, value)),
         }
         if self.cells.len() > MAX_LISTED.get() {
-            let (pointer, near) = (self.pointer, MAX_LISTED.get() as u32 / 4);
+            let (pointer, near) = (self.pointer, MAX_LISTED.get() as u64 / 4);
             self.has_litter = true;
             self.forget_litter(|cell| {
                 cell.abs_diff(pointer) > near && sites.digit_at(cell).is_none()
@@ -120,7 +120,7 @@ impl Case {
         if self.has_litter { Value::Unknown } else { Value::Known(0) }
     }
 
-    fn find(&self, cell: i32) -> Result<usize, usize> {
+    fn find(&self, cell: i64) -> Result<usize, usize> {
         self.cells.binary_search_by_key(&cell, |entry| entry.0)
     }
 
@@ -144,13 +144,13 @@ impl Case {
     }
 
     /// What has been added to the number, if that is the same for all its values.
-    pub fn addition_in_all(sites: &Sites, cases: &[Case], number: i32) -> Option<u64> {
+    pub fn addition_in_all(sites: &Sites, cases: &[Case], number: i64) -> Option<u64> {
         let mut sums = cases.iter().map(|case| case.addition(sites, number));
         let first = sums.next()??;
         sums.all(|sum| sum == Some(first)).then_some(first)
     }
 
-    fn addition(&self, sites: &Sites, number: i32) -> Option<u64> {
+    fn addition(&self, sites: &Sites, number: i64) -> Option<u64> {
         let format @ Format { wide, .. } = sites.format;
         let mut sum = 0;
         for place in format.places() {
@@ -203,12 +203,12 @@ impl Case {
     }
 
     /// Keeps the list short.
-    pub fn forget_litter(&mut self, is_far: impl Fn(i32) -> bool) {
+    pub fn forget_litter(&mut self, is_far: impl Fn(i64) -> bool) {
         self.cells.retain(|entry| !self.has_litter || !is_far(entry.0));
     }
 
     /// The same, counted from so many sites further on.
-    pub fn seen_from(mut self, sites: &Sites, site: i32) -> Case {
+    pub fn seen_from(mut self, sites: &Sites, site: i64) -> Case {
         self.pointer -= site * sites.period;
         self.cells.iter_mut().for_each(|entry| entry.0 -= site * sites.period);
         self

@@ -14,12 +14,12 @@ pub struct Format {
     /// What a cell holds for the digit 1, and its inverse.
     unit: [u64; 2],
     /// The distance of each digit from the lowest, which comes first.
-    pub distances: Vec<i32>,
+    pub distances: Vec<i64>,
 }
 
 impl Format {
     /// `cells` are the digits, from the lowest up.
-    pub fn new(narrow: Ring, unit: u64, greatest_digit: u64, cells: &[i32]) -> Option<Self> {
+    pub fn new(narrow: Ring, unit: u64, greatest_digit: u64, cells: &[i64]) -> Option<Self> {
         let radix = (greatest_digit < MAX_RADIX).then(|| greatest_digit + 1)?;
         let wide = Ring::of_size(u128::from(radix).checked_pow(cells.len() as u32)?)?;
         let distances = cells.iter().map(|cell| cell - cells[0]).collect();

@@ -81,7 +81,7 @@ fn on_blank_memory(program: &Program) -> Evaluator<'static> {
 }
 
 /// The cells that are not zero, if they are few.
-fn cells_after(evaluator: &mut Evaluator, stmts: &[Stmt]) -> Option<Vec<(i32, u64)>> {
+fn cells_after(evaluator: &mut Evaluator, stmts: &[Stmt]) -> Option<Vec<(i64, u64)>> {
     evaluator.run(stmts).ok()?;
     let (_, cells) = evaluator.memory.snapshot(Offset::FAR)?;
     (cells.len() <= MAX_FILLED).then_some(())?;
@@ -95,7 +95,7 @@ struct Stretch<'a> {
 
 impl Stretch<'_> {
     /// Each with the cell of its lowest digit.
-    fn guesses(&self, filled: &[(i32, u64)], least_digits: usize) -> Vec<(Format, i32)> {
+    fn guesses(&self, filled: &[(i64, u64)], least_digits: usize) -> Vec<(Format, i64)> {
         let (narrow, mut filled, mut guesses) =
             (self.program.machine.ring, filled.to_vec(), Vec::new());
         filled.sort_by_key(|cell| cell.1);
@@ -118,7 +118,7 @@ impl Stretch<'_> {
     }
 
     /// From the lowest up.
-    fn digits_among(&self, cells: &[i32], unit: u64) -> Option<Vec<i32>> {
+    fn digits_among(&self, cells: &[i64], unit: u64) -> Option<Vec<i64>> {
         let mut digits = Vec::new();
         for &cell in cells {
             let mut evaluator = on_blank_memory(self.program);
@@ -133,8 +133,8 @@ impl Stretch<'_> {
     }
 
     /// From a number that has nothing but blank cells around it.
-    fn takes_one(&self, format: &Format, first: i32, solutions: &mut Solutions) -> bool {
-        let sites = Sites { format, period: i32::MAX, first, has_litter: false };
+    fn takes_one(&self, format: &Format, first: i64, solutions: &mut Solutions) -> bool {
+        let sites = Sites { format, period: i32::MAX.into(), first, has_litter: false };
         let mut runner = Runner::new(&self.program.machine, &sites, solutions, Some(0));
         let Ok(cases) = runner.stmts(vec![Case::at(0)], self.stmts) else { return false };
         Case::addition_in_all(&sites, &cases, 0) == Some(format.wide.max())

@@ -12,7 +12,7 @@ use crate::opt::rules::once;
 use crate::source::Pos;
 
 /// What is known of scratch is kept for so many sites around the number in hand.
-const NEAR_SITES: i32 = 2;
+const NEAR_SITES: i64 = 2;
 const MAX_UNROLLED_SIZE: usize = 100;
 
 pub struct Lifter<'a> {
@@ -26,13 +26,13 @@ pub struct Lifter<'a> {
 pub struct Draft {
     pub out: Vec<Stmt>,
     /// Whatever has been done to this number since it was taken up is in the cases, and not yet in `out`.
-    number: Option<i32>,
+    number: Option<i64>,
     cases: Vec<Case>,
 }
 
 /// A test of whether a number is zero, and what is true on each outcome.
 struct Fork {
-    number: i32,
+    number: i64,
     added: u64,
     going: Case,
     ended: Case,
@@ -49,12 +49,12 @@ impl Draft {
         Self { out: Vec::new(), number: None, cases: vec![case] }
     }
 
-    fn assign(&mut self, number: i32, value: Expr, at: Pos) {
+    fn assign(&mut self, number: i64, value: Expr, at: Pos) {
         let assignment = Assignment::of(Offset::along(0, number), value);
         self.out.extend((!assignment.is_empty()).then(|| Kind::Assign(assignment).at(at)));
     }
 
-    fn shift(&mut self, sites: i32, at: Pos) {
+    fn shift(&mut self, sites: i64, at: Pos) {
         self.out.extend((sites != 0).then(|| Kind::Move(Offset::along(0, sites)).at(at)));
     }
 }
@@ -197,7 +197,7 @@ impl<'a> Lifter<'a> {
         draft.cases = runner.stmts(draft.cases.clone(), std::slice::from_ref(stmt))?;
         if let (None, Some(number)) = (draft.number, runner.number) {
             let near = NEAR_SITES * sites.period;
-            let is_far = |cell: i32| {
+            let is_far = |cell: i64| {
                 (cell - sites.cell_of(number, 0)).abs() > near && sites.digit_at(cell).is_none()
             };
             draft.cases.iter_mut().for_each(|case| case.forget_litter(is_far));
@@ -211,7 +211,7 @@ impl<'a> Lifter<'a> {
         self.run(draft, stmt).ok()
     }
 
-    fn number(&self, number: i32) -> Expr {
+    fn number(&self, number: i64) -> Expr {
         Expr::cell(self.sites.format.wide, &Offset::along(0, number))
     }
 
@@ -221,7 +221,7 @@ impl<'a> Lifter<'a> {
     }
 
     /// The number in hand, if each digit has been changed by itself.
-    fn digit_by_digit(&self, draft: &Draft, number: i32) -> Option<Expr> {
+    fn digit_by_digit(&self, draft: &Draft, number: i64) -> Option<Expr> {
         let format = self.sites.format;
         let mut sum = Expr::constant(format.wide, 0);
         for place in format.places() {

@@ -31,7 +31,7 @@ use format::Format;
 use lift::{Draft, Lifter};
 use run::Solutions;
 
-const MAX_PERIOD: i32 = 32;
+const MAX_PERIOD: i64 = 32;
 /// The evaluator's work on the start of the program.
 const START_BUDGET: Threshold = Threshold::new(100_000, 0..=300);
 
@@ -83,7 +83,7 @@ fn widened(narrow: &Machine, format: &Format) -> Machine {
 /// What the first statements leave.
 struct Start<'a> {
     sent: Vec<u8>,
-    pointer: i32,
+    pointer: i64,
     cells: Vec<(Offset, u64)>,
     rest: &'a [Stmt],
     enters_loop: bool,
@@ -117,7 +117,7 @@ impl<'a> Start<'a> {
         solutions: &mut Solutions,
     ) -> Option<Vec<Stmt>> {
         let (format, at) = (sites.format, self.rest[0].at);
-        let (mut case, mut numbers) = (Case::at(self.pointer), BTreeMap::<i32, u64>::new());
+        let (mut case, mut numbers) = (Case::at(self.pointer), BTreeMap::<i64, u64>::new());
         work::charge(self.cells.len());
         for (cell, value) in &self.cells {
             match sites.digit_at(cell.on_line()?) {

@@ -29,7 +29,7 @@ pub struct Runner<'a> {
     sites: &'a Sites<'a>,
     solutions: &'a mut Solutions,
     /// The first number that is named is taken in hand.
-    pub number: Option<i32>,
+    pub number: Option<i64>,
     steps_left: usize,
 }
 
@@ -38,7 +38,7 @@ impl<'a> Runner<'a> {
         machine: &'a Machine,
         sites: &'a Sites,
         solutions: &'a mut Solutions,
-        number: Option<i32>,
+        number: Option<i64>,
     ) -> Self {
         Self { machine, sites, solutions, number, steps_left: MAX_STEPS }
     }
@@ -142,7 +142,7 @@ impl<'a> Runner<'a> {
         Ok(answers)
     }
 
-    fn place(&mut self, case: &Case, cell: &Offset) -> Result<i32, Stop> {
+    fn place(&mut self, case: &Case, cell: &Offset) -> Result<i64, Stop> {
         let cell = case.place(cell).ok_or(Stop::Fails)?;
         match self.sites.digit_at(cell) {
             Some((number, _)) if *self.number.get_or_insert(number) != number => Err(Stop::Needs),

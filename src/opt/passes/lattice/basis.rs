@@ -22,7 +22,7 @@ fn pivot(row: &[i64]) -> Option<usize> {
 }
 
 pub fn dense(axes: &[Axis], offset: &Offset) -> Vector {
-    axes.iter().map(|&axis| offset.on(axis).into()).collect()
+    axes.iter().map(|&axis| offset.on(axis)).collect()
 }
 
 /// In Hermite normal form: each row starts further right than the last with a positive entry, and the entries above

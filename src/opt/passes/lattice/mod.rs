@@ -35,7 +35,7 @@ pub fn run(program: &Program) -> Option<Program> {
     let (ray, start, shape) = match (program.machine.walls(), &chart.cells.rows[..]) {
         (None, _) => (None, survey.first_cell, Shape::Endless),
         (Some(side), [direction]) => {
-            let direction = survey.axes.iter().copied().zip(direction.iter().map(|&x| x as i32));
+            let direction = survey.axes.iter().copied().zip(direction.iter().copied());
             let ray = Ray::through(&survey.first_cell, &direction.collect(), side)?;
             (Some(ray), ray.start(), Shape::Tape(ray.length))
         }
@@ -80,7 +80,7 @@ impl Chart {
     fn rename(&self, distance: &Offset) -> Option<Offset> {
         let coordinates =
             self.shears.apply(self.cells.coordinates(dense(&self.axes, distance))?)?;
-        Some((0..).zip(self.order.iter().map(|&column| coordinates[column] as i32)).collect())
+        Some((0..).zip(self.order.iter().map(|&column| coordinates[column])).collect())
     }
 }
 
@@ -199,7 +199,7 @@ impl Renamer {
 }
 
 fn length(offset: &Offset) -> u64 {
-    offset.parts().map(|(_, distance)| u64::from(distance.unsigned_abs())).sum()
+    offset.parts().map(|(_, distance)| distance.unsigned_abs()).sum()
 }
 
 #[cfg(test)]

@@ -21,7 +21,7 @@ enum Limit {
 impl Ray {
     /// `None` if it misses the grid.
     pub fn through(cell: &Offset, direction: &Offset, side: i32) -> Option<Self> {
-        let [origin, direction] = [cell, direction].map(|it| [it.on(0), it.on(1)].map(i64::from));
+        let [origin, direction] = [cell, direction].map(|it| [it.on(0), it.on(1)]);
         let mut ray = Self { origin, direction, side: side.into(), length: 0 };
         let (mut first, mut last) = (i64::MIN, i64::MAX);
         for wall in Wall::ALL {
@@ -37,7 +37,7 @@ impl Ray {
     }
 
     pub fn start(&self) -> Offset {
-        (0..).zip(self.origin.map(|coordinate| coordinate as i32)).collect()
+        (0..).zip(self.origin).collect()
     }
 
     fn limit(&self, Gap { wall, cells }: Gap) -> Limit {
@@ -45,8 +45,8 @@ impl Ray {
             (self.origin[wall.axis() as usize], self.direction[wall.axis() as usize]);
         // The cells between the tape's cell n and the wall are `spare + n * rate` more than it takes.
         let (spare, rate) = match wall.is_upper() {
-            true => (self.side - 1 - origin - i64::from(cells), -rate),
-            false => (origin - i64::from(cells), rate),
+            true => (self.side - 1 - origin - cells, -rate),
+            false => (origin - cells, rate),
         };
         match rate {
             0 => Limit::Is(spare >= 0),
@@ -66,7 +66,7 @@ impl Ray {
                 Limit::Is(true) => continue,
                 Limit::Is(false) => return None,
             };
-            let gap = Gap { wall, cells: i32::try_from(cells).ok()? };
+            let gap = Gap { wall, cells };
             kept.extend(known.include(gap).then_some(Step { gap, ..*step }));
         }
         Some(kept)

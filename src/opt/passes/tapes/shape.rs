@@ -16,7 +16,7 @@ fn move_per_level(stmts: &[Stmt], levels: i32) -> Offset {
             sum = &sum + by;
         }
     }
-    sum.parts().map(|(axis, distance)| (axis, distance / levels)).collect()
+    sum.parts().map(|(axis, distance)| (axis, distance / i64::from(levels))).collect()
 }
 
 fn find_in_blocks<T>(program: &[Stmt], find: impl Fn(&[Stmt]) -> Option<T>) -> Option<T> {
