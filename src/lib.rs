@@ -16,45 +16,68 @@
 //! ```
 
 #![warn(missing_docs)]
+// Without the clients, much of the core has no caller.
+#![cfg_attr(target_family = "wasm", allow(dead_code, unused_imports))]
 
+// The core needs no file, thread, clock, environment or particular allocator. `tests/layers.rs` keeps it so.
 mod analysis;
 mod backend;
-mod cli;
-mod debugger;
+mod budget;
 mod diagnostic;
 mod dialect;
+mod engine;
 mod error;
 mod eval;
+mod flags;
 mod form;
 mod format;
+mod host;
+mod ide;
 mod ir;
 mod limits;
 mod lint;
 mod lower;
-mod lsp;
 mod machine;
 mod opt;
 mod options;
 mod pipeline;
 mod point;
 mod source;
-mod stopwatch;
 mod storage;
+mod switches;
+mod target;
+mod tuning;
+
+// Its clients need an operating system.
+#[cfg(not(target_family = "wasm"))]
+mod cli;
+#[cfg(not(target_family = "wasm"))]
+mod debugger;
+#[cfg(not(target_family = "wasm"))]
+mod driver;
+#[cfg(not(target_family = "wasm"))]
+mod lsp;
+#[cfg(not(target_family = "wasm"))]
+mod system;
 #[cfg(any(test, fuzzing))]
 mod testing;
+#[cfg(not(target_family = "wasm"))]
 mod toolchain;
-mod tuning;
-mod work;
 
 pub use diagnostic::Diagnostic;
+#[cfg(not(target_family = "wasm"))]
+pub use driver::compile;
 pub use error::Error;
 pub use options::{
     Backend, CellBits, Cpu, Dialect, Emit, Eof, Io, OptLevel, Options, Overflow, Semantics,
     Sevenits,
 };
-pub use pipeline::{Compiled, compile};
+pub use pipeline::Compiled;
+#[cfg(target_family = "wasm")]
+pub use pipeline::compile_to_text as compile;
 
-/// The `bfc` command. Public only because the binary is a crate of its own.
+/// The `bfc` command. It is public only because the binary is a crate of its own.
+#[cfg(not(target_family = "wasm"))]
 #[doc(hidden)]
 pub use cli::main as command_line;
 #[cfg(fuzzing)]

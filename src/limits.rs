@@ -1,7 +1,5 @@
 //! The sizes beyond which bfc refuses a program. `docs/limits.md` states them for users.
 
-use crate::tuning;
-
 /// Positions have 32 bits, and decoding can make three bytes of one.
 pub const SOURCE_BYTES: usize = 512 << 20;
 
@@ -14,17 +12,8 @@ pub const TAPE_CELLS: u32 = 1 << 30;
 const STACK_BYTES_PER_LEVEL: usize = 8 << 10;
 pub const BASE_STACK_BYTES: usize = 8 << 20;
 
-/// Deep enough for `source`, and no more address space than that.
+/// Returns the stack that the core needs for `source`. A host must give it that much.
 pub fn stack_for(source: &[u8]) -> usize {
     let levels = source.iter().filter(|byte| b"[{(".contains(byte)).take(NESTING).count();
     BASE_STACK_BYTES + levels * STACK_BYTES_PER_LEVEL
-}
-
-pub fn with_stack<T: Send>(bytes: usize, work: impl FnOnce() -> T + Send) -> std::io::Result<T> {
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new()
-            .stack_size(bytes)
-            .spawn_scoped(scope, tuning::inherited(work))?;
-        Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-    })
 }

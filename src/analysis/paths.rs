@@ -1,6 +1,7 @@
 //! Lists the ways through a small loop body that bring the pointer back, each as the conditions
 //! under which it is taken and its effect. Inner loops are followed for at most one trip.
 
+use crate::budget::Budget;
 use crate::ir::{Assignment, Atom, Block, Clearance, Expr, Kind, Loop, Offset, Stmt};
 use crate::machine::Machine;
 use crate::tuning::Threshold;
@@ -33,8 +34,8 @@ impl Condition {
 }
 
 /// The list may be incomplete, but each path in it is exact.
-pub fn balanced_paths(machine: &Machine, body: &[Stmt]) -> Vec<Path> {
-    let mut paths = follow(machine, vec![Path::default()], body);
+pub fn balanced_paths(machine: &Machine, budget: &Budget, body: &[Stmt]) -> Vec<Path> {
+    let mut paths = follow(machine, budget, vec![Path::default()], body);
     paths.retain(|path| path.shift.is_here());
     for path in paths.iter_mut().filter(|path| path.needs != Clearance::NONE) {
         path.conditions.push(Condition { value: path.needs.test(machine.ring), is_zero: false });
@@ -42,11 +43,11 @@ pub fn balanced_paths(machine: &Machine, body: &[Stmt]) -> Vec<Path> {
     paths
 }
 
-fn follow(machine: &Machine, mut paths: Vec<Path>, stmts: &[Stmt]) -> Vec<Path> {
+fn follow(machine: &Machine, budget: &Budget, mut paths: Vec<Path>, stmts: &[Stmt]) -> Vec<Path> {
     for stmt in stmts {
         paths = paths
             .into_iter()
-            .flat_map(|path| path.through(machine, stmt))
+            .flat_map(|path| path.through(machine, budget, stmt))
             .take(MAX_OPEN_PATHS.get())
             .collect();
     }
@@ -54,10 +55,13 @@ fn follow(machine: &Machine, mut paths: Vec<Path>, stmts: &[Stmt]) -> Vec<Path> 
 }
 
 impl Path {
-    fn through(mut self, machine: &Machine, stmt: &Stmt) -> Vec<Path> {
+    fn through(mut self, machine: &Machine, budget: &Budget, stmt: &Stmt) -> Vec<Path> {
+        if budget.spend(stmt.own_size() + self.effect.len()).is_none() {
+            return Vec::new();
+        }
         if let Some((gaps, rest)) = stmt.given_room() {
             self.needs.merge(gaps.shifted(&self.shift));
-            return follow(machine, vec![self], rest);
+            return follow(machine, budget, vec![self], rest);
         }
         match &stmt.kind {
             Kind::Assign(assignment) => {
@@ -71,21 +75,34 @@ impl Path {
                 Vec::from_iter(machine.is_near(self.shift.on(0)).then_some(self))
             }
             Kind::If(test, body) => {
-                let taken =
-                    follow(machine, Vec::from_iter(self.testing(test, false)), body.stmts());
+                let taken = follow(
+                    machine,
+                    budget,
+                    Vec::from_iter(self.testing(test, false)),
+                    body.stmts(),
+                );
                 self.testing(test, true).into_iter().chain(taken).collect()
             }
             Kind::Switch(switch) => {
                 let Some((test, then, otherwise)) = switch.as_either() else { return Vec::new() };
                 let way = |is_zero, body: &Block| {
-                    follow(machine, Vec::from_iter(self.testing(&test, is_zero)), body.stmts())
+                    follow(
+                        machine,
+                        budget,
+                        Vec::from_iter(self.testing(&test, is_zero)),
+                        body.stmts(),
+                    )
                 };
                 [way(false, then), way(true, otherwise)].concat()
             }
             Kind::Loop(repeat @ Loop { tests_first: true, body, .. }) => {
                 let test = repeat.test(machine);
-                let once =
-                    follow(machine, Vec::from_iter(self.testing(&test, false)), body.stmts());
+                let once = follow(
+                    machine,
+                    budget,
+                    Vec::from_iter(self.testing(&test, false)),
+                    body.stmts(),
+                );
                 [self].iter().chain(&once).filter_map(|path| path.testing(&test, true)).collect()
             }
             _ => Vec::new(),
@@ -151,7 +168,7 @@ mod tests {
     fn a_branch_made_of_moves_gives_two_paths() {
         let program = program_after("loops", "b", ",>,>,>,<<<[->>+<[>-]>[->>+<]<<<]");
         let body = program.body.last().unwrap().blocks().next().unwrap().stmts();
-        let paths = balanced_paths(&program.machine, body);
+        let paths = balanced_paths(&program.machine, &Budget::unlimited(), body);
         let effects: Vec<_> = paths.iter().map(|path| path.effect.to_string()).collect();
         assert_eq!(effects, ["[0] = [0] - 1, [4] = [4] + 1", "[0] = [0] - 1"]);
     }

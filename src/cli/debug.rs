@@ -4,13 +4,13 @@ use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use super::STANDARD_STREAM;
-use super::arguments::Debug;
 use super::files::{Input, open_input};
 use super::report::Reporter;
 use crate::debugger::{self, Feed, Program, Watcher};
 use crate::error::Error;
+use crate::flags::Debug;
 use crate::options::Options;
-use crate::pipeline;
+use crate::{driver, pipeline};
 
 pub fn debug(arguments: &Debug, reporter: &Reporter) -> Result<(), Error> {
     let (file, standard_input) = (arguments.program.file.as_deref(), Path::new(STANDARD_STREAM));
@@ -18,7 +18,7 @@ pub fn debug(arguments: &Debug, reporter: &Reporter) -> Result<(), Error> {
         let input = Input::new(file, arguments.program.code.as_deref());
         let (source, options) = input.read(&arguments.language)?;
         let options = Options { max_memory: arguments.max_memory, ..options };
-        let warnings = pipeline::check(&source, &options)?;
+        let warnings = driver::check(&source, &options)?;
         Ok(Program { parsed: pipeline::parse(&source, &options)?, options, warnings })
     };
     let watched = file.filter(|file| *file != standard_input);
@@ -34,6 +34,6 @@ pub fn debug(arguments: &Debug, reporter: &Reporter) -> Result<(), Error> {
         None => Feed::Stream(Box::new(io::stdin())),
     };
     // They stay on the usual screen, behind the debugger's.
-    reporter.vet(&program.warnings)?;
+    reporter.review(&program.warnings)?;
     debugger::run(program, watcher, feed).map_err(|cause| Error::io("use the terminal", cause))
 }

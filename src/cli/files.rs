@@ -5,11 +5,12 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 
-use super::language::Language;
-use super::{STANDARD_STREAM, first_line, mistakes, shown};
+use super::{STANDARD_STREAM, mistakes, shown};
 use crate::diagnostic::Diagnostic;
 use crate::dialect::{PACKED_EXTENSION, Setting};
 use crate::error::Error;
+use crate::flags::Language;
+use crate::flags::first_line;
 use crate::limits;
 use crate::options::Dialect;
 use crate::options::Options;

@@ -6,16 +6,19 @@ use std::time::Duration;
 
 use similar::TextDiff;
 
-use super::arguments::{Fmt, Messages};
+use super::STANDARD_STREAM;
 use super::files::{self, Input, Permissions};
-use super::language::Language;
 use super::overwrite::overwrite;
 use super::report::Reporter;
-use super::{STANDARD_STREAM, first_line};
 use crate::error::Error;
+use crate::flags::Language;
+use crate::flags::first_line;
+use crate::flags::{Fmt, Messages};
 use crate::format;
+use crate::limits::stack_for;
 use crate::options::Options;
 use crate::source::{Source, printable};
+use crate::system::on_deep_stack;
 
 /// After this, the rest of a difference is shown coarsely.
 const DIFF_TIME: Duration = Duration::from_millis(200);
@@ -35,7 +38,9 @@ fn fmt_file(path: &Path, arguments: &Fmt) -> Result<u8, Error> {
     let (old, options) = Input::File(path).read(&arguments.language)?;
     if arguments.minify {
         let has_flags = first_line::language_of(&old, &options.name)? != Language::default();
-        return show(&format::minify(&old, &options, has_flags)?).map(|()| 0);
+        let minified =
+            on_deep_stack(stack_for(&old), || format::minify(&old, &options, has_flags))?;
+        return show(&minified).map(|()| 0);
     }
     let new = format::format(&old, &options)?;
     let differs = new != old;

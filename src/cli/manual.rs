@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use clap::CommandFactory;
 use clap_mangen::Man;
 
-use super::arguments::Cli;
 use crate::error::Error;
+use crate::flags::Cli;
 
 pub fn page() -> Result<Vec<u8>, Error> {
     let mut page = Vec::new();

@@ -1,11 +1,8 @@
 //! The `bfc` command: files, streams and exit codes around the library.
 
-mod arguments;
 mod debug;
 mod files;
-mod first_line;
 mod fmt;
-mod language;
 mod launch;
 mod manual;
 mod mistakes;
@@ -22,11 +19,11 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::error::Error;
+use crate::flags::{Build, Check, Cli, Command, Flags, Lsp, Messages, Program, Text};
 use crate::options::{Dialect, Emit, Options};
 use crate::source::printable;
-use crate::toolchain::Target;
-use crate::{backend, lsp, pipeline};
-use arguments::{Build, Check, Cli, Command, Flags, Lsp, Messages, Program, Text};
+use crate::target::Target;
+use crate::{backend, driver, lsp};
 use files::{Input, Permissions};
 use report::Reporter;
 
@@ -104,7 +101,7 @@ fn build(arguments: &Build, reporter: &mut Reporter) -> Result<(), Error> {
     let output = arguments.output.clone().unwrap_or_else(|| default_output(file, suffix));
     let is_binary = matches!(options.emit, Emit::Exe | Emit::Obj);
     files::check_destination(&output, file, is_binary)?;
-    reporter.vet(mistakes::misnamed_output(&output, suffix, &options).as_slice())?;
+    reporter.review(mistakes::misnamed_output(&output, suffix, &options).as_slice())?;
     let compiled = reporter.compile(source, &options)?;
     let permissions =
         if options.emit == Emit::Exe { Permissions::Executable } else { Permissions::Data };
@@ -118,7 +115,7 @@ fn write_output(
     permissions: Permissions,
     reporter: &Reporter,
 ) -> Result<(), Error> {
-    reporter.vet(files::back_up_source(output, bytes)?.as_slice())?;
+    reporter.review(files::back_up_source(output, bytes)?.as_slice())?;
     files::write(output, bytes, permissions)
 }
 
@@ -150,9 +147,9 @@ fn check(arguments: &Check) -> ExitCode {
         let reporter = Reporter::new(arguments.messages).about(input.name());
         let warnings = input
             .read(&arguments.language)
-            .and_then(|(source, options)| pipeline::check(&source, &options));
+            .and_then(|(source, options)| driver::check(&source, &options));
         warnings
-            .and_then(|warnings| reporter.vet(&warnings))
+            .and_then(|warnings| reporter.review(&warnings))
             .map_or_else(|error| reporter.error(&error), |()| 0)
     };
     ExitCode::from(files.chain(code).map(status).max().unwrap_or(0))

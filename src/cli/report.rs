@@ -8,11 +8,12 @@ use std::time::Duration;
 use annotate_snippets::Renderer;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use super::arguments::{MessageFormat, Messages};
 use crate::diagnostic::Diagnostic;
+use crate::driver;
 use crate::error::Error;
+use crate::flags::{MessageFormat, Messages};
 use crate::options::Options;
-use crate::pipeline::{self, Compiled};
+use crate::pipeline::Compiled;
 
 /// A build shows progress once it has taken this long.
 const PATIENCE: Duration = Duration::from_secs(1);
@@ -41,7 +42,7 @@ impl Reporter {
                 scope.spawn(move || self.show_progress(&waiting));
             }
             let _done = done;
-            pipeline::compile_vetted(source.into(), options, |warnings| self.vet(warnings))
+            driver::compile_reviewed(source.into(), options, |warnings| self.review(warnings))
         })
     }
 
@@ -61,7 +62,7 @@ impl Reporter {
     }
 
     /// Shows the warnings, and fails if they are denied.
-    pub fn vet(&self, warnings: &[Diagnostic]) -> Result<(), Error> {
+    pub fn review(&self, warnings: &[Diagnostic]) -> Result<(), Error> {
         if !self.messages.quiet {
             warnings.iter().for_each(|warning| self.show(warning));
         }

@@ -3,17 +3,17 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::arguments::Run;
 use super::files::{self, Permissions};
 use super::launch::launch;
 use super::report::Reporter;
 use crate::error::Error;
-use crate::opt::switches::SKIPPED;
+use crate::flags::Run;
 use crate::options::Options;
-use crate::pipeline;
+use crate::target::Target;
 use crate::toolchain::cache::Entry;
 use crate::toolchain::scratch::Scratch;
-use crate::toolchain::{Cc, Plan, Target};
+use crate::toolchain::{Cc, Toolchain};
+use crate::{driver, system};
 
 /// Marks in the cache a program whose warnings must be shown again.
 const WARNED: &str = "warned";
@@ -30,11 +30,11 @@ pub fn run(arguments: &Run, reporter: &mut Reporter) -> Result<ExitCode, Error> 
 
     let input = files::open_input(arguments.input.as_deref())?;
     let entry = options.uses_cache.then(|| entry_for(&source, &options, &target)).flatten();
-    let mut is_vetted = false;
+    let mut is_reviewed = false;
     if let Some((executable, has_warnings)) = entry.as_ref().and_then(find) {
         if has_warnings {
-            reporter.vet(&pipeline::check(&source, &options)?)?;
-            is_vetted = true;
+            reporter.review(&driver::check(&source, &options)?)?;
+            is_reviewed = true;
         }
         // Another bfc may have evicted it since, or the cache may be where nothing can run.
         if let Ok(status) = launch(&executable, None, input.as_ref()) {
@@ -44,7 +44,7 @@ pub fn run(arguments: &Run, reporter: &mut Reporter) -> Result<ExitCode, Error> 
 
     // Any profile gives the same results, so this one is no part of the cache's key.
     options.profile_input = options.profile_input.or_else(|| files::peek_at(input.as_ref()));
-    let compiled = if is_vetted {
+    let compiled = if is_reviewed {
         crate::compile(&source, &options)
     } else {
         reporter.compile(source, &options)
@@ -62,9 +62,12 @@ pub fn run(arguments: &Run, reporter: &mut Reporter) -> Result<ExitCode, Error> 
 
 fn entry_for(source: &[u8], options: &Options, target: &Target) -> Option<Entry> {
     let cc = Cc::find(&options.cc, target).ok()?;
-    let processor = Plan::new(options).and_then(|plan| plan.processor(&cc)).ok()?;
-    let settings =
-        format!("{} {options:?} {:?} {processor}", super::arguments::version(), *SKIPPED);
+    let processor = Toolchain::new(options).and_then(|toolchain| toolchain.processor(&cc)).ok()?;
+    let settings = format!(
+        "{} {options:?} {:?} {processor}",
+        crate::flags::version(),
+        system::switches().ok()?
+    );
     Entry::new(&cc, &settings, source)
 }
 

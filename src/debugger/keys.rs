@@ -2,9 +2,8 @@
 
 use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
-use super::prompt::Question;
-use super::screen::rows::Rows;
-use super::session::{Goal, Pane, Session};
+use super::rows::Rows;
+use super::session::{Goal, Pane, Question, Session};
 use crate::point::{coordinate_on, with_coordinate};
 use crate::source::Pos;
 

@@ -1,16 +1,16 @@
-//! `bfc debug`. The engine runs a program one command at a time, either way, and knows nothing of a screen.
-//! A session turns keys into goals for it, and the screen draws a session.
+//! `bfc debug`. A session turns keys into goals for [`crate::engine`], and the screen draws a session.
 
-pub mod engine;
 mod job;
 mod keys;
 mod prompt;
 mod reload;
+mod rows;
 mod screen;
 mod session;
 mod terminal;
 
-pub use reload::{Program, Watcher};
+pub use reload::Watcher;
+pub use session::Program;
 pub use terminal::{Feed, run};
 
 #[cfg(test)]

@@ -2,25 +2,12 @@
 
 use ratatui::crossterm::event::KeyCode;
 
-use super::session::{Goal, Pane, Session};
+use super::session::{Goal, Pane, Prompt, Question, Session};
 use crate::point::{Point, with_coordinate};
 use crate::source::Pos;
 
 /// Far beyond where any run can take the pointer, and safe to add to.
 const MAX_COORDINATE: u64 = 1 << 60;
-
-#[derive(Clone, Copy)]
-pub enum Question {
-    Line,
-    Cell,
-    Step,
-    Search,
-}
-
-pub struct Prompt {
-    pub question: Question,
-    pub answer: String,
-}
 
 impl Question {
     pub fn text(self) -> &'static str {

@@ -5,23 +5,14 @@ use std::time::{Duration, Instant, SystemTime};
 
 use similar::{Algorithm, DiffOp, DiffTag, capture_diff_slices_deadline};
 
-use super::session::Session;
-use crate::diagnostic::Diagnostic;
+use super::session::{Program, Session, summary};
 use crate::error::Error;
-use crate::options::Options;
-use crate::pipeline::Parsed;
 use crate::source::Pos;
 
 /// After this, what is left of the two texts counts as rewritten.
 const DIFF_TIME: Duration = Duration::from_millis(300);
 /// An editor may empty a file before it writes it.
 const SETTLING_TIME: Duration = Duration::from_millis(50);
-
-pub struct Program {
-    pub parsed: Parsed,
-    pub options: Options,
-    pub warnings: Vec<Diagnostic>,
-}
 
 /// `None` while there is no such file.
 type Stamp = Option<(SystemTime, u64)>;
@@ -98,11 +89,6 @@ impl Session {
         (self.look, self.typed) = (old.look, old.typed);
         self.note.insert_str(0, if self.note.is_empty() { "reloaded" } else { "reloaded; " });
     }
-}
-
-pub fn summary(diagnostic: &Diagnostic) -> String {
-    let place = diagnostic.position().map(|(line, column)| format!(" at {line}:{column}"));
-    format!("{}{}", diagnostic.message(), place.unwrap_or_default())
 }
 
 /// How one text became another, by lines and then within them.

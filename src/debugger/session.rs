@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::engine::{Code, Ending, Engine, Stop, Stops, Tape, View};
-use super::prompt::Prompt;
-use super::reload::{Program, summary};
+use crate::diagnostic::Diagnostic;
 use crate::dialect::Command;
+use crate::engine::{Code, Ending, Engine, Stop, Stops, Tape, View};
 use crate::machine::{Fault, Shape};
+use crate::options::Options;
 use crate::pipeline::Parsed;
 use crate::point::Point;
 use crate::source::{Pos, Source};
@@ -40,6 +40,25 @@ pub enum Pane {
     Source,
     Memory,
     Output,
+}
+
+#[derive(Clone, Copy)]
+pub enum Question {
+    Line,
+    Cell,
+    Step,
+    Search,
+}
+
+pub struct Prompt {
+    pub question: Question,
+    pub answer: String,
+}
+
+pub struct Program {
+    pub parsed: Parsed,
+    pub options: Options,
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// The user's choices that do not depend on the program.
@@ -282,4 +301,9 @@ fn reason_for(stop: Stop) -> &'static str {
         Stop::Watch => "a watched cell has changed",
         _ => "",
     }
+}
+
+pub fn summary(diagnostic: &Diagnostic) -> String {
+    let place = diagnostic.position().map(|(line, column)| format!(" at {line}:{column}"));
+    format!("{}{}", diagnostic.message(), place.unwrap_or_default())
 }

@@ -6,12 +6,12 @@ use std::time::{Duration, Instant};
 
 use ratatui::crossterm::event::{self, Event, KeyEventKind};
 
-use super::engine::Engine;
 use super::job::{Job, give_terminal_back};
 use super::keys::Request;
-use super::reload::{Program, Watcher};
+use super::reload::Watcher;
 use super::screen;
-use super::session::{Goal, Session};
+use super::session::{Goal, Program, Session};
+use crate::engine::Engine;
 
 const FRAME: Duration = Duration::from_millis(33);
 /// Given no time at all, crossterm does not look for a key.

@@ -6,11 +6,11 @@ use ratatui::buffer::Buffer;
 use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use ratatui::style::{Color, Modifier};
 
-use super::engine::{Ending, Stop, Stops};
 use super::keys::Request;
-use super::reload::Program;
 use super::screen;
+use super::session::Program;
 use super::session::Session;
+use crate::engine::{Ending, Stop, Stops};
 use crate::error::Error;
 use crate::options::{Dialect, Options};
 use crate::pipeline;

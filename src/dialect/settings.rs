@@ -58,7 +58,7 @@ impl Language {
     }
 
     /// Refuses options that make no machine of this dialect.
-    pub fn vet(&self, options: &Options) -> Result<(), Error> {
+    pub fn validate(&self, options: &Options) -> Result<(), Error> {
         if !self.takes(Setting::Cells) && (options.cell_bits.is_some() || options.eof.is_some()) {
             let message = format!("`--cell-bits` and `--eof` do not apply to {}", self.name);
             return Err(Error::options(message, "its cells always hold 0 to 6"));

@@ -7,6 +7,8 @@ use self::runtime::{Register, Routine};
 use crate::source::Location;
 
 pub struct Module {
+    /// The name of the source.
+    pub name: String,
     pub cell: Type,
     /// A function calls only earlier ones. The last is `main`.
     pub functions: Vec<Function>,
@@ -33,7 +35,7 @@ pub struct Function {
 }
 
 /// Takes each cold function, with its number, as soon as it is finished. The module then has it without its body.
-pub type Outlet = std::sync::mpsc::SyncSender<(usize, Function)>;
+pub type Outlet = Box<dyn FnMut(usize, Function)>;
 
 pub struct Variable {
     pub name: String,

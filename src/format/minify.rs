@@ -5,11 +5,11 @@
 
 use crate::dialect::{self, Command, MAX_COUNT};
 use crate::error::Error;
+use crate::lint;
 use crate::machine::{Machine, Ring};
 use crate::options::{Options, Semantics};
 use crate::pipeline::{self, Parsed};
 use crate::source::encoding_named;
-use crate::{limits, lint};
 
 /// A character, so many times in a row.
 struct Run {
@@ -22,12 +22,12 @@ struct Run {
 pub fn minify(file: &[u8], options: &Options, says_what_it_means: bool) -> Result<Vec<u8>, Error> {
     let parsed = pipeline::parse(file, options)?;
     super::require_sure_reading(&parsed, options)?;
-    let code = commands_of(file, &parsed, options)?;
+    let code = commands_of(&parsed, options);
     if let Some(disputed) =
         parsed.tokens.iter().find(|token| options.semantics.is_none() && token.is_disputed())
     {
         let original = Options { semantics: Some(Semantics::Original), ..options.clone() };
-        if commands_of(file, &pipeline::parse(file, &original)?, &original)? != code {
+        if commands_of(&pipeline::parse(file, &original)?, &original) != code {
             return Err(super::refusal(&parsed, "--semantics original", disputed.at));
         }
     }
@@ -54,13 +54,12 @@ pub fn minify(file: &[u8], options: &Options, says_what_it_means: bool) -> Resul
     Ok([text.as_bytes(), &source.inline_input].concat())
 }
 
-fn commands_of(file: &[u8], parsed: &Parsed, options: &Options) -> Result<String, Error> {
+fn commands_of(parsed: &Parsed, options: &Options) -> String {
     let mut text = String::new();
-    for run in pipeline::on_deep_stack(limits::stack_for(file), || Ok(live_runs(parsed, options)))?
-    {
+    for run in live_runs(parsed, options) {
         spell(&run, options, &mut text);
     }
-    Ok(text)
+    text
 }
 
 fn live_runs(Parsed { source, tokens, machine, .. }: &Parsed, options: &Options) -> Vec<Run> {

@@ -6,10 +6,9 @@ use std::rc::{Rc, Weak};
 
 use rustc_hash::FxBuildHasher;
 
-use super::{Atom, Expr, Memo, Offset, Term};
+use super::{Atom, Expr, Kind, Memo, Offset, Stmt, Term};
 use crate::machine::Ring;
 use crate::tuning::Threshold;
-use crate::work;
 
 /// Substitution can make polynomials grow explosively, so it gives up beyond these.
 const MAX_GROWTH: Threshold = Threshold::new(1024, 0..=6);
@@ -55,33 +54,47 @@ impl Hash for Assignment {
     }
 }
 
-// A large program has each of its assignments dozens of times.
-thread_local! {
-    static DISTINCT: Memo<u64, Weak<Entries>> = Memo::with_slots(1 << 16);
-    static SHIFTED: Memo<(Assignment, Offset), Assignment> = Memo::with_slots(1 << 12);
+/// Lets equal assignments share their memory and their summary. A large program has each of them dozens of times.
+pub struct Interner(Memo<u64, Weak<Entries>>);
+
+impl Interner {
+    pub fn new() -> Self {
+        Self(Memo::with_slots(1 << 16))
+    }
+
+    /// Replaces an assignment by an equal one that was seen earlier, if that is still at hand.
+    pub fn intern(&self, assignment: &mut Assignment) {
+        let entries = &mut assignment.0;
+        if Rc::weak_count(entries) > 0 {
+            return;
+        }
+        let hash = entries
+            .summary
+            .get()
+            .map_or_else(|| FxBuildHasher.hash_one(&entries.list), |it| it.hash);
+        match self.0.get(&hash).and_then(|weak| weak.upgrade()) {
+            Some(earlier) if earlier.list == entries.list => *entries = earlier,
+            _ => {
+                if let Some(entries) = Rc::get_mut(entries) {
+                    entries.list.shrink_to_fit();
+                }
+                self.0.insert(hash, Rc::downgrade(entries));
+            }
+        }
+    }
+
+    pub fn intern_all(&self, stmts: &mut [Stmt]) {
+        for stmt in stmts {
+            if let Kind::Assign(assignment) = &mut stmt.kind {
+                self.intern(assignment);
+            }
+        }
+    }
 }
 
 impl Assignment {
     pub fn of(cell: Offset, value: Expr) -> Self {
         [(cell, value)].into_iter().collect()
-    }
-
-    /// The same, in the memory of an equal one if that is at hand.
-    pub fn interned(mut self) -> Self {
-        if Rc::weak_count(&self.0) > 0 {
-            return self;
-        }
-        let hash =
-            self.0.summary.get().map_or_else(|| FxBuildHasher.hash_one(&self.0.list), |it| it.hash);
-        let earlier = DISTINCT.with(|memo| memo.get(&hash)).and_then(|weak| weak.upgrade());
-        if let Some(earlier) = earlier.map(Self).filter(|earlier| *earlier == self) {
-            return earlier;
-        }
-        if let Some(entries) = Rc::get_mut(&mut self.0) {
-            entries.list.shrink_to_fit();
-        }
-        DISTINCT.with(|memo| memo.insert(hash, Rc::downgrade(&self.0)));
-        self
     }
 
     fn summary(&self) -> &Summary {
@@ -106,7 +119,6 @@ impl Assignment {
     }
 
     pub fn reads(&self) -> &[Offset] {
-        work::charge(self.len());
         &self.summary().reads
     }
 
@@ -233,17 +245,7 @@ impl Assignment {
         if shift.is_here() && turn == 0 {
             return self.clone();
         }
-        let shifted = || -> Assignment {
-            self.iter()
-                .map(|(cell, x)| (&cell.turned(turn) + shift, x.shifted(shift, turn)))
-                .collect()
-        };
-        match turn {
-            0 => SHIFTED.with(|memo| {
-                memo.get_or_make((self.clone(), shift.clone()), || shifted().interned())
-            }),
-            _ => shifted(),
-        }
+        self.iter().map(|(cell, x)| (&cell.turned(turn) + shift, x.shifted(shift, turn))).collect()
     }
 }
 

@@ -10,7 +10,6 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::{Effects, Kind, Known, Stmt};
-use crate::work;
 
 /// Statements, with a summary that spares passes from looking inside. Blocks compare by identity.
 #[derive(Clone)]
@@ -48,7 +47,6 @@ impl Block {
     }
 
     fn made(mut stmts: Vec<Stmt>, is_final: bool) -> Self {
-        work::charge(stmts.len());
         // An allocator need not take back the end of a list that is shrunk.
         let stmts = Box::from_iter(stmts.drain(..));
         let (effects, leaves, counts) = Default::default();
@@ -65,7 +63,6 @@ impl Block {
     }
 
     pub fn stmts(&self) -> &[Stmt] {
-        work::charge(1);
         &self.0.stmts
     }
 
@@ -113,7 +110,6 @@ fn descend<'a>(
     seen: &mut FxHashSet<&'a Block>,
     visit: &mut impl FnMut(&'a Stmt, usize),
 ) {
-    work::charge(stmts.len());
     for stmt in stmts {
         visit(stmt, depth);
         let depth = depth + usize::from(matches!(stmt.kind, Kind::Loop(_)));

@@ -9,7 +9,6 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{Axis, Gap, Offset};
 use crate::machine::Ring;
-use crate::work;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Expr {
@@ -173,7 +172,6 @@ impl Expr {
     }
 
     pub fn from_terms(ring: Ring, constant: u64, mut terms: Terms) -> Self {
-        work::charge(terms.len());
         terms.sort_unstable_by(|a, b| a.factors.cmp(&b.factors));
         terms.dedup_by(|next, kept| {
             let alike = next.factors == kept.factors;
@@ -206,7 +204,6 @@ impl Expr {
     }
 
     pub fn scaled(&self, by: u64) -> Self {
-        work::charge(self.terms.len());
         let mut scaled = self.clone();
         scaled.constant = self.ring.mul(self.constant, by);
         scaled.terms.retain_mut(|term| {
@@ -283,7 +280,6 @@ impl Expr {
     }
 
     pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
-        work::charge(self.terms.len());
         self.terms.iter().flat_map(|term| &term.factors)
     }
 
@@ -322,7 +318,6 @@ impl Expr {
 
     /// The same, or `None` if nothing was replaced.
     fn replaced(&self, value: &impl Fn(&Atom) -> Option<Expr>) -> Option<Self> {
-        work::charge(self.terms.len());
         let ring = self.ring;
         let (mut constant, mut terms) = (self.constant, Terms::new());
         let mut is_changed = false;
@@ -360,7 +355,6 @@ impl Expr {
             return turned.shifted(shift, 0);
         }
         // A shift keeps the order of atoms, so the form stays canonical.
-        work::charge(self.terms.len());
         let mut shifted = self.clone();
         for atom in shifted.terms.iter_mut().flat_map(|term| &mut term.factors) {
             match atom {
@@ -397,7 +391,6 @@ impl Term {
 
     fn times(&self, other: &Term, ring: Ring) -> Term {
         let mut factors: SmallVec<[&Atom; 8]> = self.factors.iter().chain(&other.factors).collect();
-        work::charge(factors.len());
         factors.sort();
         factors.dedup_by(|a, b| a == b && a.is_flag());
         // x * nonzero(x) is x.

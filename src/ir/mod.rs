@@ -13,13 +13,11 @@ mod offset;
 mod print;
 mod repeats;
 mod translate;
-#[cfg(debug_assertions)]
-mod verify;
 mod walls;
 
 use std::rc::Rc;
 
-pub use assignment::Assignment;
+pub use assignment::{Assignment, Interner};
 pub use block::{Block, Counts, walk};
 pub use effects::{CellSet, Effects, Reach};
 pub use expr::{Atom, Call, Expr, Function, Term};
@@ -29,13 +27,10 @@ pub use memo::Memo;
 pub use offset::{Axis, Extent, Offset};
 pub use repeats::Repeats;
 pub use translate::{Detail, translate};
-#[cfg(debug_assertions)]
-pub use verify::verify;
 pub use walls::{Clearance, Gap, Wall, without_guards};
 
 use crate::machine::Machine;
 use crate::source::Pos;
-use crate::work;
 
 #[derive(Clone)]
 pub struct Program {
@@ -128,11 +123,7 @@ pub enum Inspection {
 
 impl Kind {
     pub fn at(self, at: Pos) -> Stmt {
-        work::charge(1);
-        match self {
-            Kind::Assign(assignment) => Stmt { kind: Kind::Assign(assignment.interned()), at },
-            kind => Stmt { kind, at },
-        }
+        Stmt { kind: self, at }
     }
 
     /// See [`Expr::shifted`]. Its blocks, and a move, stay as they are.
@@ -195,18 +186,22 @@ impl Stmt {
         matches!(self.kind, Kind::If(..) | Kind::Switch(_) | Kind::Loop(_))
     }
 
-    pub fn map_blocks(&self, mut map: impl FnMut(&Block) -> Block) -> Stmt {
+    /// Returns `None` as soon as `map` does.
+    pub fn map_blocks(&self, mut map: impl FnMut(&Block) -> Option<Block>) -> Option<Stmt> {
         let kind = match &self.kind {
-            Kind::If(test, body) => Kind::If(test.clone(), map(body)),
-            Kind::Loop(repeat) => Kind::Loop(repeat.with_body(map(&repeat.body))),
+            Kind::If(test, body) => Kind::If(test.clone(), map(body)?),
+            Kind::Loop(repeat) => Kind::Loop(repeat.with_body(map(&repeat.body)?)),
             Kind::Switch(switch) => {
-                let cases = switch.cases.iter().map(|(value, body)| (*value, map(body))).collect();
-                let otherwise = map(&switch.otherwise);
+                let mut cases = Vec::with_capacity(switch.cases.len());
+                for (value, body) in &switch.cases {
+                    cases.push((*value, map(body)?));
+                }
+                let otherwise = map(&switch.otherwise)?;
                 Kind::Switch(Switch { value: switch.value.clone(), cases, otherwise }.into())
             }
             simple => simple.clone(),
         };
-        kind.at(self.at)
+        Some(kind.at(self.at))
     }
 }
 

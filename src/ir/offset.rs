@@ -5,7 +5,6 @@ use std::ops::{Add, Neg, Sub};
 use std::rc::Rc;
 
 use crate::tuning::Threshold;
-use crate::work;
 
 /// Counted from the selected axis. In a program without turns that is always axis 0.
 pub type Axis = i32;
@@ -70,7 +69,6 @@ impl Offset {
 
     /// The nonzero distances, by ascending axis.
     pub fn parts(&self) -> impl Iterator<Item = (Axis, i64)> {
-        work::charge(self.across().len());
         let (below, above) =
             self.across().split_at(self.across().partition_point(|part| part.0 < 0));
         let along = (self.along != 0).then_some((0, self.along));

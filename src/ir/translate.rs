@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{
-    Assignment, Axis, Block, Check, Clearance, Expr, Function, Gap, Guard, Inspection, Kind, Loop,
-    Numbering, Offset, Program, Repeats, Step, Stmt, Wall,
+    Assignment, Axis, Block, Check, Clearance, Expr, Function, Gap, Guard, Inspection, Interner,
+    Kind, Loop, Numbering, Offset, Program, Repeats, Step, Stmt, Wall,
 };
 use crate::dialect::{Command, Control, Token, singly};
 use crate::machine::Machine;
@@ -30,11 +30,11 @@ pub fn translate(machine: Machine, tokens: &[Token], detail: Detail, repeats: Re
     let mut originals: FxHashMap<u32, Option<(Kind, i32)>> = FxHashMap::default();
     repeats.outermost.iter().for_each(|repeat| _ = originals.insert(repeat.original, None));
     let mut repeats = repeats.outermost.into_iter().peekable();
-    let mut body = Vec::new();
+    let (mut body, interner) = (Vec::new(), Interner::new());
     let mut outer: Vec<(usize, i32, Vec<Stmt>)> = Vec::new();
     let (mut next, mut number) = (0, 0);
     while let Some(&Token { command, at, .. }) = tokens.get(next) {
-        let mut last = next;
+        let (mut last, old_length) = (next, body.len());
         match command {
             Command::Open(_) => {
                 body.extend(report(detail, at));
@@ -75,6 +75,9 @@ pub fn translate(machine: Machine, tokens: &[Token], detail: Detail, repeats: Re
                     body.extend(report(detail, single.at).filter(|_| ends_character));
                 }
             }
+        }
+        if !matches!(command, Command::Open(_) | Command::Close(_)) {
+            interner.intern_all(&mut body[old_length..]);
         }
         if machine.walls().is_some() {
             number += tokens[next..=last].iter().map(|token| token.length() as i32).sum::<i32>();

@@ -1,8 +1,8 @@
 //! What can be told of a program's loops and steps without its input.
 
-use rustc_hash::FxHashMap;
-
 use super::DeadCode;
+use crate::analysis::BlockCache;
+use crate::budget::Budget;
 use crate::dialect::Token;
 use crate::eval::{Evaluator, Halt};
 use crate::ir::{Block, Clearance, Kind, Known, Loop, Offset, Program, StepCounter, Stmt};
@@ -53,36 +53,27 @@ pub fn examine(program: &Program) -> Findings {
 
 /// Looks only into blocks that hold a loop which could be endless in some place.
 pub fn has_endless_loop(program: &Program) -> bool {
-    let mut suspects = Suspects { machine: &program.machine, blocks: FxHashMap::default() };
-    let mut findings = Findings::default();
-    if program.body.iter().any(|stmt| suspects.includes(stmt)) {
-        let mut is_of_interest = |stmt: &Stmt| suspects.includes(stmt);
+    let (budget, mut findings) = (Budget::unlimited(), Findings::default());
+    let suspects = BlockCache::new(&budget);
+    let mut is_of_interest = |stmt: &Stmt| is_suspect(&program.machine, stmt, &suspects);
+    if program.body.iter().any(is_of_interest) {
         findings.block(&program.machine, &program.body, Known::at_start(), &mut is_of_interest);
     }
     !findings.endless.is_empty()
 }
 
-struct Suspects<'a> {
-    machine: &'a Machine,
-    blocks: FxHashMap<Block, bool>,
-}
-
-impl Suspects<'_> {
-    fn includes(&mut self, stmt: &Stmt) -> bool {
-        let Some(body) = stmt.blocks().next() else { return false };
-        if let Some(&is_suspect) = self.blocks.get(body) {
-            return is_suspect;
-        }
-        let mut is_suspect = body.stmts().iter().any(|inner| self.includes(inner));
-        if let (false, Kind::Loop(repeat)) = (is_suspect, &stmt.kind) {
-            // If any start makes it endless, an odd one does.
-            let mut worst = Known::default();
-            worst.set(&repeat.cell, Some(self.machine.ring.add(repeat.stop, 1)));
-            is_suspect = is_endless(self.machine, repeat, &worst);
-        }
-        self.blocks.insert(body.clone(), is_suspect);
-        is_suspect
-    }
+/// Whether the statement is or holds a loop that some start would make endless.
+fn is_suspect(machine: &Machine, stmt: &Stmt, suspects: &BlockCache<bool>) -> bool {
+    let Some(body) = stmt.blocks().next() else { return false };
+    let verdict = suspects.get(body, &(), |stmts| {
+        let holds_one = stmts.iter().any(|inner| is_suspect(machine, inner, suspects));
+        let (false, Kind::Loop(repeat)) = (holds_one, &stmt.kind) else { return Some(holds_one) };
+        // If any start makes it endless, an odd one does.
+        let mut worst = Known::default();
+        worst.set(&repeat.cell, Some(machine.ring.add(repeat.stop, 1)));
+        Some(is_endless(machine, repeat, &worst))
+    });
+    verdict == Some(true)
 }
 
 impl Findings {

@@ -211,12 +211,11 @@ impl Emitter {
         let (has_lines, location) = (location.is_some(), location.unwrap_or_default());
         let mut function =
             Function { name, variables, body, location, has_lines, size, is_hot, callees };
-        if let Some(outlet) = self.outlet.as_ref().filter(|_| !is_hot) {
+        if let Some(outlet) = self.outlet.as_mut().filter(|_| !is_hot) {
             let (name, callees) = (function.name.clone(), function.callees.clone());
             let outline =
                 Function { name, callees, variables: Vec::new(), body: Vec::new(), ..function };
-            // If the receiver has gone, the build fails with its panic.
-            _ = outlet.send((self.functions.len(), std::mem::replace(&mut function, outline)));
+            outlet(self.functions.len(), std::mem::replace(&mut function, outline));
         }
         self.functions.push(function);
         self.measures.push((travel, chain));

@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Settings;
 use crate::ir::{Assignment, Block, Kind, Stmt, walk};
-use crate::opt::switches;
 use crate::options::OptLevel;
+use crate::switches;
 use crate::tuning::Threshold;
 
 /// A program up to this size is optimised whole. The alternative is the baseline generator where there is
@@ -61,7 +61,8 @@ impl Heat {
             return Self { is_whole: true, is_all_hot: true, ..Self::default() };
         }
 
-        let mut heat = Self { is_all_hot: !switches::is_on(switches::TIERS), ..Self::default() };
+        let mut heat =
+            Self { is_all_hot: !settings.switches.is_on(switches::TIERS), ..Self::default() };
         let mut frequencies: FxHashMap<&Block, u32> = FxHashMap::default();
         let mut blocks = Vec::new();
         walk(program, &mut |stmt, depth| {

@@ -11,7 +11,6 @@ use super::forwarding::Forwarding;
 use crate::form::{Comparison, Op, Operator, Type, Value};
 use crate::ir::{Expr, Loop, Offset};
 use crate::machine::Ring;
-use crate::opt::switches::is_on;
 
 const LOOK_BYTES: u32 = 64;
 const MIN_TRIPS_IN_SIGHT: i64 = 12;
@@ -47,7 +46,8 @@ impl Forwarding<'_> {
 
 impl Lowerer<'_> {
     pub(super) fn as_leap(&mut self, repeat: &Loop) -> Option<Leap> {
-        let forwarding = self.as_forwarding(repeat).filter(|_| is_on("leap"))?;
+        let forwarding =
+            self.as_forwarding(repeat).filter(|_| self.settings.switches.is_on("leap"))?;
         let ring @ Ring::Bits(_) = self.machine.ring else { return None };
         let leap = forwarding.as_leap(ring).filter(|_| !self.settings.dumps_memory)?;
         let counter = forwarding.cells.iter().position(|cell| *cell == repeat.cell)?;

@@ -16,6 +16,7 @@ mod loops;
 mod memory;
 mod modular;
 mod scan;
+mod settings;
 mod strip_mine;
 mod vectorise;
 
@@ -25,6 +26,7 @@ use self::emitter::Emitter;
 use self::functions::{Piece, SharedPlace};
 use self::heat::Heat;
 use self::memory::Memory;
+pub use self::settings::{LineChecks, Settings};
 use crate::form::runtime::{self, Register};
 use crate::form::{Module, Op, Outlet, POINTER, Table, Type, Value, Var};
 use crate::ir::{Atom, Block, Kind, Known, Offset, Program, Stmt};
@@ -41,45 +43,6 @@ const HUGE_SIZE: Threshold = Threshold::new(100_000, 0..=80);
 const SPARE_BYTES: i64 = 1 << 16;
 /// and this for each such cell: each way, and twice over, as storage is copied when it grows.
 const SPARE_PER_CELL_IN_VAIN: i64 = 4;
-
-/// What lowering needs to know of the options and the target.
-#[derive(Clone, Copy)]
-pub struct Settings {
-    pub level: OptLevel,
-    pub line_checks: LineChecks,
-    /// The widest comparison that the target does at once; 0 if it has no vectors.
-    pub vector_bytes: u32,
-    pub max_memory: u64,
-    pub has_lines: bool,
-    /// Whether cold code goes to the baseline generator.
-    pub has_baseline: bool,
-    /// Whether the target has nested blocks in place of jumps.
-    pub is_structured: bool,
-    /// Whether the source has a grid, even if its cells have been laid on a tape.
-    pub is_on_grid: bool,
-    pub dumps_memory: bool,
-    /// Whether a person is to read the code, and whether it is to quote the source's lines.
-    pub is_for_reading: bool,
-    pub quotes_source: bool,
-    /// What to tell a user whose pointer runs back, or forward, until memory is full.
-    pub runaway_advice: Option<[&'static str; 2]>,
-}
-
-/// How the ends of the line are noticed.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum LineChecks {
-    GuardPages,
-    Explicit,
-    /// The C preprocessor chooses between the other two.
-    Portable,
-}
-
-impl Settings {
-    /// Every branch costs a structured target's compiler dear, so cold code leaves its checks to the runtime.
-    fn calls_to_check(&self) -> bool {
-        self.is_structured && self.level > OptLevel::None
-    }
-}
 
 pub fn lower(
     program: &Program,
@@ -117,6 +80,7 @@ pub fn lower(
     lowerer.main(program, plan);
     let (functions, tables) = lowerer.code.finish();
     Module {
+        name: source.name.clone(),
         cell,
         functions,
         tables,

@@ -8,8 +8,8 @@ use std::sync::mpsc::{self, Sender};
 use serde_json::Value;
 
 use super::document::Document;
-use super::positions::Units;
 use super::{OptionsOf, diagnostics};
+use crate::ide::positions::Units;
 
 pub struct Check {
     pub document: Document,

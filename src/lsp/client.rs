@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::positions::Units;
+use crate::ide::positions::Units;
 
 #[derive(Clone, Copy, Default)]
 pub struct Client {

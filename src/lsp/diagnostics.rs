@@ -3,10 +3,11 @@
 use serde_json::{Value, json};
 
 use super::OptionsOf;
-use super::document::{BYTE_ORDER_MARK, Document};
-use super::positions::{Position, Range, Ruler, Units};
+use super::document::Document;
 use crate::diagnostic::Diagnostic;
-use crate::pipeline;
+use crate::driver;
+use crate::ide::BYTE_ORDER_MARK;
+use crate::ide::positions::{Position, Range, Ruler, Units};
 use crate::source::Location;
 
 const ERROR: u8 = 1;
@@ -14,7 +15,7 @@ const WARNING: u8 = 2;
 
 pub fn of(document: &Document, options_of: OptionsOf, units: Units) -> Value {
     let (text, options) = document.read(options_of);
-    let found = options.and_then(|options| pipeline::check(text.as_bytes(), &options));
+    let found = options.and_then(|options| driver::check(text.as_bytes(), &options));
     let found = found.unwrap_or_else(|error| vec![error.diagnostic().clone()]);
     found.iter().map(|diagnostic| converted(diagnostic, &document.uri, &text, units)).collect()
 }

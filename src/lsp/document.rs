@@ -1,4 +1,4 @@
-//! A source that is open in the editor, and its commands.
+//! A source that is open in the editor.
 
 use std::path::PathBuf;
 
@@ -6,13 +6,9 @@ use ropey::Rope;
 use serde::Deserialize;
 
 use super::OptionsOf;
-use super::positions::{Position, Range, Ruler, Units};
-use crate::dialect::{self, Token};
 use crate::error::Error;
-use crate::limits;
-use crate::machine::Machine;
+use crate::ide::positions::{Position, Range, Units};
 use crate::options::Options;
-use crate::source::Source;
 
 /// Copies share their text, and a change takes time in proportion to its own size.
 #[derive(Clone, Deserialize)]
@@ -60,7 +56,7 @@ impl Document {
     }
 }
 
-/// The index of a character, by the rules of [`Ruler::offset_of`].
+/// The index of a character, by the rules of [`crate::ide::positions::Ruler::offset_of`].
 fn character_at(text: &Rope, position: Position, units: Units) -> usize {
     let Some(line) = text.get_line(position.line as usize) else { return text.len_chars() };
     let line_end = line.chars_at(line.len_chars()).reversed().take_while(|c| "\r\n".contains(*c));
@@ -93,61 +89,10 @@ fn percent_decoded(name: &str) -> String {
     String::from_utf8_lossy(&bytes).into_owned()
 }
 
-/// A document as the parser sees it, whether or not it is a program.
-pub struct Reading {
-    pub options: Options,
-    pub machine: Machine,
-    pub source: Source,
-    pub tokens: Vec<Token>,
-    /// See [`dialect::partners`].
-    pub partners: Vec<u32>,
-    units: Units,
-    /// In units. The source leaves it out.
-    byte_order_mark: u32,
-}
-
-impl Reading {
-    /// `None` if a diagnostic says why not.
-    pub fn of(text: &str, options: Options, units: Units) -> Option<Self> {
-        let language = options.dialect.language();
-        if language.vet(&options).is_err() || text.len() > limits::SOURCE_BYTES {
-            return None;
-        }
-        let source = Source::read(text.as_bytes(), &options);
-        let tokens = dialect::scan(&source, &options).tokens;
-        let mark = if text.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK } else { "" };
-        Some(Self {
-            machine: language.machine(&options),
-            partners: dialect::partners(&tokens),
-            byte_order_mark: Ruler::new(mark, units).position_of(mark.len()).character,
-            options,
-            source,
-            tokens,
-            units,
-        })
-    }
-
-    pub fn ruler(&self) -> Ruler<'_> {
-        Ruler::new(&self.source.text, self.units).starting_at(self.byte_order_mark)
-    }
-
-    /// The tokens that open and close each loop, in order.
-    pub fn loops(&self) -> impl DoubleEndedIterator<Item = [usize; 2]> {
-        let pairs = self.partners.iter().enumerate().map(|(i, &partner)| [i, partner as usize]);
-        pairs.filter(|[opener, closer]| opener < closer)
-    }
-
-    /// The offsets of a loop's brackets.
-    pub fn brackets(&self, tokens: [usize; 2]) -> [usize; 2] {
-        tokens.map(|i| self.tokens[i].at.index())
-    }
-}
-
-pub const BYTE_ORDER_MARK: &str = "\u{FEFF}";
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::ide::positions::Ruler;
 
     #[test]
     fn changes_and_questions_agree_about_every_position() {

@@ -1,16 +1,11 @@
-//! `bfc lsp`: a language server. Each answer is worked out afresh from the document, by the compiler's own stages.
+//! `bfc lsp`: the Language Server Protocol around [`crate::ide`].
 
 mod checker;
 mod client;
 mod diagnostics;
 mod document;
-mod explain;
-mod hints;
-mod pointer;
-mod positions;
 mod requests;
 mod server;
-mod syntax;
 mod transport;
 
 use std::path::Path;
@@ -22,6 +17,3 @@ use crate::options::Options;
 
 /// The options of a source, given its path, the client's name for its language, and its text.
 pub type OptionsOf = &'static (dyn Fn(&Path, &str, &[u8]) -> Result<Options, Error> + Sync);
-
-#[cfg(test)]
-mod tests;

@@ -7,11 +7,14 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use similar::{DiffTag, TextDiff};
 
+use super::OptionsOf;
 use super::client::Client;
-use super::document::{Document, Reading};
-use super::positions::{Position, Range, Ruler, Units};
-use super::{OptionsOf, explain, hints, syntax};
+use super::document::Document;
 use crate::format;
+use crate::ide::positions::{Position, Range, Ruler, Units};
+use crate::ide::{Reading, explain, hints, syntax};
+use crate::limits::stack_for;
+use crate::system::on_deep_stack;
 
 /// After this, the rest of a formatted text is sent as one edit.
 const DIFF_TIME: Duration = Duration::from_millis(100);
@@ -126,7 +129,8 @@ fn hover(question: &Question) -> Result<Value, Refusal> {
         (opener..=closer).contains(&cursor)
     };
     let Some(innermost) = reading.loops().rfind(holds_cursor) else { return Ok(Value::Null) };
-    let Some(explanation) = explain::loop_between(reading, innermost) else {
+    let explain = || Ok(explain::loop_between(reading, innermost));
+    let Ok(Some(explanation)) = on_deep_stack(stack_for(question.text.as_bytes()), explain) else {
         return Ok(Value::Null);
     };
     let contents = match question.client.takes_markdown {

@@ -1,14 +1,14 @@
 //! The optimiser. Its passes are listed here in order.
 
-mod pass;
+mod context;
 mod passes;
+mod plan;
 mod rewrite;
 mod rules;
-pub mod switches;
 
-pub use pass::{Pass, Plan};
 pub use passes::profile::Rehearsal;
 use passes::*;
+pub use plan::{Pass, Plan};
 
 use crate::options::OptLevel::{Basic, Full, None};
 
@@ -31,20 +31,16 @@ pub const OPTIMISE: &[Pass] = &[
     Pass::new("overflow", Basic, overflow::run),
     Pass::new("loops across tapes", Basic, loops_across_tapes::run),
     Pass::new("loops", Basic, loops::run),
-    // The next pass would take the way back for a branch.
     Pass::new("trails", Full, trails::run).if_memory_is_unseen(),
     Pass::new("branches", Full, branches::run),
     Pass::new("sentinel", Full, sentinel::run),
-    // Known values and selects would both disguise a ladder's rungs.
     Pass::new("ladder", Full, ladder::run),
     Pass::new("fold", Basic, fold::run),
     Pass::new("dispatch", Full, dispatch::run),
     Pass::new("loops with selects", Full, loops::run_with_selects),
     Pass::new("fold", Full, fold::run),
-    // A shortcut would disguise a round trip.
     Pass::new("round trips", Full, round_trips::run),
     Pass::new("accelerate", Full, accelerate::run),
-    // A walk must have lost its inner loops before this, and its guards before the next.
     Pass::new("sink guards", Full, sink_guards::run).if_memory_is_unseen(),
     Pass::new("peel", Full, peel::run).if_memory_is_unseen(),
     Pass::new("dead stores", Basic, dead_stores::run).if_memory_is_unseen(),
@@ -60,11 +56,54 @@ pub const EXPLAIN: &[Pass] = &[
     Pass::new("loops with selects", Basic, loops::run_with_selects),
 ];
 
+#[cfg(any(test, fuzzing))]
 pub const STAGES: [&[Pass]; 3] = [PREPARE, LAY_OUT, OPTIMISE];
 
 #[cfg(test)]
 mod tests {
+    use super::STAGES;
+    use crate::switches::NAMES;
     use crate::testing::program_after;
+
+    /// Each row has two passes, and the reason that the first must come before the second.
+    const ORDER: &[[&str; 3]] = &[
+        ["comments", "axes", "prose is full of turns"],
+        ["axes", "tapes", "a tape that turns cannot become axes"],
+        ["tapes", "excursions", "only tapes that remain need excursions"],
+        ["excursions", "lattice", "the lattice needs a program of one tape"],
+        ["lattice", "displace", "layout reads the moves as they were translated"],
+        ["wraparound", "displace", "cells at different displacements must differ"],
+        ["displace", "digits", "carries are found among displaced cells"],
+        ["digits", "loops", "a solved loop would disguise a carry"],
+        ["hoist guards", "loops", "a loop with a guard cannot be solved"],
+        ["overflow", "loops", "a loop with a check cannot be solved"],
+        ["loops", "branches", "a loop that cannot repeat must be an if by then"],
+        ["trails", "branches", "the scan back would be taken for a branch"],
+        ["ladder", "fold", "known values would disguise the rungs"],
+        ["ladder", "loops with selects", "selects would disguise the rungs"],
+        ["dispatch", "loops with selects", "selects would disguise the cases"],
+        ["round trips", "accelerate", "a shortcut would disguise a round trip"],
+        ["loops with selects", "sink guards", "a walk must have lost its inner loops"],
+        ["sink guards", "peel", "a walk must have lost its guards"],
+        ["dead stores", "share", "no later pass may make blocks equal or different"],
+    ];
+
+    #[test]
+    fn the_passes_are_in_order_and_each_optional_one_has_a_switch() {
+        let passes = Vec::from_iter(STAGES.into_iter().flatten());
+        let place = |name| passes.iter().position(|pass| pass.name == name).unwrap();
+        for [first, second, reason] in ORDER {
+            assert!(place(*first) < place(*second), "`{first}` must precede `{second}`: {reason}");
+        }
+        for pass in &passes {
+            assert_eq!(
+                NAMES.split(',').any(|name| name == pass.name),
+                !pass.is_required,
+                "{}",
+                pass.name
+            );
+        }
+    }
 
     #[test]
     fn the_manual_shows_what_the_passes_do() {

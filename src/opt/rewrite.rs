@@ -1,118 +1,103 @@
-//! Rewrites each distinct block once.
+//! Traversals for passes whose result for a block does not depend on where it stands. Each rewrites a distinct block
+//! once, and returns `None` if the budget runs out.
 
-use rustc_hash::FxHashMap;
-
+use super::context::Context;
+use crate::analysis::BlockCache;
 use crate::ir::{Block, Kind, Loop, Stmt};
 use crate::source::Pos;
 
-/// A pass whose result for a block does not depend on where the block stands.
-pub trait Rewrite: Sized {
-    fn results(&mut self) -> &mut Results;
+type ListRule<'a> = &'a dyn Fn(&Rewriter, &[Stmt]) -> Option<Vec<Stmt>>;
 
-    fn stmts(&mut self, stmts: &[Stmt]) -> Vec<Stmt>;
+/// Goes from the outside in. Its rule rewrites one list, and asks for the blocks in that as it needs them.
+pub struct Rewriter<'a> {
+    pub cx: &'a Context<'a>,
+    rule: ListRule<'a>,
+    blocks: BlockCache<'a, Block>,
+}
 
-    /// A last look at each rewritten block.
-    fn finish(&mut self, block: Block) -> Block {
-        block
+impl<'a> Rewriter<'a> {
+    pub fn new(cx: &'a Context, rule: ListRule<'a>) -> Self {
+        Self { cx, rule, blocks: cx.cache() }
     }
 
-    fn block(&mut self, block: &Block) -> Block {
-        if let Some(result) = self.results().get(block) {
-            return result.clone();
-        }
-        let stmts = self.stmts(block.stmts());
-        let result = self.finish(block.with(stmts));
-        self.results().insert(block.clone(), result.clone());
-        result
+    pub fn stmts(&self, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+        (self.rule)(self, stmts)
     }
 
-    /// The statement, with its blocks rewritten.
-    fn inside(&mut self, stmt: &Stmt) -> Stmt {
+    pub fn block(&self, block: &Block) -> Option<Block> {
+        self.blocks.get(block, &(), |stmts| Some(self.cx.rebuilt(block, self.stmts(stmts)?)))
+    }
+
+    /// Returns the statement with its blocks rewritten.
+    pub fn inside(&self, stmt: &Stmt) -> Option<Stmt> {
         stmt.map_blocks(|block| self.block(block))
     }
 }
 
-pub type Results = FxHashMap<Block, Block>;
-
 /// Offers each list of statements to `rule`, inner before outer.
-pub fn each_list(stmts: &[Stmt], rule: impl FnMut(Vec<Stmt>) -> Vec<Stmt>) -> Vec<Stmt> {
-    struct BottomUp<R>(R, Results);
-
-    impl<R: FnMut(Vec<Stmt>) -> Vec<Stmt>> Rewrite for BottomUp<R> {
-        fn results(&mut self) -> &mut Results {
-            &mut self.1
+pub fn each_list(
+    cx: &Context,
+    stmts: &[Stmt],
+    rule: impl Fn(Vec<Stmt>) -> Option<Vec<Stmt>>,
+) -> Option<Vec<Stmt>> {
+    let bottom_up = |rewriter: &Rewriter, stmts: &[Stmt]| {
+        let mut out = Vec::with_capacity(stmts.len());
+        for stmt in stmts {
+            out.push(rewriter.inside(stmt)?);
         }
-
-        fn stmts(&mut self, stmts: &[Stmt]) -> Vec<Stmt> {
-            let stmts = stmts.iter().map(|stmt| self.inside(stmt)).collect();
-            self.0(stmts)
-        }
-    }
-    BottomUp(rule, Results::default()).stmts(stmts)
+        rule(out)
+    };
+    Rewriter::new(cx, &bottom_up).stmts(stmts)
 }
 
-/// Offers the statements of each excursion to `rule`.
-pub fn each_excursion(stmts: Vec<Stmt>, rule: impl Fn(&[Stmt]) -> Vec<Stmt>) -> Vec<Stmt> {
-    if !stmts.iter().any(Stmt::has_excursions) {
-        return stmts;
-    }
-    each_list(&stmts, |mut stmts| {
-        for stmt in &mut stmts {
-            if let Kind::Excursion(away) = &mut stmt.kind {
-                *away = away.with(rule(away.stmts()));
-            }
-        }
-        stmts
-    })
-}
-
-/// Offers each distinct loop to `rule`, inner before outer, to be replaced by what it returns.
-pub fn each_loop(stmts: &[Stmt], rule: impl FnMut(&Loop, Pos) -> Option<Vec<Stmt>>) -> Vec<Stmt> {
-    let mut rewriter =
-        LoopRewriter { rule, blocks: Results::default(), loops: FxHashMap::default() };
-    rewriter.changed(stmts).unwrap_or_else(|| stmts.to_vec())
+/// Offers each distinct loop to `rule`, inner before outer. If that returns statements, they replace the loop.
+pub fn each_loop(
+    cx: &Context,
+    stmts: &[Stmt],
+    rule: impl Fn(&Loop, Pos) -> Option<Vec<Stmt>>,
+) -> Option<Vec<Stmt>> {
+    LoopRewriter { cx, rule, blocks: cx.cache(), loops: cx.cache() }.changed(stmts)?
 }
 
 /// Most rules find little to do, so this copies only the lists that change.
-struct LoopRewriter<R> {
+struct LoopRewriter<'a, R> {
+    cx: &'a Context<'a>,
     rule: R,
-    blocks: Results,
-    loops: FxHashMap<Loop, Option<Vec<Stmt>>>,
+    blocks: BlockCache<'a, Block>,
+    loops: BlockCache<'a, Option<Vec<Stmt>>, Loop>,
 }
 
-impl<R: FnMut(&Loop, Pos) -> Option<Vec<Stmt>>> LoopRewriter<R> {
-    fn changed(&mut self, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+impl<R: Fn(&Loop, Pos) -> Option<Vec<Stmt>>> LoopRewriter<'_, R> {
+    /// Returns `Some(None)` if nothing has changed.
+    fn changed(&self, stmts: &[Stmt]) -> Option<Option<Vec<Stmt>>> {
         let (mut out, mut copied) = (Vec::new(), 0);
-        for (i, stmt) in stmts.iter().enumerate().filter(|(_, stmt)| stmt.has_blocks()) {
-            let is_same = stmt.blocks().all(|body| self.block(body) == *body);
-            let inside = (!is_same).then(|| stmt.map_blocks(|body| self.block(body)));
-            let replacement = match &inside.as_ref().unwrap_or(stmt).kind {
-                Kind::Loop(repeat) => self
-                    .loops
-                    .entry(repeat.clone())
-                    .or_insert_with(|| (self.rule)(repeat, stmt.at))
-                    .as_deref(),
-                _ => None,
-            };
-            if let Some(new) = replacement.or(inside.as_ref().map(std::slice::from_ref)) {
+        for (i, old) in stmts.iter().enumerate().filter(|(_, stmt)| stmt.has_blocks()) {
+            let new = old.map_blocks(|body| self.block(body))?;
+            let mut replacement = None;
+            if let Kind::Loop(repeat) = &new.kind {
+                replacement =
+                    self.loops.get(&repeat.body, repeat, |_| Some((self.rule)(repeat, old.at)))?;
+            }
+            if replacement.is_some() || !new.blocks().eq(old.blocks()) {
                 out.extend_from_slice(&stmts[copied..i]);
-                out.extend_from_slice(new);
+                out.extend(replacement.unwrap_or_else(|| vec![new]));
                 copied = i + 1;
             }
         }
-        (copied > 0).then(|| [&out, &stmts[copied..]].concat())
+        if copied == 0 {
+            return Some(None);
+        }
+        out.extend_from_slice(&stmts[copied..]);
+        Some(Some(out))
     }
 
-    fn block(&mut self, block: &Block) -> Block {
+    fn block(&self, block: &Block) -> Option<Block> {
         if !block.effects().has_loops {
-            return block.clone();
+            return Some(block.clone());
         }
-        if let Some(result) = self.blocks.get(block) {
-            return result.clone();
-        }
-        let result =
-            self.changed(block.stmts()).map_or_else(|| block.clone(), |stmts| block.with(stmts));
-        self.blocks.insert(block.clone(), result.clone());
-        result
+        self.blocks.get(block, &(), |stmts| match self.changed(stmts)? {
+            Some(stmts) => Some(self.cx.rebuilt(block, stmts)),
+            None => Some(block.clone()),
+        })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Case;
 use super::differential::{ENGINE, for_programs_that_end, program_count};
-use crate::debugger::engine::{Code, Ending, Engine, Stop, Stops};
+use crate::engine::{Code, Ending, Engine, Stop, Stops};
 use crate::point::{coordinate_on, with_coordinate};
 
 pub fn engine_for(case: &Case) -> Engine {

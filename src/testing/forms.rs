@@ -12,7 +12,8 @@ use crate::form::{
     Comparison, Function, Module, Op, Operator, POINTER, Place, Table, Type, Value, Var, Variable,
 };
 use crate::options::{Backend, Dialect, Options};
-use crate::toolchain::Plan;
+use crate::system::System;
+use crate::toolchain::Toolchain;
 
 const WIDTHS: [Type; 4] = [Type::Int(8), Type::Int(16), Type::Int(32), Type::Int(64)];
 const CONSTANTS: [u64; 14] = [
@@ -265,7 +266,14 @@ fn module(dice: &[u8], tier: Tier, body: impl Fn(&mut Maker) -> Vec<Op>) -> Modu
         Table::Numbers(ty.bits(), (0..256).map(entry).collect())
     };
     let (tables, has_baseline) = (WIDTHS.map(table).into(), tier == Tier::Baseline);
-    Module { cell: maker.cell, functions, tables, is_large: has_baseline, has_baseline }
+    Module {
+        name: "forms".into(),
+        cell: maker.cell,
+        functions,
+        tables,
+        is_large: has_baseline,
+        has_baseline,
+    }
 }
 
 type Way = (Backend, Tier, Option<Emulator>);
@@ -273,12 +281,12 @@ type Way = (Backend, Tier, Option<Emulator>);
 fn output(module: Module, (backend, tier, emulator): Way) -> String {
     let target = emulator.map(|emulator| emulator.target().into());
     let options = Options { backend: Some(backend), target, ..Options::new(Dialect::Brainfuck) };
-    let plan = Plan::new(&options).unwrap();
+    let toolchain = Toolchain::new(&options).unwrap();
     let (module, code) = match tier {
-        Tier::Baseline => plan.assembling(module.cell, |_| module),
+        Tier::Baseline => toolchain.assembling(module.cell, |_| Ok(module)).unwrap(),
         _ => (module, None),
     };
-    let bytes = plan.produce(&module, code, "forms").unwrap().bytes;
+    let bytes = toolchain.produce(&module, code, &System::new()).unwrap().bytes;
     let output = match emulator {
         Some(emulator) => emulate(emulator, &bytes, &[]),
         None => run(&[&executable_of(&bytes)], &[]),
@@ -289,7 +297,7 @@ fn output(module: Module, (backend, tier, emulator): Way) -> String {
 
 fn baselines() -> Vec<Way> {
     let options = Options::new(Dialect::Brainfuck);
-    let own = Plan::new(&options).unwrap().lowering().has_baseline.then_some(None);
+    let own = Toolchain::new(&options).unwrap().lowering().has_baseline.then_some(None);
     let others = Emulator::ALL.into_iter().filter(|emulator| emulator.is_ready()).map(Some);
     let backend = if cfg!(feature = "llvm") { Backend::Llvm } else { Backend::C };
     own.into_iter().chain(others).map(|emulator| (backend, Tier::Baseline, emulator)).collect()

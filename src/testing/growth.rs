@@ -3,14 +3,19 @@
 //! Counted work is measured without a budget, since a pass that gives up is safe but leaves the whole program slower.
 //! Allocated bytes are measured over the whole build, and show the work that nobody remembered to count.
 
+use std::cell::Cell;
+
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::differential::{program_count, runner};
 use super::{Case, allocator, generate, sized};
+use crate::host::Host;
+use crate::limits::stack_for;
 use crate::options::{Dialect, Emit, Options, Overflow};
-use crate::{limits, lint, pipeline, work};
+use crate::pipeline;
+use crate::system::on_deep_stack;
 
 /// Below a threshold, work may grow quickly, so few copies are held only to `MAX_WORK_PER_BYTE`.
 const FEW_COPIES: usize = 20;
@@ -22,6 +27,9 @@ const SLACK: u64 = 3;
 const MAX_WORK_PER_BYTE: u64 = 20_000;
 /// A program counts as taking no less than this, as one that folds away takes next to nothing.
 const MIN_WORK_PER_BYTE: u64 = 200;
+
+const FREE_BYTES: u64 = 2 << 20;
+const MAX_BYTES_PER_UNIT: u64 = 2_000;
 
 /// Each has brackets that nest, and its two halves go around the next copy.
 const SHELLS: &[(&str, &str)] = &[
@@ -40,6 +48,29 @@ const SHELLS: &[(&str, &str)] = &[
     ("[-]+[>,.<", "[-]]"),
 ];
 
+/// Adds up the work of the passes, and fails at one that allocates far more than it has paid for.
+#[derive(Default)]
+struct Meter {
+    work: Cell<u64>,
+}
+
+impl Host for Meter {
+    fn stage<T>(&self, name: &str, job: impl FnOnce() -> T) -> T {
+        let (work_before, mut result) = (self.work.get(), None);
+        let bytes = allocator::bytes_for(|| result = Some(job()));
+        let work = self.work.get() - work_before;
+        assert!(
+            bytes <= FREE_BYTES + MAX_BYTES_PER_UNIT * work,
+            "`{name}` took {bytes} bytes for {work} units"
+        );
+        result.unwrap()
+    }
+
+    fn note_work(&self, units: u64) {
+        self.work.set(self.work.get() + units);
+    }
+}
+
 /// `open` and `close` stand so many times on each side of a core.
 #[derive(Clone, Debug)]
 struct Pattern {
@@ -49,18 +80,20 @@ struct Pattern {
 }
 
 impl Pattern {
-    /// The work of all the passes, or `None` if it is over the limit.
+    /// Returns the work of all the passes, or `None` if it is over the limit.
     fn work(&self, copies: usize, limit: u64) -> Option<u64> {
         // The walk makes every cell unknown.
         let source = format!(",[>],[-{}+{}].", self.open.repeat(copies), self.close.repeat(copies));
         let source = generate::spelt(self.dialect, &source);
         let options = Options { allow_nesting: true, ..Options::new(self.dialect) };
-        let case = Case { budget: Some(u64::MAX), ..Case::plain(&source, options) };
+        let case = Case { budget: Some(limit), ..Case::plain(&source, options) };
         let measure = || {
-            let before = work::done();
-            work::within(limit, || case.each_stage(|_, _| true)).map(|()| work::done() - before)
+            let meter = Meter::default();
+            case.visit_stages(&meter, |stage, _| stage != "share");
+            Ok(meter.work.get())
         };
-        limits::with_stack(limits::stack_for(source.as_bytes()), measure).unwrap()
+        Some(on_deep_stack(stack_for(source.as_bytes()), measure).unwrap())
+            .filter(|work| *work <= limit)
     }
 
     fn assert_linear(&self) {
@@ -114,14 +147,8 @@ fn machines() -> Vec<Options> {
 /// The bytes that are allocated on the way from these commands to C.
 fn allocated(commands: &str, options: &Options) -> u64 {
     let source = generate::spelt(options.dialect, commands);
-    let build = || {
-        // A build looks through the text on another thread, which is not measured.
-        let parsed = pipeline::parse(source.as_bytes(), options).unwrap();
-        lint::doubts_text(&parsed.source, &parsed.tokens, &parsed.machine, options);
-        pipeline::build(source.as_bytes().into(), options, |_| Ok(())).unwrap();
-    };
-    limits::with_stack(limits::stack_for(source.as_bytes()), || allocator::bytes_for(build))
-        .unwrap()
+    let build = || drop(pipeline::compile_to_text(source.as_bytes(), options).unwrap());
+    on_deep_stack(stack_for(source.as_bytes()), || Ok(allocator::bytes_for(build))).unwrap()
 }
 
 #[test]

@@ -25,6 +25,7 @@ mod memory_rule;
 use crate::dialect::{self, Token};
 use crate::eval::reference::{self, Outcome, Verdict};
 use crate::eval::{Evaluator, Halt};
+use crate::host::{Host, PlainHost};
 use crate::ir::{self, Detail, Program, Repeats};
 use crate::machine::Machine;
 use crate::opt::{self, Rehearsal};
@@ -91,10 +92,10 @@ impl Case {
     /// Shows `visit` the program as translated and after each pass, until it returns false. Precomputation is shown
     /// cut after each top-level statement in turn.
     fn each_stage(&self, visit: impl FnMut(&str, &Program) -> bool) {
-        self.tuning.during(|| self.visit_stages(visit));
+        self.tuning.during(|| self.visit_stages(&PlainHost, visit));
     }
 
-    fn visit_stages(&self, mut visit: impl FnMut(&str, &Program) -> bool) {
+    fn visit_stages(&self, host: &impl Host, mut visit: impl FnMut(&str, &Program) -> bool) {
         let Some(tokens) = self.tokens() else { return };
         let repeats = match pipeline::needs_positions(&self.machine(), &self.options) {
             true => Repeats::default(),
@@ -106,7 +107,7 @@ impl Case {
         let plan = opt::Plan { budget: self.budget.unwrap_or(plan.budget), ..plan };
         for pass in opt::STAGES.into_iter().flatten() {
             if goes_on {
-                program = plan.follow(std::slice::from_ref(pass), program);
+                program = plan.follow(std::slice::from_ref(pass), program, host);
                 goes_on = visit(pass.name, &program);
             }
         }

@@ -8,15 +8,15 @@ use std::sync::{Mutex, PoisonError};
 use super::cache::Entry;
 use super::cc::Family;
 use super::scratch::Scratch;
-use super::threads::in_parallel;
-use super::{Cc, NATIVE_FLAG, Plan, Product, dsym};
+use super::{Cc, NATIVE_FLAG, Product, Toolchain, dsym};
 #[cfg(feature = "llvm")]
 use crate::backend::llvm;
 use crate::backend::{Unit, baseline, c, runtime};
 use crate::error::Error;
 use crate::form::Module;
+use crate::host::Host;
 use crate::options::{Backend, Cpu, Emit};
-use crate::stopwatch::timed;
+use crate::system::{System, in_parallel};
 
 enum Job {
     Unit(usize, Unit),
@@ -25,21 +25,21 @@ enum Job {
 }
 
 pub fn build(
-    plan: &Plan,
+    toolchain: &Toolchain,
     module: &Module,
     code: Option<baseline::Code>,
-    name: &str,
+    host: &System,
 ) -> Result<Product, Error> {
-    let (cc, scratch) = (Cc::find(&plan.options.cc, &plan.target)?, Scratch::folder()?);
-    let build = Build { plan, family: cc.family(&scratch), cc, scratch, module, name };
+    let (cc, scratch) = (Cc::find(&toolchain.options.cc, &toolchain.target)?, Scratch::folder()?);
+    let build = Build { toolchain, family: cc.family(&scratch), cc, scratch, module };
     let whole =
-        |stage| build.compile_c("program", &c::program(module, name), &Unit::whole(module), stage);
-    let file = match (plan.options.emit, plan.backend) {
+        |stage| build.compile_c("program", &c::program(module), &Unit::whole(module), stage);
+    let file = match (toolchain.options.emit, toolchain.backend) {
         (Emit::Asm, _) => whole("-S"),
         (Emit::Obj, Backend::C) => whole("-c"),
-        _ => build.link(code),
+        _ => build.link(code, host),
     }?;
-    let debug_file = match dsym::tool_for(plan) {
+    let debug_file = match dsym::tool_for(toolchain) {
         Some(tool) => Some(read(&dsym::gather(&tool, &file, &build.scratch)?)?),
         None => None,
     };
@@ -51,22 +51,21 @@ fn read(file: &Path) -> Result<Vec<u8>, Error> {
 }
 
 struct Build<'a> {
-    plan: &'a Plan<'a>,
+    toolchain: &'a Toolchain<'a>,
     cc: Cc,
     family: Family,
     scratch: Scratch,
     module: &'a Module,
-    name: &'a str,
 }
 
 impl Build<'_> {
-    fn link(&self, code: Option<baseline::Code>) -> Result<PathBuf, Error> {
-        let Plan { options, target, .. } = self.plan;
+    fn link(&self, code: Option<baseline::Code>, host: &System) -> Result<PathBuf, Error> {
+        let Toolchain { options, target, .. } = self.toolchain;
         let units = Unit::split(self.module).into_iter().enumerate();
         let mut jobs = Vec::from_iter(units.map(|(number, unit)| Job::Unit(number, unit)));
         jobs.push(Job::Runtime(code.as_ref().map(baseline::Code::parts).unwrap_or_default()));
         jobs.push(Job::Baseline(Mutex::new(code)));
-        let objects = timed("generate", || in_parallel(&jobs, |job| self.objects(job)))?;
+        let objects = host.stage("generate", || in_parallel(&jobs, |job| self.objects(job)))?;
         let mut arguments = Vec::from_iter(objects.into_iter().flatten().map(OsString::from));
         if options.emit == Emit::Obj {
             arguments.extend(["-r", "-nostdlib"].map(Into::into));
@@ -74,12 +73,18 @@ impl Build<'_> {
             if self.family != Family::Other {
                 arguments.extend(target.linker_flags().iter().map(Into::into));
             }
-            arguments.extend(options.link_statically.then(|| "-static".into()));
-            arguments.extend(options.strip.then(|| "-s".into()));
-            arguments.extend(options.debug_info.then(|| "-g".into()));
+            for (flag, is_wanted) in [
+                ("-static", options.link_statically),
+                ("-s", options.strip),
+                ("-g", options.debug_info),
+            ] {
+                if is_wanted {
+                    arguments.push(flag.into());
+                }
+            }
         }
         let output = format!("program{}", target.executable_suffix());
-        let linked = timed("link", || self.cc.make(&self.scratch, &output, arguments));
+        let linked = host.stage("link", || self.cc.make(&self.scratch, &output, arguments));
         linked.map_err(|failure| self.cc.mismatch_with(target).unwrap_or(failure))
     }
 
@@ -101,20 +106,21 @@ impl Build<'_> {
     fn object(&self, number: usize, unit: &Unit) -> Result<PathBuf, Error> {
         let stem = format!("unit{number}");
         #[cfg(feature = "llvm")]
-        if self.plan.backend == Backend::Llvm {
+        if self.toolchain.backend == Backend::Llvm {
             let object =
-                self.plan.llvm_job(self.module, self.name).compile(unit, llvm::Product::Object)?;
+                self.toolchain.llvm_job(self.module).compile(unit, llvm::Product::Object)?;
             return self.scratch.write(&format!("{stem}.o"), &object);
         }
-        self.compile_c(&stem, &c::unit(self.module, unit, self.name), unit, "-c")
+        self.compile_c(&stem, &c::unit(self.module, unit), unit, "-c")
     }
 
     fn runtime(&self, cold_parts: BTreeSet<&'static str>) -> Result<PathBuf, Error> {
         // Weak symbols let an object be linked by itself, or together with `bfc runtime`. On
         // Windows they do not survive being joined into one object.
-        let is_weak = self.plan.options.emit == Emit::Obj && !self.plan.target.is_windows();
+        let is_weak =
+            self.toolchain.options.emit == Emit::Obj && !self.toolchain.target.is_windows();
         let is_plain = self.cc.is_plain() && self.family != Family::Other;
-        if is_plain && self.plan.target.triple().is_none() && !is_weak {
+        if is_plain && self.toolchain.target.triple().is_none() && !is_weak {
             return self.scratch.write("runtime.o", runtime::HOST_OBJECT);
         }
         let source = c::runtime_for(self.module, cold_parts);
@@ -123,7 +129,7 @@ impl Build<'_> {
         );
         // It takes as long to compile as most programs do to build.
         let entry = self
-            .plan
+            .toolchain
             .options
             .uses_cache
             .then(|| Entry::new(&self.cc, &flags.concat(), source.as_bytes()))
@@ -148,7 +154,7 @@ impl Build<'_> {
         unit: &Unit,
         stage: &str,
     ) -> Result<PathBuf, Error> {
-        let options = self.plan.options;
+        let options = self.toolchain.options;
         let source = self.scratch.write(&format!("{stem}.c"), code.as_bytes())?;
         let mut arguments: Vec<OsString> =
             ["-std=c11", if unit.is_hot { "-O2" } else { "-O0" }, stage].map(Into::into).into();
@@ -173,7 +179,7 @@ impl Build<'_> {
     /// Intel's Skylake family cannot cache a jump that touches a 32-byte boundary.
     fn flag_to_align_jumps(&self) -> Option<&'static str> {
         match self.family {
-            _ if self.plan.target.machine().architecture != "x86_64" => None,
+            _ if self.toolchain.target.machine().architecture != "x86_64" => None,
             Family::Gcc => Some("-Wa,-mbranches-within-32B-boundaries"),
             Family::Clang => Some("-mbranches-within-32B-boundaries"),
             Family::Other => None,

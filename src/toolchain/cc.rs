@@ -4,11 +4,11 @@ use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::Target;
 use super::scratch::{self, Scratch};
-use super::triple::Triple;
 use crate::error::Error;
 use crate::source::printable;
+use crate::target::Target;
+use crate::target::Triple;
 
 /// How flags begin that instrument code, or change how it is called or linked.
 const UNCONVENTIONAL_FLAGS: &[&str] = &[
@@ -105,7 +105,7 @@ impl Cc {
         if cc.is_zig() && target.is_named() && !cc.mentions("-target") {
             cc.arguments.push(format!("--target={}", target.machine().for_zig()).into());
         } else if cc.mentions("clang") {
-            let flags = target.clang_flags(cc.mentions("--sysroot"));
+            let flags = clang_flags(target, cc.mentions("--sysroot"));
             cc.arguments.extend(flags.into_iter().map(Into::into));
         }
         Some(cc)
@@ -224,4 +224,18 @@ impl Cc {
         command.args(&self.arguments).args(arguments);
         scratch.make(output, command, "the C compiler", &self.help)
     }
+}
+
+/// Returns the flags that make clang build for a target.
+fn clang_flags(target: &Target, has_sysroot: bool) -> Vec<String> {
+    /// Debian keeps WASI's C library among the system's, under the older of the target's two names.
+    const DEBIAN_WASI: &str = "/usr/lib/wasm32-wasi";
+    let Some(triple) = target.triple() else { return Vec::new() };
+    if target.machine().tool_prefix() == "wasm32-wasi"
+        && !has_sysroot
+        && Path::new(DEBIAN_WASI).is_dir()
+    {
+        return vec!["--target=wasm32-wasi".into(), "--sysroot=/usr".into()];
+    }
+    vec![format!("--target={triple}")]
 }

@@ -4,7 +4,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::Plan;
+use super::Toolchain;
 use super::scratch::Scratch;
 use crate::diagnostic::Diagnostic;
 use crate::error::Error;
@@ -12,21 +12,21 @@ use crate::options::{Backend, Emit};
 
 const HELP: &str = "it comes with Xcode's command line tools, and with LLVM";
 
-fn is_wanted(plan: &Plan, emit: Emit) -> bool {
-    let options = plan.options;
-    options.debug_info && !options.strip && options.emit == emit && plan.target.is_macos()
+fn is_wanted(toolchain: &Toolchain, emit: Emit) -> bool {
+    let options = toolchain.options;
+    options.debug_info && !options.strip && options.emit == emit && toolchain.target.is_macos()
 }
 
-pub fn tool_for(plan: &Plan) -> Option<PathBuf> {
+pub fn tool_for(toolchain: &Toolchain) -> Option<PathBuf> {
     let versions = (14..=22).rev().map(|version| format!("dsymutil-{version}"));
     let names = ["dsymutil".into(), "llvm-dsymutil".into()].into_iter().chain(versions);
-    names.filter(|_| is_wanted(plan, Emit::Exe)).find_map(|name| which::which(name).ok())
+    names.filter(|_| is_wanted(toolchain, Emit::Exe)).find_map(|name| which::which(name).ok())
 }
 
-pub fn warning(plan: &Plan) -> Option<Diagnostic> {
-    let help = if is_wanted(plan, Emit::Exe) && tool_for(plan).is_none() {
+pub fn warning(toolchain: &Toolchain) -> Option<Diagnostic> {
+    let help = if is_wanted(toolchain, Emit::Exe) && tool_for(toolchain).is_none() {
         format!("install `dsymutil`; {HELP}")
-    } else if is_wanted(plan, Emit::Obj) && plan.backend == Backend::Llvm {
+    } else if is_wanted(toolchain, Emit::Obj) && toolchain.backend == Backend::Llvm {
         "an object keeps it only with `--backend c`".into()
     } else {
         return None;

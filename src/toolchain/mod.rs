@@ -5,18 +5,12 @@ pub mod cache;
 mod cc;
 pub mod dsym;
 pub mod scratch;
-mod target;
-mod threads;
-mod triple;
 
 use std::sync::{OnceLock, mpsc};
 use std::thread;
 
 pub use cc::Cc;
 use scratch::Scratch;
-pub use target::Target;
-pub use threads::beside;
-use threads::{helper, result_of};
 
 use crate::backend::baseline::{Code, Platform};
 use crate::backend::c;
@@ -24,14 +18,16 @@ use crate::backend::c;
 use crate::backend::{Unit, llvm};
 use crate::error::Error;
 use crate::form::{Module, Outlet, Type};
-use crate::lower::{LineChecks, Settings};
+use crate::lower::Settings;
 use crate::options::{Backend, Cpu, Emit, OptLevel, Options};
+use crate::system::{System, helper, result_of};
+use crate::target::Target;
 
 const NATIVE_FLAG: &str = "-march=native";
 const MAX_WAITING_FUNCTIONS: usize = 4;
 
 /// The options, checked, with the back end and the target settled.
-pub struct Plan<'a> {
+pub struct Toolchain<'a> {
     options: &'a Options,
     backend: Backend,
     target: Target,
@@ -44,7 +40,7 @@ pub struct Product {
     pub debug_file: Option<Vec<u8>>,
 }
 
-impl<'a> Plan<'a> {
+impl<'a> Toolchain<'a> {
     pub fn new(options: &'a Options) -> Result<Self, Error> {
         let (has_llvm, target) = (cfg!(feature = "llvm"), Target::new(options.target.as_deref())?);
         let backend = match options.emit {
@@ -70,39 +66,16 @@ impl<'a> Plan<'a> {
     }
 
     pub fn lowering(&self) -> Settings {
-        let has_baseline = self.baseline().is_some();
-        let line_checks = match self.backend {
-            // A debugger would stop at every fault on a guard page.
-            _ if self.options.debug_info => LineChecks::Explicit,
-            Backend::C if !has_baseline => LineChecks::Portable,
-            _ if self.target.has_guard_pages() => LineChecks::GuardPages,
-            _ => LineChecks::Explicit,
-        };
-        let vector_bytes = match self.backend {
-            _ if !self.target.has_vectors() => 0,
-            #[cfg(feature = "llvm")]
-            Backend::Llvm if self.options.cpu == Cpu::Native => llvm::native_vector_bytes(),
-            _ => 16,
-        };
-        Settings {
-            level: self.options.level(),
-            line_checks,
-            vector_bytes,
-            max_memory: self.options.max_memory,
-            has_baseline,
-            is_structured: self.target.is_wasm(),
-            has_lines: self.options.debug_info,
-            dumps_memory: self.options.dump_memory,
-            is_for_reading: self.options.emit == Emit::C && !self.options.debug_info,
-            quotes_source: false,
-            runaway_advice: None,
-            is_on_grid: false,
+        let settings =
+            Settings::new(self.options, &self.target, self.backend, self.baseline().is_some());
+        #[cfg(feature = "llvm")]
+        if self.backend == Backend::Llvm
+            && self.options.cpu == Cpu::Native
+            && self.target.has_vectors()
+        {
+            return Settings { vector_bytes: llvm::native_vector_bytes(), ..settings };
         }
-    }
-
-    /// Unless whoever compiles emitted C turns them off.
-    pub fn has_guard_pages(&self) -> bool {
-        self.target.has_guard_pages() && !self.options.debug_info
+        settings
     }
 
     /// Emitted text is all in one language, and `-O0` is for seeing each command.
@@ -110,7 +83,7 @@ impl<'a> Plan<'a> {
         let Options { emit, debug_info, cc, .. } = self.options;
         let is_wanted = *emit == Emit::Exe && !debug_info && self.options.level() > OptLevel::None;
         *self.baseline.get_or_init(|| {
-            let (platform, macros) = self.target.baseline().filter(|_| is_wanted)?;
+            let (platform, macros) = Platform::of(&self.target).filter(|_| is_wanted)?;
             let suits = |cc: Cc| cc.is_plain() || cc.keeps_conventions(&macros);
             let is_suited =
                 self.backend == Backend::Llvm || Cc::find(cc, &self.target).is_ok_and(suits);
@@ -132,22 +105,27 @@ impl<'a> Plan<'a> {
     pub fn assembling(
         &self,
         cell: Type,
-        lower: impl FnOnce(Option<Outlet>) -> Module,
-    ) -> (Module, Option<Code>) {
-        let Some(mut code) = self.baseline().map(Code::new) else { return (lower(None), None) };
-        let (outlet, functions) = mpsc::sync_channel(MAX_WAITING_FUNCTIONS);
+        lower: impl FnOnce(Option<Outlet>) -> Result<Module, Error>,
+    ) -> Result<(Module, Option<Code>), Error> {
+        let Some(mut code) = self.baseline().map(Code::new) else {
+            return Ok((lower(None)?, None));
+        };
+        let (sender, functions) = mpsc::sync_channel(MAX_WAITING_FUNCTIONS);
         let module = thread::scope(|scope| {
-            let assembler = helper(scope, || {
-                functions
-                    .into_iter()
-                    .for_each(|(number, function)| code.add(number, &function, cell))
-            });
-            let module = lower(assembler.is_some().then_some(outlet));
-            assembler.map(result_of);
+            let assemble = || {
+                for (number, function) in functions {
+                    code.add(number, &function, cell);
+                }
+            };
+            let Some(assembler) = helper(scope, assemble) else { return lower(None) };
+            // If the assembler has gone, the build fails with its panic.
+            let module =
+                lower(Some(Box::new(move |number, function| _ = sender.send((number, function)))));
+            result_of(assembler);
             module
-        });
+        })?;
         code.complete(&module);
-        (module, Some(code))
+        Ok((module, Some(code)))
     }
 
     /// `code` is what [`Self::assembling`] made.
@@ -155,26 +133,27 @@ impl<'a> Plan<'a> {
         &self,
         module: &Module,
         code: Option<Code>,
-        name: &str,
+        host: &System,
     ) -> Result<Product, Error> {
         let bytes = match (self.options.emit, self.backend) {
-            (Emit::C, _) => c::program(module, name).into_bytes(),
+            (Emit::C, _) => c::program(module).into_bytes(),
             #[cfg(feature = "llvm")]
-            (emit @ (Emit::Llvm | Emit::Asm), Backend::Llvm) => {
-                let product =
-                    if emit == Emit::Llvm { llvm::Product::Ir } else { llvm::Product::Assembly };
-                self.llvm_job(module, name).compile(&Unit::whole(module), product)?
+            (Emit::Llvm, _) => {
+                self.llvm_job(module).compile(&Unit::whole(module), llvm::Product::Ir)?
             }
-            _ => return build::build(self, module, code, name),
+            #[cfg(feature = "llvm")]
+            (Emit::Asm, Backend::Llvm) => {
+                self.llvm_job(module).compile(&Unit::whole(module), llvm::Product::Assembly)?
+            }
+            _ => return build::build(self, module, code, host),
         };
         Ok(Product { bytes, debug_file: None })
     }
 
     #[cfg(feature = "llvm")]
-    fn llvm_job<'j>(&'j self, module: &'j Module, name: &'j str) -> llvm::Job<'j> {
+    fn llvm_job<'j>(&'j self, module: &'j Module) -> llvm::Job<'j> {
         llvm::Job {
             module,
-            name,
             triple: self.target.triple(),
             is_native: self.options.cpu == Cpu::Native,
         }

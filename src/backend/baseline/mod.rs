@@ -17,6 +17,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::error::Error;
 use crate::form::runtime::Routine;
 use crate::form::{Function, Module, Table, Type, Value};
+use crate::target::{Target, Triple};
 use crate::tuning::Threshold;
 
 /// An AArch64 call reaches 128 MiB, and a linker can lengthen only one that leaves its object.
@@ -26,6 +27,32 @@ const MAX_OBJECT_BYTES: Threshold = Threshold::new(32 << 20, 1..=2000);
 pub enum Platform {
     Native(Processor, BinaryFormat),
     Wasm,
+}
+
+impl Platform {
+    /// Returns the platform of a target that the baseline knows, and the macros of a C compiler that builds for that.
+    pub fn of(target: &Target) -> Option<(Self, Vec<&'static str>)> {
+        let Triple { architecture, system, environment } = target.machine();
+        let (format, format_macro) = match system.as_str() {
+            "wasi" if architecture == "wasm32" => {
+                return Some((Self::Wasm, vec!["__wasm32__"]));
+            }
+            // Such as x32 and ilp32, whose pointers are narrow.
+            _ if environment.ends_with("32") => return None,
+            "darwin" => (BinaryFormat::MachO, "__APPLE__"),
+            "windows" => (BinaryFormat::Coff, "_WIN64"),
+            _ if system == "linux" || system.ends_with("bsd") => (BinaryFormat::Elf, "__ELF__"),
+            _ => return None,
+        };
+        let (processor, processor_macro) = match (architecture.as_str(), format) {
+            ("x86_64", _) => (Processor::X86_64, "__x86_64__"),
+            ("aarch64", _) => (Processor::Aarch64, "__AARCH64EL__"),
+            ("riscv64", BinaryFormat::Elf) => (Processor::Riscv64, "__riscv_float_abi_double"),
+            _ => return None,
+        };
+        let macros = vec![format_macro, processor_macro, "__SIZEOF_POINTER__ 8"];
+        Some((Self::Native(processor, format), macros))
+    }
 }
 
 /// What code may refer to outside its function.

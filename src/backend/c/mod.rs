@@ -15,11 +15,11 @@ use crate::source::Location;
 const MAX_MACRO_LINE: usize = 90;
 
 /// One self-contained file.
-pub fn program(module: &Module, name: &str) -> String {
+pub fn program(module: &Module) -> String {
     let unit = Unit::whole(module);
-    let (code, used) = print(module, &unit, name);
+    let (code, used) = print(module, &unit);
     let values = [
-        ("name", &*in_comment(name)),
+        ("name", &*in_comment(&module.name)),
         ("declarations", &used.declarations(module, &unit, false)),
         ("code", code.trim_end()),
         ("runtime", &runtime::definitions(used.parts)),
@@ -28,10 +28,10 @@ pub fn program(module: &Module, name: &str) -> String {
 }
 
 /// A file to be linked with the other units and the runtime.
-pub fn unit(module: &Module, unit: &Unit, name: &str) -> String {
-    let (code, used) = print(module, unit, name);
+pub fn unit(module: &Module, unit: &Unit) -> String {
+    let (code, used) = print(module, unit);
     let values = [
-        ("name", &*in_comment(name)),
+        ("name", &*in_comment(&module.name)),
         ("declarations", &used.declarations(module, unit, true)),
         ("code", &code),
         ("runtime", &runtime::declarations(used.parts.iter().copied().chain(["portable"]))),
@@ -41,14 +41,14 @@ pub fn unit(module: &Module, unit: &Unit, name: &str) -> String {
 
 /// The parts of the runtime that a module uses, as a file to be linked with it.
 pub fn runtime_for(module: &Module, mut other_parts: BTreeSet<&'static str>) -> String {
-    other_parts.extend(print(module, &Unit::whole(module), "").1.parts);
+    other_parts.extend(print(module, &Unit::whole(module)).1.parts);
     runtime::definitions(other_parts)
 }
 
-fn print(module: &Module, unit: &Unit, name: &str) -> (String, Used) {
+fn print(module: &Module, unit: &Unit) -> (String, Used) {
     let (mut code, mut used) = (String::new(), Used::default());
     for function in unit.functions.iter().map(|&i| &module.functions[i]) {
-        let file = function.has_lines.then(|| string(name.as_bytes()));
+        let file = function.has_lines.then(|| string(module.name.as_bytes()));
         let (read, text, arguments) = Default::default();
         let location = function.location;
         let printer = Printer {

@@ -38,8 +38,6 @@ pub enum Product {
 
 pub struct Job<'a> {
     pub module: &'a Module,
-    /// The source's name.
-    pub name: &'a str,
     pub triple: Option<&'a str>,
     pub is_native: bool,
 }
@@ -78,7 +76,7 @@ impl Job<'_> {
         let machine = self.target_machine(unit)?;
         let context = Context::create();
         let llvm = context.create_module("program");
-        llvm.set_source_file_name(self.name);
+        llvm.set_source_file_name(&self.module.name);
         llvm.set_triple(&machine.get_triple());
         llvm.set_data_layout(&machine.get_target_data().get_data_layout());
         let is_riscv = riscv::is_hard_float(&machine.get_triple().as_str().to_string_lossy());
@@ -120,7 +118,8 @@ impl Job<'_> {
         unit: &Unit,
     ) -> Result<(), Error> {
         let has_lines = self.module.functions[0].has_lines;
-        let lines = has_lines.then(|| debug::Lines::new(context, llvm, self.name, unit.is_hot));
+        let lines =
+            has_lines.then(|| debug::Lines::new(context, llvm, &self.module.name, unit.is_hot));
         for &number in &unit.functions {
             let function = &self.module.functions[number];
             let value = self.declare(context, llvm, number);

@@ -4,8 +4,8 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
 use super::theme;
-use crate::debugger::engine::{Cell, Tape, View};
 use crate::debugger::session::Session;
+use crate::engine::{Cell, Tape, View};
 use crate::machine::{Machine, Shape};
 use crate::point::{Point, coordinate_on, short_point_text, shortened};
 

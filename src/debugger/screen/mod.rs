@@ -2,7 +2,6 @@
 
 mod cells;
 mod memory;
-pub mod rows;
 mod source;
 pub mod streams;
 mod theme;
@@ -14,8 +13,7 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, BorderType, Clear, Paragraph, Wrap};
 
 use super::keys::HELP;
-use super::prompt::Prompt;
-use super::session::{Goal, Session};
+use super::session::{Goal, Prompt, Session};
 use crate::source::printable;
 
 const LEAST_SIZE: (u16, u16) = (40, 16);

@@ -6,8 +6,8 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::Paragraph;
 
-use super::rows::Rows;
 use super::{pane, theme, with_commas};
+use crate::debugger::rows::Rows;
 use crate::debugger::session::{Pane, Session};
 use crate::source::{Pos, printable};
 

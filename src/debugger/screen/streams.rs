@@ -7,8 +7,8 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::Paragraph;
 
 use super::{pane, theme, with_commas};
-use crate::debugger::engine::Engine;
 use crate::debugger::session::{Pane, Session};
+use crate::engine::Engine;
 use crate::source::printable;
 
 pub fn draw(frame: &mut Frame, area: Rect, session: &mut Session) {

@@ -19,18 +19,21 @@
 
 use crate::analysis::paths::{Condition, Path, balanced_paths};
 use crate::ir::{Assignment, Block, Expr, Function, Kind, Loop, Stmt};
-use crate::machine::{Machine, Ring};
+use crate::machine::Ring;
+use crate::opt::context::Context;
 use crate::opt::rewrite::each_loop;
 use crate::tuning::Threshold;
 
 const MAX_BODY_SIZE: Threshold = Threshold::new(160, 0..=30);
 
-pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
-    each_loop(stmts, |repeat, at| {
+pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+    each_loop(cx, stmts, |repeat, at| {
         let mut body = Vec::new();
-        for Shortcut { conditions, effect } in shortcuts(machine, repeat)? {
+        for Shortcut { conditions, effect } in shortcuts(cx, repeat)? {
             // On a circle, `round_trips` counts on no store going further than it has allowed for.
-            effect.iter().all(|(cell, _)| machine.is_near(2 * cell.on(0))).then_some(())?;
+            if !effect.iter().all(|(cell, _)| cx.machine.is_near(2 * cell.on(0))) {
+                return None;
+            }
             let mut stmt = Kind::Assign(effect).at(at);
             for condition in conditions.iter().rev() {
                 stmt = Kind::when(condition.flag(), vec![stmt]).at(at);
@@ -59,13 +62,13 @@ struct Run {
     spare_trips: Option<Expr>,
 }
 
-fn shortcuts(machine: &Machine, repeat: &Loop) -> Option<Vec<Shortcut>> {
+fn shortcuts(cx: &Context, repeat: &Loop) -> Option<Vec<Shortcut>> {
     let effects = repeat.body.effects();
     if !repeat.tests_first || effects.is_observable || effects.free_size > MAX_BODY_SIZE.get() {
         return None;
     }
-    let test = repeat.test(machine);
-    let paths = balanced_paths(machine, repeat.body.stmts());
+    let test = repeat.test(cx.machine);
+    let paths = balanced_paths(cx.machine, cx.budget, repeat.body.stmts());
     // Of several runs, one that counts two cells down under few assumptions is likeliest to be taken.
     let runs = paths.iter().filter_map(|path| Run::along(path, &test));
     let run = runs.min_by_key(|run| (run.limits.is_empty(), run.steady.len()))?;
@@ -73,7 +76,7 @@ fn shortcuts(machine: &Machine, repeat: &Loop) -> Option<Vec<Shortcut>> {
         .iter()
         .filter_map(|path| run.cycle_with(path, &test))
         .min_by_key(|cycle| cycle.conditions.len());
-    Some([run.shortcut(machine.ring)].into_iter().chain(cycle).collect())
+    Some([run.shortcut(cx.machine.ring)].into_iter().chain(cycle).collect())
 }
 
 /// Assumes that the cells which `effect` sets to fixed values have them already, as they do from

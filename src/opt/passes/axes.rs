@@ -10,41 +10,32 @@
 //!
 //! Sound because what is known of every tape at the head of a block is shown to hold at its end too.
 
-use rustc_hash::FxHashMap;
-
-use super::selection::Selection;
+use crate::analysis::BlockCache;
+use crate::analysis::pointers::Pointers;
 use crate::ir::{Block, Kind, Offset, Stmt, walk};
-use crate::machine::Machine;
+use crate::opt::context::Context;
 use crate::opt::rewrite::each_list;
 
-/// What is known at the head of a loop settles by then, unless each trip leaves one more turned tape above it.
-const MAX_ROUNDS: usize = 6;
-
-pub fn run(_: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
     let (mut has_turns, mut shows_axes) = (false, false);
     walk(stmts, &mut |stmt, _| {
         has_turns |= matches!(stmt.kind, Kind::Turn(_));
         shows_axes |= matches!(stmt.kind, Kind::Inspect(..));
     });
     if !has_turns {
-        return stmts.to_vec();
+        return None;
     }
-    let resolved =
-        |stmts: &[Stmt]| resolve(stmts, &mut Selection::default(), &mut Results::default());
-    resolved(stmts).unwrap_or_else(|| {
-        let unmoved = if shows_axes {
-            0
-        } else {
-            stmts.iter().take_while(|stmt| stays_at_origin(stmt)).count()
-        };
-        let stmts =
-            [each_list(&stmts[..unmoved], without_turns), stmts[unmoved..].to_vec()].concat();
-        resolved(&stmts).unwrap_or(stmts)
-    })
+    let resolved = |stmts: &[Stmt]| resolve(stmts, &mut Pointers::of_axes_only(), &cx.cache());
+    if let Some(result) = resolved(stmts) {
+        return Some(result);
+    }
+    let unmoved = stmts.iter().take_while(|stmt| !shows_axes && stays_at_origin(cx, stmt)).count();
+    let stmts = [&each_list(cx, &stmts[..unmoved], without_turns)?, &stmts[unmoved..]].concat();
+    Some(resolved(&stmts).unwrap_or(stmts))
 }
 
-fn stays_at_origin(stmt: &Stmt) -> bool {
-    let mut stays = true;
+fn stays_at_origin(cx: &Context, stmt: &Stmt) -> bool {
+    let mut stays = cx.budget.spend(stmt.size()).is_some();
     walk(std::slice::from_ref(stmt), &mut |stmt, _| {
         stays &= !matches!(stmt.kind, Kind::Move(_) | Kind::Enter | Kind::Leave);
         stmt.each_cell(|cell| stays &= cell.is_here());
@@ -52,63 +43,40 @@ fn stays_at_origin(stmt: &Stmt) -> bool {
     stays
 }
 
-fn without_turns(mut stmts: Vec<Stmt>) -> Vec<Stmt> {
+fn without_turns(mut stmts: Vec<Stmt>) -> Option<Vec<Stmt>> {
     stmts.retain(|stmt| !matches!(stmt.kind, Kind::Turn(_)));
-    stmts
+    Some(stmts)
 }
-
-/// What each block became, and what holds after any number of its runs.
-type Results = FxHashMap<(Block, Selection), (Block, Selection)>;
 
 /// Fails if an axis that is moved along depends on data.
-fn resolve(stmts: &[Stmt], selection: &mut Selection, results: &mut Results) -> Option<Vec<Stmt>> {
+fn resolve(
+    stmts: &[Stmt],
+    pointers: &mut Pointers,
+    blocks: &BlockCache<(Block, Pointers), Pointers>,
+) -> Option<Vec<Stmt>> {
     let mut out = Vec::with_capacity(stmts.len());
     for stmt in stmts {
-        let kind = match &stmt.kind {
-            Kind::Turn(by) => {
-                selection.turn(*by);
-                continue;
-            }
-            Kind::Move(by) => Kind::Move(selection.shift(by)?),
-            Kind::Enter => selection.enter().map(|()| Kind::Enter)?,
-            Kind::Leave => {
-                selection.leave();
-                Kind::Leave
-            }
+        match &stmt.kind {
+            Kind::Turn(_) => pointers.follow(&stmt.kind),
+            Kind::Move(by) => out.push(Kind::Move(pointers.shift(by)?).at(stmt.at)),
             Kind::Assign(additions) if additions.iter().any(|(cell, _)| !cell.is_here()) => {
-                Kind::Assign(additions.shifted(&Offset::HERE, selection.axis()?))
+                out.push(
+                    Kind::Assign(additions.shifted(&Offset::HERE, pointers.current.axis?))
+                        .at(stmt.at),
+                );
             }
-            Kind::If(test, body) => {
-                Kind::If(test.clone(), resolve_block(body, selection, results)?)
+            _ => {
+                pointers.follow(&stmt.kind);
+                out.push(stmt.map_blocks(|body| {
+                    let resolve_body = |stmts: &[Stmt], end: &mut Pointers| {
+                        Some(body.with(resolve(stmts, end, blocks)?))
+                    };
+                    blocks.get_at_fixed_point(body, pointers, resolve_body)
+                })?);
             }
-            Kind::Loop(repeat) => {
-                Kind::Loop(repeat.with_body(resolve_block(&repeat.body, selection, results)?))
-            }
-            other => other.clone(),
-        };
-        out.push(kind.at(stmt.at));
+        }
     }
     Some(out)
-}
-
-fn resolve_block(body: &Block, head: &mut Selection, results: &mut Results) -> Option<Block> {
-    let place = (body.clone(), head.clone());
-    if let Some((result, after)) = results.get(&place) {
-        head.clone_from(after);
-        return Some(result.clone());
-    }
-    for _ in 0..MAX_ROUNDS {
-        let mut end = head.clone();
-        let stmts = resolve(body.stmts(), &mut end, results)?;
-        let either = head.or(&end);
-        if either == *head {
-            let result = body.with(stmts);
-            results.insert(place, (result.clone(), either));
-            return Some(result);
-        }
-        *head = either;
-    }
-    None
 }
 
 #[cfg(test)]

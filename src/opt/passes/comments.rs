@@ -9,12 +9,12 @@
 //! the next loop on the same cell.
 
 use crate::ir::{Kind, Offset, Stmt};
-use crate::machine::Machine;
+use crate::opt::context::Context;
 use crate::opt::rewrite::each_list;
 
-pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
-    let stmts = drop_comments(stmts.to_vec(), machine.stop == 0);
-    each_list(&stmts, |body| drop_comments(body, false))
+pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+    let stmts = drop_comments(stmts.to_vec(), cx.machine.stop == 0);
+    each_list(cx, &stmts, |body| Some(drop_comments(body, false)))
 }
 
 /// While `is_blank`, every cell holds the value that ends a loop.

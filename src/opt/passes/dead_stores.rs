@@ -7,19 +7,16 @@
 //! the program, before reading it. Leaving a tape reads all its cells. Loops are never dropped: they
 //! might not end.
 
-use rustc_hash::FxHashMap;
-
+use crate::analysis::BlockCache;
 use crate::ir::{Block, CellSet, Kind, Offset, Stmt};
-use crate::machine::Machine;
+use crate::opt::context::Context;
 use crate::tuning::Threshold;
 
 const MAX_LISTED: Threshold = Threshold::new(48, 0..=3);
 
-pub fn run(_: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
-    sweep(stmts, &mut Dead { listed: Vec::new(), all_but_listed: true }, &mut Results::default())
+pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+    sweep(stmts, &mut Dead { listed: Vec::new(), all_but_listed: true }, &cx.cache())
 }
-
-type Results = FxHashMap<(Block, Dead), Block>;
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 struct Dead {
@@ -63,7 +60,7 @@ impl Dead {
 }
 
 /// Takes `dead` from the end of the statements to their start.
-fn sweep(stmts: &[Stmt], dead: &mut Dead, results: &mut Results) -> Vec<Stmt> {
+fn sweep(stmts: &[Stmt], dead: &mut Dead, results: &BlockCache<Block, Dead>) -> Option<Vec<Stmt>> {
     let mut out = Vec::with_capacity(stmts.len());
     for mut stmt in stmts.iter().rev().cloned() {
         match &mut stmt.kind {
@@ -83,7 +80,7 @@ fn sweep(stmts: &[Stmt], dead: &mut Dead, results: &mut Results) -> Vec<Stmt> {
             | Kind::Excursion(_)
             | Kind::Inspect(..) => *dead = Dead::default(),
             Kind::If(..) | Kind::Switch(_) => {
-                let swept = stmt.map_blocks(|body| sweep_block(body, dead, results));
+                let swept = stmt.map_blocks(|body| sweep_block(body, dead, results))?;
                 stmt.blocks().for_each(|body| dead.allow_for(body));
                 if swept.blocks().all(Block::is_empty) {
                     continue;
@@ -93,7 +90,7 @@ fn sweep(stmts: &[Stmt], dead: &mut Dead, results: &mut Results) -> Vec<Stmt> {
             Kind::Loop(repeat) => {
                 dead.allow_for(&repeat.body);
                 dead.mark(&repeat.cell, false);
-                repeat.body = sweep_block(&repeat.body, dead, results);
+                repeat.body = sweep_block(&repeat.body, dead, results)?;
             }
             _ => {}
         }
@@ -101,20 +98,15 @@ fn sweep(stmts: &[Stmt], dead: &mut Dead, results: &mut Results) -> Vec<Stmt> {
         out.push(stmt);
     }
     out.reverse();
-    out
+    Some(out)
 }
 
-fn sweep_block(body: &Block, dead: &Dead, results: &mut Results) -> Block {
+fn sweep_block(body: &Block, dead: &Dead, results: &BlockCache<Block, Dead>) -> Option<Block> {
     if body.is_final() {
-        return body.clone();
+        return Some(body.clone());
     }
-    let place = (body.clone(), dead.bearing_on(body));
-    if let Some(result) = results.get(&place) {
-        return result.clone();
-    }
-    let result = body.with(sweep(body.stmts(), &mut place.1.clone(), results));
-    results.insert(place, result.clone());
-    result
+    let dead = dead.bearing_on(body);
+    results.get(body, &dead, |stmts| Some(body.with(sweep(stmts, &mut dead.clone(), results)?)))
 }
 
 #[cfg(test)]

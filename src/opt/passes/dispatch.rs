@@ -10,31 +10,31 @@
 use rustc_hash::FxHashSet;
 
 use crate::ir::{Assignment, Block, Expr, Kind, Offset, Stmt, Switch, walk};
-use crate::machine::{Machine, Ring};
+use crate::opt::context::Context;
 use crate::opt::rewrite::each_list;
 use crate::tuning::Threshold;
 
 const MIN_CASES: Threshold = Threshold::new(4, 2..=3);
 
-pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
-    each_list(stmts, |stmts| {
+pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+    each_list(cx, stmts, |stmts| {
         let mut out = Vec::with_capacity(stmts.len());
         let mut rest = stmts.as_slice();
         while let Some(first) = rest.first() {
-            let length = chain(machine.ring, rest, &mut out).unwrap_or_else(|| {
+            let length = chain(cx, rest, &mut out).unwrap_or_else(|| {
                 out.push(first.clone());
                 1
             });
             rest = &rest[length..];
         }
-        out
+        Some(out)
     })
 }
 
 /// If the statements begin with a chain, pushes what replaces it and returns its length.
-fn chain(ring: Ring, stmts: &[Stmt], out: &mut Vec<Stmt>) -> Option<usize> {
+fn chain(cx: &Context, stmts: &[Stmt], out: &mut Vec<Stmt>) -> Option<usize> {
     let (cell, ..) = as_case(&stmts[0])?;
-    let at = stmts[0].at;
+    let (ring, at) = (cx.machine.ring, stmts[0].at);
     let add = |amount| {
         Kind::Assign(Assignment::of(cell.clone(), Expr::cell(ring, &cell).plus_constant(amount)))
             .at(at)
@@ -42,6 +42,7 @@ fn chain(ring: Ring, stmts: &[Stmt], out: &mut Vec<Stmt>) -> Option<usize> {
     let (mut tests, mut taken) = (Vec::new(), FxHashSet::default());
     let (mut added, mut length) = (0, 0);
     for stmt in stmts {
+        cx.budget.spend(1)?;
         if let Some(amount) = as_addition(stmt, &cell) {
             added = ring.add(added, amount);
         } else if let Some((_, value, body)) = as_case(stmt).filter(|case| case.0 == cell) {
@@ -58,7 +59,7 @@ fn chain(ring: Ring, stmts: &[Stmt], out: &mut Vec<Stmt>) -> Option<usize> {
         let unchecked = if tests.len() == MIN_CASES.get() { 0 } else { tests.len() - 1 };
         if tests.len() >= MIN_CASES.get()
             && stmt.has_blocks()
-            && tests[unchecked..].iter().any(|test| may_write(test.2, &cell))
+            && tests[unchecked..].iter().any(|test| may_write(cx, test.2, &cell))
         {
             tests.truncate(unchecked);
             break;
@@ -101,12 +102,15 @@ fn as_addition(stmt: &Stmt, cell: &Offset) -> Option<u64> {
 }
 
 /// A large block's summary lists no cells, so it is searched.
-fn may_write(body: &Block, cell: &Offset) -> bool {
-    let mut is_found = false;
+fn may_write(cx: &Context, body: &Block, cell: &Offset) -> bool {
+    let (mut is_found, mut searched) = (false, 0);
     if body.effects().writes.contains(cell) {
-        walk(body.stmts(), &mut |stmt, _| stmt.each_write(|written| is_found |= written == cell));
+        walk(body.stmts(), &mut |stmt, _| {
+            searched += 1;
+            stmt.each_write(|written| is_found |= written == cell)
+        });
     }
-    is_found
+    cx.budget.spend(searched).is_none() || is_found
 }
 
 fn may_read(body: &Block, cell: &Offset) -> bool {

@@ -12,10 +12,9 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
-
+use crate::analysis::BlockCache;
 use crate::ir::{Axis, Block, Extent, Kind, Offset, Stmt, visit_length, walk};
-use crate::machine::Machine;
+use crate::opt::context::Context;
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
@@ -26,7 +25,7 @@ const MAX_OWED_AXES: Threshold = Threshold::new(8, 0..=2);
 /// In more than one dimension, cells are quickest to reach near the pointer.
 const MAX_OWED_VOLUME: Threshold = Threshold::new(1 << 12, 0..=12);
 
-pub fn run(_: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
     let mut axes = BTreeSet::new();
     let mut has_turns = false;
     walk(stmts, &mut |stmt, _| match &stmt.kind {
@@ -35,10 +34,10 @@ pub fn run(_: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
     });
     let is_sparse = has_turns || axes.len() > MAX_FIXED_AXES.get();
     let max_owed_axes = if is_sparse { MAX_OWED_AXES.get() } else { MAX_FIXED_AXES.get() };
-    let mut survey = Survey { max_owed_axes, walks_everywhere: is_sparse, ..Survey::default() };
-    survey.stmts(stmts, true);
-    let mut displacer = Displacer { survey, results: FxHashMap::default() };
-    displacer.stmts(stmts, &mut Motion::default(), false)
+    let (is_fixed, walked_axes) = (&cx.cache(), BTreeSet::new());
+    let mut survey = Survey { is_fixed, walked_axes, walks_everywhere: is_sparse, max_owed_axes };
+    survey.stmts(stmts, true)?;
+    Displacer { cx, survey, blocks: cx.cache() }.stmts(stmts, &mut Motion::default(), false)
 }
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -63,19 +62,18 @@ impl Motion {
 }
 
 /// What must be known of the blocks before they are rewritten.
-#[derive(Default)]
-struct Survey {
+struct Survey<'a> {
     /// Whether each block leaves the pointer where it was throughout.
-    is_fixed: FxHashMap<Block, bool>,
+    is_fixed: &'a BlockCache<'a, bool>,
     walked_axes: BTreeSet<Axis>,
     /// Turns renumber the axes, and a loop that changes level pays on all of them, so none can be left in debt.
     walks_everywhere: bool,
     max_owed_axes: usize,
 }
 
-impl Survey {
+impl Survey<'_> {
     /// Returns whether the statements hold only fixed blocks, and their net motion.
-    fn stmts(&mut self, stmts: &[Stmt], is_outermost: bool) -> (bool, Motion) {
+    fn stmts(&mut self, stmts: &[Stmt], is_outermost: bool) -> Option<(bool, Motion)> {
         let (mut is_fixed, mut net) = (true, Motion::default());
         let mut visit_end = 0;
         for (i, stmt) in stmts.iter().enumerate() {
@@ -97,36 +95,39 @@ impl Survey {
                 _ => {}
             }
             for body in stmt.blocks() {
-                is_fixed &= self.block(body);
+                is_fixed &= self.block(body)?;
             }
         }
-        (is_fixed, net)
+        Some((is_fixed, net))
     }
 
-    fn block(&mut self, body: &Block) -> bool {
-        if let Some(&is_fixed) = self.is_fixed.get(body) {
-            return is_fixed;
-        }
-        let (inside_is_fixed, motion) = self.stmts(body.stmts(), false);
-        self.walked_axes.extend(motion.shift.parts().map(|part| part.0));
-        let is_fixed = inside_is_fixed && motion == Motion::default();
-        self.is_fixed.insert(body.clone(), is_fixed);
-        is_fixed
+    fn block(&mut self, body: &Block) -> Option<bool> {
+        self.is_fixed.get(body, &(), |stmts| {
+            let (inside_is_fixed, motion) = self.stmts(stmts, false)?;
+            self.walked_axes.extend(motion.shift.parts().map(|part| part.0));
+            Some(inside_is_fixed && motion == Motion::default())
+        })
+    }
+
+    /// The block must have been surveyed.
+    fn is_fixed(&self, body: &Block) -> bool {
+        self.is_fixed.get(body, &(), |_| None) == Some(true)
     }
 }
 
-struct Displacer {
-    survey: Survey,
-    results: FxHashMap<(Block, Motion), Block>,
+struct Displacer<'a> {
+    cx: &'a Context<'a>,
+    survey: Survey<'a>,
+    blocks: BlockCache<'a, Block, Motion>,
 }
 
-impl Displacer {
-    fn stmts(&mut self, stmts: &[Stmt], owed: &mut Motion, is_fixed: bool) -> Vec<Stmt> {
+impl Displacer<'_> {
+    fn stmts(&self, stmts: &[Stmt], owed: &mut Motion, is_fixed: bool) -> Option<Vec<Stmt>> {
         let mut out = Vec::with_capacity(stmts.len());
         let mut rest = stmts;
         while let Some(stmt) = rest.first() {
             if let Some(length) = visit_length(rest) {
-                self.visit(&rest[..length], &mut out);
+                self.visit(&rest[..length], &mut out)?;
                 rest = &rest[length..];
                 continue;
             }
@@ -144,7 +145,7 @@ impl Displacer {
                     continue;
                 }
                 Kind::Enter | Kind::Leave => owed.pay(Motion::default(), stmt.at, &mut out),
-                _ if stmt.blocks().all(|body| self.survey.is_fixed[body]) => {}
+                _ if stmt.blocks().all(|body| self.survey.is_fixed(body)) => {}
                 _ => {
                     let Survey { walked_axes, walks_everywhere, .. } = &self.survey;
                     let shift =
@@ -152,32 +153,29 @@ impl Displacer {
                     owed.pay(Motion { shift, turn: 0 }, stmt.at, &mut out);
                 }
             }
-            let stmt = stmt.map_blocks(|body| self.block(body, owed, stmt.at));
-            out.push(stmt.kind.shifted(&owed.shift, owed.turn).at(stmt.at));
+            let stmt = stmt.map_blocks(|body| self.block(body, owed, stmt.at))?;
+            out.push(self.cx.shifted(stmt.kind, &owed.shift, owed.turn).at(stmt.at));
         }
-        out
+        Some(out)
     }
 
-    fn visit(&mut self, stmts: &[Stmt], out: &mut Vec<Stmt>) {
-        let [leave, above @ .., enter] = stmts else { return };
+    fn visit(&self, stmts: &[Stmt], out: &mut Vec<Stmt>) -> Option<()> {
+        let [leave, above @ .., enter] = stmts else { return None };
         let mut owed_above = Motion::default();
         out.push(leave.clone());
-        out.extend(self.stmts(above, &mut owed_above, true));
+        out.extend(self.stmts(above, &mut owed_above, true)?);
         owed_above.pay(Motion::default(), enter.at, out);
         out.push(enter.clone());
+        Some(())
     }
 
-    fn block(&mut self, body: &Block, owed: &Motion, at: Pos) -> Block {
-        let place = (body.clone(), owed.clone());
-        if let Some(result) = self.results.get(&place) {
-            return result.clone();
-        }
-        let mut owed_inside = owed.clone();
-        let mut stmts = self.stmts(body.stmts(), &mut owed_inside, self.survey.is_fixed[body]);
-        owed_inside.pay(owed.clone(), at, &mut stmts);
-        let result = body.with(stmts);
-        self.results.insert(place, result.clone());
-        result
+    fn block(&self, body: &Block, owed: &Motion, at: Pos) -> Option<Block> {
+        self.blocks.get(body, owed, |stmts| {
+            let mut owed_inside = owed.clone();
+            let mut stmts = self.stmts(stmts, &mut owed_inside, self.survey.is_fixed(body))?;
+            owed_inside.pay(owed.clone(), at, &mut stmts);
+            Some(self.cx.rebuilt(body, stmts))
+        })
     }
 
     fn owes_too_much(&self, shift: &Offset, is_fixed: bool) -> bool {

@@ -9,11 +9,12 @@
 //! Sound because the parent's pointer is known throughout, so an excursion is known to end at the first `enter` that
 //! finds it on the first tape's cell, and cannot reach that tape before. All that it sees of it is its count.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::analysis::BlockCache;
+use crate::analysis::pointers::{Anchor, Pointers};
+use crate::ir::{Block, Kind, Offset, Program, Stmt, walk};
+use crate::opt::context::Context;
 
-use crate::ir::{Axis, Block, Kind, Offset, Program, Stmt, walk};
-
-pub fn run(program: &Program) -> Option<Program> {
+pub fn run(cx: &Context, program: &Program) -> Option<Program> {
     if !program.body.iter().any(Stmt::changes_level) {
         return None;
     }
@@ -25,112 +26,83 @@ pub fn run(program: &Program) -> Option<Program> {
     if !turns || inspects {
         return None;
     }
-    let body = Finder::default().stmts(&program.body, &mut Selected::default())?;
-    Some(program.with_body(body))
+    // The first tape's own pointer does not matter, and blocks stay one if it is not known.
+    let mut pointers = Pointers::at_start();
+    pointers.current.forget_place(Anchor::Nothing);
+    let finder = Finder { at_home: cx.cache(), abroad: cx.cache() };
+    Some(program.with_body(finder.stmts(&program.body, &mut pointers)?))
 }
 
-/// The axes of the first tape and of its parent.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-struct Selected {
-    home: Axis,
-    parent: Axis,
+struct Finder<'a> {
+    at_home: BlockCache<'a, (Block, Pointers), Pointers>,
+    abroad: BlockCache<'a, ((), Pointers), Pointers>,
 }
 
-/// Where an excursion is.
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Abroad {
-    /// The parent's, from the first tape's cell.
-    pointer: Offset,
-    axis: Axis,
-    /// Below the parent.
-    depth: usize,
-}
-
-#[derive(Default)]
-struct Finder {
-    results: FxHashMap<(Block, Selected), Block>,
-    /// Blocks that are known to end where they began.
-    balanced: FxHashSet<(Block, Abroad)>,
-}
-
-impl Finder {
-    fn stmts(&mut self, mut stmts: &[Stmt], selected: &mut Selected) -> Option<Vec<Stmt>> {
+impl Finder<'_> {
+    /// Rewrites statements that start and end in the first tape.
+    fn stmts(&self, mut stmts: &[Stmt], pointers: &mut Pointers) -> Option<Vec<Stmt>> {
         let mut out = Vec::with_capacity(stmts.len());
-        while let Some((stmt, rest)) = stmts.split_first() {
-            let kind = match &stmt.kind {
+        while let Some(stmt) = stmts.first() {
+            let mut length = 1;
+            match &stmt.kind {
                 Kind::Enter => return None,
                 Kind::Leave => {
-                    let (away, after) = stmts.split_at(2 + self.return_in(rest, selected)?);
-                    out.push(Kind::Excursion(Block::new(away.to_vec())).at(stmt.at));
-                    stmts = after;
-                    continue;
+                    length = self.excursion_length(stmts, pointers)?;
+                    out.push(Kind::Excursion(Block::new(stmts[..length].to_vec())).at(stmt.at));
                 }
-                Kind::Turn(by) => {
-                    selected.home += by;
-                    None
+                Kind::Turn(_) => pointers.follow(&stmt.kind),
+                Kind::Move(by) => out.push(Kind::Move(pointers.shift(by)?).at(stmt.at)),
+                _ => {
+                    let inside = stmt.map_blocks(|body| {
+                        self.at_home.get_at_fixed_point(body, pointers, |stmts, end| {
+                            Some(body.with(self.stmts(stmts, end)?))
+                        })
+                    })?;
+                    out.push(
+                        inside.kind.shifted(&Offset::HERE, pointers.current.axis?).at(stmt.at),
+                    );
                 }
-                Kind::Move(by) => Some(Kind::Move(by.turned(selected.home))),
-                Kind::Loop(repeat) => {
-                    Some(Kind::Loop(repeat.with_body(self.block(&repeat.body, *selected)?)))
-                }
-                other => Some(other.clone().shifted(&Offset::HERE, selected.home)),
-            };
-            out.extend(kind.map(|kind| kind.at(stmt.at)));
-            stmts = rest;
+            }
+            stmts = &stmts[length..];
         }
         Some(out)
     }
 
-    fn block(&mut self, body: &Block, selected: Selected) -> Option<Block> {
-        let place = (body.clone(), selected);
-        if let Some(result) = self.results.get(&place) {
-            return Some(result.clone());
-        }
-        let mut after = selected;
-        let result = body.with(self.stmts(body.stmts(), &mut after).filter(|_| after == selected)?);
-        self.results.insert(place, result.clone());
-        Some(result)
-    }
-
-    /// Of the statements that follow a `leave`, the one that comes back.
-    fn return_in(&mut self, stmts: &[Stmt], selected: &mut Selected) -> Option<usize> {
-        let mut abroad = Abroad { pointer: Offset::HERE, axis: selected.parent, depth: 0 };
-        for (i, stmt) in stmts.iter().enumerate() {
-            if abroad.comes_home_by(stmt) {
-                selected.parent = abroad.axis;
-                return Some(i);
+    /// Follows the statements from a `leave` to the `enter` that comes back, and returns how many they are.
+    fn excursion_length(&self, stmts: &[Stmt], pointers: &mut Pointers) -> Option<usize> {
+        pointers.follow(&Kind::Leave);
+        for (i, stmt) in stmts.iter().enumerate().skip(1) {
+            if comes_home(stmt, pointers)? {
+                pointers.follow(&Kind::Enter);
+                return Some(i + 1);
             }
-            self.pass(stmt, &mut abroad)?;
+            self.pass(stmt, pointers)?;
         }
         None
     }
 
-    fn pass(&mut self, stmt: &Stmt, abroad: &mut Abroad) -> Option<()> {
-        match &stmt.kind {
-            _ if abroad.comes_home_by(stmt) || abroad.pointer.is_unwieldy() => return None,
-            Kind::Enter => abroad.depth += 1,
-            Kind::Leave => abroad.depth = abroad.depth.checked_sub(1)?,
-            Kind::Move(by) if abroad.depth == 0 => {
-                abroad.pointer = &abroad.pointer + &by.turned(abroad.axis)
-            }
-            Kind::Turn(by) if abroad.depth == 0 => abroad.axis += by,
-            _ => {}
+    /// Fails if the statement may come home, or go above the parent.
+    fn pass(&self, stmt: &Stmt, pointers: &mut Pointers) -> Option<()> {
+        if comes_home(stmt, pointers)? {
+            return None;
         }
+        pointers.follow(&stmt.kind);
         for body in stmt.blocks() {
-            if self.balanced.insert((body.clone(), abroad.clone())) {
-                let mut after = abroad.clone();
-                body.stmts().iter().try_for_each(|inner| self.pass(inner, &mut after))?;
-                (after == *abroad).then_some(())?;
-            }
+            self.abroad.get_at_fixed_point(body, pointers, |stmts, end| {
+                stmts.iter().try_for_each(|it| self.pass(it, end))
+            })?;
         }
-        Some(())
+        if pointers.level? < PARENT { None } else { Some(()) }
     }
 }
 
-impl Abroad {
-    fn comes_home_by(&self, stmt: &Stmt) -> bool {
-        stmt.kind == Kind::Enter && self.depth == 0 && self.pointer.is_here()
-    }
+/// The level of the first tape's parent, which holds that tape at its origin.
+const PARENT: i64 = -1;
+
+/// Returns `None` if it cannot be told.
+fn comes_home(stmt: &Stmt, pointers: &Pointers) -> Option<bool> {
+    let enters_from_parent = stmt.kind == Kind::Enter && pointers.level? == PARENT;
+    Some(enters_from_parent && pointers.current.place_from_origin()?.is_here())
 }
 
 #[cfg(test)]

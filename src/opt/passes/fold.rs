@@ -9,15 +9,12 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
-
-use crate::ir::{Assignment, Block, Check, Expr, Kind, Known, Loop, Memo, Offset, Stmt, Switch};
-use crate::machine::Machine;
+use crate::analysis::BlockCache;
+use crate::ir::{Assignment, Block, Check, Expr, Kind, Known, Loop, Offset, Stmt, Switch};
+use crate::opt::context::Context;
 use crate::opt::rules::select;
 use crate::opt::rules::tabulate::{Outcome, Tables};
 use crate::opt::rules::unroll;
-use crate::opt::switches::is_on;
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
@@ -26,46 +23,39 @@ const MAX_CELLS: Threshold = Threshold::new(24, 0..=4);
 /// A shallow fold runs again at each enclosing level, so what it lifts out of a block must be short.
 const MAX_LIFTED: Threshold = Threshold::new(64, 0..=2);
 
-/// What is known of each cell that an assignment reads.
-type Constants = SmallVec<[Option<u64>; 4]>;
-
-thread_local! {
-    static MERGED: Memo<(Assignment, Assignment, Constants), Option<Assignment>> = Memo::with_slots(1 << 12);
-}
-
-pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
-    fold(machine, Known::at_start(), stmts, Some(&mut Results::default())).0
+pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+    let deep = Deep { blocks: cx.cache(), tables: Tables::new(cx) };
+    Some(fold(cx, Known::at_start(), stmts, Some(&deep))?.0)
 }
 
 /// Folds the statements with nothing known before them, and without looking inside their blocks.
-pub fn shallow(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
-    fold(machine, Known::default(), stmts, None).0
+pub fn shallow(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+    Some(fold(cx, Known::default(), stmts, None)?.0)
 }
 
-#[derive(Default)]
-struct Results {
-    /// What each block became, given what was known at its start, and what was known at its end.
-    blocks: FxHashMap<(Block, Known), (Block, Known)>,
-    tables: Tables,
+/// What a fold needs in order to go into blocks.
+struct Deep<'a> {
+    /// What each block becomes, given what is known at its start, and what is then known at its end.
+    blocks: BlockCache<'a, (Block, Known), Known>,
+    tables: Tables<'a>,
 }
 
 fn fold(
-    machine: &Machine,
+    cx: &Context,
     known: Known,
     stmts: &[Stmt],
-    results: Option<&mut Results>,
-) -> (Vec<Stmt>, Known) {
+    deep: Option<&Deep>,
+) -> Option<(Vec<Stmt>, Known)> {
     let (pending, out) = (Assignment::default(), Vec::with_capacity(stmts.len()));
-    let mut folder = Folder { machine, results, known, pending, pending_at: Pos(0), out };
-    stmts.iter().for_each(|stmt| folder.push(stmt));
+    let mut folder = Folder { cx, deep, known, pending, pending_at: Pos(0), out };
+    folder.push_all(stmts);
     folder.flush();
-    (folder.out, folder.known)
+    if cx.budget.has_run_out() { None } else { Some((folder.out, folder.known)) }
 }
 
-struct Folder<'a> {
-    machine: &'a Machine,
-    /// `None` in a shallow fold.
-    results: Option<&'a mut Results>,
+struct Folder<'a, 'd> {
+    cx: &'a Context<'a>,
+    deep: Option<&'a Deep<'d>>,
     /// What holds after `out`, before `pending`.
     known: Known,
     pending: Assignment,
@@ -73,7 +63,17 @@ struct Folder<'a> {
     out: Vec<Stmt>,
 }
 
-impl Folder<'_> {
+impl Folder<'_, '_> {
+    /// Stops short if the budget runs out.
+    fn push_all(&mut self, stmts: &[Stmt]) {
+        for stmt in stmts {
+            if self.cx.budget.spend(stmt.own_size() + self.pending.len()).is_none() {
+                return;
+            }
+            self.push(stmt);
+        }
+    }
+
     fn push(&mut self, stmt: &Stmt) {
         let at = stmt.at;
         match &stmt.kind {
@@ -111,20 +111,22 @@ impl Folder<'_> {
     /// The pending assignment and then `next`; `None` if too large.
     fn merged(&self, next: &Assignment) -> Option<Assignment> {
         let known = |cell| self.known.get(cell).filter(|_| !self.pending.writes(cell));
-        let constants: Constants = next.reads().iter().map(known).collect();
+        let constants = smallvec::SmallVec::from_iter(next.reads().iter().map(known));
         if self.pending.is_empty() && constants.iter().all(Option::is_none) {
             return Some(next.clone());
         }
         let merge = || {
             let mut both = self.pending.clone();
             let more = next.iter().filter(|(cell, _)| !both.writes(cell)).count();
-            (more == 0 || both.is_empty() || both.len() + more <= MAX_CELLS.get()).then_some(())?;
+            if more > 0 && !both.is_empty() && both.len() + more > MAX_CELLS.get() {
+                return None;
+            }
             for (cell, value) in next.iter() {
                 both.set(cell.clone(), self.current(value)?);
             }
             Some(both)
         };
-        MERGED.with(|memo| memo.get_or_make((self.pending.clone(), next.clone(), constants), merge))
+        self.cx.memos.merges.get_or_make((self.pending.clone(), next.clone(), constants), merge)
     }
 
     fn write(&mut self, value: &Expr, at: Pos) {
@@ -133,7 +135,7 @@ impl Folder<'_> {
             return self.out.push(Kind::Write(self.known.simplify(value).into()).at(at));
         };
         let mut bytes = Vec::new();
-        self.machine.show(constant, &mut bytes);
+        self.cx.machine.show(constant, &mut bytes);
         self.print(&bytes, at);
     }
 
@@ -156,9 +158,9 @@ impl Folder<'_> {
 
     /// Takes in the statements of a block that is sure to run, if that may be done.
     fn lift(&mut self, body: &Block) -> bool {
-        let may_lift = self.results.is_some() || body.stmts().len() <= MAX_LIFTED.get();
+        let may_lift = self.deep.is_some() || body.stmts().len() <= MAX_LIFTED.get();
         if may_lift {
-            body.stmts().iter().for_each(|stmt| self.push(stmt));
+            self.push_all(body.stmts());
         }
         may_lift
     }
@@ -178,7 +180,7 @@ impl Folder<'_> {
             return self.emit(Kind::If(test, body.clone()).at(at));
         };
         let kind = Kind::If(test.clone(), body.clone());
-        if let Some(assignment) = select::without_branch(&kind, &self.known, false) {
+        if let Some(assignment) = select::without_branch(self.cx, &kind, &self.known, false) {
             return self.assign(&assignment, at);
         }
         if !body.is_empty() {
@@ -193,7 +195,7 @@ impl Folder<'_> {
             _ => self.flush(),
         }
         let value = self.known.simplify(&switch.value);
-        let mut folded = |body: &Block, zero: Option<Expr>| {
+        let folded = |body: &Block, zero: Option<Expr>| {
             self.inside(body, zero.as_ref()).map_or_else(|| body.clone(), |result| result.0)
         };
         let otherwise = folded(&switch.otherwise, None);
@@ -210,14 +212,12 @@ impl Folder<'_> {
     }
 
     fn repeat(&mut self, repeat: &Loop, at: Pos) {
-        let start = self.current(&repeat.test(self.machine)).and_then(|test| test.as_constant());
+        let start = self.current(&repeat.test(self.cx.machine)).and_then(|test| test.as_constant());
         if repeat.tests_first && start == Some(0) {
             return;
         }
-        let start = start.map(|start| Expr::constant(self.machine.ring, start));
-        if let Some(trips) =
-            start.filter(|_| is_on("unroll")).and_then(|start| unroll::unrolled(repeat, &start))
-        {
+        let start = start.map(|start| Expr::constant(self.cx.machine.ring, start));
+        if let Some(trips) = start.and_then(|start| unroll::unrolled(self.cx, repeat, &start)) {
             return self.assign(&trips, at);
         }
         if self.tabulate(repeat, at) {
@@ -233,11 +233,7 @@ impl Folder<'_> {
 
     /// Returns whether it has dealt with the loop.
     fn tabulate(&mut self, repeat: &Loop, at: Pos) -> bool {
-        let Some(Results { tables, .. }) =
-            self.results.as_deref_mut().filter(|_| is_on("tabulate"))
-        else {
-            return false;
-        };
+        let Some(Deep { tables, .. }) = self.deep else { return false };
         let (pending, before) = (&self.pending, &self.known);
         let known =
             |cell: &Offset| pending.get(cell).map_or_else(|| before.get(cell), Expr::as_constant);
@@ -245,9 +241,9 @@ impl Folder<'_> {
             let shift = (!by.is_here()).then(|| Kind::Move(by).at(at));
             Vec::from_iter([Kind::Assign(effect).at(at)].into_iter().chain(shift))
         };
-        let unknown = match tables.solve(self.machine, repeat, &known) {
+        let unknown = match tables.solve(repeat, &known) {
             Outcome::Solved(effect, by) => {
-                solution(effect, by).iter().for_each(|stmt| self.push(stmt));
+                self.push_all(&solution(effect, by));
                 return true;
             }
             Outcome::Needs(cell) => cell,
@@ -261,10 +257,10 @@ impl Folder<'_> {
         };
         let Some(guess) = guess else { return false };
         let guessed = |cell: &Offset| if *cell == unknown { Some(guess) } else { known(cell) };
-        let Outcome::Solved(effect, by) = tables.solve(self.machine, repeat, &guessed) else {
+        let Outcome::Solved(effect, by) = tables.solve(repeat, &guessed) else {
             return false;
         };
-        let is_wrong = Expr::cell(self.machine.ring, &unknown).differing_from(guess);
+        let is_wrong = Expr::cell(self.cx.machine.ring, &unknown).differing_from(guess);
         // Other passes may yet solve a loop that stays in place. One that moves would only be run again.
         let general = vec![Kind::Loop(repeat.clone()).at(at)];
         let general = if repeat.body.effects().moves {
@@ -278,20 +274,16 @@ impl Folder<'_> {
     }
 
     /// In a deep fold: the block, folded given that it starts here with `zero` zero, and what it leaves.
-    fn inside(&mut self, body: &Block, zero: Option<&Expr>) -> Option<(Block, Known)> {
-        let results = self.results.as_deref_mut().filter(|_| !body.is_final())?;
+    fn inside(&self, body: &Block, zero: Option<&Expr>) -> Option<(Block, Known)> {
+        let deep = self.deep.filter(|_| !body.is_final())?;
         let known = match zero {
             Some(zero) => self.known.skipping(zero).bearing_on(body),
             None => self.known.bearing_on(body),
         };
-        let place = (body.clone(), known);
-        if let Some(result) = results.blocks.get(&place) {
-            return Some(result.clone());
-        }
-        let (stmts, left) = fold(self.machine, place.1.clone(), body.stmts(), Some(results));
-        let result = (body.with(stmts), left);
-        results.blocks.insert(place, result.clone());
-        Some(result)
+        deep.blocks.get(body, &known, |stmts| {
+            let (stmts, left) = fold(self.cx, known.clone(), stmts, Some(deep))?;
+            Some((body.with(stmts), left))
+        })
     }
 
     fn flush(&mut self) {
@@ -304,6 +296,7 @@ impl Folder<'_> {
         };
         pending.retain(|cell, value| !is_there(cell, value));
         if !pending.is_empty() {
+            self.cx.memos.interner.intern(&mut pending);
             self.emit(Kind::Assign(pending).at(self.pending_at));
         }
     }

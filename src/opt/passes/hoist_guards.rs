@@ -7,21 +7,21 @@
 //! Steps that are known to have room lose their guards, and the rest rise above arithmetic. A stretch that does not
 //! move, and still has guards inside blocks, is written twice. A scan is guarded after its end.
 //!
-//! Sound by the rules of this folder, and because a guard at the head of a loop that does not move gives the same
+//! Sound by [the rules between walls](super), and because a guard at the head of a loop that does not move gives the same
 //! answer on every trip.
 
-use rustc_hash::FxHashMap;
-
+use crate::analysis::BlockCache;
 use crate::ir::{Block, Clearance, Guard, Kind, Loop, Step, Stmt, Wall};
 use crate::machine::Machine;
-use crate::opt::rewrite::{Results, Rewrite};
+use crate::opt::context::Context;
+use crate::opt::rewrite::Rewriter;
 use crate::opt::rules::sink;
 use crate::source::Pos;
 
-pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
-    let Some(side) = machine.walls() else { return stmts.to_vec() };
-    let (unguarder, results) = (Unguarder(Results::default()), FxHashMap::default());
-    let mut hoister = Hoister { machine, unguarder, results, is_walked: [false; 2] };
+pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+    let (machine, side) = (cx.machine, cx.machine.walls()?);
+    let unguarder = Rewriter::new(cx, &drop_guards);
+    let mut hoister = Hoister { machine, unguarder, blocks: cx.cache(), is_walked: [false; 2] };
     crate::ir::walk(stmts, &mut |stmt, _| {
         if let Kind::Move(by) = &stmt.kind {
             (0..2).for_each(|axis| hoister.is_walked[axis] |= by.on(axis as i32) != 0);
@@ -30,44 +30,38 @@ pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
     hoister.stmts(stmts, Clearance::at_start(side))
 }
 
-struct Unguarder(Results);
-
-impl Rewrite for Unguarder {
-    fn results(&mut self) -> &mut Results {
-        &mut self.0
-    }
-
-    fn stmts(&mut self, stmts: &[Stmt]) -> Vec<Stmt> {
-        let kept = stmts.iter().filter(|stmt| !stmt.is_guard());
-        kept.map(|stmt| if stmt.has_inner_guards() { self.inside(stmt) } else { stmt.clone() })
-            .collect()
-    }
+fn drop_guards(rewriter: &Rewriter, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+    let kept = stmts.iter().filter(|stmt| !stmt.is_guard());
+    kept.map(
+        |stmt| if stmt.has_inner_guards() { rewriter.inside(stmt) } else { Some(stmt.clone()) },
+    )
+    .collect()
 }
 
 struct Hoister<'a> {
     machine: &'a Machine,
-    unguarder: Unguarder,
-    results: FxHashMap<Block, Block>,
+    unguarder: Rewriter<'a>,
+    blocks: BlockCache<'a, Block>,
     /// By axis.
     is_walked: [bool; 2],
 }
 
 impl Hoister<'_> {
-    fn stmts(&mut self, mut stmts: &[Stmt], known: Clearance) -> Vec<Stmt> {
+    fn stmts(&self, mut stmts: &[Stmt], known: Clearance) -> Option<Vec<Stmt>> {
         let mut out = Output::new(known);
         while let Some(first) = stmts.first() {
             let length = stmts.iter().position(Stmt::moves).unwrap_or(stmts.len());
             match length {
-                0 => self.moving(first, &mut out),
-                _ => self.stretch(&stmts[..length], &mut out),
+                0 => self.moving(first, &mut out)?,
+                _ => self.stretch(&stmts[..length], &mut out)?,
             }
             stmts = &stmts[length.max(1)..];
         }
-        out.finish()
+        Some(out.finish())
     }
 
     /// For statements that do not move.
-    fn stretch(&mut self, stmts: &[Stmt], out: &mut Output) {
+    fn stretch(&self, stmts: &[Stmt], out: &mut Output) -> Option<()> {
         let (mut certain, mut needed, mut has_open_guards) = (out.known, out.known, false);
         for stmt in stmts {
             if let Kind::Guard(guard) = &stmt.kind {
@@ -83,29 +77,31 @@ impl Hoister<'_> {
         }
         needed.merge(certain);
         let mut near_wall = out.nested();
-        self.exactly(stmts, &mut near_wall);
+        self.exactly(stmts, &mut near_wall)?;
         out.numbering = near_wall.numbering;
         let (free, near_wall) =
-            (Block::new(self.unguarder.stmts(stmts)), Block::new(near_wall.finish()));
+            (Block::new(self.unguarder.stmts(stmts)?), Block::new(near_wall.finish()));
         let room = needed.beyond(out.known).test(self.machine.ring);
         out.push(Kind::either(room, free, near_wall).at(stmts[0].at));
         out.known = certain;
+        Some(())
     }
 
     /// The same, in one version.
-    fn exactly(&mut self, stmts: &[Stmt], out: &mut Output) {
+    fn exactly(&self, stmts: &[Stmt], out: &mut Output) -> Option<()> {
         for stmt in stmts {
             let has_room = |body: &Block| body.effects().needs.beyond(out.known) == Clearance::NONE;
             match &stmt.kind {
                 Kind::Guard(guard) => out.guard(guard, stmt.at),
                 _ if !stmt.has_inner_guards() => out.push(stmt.clone()),
-                _ if stmt.blocks().all(has_room) => out.push(self.unguarder.inside(stmt)),
+                _ if stmt.blocks().all(has_room) => out.push(self.unguarder.inside(stmt)?),
                 _ => {
-                    let stmt = stmt.map_blocks(|body| self.block(body));
+                    let stmt = stmt.map_blocks(|body| self.block(body))?;
                     out.push_numbered(self.out_of_loop(stmt));
                 }
             }
         }
+        Some(())
     }
 
     fn out_of_loop(&self, stmt: Stmt) -> Stmt {
@@ -118,13 +114,13 @@ impl Hoister<'_> {
         Kind::when(repeat.test(self.machine), vec![guard.clone(), rest]).at(stmt.at)
     }
 
-    fn moving(&mut self, stmt: &Stmt, out: &mut Output) {
+    fn moving(&self, stmt: &Stmt, out: &mut Output) -> Option<()> {
         if let Kind::Move(by) = &stmt.kind {
             out.push(stmt.clone());
             out.known = out.known.shifted(&-by);
-            return;
+            return Some(());
         }
-        let stmt = stmt.map_blocks(|body| self.block(body));
+        let stmt = stmt.map_blocks(|body| self.block(body))?;
         let repeat = if let Kind::Loop(repeat) = &stmt.kind { Some(repeat) } else { None };
         let stride = repeat.and_then(Loop::stride);
         for wall in Wall::ALL.into_iter().filter(|wall| self.is_walked[wall.axis() as usize]) {
@@ -141,29 +137,24 @@ impl Hoister<'_> {
             }
             None => out.push_numbered(stmt),
         }
+        Some(())
     }
 
     /// So that it stays one block, it relies on nothing that is known where it stands.
-    fn block(&mut self, body: &Block) -> Block {
-        if let Some(result) = self.results.get(body) {
-            return result.clone();
-        }
+    fn block(&self, body: &Block) -> Option<Block> {
         let mut known = Clearance::INSIDE;
         let start = Clearance::at_start(self.machine.walls().unwrap_or(1));
         for gap in start.gaps().filter(|gap| !self.is_walked[gap.wall.axis() as usize]) {
             known.include(gap);
         }
-        let stmts = match body.effects().moves {
-            true => self.stmts(body.stmts(), known),
-            false => {
-                let mut out = Output::new(known);
-                self.exactly(body.stmts(), &mut out);
-                out.finish()
+        self.blocks.get(body, &(), |stmts| {
+            if body.effects().moves {
+                return Some(body.with(self.stmts(stmts, known)?));
             }
-        };
-        let result = body.with(stmts);
-        self.results.insert(body.clone(), result.clone());
-        result
+            let mut out = Output::new(known);
+            self.exactly(stmts, &mut out)?;
+            Some(body.with(out.finish()))
+        })
     }
 }
 

@@ -12,42 +12,35 @@
 //! the same test, which fails if the climb stopped early.
 
 use crate::ir::{Assignment, Expr, Function, Kind, Offset, Stmt};
-use crate::machine::Machine;
-use crate::opt::rewrite::{Results, Rewrite};
+use crate::opt::context::Context;
+use crate::opt::rewrite::Rewriter;
 use crate::tuning::Threshold;
 
 const MIN_RUNGS: usize = 2;
 const MAX_RUNGS: Threshold = Threshold::new(64, 2..=3);
 const MAX_CELLS: Threshold = Threshold::new(8, 1..=3);
 
-pub fn run(_: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
-    Climber(Results::default()).stmts(stmts)
+pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+    Rewriter::new(cx, &climb_ladders).stmts(stmts)
 }
 
 /// Goes from the outside in, so as to meet each ladder at its foot.
-struct Climber(Results);
-
-impl Rewrite for Climber {
-    fn results(&mut self) -> &mut Results {
-        &mut self.0
-    }
-
-    fn stmts(&mut self, stmts: &[Stmt]) -> Vec<Stmt> {
-        let mut out = Vec::with_capacity(stmts.len());
-        for stmt in stmts {
-            let mut rest = Some(stmt);
-            while let Some(stmt) = rest.take() {
-                match climb(stmt) {
-                    Some((assignment, rungs)) => {
-                        out.push(Kind::Assign(assignment).at(stmt.at));
-                        rest = (0..rungs).try_fold(stmt, |rung, _| above(rung));
-                    }
-                    None => out.push(self.inside(stmt)),
+fn climb_ladders(rewriter: &Rewriter, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+    let mut out = Vec::with_capacity(stmts.len());
+    for stmt in stmts {
+        let mut rest = Some(stmt);
+        while let Some(stmt) = rest.take() {
+            match climb(stmt) {
+                Some((assignment, rungs)) => {
+                    rewriter.cx.budget.spend(rungs + assignment.weight())?;
+                    out.push(Kind::Assign(assignment).at(stmt.at));
+                    rest = (0..rungs).try_fold(stmt, |rung, _| above(rung));
                 }
+                None => out.push(rewriter.inside(stmt)?),
             }
         }
-        out
     }
+    Some(out)
 }
 
 /// The if that follows a rung's assignment.

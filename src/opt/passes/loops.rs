@@ -3,80 +3,48 @@
 //!
 //! The rules, and why each is sound, are in `once`, `solve` and `select`.
 
-use rustc_hash::FxHashMap;
-
-use crate::ir::{Kind, Known, Stmt};
-use crate::machine::Machine;
-use crate::opt::passes::fold;
-use crate::opt::rewrite::{Results, Rewrite};
+use super::fold;
+use crate::analysis::BlockCache;
+use crate::ir::{Block, Kind, Known, Stmt};
+use crate::opt::context::Context;
+use crate::opt::rewrite::Rewriter;
 use crate::opt::rules::{once, select, solve};
-use crate::opt::switches::is_on;
 
-pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
-    Simplifier::new(machine, false).stmts(stmts)
+pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+    simplify_all(cx, stmts, false)
 }
 
-pub fn run_with_selects(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
-    Simplifier::new(machine, true).stmts(stmts)
+pub fn run_with_selects(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+    simplify_all(cx, stmts, true)
 }
 
-struct Simplifier<'a> {
-    machine: &'a Machine,
-    makes_selects: bool,
-    blocks: Results,
-    simplified: FxHashMap<Kind, Kind>,
-}
-
-impl Rewrite for Simplifier<'_> {
-    fn results(&mut self) -> &mut Results {
-        &mut self.blocks
-    }
-
-    fn stmts(&mut self, stmts: &[Stmt]) -> Vec<Stmt> {
-        let mut out = Vec::with_capacity(stmts.len());
-        for stmt in stmts {
-            if !stmt.has_blocks() {
-                out.push(stmt.clone());
-            } else if let Some(kind) = self.simplified.get(&stmt.kind) {
-                out.push(kind.clone().at(stmt.at));
-            } else {
-                let inside =
-                    stmt.map_blocks(
-                        |body| if body.is_final() { body.clone() } else { self.block(body) },
-                    );
-                let kind = self.simplify(inside);
-                self.simplified.insert(stmt.kind.clone(), kind.clone());
-                out.push(kind.at(stmt.at));
-            }
+fn simplify_all(cx: &Context, stmts: &[Stmt], makes_selects: bool) -> Option<Vec<Stmt>> {
+    let simplified: BlockCache<Kind, Kind> = cx.cache();
+    let simplify_list = |rewriter: &Rewriter, stmts: &[Stmt]| {
+        let inside =
+            |body: &Block| if body.is_final() { Some(body.clone()) } else { rewriter.block(body) };
+        let mut out = stmts.to_vec();
+        for stmt in &mut out {
+            let Some(first) = stmt.blocks().next() else { continue };
+            let simplify_stmt =
+                |_: &[Stmt]| Some(simplify(cx, stmt.map_blocks(inside)?, makes_selects));
+            stmt.kind = simplified.get(first, &stmt.kind, simplify_stmt)?;
         }
-        fold::shallow(self.machine, &out)
-    }
+        fold::shallow(cx, &out)
+    };
+    Rewriter::new(cx, &simplify_list).stmts(stmts)
 }
 
-impl<'a> Simplifier<'a> {
-    fn new(machine: &'a Machine, makes_selects: bool) -> Self {
-        Self {
-            machine,
-            makes_selects,
-            blocks: Results::default(),
-            simplified: FxHashMap::default(),
+fn simplify(cx: &Context, Stmt { kind, at }: Stmt, makes_selects: bool) -> Kind {
+    let kind = match kind {
+        Kind::Loop(repeat) if once::ends_at_once(&repeat) && cx.switches.is_on("once") => {
+            once::as_if(cx.machine, repeat)
         }
-    }
-
-    fn simplify(&self, Stmt { kind, at }: Stmt) -> Kind {
-        let machine = self.machine;
-        let kind = match kind {
-            Kind::Loop(repeat) if once::ends_at_once(&repeat) && is_on("once") => {
-                once::as_if(machine, repeat)
-            }
-            Kind::Loop(repeat) if is_on("solve") => {
-                solve::solve(machine, &repeat, at).unwrap_or(Kind::Loop(repeat))
-            }
-            other => other,
-        };
-        select::without_branch(&kind, &Known::default(), self.makes_selects)
-            .map_or(kind, Kind::Assign)
-    }
+        Kind::Loop(repeat) => solve::solve(cx, &repeat, at, |stmts| fold::shallow(cx, stmts))
+            .unwrap_or(Kind::Loop(repeat)),
+        other => other,
+    };
+    select::without_branch(cx, &kind, &Known::default(), makes_selects).map_or(kind, Kind::Assign)
 }
 
 #[cfg(test)]

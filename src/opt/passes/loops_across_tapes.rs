@@ -8,21 +8,18 @@
 //! trips can be added up; counts follow from the offsets, whatever the order. The counter must be a
 //! cell that the loop does not enter, or its value would also change with the count inside it.
 
-use std::collections::BTreeMap;
-
-use crate::ir::{Atom, Axis, Expr, Kind, Loop, Offset, Stmt};
+use crate::analysis::pointers::Pointers;
+use crate::ir::{Atom, Expr, Kind, Loop, Stmt};
 use crate::machine::Machine;
+use crate::opt::context::Context;
 use crate::opt::rewrite::each_loop;
-use crate::tuning::Threshold;
 
-/// Bounds the length of the routes compared.
-const MAX_STMTS: Threshold = Threshold::new(256, 0..=8);
-
-pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+    let machine = cx.machine;
     if !stmts.iter().any(Stmt::changes_level) {
-        return stmts.to_vec();
+        return None;
     }
-    each_loop(stmts, |repeat, at| {
+    each_loop(cx, stmts, |repeat, at| {
         let trips = trips(machine, repeat)?;
         let held = Expr::atom(machine.ring, Atom::Held);
         let scaled = repeat.body.stmts().iter().map(|stmt| match &stmt.kind {
@@ -34,48 +31,27 @@ pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
     })
 }
 
-/// A tape, by the shortest way to it from the loop's own: up, then down through these cells. Each
-/// cell is named from where its tape's pointer stood when the trip began.
-#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Route {
-    up: usize,
-    down: Vec<Offset>,
-}
-
 fn trips(machine: &Machine, repeat: &Loop) -> Option<Expr> {
-    let stmts = repeat.body.stmts();
-    if !repeat.tests_first || !repeat.body.effects().changes_level || stmts.len() > MAX_STMTS.get()
-    {
+    if !repeat.tests_first || !repeat.body.effects().changes_level {
         return None;
     }
-    let mut route = Route::default();
-    let mut pointers: BTreeMap<Route, (Offset, Axis)> = BTreeMap::new();
-    let mut step = 0;
-    for stmt in stmts {
-        let is_home = route == Route::default();
-        let (position, axis) = pointers.entry(route.clone()).or_default();
+    let (mut pointers, mut step) = (Pointers::at_start(), 0);
+    for stmt in repeat.body.stmts() {
+        let (tape, is_home) = (&pointers.current, pointers.is_in_first_tape());
+        let counter = (&repeat.cell - tape.place_from_origin()?).turned(-tape.axis?);
         match &stmt.kind {
-            Kind::Assign(additions) if additions.is_translation() => {
-                let counter = (&repeat.cell - position).turned(-*axis);
-                if is_home {
-                    step =
-                        machine.ring.add(step, additions.change(machine.ring, &counter).constant);
-                }
+            Kind::Assign(additions) if additions.is_translation() && is_home => {
+                step = machine.ring.add(step, additions.change(machine.ring, &counter).constant);
             }
-            Kind::Move(by) => *position = &*position + &by.turned(*axis),
-            Kind::Turn(by) => *axis += by,
-            Kind::Enter if is_home && *position == repeat.cell => return None,
-            Kind::Enter if route.up > 0 && route.down.is_empty() && position.is_here() => {
-                route.up -= 1
+            Kind::Assign(additions) if additions.is_translation() => {}
+            Kind::Enter if is_home && counter.is_here() => return None,
+            Kind::Move(_) | Kind::Turn(_) | Kind::Enter | Kind::Leave => {
+                pointers.follow(&stmt.kind)
             }
-            Kind::Enter => route.down.push(position.clone()),
-            Kind::Leave => route.up += usize::from(route.down.pop().is_none()),
             _ => return None,
         }
     }
-    let is_back =
-        route == Route::default() && pointers.values().all(|end| *end == (Offset::HERE, 0));
-    repeat.test(machine).steps_to_zero(step).filter(|_| is_back)
+    repeat.test(machine).steps_to_zero(step).filter(|_| pointers == Pointers::at_start())
 }
 
 #[cfg(test)]

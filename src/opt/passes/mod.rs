@@ -29,7 +29,6 @@ pub mod overflow;
 pub mod peel;
 pub mod profile;
 pub mod round_trips;
-pub mod selection;
 pub mod sentinel;
 pub mod share;
 pub mod sink_guards;

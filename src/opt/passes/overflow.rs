@@ -11,14 +11,15 @@ use std::collections::BTreeMap;
 
 use crate::ir::{Atom, Block, Expr, Function, Kind, Loop, Offset, Stmt};
 use crate::machine::Machine;
+use crate::opt::context::Context;
 use crate::opt::rewrite::each_loop;
 use crate::source::Pos;
 
-pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
-    match machine.traps_overflow {
-        true => each_loop(stmts, |repeat, at| Some(vec![checked_once(machine, repeat, at)?])),
-        false => stmts.to_vec(),
+pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+    if !cx.machine.traps_overflow {
+        return None;
     }
+    each_loop(cx, stmts, |repeat, at| Some(vec![checked_once(cx.machine, repeat, at)?]))
 }
 
 /// How a trip changes one cell.

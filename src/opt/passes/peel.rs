@@ -10,14 +10,16 @@
 
 use crate::ir::{Assignment, Block, Kind, Loop, Stmt};
 use crate::machine::Machine;
+use crate::opt::context::Context;
 use crate::opt::rewrite::each_loop;
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
 const MAX_WEIGHT: Threshold = Threshold::new(32, 0..=6);
 
-pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
-    each_loop(stmts, |repeat, at| {
+pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+    let machine = cx.machine;
+    each_loop(cx, stmts, |repeat, at| {
         Some(vec![peel(machine, repeat, at).filter(|_| repeat.tests_first)?])
     })
 }

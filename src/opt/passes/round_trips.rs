@@ -13,16 +13,18 @@
 use crate::analysis::route::{Position, Route, Scan};
 use crate::ir::{Atom, Block, Expr, Kind, Loop, Offset, Stmt, walk};
 use crate::machine::Machine;
+use crate::opt::context::Context;
 use crate::opt::rewrite::each_loop;
 
-pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+    let machine = cx.machine;
     let mut furthest = 0;
     if machine.circumference().is_some() {
         walk(stmts, &mut |stmt, _| {
             stmt.each_cell(|cell| furthest = furthest.max(cell.on(0).abs()))
         });
     }
-    each_loop(stmts, |repeat, at| {
+    each_loop(cx, stmts, |repeat, at| {
         let held = Expr::atom(machine.ring, Atom::Held);
         let mut body = vec![Kind::Hold(trips_at_once(machine, repeat, furthest)?.into()).at(at)];
         for stmt in repeat.body.stmts() {

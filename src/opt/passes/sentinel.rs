@@ -8,12 +8,12 @@
 //! began, and each is tested with that amount added. Only the first and the last cell change.
 
 use crate::ir::{Assignment, Block, Expr, Kind, Loop, Stmt};
-use crate::machine::Machine;
+use crate::opt::context::Context;
 use crate::opt::rewrite::each_loop;
 
-pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
-    let ring = machine.ring;
-    each_loop(stmts, |repeat, at| {
+pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+    let ring = cx.machine.ring;
+    each_loop(cx, stmts, |repeat, at| {
         let (guards, trip) =
             repeat.body.stmts().split_at_checked(repeat.body.stmts().len().checked_sub(2)?)?;
         let (Kind::Assign(additions), Kind::Move(stride)) = (&trip[0].kind, &trip[1].kind) else {

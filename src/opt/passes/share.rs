@@ -6,49 +6,53 @@
 //! Sound because a block does the same wherever it stands. Guards hold the numbers of their steps, so two
 //! that could fail differently are not equal.
 
+use std::cell::RefCell;
 use std::hash::{Hash, Hasher};
 
 use rustc_hash::{FxHashMap, FxHasher};
 
+use crate::analysis::BlockCache;
 use crate::ir::{Block, Kind, Stmt};
-use crate::machine::Machine;
-use crate::opt::rewrite::{Results, Rewrite};
+use crate::opt::context::Context;
 use crate::tuning::Threshold;
 
 const MAX_UNSHARED_SIZE: Threshold = Threshold::new(6_000, 0..=40);
 
-pub fn run(_: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
     match stmts.iter().map(Stmt::size).sum::<usize>() <= MAX_UNSHARED_SIZE.get() {
-        true => copied(stmts),
-        false => Sharer::default().stmts(stmts),
+        true => copied(cx, stmts),
+        false => Sharer { blocks: cx.cache(), distinct: RefCell::default() }.stmts(stmts),
     }
 }
 
-fn copied(stmts: &[Stmt]) -> Vec<Stmt> {
-    stmts.iter().map(|stmt| stmt.map_blocks(|block| Block::new(copied(block.stmts())))).collect()
+fn copied(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+    let copy = |block: &Block| Some(Block::new(copied(cx, cx.budget.read(block.stmts())?)?));
+    stmts.iter().map(|stmt| stmt.map_blocks(copy)).collect()
 }
 
-#[derive(Default)]
-struct Sharer {
-    results: Results,
-    /// By a hash of their statements. A block whose hash is taken by another just stays apart.
-    distinct: FxHashMap<u64, Block>,
+struct Sharer<'a> {
+    blocks: BlockCache<'a, Block>,
+    /// The key is a hash of the statements. A block whose hash is taken by another just stays apart.
+    distinct: RefCell<FxHashMap<u64, Block>>,
 }
 
-impl Rewrite for Sharer {
-    fn results(&mut self) -> &mut Results {
-        &mut self.results
+impl Sharer<'_> {
+    fn stmts(&self, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+        stmts.iter().map(|stmt| stmt.map_blocks(|block| self.block(block))).collect()
     }
 
-    fn stmts(&mut self, stmts: &[Stmt]) -> Vec<Stmt> {
-        stmts.iter().map(|stmt| self.inside(stmt)).collect()
-    }
-
-    fn finish(&mut self, block: Block) -> Block {
-        let mut hasher = FxHasher::default();
-        kinds(&block).for_each(|kind| kind.hash(&mut hasher));
-        let first = self.distinct.entry(hasher.finish()).or_insert_with(|| block.clone());
-        if kinds(first).eq(kinds(&block)) { first.clone() } else { block }
+    fn block(&self, block: &Block) -> Option<Block> {
+        self.blocks.get(block, &(), |stmts| {
+            let (block, mut hasher) = (block.with(self.stmts(stmts)?), FxHasher::default());
+            kinds(&block).for_each(|kind| kind.hash(&mut hasher));
+            let first = self
+                .distinct
+                .borrow_mut()
+                .entry(hasher.finish())
+                .or_insert_with(|| block.clone())
+                .clone();
+            Some(if kinds(&first).eq(kinds(&block)) { first } else { block })
+        })
     }
 }
 

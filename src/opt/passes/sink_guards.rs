@@ -8,15 +8,16 @@
 //! Sound by [the rule](crate::opt::rules::sink) that it applies.
 
 use crate::ir::{Block, Clearance, Kind, Stmt};
-use crate::machine::Machine;
+use crate::opt::context::Context;
 use crate::opt::rewrite::each_loop;
 use crate::opt::rules::sink::sunk;
 
-pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+    let machine = cx.machine;
     if machine.walls().is_none() {
-        return stmts.to_vec();
+        return None;
     }
-    each_loop(stmts, |repeat, at| {
+    each_loop(cx, stmts, |repeat, at| {
         let (walk, guard, others) = sunk(repeat)?;
         let free = vec![Kind::Loop(walk).at(at), Kind::Guard(guard).at(at)];
         if others == Clearance::NONE {

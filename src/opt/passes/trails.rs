@@ -15,14 +15,16 @@
 use crate::analysis::route::{Leg, Position, Route};
 use crate::ir::{Assignment, Atom, Block, Expr, Kind, Loop, Offset, Stmt};
 use crate::machine::Machine;
+use crate::opt::context::Context;
 use crate::opt::rewrite::each_loop;
 use crate::source::Pos;
 
-pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
+pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+    let machine = cx.machine;
     if machine.circumference().is_some() {
-        return stmts.to_vec();
+        return None;
     }
-    each_loop(stmts, |repeat, at| {
+    each_loop(cx, stmts, |repeat, at| {
         let mut body = vec![later_trips(machine, repeat, at)?];
         body.splice(..0, repeat.body.stmts().iter().cloned());
         Some(vec![Kind::Loop(repeat.with_body(Block::new(body))).at(at)])

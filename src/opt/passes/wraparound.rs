@@ -9,17 +9,15 @@
 //! different displacements are different cells. What is known after a walk is known from its last trip, so it counts
 //! as one trip each way. A pass that follows a walk for longer must ask `is_near` itself.
 
-use rustc_hash::FxHashMap;
-
+use crate::analysis::BlockCache;
 use crate::ir::{Block, Kind, Offset, Stmt};
 use crate::machine::Machine;
+use crate::opt::context::Context;
 use crate::source::Pos;
 
-pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
-    if machine.circumference().is_none() {
-        return stmts.to_vec();
-    }
-    Rounder { machine, results: FxHashMap::default() }.stmts(stmts).out
+pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+    cx.machine.circumference()?;
+    Some(Rounder { machine: cx.machine, blocks: cx.cache() }.stmts(stmts)?.out)
 }
 
 /// The lowest and highest places that statements go to; `None` once they have a round.
@@ -27,7 +25,7 @@ type Span = Option<[i64; 2]>;
 
 struct Rounder<'a> {
     machine: &'a Machine,
-    results: FxHashMap<Block, (Block, Span)>,
+    blocks: BlockCache<'a, (Block, Span)>,
 }
 
 struct Progress {
@@ -38,16 +36,16 @@ struct Progress {
 }
 
 impl Rounder<'_> {
-    fn stmts(&mut self, stmts: &[Stmt]) -> Progress {
+    fn stmts(&self, stmts: &[Stmt]) -> Option<Progress> {
         let mut progress = Progress { out: Vec::new(), position: 0, span: Some([0, 0]) };
         for stmt in stmts {
             let by = if let Kind::Move(by) = &stmt.kind { by.on(0) } else { 0 };
             let mut span = Some([by, by]);
             let stmt = stmt.map_blocks(|body| {
-                let result = self.block(body, stmt.at);
+                let result = self.block(body, stmt.at)?;
                 span = result.1;
-                result.0
-            });
+                Some(result.0)
+            })?;
             let reached = span.map(|span| span.map(|end| progress.position + end));
             match reached.filter(|ends| ends.iter().all(|&end| self.machine.is_near(end))) {
                 Some([low, high]) => {
@@ -61,23 +59,20 @@ impl Rounder<'_> {
                 }
             }
         }
-        progress
+        Some(progress)
     }
 
-    fn block(&mut self, body: &Block, at: Pos) -> (Block, Span) {
-        if let Some(result) = self.results.get(body) {
-            return result.clone();
-        }
-        let mut progress = self.stmts(body.stmts());
-        let stride = progress.position.abs();
-        match progress.span {
-            Some([low, high]) => progress.span = Some([low - stride, high + stride]),
-            None if stride != 0 => self.go_round(&mut progress, 0, at),
-            None => {}
-        }
-        let result = (body.with(progress.out), progress.span);
-        self.results.insert(body.clone(), result.clone());
-        result
+    fn block(&self, body: &Block, at: Pos) -> Option<(Block, Span)> {
+        self.blocks.get(body, &(), |stmts| {
+            let mut progress = self.stmts(stmts)?;
+            let stride = progress.position.abs();
+            match progress.span {
+                Some([low, high]) => progress.span = Some([low - stride, high + stride]),
+                None if stride != 0 => self.go_round(&mut progress, 0, at),
+                None => {}
+            }
+            Some((body.with(progress.out), progress.span))
+        })
     }
 
     /// Takes back the moves since the last round, and makes a round of them and `by`.

@@ -9,7 +9,7 @@
 //! and the rest, which is multiplied by a flag that does.
 
 use crate::ir::{Assignment, Block, Expr, Kind, Known, Stmt};
-use crate::opt::switches::is_on;
+use crate::opt::context::Context;
 use crate::tuning::Threshold;
 
 /// The most flagged work worth doing in vain.
@@ -19,17 +19,20 @@ const MAX_WEIGHT: Threshold = Threshold::new(48, 0..=8);
 const MAX_FLATTENED_WEIGHT: Threshold = Threshold::new(400, 0..=20);
 
 /// `known` holds before the branch. Unless `may_add_flags`, succeeds only if it was needless.
-pub fn without_branch(branch: &Kind, known: &Known, may_add_flags: bool) -> Option<Assignment> {
-    is_on("select").then_some(())?;
+pub fn without_branch(
+    cx: &Context,
+    branch: &Kind,
+    known: &Known,
+    may_add_flags: bool,
+) -> Option<Assignment> {
     let arithmetic = |body: &Block| match body.stmts() {
         [Stmt { kind: Kind::Assign(assignment), .. }] => Some(assignment.clone()),
         _ => None,
     };
     let (result, flagged_weight) = match branch {
+        _ if !cx.switches.is_on("select") => return None,
         // There nearly always is room, and lowering takes such a branch out of a walk.
-        Kind::If(test, _) if test.with_room().is_some() => {
-            return None;
-        }
+        Kind::If(test, _) if test.with_room().is_some() => return None,
         Kind::If(test, body) => flagged(test, &arithmetic(body)?, known),
         Kind::Switch(switch) => {
             let (test, then, otherwise) = switch.as_either()?;
@@ -43,18 +46,21 @@ pub fn without_branch(branch: &Kind, known: &Known, may_add_flags: bool) -> Opti
 }
 
 /// Arithmetic and ifs as one assignment, with all the flags that takes: worth it if a loop is then solved.
-pub fn flattened(stmts: &[Stmt]) -> Option<Assignment> {
+pub fn flattened(cx: &Context, stmts: &[Stmt]) -> Option<Assignment> {
     let mut all = Assignment::default();
     for stmt in stmts {
         let next = match &stmt.kind {
             Kind::Assign(assignment) => assignment.clone(),
-            Kind::If(test, body) => flagged(test, &flattened(body.stmts())?, &Known::default()).0,
+            Kind::If(test, body) => {
+                flagged(test, &flattened(cx, body.stmts())?, &Known::default()).0
+            }
             Kind::Switch(switch) => {
                 let (test, then, otherwise) = switch.as_either()?;
-                chosen(&test, &flattened(then.stmts())?, &flattened(otherwise.stmts())?).0
+                chosen(&test, &flattened(cx, then.stmts())?, &flattened(cx, otherwise.stmts())?).0
             }
             _ => return None,
         };
+        cx.budget.spend(all.weight() + next.weight())?;
         all = all.then(&next).filter(|all| all.weight() <= MAX_FLATTENED_WEIGHT.get())?;
     }
     Some(all)

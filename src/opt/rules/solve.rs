@@ -8,9 +8,8 @@
 //! there, and its loop is left alone. A cell's change is summed only if it is the same on each trip,
 //! or grows by the same amount.
 
-use crate::ir::{Assignment, Expr, Function, Kind, Loop, Offset};
-use crate::machine::Machine;
-use crate::opt::passes::fold;
+use crate::ir::{Assignment, Expr, Function, Kind, Loop, Offset, Stmt};
+use crate::opt::context::Context;
 use crate::opt::rules::select;
 use crate::source::Pos;
 use crate::tuning::Threshold;
@@ -19,14 +18,25 @@ use crate::tuning::Threshold;
 const MAX_PEELED: Threshold = Threshold::new(2, 0..=1);
 const MAX_WEIGHT: Threshold = Threshold::new(160, 0..=12);
 
-pub fn solve(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Kind> {
+/// `merge` joins the assignments of a list, where it can.
+pub fn solve(
+    cx: &Context,
+    repeat: &Loop,
+    at: Pos,
+    merge: impl Fn(&[Stmt]) -> Option<Vec<Stmt>>,
+) -> Option<Kind> {
+    let machine = cx.machine;
     let test = repeat.test(machine);
     let assign = |assignment: &Assignment| Kind::Assign(assignment.clone()).at(at);
     let effects = repeat.body.effects();
-    if !effects.is_pure() || effects.has_loops || effects.size > MAX_WEIGHT.get() {
+    if !cx.switches.is_on("solve")
+        || !effects.is_pure()
+        || effects.has_loops
+        || effects.size > MAX_WEIGHT.get()
+    {
         return None;
     }
-    let body = &select::flattened(repeat.body.stmts())?;
+    let body = &select::flattened(cx, repeat.body.stmts())?;
     if repeat.tests_first
         && let Some(result) = closed_form(&test, &repeat.cell, body)
     {
@@ -45,7 +55,7 @@ pub fn solve(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Kind> {
         for (trip, body) in bodies.iter().enumerate().rev() {
             let is_certain = trip == 0 && !repeat.tests_first;
             let test = if is_certain { Expr::constant(machine.ring, 1) } else { test.clone() };
-            let stmts = fold::shallow(machine, &[assign(body), kind.at(at)]);
+            let stmts = merge(&[assign(body), kind.at(at)])?;
             kind = Kind::when(test, stmts);
         }
         return Some(kind);

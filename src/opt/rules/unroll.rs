@@ -8,6 +8,7 @@
 //! Sound because the body is plain arithmetic that steps the counter by a unit, which fixes the number of trips.
 
 use crate::ir::{Assignment, Expr, Loop};
+use crate::opt::context::Context;
 use crate::opt::rules::select;
 use crate::tuning::Threshold;
 
@@ -15,21 +16,23 @@ const MAX_BODY_SIZE: Threshold = Threshold::new(200, 0..=12);
 const MAX_GROWTH: usize = 2;
 
 /// `test` is the constant value of the loop's test at the start.
-pub fn unrolled(repeat: &Loop, test: &Expr) -> Option<Assignment> {
+pub fn unrolled(cx: &Context, repeat: &Loop, test: &Expr) -> Option<Assignment> {
     let effects = repeat.body.effects();
-    if !repeat.tests_first
+    if !cx.switches.is_on("unroll")
+        || !repeat.tests_first
         || !effects.is_pure()
         || effects.has_loops
         || effects.size > MAX_BODY_SIZE.get()
     {
         return None;
     }
-    let mut power = select::flattened(repeat.body.stmts())?;
+    let mut power = select::flattened(cx, repeat.body.stmts())?;
     let step = power.get(&repeat.cell)?.as_increment_of(&repeat.cell)?;
     let mut trips = test.steps_to_zero(step)?.as_constant()?;
     let is_small = |result: &Assignment| result.weight() <= MAX_GROWTH * effects.size;
     let mut result = Assignment::default();
     loop {
+        cx.budget.spend(power.weight())?;
         if trips % 2 == 1 {
             result = result.then(&power).filter(is_small)?;
         }

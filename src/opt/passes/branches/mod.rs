@@ -18,9 +18,9 @@ mod tracer;
 mod way;
 
 use crate::ir::{Atom, Block, Clearance, Expr, Guard, Kind, Stmt};
-use crate::machine::Machine;
+use crate::opt::context::Context;
 use crate::opt::passes::displace;
-use crate::opt::rewrite::{Results, Rewrite};
+use crate::opt::rewrite::Rewriter;
 use crate::tuning::Threshold;
 use tracer::{Resolved, Summaries, Tracer};
 
@@ -29,12 +29,12 @@ const MAX_PREPARATION: usize = 3;
 /// A larger stretch that is kept gets only the quick passes.
 const MAX_OPTIMISED_TWICE: Threshold = Threshold::new(500, 0..=20);
 
-pub fn run(machine: &Machine, stmts: &[Stmt]) -> Vec<Stmt> {
-    let mut resolver =
-        Resolver { machine, results: Results::default(), summaries: Summaries::default() };
-    let resolved = resolver.stmts(stmts);
+pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+    let summaries = cx.cache();
+    let resolved =
+        Rewriter::new(cx, &|rewriter, stmts| resolve(rewriter, &summaries, stmts)).stmts(stmts)?;
     // What has been resolved still moves to each block and back.
-    if resolved == stmts { resolved } else { displace::run(machine, &resolved) }
+    if resolved == stmts { None } else { displace::run(cx, &resolved) }
 }
 
 fn branches_by_moving(stmt: &Stmt) -> bool {
@@ -55,65 +55,50 @@ fn preparation(stmts: &[Stmt]) -> usize {
     length
 }
 
-struct Resolver<'a> {
-    machine: &'a Machine,
-    results: Results,
-    summaries: Summaries,
-}
-
-impl Rewrite for Resolver<'_> {
-    fn results(&mut self) -> &mut Results {
-        &mut self.results
-    }
-
-    fn stmts(&mut self, mut stmts: &[Stmt]) -> Vec<Stmt> {
-        let mut out = Vec::with_capacity(stmts.len());
-        while let Some(first) = stmts.iter().position(branches_by_moving) {
-            let start = first - preparation(&stmts[..first]);
-            match Tracer::new(self.machine, &mut self.summaries).resolve_start(&stmts[start..]) {
-                Some((length, resolved)) => {
-                    out.extend_from_slice(&stmts[..start]);
-                    self.push_guarded(resolved, &stmts[start..start + length], &mut out);
-                    stmts = &stmts[start + length..];
-                }
-                None => {
-                    out.extend_from_slice(&stmts[..first]);
-                    out.push(self.inside(&stmts[first]));
-                    stmts = &stmts[first + 1..];
-                }
+fn resolve(rewriter: &Rewriter, summaries: &Summaries, mut stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+    let (cx, mut out) = (rewriter.cx, Vec::with_capacity(stmts.len()));
+    while let Some(first) = stmts.iter().position(branches_by_moving) {
+        let start = first - preparation(&stmts[..first]);
+        match Tracer::new(cx, summaries).resolve_start(&stmts[start..]) {
+            Some((length, resolved)) => {
+                out.extend_from_slice(&stmts[..start]);
+                push_guarded(cx, resolved, &stmts[start..start + length], &mut out);
+                stmts = &stmts[start + length..];
+            }
+            None => {
+                out.extend_from_slice(&stmts[..first]);
+                out.push(rewriter.inside(&stmts[first])?);
+                stmts = &stmts[first + 1..];
             }
         }
-        out.extend_from_slice(stmts);
-        out
     }
+    out.extend_from_slice(stmts);
+    Some(out)
 }
 
-impl Resolver<'_> {
-    fn push_guarded(&self, resolved: Resolved, general: &[Stmt], out: &mut Vec<Stmt>) {
-        let (ring, at) = (self.machine.ring, general[0].at);
-        let mut upsets = Vec::new();
-        for (cell, value) in &resolved.assumed {
-            upsets.push(Expr::cell(ring, cell).differing_from(*value));
-        }
-        if resolved.needs != Clearance::NONE {
-            upsets.push(resolved.needs.test(ring).zero());
-        }
-        // No pass can prove this, so the stretch is never merged with the code around it.
-        upsets.extend(self.machine.circumference().map(|_| Expr::atom(ring, Atom::Slack).zero()));
-
-        let dropped_guards = Guard::left_by(general);
-        if upsets.is_empty() {
-            out.extend_from_slice(resolved.body.stmts());
-        } else {
-            let is_large =
-                general.iter().map(Stmt::size).sum::<usize>() > MAX_OPTIMISED_TWICE.get();
-            let mut kept = general.to_vec();
-            dropped_guards.undone().push_to(&mut kept, at);
-            let kept = if is_large { Block::new_final(kept) } else { Block::new(kept) };
-            out.push(Kind::either(Expr::any(ring, upsets), kept, resolved.body).at(at));
-        }
-        dropped_guards.push_to(out, at);
+fn push_guarded(cx: &Context, resolved: Resolved, general: &[Stmt], out: &mut Vec<Stmt>) {
+    let (ring, at) = (cx.machine.ring, general[0].at);
+    let mut upsets = Vec::new();
+    for (cell, value) in &resolved.assumed {
+        upsets.push(Expr::cell(ring, cell).differing_from(*value));
     }
+    if resolved.needs != Clearance::NONE {
+        upsets.push(resolved.needs.test(ring).zero());
+    }
+    // No pass can prove this, so the stretch is never merged with the code around it.
+    upsets.extend(cx.machine.circumference().map(|_| Expr::atom(ring, Atom::Slack).zero()));
+
+    let dropped_guards = Guard::left_by(general);
+    if upsets.is_empty() {
+        out.extend_from_slice(resolved.body.stmts());
+    } else {
+        let is_large = general.iter().map(Stmt::size).sum::<usize>() > MAX_OPTIMISED_TWICE.get();
+        let mut kept = general.to_vec();
+        dropped_guards.undone().push_to(&mut kept, at);
+        let kept = if is_large { Block::new_final(kept) } else { Block::new(kept) };
+        out.push(Kind::either(Expr::any(ring, upsets), kept, resolved.body).at(at));
+    }
+    dropped_guards.push_to(out, at);
 }
 
 #[cfg(test)]

@@ -2,12 +2,11 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
 use super::fact::Fact;
 use super::way::{Assumptions, Progress, Way};
+use crate::analysis::{BlockCache, fixed_point};
 use crate::ir::{Block, Clearance, Expr, Kind, Loop, Offset, Stmt};
-use crate::machine::Machine;
+use crate::opt::context::Context;
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
@@ -35,11 +34,11 @@ pub struct Resolved {
     facts: Vec<(Offset, Fact)>,
 }
 
-pub type Summaries = FxHashMap<Block, Option<Rc<Resolved>>>;
+pub type Summaries<'a> = BlockCache<'a, Option<Rc<Resolved>>>;
 
-pub struct Tracer<'a> {
-    machine: &'a Machine,
-    summaries: &'a mut Summaries,
+pub struct Tracer<'a, 's> {
+    cx: &'a Context<'a>,
+    summaries: &'a Summaries<'s>,
     assumed: Assumptions,
     /// The keys of `assumed`, oldest first.
     history: Vec<Offset>,
@@ -55,10 +54,10 @@ enum Ways {
     Apart,
 }
 
-impl<'a> Tracer<'a> {
-    pub fn new(machine: &'a Machine, summaries: &'a mut Summaries) -> Self {
+impl<'a, 's> Tracer<'a, 's> {
+    pub fn new(cx: &'a Context, summaries: &'a Summaries<'s>) -> Self {
         Self {
-            machine,
+            cx,
             summaries,
             assumed: Assumptions::default(),
             history: Vec::new(),
@@ -70,7 +69,7 @@ impl<'a> Tracer<'a> {
 
     /// Resolves the statements up to the last that moves in a block, as far as it can. Returns how many.
     pub fn resolve_start(mut self, stmts: &[Stmt]) -> Option<(usize, Resolved)> {
-        let mut way = Way::new(self.machine.ring);
+        let mut way = Way::new(self.cx.machine.ring);
         let (mut done, mut length, mut assumption_count) = (0, 0, 0);
         while let Some(count) = self.attempt(&mut way, &stmts[done..]) {
             if super::branches_by_moving(&stmts[done]) {
@@ -85,7 +84,7 @@ impl<'a> Tracer<'a> {
     /// This is worth doing a second time: with every assumption made from the start, scratch cells are
     /// constants throughout.
     fn resolve_all(&mut self, stmts: &[Stmt]) -> Option<Resolved> {
-        let mut way = Way::new(self.machine.ring);
+        let mut way = Way::new(self.cx.machine.ring);
         let mut rest = stmts;
         (self.needs, self.furthest) = (Clearance::NONE, 0);
         while !rest.is_empty() {
@@ -108,13 +107,10 @@ impl<'a> Tracer<'a> {
     }
 
     fn summary(&mut self, body: &Block) -> Option<Rc<Resolved>> {
-        if let Some(summary) = self.summaries.get(body) {
-            return summary.clone();
-        }
-        let summary = Tracer::new(self.machine, self.summaries).summarise(body);
-        let summary = summary.filter(Resolved::is_small).map(Rc::new);
-        self.summaries.insert(body.clone(), summary.clone());
-        summary
+        self.summaries.get(body, &(), |_| {
+            let summary = Tracer::new(self.cx, self.summaries).summarise(body);
+            Some(summary.filter(Resolved::is_small).map(Rc::new))
+        })?
     }
 
     fn summarise(mut self, body: &Block) -> Option<Resolved> {
@@ -172,7 +168,7 @@ impl<'a> Tracer<'a> {
     fn require(&mut self, way: &Way, cell: &Offset, wanted: u64) -> Option<()> {
         let fact = way.fact(cell, &self.assumed);
         if fact != Fact::Is(wanted) {
-            self.assumed.insert(cell.clone(), fact.start_for(self.machine.ring, wanted)?);
+            self.assumed.insert(cell.clone(), fact.start_for(self.cx.machine.ring, wanted)?);
             self.history.push(cell.clone());
         }
         Some(())
@@ -182,6 +178,7 @@ impl<'a> Tracer<'a> {
     fn advance(&mut self, way: &mut Way, stmts: &[Stmt], ways: Ways) -> Option<usize> {
         self.steps_left = self.steps_left.checked_sub(1)?;
         let (stmt, at) = (stmts.first()?, stmts[0].at);
+        self.cx.budget.spend(stmt.own_size())?;
         if let Some((gaps, rest)) = stmt.given_room() {
             return self.pass_given_room(way, gaps, rest, ways).map(|()| 1);
         }
@@ -203,7 +200,7 @@ impl<'a> Tracer<'a> {
             }
             Kind::If(test, body) => return self.block(way, test, body, stmts, ways),
             Kind::Loop(repeat @ Loop { tests_first: true, body, .. }) => {
-                return self.block(way, &repeat.test(self.machine), body, stmts, ways);
+                return self.block(way, &repeat.test(self.cx.machine), body, stmts, ways);
             }
             _ => return None,
         }
@@ -215,7 +212,7 @@ impl<'a> Tracer<'a> {
         let pointer = &way.progress.pointer;
         self.needs.merge(needs.shifted(pointer));
         self.furthest = self.furthest.max(pointer.on(0).abs() + furthest);
-        self.machine.is_near(self.furthest).then_some(())
+        self.cx.machine.is_near(self.furthest).then_some(())
     }
 
     /// The statements do not move, and take none of the steps allowed to the one that holds them.
@@ -260,6 +257,7 @@ impl<'a> Tracer<'a> {
             if ways == Ways::Apart && body.effects().free_size > MAX_FOLLOWED_SIZE.get() {
                 return None;
             }
+            self.cx.budget.spend(summary.size())?;
             self.reach(way, summary.needs, summary.furthest)?;
             return self.pass_balanced(way, &value, summary, &stmts[0]).map(|()| 1);
         }
@@ -323,6 +321,7 @@ impl<'a> Tracer<'a> {
             return Some(());
         }
         let summary = self.summary(body)?;
+        self.cx.budget.spend(summary.size())?;
         self.reach(way, summary.needs, summary.furthest)?;
         for (cell, value) in &summary.assumed {
             self.require(way, &way.place(cell), *value)?;
@@ -331,12 +330,12 @@ impl<'a> Tracer<'a> {
             let cell = way.place(cell);
             way.learn(
                 cell.clone(),
-                way.fact(&cell, &self.assumed).then(self.machine.ring, *effect),
+                way.fact(&cell, &self.assumed).then(self.cx.machine.ring, *effect),
             );
         }
         // A block of its own keeps a large body from being copied into each level around it.
-        let run =
-            Kind::If(Expr::constant(self.machine.ring, 1).into(), summary.balanced_body()).at(at);
+        let run = Kind::If(Expr::constant(self.cx.machine.ring, 1).into(), summary.balanced_body())
+            .at(at);
         way.run_in_place(run);
         way.progress.pointer = way.place(&summary.shift);
         Some(())
@@ -350,7 +349,7 @@ impl<'a> Tracer<'a> {
         summary: &Resolved,
         stmt: &Stmt,
     ) -> Option<()> {
-        let ring = self.machine.ring;
+        let ring = self.cx.machine.ring;
         // Inside, the tested cell is known not to end the loop. Nothing more may be assumed of it.
         let tested = match &stmt.kind {
             Kind::Loop(repeat) => Some((way.place(&repeat.cell), repeat.stop)),
@@ -376,9 +375,9 @@ impl<'a> Tracer<'a> {
             Kind::Loop(repeat)
                 if summary.facts.contains(&(repeat.cell.clone(), Fact::Is(repeat.stop))) =>
             {
-                Kind::If(repeat.test(self.machine).into(), summary.body.clone())
+                Kind::If(repeat.test(self.cx.machine).into(), summary.body.clone())
             }
-            _ => stmt.map_blocks(|_| summary.body.clone()).kind,
+            _ => stmt.map_blocks(|_| Some(summary.body.clone()))?.kind,
         };
         let repeats = matches!(kind, Kind::Loop(_));
         way.run_in_place(kind.at(stmt.at));
@@ -386,10 +385,9 @@ impl<'a> Tracer<'a> {
         for (cell, effect) in &summary.facts {
             let cell = way.place(cell);
             let before = way.fact(&cell, &self.assumed);
-            let mut fact = before.meet(ring, before.then(ring, *effect));
-            while repeats && fact.meet(ring, fact.then(ring, *effect)) != fact {
-                fact = fact.meet(ring, fact.then(ring, *effect));
-            }
+            let after_a_run = |fact: &Fact| Some(fact.meet(ring, fact.then(ring, *effect)));
+            let fact =
+                if repeats { fixed_point(before, after_a_run)? } else { after_a_run(&before)? };
             way.learn(cell, fact);
         }
         if repeats
@@ -407,9 +405,12 @@ impl<'a> Tracer<'a> {
 }
 
 impl Resolved {
+    fn size(&self) -> usize {
+        self.facts.len() + self.assumed.len()
+    }
+
     fn is_small(&self) -> bool {
-        self.facts.len() + self.assumed.len() <= MAX_CELLS.get()
-            && !self.facts.iter().any(|(cell, _)| cell.is_unwieldy())
+        self.size() <= MAX_CELLS.get() && !self.facts.iter().any(|(cell, _)| cell.is_unwieldy())
     }
 
     /// Without its last move.

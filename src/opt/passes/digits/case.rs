@@ -1,10 +1,9 @@
 //! What memory holds for some of the values of one number. Cells are counted from a site's start.
 
 use super::format::Format;
+use crate::analysis::symbolic::Value;
 use crate::ir::Offset;
-use crate::machine::Ring;
 use crate::tuning::Threshold;
-use crate::work;
 
 /// A case that lists more cells than this forgets the scratch that is far from the pointer.
 const MAX_LISTED: Threshold = Threshold::new(128, 4..=16);
@@ -48,19 +47,8 @@ impl<'a> Sites<'a> {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Value {
-    Known(u64),
-    /// `times` what a digit's cell held when its number was taken up, `plus` this.
-    Digit {
-        place: usize,
-        times: u64,
-        plus: u64,
-    },
-    Unknown,
-}
-
-#[derive(Default, PartialEq, Eq, Hash)]
+/// The unknowns are what the digits' cells held when their number was taken up. Each has the index of its place.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Case {
     pub pointer: i64,
     /// Whether the scratch that is not listed may hold anything, or else zero.
@@ -71,16 +59,14 @@ pub struct Case {
     facts: Vec<(usize, u64, bool)>,
 }
 
-impl Clone for Case {
-    fn clone(&self) -> Self {
-        work::charge(self.cells.len() + self.facts.len());
-        Self { cells: self.cells.clone(), facts: self.facts.clone(), ..*self }
-    }
-}
-
 impl Case {
     pub fn at(pointer: i64) -> Self {
         Self { pointer, ..Self::default() }
+    }
+
+    /// The work that it takes to copy.
+    pub fn size(&self) -> usize {
+        1 + self.cells.len() + self.facts.len()
     }
 
     pub fn place(&self, cell: &Offset) -> Option<i64> {
@@ -91,12 +77,14 @@ impl Case {
     pub fn get(&self, sites: &Sites, cell: i64) -> Value {
         let value = match (self.find(cell), sites.digit_at(cell)) {
             (Ok(i), _) => self.cells[i].1,
-            (_, Some((_, place))) => Value::Digit { place, times: 1, plus: 0 },
+            (_, Some((_, place))) => Value::start_of(place),
             (_, None) => self.unlisted(),
         };
-        let Value::Digit { place, .. } = value else { return value };
+        let Value::Linear { unknown: place, .. } = value else { return value };
         let start = self.facts.iter().find(|fact| fact.0 == place && fact.2);
-        start.and_then(|fact| value.given(sites.format, place, fact.1)).map_or(value, Value::Known)
+        start
+            .and_then(|fact| value.given(sites.format.narrow, place, fact.1))
+            .map_or(value, Value::Known)
     }
 
     pub fn set(&mut self, sites: &Sites, cell: i64, value: Value) {
@@ -155,17 +143,18 @@ impl Case {
         let mut sum = 0;
         for place in format.places() {
             let Ok(i) = self.find(sites.cell_of(number, place)) else { continue };
-            if self.cells[i].1 == (Value::Digit { place, times: 1, plus: 0 }) {
+            if self.cells[i].1 == Value::start_of(place) {
                 continue;
             }
-            let mut changes =
-                self.starts(format, place).map(|start| {
-                    let now = format.digit_in(self.cells[i].1.given(format, place, start)?)?;
-                    Some(wide.mul(
+            let mut changes = self.starts(format, place).map(|start| {
+                let now = format.digit_in(self.cells[i].1.given(format.narrow, place, start)?)?;
+                Some(
+                    wide.mul(
                         wide.add(now, wide.neg(format.digit_in(start)?)),
                         format.weight(place),
-                    ))
-                });
+                    ),
+                )
+            });
             let change = changes.next()??;
             changes.all(|other| other == Some(change)).then_some(())?;
             sum = wide.add(sum, change);
@@ -175,7 +164,7 @@ impl Case {
 
     /// Whether a digit has been overwritten, and no cell has kept what any was.
     pub fn has_lost_a_digit(&self, sites: &Sites) -> bool {
-        self.cells.iter().all(|entry| !matches!(entry.1, Value::Digit { .. }))
+        self.cells.iter().all(|entry| !matches!(entry.1, Value::Linear { .. }))
             && self.cells.iter().any(|entry| sites.digit_at(entry.0).is_some())
     }
 
@@ -186,7 +175,6 @@ impl Case {
         let has_litter = cases.iter().any(|case| case.has_litter);
         let mut common = Case { has_litter, ..Case::at(pointer) };
         for &(cell, _) in cases.iter().flat_map(|case| &case.cells) {
-            work::charge(cases.len());
             if sites.digit_at(cell).is_none() {
                 let value = cases[0].get(sites, cell);
                 let is_agreed = matches!(value, Value::Known(_))
@@ -212,47 +200,5 @@ impl Case {
         self.pointer -= site * sites.period;
         self.cells.iter_mut().for_each(|entry| entry.0 -= site * sites.period);
         self
-    }
-}
-
-impl Value {
-    /// If the cell of the digit at `place` held `start`.
-    pub fn given(self, format: &Format, place: usize, start: u64) -> Option<u64> {
-        match self {
-            Value::Known(value) => Some(value),
-            Value::Digit { place: own, times, plus } if own == place => {
-                Some(format.narrow.add(format.narrow.mul(times, start), plus))
-            }
-            _ => None,
-        }
-    }
-
-    pub fn times(self, ring: Ring, other: Value) -> Value {
-        match (self, other) {
-            (Value::Known(0), _) | (_, Value::Known(0)) => Value::Known(0),
-            (Value::Known(a), Value::Known(b)) => Value::Known(ring.mul(a, b)),
-            (Value::Known(by), Value::Digit { place, times, plus })
-            | (Value::Digit { place, times, plus }, Value::Known(by)) => {
-                Value::Digit { place, times: ring.mul(times, by), plus: ring.mul(plus, by) }
-            }
-            _ => Value::Unknown,
-        }
-    }
-
-    pub fn plus(self, ring: Ring, other: Value) -> Value {
-        let parts = |value| match value {
-            Value::Known(plus) => Some((None, 0, plus)),
-            Value::Digit { place, times, plus } => Some((Some(place), times, plus)),
-            Value::Unknown => None,
-        };
-        let (Some(a), Some(b)) = (parts(self), parts(other)) else { return Value::Unknown };
-        let (times, plus) = (ring.add(a.1, b.1), ring.add(a.2, b.2));
-        match (a.0, b.0) {
-            (Some(a), Some(b)) if a != b => Value::Unknown,
-            (Some(place), _) | (_, Some(place)) if times != 0 => {
-                Value::Digit { place, times, plus }
-            }
-            _ => Value::Known(plus),
-        }
     }
 }

@@ -10,6 +10,7 @@ use super::format::Format;
 use super::run::{Runner, Solutions};
 use crate::eval::Evaluator;
 use crate::ir::{Block, Kind, Offset, Program, Stmt};
+use crate::opt::context::Context;
 
 /// Stretches begin at so many statements, and at so many of one body.
 const MAX_STARTS: usize = 240;
@@ -23,7 +24,11 @@ const MAX_WORK: u64 = 600;
 const MAX_FORMATS: usize = 3;
 
 /// Those with the most digits. A stretch that begins inside an operation may mislead, so there can be several.
-pub fn formats_of(program: &Program, solutions: &mut Solutions) -> Vec<Format> {
+pub fn formats_of<'a>(
+    cx: &'a Context<'a>,
+    program: &Program,
+    solutions: &'a Solutions<'a>,
+) -> Vec<Format> {
     let mut starts = Starts::default();
     starts.add_within(&program.body);
     let mut formats: Vec<Format> = Vec::new();
@@ -36,7 +41,9 @@ pub fn formats_of(program: &Program, solutions: &mut Solutions) -> Vec<Format> {
                 let stretch = Stretch { program, stmts: &stmts[..=end] };
                 let least_digits = formats.last().map_or(2, |last| last.places().len());
                 for (format, first) in stretch.guesses(&filled, least_digits) {
-                    if !formats.contains(&format) && stretch.takes_one(&format, first, solutions) {
+                    if !formats.contains(&format)
+                        && stretch.takes_one(cx, &format, first, solutions)
+                    {
                         formats.retain(|other| other.places() == format.places());
                         formats.push(format);
                     }
@@ -133,10 +140,12 @@ impl Stretch<'_> {
     }
 
     /// From a number that has nothing but blank cells around it.
-    fn takes_one(&self, format: &Format, first: i64, solutions: &mut Solutions) -> bool {
+    fn takes_one(&self, cx: &Context, format: &Format, first: i64, solutions: &Solutions) -> bool {
         let sites = Sites { format, period: i32::MAX.into(), first, has_litter: false };
-        let mut runner = Runner::new(&self.program.machine, &sites, solutions, Some(0));
-        let Ok(cases) = runner.stmts(vec![Case::at(0)], self.stmts) else { return false };
+        let runner = Runner { cx, sites: &sites, solutions };
+        let Ok(cases) = runner.stmts(&[Case::at(0)], &mut Some(0), self.stmts) else {
+            return false;
+        };
         Case::addition_in_all(&sites, &cases, 0) == Some(format.wide.max())
     }
 }

@@ -1,13 +1,13 @@
 //! Writes the program over whole numbers, for one claim about its sites.
 
+use std::cell::Cell;
 use std::cmp::Reverse;
 
-use rustc_hash::FxHashMap;
-
-use super::case::{Case, Sites, Value};
-use super::run::{Runner, Solutions, Stop};
+use super::case::{Case, Sites};
+use super::run::Runner;
+use crate::analysis::BlockCache;
+use crate::analysis::symbolic::{Halt, Value};
 use crate::ir::{Assignment, Atom, Block, Expr, Kind, Loop, Offset, Stmt};
-use crate::machine::Machine;
 use crate::opt::rules::once;
 use crate::source::Pos;
 
@@ -16,10 +16,10 @@ const NEAR_SITES: i64 = 2;
 const MAX_UNROLLED_SIZE: usize = 100;
 
 pub struct Lifter<'a> {
-    machine: &'a Machine,
+    runner: Runner<'a>,
     sites: &'a Sites<'a>,
-    solutions: &'a mut Solutions,
-    trips: FxHashMap<(Loop, Case), Option<Trip>>,
+    trips: BlockCache<'a, Option<Trip>, (Loop, Case)>,
+    pub has_found_loops: Cell<bool>,
 }
 
 /// A list of statements, so far. The new pointer is on site 0.
@@ -60,16 +60,18 @@ impl Draft {
 }
 
 impl<'a> Lifter<'a> {
-    pub fn new(machine: &'a Machine, sites: &'a Sites, solutions: &'a mut Solutions) -> Self {
-        Self { machine, sites, solutions, trips: FxHashMap::default() }
+    pub fn new(runner: Runner<'a>) -> Self {
+        Self {
+            runner,
+            sites: runner.sites,
+            trips: runner.cx.cache(),
+            has_found_loops: Cell::new(false),
+        }
     }
 
-    pub fn has_found_loops(&self) -> bool {
-        self.trips.values().any(Option::is_some)
-    }
-
-    pub fn stmts(&mut self, draft: &mut Draft, stmts: &[Stmt]) -> Option<()> {
+    pub fn stmts(&self, draft: &mut Draft, stmts: &[Stmt]) -> Option<()> {
         for stmt in stmts {
+            self.runner.cx.budget.spend(draft.cases.iter().map(Case::size).sum())?;
             match &stmt.kind {
                 Kind::Print(_) => draft.out.push(stmt.clone()),
                 Kind::Write(value) => self.write(draft, value, stmt.at)?,
@@ -112,7 +114,7 @@ impl<'a> Lifter<'a> {
         else {
             return;
         };
-        let (ring, lowest) = (self.machine.ring, self.sites.cell_of(number, 0));
+        let (ring, lowest) = (self.sites.format.narrow, self.sites.cell_of(number, 0));
         let add = |draft: &mut Draft, amount| {
             for case in &mut draft.cases {
                 case.set(
@@ -142,7 +144,7 @@ impl<'a> Lifter<'a> {
     }
 
     /// For a loop that is sure to be entered, whatever it tests. It may be an if around the whole program.
-    pub fn certain_loop(&mut self, draft: &mut Draft, repeat: &Loop, at: Pos) -> Option<()> {
+    pub fn certain_loop(&self, draft: &mut Draft, repeat: &Loop, at: Pos) -> Option<()> {
         if self.run(draft, &Kind::Loop(repeat.clone()).at(at)).is_ok() {
             return Some(());
         }
@@ -159,20 +161,22 @@ impl<'a> Lifter<'a> {
         once::ends_at_once(repeat).then(|| self.stmts(draft, repeat.body.stmts()))?
     }
 
-    fn arithmetic(&mut self, draft: &mut Draft, stmt: &Stmt) -> Option<()> {
+    fn arithmetic(&self, draft: &mut Draft, stmt: &Stmt) -> Option<()> {
         let Err(stop) = self.run(draft, stmt) else { return Some(()) };
         match &stmt.kind {
             Kind::Loop(repeat) if self.loop_over_number(draft, repeat, stmt.at).is_some() => {
                 Some(())
             }
-            _ if matches!(stop, Stop::Needs) && self.run_afresh(draft, stmt).is_some() => Some(()),
+            _ if matches!(stop, Halt::Needs(_)) && self.run_afresh(draft, stmt).is_some() => {
+                Some(())
+            }
             Kind::Loop(repeat) => self.unroll(draft, repeat, stmt.at),
             _ => None,
         }
     }
 
     /// A short loop that counts in scratch, to add a constant to a number.
-    fn unroll(&mut self, draft: &mut Draft, repeat: &Loop, at: Pos) -> Option<()> {
+    fn unroll(&self, draft: &mut Draft, repeat: &Loop, at: Pos) -> Option<()> {
         (repeat.tests_first && repeat.body.effects().size <= MAX_UNROLLED_SIZE).then_some(())?;
         for _ in 0..=self.sites.format.radix {
             self.put_down(draft, at)?;
@@ -186,27 +190,22 @@ impl<'a> Lifter<'a> {
         None
     }
 
-    fn runner(&mut self, draft: &Draft) -> Runner<'_> {
-        Runner::new(self.machine, self.sites, self.solutions, draft.number)
-    }
-
     /// Changes nothing if it fails.
-    fn run(&mut self, draft: &mut Draft, stmt: &Stmt) -> Result<(), Stop> {
-        let sites = self.sites;
-        let mut runner = self.runner(draft);
-        draft.cases = runner.stmts(draft.cases.clone(), std::slice::from_ref(stmt))?;
-        if let (None, Some(number)) = (draft.number, runner.number) {
+    fn run(&self, draft: &mut Draft, stmt: &Stmt) -> Result<(), Halt> {
+        let (sites, had_number) = (self.sites, draft.number.is_some());
+        draft.cases =
+            self.runner.stmts(&draft.cases, &mut draft.number, std::slice::from_ref(stmt))?;
+        if let (false, Some(number)) = (had_number, draft.number) {
             let near = NEAR_SITES * sites.period;
             let is_far = |cell: i64| {
                 (cell - sites.cell_of(number, 0)).abs() > near && sites.digit_at(cell).is_none()
             };
             draft.cases.iter_mut().for_each(|case| case.forget_litter(is_far));
         }
-        draft.number = runner.number;
         Ok(())
     }
 
-    fn run_afresh(&mut self, draft: &mut Draft, stmt: &Stmt) -> Option<()> {
+    fn run_afresh(&self, draft: &mut Draft, stmt: &Stmt) -> Option<()> {
         self.put_down(draft, stmt.at)?;
         self.run(draft, stmt).ok()
     }
@@ -228,7 +227,8 @@ impl<'a> Lifter<'a> {
             let now = |case: &Case| case.get(self.sites, self.sites.cell_of(number, place));
             let value = now(&draft.cases[0]);
             draft.cases.iter().all(|case| now(case) == value).then_some(())?;
-            let new = |old| format.digit_in(value.given(format, place, format.stored(old))?);
+            let new =
+                |old| format.digit_in(value.given(format.narrow, place, format.stored(old))?);
             let digit = format.mapped(format.digit_of(&self.number(number), place), new)?;
             sum = sum.plus(&digit.scaled(format.weight(place)));
         }
@@ -249,10 +249,17 @@ impl<'a> Lifter<'a> {
         Some(())
     }
 
-    fn fork(&mut self, draft: &Draft, repeat: &Loop) -> Option<Fork> {
-        let (sites, format, test) = (self.sites, self.sites.format, repeat.test(self.machine));
+    fn fork(&self, draft: &Draft, repeat: &Loop) -> Option<Fork> {
+        let (sites, format) = (self.sites, self.sites.format);
         let (number, added) = (draft.number?, self.addition(draft).filter(|_| repeat.tests_first)?);
-        let [going, ended] = self.runner(draft).test(draft.cases.clone(), &test).ok()?;
+        let (mut going, mut ended) = (Vec::new(), Vec::new());
+        for (case, goes_on) in self
+            .runner
+            .in_each_case(&draft.cases, &mut Some(number), |run| run.goes_on(repeat))
+            .ok()?
+        {
+            if goes_on { &mut going } else { &mut ended }.push(case);
+        }
         // The one value that the addition has made zero.
         let root = format.wide.neg(added);
         let is_root =
@@ -271,7 +278,7 @@ impl<'a> Lifter<'a> {
     }
 
     /// Changes nothing if it fails.
-    fn loop_over_number(&mut self, draft: &mut Draft, repeat: &Loop, at: Pos) -> Option<()> {
+    fn loop_over_number(&self, draft: &mut Draft, repeat: &Loop, at: Pos) -> Option<()> {
         let (sites, Fork { number, added, going, ended }) = (self.sites, self.fork(draft, repeat)?);
         let site = going.pointer.div_euclid(sites.period);
         let trip = self.trip(repeat, going.seen_from(sites, site), at)?;
@@ -284,18 +291,17 @@ impl<'a> Lifter<'a> {
         Some(())
     }
 
-    fn trip(&mut self, repeat: &Loop, start: Case, at: Pos) -> Option<Trip> {
+    fn trip(&self, repeat: &Loop, start: Case, at: Pos) -> Option<Trip> {
         let place = (repeat.clone(), start.at_head(self.sites));
-        if let Some(trip) = self.trips.get(&place) {
-            return trip.clone();
-        }
-        let trip = self.new_trip(repeat, &place.1, at);
-        self.trips.insert(place, trip.clone());
-        trip
+        let trip = self
+            .trips
+            .get(&repeat.body, &place, |_| Some(self.new_trip(repeat, &place.1, at)))??;
+        self.has_found_loops.set(true);
+        Some(trip)
     }
 
     /// The body must end in a test of a number, and go on only with all that was true at its start.
-    fn new_trip(&mut self, repeat: &Loop, start: &Case, at: Pos) -> Option<Trip> {
+    fn new_trip(&self, repeat: &Loop, start: &Case, at: Pos) -> Option<Trip> {
         let (sites, mut draft) = (self.sites, Draft::starting_with(start.clone()));
         self.stmts(&mut draft, repeat.body.stmts())?;
         let Fork { number, added, going, ended } = self.fork(&draft, repeat)?;
@@ -309,7 +315,7 @@ impl<'a> Lifter<'a> {
         Some(Trip { repeat, ended: ended.seen_from(sites, stride) })
     }
 
-    fn write(&mut self, draft: &mut Draft, value: &Expr, at: Pos) -> Option<()> {
+    fn write(&self, draft: &mut Draft, value: &Expr, at: Pos) -> Option<()> {
         self.put_down(draft, at)?;
         let (format, case) = (self.sites.format, &draft.cases[0]);
         let (Atom::Cell(own), 1) = value.as_linear().filter(|_| value.constant == 0)? else {
@@ -331,7 +337,7 @@ impl<'a> Lifter<'a> {
     }
 
     /// The number's own cell takes the input, while the other digits are held.
-    fn read(&mut self, draft: &mut Draft, cell: &Offset, at: Pos) -> Option<()> {
+    fn read(&self, draft: &mut Draft, cell: &Offset, at: Pos) -> Option<()> {
         self.put_down(draft, at)?;
         let format = self.sites.format;
         let (number, place) = self.sites.digit_at(draft.cases[0].place(cell)?)?;

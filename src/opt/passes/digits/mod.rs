@@ -21,35 +21,37 @@ mod run;
 use std::collections::BTreeMap;
 
 use super::displace;
+use crate::analysis::symbolic::Value;
 use crate::eval::Evaluator;
 use crate::ir::{Assignment, Expr, Kind, Offset, Program, Stmt, walk};
 use crate::machine::{Input, Machine, Output, Shape};
+use crate::opt::context::Context;
 use crate::tuning::Threshold;
-use crate::work;
-use case::{Case, Sites, Value};
+use case::{Case, Sites};
 use format::Format;
 use lift::{Draft, Lifter};
-use run::Solutions;
+use run::Runner;
 
 const MAX_PERIOD: i64 = 32;
 /// The evaluator's work on the start of the program.
 const START_BUDGET: Threshold = Threshold::new(100_000, 0..=300);
 
-pub fn run(program: &Program) -> Option<Program> {
+pub fn run(cx: &Context, program: &Program) -> Option<Program> {
     let narrow = &program.machine;
     let is_plain = narrow.shape == Shape::Endless
         && !narrow.traps_overflow
         && matches!(narrow.output, Output::Byte | Output::Sevenit | Output::Digit)
         && matches!(narrow.input, Input::Byte | Input::Text | Input::Sevenit | Input::Digit);
-    let mut solutions = Solutions::default();
-    let formats = is_plain.then(|| guess::formats_of(program, &mut solutions));
+    let solutions = &cx.cache();
+    let formats = is_plain.then(|| guess::formats_of(cx, program, solutions));
     let formats = formats.filter(|formats| !formats.is_empty() && has_only_short_loops(program))?;
     let starts = [Start::after(program, 0), Start::longest(program)];
     for sites in (1..=MAX_PERIOD).flat_map(|period| Sites::all(&formats, period)) {
-        let lifted = |start: &Start| start.lifted(narrow, &sites, &mut solutions);
+        let lifted = |start: &Start| start.lifted(Runner { cx, sites: &sites, solutions });
         if let Some(body) = starts.iter().flatten().find_map(lifted) {
             let machine = widened(narrow, sites.format);
-            return Some(Program { machine, ..program.with_body(displace::run(&machine, &body)) });
+            let body = displace::run(&Context { machine: &machine, ..*cx }, &body)?;
+            return Some(Program { machine, ..program.with_body(body) });
         }
     }
     None
@@ -110,15 +112,10 @@ impl<'a> Start<'a> {
         Some(Self { sent: evaluator.sent, pointer: pointer.on_line()?, cells, rest, enters_loop })
     }
 
-    fn lifted(
-        &self,
-        narrow: &Machine,
-        sites: &Sites,
-        solutions: &mut Solutions,
-    ) -> Option<Vec<Stmt>> {
-        let (format, at) = (sites.format, self.rest[0].at);
+    fn lifted(&self, runner: Runner) -> Option<Vec<Stmt>> {
+        let (sites, format, at) = (runner.sites, runner.sites.format, self.rest[0].at);
+        runner.cx.budget.spend(self.cells.len())?;
         let (mut case, mut numbers) = (Case::at(self.pointer), BTreeMap::<i64, u64>::new());
-        work::charge(self.cells.len());
         for (cell, value) in &self.cells {
             match sites.digit_at(cell.on_line()?) {
                 Some((number, place)) => {
@@ -129,8 +126,7 @@ impl<'a> Start<'a> {
             }
         }
 
-        let (mut lifter, mut draft) =
-            (Lifter::new(narrow, sites, solutions), Draft::starting_with(case));
+        let (lifter, mut draft) = (Lifter::new(runner), Draft::starting_with(case));
         draft.out.extend((!self.sent.is_empty()).then(|| Kind::Print(self.sent.clone()).at(at)));
         for (number, value) in numbers {
             let store =
@@ -141,6 +137,6 @@ impl<'a> Start<'a> {
             lifter.certain_loop(&mut draft, repeat, at)?;
         }
         lifter.stmts(&mut draft, &self.rest[usize::from(self.enters_loop)..])?;
-        lifter.has_found_loops().then_some(draft.out)
+        lifter.has_found_loops.get().then_some(draft.out)
     }
 }

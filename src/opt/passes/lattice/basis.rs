@@ -1,7 +1,6 @@
 //! Integer linear algebra: a basis for some displacements, and coordinates in it.
 
 use crate::ir::{Axis, Offset};
-use crate::work;
 
 pub type Vector = Vec<i64>;
 
@@ -10,7 +9,6 @@ const MAX_ENTRY: i64 = 1 << 30;
 
 /// `row -= times * other`, unless that gets too large.
 fn subtract(row: &mut [i64], times: i64, other: &[i64]) -> Option<()> {
-    work::charge(row.len());
     for (entry, other) in row.iter_mut().zip(other) {
         *entry = Some(*entry - times * other).filter(|entry| entry.abs() <= MAX_ENTRY)?;
     }

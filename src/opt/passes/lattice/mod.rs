@@ -19,18 +19,21 @@ use rustc_hash::FxHashMap;
 use self::basis::{Basis, Shears, Vector, dense};
 use self::ray::Ray;
 use self::survey::Survey;
+use crate::analysis::BlockCache;
 use crate::ir::{Assignment, Axis, Block, Check, Expr, Guard, Kind, Loop, Offset, Program, Stmt};
 use crate::machine::{Machine, Shape};
+use crate::opt::context::Context;
 use crate::source::Pos;
 
 /// Leaves room for every sum of displacements that a pass may form.
 const MAX_TRAVEL: u64 = 1 << 28;
 
-pub fn run(program: &Program) -> Option<Program> {
+pub fn run(cx: &Context, program: &Program) -> Option<Program> {
     if !matches!(program.machine.shape, Shape::Endless | Shape::Grid(_)) {
         return None;
     }
-    let survey = Survey::of(&program.body, program.machine.walls().is_some())?;
+    let survey = Survey::of(cx, &program.body, program.machine.walls().is_some())?;
+    cx.budget.spend((survey.gaps.len() + survey.walks.len()) * survey.axes.len())?;
     let chart = Chart::new(&survey)?;
     let (ray, start, shape) = match (program.machine.walls(), &chart.cells.rows[..]) {
         (None, _) => (None, survey.first_cell, Shape::Endless),
@@ -41,8 +44,7 @@ pub fn run(program: &Program) -> Option<Program> {
         }
         (Some(_), _) => return None,
     };
-    let mut renamer =
-        Renamer { chart, ray, names: FxHashMap::default(), results: FxHashMap::default() };
+    let mut renamer = Renamer { chart, ray, names: FxHashMap::default(), blocks: &cx.cache() };
     let (body, _) = renamer.stmts(&program.body, &mut -&start)?;
     Some(Program { machine: Machine { shape, ..program.machine }, ..program.with_body(body) })
 }
@@ -89,15 +91,15 @@ fn columns_used(rows: &[Vector]) -> Vec<usize> {
     (0..width).filter(|&column| rows.iter().any(|row| row[column] != 0)).collect()
 }
 
-struct Renamer {
+struct Renamer<'a> {
     chart: Chart,
     ray: Option<Ray>,
     names: FxHashMap<Offset, Offset>,
-    /// With the travel of each.
-    results: FxHashMap<(Block, Offset), (Block, u64)>,
+    /// What each block becomes for what is owed at its start, and its travel.
+    blocks: &'a BlockCache<'a, (Block, u64), Offset>,
 }
 
-impl Renamer {
+impl Renamer<'_> {
     /// `owed` leads from the new pointer to the old. Also returns a bound on the sum of all displacements.
     fn stmts(&mut self, stmts: &[Stmt], owed: &mut Offset) -> Option<(Vec<Stmt>, u64)> {
         let (mut out, mut travel, mut furthest) = (Vec::with_capacity(stmts.len()), 0, 0);
@@ -153,16 +155,14 @@ impl Renamer {
     }
 
     fn block(&mut self, body: &Block, owed: &Offset, at: Pos, travel: &mut u64) -> Option<Block> {
-        let place = (body.clone(), owed.clone());
-        if !self.results.contains_key(&place) {
+        let (result, inside) = self.blocks.get(body, owed, |stmts| {
             let mut owed_inside = owed.clone();
-            let (mut stmts, inside) = self.stmts(body.stmts(), &mut owed_inside)?;
+            let (mut stmts, inside) = self.stmts(stmts, &mut owed_inside)?;
             let last = self.pay(&mut owed_inside, owed.clone(), at, &mut stmts)?;
-            self.results.insert(place.clone(), (Block::new(stmts), inside + last));
-        }
-        let (result, inside) = &self.results[&place];
+            Some((Block::new(stmts), inside + last))
+        })?;
         *travel += inside;
-        Some(result.clone())
+        Some(result)
     }
 
     /// Moves the pointer until only `rest` is owed, and returns how far that was.

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
-
-use crate::ir::{Axis, Block, Kind, Offset, Stmt, walk};
+use crate::analysis::BlockCache;
+use crate::ir::{Axis, Kind, Offset, Stmt, walk};
+use crate::opt::context::Context;
 use crate::tuning::Threshold;
 
 const MAX_AXES: Threshold = Threshold::new(32, 1..=3);
@@ -18,13 +18,11 @@ pub struct Survey {
     pub walks: BTreeSet<Offset>,
     /// From each cell that is named to the next.
     pub gaps: BTreeSet<Offset>,
-    /// From the start of each block.
-    first_cells: FxHashMap<Block, Option<Offset>>,
 }
 
 impl Survey {
     /// `None` if the program has tapes, turns, or shows its coordinates; or if it keeps to axis 0, and not on a grid.
-    pub fn of(program: &[Stmt], is_on_grid: bool) -> Option<Self> {
+    pub fn of(cx: &Context, program: &[Stmt], is_on_grid: bool) -> Option<Self> {
         let (mut axes, mut is_eligible) = (BTreeSet::from([0]), true);
         let mut note = |offset: &Offset| {
             if offset.on_line().is_none() {
@@ -40,12 +38,16 @@ impl Survey {
             return None;
         }
         let mut survey = Self { axes: Vec::from_iter(axes), ..Self::default() };
-        survey.first_cell = survey.stmts(program).0?;
+        survey.first_cell = survey.stmts(program, &cx.cache())?.0?;
         Some(survey)
     }
 
     /// Returns the first cell named, and the net move.
-    fn stmts(&mut self, stmts: &[Stmt]) -> (Option<Offset>, Offset) {
+    fn stmts(
+        &mut self,
+        stmts: &[Stmt],
+        first_cells: &BlockCache<Option<Offset>>,
+    ) -> Option<(Option<Offset>, Offset)> {
         let (mut first, mut last, mut pointer) = (None, None, Offset::HERE);
         let mut named = Vec::new();
         for stmt in stmts {
@@ -53,7 +55,13 @@ impl Survey {
                 pointer = &pointer + by;
             }
             stmt.each_cell(|cell| named.push(cell.clone()));
-            named.extend(stmt.blocks().filter_map(|body| self.block(body)));
+            for body in stmt.blocks() {
+                named.extend(first_cells.get(body, &(), |stmts| {
+                    let (first, net) = self.stmts(stmts, first_cells)?;
+                    self.walks.insert(net);
+                    Some(first)
+                })?);
+            }
             named.dedup();
             for cell in named.drain(..) {
                 let cell = &cell + &pointer;
@@ -62,16 +70,6 @@ impl Survey {
                 last = Some(cell);
             }
         }
-        (first, pointer)
-    }
-
-    fn block(&mut self, body: &Block) -> Option<Offset> {
-        if let Some(first) = self.first_cells.get(body) {
-            return first.clone();
-        }
-        let (first, net) = self.stmts(body.stmts());
-        self.walks.insert(net);
-        self.first_cells.insert(body.clone(), first.clone());
-        first
+        Some((first, pointer))
     }
 }

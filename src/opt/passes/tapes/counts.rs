@@ -6,9 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::position::{Axes, Path};
 use crate::ir::{Expr, Offset};
-use crate::machine::Ring;
+use crate::opt::context::Context;
 use crate::tuning::Threshold;
-use crate::work;
 
 /// A larger count is better kept up to date by the runtime.
 const MAX_WEIGHT: Threshold = Threshold::new(160, 0..=6);
@@ -34,7 +33,8 @@ impl Counts {
     }
 
     /// In terms of displacements from the cell itself.
-    pub fn value(&mut self, ring: Ring, axes: Axes, cell: &Path) -> Option<Expr> {
+    pub fn value(&mut self, cx: &Context, axes: Axes, cell: &Path) -> Option<Expr> {
+        let ring = cx.machine.ring;
         let Some(values) = &mut self.values else {
             self.shortest_read = Some(self.shortest_read.unwrap_or(usize::MAX).min(cell.len()));
             return Some(Expr::cell(ring, &Offset::HERE));
@@ -42,9 +42,9 @@ impl Counts {
         if let Some(value) = values.get(cell) {
             return Some(value.clone());
         }
-        work::charge(self.stored.len());
+        cx.budget.spend(self.stored.len())?;
         let within = self.stored.iter().filter(|path| may_be_within(path, cell));
-        let value = sum(ring, axes, &Vec::from_iter(within), cell.len());
+        let value = sum(cx, axes, &Vec::from_iter(within), cell.len())?;
         let value = if value.is_zero() { Expr::cell(ring, &Offset::HERE) } else { value };
         values.insert(cell.clone(), value.clone());
         Some(value).filter(|value| value.weight() <= MAX_WEIGHT.get())
@@ -60,7 +60,8 @@ fn may_be_within(cell: &Path, owner: &Path) -> bool {
 
 /// The value of a cell whose path has this length, given the stores within it. A tape that is walked is never
 /// left, so what is stored there after the walk is never counted.
-fn sum(ring: Ring, axes: Axes, stores: &[&Path], length: usize) -> Expr {
+fn sum(cx: &Context, axes: Axes, stores: &[&Path], length: usize) -> Option<Expr> {
+    let ring = cx.machine.ring;
     let mut value = Expr::constant(ring, 0);
     if stores.iter().any(|path| path.len() == length) {
         value = Expr::cell(ring, &Offset::HERE);
@@ -68,12 +69,12 @@ fn sum(ring: Ring, axes: Axes, stores: &[&Path], length: usize) -> Expr {
     let inner_cells: BTreeSet<&Offset> =
         stores.iter().filter_map(|path| path.get(length)?.as_ref()).collect();
     for cell in inner_cells {
-        work::charge(stores.len());
+        cx.budget.spend(stores.len())?;
         let within =
             stores.iter().filter(|path| path.get(length).and_then(Option::as_ref) == Some(cell));
-        let inner = sum(ring, axes, &Vec::from_iter(within.copied()), length + 1);
+        let inner = sum(cx, axes, &Vec::from_iter(within.copied()), length + 1)?;
         let place = &axes.inward() + &cell.turned(axes.turn_at(length));
         value = value.plus(&inner.shifted(&place, 0).nonzero());
     }
-    value
+    Some(value)
 }

@@ -16,36 +16,33 @@ mod counts;
 mod position;
 mod shape;
 
-use rustc_hash::FxHashMap;
-
 use self::counts::Counts;
 use self::position::{Axes, Position};
 use self::shape::{levels_above, repeated_link, walked_link};
+use crate::analysis::BlockCache;
 use crate::ir::{Assignment, Block, Check, Expr, Kind, Loop, Offset, Program, Stmt};
-use crate::machine::Ring;
+use crate::opt::context::Context;
 use crate::source::Pos;
 
-pub fn run(program: &Program) -> Option<Program> {
+pub fn run(cx: &Context, program: &Program) -> Option<Program> {
     if !program.body.iter().any(Stmt::changes_level) {
         return None;
     }
     let axes = Axes::of(&program.body)?;
     let flattened = |start: Position| {
-        let counts = Counts::default();
-        let (ring, results) = (program.machine.ring, FxHashMap::default());
-        let mut flattener = Flattener { ring, axes, counts, results };
+        let (first_time, second_time) = (cx.cache(), cx.cache());
+        let mut flattener = Flattener { cx, axes, counts: Counts::default(), blocks: &first_time };
         let flat = flattener.stmts(&program.body, &mut start.clone())?;
         // The first time round only finds the cells that are set.
         if !flattener.counts.settle() {
             return Some(flat);
         }
-        flattener.results.clear();
-        flattener.stmts(&program.body, &mut start.clone())
+        Flattener { blocks: &second_time, ..flattener }.stmts(&program.body, &mut start.clone())
     };
     let body = match walked_link(&program.body) {
         Some(link) => flattened(Position::in_chain(link))?,
         None => {
-            let levels = levels_above(&program.body);
+            let levels = levels_above(&program.body, &cx.cache())?;
             // The less that is known of the top tape, the more blocks stay one.
             let starts = [
                 Position::below(levels, false),
@@ -58,29 +55,23 @@ pub fn run(program: &Program) -> Option<Program> {
     Some(program.with_body(body))
 }
 
-struct Flattener {
-    ring: Ring,
+struct Flattener<'a> {
+    cx: &'a Context<'a>,
     axes: Axes,
     counts: Counts,
-    /// What each block became, and what holds after any number of its runs.
-    results: FxHashMap<(Block, Position), (Block, Position)>,
+    blocks: &'a BlockCache<'a, (Block, Position), Position>,
 }
 
-impl Flattener {
+impl Flattener<'_> {
     fn stmts(&mut self, stmts: &[Stmt], position: &mut Position) -> Option<Vec<Stmt>> {
         let (mut out, mut owed) = (Vec::with_capacity(stmts.len()), Offset::HERE);
         for stmt in stmts {
-            let by = match &stmt.kind {
-                Kind::Move(by) => position.shift(by, self.axes)?,
-                Kind::Enter => position.enter(self.axes)?,
-                Kind::Leave => position.leave(self.axes)?,
-                _ => {
-                    pay(&mut owed, stmt.at, &mut out);
-                    self.statement(stmt, position, &mut out)?;
-                    continue;
-                }
-            };
-            owed = &owed + &by;
+            if let Kind::Move(_) | Kind::Enter | Kind::Leave = stmt.kind {
+                owed = &owed + &position.follow(&stmt.kind, self.axes)?;
+            } else {
+                pay(&mut owed, stmt.at, &mut out);
+                self.statement(stmt, position, &mut out)?;
+            }
         }
         pay(&mut owed, stmts.last().map_or(Pos(0), |last| last.at), &mut out);
         Some(out)
@@ -92,7 +83,7 @@ impl Flattener {
         position: &mut Position,
         out: &mut Vec<Stmt>,
     ) -> Option<()> {
-        let (ring, here, at) = (self.ring, &Offset::HERE, stmt.at);
+        let (ring, here, at) = (self.cx.machine.ring, &Offset::HERE, stmt.at);
         let own = Expr::cell(ring, here);
         let set_own = |value| Kind::Assign(Assignment::of(here.clone(), value)).at(at);
         match &stmt.kind {
@@ -107,9 +98,14 @@ impl Flattener {
                 self.counts.note_store(position.path_to(here));
                 // The end of input may leave the value as it is.
                 let count = self.value(position)?.minus(&own);
-                out.extend((!count.is_zero()).then(|| set_own(own.plus(&count))));
-                out.push(stmt.clone());
-                out.extend((!count.is_zero()).then(|| set_own(own.minus(&count))));
+                match count.is_zero() {
+                    true => out.push(stmt.clone()),
+                    false => out.extend([
+                        set_own(own.plus(&count)),
+                        stmt.clone(),
+                        set_own(own.minus(&count)),
+                    ]),
+                }
             }
             Kind::Write(_) => out.push(Kind::Write(self.value(position)?.into()).at(at)),
             Kind::Check(check) => {
@@ -128,7 +124,7 @@ impl Flattener {
         if position.is_on_link() {
             return None;
         }
-        self.counts.value(self.ring, self.axes, &position.path_to(&Offset::HERE))
+        self.counts.value(self.cx, self.axes, &position.path_to(&Offset::HERE))
     }
 
     fn repeat(
@@ -138,7 +134,9 @@ impl Flattener {
         at: Pos,
         out: &mut Vec<Stmt>,
     ) -> Option<()> {
-        let body = self.block(&repeat.body, position)?;
+        let body = self.blocks.get_at_fixed_point(&repeat.body, position, |stmts, end| {
+            Some(Block::new(self.stmts(stmts, end)?))
+        })?;
         let value = self.value(position)?;
         let test = value.nonzero();
         let tested = test.as_linear().and_then(|(flag, _)| flag.tested()?.root());
@@ -153,29 +151,12 @@ impl Flattener {
         out.extend([work_out, Kind::Loop(Loop { cell, body, ..*repeat }).at(at)]);
         Some(())
     }
-
-    fn block(&mut self, body: &Block, head: &mut Position) -> Option<Block> {
-        let place = (body.clone(), head.clone());
-        if let Some((result, after)) = self.results.get(&place) {
-            head.clone_from(after);
-            return Some(result.clone());
-        }
-        loop {
-            let mut end = head.clone();
-            let stmts = self.stmts(body.stmts(), &mut end)?;
-            let either = head.or(&end)?;
-            if either == *head {
-                let result = Block::new(stmts);
-                self.results.insert(place, (result.clone(), either));
-                return Some(result);
-            }
-            *head = either;
-        }
-    }
 }
 
 fn pay(owed: &mut Offset, at: Pos, out: &mut Vec<Stmt>) {
-    out.extend((!owed.is_here()).then(|| Kind::Move(std::mem::take(owed)).at(at)));
+    if !owed.is_here() {
+        out.push(Kind::Move(std::mem::take(owed)).at(at));
+    }
 }
 
 #[cfg(test)]

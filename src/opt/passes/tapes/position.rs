@@ -1,15 +1,14 @@
 //! Where the program is among its tapes, and the axes that stand for that.
 
-use std::collections::BTreeMap;
+use smallvec::SmallVec;
 
-use smallvec::{SmallVec, smallvec};
-
+use crate::analysis::Lattice;
+use crate::analysis::pointers::{Anchor, Pointers};
 use crate::ir::{Axis, Kind, Offset, Stmt, walk};
 use crate::tuning::Threshold;
 
 const MAX_LEVELS: Threshold = Threshold::new(12, 1..=3);
 const MAX_AXES: Threshold = Threshold::new(1 << 10, 1..=3);
-const MAX_RESTS: Threshold = Threshold::new(16, 0..=1);
 
 /// From the top tape down, a cell of each, or `None` where the pointer has walked.
 pub type Path = SmallVec<[Option<Offset>; 3]>;
@@ -61,94 +60,101 @@ impl Axes {
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Position {
-    /// The pointers, each from where it was when its tape was first entered.
-    path: Path,
+    pointers: Pointers,
+    /// How far below the top tape the program is.
+    level: usize,
     /// If there is one, every tape of the chain counts as the top tape.
     link: Option<Offset>,
-    /// The pointers of the tapes that were left elsewhere.
-    rests: BTreeMap<Path, Offset>,
 }
 
 impl Position {
-    /// `None` if that is too deep.
+    /// Starts so many levels below the top tape, unless that is too deep.
     pub fn below(levels: usize, knows_top: bool) -> Option<Self> {
-        let mut path: Path = smallvec![Some(Offset::HERE); (levels + 1).min(MAX_LEVELS.get())];
-        path[0].take_if(|_| !knows_top);
-        (path.len() > levels).then_some(Self { path, link: None, rests: BTreeMap::new() })
+        let mut pointers = Pointers::at_start();
+        if levels >= MAX_LEVELS.get() {
+            return None;
+        } else if !knows_top {
+            pointers.current.forget_place(Anchor::Nothing);
+        }
+        (0..levels).for_each(|_| pointers.follow(&Kind::Enter));
+        Some(Self { pointers, level: levels, link: None })
     }
 
     pub fn in_chain(link: Offset) -> Self {
-        Self { path: smallvec![Some(Offset::HERE)], link: Some(link), rests: BTreeMap::new() }
+        Self { pointers: Pointers::at_start(), level: 0, link: Some(link) }
     }
 
     pub fn level(&self) -> usize {
-        self.path.len() - 1
+        self.level
+    }
+
+    fn pointer_at(&self, level: usize) -> Option<Offset> {
+        self.pointers.tape_at(self.level - level).place_from_origin().cloned()
     }
 
     pub fn path_to(&self, cell: &Offset) -> Path {
-        let mut path = self.path.clone();
-        if let Some(Some(pointer)) = path.last_mut() {
-            *pointer = &*pointer + cell;
-        }
+        let mut path = Path::from_iter((0..self.level).map(|level| self.pointer_at(level)));
+        path.push(self.pointers.current.place_from_origin().map(|pointer| pointer + cell));
         path
     }
 
     pub fn is_on_link(&self) -> bool {
-        self.link.is_some() && self.level() == 0 && self.path[0] == self.link
+        self.link.is_some() && self.level == 0 && self.pointer_at(0) == self.link
     }
 
-    /// These three return the same move on the new axes.
-    pub fn shift(&mut self, by: &Offset, axes: Axes) -> Option<Offset> {
-        self.path = self.path_to(by);
-        let is_unwieldy = self.path.iter().flatten().any(Offset::is_unwieldy);
-        (!is_unwieldy).then(|| by.turned(axes.turn_at(self.level())))
-    }
-
-    pub fn enter(&mut self, axes: Axes) -> Option<Offset> {
-        if self.is_on_link() {
-            let link = self.path[0].replace(Offset::HERE)?;
-            return Some(&axes.down_chain() - &link);
-        }
-        if (!self.rests.is_empty() && !self.is_exact()) || self.path.len() >= MAX_LEVELS.get() {
-            return None;
-        }
-        let rest = self.rests.remove(&self.path).unwrap_or_default();
-        let by = &axes.inward() + &rest.turned(axes.turn_at(self.path.len()));
-        self.path.push(Some(rest));
-        Some(by)
-    }
-
-    pub fn leave(&mut self, axes: Axes) -> Option<Offset> {
-        let pointer = self.path.pop()??;
-        if self.path.is_empty() {
-            let link = self.link.clone().filter(|_| pointer.is_here())?;
-            let by = &link - &axes.down_chain();
-            self.path.push(Some(link));
-            return Some(by);
-        }
-        let by = -&(&axes.inward() + &pointer.turned(axes.turn_at(self.path.len())));
-        if !pointer.is_here() {
-            if !self.is_exact() || self.rests.len() == MAX_RESTS.get() {
-                return None;
-            }
-            self.rests.insert(self.path.clone(), pointer);
-        }
-        Some(by)
-    }
-
-    /// Whether the path names one cell, and not one of many.
-    fn is_exact(&self) -> bool {
-        self.link.is_none() && self.path.iter().all(Option::is_some)
-    }
-
-    /// What holds whichever of the two does. In a chain, a pointer that has walked could be on the link.
-    pub fn or(&self, other: &Self) -> Option<Self> {
-        let is_alike = match self.link {
-            Some(_) => self.path[0] == other.path[0],
-            None => self.rests == other.rests,
+    /// Follows a move or a change of level, and returns the same motion as a move on the new axes.
+    pub fn follow(&mut self, kind: &Kind, axes: Axes) -> Option<Offset> {
+        // From the cell that holds the current tape to that tape's pointer.
+        let from_parent = |this: &Self| {
+            let pointer = this.pointers.current.place_from_origin()?;
+            Some(&axes.inward() + &pointer.turned(axes.turn_at(this.level)))
         };
-        let pointers = self.path.iter().zip(&other.path);
-        let path = pointers.map(|(own, others)| own.clone().filter(|_| own == others)).collect();
-        (is_alike && self.path.len() == other.path.len()).then(|| Self { path, ..self.clone() })
+        let by = match kind {
+            Kind::Move(by) => self.pointers.shift(by)?.turned(axes.turn_at(self.level)),
+            Kind::Enter if self.is_on_link() => {
+                self.pointers = Pointers::at_start();
+                &axes.down_chain() - self.link.as_ref()?
+            }
+            Kind::Enter => {
+                self.pointers.follow(kind);
+                self.level += 1;
+                from_parent(self).filter(|_| self.level < MAX_LEVELS.get())?
+            }
+            // Nothing tells the tapes of a chain apart, so each must be left as it was found.
+            _ if self.link.is_some() && !self.pointers.current.is_at_origin() => return None,
+            _ if self.level == 0 => {
+                let link = self.link.as_ref()?;
+                self.pointers.shift(link);
+                link - &axes.down_chain()
+            }
+            _ => {
+                let by = -&from_parent(self)?;
+                self.pointers.follow(kind);
+                self.level -= 1;
+                by
+            }
+        };
+        self.if_usable().map(|()| by)
+    }
+
+    /// In a chain, a pointer that is not known could be on the link.
+    fn if_usable(&self) -> Option<()> {
+        if self.link.is_some() { self.pointer_at(0).map(drop) } else { Some(()) }
+    }
+}
+
+impl Lattice for Position {
+    fn join(&self, other: &Self) -> Option<Self> {
+        let either = Self {
+            pointers: self.pointers.join(&other.pointers)?,
+            level: self.level,
+            link: self.link.clone(),
+        };
+        either.if_usable()?;
+        (self.level == other.level).then_some(either)
+    }
+
+    fn size(&self) -> usize {
+        self.pointers.size()
     }
 }

@@ -1,8 +1,7 @@
 //! Guesses how a program uses its levels. A wrong guess is found out when the program is rewritten.
 
-use rustc_hash::FxHashMap;
-
-use crate::ir::{Block, Kind, Offset, Stmt, walk};
+use crate::analysis::BlockCache;
+use crate::ir::{Kind, Offset, Stmt, walk};
 
 fn levels_down(stmt: &Stmt) -> i32 {
     i32::from(stmt.kind == Kind::Enter) - i32::from(stmt.kind == Kind::Leave)
@@ -48,20 +47,15 @@ pub fn repeated_link(program: &[Stmt]) -> Option<Offset> {
 }
 
 /// How far above its first tape a program goes, if its blocks end on the level where they began.
-pub fn levels_above(program: &[Stmt]) -> usize {
-    rise(program, &mut FxHashMap::default()) as usize
-}
-
-fn rise(stmts: &[Stmt], results: &mut FxHashMap<Block, i32>) -> i32 {
+pub fn levels_above(stmts: &[Stmt], blocks: &BlockCache<usize>) -> Option<usize> {
     let (mut height, mut highest) = (0, 0);
     for stmt in stmts {
         height -= levels_down(stmt);
         highest = highest.max(height);
         for body in stmt.blocks() {
-            let inside = results.get(body).copied().unwrap_or_else(|| rise(body.stmts(), results));
-            results.insert(body.clone(), inside);
-            highest = highest.max(height + inside);
+            highest = highest
+                .max(height + blocks.get(body, &(), |stmts| levels_above(stmts, blocks))? as i32);
         }
     }
-    highest
+    Some(highest as usize)
 }

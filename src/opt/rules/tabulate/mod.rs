@@ -10,16 +10,19 @@
 //! unknown only counts the trips, one run passes through every count. Once all that it has read is as it was at
 //! the start, it can only repeat itself, so a cell of any width needs no more than that.
 
+mod cells;
 mod formula;
-mod window;
 
-use rustc_hash::FxHashMap;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 
+use crate::analysis::BlockCache;
+use crate::analysis::symbolic::{Halt, Interpreter, Memory, Value};
 use crate::ir::{Assignment, Expr, Loop, Offset};
-use crate::machine::{Machine, Ring};
+use crate::opt::context::Context;
 use crate::tuning::Threshold;
+use cells::Cells;
 use formula::{MAX_ENTRIES, formula};
-use window::{Contents, Stop, Window};
 
 const MAX_BODY_SIZE: Threshold = Threshold::new(200, 0..=20);
 /// Statements that may be run for a whole loop, and for one trip. What is not used is carried forward.
@@ -42,27 +45,31 @@ pub enum Outcome {
     Unsolved,
 }
 
-/// The cells that a run asked about, and the answers.
-type Place = Vec<(Offset, Option<u64>)>;
-
-#[derive(Default)]
-pub struct Tables {
-    outcomes: FxHashMap<Loop, Vec<(Place, Outcome)>>,
-    steps_taken: usize,
+/// The outcome of a run, with the cells that it asked about and what was known of each.
+struct Answer {
+    known: Vec<(Offset, Option<u64>)>,
+    outcome: Outcome,
 }
 
-impl Tables {
-    pub fn solve(
-        &mut self,
-        machine: &Machine,
-        repeat: &Loop,
-        known: &dyn Fn(&Offset) -> Option<u64>,
-    ) -> Outcome {
+pub struct Tables<'a> {
+    cx: Context<'a>,
+    answers: BlockCache<'a, Rc<RefCell<Vec<Answer>>>, Loop>,
+    steps_taken: Cell<usize>,
+}
+
+impl<'a> Tables<'a> {
+    pub fn new(cx: &Context<'a>) -> Self {
+        Self { cx: *cx, answers: cx.cache(), steps_taken: Cell::new(0) }
+    }
+
+    pub fn solve(&self, repeat: &Loop, known: &dyn Fn(&Offset) -> Option<u64>) -> Outcome {
+        let machine = self.cx.machine;
         let effects = repeat.body.effects();
         // On a circle, a walk might come round to the cells that it has passed.
         let may_come_round = effects.moves && machine.circumference().is_some();
         let is_walk = || repeat.stride().is_some_and(|stride| !stride.is_here());
-        if effects.is_observable
+        if !self.cx.switches.is_on("tabulate")
+            || effects.is_observable
             || effects.has_guards
             || effects.size > MAX_BODY_SIZE.get()
             || may_come_round
@@ -70,62 +77,82 @@ impl Tables {
         {
             return Outcome::Unsolved;
         }
-        let outcomes = self.outcomes.entry(repeat.clone()).or_default();
-        let is_here = |place: &Place| place.iter().all(|(cell, value)| known(cell) == *value);
-        if let Some((_, outcome)) = outcomes.iter().find(|(place, _)| is_here(place)) {
-            return outcome.clone();
+        let Some(answers) = self.answers.get(&repeat.body, repeat, |_| Some(Rc::default())) else {
+            return Outcome::Unsolved;
+        };
+        let mut answers = answers.borrow_mut();
+        let holds_here =
+            |answer: &&Answer| answer.known.iter().all(|(cell, value)| known(cell) == *value);
+        if let Some(answer) = answers.iter().find(holds_here) {
+            return answer.outcome.clone();
         }
 
         let total =
             if machine.ring.max() < MAX_ENTRIES as u64 { TOTAL_STEPS } else { TOTAL_STEPS_IF_WIDE };
-        let reserve = total.get().saturating_sub(self.steps_taken) + FREE_STEPS.get();
-        let mut trial = Trial { ring: machine.ring, repeat, window: Window::new(known), reserve };
+        let reserve = total.get().saturating_sub(self.steps_taken.get()) + FREE_STEPS.get();
+        let run = Interpreter { ring: machine.ring, memory: Cells::new(known), steps_left: 0 };
+        let mut trial = Trial { repeat, run, reserve };
         let outcome = trial.outcome();
-        let steps = reserve - trial.reserve - trial.window.steps_left;
-        self.steps_taken += steps.saturating_sub(FREE_STEPS.get());
-        if outcomes.len() < MAX_PLACES {
-            let place = trial.window.cells.into_iter().map(|cell| (cell.offset, cell.start));
-            outcomes.push((place.collect(), outcome.clone()));
+        let steps = reserve - trial.reserve - trial.run.steps_left;
+        self.steps_taken.set(self.steps_taken.get() + steps.saturating_sub(FREE_STEPS.get()));
+        // The other steps have a limit of their own. The fold notices if this was the last of the budget.
+        _ = self.cx.budget.spend(steps.min(FREE_STEPS.get()));
+        if answers.len() < MAX_PLACES {
+            let asked = trial
+                .run
+                .memory
+                .list
+                .into_iter()
+                .map(|cell| (cell.offset.clone(), known(&cell.offset)));
+            answers.push(Answer { known: asked.collect(), outcome: outcome.clone() });
         }
         outcome
     }
 }
 
 struct Trial<'a> {
-    ring: Ring,
     repeat: &'a Loop,
-    window: Window<'a>,
+    run: Interpreter<Cells<'a>>,
     /// Steps that have not been allowed yet.
     reserve: usize,
 }
 
-/// For each cell of the window, its contents after each of some runs.
+/// For each cell, its value after each of some runs.
 #[derive(Default)]
 struct Results {
     runs: usize,
-    columns: Vec<Vec<Contents>>,
+    columns: Vec<Vec<Value>>,
+}
+
+/// Returns how many times a cell holds its own unknown start, and what it holds besides.
+fn parts(value: Value) -> [u64; 2] {
+    match value {
+        Value::Known(value) => [0, value],
+        Value::Linear { times, plus, .. } => [times, plus],
+        Value::Unknown => unreachable!("an unknown cell is only ever added to"),
+    }
 }
 
 impl Results {
-    fn record(&mut self, window: &Window) {
-        for cell in &window.cells[self.columns.len()..] {
-            self.columns.push(vec![cell.at_start(); self.runs]);
+    fn record(&mut self, cells: &Cells) {
+        for cell in &cells.list[self.columns.len()..] {
+            self.columns.push(vec![cell.start; self.runs]);
         }
-        self.columns.iter_mut().zip(&window.cells).for_each(|(column, cell)| column.push(cell.now));
+        self.columns.iter_mut().zip(&cells.list).for_each(|(column, cell)| column.push(cell.now));
         self.runs += 1;
     }
 
-    /// The assignment that has the result of run number `index`.
-    fn assignment(&self, window: &Window, index: &Expr) -> Result<Assignment, Stop> {
+    /// Returns the assignment that has the result of run number `index`.
+    fn assignment(&self, cells: &Cells, index: &Expr) -> Result<Assignment, Halt> {
         let mut assignment = Assignment::default();
-        for (cell, column) in window.cells.iter().zip(&self.columns) {
-            if column.iter().any(|&contents| contents != cell.at_start()) {
-                let part = |of: fn(&Contents) -> u64| {
-                    formula(&Vec::from_iter(column.iter().map(of)), index).ok_or(Stop::Fails)
+        for (cell, column) in cells.list.iter().zip(&self.columns) {
+            if column.iter().any(|&value| value != cell.start) {
+                let part = |i: usize| {
+                    formula(&Vec::from_iter(column.iter().map(|&it| parts(it)[i])), index)
+                        .ok_or(Halt::Fails)
                 };
-                let kept =
-                    Expr::cell(index.ring, &cell.offset).times(&part(|it| it.is_added.into())?);
-                assignment.set(cell.offset.clone(), kept.plus(&part(|it| it.value)?));
+                let kept = Expr::cell(index.ring, &cell.offset).times(&part(0)?);
+                assignment.set(cell.offset.clone(), kept.plus(&part(1)?));
             }
         }
         Ok(assignment)
@@ -135,100 +162,102 @@ impl Results {
 impl Trial<'_> {
     fn outcome(&mut self) -> Outcome {
         self.allow(MAX_STEPS.get());
-        let result = match self.window.repeat(self.repeat) {
+        let result = match self.run.repeat(self.repeat) {
             Ok(()) => {
                 let mut results = Results::default();
-                results.record(&self.window);
-                results.assignment(&self.window, &Expr::constant(self.ring, 0))
+                results.record(&self.run.memory);
+                results.assignment(&self.run.memory, &Expr::constant(self.run.ring, 0))
             }
-            Err(Stop::Reads(unknown)) if unknown == self.repeat.cell => match self.by_counting() {
-                Err(Stop::Reads(read)) if read == unknown => self.by_cases(&unknown),
+            Err(Halt::Needs(unknown)) if unknown == self.repeat.cell => match self.by_counting() {
+                Err(Halt::Needs(read)) if read == unknown => self.by_cases(&unknown),
                 result => result,
             },
-            Err(Stop::Reads(unknown)) => self.by_cases(&unknown),
-            Err(Stop::Fails) => Err(Stop::Fails),
+            Err(Halt::Needs(unknown)) => self.by_cases(&unknown),
+            Err(halt) => Err(halt),
         };
         match result {
-            Ok(assignment) => Outcome::Solved(assignment, self.window.pointer.clone()),
-            Err(Stop::Reads(cell)) => Outcome::Needs(cell),
-            Err(Stop::Fails) => Outcome::Unsolved,
+            Ok(assignment) => Outcome::Solved(assignment, self.run.memory.pointer.clone()),
+            Err(Halt::Needs(cell)) => Outcome::Needs(cell),
+            Err(_) => Outcome::Unsolved,
         }
     }
 
     /// Allows so many more steps, on top of any that are left.
     fn allow(&mut self, steps: usize) {
         let steps = steps.min(self.reserve);
-        (self.reserve, self.window.steps_left) =
-            (self.reserve - steps, self.window.steps_left + steps);
+        self.reserve -= steps;
+        self.run.steps_left += steps;
     }
 
     /// Only a run that brings the pointer back counts.
-    fn record(&self, results: &mut Results) -> Result<(), Stop> {
-        results.record(&self.window);
-        if self.window.pointer.is_here() { Ok(()) } else { Err(Stop::Fails) }
+    fn record(&self, results: &mut Results) -> Result<(), Halt> {
+        results.record(&self.run.memory);
+        if self.run.memory.pointer.is_here() { Ok(()) } else { Err(Halt::Fails) }
     }
 
-    fn by_cases(&mut self, unknown: &Offset) -> Result<Assignment, Stop> {
-        if self.ring.max() >= MAX_ENTRIES as u64 {
-            return Err(Stop::Fails);
+    fn by_cases(&mut self, unknown: &Offset) -> Result<Assignment, Halt> {
+        let (ring, mut results) = (self.run.ring, Results::default());
+        if ring.max() >= MAX_ENTRIES as u64 {
+            return Err(Halt::Fails);
         }
-        let mut results = Results::default();
-        for value in 0..=self.ring.max() {
-            self.window.rewind();
-            let number = self.window.number_of(unknown)?;
-            self.window.cells[number].now = Contents { value, is_added: false };
+        for value in 0..=ring.max() {
+            self.run.memory.rewind();
+            let index = self.run.memory.locate(unknown)?;
+            self.run.memory.list[index].now = Value::Known(value);
             self.allow(MAX_STEPS.get());
-            self.window.repeat(self.repeat)?;
+            self.run.repeat(self.repeat)?;
             self.record(&mut results)?;
         }
-        results.assignment(&self.window, &Expr::cell(self.ring, unknown))
+        results.assignment(&self.run.memory, &Expr::cell(ring, unknown))
     }
 
-    fn by_counting(&mut self) -> Result<Assignment, Stop> {
-        let (ring, repeat, mut results) = (self.ring, self.repeat, Results::default());
-        self.window.rewind();
-        let counter = self.window.number_of(&repeat.cell)?;
+    fn by_counting(&mut self) -> Result<Assignment, Halt> {
+        let (ring, repeat, mut results) = (self.run.ring, self.repeat, Results::default());
+        self.run.memory.rewind();
+        let counter = self.run.memory.locate(&repeat.cell)?;
         self.record(&mut results)?;
         let mut step = 0;
         for trips in 1..=ring.max().min(MAX_TRIPS) {
             self.allow(MAX_STEPS_PER_TRIP.get());
-            self.window.run(repeat.body.stmts())?;
+            self.run.run(repeat.body.stmts())?;
             self.record(&mut results)?;
-            let counted = self.window.cells[counter].now;
-            step = if trips == 1 { counted.value } else { step };
-            let is_steady = counted == Contents { value: ring.mul(step, trips), is_added: true };
-            let count = Expr::cell(ring, &repeat.cell).differing_from(repeat.stop);
-            let Some(count) = count.steps_to_zero(step).filter(|_| is_steady && repeat.tests_first)
-            else {
-                return Err(Stop::Reads(repeat.cell.clone()));
+            let cells = &self.run.memory;
+            let counted = parts(cells.get(counter));
+            step = if trips == 1 { counted[1] } else { step };
+            let is_steady = counted == [1, ring.mul(step, trips)] && repeat.tests_first;
+            let count =
+                Expr::cell(ring, &repeat.cell).differing_from(repeat.stop).steps_to_zero(step);
+            let Some(count) = count.filter(|_| is_steady) else {
+                return Err(Halt::Needs(repeat.cell.clone()));
             };
             if trips == ring.max() {
-                return results.assignment(&self.window, &count);
-            } else if self.window.cells.iter().all(|it| !it.is_inspected || it.now == it.at_start())
-            {
+                return results.assignment(cells, &count);
+            } else if cells.list.iter().all(|cell| !cell.is_inspected || cell.now == cell.start) {
                 return self.with_period(results, &count, trips);
             } else if trips == MAX_ENTRIES as u64 {
                 // What has no formula now never will, and a wider cell cannot be run to its end.
-                results.assignment(&self.window, &count)?;
-                (ring.max() <= MAX_TRIPS).then_some(()).ok_or(Stop::Fails)?;
+                results.assignment(cells, &count)?;
+                if ring.max() > MAX_TRIPS {
+                    break;
+                }
             }
         }
-        Err(Stop::Fails)
+        Err(Halt::Fails)
     }
 
-    /// The window is as one period leaves it.
+    /// The cells must be as one period leaves them.
     fn with_period(
         &self,
         mut results: Results,
         trips: &Expr,
         period: u64,
-    ) -> Result<Assignment, Stop> {
-        let (ring, periods) = (self.ring, trips.divided_by(period));
+    ) -> Result<Assignment, Halt> {
+        let (ring, periods) = (self.run.ring, trips.divided_by(period));
         results.columns.iter_mut().for_each(|column| column.truncate(period as usize));
         let mut assignment =
-            results.assignment(&self.window, &trips.minus(&periods.scaled(period)))?;
-        for cell in &self.window.cells {
-            let gain = ring.add(cell.now.value, ring.neg(cell.at_start().value));
+            results.assignment(&self.run.memory, &trips.minus(&periods.scaled(period)))?;
+        for cell in &self.run.memory.list {
+            let gain = ring.add(parts(cell.now)[1], ring.neg(parts(cell.start)[1]));
             let within_period = assignment.get(&cell.offset).cloned();
             let within_period = within_period.unwrap_or(Expr::cell(ring, &cell.offset));
             assignment.set(cell.offset.clone(), within_period.plus(&periods.scaled(gain)));

@@ -1,13 +1,14 @@
 //! Says what a loop does, from what the optimiser makes of it.
 
-use super::document::Reading;
+use super::Reading;
 use crate::dialect::{self, Command, Token};
+use crate::host::PlainHost;
 use crate::ir::{self, Assignment, Detail, Expr, Kind, Offset, Program, Repeats, Stmt};
 use crate::lint::{self, Arrival};
 use crate::machine::Machine;
 use crate::opt;
 use crate::options::OptLevel;
-use crate::{limits, pipeline};
+use crate::pipeline;
 
 const MAX_LINES: usize = 24;
 const MAX_LINE_LENGTH: usize = 120;
@@ -37,27 +38,29 @@ impl Explanation {
 /// Explains the loop that these tokens open and close, unless it is malformed itself.
 pub fn loop_between(reading: &Reading, [opener, closer]: [usize; 2]) -> Option<Explanation> {
     let is_nested = |tokens| dialect::are_nested(&reading.source, tokens, &reading.options);
-    let own = Some(&reading.tokens[opener..=closer]).filter(|own| is_nested(own))?;
-    let explain = || {
-        let arrival = match is_nested(&reading.tokens) {
-            true => {
-                lint::arrival_at(&pipeline::outline(&reading.tokens, &reading.machine), own[0].at)
-            }
-            false => Some(Arrival::default()),
-        };
-        Ok(match arrival {
-            Some(arrival) => explanation(reading, own, &arrival),
-            None => Explanation { sentence: "This loop never runs".into(), code: String::new() },
-        })
-    };
-    pipeline::on_deep_stack(limits::stack_for(reading.source.text.as_bytes()), explain).ok()
+    let own = &reading.tokens[opener..=closer];
+    if !is_nested(own) {
+        return None;
+    }
+    let mut arrival = Some(Arrival::default());
+    if is_nested(&reading.tokens) {
+        arrival =
+            lint::arrival_at(&pipeline::outline(&reading.tokens, &reading.machine), own[0].at);
+    }
+    Some(match arrival {
+        Some(arrival) => explanation(reading, own, &arrival),
+        None => Explanation { sentence: "This loop never runs".into(), code: String::new() },
+    })
 }
 
 fn explanation(reading: &Reading, tokens: &[Token], arrival: &Arrival) -> Explanation {
     let machine = Machine { final_newline: false, ..reading.machine.without_faults() };
     let plan = opt::Plan::new(OptLevel::Basic, tokens.len());
-    let program =
-        plan.follow(opt::EXPLAIN, ir::translate(machine, tokens, Detail::Runs, Repeats::default()));
+    let program = plan.follow(
+        opt::EXPLAIN,
+        ir::translate(machine, tokens, Detail::Runs, Repeats::default()),
+        &PlainHost,
+    );
 
     // What is known names cells by other axes if the program turns.
     let has_turns = reading.tokens.iter().any(|token| matches!(token.command, Command::Turn(_)));

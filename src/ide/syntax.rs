@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::document::Reading;
+use super::Reading;
 use crate::dialect::Command;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

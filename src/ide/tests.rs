@@ -2,13 +2,14 @@
 
 use std::collections::HashMap;
 
-use super::document::Reading;
-use super::pointer::Anchor;
+use super::Reading;
+use super::pointer::follow;
 use super::positions::Units;
 use super::{explain, hints, syntax};
-use crate::debugger::engine::{Stop, Stops};
 use crate::dialect::Command;
+use crate::engine::{Stop, Stops};
 use crate::options::{Dialect, Options, Semantics};
+use crate::point::Point;
 use crate::testing::differential::{TEXT, for_programs_that_end, program_count};
 use crate::testing::engine::engine_for;
 
@@ -53,10 +54,17 @@ fn every_hint_holds_whenever_the_program_passes_it() {
     for_programs_that_end(program_count() / 8, TEXT, |case, _, _| {
         let reading = reading_with(case.options.clone(), &case.source);
         let (tokens, mut claims) = (hints::live_tokens(&reading), HashMap::new());
-        hints::follow(&reading, &tokens, |i, pointer| {
-            let point = (pointer.tape.anchor == Anchor::Origin).then(|| pointer.tape.point.clone());
+        follow(&reading, &tokens, |i, pointer| {
+            let point = pointer
+                .current
+                .place_from_origin()
+                .map(|place| Point::from_iter(place.parts().map(|(axis, x)| (axis.into(), x))));
             if let Some(next) = tokens.get(i + 1) {
-                claims.entry(next.at).or_insert((point, pointer.tape.axis(), pointer.level()));
+                claims.entry(next.at).or_insert((
+                    point,
+                    pointer.current.axis.map(i64::from),
+                    pointer.level,
+                ));
             }
         });
         let (mut engine, mut level) = (engine_for(case), 0);

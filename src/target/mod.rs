@@ -1,9 +1,9 @@
 //! What bfc needs to know about the machine that it builds for.
 
-use std::path::Path;
+mod triple;
 
-use super::triple::Triple;
-use crate::backend::baseline::{BinaryFormat, Platform, Processor};
+pub use triple::Triple;
+
 use crate::error::Error;
 
 const HOST: &str = env!("BFC_HOST");
@@ -31,9 +31,6 @@ const PACKAGED: &[&str] = &[
     "sparc64-linux-gnu",
     "x86_64-linux-gnu",
 ];
-
-/// Debian keeps WASI's C library among the system's, where clang does not look by itself.
-const DEBIAN_WASI: &str = "/usr/lib/wasm32-wasi";
 
 pub struct Target {
     /// As it was given; `None` for the machine that bfc runs on.
@@ -75,19 +72,6 @@ impl Target {
         vec![without_vendor, self.machine.tool_prefix(), given.into()]
     }
 
-    /// What makes clang build for it.
-    pub fn clang_flags(&self, has_sysroot: bool) -> Vec<String> {
-        let Some(triple) = self.triple() else { return Vec::new() };
-        // Debian's folder has only the older of the target's two names.
-        if self.machine.tool_prefix() == "wasm32-wasi"
-            && !has_sysroot
-            && Path::new(DEBIAN_WASI).is_dir()
-        {
-            return vec!["--target=wasm32-wasi".into(), "--sysroot=/usr".into()];
-        }
-        vec![format!("--target={triple}")]
-    }
-
     pub fn is_wasm(&self) -> bool {
         self.machine.architecture.starts_with("wasm")
     }
@@ -98,30 +82,6 @@ impl Target {
 
     pub fn is_macos(&self) -> bool {
         self.machine.system == "darwin"
-    }
-
-    /// The baseline's name for it, and the macros of a C compiler that builds for that.
-    pub fn baseline(&self) -> Option<(Platform, Vec<&'static str>)> {
-        let Triple { architecture, system, environment } = &self.machine;
-        let (format, format_macro) = match system.as_str() {
-            "wasi" if architecture == "wasm32" => {
-                return Some((Platform::Wasm, vec!["__wasm32__"]));
-            }
-            // Such as x32 and ilp32, whose pointers are narrow.
-            _ if environment.ends_with("32") => return None,
-            "darwin" => (BinaryFormat::MachO, "__APPLE__"),
-            "windows" => (BinaryFormat::Coff, "_WIN64"),
-            _ if system == "linux" || system.ends_with("bsd") => (BinaryFormat::Elf, "__ELF__"),
-            _ => return None,
-        };
-        let (processor, processor_macro) = match (architecture.as_str(), format) {
-            ("x86_64", _) => (Processor::X86_64, "__x86_64__"),
-            ("aarch64", _) => (Processor::Aarch64, "__AARCH64EL__"),
-            ("riscv64", BinaryFormat::Elf) => (Processor::Riscv64, "__riscv_float_abi_double"),
-            _ => return None,
-        };
-        let macros = vec![format_macro, processor_macro, "__SIZEOF_POINTER__ 8"];
-        Some((Platform::Native(processor, format), macros))
     }
 
     /// As `BF_PAGES` in the runtime.

@@ -1,8 +1,8 @@
 //! What is true of a program after every pass. Builds with debug assertions check it.
 
-use rustc_hash::FxHashMap;
-
-use super::{Atom, Block, Expr, Guard, Kind, Program, Stmt, walk};
+use super::BlockCache;
+use crate::budget::Budget;
+use crate::ir::{Atom, Expr, Guard, Kind, Program, Stmt, walk};
 use crate::machine::{Machine, Shape};
 
 type Verdict = Result<(), &'static str>;
@@ -16,8 +16,9 @@ pub fn verify(program: &Program) -> Verdict {
     walk(&program.body, &mut |stmt, _| {
         verdict = verdict.and_then(|()| statement(&program.machine, stmt))
     });
-    let held = HeldUse::of(&program.body, &mut FxHashMap::default());
-    verdict.and(require(!held.is_needed, "`held` may be read before it is set"))
+    let held = HeldUse::of(&program.body, &BlockCache::new(&Budget::unlimited()));
+    verdict
+        .and(require(held.is_some_and(|it| !it.is_needed), "`held` may be read before it is set"))
 }
 
 /// What a list of statements does with `held`.
@@ -30,27 +31,24 @@ struct HeldUse {
 }
 
 impl HeldUse {
-    fn of(stmts: &[Stmt], blocks: &mut FxHashMap<Block, HeldUse>) -> Self {
+    fn of(stmts: &[Stmt], blocks: &BlockCache<Self>) -> Option<Self> {
         let mut whole = Self::default();
         for stmt in stmts {
             let mut is_needed = false;
             stmt.each_value(|value| is_needed |= value.has_atom(&mut |atom| *atom == Atom::Held));
             let mut is_set = matches!(stmt.kind, Kind::Hold(_) | Kind::Switch(_));
             for body in stmt.blocks() {
-                if !blocks.contains_key(body) {
-                    let inner = Self::of(body.stmts(), blocks);
-                    blocks.insert(body.clone(), inner);
-                }
-                is_needed |= blocks[body].is_needed;
-                is_set &= blocks[body].is_set;
+                let inner = blocks.get(body, &(), |stmts| Self::of(stmts, blocks))?;
+                is_needed |= inner.is_needed;
+                is_set &= inner.is_set;
             }
             if let Kind::Excursion(away) = &stmt.kind {
-                is_needed = Self::of(away.stmts(), blocks).is_needed;
+                is_needed = Self::of(away.stmts(), blocks)?.is_needed;
             }
             whole.is_needed |= is_needed && !whole.is_set;
             whole.is_set |= is_set;
         }
-        whole
+        Some(whole)
     }
 }
 
@@ -145,6 +143,7 @@ fn value(machine: &Machine, expr: &Expr) -> Verdict {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::ir::Block;
     use crate::testing::program_after;
 
     #[test]
@@ -155,7 +154,11 @@ mod tests {
         let renumber = |_: &Block| {
             Block::new(vec![Kind::Guard(Guard::renumbering_by(1)).at(program.body[0].at)])
         };
-        let body = program.body.iter().map(|stmt| stmt.map_blocks(renumber)).collect();
+        let body = program
+            .body
+            .iter()
+            .map(|stmt| stmt.map_blocks(|block| Some(renumber(block))).unwrap())
+            .collect();
         assert_eq!(verify(&program.with_body(body)), Err("a block changes the numbering of steps"));
     }
 

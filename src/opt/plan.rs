@@ -1,13 +1,13 @@
 //! A pass, and the plan that says which are run and how much each may do.
 
-use super::rewrite::each_excursion;
-use super::switches::is_on;
-use crate::ir::{Program, Stmt};
-use crate::machine::Machine;
+use super::context::{Context, Memos};
+use super::rewrite::each_list;
+use crate::budget::Budget;
+use crate::host::Host;
+use crate::ir::{Kind, Program, Stmt};
 use crate::options::OptLevel;
-use crate::stopwatch::timed;
+use crate::switches::Switches;
 use crate::tuning::Threshold;
-use crate::work;
 
 /// What any one pass may do. Real programs take a tenth of this at most.
 const BASE_BUDGET: Threshold = Threshold::new(4_000_000, 0..=4000);
@@ -15,6 +15,7 @@ const BUDGET_PER_TOKEN: Threshold = Threshold::new(100, 0..=8);
 
 #[derive(Clone, Copy)]
 pub struct Plan {
+    pub switches: Switches,
     pub level: OptLevel,
     /// Whether memory must be as the source leaves it, even where the program itself cannot tell.
     pub is_memory_seen: bool,
@@ -28,17 +29,36 @@ impl Plan {
     /// Every pass of the level, for a source of so many tokens.
     pub fn new(level: OptLevel, tokens: usize) -> Self {
         let budget = BASE_BUDGET.get() as u64 + BUDGET_PER_TOKEN.get() as u64 * tokens as u64;
-        Self { level, is_memory_seen: false, keeps_lines: false, budget }
+        Self {
+            switches: Switches::default(),
+            level,
+            is_memory_seen: false,
+            keeps_lines: false,
+            budget,
+        }
     }
 
-    pub fn follow(&self, passes: &[Pass], mut program: Program) -> Program {
+    /// A pass that runs out of budget, or finds nothing to do, leaves the program as it was.
+    pub fn follow(&self, passes: &[Pass], mut program: Program, host: &impl Host) -> Program {
+        let memos = Memos::new();
         for pass in passes.iter().filter(|pass| self.includes(pass)) {
-            let budget = if pass.is_required { u64::MAX } else { self.budget };
-            let run =
-                move || work::within(budget, || pass.apply(&program)).flatten().unwrap_or(program);
-            program = timed(pass.name, run);
+            let budget =
+                if pass.is_required { Budget::unlimited() } else { Budget::of(self.budget) };
+            host.stage(pass.name, || {
+                let cx = Context {
+                    machine: &program.machine,
+                    switches: self.switches,
+                    budget: &budget,
+                    memos: &memos,
+                };
+                if let Some(result) = pass.apply(&cx, &program).filter(|_| !budget.has_run_out()) {
+                    program = result;
+                    memos.interner.intern_all(&mut program.body);
+                }
+                host.note_work(budget.spent());
+            });
             #[cfg(debug_assertions)]
-            if let Err(fault) = crate::ir::verify(&program) {
+            if let Err(fault) = crate::analysis::verify::verify(&program) {
                 panic!("after `{}`, {fault}", pass.name);
             }
         }
@@ -47,7 +67,7 @@ impl Plan {
 
     fn includes(&self, pass: &Pass) -> bool {
         pass.level <= self.level
-            && (pass.is_required || is_on(pass.name))
+            && (pass.is_required || self.switches.is_on(pass.name))
             && !(pass.disturbs_memory && self.is_memory_seen)
             && !(pass.merges_lines && self.keeps_lines)
     }
@@ -66,16 +86,16 @@ pub struct Pass {
 
 enum Run {
     /// It is also given each excursion, as if that were a program.
-    OnBody(fn(&Machine, &[Stmt]) -> Vec<Stmt>),
-    /// It may change the machine too. `None` if it does not apply.
-    OnProgram(fn(&Program) -> Option<Program>),
+    OnBody(fn(&Context, &[Stmt]) -> Option<Vec<Stmt>>),
+    /// It may change the machine too.
+    OnProgram(fn(&Context, &Program) -> Option<Program>),
 }
 
 impl Pass {
     pub(super) const fn new(
         name: &'static str,
         level: OptLevel,
-        run: fn(&Machine, &[Stmt]) -> Vec<Stmt>,
+        run: fn(&Context, &[Stmt]) -> Option<Vec<Stmt>>,
     ) -> Self {
         Self::running(name, level, Run::OnBody(run))
     }
@@ -83,7 +103,7 @@ impl Pass {
     pub(super) const fn on_program(
         name: &'static str,
         level: OptLevel,
-        run: fn(&Program) -> Option<Program>,
+        run: fn(&Context, &Program) -> Option<Program>,
     ) -> Self {
         Self::running(name, level, Run::OnProgram(run))
     }
@@ -104,13 +124,26 @@ impl Pass {
         Self { merges_lines: true, ..self }
     }
 
-    fn apply(&self, program: &Program) -> Option<Program> {
-        match self.run {
-            Run::OnBody(run) => {
-                let run = |stmts: &[Stmt]| run(&program.machine, stmts);
-                Some(program.with_body(each_excursion(run(&program.body), run)))
-            }
-            Run::OnProgram(run) => run(program),
+    fn apply(&self, cx: &Context, program: &Program) -> Option<Program> {
+        let stmts = cx.budget.read(&program.body)?;
+        let run = match self.run {
+            Run::OnBody(run) => run,
+            Run::OnProgram(run) => return run(cx, program),
+        };
+        let body = run(cx, stmts);
+        if !stmts.iter().any(Stmt::has_excursions) {
+            return Some(program.with_body(body?));
         }
+        let body = each_list(cx, body.as_deref().unwrap_or(stmts), |mut stmts| {
+            for stmt in &mut stmts {
+                if let Kind::Excursion(away) = &mut stmt.kind
+                    && let Some(result) = run(cx, cx.budget.read(away.stmts())?)
+                {
+                    *away = away.with(result);
+                }
+            }
+            Some(stmts)
+        });
+        Some(program.with_body(body?))
     }
 }

@@ -1,4 +1,4 @@
-//! Work on other cores. A thread that cannot be started only makes a build slower.
+//! Work on other threads. A helper that cannot be started only makes a build slower.
 
 use std::num::NonZero;
 use std::sync::Mutex;
@@ -6,6 +6,7 @@ use std::thread::{self, Scope, ScopedJoinHandle};
 
 use crate::error::Error;
 use crate::limits::BASE_STACK_BYTES;
+use crate::tuning;
 
 fn cores() -> usize {
     thread::available_parallelism().map_or(1, NonZero::get)
@@ -47,10 +48,15 @@ pub fn in_parallel<J: Sync, R: Send>(
     Ok(results.into_iter().map(|result| result.1).collect())
 }
 
-/// Does `aside` on another core while `main` runs here, or else after it.
-pub fn beside<A: Send, M>(aside: impl Fn() -> A + Sync, main: impl FnOnce() -> M) -> (A, M) {
+/// Whatever makes or drops a program must run here, with the [`crate::limits::stack_for`] its source.
+pub fn on_deep_stack<T: Send>(
+    stack_bytes: usize,
+    work: impl FnOnce() -> Result<T, Error> + Send,
+) -> Result<T, Error> {
     thread::scope(|scope| {
-        let (other, result) = (helper(scope, &aside), main());
-        (other.map_or_else(&aside, result_of), result)
+        let started = thread::Builder::new()
+            .stack_size(stack_bytes)
+            .spawn_scoped(scope, tuning::inherited(work));
+        result_of(started.map_err(|cause| Error::io("start a thread", cause))?)
     })
 }

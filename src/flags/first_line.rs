@@ -2,7 +2,7 @@
 
 use clap::{Arg, CommandFactory, Parser};
 
-use super::arguments::Cli;
+use super::Cli;
 use super::language::Language;
 use crate::error::Error;
 use crate::source::{Source, printable};

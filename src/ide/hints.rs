@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use super::document::Reading;
-use super::pointer::{Anchor, Effect, Pointer};
-use crate::dialect::{Command, Control, Token};
+use super::Reading;
+use super::pointer::follow;
+use crate::analysis::pointers::{Anchor, Pointers};
+use crate::dialect::{Command, Token};
 use crate::lint::DeadCode;
 use crate::machine::Shape;
-use crate::point::{coordinate_on, short_point_text};
+use crate::point::{Point, coordinate_on, short_point_text};
 
 /// Gives `take` the end of each line that ends in `wanted`, if it has commands that may run and anything is known.
 pub fn at_line_ends(reading: &Reading, wanted: Range<usize>, mut take: impl FnMut(usize, String)) {
@@ -42,45 +43,6 @@ pub fn live_tokens(reading: &Reading) -> Vec<Token> {
     live
 }
 
-/// Shows `visit` the pointer after each token.
-pub fn follow(reading: &Reading, tokens: &[Token], mut visit: impl FnMut(usize, &Pointer)) {
-    let mut effects = effects_of_loops(reading, tokens).into_iter();
-    let (mut pointer, mut open) = (Pointer::default(), Vec::new());
-    for (i, token) in tokens.iter().enumerate() {
-        match token.command {
-            Command::Open(bracket) => {
-                let effect = effects.next().unwrap_or_default();
-                open.push(pointer.open_loop(effect, bracket.control != Control::If));
-            }
-            Command::Close(_) => open.pop().map_or((), |head| pointer.close_loop(head)),
-            _ => pointer.follow(token, &reading.machine),
-        }
-        visit(i, &pointer);
-    }
-}
-
-/// In the order of their openers. A loop that is still being typed has none.
-fn effects_of_loops(reading: &Reading, tokens: &[Token]) -> Vec<Effect> {
-    let (mut effects, mut outer_trips) = (Vec::new(), Vec::new());
-    let mut trip = Pointer::default();
-    for token in tokens {
-        match token.command {
-            Command::Open(_) => {
-                outer_trips.push((effects.len(), std::mem::take(&mut trip)));
-                effects.push(Effect::default());
-            }
-            Command::Close(_) => {
-                if let Some((number, outer)) = outer_trips.pop() {
-                    effects[number] = std::mem::replace(&mut trip, outer).effect();
-                    trip.allow_for(effects[number], Anchor::EndOfWalk);
-                }
-            }
-            _ => trip.follow(token, &reading.machine),
-        }
-    }
-    effects
-}
-
 /// A hint has only what can vary in its program.
 struct Wording {
     shape: Shape,
@@ -97,12 +59,13 @@ impl Wording {
         }
     }
 
-    fn label(&self, pointer: &Pointer) -> String {
-        let tape = &pointer.tape;
-        let [x, y] = [0, 1].map(|axis| coordinate_on(&tape.point, axis));
+    fn label(&self, pointer: &Pointers) -> String {
+        let tape = &pointer.current;
+        let point = Point::from_iter(tape.place.parts().map(|(axis, x)| (axis.into(), x)));
+        let [x, y] = [0, 1].map(|axis| coordinate_on(&point, axis));
         let place = match (self.shape, tape.anchor) {
             (Shape::Grid(_), _) => format!("({x},{y})"),
-            _ if self.has_axes => short_point_text(&tape.point),
+            _ if self.has_axes => short_point_text(&point),
             (Shape::Circle(length), Anchor::Origin) => {
                 format!("cell {}", x.rem_euclid(length.into()))
             }
@@ -111,13 +74,12 @@ impl Wording {
         };
         let place = match tape.anchor {
             Anchor::Origin => Some(place),
-            Anchor::Trip => Some(place + " in walk"),
-            Anchor::EndOfWalk => Some(place + " after walk"),
+            Anchor::IterationStart => Some(place + " in walk"),
+            Anchor::WalkEnd => Some(place + " after walk"),
             Anchor::Nothing => None,
         };
-        let axis = tape.axis().filter(|_| self.has_axes).map(|axis| format!("axis {axis}"));
-        let level =
-            pointer.level().filter(|_| self.has_levels).map(|level| format!("level {level}"));
+        let axis = tape.axis.filter(|_| self.has_axes).map(|axis| format!("axis {axis}"));
+        let level = pointer.level.filter(|_| self.has_levels).map(|level| format!("level {level}"));
         Vec::from_iter([place, axis, level].into_iter().flatten()).join(", ")
     }
 }

@@ -1,11 +1,14 @@
 //! The commands and their flags.
 
+pub mod first_line;
+mod language;
+
 use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use super::language::{Language, dialect_parser};
+pub use self::language::{Language, dialect_parser};
 use crate::options::{Backend, Cpu, Dialect, Emit, OptLevel, Options};
 use crate::toolchain::Cc;
 

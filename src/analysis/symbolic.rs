@@ -1,0 +1,251 @@
+//! Runs arithmetic, branches and loops on cells whose values need not all be known.
+//!
+//! A run follows one path. Where that depends on an unknown value it halts and says so, and its user runs it again for
+//! each case. The user also supplies the memory, and so decides which values are unknown.
+
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use crate::ir::{Assignment, Atom, Expr, Function, Kind, Loop, Offset, Stmt, Term};
+use crate::machine::Ring;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Value {
+    Known(u64),
+    /// `times` the starting value that the memory calls `unknown`, `plus` this.
+    Linear {
+        unknown: usize,
+        times: u64,
+        plus: u64,
+    },
+    Unknown,
+}
+
+/// Why a run stopped early.
+pub enum Halt {
+    /// It needs a cell that the memory cannot supply in this case.
+    Needs(Offset),
+    /// It depends on whether an unknown has this value.
+    Splits { unknown: usize, value: u64 },
+    /// It takes too long, or does more than arithmetic.
+    Fails,
+}
+
+pub trait Memory {
+    type Address: Copy;
+    /// A loop that goes on for longer than this fails.
+    const MAX_ITERATIONS: usize;
+
+    fn shift(&mut self, by: &Offset) -> Result<(), Halt>;
+
+    fn locate(&mut self, cell: &Offset) -> Result<Self::Address, Halt>;
+
+    /// Returns a cell's value, for a statement that only adds to that cell.
+    fn get(&self, cell: Self::Address) -> Value;
+
+    /// Returns a cell's value, for any other use.
+    fn inspect(&mut self, cell: Self::Address) -> Result<Value, Halt> {
+        Ok(self.get(cell))
+    }
+
+    fn set(&mut self, cell: Self::Address, value: Value, is_addition: bool);
+
+    /// Returns 1 or 0, as `nonzero` does, if that can be told of a value which is not known.
+    fn test(&self, _value: Value) -> Result<Value, Halt> {
+        Ok(Value::Unknown)
+    }
+
+    /// Returns statements to run in place of a loop.
+    fn shortcut(&mut self, _repeat: &Stmt) -> Option<Rc<[Stmt]>> {
+        None
+    }
+}
+
+pub struct Interpreter<M> {
+    pub ring: Ring,
+    pub memory: M,
+    pub steps_left: usize,
+}
+
+impl<M: Memory> Interpreter<M> {
+    pub fn spend(&mut self, steps: usize) -> Result<(), Halt> {
+        self.steps_left = self.steps_left.checked_sub(steps).ok_or(Halt::Fails)?;
+        Ok(())
+    }
+
+    pub fn run(&mut self, stmts: &[Stmt]) -> Result<(), Halt> {
+        self.spend(1 + stmts.len())?;
+        for stmt in stmts {
+            match &stmt.kind {
+                Kind::Move(by) => self.memory.shift(by)?,
+                Kind::Assign(assignment) => self.assign(assignment)?,
+                Kind::If(test, body) if self.holds(test)? => self.run(body.stmts())?,
+                Kind::If(..) => {}
+                Kind::Switch(switch) => {
+                    let Value::Known(value) = self.value(&switch.value)? else {
+                        return Err(Halt::Fails);
+                    };
+                    self.run(switch.block_for(value).stmts())?;
+                }
+                Kind::Loop(repeat) => match self.memory.shortcut(stmt) {
+                    Some(shortcut) => self.run(&shortcut)?,
+                    None => self.repeat(repeat)?,
+                },
+                _ => return Err(Halt::Fails),
+            }
+        }
+        Ok(())
+    }
+
+    pub fn repeat(&mut self, repeat: &Loop) -> Result<(), Halt> {
+        let scan = repeat.as_scan();
+        for done in 0..=M::MAX_ITERATIONS {
+            if (done > 0 || repeat.tests_first) && !self.goes_on(repeat)? {
+                return Ok(());
+            }
+            match scan {
+                Some(stride) => self.spend(1).and_then(|()| self.memory.shift(stride))?,
+                None => self.run(repeat.body.stmts())?,
+            }
+        }
+        Err(Halt::Fails)
+    }
+
+    /// Whether a loop's test passes, here and now.
+    pub fn goes_on(&mut self, repeat: &Loop) -> Result<bool, Halt> {
+        match self.read(&repeat.cell)? {
+            Value::Known(value) => Ok(value != repeat.stop),
+            value => {
+                self.is_nonzero(value.plus(self.ring, Value::Known(self.ring.neg(repeat.stop))))
+            }
+        }
+    }
+
+    fn holds(&mut self, test: &Expr) -> Result<bool, Halt> {
+        let value = self.value(test)?;
+        self.is_nonzero(value)
+    }
+
+    fn is_nonzero(&self, value: Value) -> Result<bool, Halt> {
+        let Value::Known(flag) = self.nonzero(value)? else { return Err(Halt::Fails) };
+        Ok(flag != 0)
+    }
+
+    fn nonzero(&self, value: Value) -> Result<Value, Halt> {
+        match value {
+            Value::Known(value) => Ok(Value::Known(u64::from(value != 0))),
+            _ => self.memory.test(value),
+        }
+    }
+
+    fn assign(&mut self, assignment: &Assignment) -> Result<(), Halt> {
+        self.spend(assignment.len().saturating_sub(1))?;
+        let mut stores = SmallVec::<[_; 8]>::new();
+        for (cell, value) in assignment.iter() {
+            let address = self.memory.locate(cell)?;
+            let (mut sum, mut is_addition) = (Value::Known(value.constant), false);
+            for term in &value.terms {
+                let is_own = term.coefficient == 1
+                    && matches!(&term.factors[..], [Atom::Cell(it)] if it == cell);
+                let part = if is_own { self.memory.get(address) } else { self.term(term)? };
+                (sum, is_addition) = (sum.plus(value.ring, part), is_addition || is_own);
+            }
+            stores.push((address, sum, is_addition));
+        }
+        for (address, value, is_addition) in stores {
+            self.memory.set(address, value, is_addition);
+        }
+        Ok(())
+    }
+
+    fn read(&mut self, cell: &Offset) -> Result<Value, Halt> {
+        let address = self.memory.locate(cell)?;
+        self.memory.inspect(address)
+    }
+
+    fn value(&mut self, expr: &Expr) -> Result<Value, Halt> {
+        let mut sum = Value::Known(expr.constant);
+        for term in &expr.terms {
+            sum = sum.plus(expr.ring, self.term(term)?);
+        }
+        Ok(sum)
+    }
+
+    fn term(&mut self, term: &Term) -> Result<Value, Halt> {
+        let mut product = Value::Known(term.coefficient);
+        for atom in &term.factors {
+            let factor = match atom {
+                Atom::Cell(cell) => self.read(cell)?,
+                Atom::Call(call) => self.call(&call.function, &call.arguments)?,
+                _ => return Err(Halt::Fails),
+            };
+            product = product.times(self.ring, factor);
+        }
+        Ok(product)
+    }
+
+    fn call(&mut self, function: &Function, arguments: &[Expr]) -> Result<Value, Halt> {
+        // Only `any` has more than two arguments, and it can take all but the first as one.
+        let (mut known, mut are_all_known) = ([0, 0], true);
+        for (i, argument) in arguments.iter().enumerate() {
+            match self.value(argument)? {
+                value if *function == Function::NonZero => return self.nonzero(value),
+                Value::Known(value) => known[i.min(1)] |= value,
+                _ => are_all_known = false,
+            }
+        }
+        Ok(if are_all_known {
+            Value::Known(function.apply(self.ring, known[0], known[1]))
+        } else {
+            Value::Unknown
+        })
+    }
+}
+
+impl Value {
+    pub fn start_of(unknown: usize) -> Self {
+        Value::Linear { unknown, times: 1, plus: 0 }
+    }
+
+    /// Returns what it is if that unknown is `start`.
+    pub fn given(self, ring: Ring, known: usize, start: u64) -> Option<u64> {
+        match self {
+            Value::Known(value) => Some(value),
+            Value::Linear { unknown, times, plus } if unknown == known => {
+                Some(ring.add(ring.mul(times, start), plus))
+            }
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn times(self, ring: Ring, other: Value) -> Value {
+        match (self, other) {
+            (Value::Known(a), Value::Known(b)) => Value::Known(ring.mul(a, b)),
+            (Value::Known(0), _) | (_, Value::Known(0)) => Value::Known(0),
+            (Value::Known(by), Value::Linear { unknown, times, plus })
+            | (Value::Linear { unknown, times, plus }, Value::Known(by)) => {
+                Value::Linear { unknown, times: ring.mul(times, by), plus: ring.mul(plus, by) }
+            }
+            _ => Value::Unknown,
+        }
+    }
+
+    #[inline]
+    pub fn plus(self, ring: Ring, other: Value) -> Value {
+        let (unknown, times, plus) = match (self, other) {
+            (Value::Known(a), Value::Known(b)) => return Value::Known(ring.add(a, b)),
+            (Value::Known(more), Value::Linear { unknown, times, plus })
+            | (Value::Linear { unknown, times, plus }, Value::Known(more)) => {
+                (unknown, times, ring.add(plus, more))
+            }
+            (
+                Value::Linear { unknown, times, plus },
+                Value::Linear { unknown: same, times: by, plus: more },
+            ) if unknown == same => (unknown, ring.add(times, by), ring.add(plus, more)),
+            _ => return Value::Unknown,
+        };
+        if times == 0 { Value::Known(plus) } else { Value::Linear { unknown, times, plus } }
+    }
+}

@@ -1,0 +1,72 @@
+//! What lowering needs to know of the options and the target.
+
+use crate::options::{Backend, Emit, OptLevel, Options};
+use crate::switches::Switches;
+use crate::target::Target;
+
+#[derive(Clone, Copy)]
+pub struct Settings {
+    pub level: OptLevel,
+    pub switches: Switches,
+    pub line_checks: LineChecks,
+    /// Whether storage may count on them, unless whoever compiles emitted C turns them off.
+    pub has_guard_pages: bool,
+    /// The widest comparison that the target does at once; 0 if it has no vectors.
+    pub vector_bytes: u32,
+    pub max_memory: u64,
+    pub has_lines: bool,
+    /// Whether cold code goes to the baseline generator.
+    pub has_baseline: bool,
+    /// Whether the target has nested blocks in place of jumps.
+    pub is_structured: bool,
+    /// Whether the source has a grid, even if its cells have been laid on a tape.
+    pub is_on_grid: bool,
+    pub dumps_memory: bool,
+    /// Whether a person is to read the code, and whether it is to quote the source's lines.
+    pub is_for_reading: bool,
+    pub quotes_source: bool,
+    /// What to tell a user whose pointer runs back, or forward, until memory is full.
+    pub runaway_advice: Option<[&'static str; 2]>,
+}
+
+/// How the ends of the line are noticed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum LineChecks {
+    GuardPages,
+    Explicit,
+    /// The C preprocessor chooses between the other two.
+    Portable,
+}
+
+impl Settings {
+    pub fn new(options: &Options, target: &Target, backend: Backend, has_baseline: bool) -> Self {
+        // A debugger would stop at every fault on a guard page.
+        let has_guard_pages = target.has_guard_pages() && !options.debug_info;
+        let line_checks = match backend {
+            Backend::C if !has_baseline && !options.debug_info => LineChecks::Portable,
+            _ if has_guard_pages => LineChecks::GuardPages,
+            _ => LineChecks::Explicit,
+        };
+        Self {
+            level: options.level(),
+            switches: Switches::default(),
+            line_checks,
+            has_guard_pages,
+            vector_bytes: if target.has_vectors() { 16 } else { 0 },
+            max_memory: options.max_memory,
+            has_lines: options.debug_info,
+            has_baseline,
+            is_structured: target.is_wasm(),
+            is_on_grid: false,
+            dumps_memory: options.dump_memory,
+            is_for_reading: options.emit == Emit::C && !options.debug_info,
+            quotes_source: false,
+            runaway_advice: None,
+        }
+    }
+
+    /// Every branch costs a structured target's compiler dear, so cold code leaves its checks to the runtime.
+    pub fn calls_to_check(&self) -> bool {
+        self.is_structured && self.level > OptLevel::None
+    }
+}

@@ -1,0 +1,63 @@
+//! What a pass is given beside its statements.
+
+use smallvec::SmallVec;
+
+use crate::analysis::BlockCache;
+use crate::budget::Budget;
+use crate::ir::{Assignment, Axis, Block, Interner, Kind, Memo, Offset, Stmt};
+use crate::machine::Machine;
+use crate::switches::Switches;
+
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub machine: &'a Machine,
+    pub switches: Switches,
+    pub budget: &'a Budget,
+    pub memos: &'a Memos,
+}
+
+/// Recent work on assignments, which the passes of one compilation share.
+pub struct Memos {
+    pub interner: Interner,
+    shifts: Memo<(Assignment, Offset), Assignment>,
+    pub merges: Memo<Merge, Option<Assignment>>,
+}
+
+/// Two assignments, and what is known of each cell that the second reads.
+pub type Merge = (Assignment, Assignment, SmallVec<[Option<u64>; 4]>);
+
+impl Memos {
+    pub fn new() -> Self {
+        Self {
+            interner: Interner::new(),
+            shifts: Memo::with_slots(1 << 12),
+            merges: Memo::with_slots(1 << 12),
+        }
+    }
+}
+
+impl<'a> Context<'a> {
+    pub fn cache<T: Clone, State: Clone + Eq + std::hash::Hash>(&self) -> BlockCache<'a, T, State> {
+        BlockCache::new(self.budget)
+    }
+
+    /// Returns the block that takes the place of `old`.
+    pub fn rebuilt(&self, old: &Block, mut stmts: Vec<Stmt>) -> Block {
+        self.memos.interner.intern_all(&mut stmts);
+        old.with(stmts)
+    }
+
+    /// Does what [`Kind::shifted`] does, and remembers the result for an assignment.
+    pub fn shifted(&self, kind: Kind, shift: &Offset, turn: Axis) -> Kind {
+        match kind {
+            Kind::Assign(assignment) if turn == 0 && !shift.is_here() => Kind::Assign(
+                self.memos.shifts.get_or_make((assignment.clone(), shift.clone()), || {
+                    let mut shifted = assignment.shifted(shift, 0);
+                    self.memos.interner.intern(&mut shifted);
+                    shifted
+                }),
+            ),
+            _ => kind.shifted(shift, turn),
+        }
+    }
+}
