@@ -22,7 +22,7 @@ struct Details {
     spot: Option<Spot>,
     /// Another place that explains it.
     second_spot: Option<Spot>,
-    /// Where the same thing occurs again.
+    /// The other places where the same thing occurs.
     repeats: Vec<Location>,
     repeat_count: usize,
     help: String,

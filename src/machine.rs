@@ -5,7 +5,7 @@
 pub enum Ring {
     /// Modulo 2 to this power.
     Bits(u32),
-    /// For any other number of values.
+    /// The number of values is not a power of 2.
     Modulo(u32),
 }
 
@@ -114,7 +114,7 @@ pub enum Input {
 pub enum Output {
     Byte,
     Utf8,
-    /// In decimal, on a line of its own.
+    /// Each value is written in decimal, on a line of its own.
     Number,
     /// A printable character as itself, any other value in decimal.
     CharacterOrNumber,
@@ -123,7 +123,7 @@ pub enum Output {
     Digit,
 }
 
-/// Where the pointer can go. It starts on the first cell of whatever has one.
+/// A shape says where the pointer can go. It starts on the first cell of whatever has one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
     Endless,

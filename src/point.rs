@@ -15,7 +15,7 @@ pub fn with_coordinate(mut point: Point, axis: i64, coordinate: i64) -> Point {
     point
 }
 
-/// As `?` writes it.
+/// Writes a point as `?` does.
 pub fn point_text(point: &Point) -> String {
     let negative = point
         .iter()
@@ -38,7 +38,7 @@ pub fn short_point_text(point: &Point) -> String {
     shortened(format!("({cut}{})", parts.join(",")), 36)
 }
 
-/// At most so many characters of ASCII, without the middle.
+/// Keeps at most so many characters of ASCII, by leaving out the middle.
 pub fn shortened(text: String, most: usize) -> String {
     match text.len() > most {
         true => format!("{}…{}", &text[..most / 2], &text[text.len() + 1 + most / 2 - most..]),

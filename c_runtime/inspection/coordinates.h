@@ -21,7 +21,7 @@ BF_API void bf_tidy(bf_coordinates *list);
 BF_API int64_t bf_coordinate_on(const bf_coordinates *coordinates, int64_t axis);
 BF_API int bf_compare_coordinates(const bf_coordinates *a, const bf_coordinates *b);
 
-/* Such as (0,3,0,2), or (-1:4,0,2) with a coordinate on axis -1. */
+/* Writes a point such as (0,3,0,2), or (-1:4,0,2) with a coordinate on axis -1. */
 BF_API void bf_write_point(bf_writer *write_text, const bf_coordinates *list);
 
 /* Padded on the left to `width`, which is at most 24. */

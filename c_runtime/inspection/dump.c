@@ -8,7 +8,7 @@
 
 enum { MOST_CELLS_LISTED = 200000, MOST_COORDINATES_SORTED = 4000000, LONGEST_GRID_SIDE = 64, DEEPEST_INDENT = 32 };
 
-/* By tape, then by coordinates. */
+/* These are sorted by tape, and then by coordinates. */
 static bf_listed_cell *drawn, pointer_cell;
 static size_t drawn_count, listed_count, coordinate_count;
 
@@ -76,7 +76,7 @@ static size_t first_of_tape(const void *tape) {
     return low;
 }
 
-/* While the tree of tapes is walked, the cells that hold the current one. */
+/* While the tree of tapes is walked, these are the cells that hold the current one. */
 static size_t *owners;
 
 static void draw_line_of_list(const bf_listed_cell *cell, size_t depth) {

@@ -18,7 +18,7 @@ BF_EXTERN bf_circle_state bf_circle;
  * BF_SLACK is true until the pointer has been further than `roaming_range` from its start. */
 BF_API void *bf_circle_open(int64_t length, int64_t reach, int64_t roaming_range);
 
-/* For a move past those addresses. Returns the new pointer. */
+/* Makes a move past those addresses. Returns the new pointer. */
 BF_API void *bf_circle_move(void *pointer, int64_t cells);
 
 #endif

@@ -4,10 +4,10 @@
 
 #include "../support/portable.h"
 
-/* Called after an error or a request to stop, if set. It looks at memory, so it cannot be called from a
+/* If set, this is called after an error or a request to stop. It looks at memory, so it cannot be called from a
  * signal handler: the program must then ask bf_is_asked_to_stop in each loop, and call bf_stop itself. */
 BF_EXTERN void (*volatile bf_last_words)(void);
-/* Called at every end, if set. */
+/* If set, these are called at every end. */
 BF_EXTERN void (*volatile bf_give_back_input)(void);
 BF_EXTERN void (*volatile bf_restore_terminal)(void);
 

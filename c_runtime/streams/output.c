@@ -12,7 +12,7 @@ static bf_shared output_length, is_sending;
 static size_t output_sent;
 
 static bool output_by_lines;
-/* For a terminal where there is no timer. */
+/* A terminal needs this where there is no timer. */
 static bool output_at_once;
 
 static bf_delivery send_output(bool then_empty) {

@@ -13,7 +13,7 @@ BF_API bool bf_open_transfers(void) {
     return isatty(STDOUT_FILENO);
 }
 
-/* After a failed read or write: waits if need be, and says whether to try again. */
+/* Says whether to try a failed read or write again, after waiting if need be. */
 static bool can_retry(int descriptor, short event) {
     if (errno != EAGAIN) return errno == EINTR;
     struct pollfd ready = {.fd = descriptor, .events = event};

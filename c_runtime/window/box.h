@@ -4,7 +4,7 @@
 
 #include "../support/state.h"
 
-/* From `low` up to but not including `high`. In memory, axis 0 varies fastest. */
+/* A box runs from `low` up to but not including `high`. In memory, axis 0 varies fastest. */
 typedef struct {
     int64_t low[BF_MAX_AXES], high[BF_MAX_AXES];
 } bf_box;
@@ -15,7 +15,7 @@ BF_EXTERN size_t bf_site_bytes;
 /* SIZE_MAX if the box is too large to hold. */
 BF_API size_t bf_box_bytes(const bf_box *box);
 
-/* Where the site at `point` starts. */
+/* Returns the offset of the site at `point`. */
 BF_API size_t bf_box_offset(const bf_box *box, const int64_t *point);
 
 /* The point of the site with this number. */

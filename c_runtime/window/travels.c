@@ -3,7 +3,7 @@
 #include "tiles.h"
 
 enum {
-    /* Once sliding has cost this many times the size of the ground covered, the window takes in that ground. */
+    /* Once sliding has cost this many times the size of the visited region, the window grows to cover that. */
     SLIDING_PATIENCE = BF_THRESHOLD(4, 1, 2),
     /* All the windows that travel share this, plus what their grains would allow a window. */
     FREE_GROUND = BF_THRESHOLD(8 << 20, 1, 1000),

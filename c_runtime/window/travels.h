@@ -1,4 +1,4 @@
-/* Where a window goes next when it may not grow. It learns from the ways in which the pointer leaves it. */
+/* Chooses where a window goes when it may not grow. It learns from the ways in which the pointer leaves it. */
 #ifndef BF_TRAVELS_H
 #define BF_TRAVELS_H
 

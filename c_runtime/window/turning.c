@@ -28,7 +28,7 @@ typedef struct {
     unsigned char slots[BF_MAX_AXES];
 } role_slots;
 static role_slots remembered_slots[REMEMBERED_AXES];
-/* Null while the registers are not by role. */
+/* This is null while the registers are not by role. */
 static const role_slots *shown_slots;
 
 static int slot_of(int64_t axis) {

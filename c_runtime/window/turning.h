@@ -22,10 +22,10 @@ BF_API void *bf_turning_open(int64_t role_count, const void *roles);
 /* Leaves the pointer where it is. */
 BF_API void bf_turning_turn(int64_t by);
 
-/* For a step that leaves the window. The program has not counted it in BF_AT. */
+/* Makes a step that leaves the window. The program has not counted it in BF_AT. */
 BF_API void *bf_turning_move(void *pointer, const void *step);
 
-/* For a cell outside the window. */
+/* Reads a cell outside the window. */
 BF_API int64_t bf_turning_get(void *pointer, const void *step);
 BF_API void *bf_turning_set(void *pointer, const void *step, int64_t value);
 

@@ -10,7 +10,7 @@
 
 typedef struct bf_window {
     unsigned char *sites;
-    /* Null until the tape has tiles. */
+    /* This is null until the tape has tiles. */
     struct bf_travels *travels;
     struct bf_window *parent;
     /* BF_FILLED and BF_AT are kept in `filled` and `at` while the program is in another tape. */

@@ -16,9 +16,9 @@ const MAX_INNER: Threshold = Threshold::new(64, 0..=2);
 pub enum Anchor {
     #[default]
     Origin,
-    /// Where this iteration of a walk began.
+    /// This iteration of a walk began there.
     IterationStart,
-    /// Where the last walk ended.
+    /// The last walk ended there.
     WalkEnd,
     /// The pointer may be anywhere.
     Nothing,

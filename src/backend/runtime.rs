@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-/// By their names without their folders, which differ.
+/// Each file is listed without its folder, so no two may share a name.
 const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/runtime_files.rs"));
 
 /// The whole runtime, compiled for the machine that bfc runs on.

@@ -18,7 +18,6 @@ use crate::toolchain::dsym;
 pub use crate::toolchain::scratch::Permissions;
 use crate::toolchain::scratch::replace;
 
-/// Where a source comes from.
 pub enum Input<'a> {
     File(&'a Path),
     Code(&'a OsStr),
@@ -130,7 +129,7 @@ pub fn peek_at(input: Option<&File>) -> Option<Vec<u8>> {
     use std::os::fd::AsFd;
     use std::os::unix::fs::FileExt;
 
-    /// More than a rehearsal has time to read.
+    /// The profiler has no time to read more.
     const PEEKED_BYTES: usize = 1 << 20;
 
     let standard_input = io::stdin();

@@ -6,7 +6,7 @@ use super::session::{Goal, Pane, Prompt, Question, Session};
 use crate::point::{Point, with_coordinate};
 use crate::source::Pos;
 
-/// Far beyond where any run can take the pointer, and safe to add to.
+/// This is far beyond where any run can take the pointer, and safe to add to.
 const MAX_COORDINATE: u64 = 1 << 60;
 
 impl Question {
@@ -104,7 +104,7 @@ impl Session {
     }
 }
 
-/// As `?` writes one, with or without its brackets.
+/// Reads a point as `?` writes one, with or without its brackets.
 fn point_in(text: &str) -> Option<Point> {
     let number =
         |text: &str| text.trim().parse::<i64>().ok().filter(|x| x.unsigned_abs() <= MAX_COORDINATE);

@@ -93,7 +93,7 @@ impl Session {
 
 /// How one text became another, by lines and then within them.
 struct Edit<'a> {
-    /// Of each line, and of the end.
+    /// The offset of each line, and of the end.
     starts: [Vec<usize>; 2],
     ops: Vec<DiffOp>,
     texts: [&'a str; 2],
@@ -114,7 +114,7 @@ impl<'a> Edit<'a> {
         Self { starts, ops, texts, deadline }
     }
 
-    /// Where a place is now. One that is gone is where what followed it is.
+    /// Returns where a place is now. One that is gone is where what followed it is.
     fn carried(&self, at: Pos) -> Pos {
         let line = self.starts[0].partition_point(|&start| start <= at.index()) - 1;
         let Some(op) = self.ops.iter().find(|op| op.old_range().contains(&line)) else {

@@ -9,7 +9,7 @@ const ROWS_PER_STRETCH: usize = 32;
 
 pub struct Rows<'a> {
     pub source: &'a Source,
-    /// In columns of the screen.
+    /// This counts columns of the screen.
     pub width: usize,
 }
 

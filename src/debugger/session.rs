@@ -94,11 +94,11 @@ pub struct Session {
     pub prompt: Option<Prompt>,
     /// A cell, unless the view follows the pointer.
     pub selection: Option<(Tape, Point)>,
-    /// Across and upward, unless they follow the program.
+    /// The axes that run across and upward, unless they follow the program.
     pub axes: Option<[i64; 2]>,
     pub has_many_axes: bool,
     pub shows_help: bool,
-    /// Where the panes are scrolled to: the first row of the source and its width, and the corner of the grid.
+    /// The panes are scrolled to this row of the source, at this width, and to this corner of the grid.
     pub source_top: Pos,
     pub source_width: usize,
     pub grid_corner: [i64; 2],

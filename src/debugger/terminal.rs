@@ -16,7 +16,7 @@ use crate::engine::Engine;
 const FRAME: Duration = Duration::from_millis(33);
 /// Given no time at all, crossterm does not look for a key.
 const GLANCE: Duration = Duration::from_micros(200);
-/// Between two looks at the clock.
+/// The engine makes this many steps between two looks at the clock.
 const STEPS_PER_SLICE: u64 = 50_000;
 /// Input is taken from a stream this far ahead of the program.
 const LOOK_AHEAD_BYTES: usize = 16 << 20;
@@ -25,7 +25,6 @@ const CHUNKS_IN_FLIGHT: usize = 64;
 /// Keys that follow typed text this closely were pasted with it.
 const BURST_GAP: Duration = Duration::from_millis(10);
 
-/// Where the program's input comes from.
 pub enum Feed {
     Keyboard,
     Stream(Box<dyn Read + Send>),

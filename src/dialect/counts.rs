@@ -9,7 +9,7 @@ pub const MAX_COUNT: u64 = 1 << 32;
 /// What stands in braces straight after a command.
 #[derive(Debug, PartialEq)]
 pub enum Count {
-    /// With the bytes that it takes.
+    /// A count, and the bytes that it takes.
     Of(u64, usize),
     Bad(Fault),
 }

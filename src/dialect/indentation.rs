@@ -5,7 +5,7 @@ use crate::source::{Pos, Source};
 
 struct Opener {
     at: Pos,
-    /// Of its line.
+    /// The indentation of its line.
     indent: usize,
     has_indented_body: bool,
     /// The start of a line that is level with its own again, and so should close it.

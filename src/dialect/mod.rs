@@ -164,7 +164,7 @@ impl Token {
         if self.is_counted { 1 } else { self.count }
     }
 
-    /// Where it is written, with any count.
+    /// Returns where it is written, with any count.
     pub fn span(&self, text: &str) -> Range<usize> {
         let end = self.at.index() + self.length() as usize;
         match self.is_counted.then(|| Count::at_start_of(&text.as_bytes()[end..])) {
@@ -197,7 +197,7 @@ pub fn singly(tokens: &[Token]) -> impl Iterator<Item = Token> {
     })
 }
 
-/// For each bracket, the index of its partner. Any other token, and a bracket without one, has its own.
+/// Returns the index of each bracket's partner. Any other token, and a bracket without one, has its own.
 pub fn partners(tokens: &[Token]) -> Vec<u32> {
     let mut partners = Vec::from_iter(0..tokens.len() as u32);
     let mut open = Vec::new();

@@ -13,7 +13,7 @@ pub type Tape = usize;
 /// A line along axis 0, by number. Row 0 goes through the origin.
 pub type Row = u32;
 
-/// About what a map takes for an entry.
+/// A map takes about this much for an entry.
 const ENTRY_BYTES: usize = 48;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -33,11 +33,11 @@ struct Link {
 
 #[derive(Default)]
 pub struct Atlas {
-    /// For each row but 0.
+    /// Each row but 0 has one.
     links: Vec<Link>,
     rows: FxHashMap<Link, Row>,
     neighbours: FxHashMap<(Row, i64, i8), Row>,
-    /// By the place of the page's first cell.
+    /// The key is the address of the page's first cell.
     pages: FxHashMap<Place, usize>,
     /// The tape within the cell at each address, and the place of the cell that holds each tape.
     pub inner_tapes: FxHashMap<usize, Tape>,

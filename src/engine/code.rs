@@ -11,7 +11,7 @@ pub struct Op {
     /// One character may be several commands, which make one step.
     pub ends_step: bool,
     pub is_breakpoint: bool,
-    /// For a bracket, its number, and for another command, its repeat count.
+    /// This is a bracket's number, or another command's repeat count.
     pub operand: u32,
 }
 

@@ -19,7 +19,7 @@ type Page = [u64; PAGE_WORDS];
 struct Checkpoint<State> {
     step: u64,
     state: State,
-    /// As they were at this checkpoint, those written before the next. The first checkpoint needs none, because
+    /// The pages that were written before the next checkpoint, as they were at this one. The first checkpoint needs none, because
     /// everything was zero.
     pages: Vec<(usize, Page)>,
 }

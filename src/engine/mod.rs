@@ -28,7 +28,7 @@ const FIRST_COUNTER: usize = OUTPUT_BYTES / 8;
 /// Why a run stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
-    /// At the step or the operation that was asked for.
+    /// The step or the operation that was asked for is next.
     Arrived,
     Breakpoint,
     Watch,
@@ -187,7 +187,7 @@ impl Engine {
         None
     }
 
-    /// In the last step.
+    /// Only the last step counts.
     pub fn has_changed_watched_cell(&self) -> bool {
         self.changed_address().is_some_and(|cell| self.watched.contains(&cell))
     }

@@ -17,7 +17,7 @@ pub struct Cell {
 
 pub struct View<'a> {
     engine: &'a Engine,
-    /// From the topmost tape down to the program's.
+    /// It leads from the topmost tape down to the program's.
     pub path: Vec<Tape>,
     /// The true counts of those on the path, where they have yet to hear of a change below.
     counts: FxHashMap<Tape, u64>,

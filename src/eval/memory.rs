@@ -15,7 +15,7 @@ const LOOKUP_WORK: u64 = 16;
 
 /// The most that an evaluation may take of the compiler's own memory.
 const MAX_BYTES: usize = 32 << 20;
-/// About what a map takes for an entry.
+/// A map takes about this much for an entry.
 const ENTRY_BYTES: usize = 128;
 
 pub struct Memory {
@@ -51,7 +51,7 @@ struct Tape {
 #[derive(Default)]
 struct Row {
     first_page: i64,
-    /// Where each page starts among the cells. Those that were never written share the first, which is blank.
+    /// The start of each page among the cells. Those that were never written share the first, which is blank.
     pages: Vec<u32>,
 }
 
@@ -158,7 +158,7 @@ impl Memory {
         }
     }
 
-    /// Roughly the memory that an executable would have used by now.
+    /// Estimates the memory that an executable would have used by now.
     pub fn bytes(&self) -> u64 {
         let cell_bytes = u64::from(self.ring.bits() / 8);
         self.rows.iter().map(|row| 64 + (row.pages.len() * PAGE_CELLS) as u64 * cell_bytes).sum()

@@ -29,7 +29,7 @@ pub struct Evaluator<'a> {
     machine: Machine,
     pub steps: StepCounter,
     reader: Option<Reader<'a>>,
-    /// In units of about one cell access.
+    /// A unit is about one access to a cell.
     budget: u64,
     /// What is left from the first read on, if that is to be a budget of its own.
     pub budget_after_reading: Option<u64>,
@@ -38,7 +38,7 @@ pub struct Evaluator<'a> {
     pub held: Option<u64>,
     values: Vec<u64>,
     pub memory: Memory,
-    /// As [`Machine::show`] gives it.
+    /// The output, as [`Machine::show`] gives it.
     pub sent: Vec<u8>,
     pub has_read: bool,
 }

@@ -7,7 +7,7 @@ use super::language::Language;
 use crate::error::Error;
 use crate::source::{Source, printable};
 
-/// More than any system reads of a `#!` line, and a whole number of UTF-16 units.
+/// This is more than any system reads of a `#!` line, and a whole number of UTF-16 units.
 const FIRST_LINE_BYTES: usize = 4096;
 
 #[derive(Parser)]

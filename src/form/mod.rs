@@ -27,7 +27,7 @@ pub struct Function {
     pub location: Location,
     /// Whether debuggers are to see its source lines.
     pub has_lines: bool,
-    /// Roughly its instructions.
+    /// This estimates its instructions.
     pub size: usize,
     /// Whether it is worth optimising. A cold one has no vectors.
     pub is_hot: bool,
@@ -65,7 +65,7 @@ pub enum Type {
     Int(u32),
     /// 64 bits, signed. It never overflows.
     Index,
-    /// To a cell.
+    /// It points to a cell.
     Pointer,
 }
 
@@ -90,7 +90,7 @@ pub enum Op {
     Blend(Box<Blend>),
 }
 
-/// For each cell in the 16 bytes at `at`: `at = (at & keep) + (other & take) + add`, all reads first.
+/// Does `at = (at & keep) + (other & take) + add` for each cell in 16 bytes, with all reads first.
 #[derive(Clone, PartialEq)]
 pub struct Blend {
     pub at: Value,
@@ -280,7 +280,7 @@ impl Value {
         Value::Binary(operator, self.into(), other.into())
     }
 
-    /// With a constant of the same type.
+    /// Applies the operator to this and a constant of the same type.
     pub fn with(self, operator: Operator, constant: u64) -> Value {
         match (operator, constant) {
             (Operator::Add | Operator::Sub | Operator::ShiftRight, 0)

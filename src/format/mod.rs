@@ -56,7 +56,7 @@ fn indent_at(depth: usize) -> usize {
     (depth * INDENT).min(MAX_INDENT)
 }
 
-/// Counted from 0, in characters.
+/// Columns are counted from 0, in characters.
 fn column_after(start: usize, text: &str) -> usize {
     text.bytes().fold(start, |column, byte| match byte {
         b'\n' => 0,

@@ -32,7 +32,7 @@ pub struct Piece<'a> {
     pub text: Cow<'a, str>,
     /// The blanks before it.
     pub gap: &'a str,
-    /// Where it was.
+    /// The column where it stood before.
     pub column: usize,
 }
 
@@ -119,7 +119,7 @@ impl<'a, Take: FnMut(Piece<'a>)> Cutter<'a, Take> {
 
 struct Loop<'a> {
     text: &'a str,
-    /// With both brackets.
+    /// These include both brackets.
     tokens: &'a [Token],
 }
 

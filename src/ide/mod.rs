@@ -24,7 +24,7 @@ pub struct Reading {
     /// See [`dialect::partners`].
     pub partners: Vec<u32>,
     units: Units,
-    /// In units. The source leaves it out.
+    /// The length of the mark, in units. The source leaves it out.
     byte_order_mark: u32,
 }
 

@@ -51,7 +51,7 @@ impl<'a> Ruler<'a> {
         Self { text, units, offset: 0, position: Position::default() }
     }
 
-    /// For a text that has lost so many units from its start.
+    /// Allows for a text that has lost so many units from its start.
     pub fn starting_at(self, character: u32) -> Self {
         Self { position: Position { line: 0, character }, ..self }
     }

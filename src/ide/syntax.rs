@@ -17,7 +17,7 @@ pub enum Colour {
     Inspection,
 }
 
-/// For each [`Colour`], one of the protocol's own types, so that every theme knows it.
+/// Each [`Colour`] has one of the protocol's own types, so that every theme knows it.
 pub const TOKEN_TYPES: [&str; 8] =
     ["comment", "number", "function", "type", "macro", "string", "keyword", "decorator"];
 
@@ -34,7 +34,7 @@ fn colour_of(command: Command) -> Colour {
     }
 }
 
-/// About the first `most` stretches of one colour that touch `wanted`. None spans lines.
+/// Returns about the first `most` stretches of one colour that touch `wanted`. None spans lines.
 pub fn coloured(
     reading: &Reading,
     wanted: Range<usize>,

@@ -88,7 +88,7 @@ fn every_hint_holds_whenever_the_program_passes_it() {
     });
 }
 
-/// Of the last loop that is in no other.
+/// Explains the last loop that is in no other.
 fn hover(reading: &Reading) -> String {
     let last = reading.loops().max_by_key(|[_, closer]| *closer).unwrap();
     let text = explain::loop_between(reading, last).map(|it| it.plain_text()).unwrap_or_default();

@@ -19,7 +19,7 @@ pub struct Effects {
     pub reads: CellSet,
     pub writes: CellSet,
     pub reach: Reach,
-    /// Roughly the instructions that it compiles to.
+    /// This estimates the instructions that it compiles to.
     pub size: usize,
     /// The same where there is room, which is what passes weigh.
     pub free_size: usize,
@@ -166,7 +166,7 @@ impl Stmt {
 #[derive(Clone)]
 pub enum Reach {
     Within(Extent),
-    /// On too many axes to keep track of.
+    /// The cells lie on too many axes to keep track of.
     Anywhere,
 }
 

@@ -22,7 +22,7 @@ pub type Terms = SmallVec<[Term; 1]>;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Term {
-    /// Sorted, and not empty.
+    /// These are sorted, and there is at least one.
     pub factors: SmallVec<[Atom; 1]>,
     pub coefficient: u64,
 }
@@ -194,7 +194,7 @@ impl Expr {
         self
     }
 
-    /// Zero just when this is `constant`.
+    /// Returns a value that is zero just when this is `constant`.
     pub fn differing_from(&self, constant: u64) -> Self {
         self.clone().plus_constant(self.ring.neg(constant))
     }
@@ -302,7 +302,7 @@ impl Expr {
         });
     }
 
-    /// Roughly the operations needed to compute it.
+    /// Estimates the operations needed to compute it.
     pub fn weight(&self) -> usize {
         let weight = |atom: &Atom| match atom {
             Atom::Call(call) => 1 + call.arguments.iter().map(Expr::weight).sum::<usize>(),

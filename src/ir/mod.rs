@@ -36,7 +36,7 @@ use crate::source::Pos;
 pub struct Program {
     pub machine: Machine,
     pub body: Vec<Stmt>,
-    /// Empty unless there are walls.
+    /// This is empty unless there are walls.
     pub numbering: Rc<Numbering>,
 }
 
@@ -239,7 +239,7 @@ impl Switch {
 }
 
 impl Loop {
-    /// Zero when the loop ends.
+    /// Returns a value that is zero when the loop ends.
     pub fn test(&self, machine: &Machine) -> Expr {
         Expr::cell(machine.ring, &self.cell).differing_from(self.stop)
     }

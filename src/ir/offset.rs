@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use crate::tuning::Threshold;
 
-/// Counted from the selected axis. In a program without turns that is always axis 0.
+/// Axes are counted from the selected one. In a program without turns that is always axis 0.
 pub type Axis = i32;
 
 /// A displacement. Its arithmetic is exact: all the moves of the largest source add up to less than 2⁶⁰.
@@ -98,7 +98,7 @@ impl Offset {
         }
     }
 
-    /// Both distances on each axis that either offset uses.
+    /// Gives both distances on each axis that either offset uses.
     fn zip<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = (Axis, i64, i64)> + 'a {
         let (mut left, mut right) = (self.parts().peekable(), other.parts().peekable());
         std::iter::from_fn(move || {
@@ -160,7 +160,7 @@ impl Neg for &Offset {
     }
 }
 
-/// By coordinates, so that shifting offsets keeps their order.
+/// Offsets are ordered by their coordinates, so that a shift keeps their order.
 impl Ord for Offset {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {

@@ -7,7 +7,7 @@ use crate::dialect::{Command, Token};
 /// By default, none are found.
 #[derive(Default)]
 pub struct Repeats {
-    /// In order, and without those inside others.
+    /// These are in order, and leave out those inside others.
     pub outermost: Vec<Repeat>,
 }
 

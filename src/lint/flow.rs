@@ -9,7 +9,7 @@ use crate::ir::{Block, Clearance, Kind, Known, Loop, Offset, Program, StepCounte
 use crate::machine::{Fault, Machine, Ring};
 use crate::source::Pos;
 
-/// Enough to cross the grid several times, and too little to notice.
+/// This is enough to cross the grid several times, and too little to notice.
 const BUDGET: u64 = 600_000;
 
 /// Loops and ifs are named by their opening brackets, in source order.
@@ -22,7 +22,7 @@ pub struct Findings {
     /// Endless loops that are sure to be entered if they are reached.
     pub never_passed: Vec<Pos>,
     pub off_grid: Option<Pos>,
-    /// Of the block being examined.
+    /// The depth of the block being examined.
     depth: usize,
     /// The loop whose arrival is to be noted.
     wanted: Option<Pos>,

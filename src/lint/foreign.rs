@@ -54,7 +54,7 @@ impl Text<'_> {
         (found, help)
     }
 
-    /// For a source that has no tokens.
+    /// Explains a source that has no tokens.
     pub fn no_commands(&self) -> Diagnostic {
         let message = format!("`{}` has no command of {}", self.source.name, self.language().name);
         let help = match self.likeliest_dialect() {

@@ -10,7 +10,7 @@ use crate::form::{Comparison, Op, Operator, Type, Value, Var};
 use crate::ir::{Assignment, Atom, Effects, Expr, Offset, Term};
 use crate::tuning::Threshold;
 
-/// About what fits in a processor's registers.
+/// About this many fit in a processor's registers.
 const MAX_PROMOTED: Threshold = Threshold::new(10, 1..=3);
 /// A loop that holds cells in variables cannot be split, so it must be small.
 const MAX_PROMOTED_SIZE: Threshold = Threshold::new(80, 0..=12);
@@ -20,7 +20,7 @@ const MIN_GUARDED_STORES: Threshold = Threshold::new(3, 1..=2);
 /// A part of an assignment: one cell and its value, or several to which the same is added.
 struct Store<'a> {
     cells: SmallVec<[&'a Offset; 2]>,
-    /// Of the first cell.
+    /// The value of the first cell.
     value: &'a Expr,
     added: Option<Expr>,
 }

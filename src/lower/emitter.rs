@@ -16,7 +16,7 @@ pub struct Emitter {
     tables: BTreeMap<Table, usize>,
     functions: Vec<Function>,
     outlet: Option<Outlet>,
-    /// For each function, its draft's `travel` and `chain`.
+    /// The `travel` and the `chain` of each function's draft.
     measures: Vec<(i64, usize)>,
 }
 
@@ -24,11 +24,11 @@ pub struct Emitter {
 #[derive(Default)]
 pub struct Draft {
     pub is_hot: bool,
-    /// Roughly its instructions.
+    /// This estimates its instructions.
     pub size: usize,
-    /// Of the operation being written.
+    /// The nesting of the operation being written.
     pub depth: usize,
-    /// In cells, the sum of its moves and of those that it calls for.
+    /// The cells that it and its callees move by, added up.
     pub travel: i64,
     /// The longest chain of calls that it makes.
     pub chain: usize,

@@ -24,7 +24,7 @@ const MIN_LINK_HEIGHT: Threshold = Threshold::new(256, 0..=2);
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Piece {
     Body(Block),
-    /// From its first trip on.
+    /// A loop that has passed its first test.
     Trips(Loop),
     Stores(Assignment),
 }

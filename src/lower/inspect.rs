@@ -39,7 +39,7 @@ impl Lowerer<'_> {
         self.code.call(runtime::LOOK_AT, [POINTER.get(), step]);
     }
 
-    /// For where the program may end, with the source's pointer on `cell`.
+    /// Call this wherever the program may end with the source's pointer on `cell`.
     pub(super) fn prepare_to_draw(&mut self, cell: &Offset) {
         if self.settings.dumps_memory {
             self.look_at(cell);

@@ -37,7 +37,7 @@ fn converted(diagnostic: &Diagnostic, uri: &str, text: &str, units: Units) -> Va
     })
 }
 
-/// Of one character.
+/// Returns the range of the character at a location.
 fn range_at(text: &str, Location { line, column }: Location, units: Units) -> Range {
     let mark = u32::from(line == 1 && text.starts_with(BYTE_ORDER_MARK));
     let mut in_characters = Ruler::new(text, Units::Utf32);

@@ -23,7 +23,7 @@ impl Pos {
     }
 }
 
-/// Counted from 1, in characters.
+/// Lines and columns are counted from 1, in characters.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Location {
     pub line: u32,
@@ -104,7 +104,7 @@ impl Source {
         Self { name: printable(name), text, inline_input, rival, has_unknown_encoding, landmarks }
     }
 
-    /// Where commands may begin: after a first line that starts with `#!`.
+    /// Commands may begin only after a first line that starts with `#!`.
     pub fn code_start(&self) -> Pos {
         Pos(if self.text.starts_with("#!") { self.line_around(Pos(0)).end as u32 } else { 0 })
     }

@@ -7,7 +7,7 @@ use super::Pos;
 use super::decode::with_plain_line_ends;
 
 const RIVALS: [&Encoding; 5] = [GBK, SHIFT_JIS, BIG5, EUC_KR, EUC_JP];
-/// Enough to be sure, and quick to look through.
+/// This is enough to be sure, and quick to look through.
 const SAMPLE_BYTES: usize = 64 << 10;
 
 pub struct Rival {

@@ -14,7 +14,7 @@ pub struct Saved<'a> {
     /// The commonest in the file.
     line_end: &'static str,
     foreign_runs: Vec<&'a [u8]>,
-    /// From its `!` on.
+    /// This includes its `!`.
     inline_input: &'a [u8],
 }
 
@@ -73,7 +73,7 @@ fn is_utf16(encoding: &Encoding) -> bool {
     encoding == UTF_16LE || encoding == UTF_16BE
 }
 
-/// Each with the offset of its end.
+/// Gives each character with the offset of its end.
 fn ascii_characters(
     bytes: &[u8],
     encoding: &'static Encoding,

@@ -19,7 +19,7 @@ const MAX_SITE_LANES: Threshold = Threshold::new(16, 1..=3);
 pub struct Layout {
     /// The program's axes that the array has, the one with the smallest stride first.
     pub axes: Vec<Axis>,
-    /// By number. The first is the pointer's own.
+    /// A lane's number is its index. The first is the pointer's own.
     pub lanes: Vec<Offset>,
     numbers: FxHashMap<Offset, usize>,
     pub site_lanes: usize,

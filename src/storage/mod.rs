@@ -36,7 +36,7 @@ pub struct Plan {
 pub enum Storage {
     /// The program touches no cell.
     Nothing,
-    /// At most one axis that is walked. A sparse line gives back the empty space that it has crossed.
+    /// At most one axis is walked. A sparse line gives back the empty space that it has crossed.
     Line { layout: Layout, is_sparse: bool },
     /// So many cells, the first after the last.
     Circle(i32),

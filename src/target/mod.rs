@@ -33,7 +33,7 @@ const PACKAGED: &[&str] = &[
 ];
 
 pub struct Target {
-    /// As it was given; `None` for the machine that bfc runs on.
+    /// The triple as it was given, or `None` for the machine that bfc runs on.
     cross: Option<String>,
     machine: Triple,
     /// Whether it was given, even if it is this machine.
@@ -84,7 +84,7 @@ impl Target {
         self.machine.system == "darwin"
     }
 
-    /// As `BF_PAGES` in the runtime.
+    /// This must agree with `BF_PAGES` in the runtime.
     pub fn has_guard_pages(&self) -> bool {
         !self.is_wasm() && (!self.is_windows() || self.machine.architecture.ends_with("64"))
     }
@@ -101,7 +101,7 @@ impl Target {
         }
     }
 
-    /// For gcc and clang.
+    /// Only gcc and clang take these.
     pub fn linker_flags(&self) -> &'static [&'static str] {
         match self {
             // The default stack is 64 KiB, and overflows into the program's data.

@@ -33,7 +33,7 @@ pub const ENGINE: u8 = 4;
 const RARE: u8 = 5;
 /// The same for numbers of several cells.
 const DIGITS: u8 = 8;
-/// For what reads a source as an editor does.
+/// This stream is for whatever reads a source as an editor does.
 pub const TEXT: u8 = 11;
 pub const FORMS: u8 = u8::MAX - 1;
 pub const EVERY_MACHINE: u8 = u8::MAX - 3;

@@ -19,7 +19,7 @@ use crate::system::on_deep_stack;
 
 /// Below a threshold, work may grow quickly, so few copies are held only to `MAX_WORK_PER_BYTE`.
 const FEW_COPIES: usize = 20;
-/// Enough to be past most thresholds.
+/// This is enough to be past most thresholds.
 const COPIES: usize = 80;
 const FACTOR: usize = 10;
 /// Where a threshold is reached only in the larger program, its work grows by more than `FACTOR`.

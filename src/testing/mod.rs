@@ -34,10 +34,10 @@ use crate::pipeline;
 use crate::source::Source;
 use crate::tuning::Tuning;
 
-/// Far more than any program needs that the reference finishes.
+/// This is far more than any program needs that the reference finishes.
 const IR_BUDGET: u64 = 200_000_000;
 const ENDLESS_BUDGET: u64 = 10_000;
-/// Small, so that precomputation often stops partway.
+/// This is small, so that precomputation often stops partway.
 const REHEARSAL_BUDGET: u64 = 3_000;
 
 /// A program and its input.
@@ -47,7 +47,7 @@ pub struct Case {
     pub options: Options,
     pub input: Vec<u8>,
     pub tuning: Tuning,
-    /// For each pass, in place of the usual one.
+    /// Each pass gets this in place of the usual budget.
     pub budget: Option<u64>,
 }
 

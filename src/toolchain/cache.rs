@@ -18,7 +18,7 @@ const KEY_DIGITS: usize = 64;
 pub struct Entry(PathBuf);
 
 impl Entry {
-    /// For what this bfc and this compiler make of a source.
+    /// Names what this bfc and this compiler make of a source.
     pub fn new(cc: &Cc, settings: &str, source: &[u8]) -> Option<Self> {
         let mut hash = Sha256::new();
         hash.update(settings);
@@ -50,7 +50,7 @@ impl Entry {
         }
     }
 
-    /// For data whose damage would not show by itself.
+    /// Adds a checksum, for data whose damage would not show by itself.
     pub fn store_checked(&self, bytes: &[u8]) {
         self.store(&[&Sha256::digest(bytes), bytes].concat(), Permissions::Data);
     }

@@ -29,7 +29,7 @@ const RUNTIME_SWITCHES: &[&str] = &["BF_CHECKED_LINE", "BF_STANDARD_C"];
 pub enum Family {
     Gcc,
     Clang,
-    /// Such as tcc, which takes few of their flags.
+    /// Another compiler, such as tcc, takes few of their flags.
     Other,
 }
 
@@ -120,7 +120,7 @@ impl Cc {
             || self.arguments.iter().any(|word| word.to_string_lossy().contains(text))
     }
 
-    /// As in `zig cc` and `python -m ziglang cc`.
+    /// It may be run as `zig cc` or `python -m ziglang cc`.
     fn is_zig(&self) -> bool {
         let words = [&[self.program.clone().into()], &self.arguments[..]].concat();
         let is_zig = |word| scratch::name_of(Path::new(word)).contains("zig");

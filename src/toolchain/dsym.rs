@@ -42,7 +42,7 @@ pub fn gather(tool: &Path, executable: &Path, scratch: &Scratch) -> Result<PathB
     scratch.make("program.dwarf", command, "the tool", HELP)
 }
 
-/// Where debuggers look for what [`gather`] made.
+/// Returns where debuggers look for what [`gather`] made.
 pub fn place_beside(executable: &Path) -> PathBuf {
     let mut bundle = executable.to_owned();
     bundle.as_mut_os_string().push(".dSYM");

@@ -41,10 +41,10 @@ impl Homes {
 struct Lives {
     now: usize,
     spans: Vec<Option<(usize, usize)>>,
-    /// By their first mentions, and without the pointer.
+    /// The variables other than the pointer, in the order of their first mentions.
     in_order: Vec<usize>,
     calls: Vec<usize>,
-    /// When each open loop began, and the older variables that it mentions.
+    /// Each open loop has the time that it began, and the older variables that it mentions.
     loops: Vec<(usize, Vec<usize>)>,
 }
 

@@ -37,7 +37,7 @@ impl Platform {
             "wasi" if architecture == "wasm32" => {
                 return Some((Self::Wasm, vec!["__wasm32__"]));
             }
-            // Such as x32 and ilp32, whose pointers are narrow.
+            // The pointers of x32 and ilp32 are narrow.
             _ if environment.ends_with("32") => return None,
             "darwin" => (BinaryFormat::MachO, "__APPLE__"),
             "windows" => (BinaryFormat::Coff, "_WIN64"),
@@ -102,7 +102,7 @@ pub struct Text {
     bytes: Vec<u8>,
     /// The places that are yet to be filled in.
     references: Vec<(usize, External)>,
-    /// By their numbers, in the order of the bytes.
+    /// The functions' numbers and bytes, in the order of the bytes.
     functions: Vec<(usize, Range<usize>)>,
     /// The frame of each function, in machine code.
     frames: Vec<native::Frame>,

@@ -30,7 +30,7 @@ fn may_carry_junk(value: &Value) -> bool {
 }
 
 impl Printer<'_> {
-    /// For a place that truncates by itself.
+    /// Prints a value for a place that truncates by itself.
     pub(super) fn stored(&mut self, value: &Value) -> String {
         self.operand(value, Binding::Loose)
     }

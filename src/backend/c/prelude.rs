@@ -9,13 +9,13 @@ use crate::form::{Module, Table, Type, Value};
 /// What the printed functions refer to.
 #[derive(Default)]
 pub struct Used {
-    /// Of the runtime.
+    /// The parts of the runtime that are called.
     pub parts: BTreeSet<&'static str>,
     pub tables: BTreeSet<usize>,
     pub functions: BTreeSet<usize>,
     pub words: BTreeSet<Word>,
     pub registers: BTreeMap<usize, Register>,
-    /// By name. A whole program has these in place of the runtime's headers.
+    /// The keys are names. A whole program has these in place of the runtime's headers.
     prototypes: BTreeMap<String, String>,
     /// The name and the rest of each definition, in the order made.
     macros: Vec<(String, String)>,

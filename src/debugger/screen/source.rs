@@ -112,7 +112,7 @@ fn style_of(session: &Session, op: usize) -> Style {
     let is_at = |other: usize| engine.code.positions[other] == engine.code.positions[op];
     let mut style = Style::new();
     if session.look.shows_heat {
-        // By the logarithm, up to that of all the steps.
+        // Heat follows the logarithm of the count, up to that of all the steps.
         let (bits, most) = (
             |count: u64| count.checked_ilog2().map_or(0, |log| log as usize + 1),
             theme::HEAT.len() - 1,

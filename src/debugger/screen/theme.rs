@@ -15,7 +15,7 @@ pub const WATCHED: Style = Style::new().underlined();
 pub const TAPE: Style = Style::new().fg(Color::Magenta);
 pub const ERROR: Style = Style::new().fg(Color::Red).bold();
 
-/// From a command that has never run to one that has run most.
+/// The first is for a command that has never run, and the last for one that has run most.
 pub const HEAT: [Style; 6] = [
     Style::new().dim(),
     Style::new().fg(Color::Blue),

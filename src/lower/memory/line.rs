@@ -11,7 +11,7 @@ pub struct Line<'a> {
     layout: &'a Layout,
     is_sparse: bool,
     settings: Settings,
-    /// In cells, as `line.h` defines it.
+    /// This counts cells, as `line.h` defines it.
     reach: i64,
 }
 
@@ -136,7 +136,7 @@ impl Rows for Line<'_> {
     }
 }
 
-/// For a program that names no cell and never moves.
+/// The storage of a program that names no cell and never moves.
 pub struct Nothing;
 
 impl Memory for Nothing {

@@ -55,7 +55,7 @@ struct Shortcut {
 struct Run {
     /// These hold on every trip of the run if they hold on its first.
     steady: Vec<Condition>,
-    /// For each condition that wears out, the trips for which it still holds.
+    /// Each condition that wears out still holds for so many trips.
     limits: Vec<Expr>,
     step: Assignment,
     /// The trips that may be skipped before the loop's own counter runs out. A loop on a flag has none.

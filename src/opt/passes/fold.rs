@@ -273,7 +273,7 @@ impl Folder<'_, '_> {
         true
     }
 
-    /// In a deep fold: the block, folded given that it starts here with `zero` zero, and what it leaves.
+    /// A deep fold folds the block given that it starts here with `zero` zero, and learns what it leaves.
     fn inside(&self, body: &Block, zero: Option<&Expr>) -> Option<(Block, Known)> {
         let deep = self.deep.filter(|_| !body.is_final())?;
         let known = match zero {

@@ -42,7 +42,7 @@ struct Hoister<'a> {
     machine: &'a Machine,
     unguarder: Rewriter<'a>,
     blocks: BlockCache<'a, Block>,
-    /// By axis.
+    /// There is one for each axis.
     is_walked: [bool; 2],
 }
 
@@ -60,7 +60,7 @@ impl Hoister<'_> {
         Some(out.finish())
     }
 
-    /// For statements that do not move.
+    /// The statements must not move.
     fn stretch(&self, stmts: &[Stmt], out: &mut Output) -> Option<()> {
         let (mut certain, mut needed, mut has_open_guards) = (out.known, out.known, false);
         for stmt in stmts {
@@ -187,7 +187,7 @@ impl Output {
         }
     }
 
-    /// For a block that is to come next.
+    /// Starts the output of a block that is to come next.
     fn nested(&self) -> Self {
         let Self { numbering, new_numbering, .. } = *self;
         Self { numbering, new_numbering, first_numbering: new_numbering, ..Self::new(self.known) }
@@ -201,7 +201,7 @@ impl Output {
         self.stmts.push(stmt);
     }
 
-    /// For a statement whose blocks may have guards.
+    /// The statement's blocks may have guards.
     fn push_numbered(&mut self, stmt: Stmt) {
         if stmt.has_inner_guards() {
             self.renumber(self.numbering, stmt.at);

@@ -24,7 +24,7 @@ pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
 
 /// How a trip changes one cell.
 struct Course {
-    /// At the start of the trip.
+    /// This holds at the start of the trip.
     headroom: Expr,
     used: u64,
     step: u64,

@@ -16,7 +16,7 @@ use crate::tuning::Threshold;
 
 /// For finishing the start of a program: about a tenth of a second, which may be spent a second time.
 const PRECOMPUTING_BUDGET: Threshold = Threshold::new(24_000_000, 0..=3000);
-/// For counts alone: a few milliseconds, and more for a larger program, whose start takes longer to get past.
+/// Counts alone get a few milliseconds, and more in a larger program, whose start takes longer to get past.
 const COUNTING_BUDGET: Threshold = Threshold::new(3_000_000, 0..=3000);
 const COUNTING_BUDGET_PER_SIZE: Threshold = Threshold::new(8, 0..=2);
 

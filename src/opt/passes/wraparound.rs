@@ -30,7 +30,7 @@ struct Rounder<'a> {
 
 struct Progress {
     out: Vec<Stmt>,
-    /// From the last round.
+    /// This is counted from the last round.
     position: i64,
     span: Span,
 }

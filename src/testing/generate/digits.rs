@@ -7,7 +7,7 @@ use proptest::sample::select;
 use super::Case;
 use crate::options::{Dialect, Eof, Options, Sevenits};
 
-/// Where a site keeps its digits, from the lowest up, and then a flag, a spare cell and the cell that loops test.
+/// Says where a site keeps its digits, from the lowest up, and then a flag, a spare cell and the cell that loops test.
 #[derive(Clone, Debug)]
 pub struct Spelling {
     pub dialect: Dialect,

@@ -11,14 +11,14 @@ use crate::options::{CellBits, Dialect, Eof, Options};
 /// How far into the grid a line starts.
 const GRID_START: i8 = 90;
 
-/// Where the twin's cell n is.
+/// A layout says where the twin's cell n is.
 #[derive(Clone, Debug)]
 pub enum Layout {
-    /// At n times this.
+    /// It is at n times this.
     Slope(Dialect, Place),
-    /// Within the cell at n strides, through a field on each level. Loops test it, or the outer cell's count.
+    /// It is within the cell at n strides, through a field on each level. Loops test it, or the outer cell's count.
     Record { stride: Place, fields: Vec<Place>, tests_count: bool },
-    /// In the tape n levels down.
+    /// It is in the tape n levels down.
     Chain { link: Place, field: Place },
 }
 

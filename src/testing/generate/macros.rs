@@ -97,7 +97,7 @@ pub fn leaf() -> impl Strategy<Value = Piece> {
 
 /// Branches made of moves, chains of them, and repeats.
 pub fn around(inner: BoxedStrategy<Piece>) -> impl Strategy<Value = Piece> {
-    // From the first scratch cell: the tested cell, the scratch itself, or further off.
+    // This leads from the first scratch cell to the tested cell, the scratch itself, or further off.
     let aside = || {
         (select(&[-3, -2, -1, 0, 1, 3, 3, 4, 6][..]), inner.clone())
             .prop_map(|(x, piece)| at(x, vec![piece]))

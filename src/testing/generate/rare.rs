@@ -59,7 +59,7 @@ fn near_the_end() -> impl Strategy<Value = Case> {
     })
 }
 
-/// After a turn by data, one assignment to cells on both sides of the pointer.
+/// Turns by data, and then assigns to cells on both sides of the pointer at once.
 fn spread_after_turning() -> impl Strategy<Value = String> {
     (1..4usize, 1..9usize).prop_map(|(start, far)| {
         let (start, on, back) = ("+>".repeat(start), ">".repeat(far), "<".repeat(far));

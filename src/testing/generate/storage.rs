@@ -63,7 +63,7 @@ fn part() -> impl Strategy<Value = Piece> {
     ]
 }
 
-/// Small programs, for comparing results.
+/// These programs are small, for comparing results.
 pub fn cases() -> impl Strategy<Value = Case> {
     let dialects = select(&[Dialect::Hdbf, Dialect::Inuck, Dialect::Inuck][..]);
     let options = (options(), dialects).prop_map(|(options, dialect)| Options {

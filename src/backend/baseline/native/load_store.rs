@@ -23,13 +23,13 @@ pub enum Step {
     AddConstant(Reg, Reg, i32),
     /// Zero-extends 8, 16 or 32 bits.
     Extend(u32, Reg, Reg),
-    /// In place. Division is unsigned.
+    /// The result replaces the first register. Division is unsigned.
     Operate(Operator, Reg, Reg),
     DivideSigned(Reg, Reg),
     /// So many bits, at a displacement that is within reach of a register. A load zero-extends.
     Load(u32, Reg, Reg, i32),
     Store(u32, Reg, Reg, i32),
-    /// By this power of 2.
+    /// Adds this power of 2.
     Advance(u32),
     Truth(Condition),
     /// Makes `VALUE` a copy of `SPARE`, or else of `INDEX`.
@@ -47,7 +47,7 @@ pub trait LoadStore {
     const ZERO: Reg;
     const LEFT: Reg;
     const RIGHT: Reg;
-    /// For an address that is out of reach.
+    /// This register holds an address that is out of reach.
     const FAR: Reg;
     /// The processor's own number for `Reg(0)`. The others follow it, modulo 32.
     const FIRST: u8 = 0;

@@ -23,7 +23,7 @@ pub struct Convention {
     /// For variables: those that a call may change, and those that a function must put back.
     pub fleeting: &'static [Reg],
     pub lasting: &'static [Reg],
-    /// For intermediate values.
+    /// These hold intermediate values.
     pub holds: [Reg; 2],
     pub stack: Reg,
     /// Where a call puts the return address, unless that is on the stack.
@@ -33,7 +33,7 @@ pub struct Convention {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Operand {
     Reg(Reg),
-    /// At a displacement from a register.
+    /// The operand lies at a displacement from a register.
     Memory(Reg, i32),
 }
 
@@ -41,7 +41,7 @@ pub enum Operand {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Source {
     Constant(u64),
-    /// With the bits that may be read there.
+    /// An operand, and the bits that may be read there.
     Stored(Operand, u32),
 }
 
@@ -82,7 +82,7 @@ pub enum Instruction {
     Store(u32, Operand, Source),
     /// Adds or subtracts in place.
     Update(Operator, u32, Operand, Source),
-    /// To `VALUE`.
+    /// Applies the operator to `VALUE`.
     Apply(Operator, Type, Source),
     /// Adds `INDEX` times 1, 2, 4 or 8 to `VALUE`.
     Advance(u32),
@@ -102,7 +102,7 @@ pub type Jump = SmallVec<[u8; 16]>;
 
 /// How a linker is to complete a part of an instruction.
 pub struct Fixup {
-    /// From the start of the instruction.
+    /// This is counted from the start of the instruction.
     pub offset: u64,
     pub flags: RelocationFlags,
     pub addend: i64,
@@ -129,7 +129,7 @@ pub trait Machine {
     /// Completes the call at the start of `code`, without a linker.
     fn aim_call(&self, code: &mut [u8], distance: i64);
 
-    /// For a call, or else for an address.
+    /// Returns the fixups of a call, or else of an address.
     fn fixups(&self, format: BinaryFormat, is_call: bool) -> Vec<Fixup>;
 }
 

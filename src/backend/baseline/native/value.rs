@@ -86,7 +86,7 @@ impl Emitter {
         self.code.emit(Advance(scale));
     }
 
-    /// With no junk.
+    /// Leaves no garbage in the upper bits.
     pub fn evaluate_exactly(&mut self, value: &Value) {
         let from = match self.source(value) {
             Some(Source::Stored(from, _)) => from,

@@ -275,7 +275,7 @@ impl Encoder<'_> {
         }
     }
 
-    /// By RCX.
+    /// The divisor is in RCX.
     fn divide(&mut self, bits: u32, is_signed: bool) {
         match is_signed {
             true => self.0.extend([0x48, 0x99]),

@@ -56,7 +56,7 @@ impl Emitter<'_> {
         }
     }
 
-    /// With no junk.
+    /// Leaves no garbage in the upper bits.
     fn exact(&mut self, value: &Value) {
         self.value(value);
         let is_clean = matches!(value, Value::Constant(..) | Value::Get(Place::Cell(..)));

@@ -23,7 +23,7 @@ const MAX_CELLS: Threshold = Threshold::new(2048, 2..=8);
 
 /// A stretch whose pointer is known throughout, if its assumptions hold.
 pub struct Resolved {
-    /// By cell.
+    /// These are sorted by cell.
     pub assumed: Vec<(Offset, u64)>,
     pub body: Block,
     /// The room that any way needs.
@@ -413,7 +413,7 @@ impl Resolved {
         self.size() <= MAX_CELLS.get() && !self.facts.iter().any(|(cell, _)| cell.is_unwieldy())
     }
 
-    /// Without its last move.
+    /// Returns the body without its last move.
     fn balanced_body(&self) -> Block {
         match self.body.stmts().split_last() {
             Some((_, rest)) if !self.shift.is_here() => Block::new(rest.to_vec()),

@@ -60,7 +60,7 @@ pub fn formats_of<'a>(
 struct Starts<'a> {
     found: Vec<&'a [Stmt]>,
     bodies: FxHashSet<&'a Block>,
-    /// So that a long run of one operation counts once.
+    /// These are remembered so that a long run of one operation counts once.
     openings: FxHashSet<Vec<&'a Kind>>,
 }
 
@@ -101,7 +101,7 @@ struct Stretch<'a> {
 }
 
 impl Stretch<'_> {
-    /// Each with the cell of its lowest digit.
+    /// Returns each format with the cell of its lowest digit.
     fn guesses(&self, filled: &[(i64, u64)], least_digits: usize) -> Vec<(Format, i64)> {
         let (narrow, mut filled, mut guesses) =
             (self.program.machine.ring, filled.to_vec(), Vec::new());
@@ -124,7 +124,7 @@ impl Stretch<'_> {
         guesses
     }
 
-    /// From the lowest up.
+    /// Returns the digits' cells, from the lowest up.
     fn digits_among(&self, cells: &[i64], unit: u64) -> Option<Vec<i64>> {
         let mut digits = Vec::new();
         for &cell in cells {
@@ -139,7 +139,7 @@ impl Stretch<'_> {
         Some(digits.iter().map(|digit| digit.1).collect())
     }
 
-    /// From a number that has nothing but blank cells around it.
+    /// Whether the solution takes one from a number that has nothing but blank cells around it.
     fn takes_one(&self, cx: &Context, format: &Format, first: i64, solutions: &Solutions) -> bool {
         let sites = Sites { format, period: i32::MAX.into(), first, has_litter: false };
         let runner = Runner { cx, sites: &sites, solutions };

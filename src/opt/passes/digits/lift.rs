@@ -143,7 +143,7 @@ impl<'a> Lifter<'a> {
             || self.addition(draft).is_some_and(|sum| sum % highest != 0)
     }
 
-    /// For a loop that is sure to be entered, whatever it tests. It may be an if around the whole program.
+    /// Lifts a loop that is sure to be entered, whatever it tests. It may be an if around the whole program.
     pub fn certain_loop(&self, draft: &mut Draft, repeat: &Loop, at: Pos) -> Option<()> {
         if self.run(draft, &Kind::Loop(repeat.clone()).at(at)).is_ok() {
             return Some(());

@@ -23,7 +23,7 @@ pub fn dense(axes: &[Axis], offset: &Offset) -> Vector {
     axes.iter().map(|&axis| offset.on(axis)).collect()
 }
 
-/// In Hermite normal form: each row starts further right than the last with a positive entry, and the entries above
+/// It is in Hermite normal form: each row starts further right than the last with a positive entry, and the entries above
 /// that are less.
 #[derive(Default)]
 pub struct Basis {
@@ -31,7 +31,7 @@ pub struct Basis {
 }
 
 impl Basis {
-    /// Of all the sums of these vectors and their opposites.
+    /// Returns a basis of all the sums of these vectors and their opposites.
     pub fn spanning(vectors: impl IntoIterator<Item = Vector>) -> Option<Self> {
         let mut basis = Self::default();
         for vector in vectors {

@@ -54,7 +54,7 @@ struct Chart {
     axes: Vec<Axis>,
     cells: Basis,
     shears: Shears,
-    /// Of the coordinates, those that are walked first.
+    /// The coordinates, with those that are walked first.
     order: Vec<usize>,
 }
 

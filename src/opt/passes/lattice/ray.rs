@@ -4,7 +4,7 @@ use crate::ir::{Clearance, Gap, Offset, Step, Wall};
 
 #[derive(Clone, Copy)]
 pub struct Ray {
-    /// On the grid, the tape's first cell, and the way to the next.
+    /// The tape's first cell lies here on the grid, and `direction` leads to the next.
     origin: [i64; 2],
     direction: [i64; 2],
     side: i64,

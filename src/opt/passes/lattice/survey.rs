@@ -12,11 +12,11 @@ const MAX_AXES: Threshold = Threshold::new(32, 1..=3);
 #[derive(Default)]
 pub struct Survey {
     pub axes: Vec<Axis>,
-    /// From the start.
+    /// This is counted from the start.
     pub first_cell: Offset,
     /// The net move of each block.
     pub walks: BTreeSet<Offset>,
-    /// From each cell that is named to the next.
+    /// Each leads from a cell that is named to the next.
     pub gaps: BTreeSet<Offset>,
 }
 

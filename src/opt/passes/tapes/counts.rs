@@ -32,7 +32,7 @@ impl Counts {
         self.shortest_read.is_some_and(|read| self.stored.iter().any(|path| path.len() > read))
     }
 
-    /// In terms of displacements from the cell itself.
+    /// Returns the cell's value, in terms of displacements from the cell itself.
     pub fn value(&mut self, cx: &Context, axes: Axes, cell: &Path) -> Option<Expr> {
         let ring = cx.machine.ring;
         let Some(values) = &mut self.values else {

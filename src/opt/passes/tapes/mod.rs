@@ -119,7 +119,7 @@ impl Flattener<'_> {
         Some(())
     }
 
-    /// Of the pointer's cell.
+    /// Returns the value of the pointer's cell.
     fn value(&mut self, position: &Position) -> Option<Expr> {
         if position.is_on_link() {
             return None;

@@ -44,7 +44,7 @@ impl Axes {
         level as Axis * self.count
     }
 
-    /// From a cell to the origin of its tape.
+    /// Returns the move from a cell to the origin of its tape.
     pub fn inward(self) -> Offset {
         Offset::along(self.lowest - 1, 1)
     }
@@ -104,7 +104,7 @@ impl Position {
 
     /// Follows a move or a change of level, and returns the same motion as a move on the new axes.
     pub fn follow(&mut self, kind: &Kind, axes: Axes) -> Option<Offset> {
-        // From the cell that holds the current tape to that tape's pointer.
+        // This leads from the cell that holds the current tape to that tape's pointer.
         let from_parent = |this: &Self| {
             let pointer = this.pointers.current.place_from_origin()?;
             Some(&axes.inward() + &pointer.turned(axes.turn_at(this.level)))

@@ -117,7 +117,7 @@ struct Trial<'a> {
     reserve: usize,
 }
 
-/// For each cell, its value after each of some runs.
+/// Each cell has its value after each of some runs.
 #[derive(Default)]
 struct Results {
     runs: usize,
