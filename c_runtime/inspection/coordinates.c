@@ -1,5 +1,5 @@
 #include "coordinates.h"
-#include "../streams/output.h"
+#include "../streams/ending.h"
 #include "../support/state.h"
 
 #include <inttypes.h>

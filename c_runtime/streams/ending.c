@@ -1,10 +1,12 @@
 #include "ending.h"
-#include "output.h"
 #include "signals.h"
+#include "transfer.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 BF_API void (*volatile bf_last_words)(void) = NULL;
+BF_API void (*volatile bf_send_waiting_output)(void) = NULL;
 BF_API void (*volatile bf_give_back_input)(void) = NULL;
 BF_API void (*volatile bf_restore_terminal)(void) = NULL;
 
@@ -24,8 +26,13 @@ static void say_last_words(void) {
     if (last_words) last_words();
 }
 
+BF_API void bf_report(const char *text) {
+    if (bf_send_waiting_output) bf_send_waiting_output();
+    bf_send(BF_ERRORS, text, strlen(text), &(size_t){0});
+}
+
 BF_API void bf_finish(void) {
-    bf_flush();
+    if (bf_send_waiting_output) bf_send_waiting_output();
     let_go();
 }
 
@@ -53,7 +60,7 @@ BF_API _Noreturn void bf_fail(const char *message) {
 
 BF_API _Noreturn void bf_stop(void) {
     is_ending = true;
-    bf_flush();
+    if (bf_send_waiting_output) bf_send_waiting_output();
     say_last_words();
     bf_quit(1);
 }

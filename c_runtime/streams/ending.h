@@ -8,10 +8,14 @@
  * signal handler: the program must then ask bf_is_asked_to_stop in each loop, and call bf_stop itself. */
 BF_EXTERN void (*volatile bf_last_words)(void);
 /* If set, these are called at every end. */
+BF_EXTERN void (*volatile bf_send_waiting_output)(void);
 BF_EXTERN void (*volatile bf_give_back_input)(void);
 BF_EXTERN void (*volatile bf_restore_terminal)(void);
 
-/* The normal end, after which `main` returns. */
+/* Writes to standard error, after all earlier output. It is safe in a signal handler. */
+BF_API void bf_report(const char *text);
+
+/* Makes the normal end, after which `main` returns. */
 BF_API void bf_finish(void);
 
 /* Reports an error, and exits with 1. */

@@ -1,7 +1,6 @@
 #include "faults.h"
 #include "../support/state.h"
 #include "ending.h"
-#include "output.h"
 
 #include <stdio.h>
 

@@ -19,7 +19,9 @@ static BF_NOINLINE bool refill(void) {
     /* A prompt must show before the read blocks. */
     bf_flush();
     bf_give_back_input = give_back_input;
-    size_t received = bf_receive(input_buffer, sizeof input_buffer);
+    const long received = bf_receive(input_buffer, sizeof input_buffer);
+    if (received < 0 && bf_is_asked_to_stop()) bf_stop();
+    if (received < 0) bf_fail("cannot read the input");
     input_left = (int)received;
     input_end = input_buffer + received;
     input_has_ended = received == 0;

@@ -37,6 +37,7 @@ static void stop_unless_sending(void) {
 }
 
 BF_API void bf_open_streams(void) {
+    bf_send_waiting_output = bf_flush;
     output_by_lines = bf_open_transfers();
 #if BF_DESCRIPTORS || defined(_WIN32)
     const bool is_surely_terminal = output_by_lines;
@@ -77,9 +78,4 @@ BF_API BF_NOINLINE void bf_put_bytes(const void *bytes, int64_t count) {
         if (part == room) bf_flush();
     }
     if (output_by_lines && (output_at_once || memchr(bytes, '\n', (size_t)count))) bf_flush();
-}
-
-BF_API void bf_report(const char *text) {
-    bf_flush();
-    bf_send(BF_ERRORS, text, strlen(text), &(size_t){0});
 }

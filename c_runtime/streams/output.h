@@ -11,7 +11,4 @@ BF_API void bf_put(int64_t byte);
 BF_API void bf_put_bytes(const void *bytes, int64_t count);
 BF_API void bf_flush(void);
 
-/* Writes to standard error, after all earlier output. Safe in a signal handler. */
-BF_API void bf_report(const char *text);
-
 #endif

@@ -1,4 +1,5 @@
 #include "sevenits.h"
+#include "ending.h"
 #include "input.h"
 #include "output.h"
 

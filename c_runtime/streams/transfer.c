@@ -1,5 +1,4 @@
 #include "transfer.h"
-#include "ending.h"
 #include "signals.h"
 
 BF_API void (*volatile bf_claim_terminal)(void) = NULL;
@@ -39,14 +38,13 @@ BF_API bf_delivery bf_send(bf_stream stream, const void *bytes, size_t count, si
     return BF_SENT;
 }
 
-BF_API size_t bf_receive(void *bytes, size_t room) {
-    for (;;) {
-        if (bf_is_asked_to_stop()) bf_stop();
+BF_API long bf_receive(void *bytes, size_t room) {
+    while (!bf_is_asked_to_stop()) {
         if (bf_claim_terminal) bf_claim_terminal();
         ssize_t received = read(STDIN_FILENO, bytes, room);
-        if (received >= 0) return (size_t)received;
-        if (!can_retry(STDIN_FILENO, POLLIN)) bf_fail("cannot read the input");
+        if (received >= 0 || !can_retry(STDIN_FILENO, POLLIN)) return (long)received;
     }
+    return -1;
 }
 
 BF_API void bf_unreceive(size_t count) {
@@ -77,10 +75,8 @@ BF_API bf_delivery bf_send(bf_stream stream, const void *bytes, size_t count, si
 }
 
 #ifdef _WIN32
-BF_API size_t bf_receive(void *bytes, size_t room) {
-    const int received = _read(_fileno(stdin), bytes, (unsigned)room);
-    if (received < 0) bf_fail("cannot read the input");
-    return (size_t)received;
+BF_API long bf_receive(void *bytes, size_t room) {
+    return _read(_fileno(stdin), bytes, (unsigned)room);
 }
 
 /* Windows does not say what seeking in anything but a file does. */
@@ -91,10 +87,9 @@ BF_API void bf_unreceive(size_t count) {
 }
 #else
 /* Asking for more than one byte would wait for all of them. */
-BF_API size_t bf_receive(void *bytes, size_t room) {
+BF_API long bf_receive(void *bytes, size_t room) {
     size_t received = fread(bytes, 1, room > 0, stdin);
-    if (ferror(stdin)) bf_fail("cannot read the input");
-    return received;
+    return ferror(stdin) ? -1 : (long)received;
 }
 
 /* The C library has its own buffer, which a seek gives up. */

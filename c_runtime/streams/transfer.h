@@ -18,8 +18,9 @@ BF_API bool bf_open_transfers(void);
  * asked to stop gives up on a reader that takes nothing. */
 BF_API bf_delivery bf_send(bf_stream stream, const void *bytes, size_t count, size_t *done);
 
-/* Returns how many bytes arrived: 0 at the end of input. Fails the program if it cannot read. */
-BF_API size_t bf_receive(void *bytes, size_t room);
+/* Returns how many bytes arrived, which is 0 at the end of input. Returns -1 if it cannot read, or if the program
+ * has been asked to stop. */
+BF_API long bf_receive(void *bytes, size_t room);
 
 /* Leaves the last `count` bytes received for the next reader, if the input is a file. */
 BF_API void bf_unreceive(size_t count);
