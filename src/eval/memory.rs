@@ -61,7 +61,8 @@ const PAGE_CELLS: usize = 1 << PAGE_BITS;
 impl Row {
     #[inline(always)]
     fn index(&self, along: i64) -> usize {
-        let page = self.pages.get(((along >> PAGE_BITS) - self.first_page) as usize);
+        let number = usize::try_from((along >> PAGE_BITS) - self.first_page);
+        let page = number.ok().and_then(|number| self.pages.get(number));
         page.map_or(0, |&start| start as usize) + along as usize % PAGE_CELLS
     }
 }
@@ -238,7 +239,7 @@ impl Memory {
 
     fn new_tape(&mut self, parent: Option<usize>) -> usize {
         let number = self.tapes.len();
-        self.charge(2 * size_of::<Tape>() + ENTRY_BYTES);
+        self.charge(3 * ENTRY_BYTES);
         let row = self.row_number(number, Across::new());
         self.tapes.push(Tape { number, parent, row, ..Tape::default() });
         number
@@ -259,7 +260,8 @@ impl Memory {
         let first = if length == 0 { page } else { self.rows[number].first_page };
         let missing = (first - page).max(page + 1 - first - length);
         // A list of pages that has to grow at least doubles.
-        let added = if missing > 0 { missing.max(length) as usize } else { 0 };
+        let added = if missing > 0 { missing.max(length) } else { 0 };
+        let added = usize::try_from(added).unwrap_or(usize::MAX);
         self.charge(
             added.saturating_mul(size_of::<u32>()).saturating_add(PAGE_CELLS * size_of::<u64>()),
         );
