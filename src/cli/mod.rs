@@ -23,6 +23,7 @@ use crate::flags::{Build, Check, Cli, Command, Flags, Lsp, Messages, Program, Te
 use crate::options::{Dialect, Emit, Options};
 use crate::source::printable;
 use crate::target::Target;
+use crate::toolchain::Cc;
 use crate::{backend, driver, lsp};
 use files::{Input, Permissions};
 use report::Reporter;
@@ -90,7 +91,8 @@ fn prepare(
     *reporter = Reporter::new(flags.messages).about(input.name());
     let (source, options) = input.read(&flags.language)?;
     let profile_input = flags.generation.profile_input.as_deref().map(files::read).transpose()?;
-    Ok((source, Options { profile_input, ..flags.options(options) }))
+    let cc = flags.generation.cc.as_deref().map(Cc::split).unwrap_or_default();
+    Ok((source, Options { profile_input, cc, ..flags.options(options) }))
 }
 
 fn build(arguments: &Build, reporter: &mut Reporter) -> Result<(), Error> {

@@ -10,7 +10,6 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 
 pub use self::language::{Language, dialect_parser};
 use crate::options::{Backend, Cpu, Dialect, Emit, OptLevel, Options};
-use crate::toolchain::Cc;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -215,7 +214,7 @@ pub struct Generation {
     backend: Option<Backend>,
     /// The C compiler [default: $CC, else cc or clang]
     #[arg(long, value_name = "PATH")]
-    cc: Option<OsString>,
+    pub cc: Option<OsString>,
     /// The storage past which the program stops with an error, such as 64M
     #[arg(long, value_name = "SIZE", default_value = "4G", value_parser = parse_size)]
     max_memory: u64,
@@ -280,7 +279,7 @@ pub enum MessageFormat {
 }
 
 impl Flags {
-    /// Adds what `Language` does not set, except the profile's input, which has to be read.
+    /// Adds what `Language` does not set, except the profile's input and the C compiler, which need the file system.
     pub fn options(&self, language: Options) -> Options {
         let Generation { opt_level, backend, max_memory, cpu, link_statically, strip, .. } =
             self.generation;
@@ -297,7 +296,6 @@ impl Flags {
             trace,
             uses_cache: !self.generation.no_cache,
             precompute: !self.generation.no_precompute,
-            cc: self.generation.cc.as_deref().map(Cc::split).unwrap_or_default(),
             target: self.generation.target.clone(),
             ..language
         }

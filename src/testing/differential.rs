@@ -11,7 +11,7 @@ use std::process::{Command, Output};
 use std::time::Duration;
 
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
+use proptest::test_runner::{Config, RngAlgorithm, TestCaseResult, TestRng, TestRunner};
 use tempfile::{NamedTempFile, TempDir, TempPath};
 
 use super::emulators::Emulator;
@@ -72,11 +72,20 @@ pub fn runner(cases: u32, stream: u8) -> TestRunner {
     TestRunner::new_with_rng(config, TestRng::from_seed(RngAlgorithm::ChaCha, &seed))
 }
 
+/// Runs `test` on so many values from a stream, and panics with the smallest that fails.
+pub fn for_all<S: Strategy>(
+    count: u32,
+    stream: u8,
+    values: S,
+    test: impl Fn(S::Value) -> TestCaseResult,
+) {
+    runner(count, stream).run(&values, test).unwrap_or_else(|failure| panic!("{failure}"));
+}
+
 /// Checks `count` programs that end, half on each of two threads. `check` is also given a number that
 /// varies from one program to the next. Endless programs met on the way must stay so after every pass.
 pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outcome, u8) + Sync) {
     let half = |thread: u8| {
-        let mut runner = runner(count.div_ceil(2), stream * 2 + thread);
         let checked = Cell::new(0);
         let (max_steps, general_share, special_share) =
             if [PASSES, ENGINE, RARE, TEXT].contains(&stream) {
@@ -99,7 +108,8 @@ pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outc
             RARE.. => generate::rare::cases().boxed(),
             _ => cases.boxed(),
         };
-        let result = runner.run(&(cases, any::<u8>(), tuning()), |(mut case, variant, tuning)| {
+        let values = (cases, any::<u8>(), tuning());
+        for_all(count.div_ceil(2), stream * 2 + thread, values, |(mut case, variant, tuning)| {
             case.tuning = tuning;
             // Only an executable can show coordinates.
             case.options.debug_commands = stream != PASSES
@@ -122,7 +132,6 @@ pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outc
             checked.set(checked.get() + 1);
             Ok(())
         });
-        result.unwrap_or_else(|failure| panic!("{failure}"));
         assert!(checked.get() >= count / 2);
     };
     std::thread::scope(|scope| {
@@ -149,6 +158,29 @@ fn every_pass_keeps_the_meaning_of_rare_shapes() {
 fn every_pass_keeps_the_meaning_of_wide_numbers() {
     for_programs_that_end(program_count().div_ceil(12), DIGITS, |case, expected, _| {
         case.assert_every_pass_gives(expected)
+    });
+}
+
+#[test]
+fn numbers_in_any_spelling_get_one_cell_and_their_loops_are_solved() {
+    for_all(program_count() / 20, u8::MAX - 7, generate::digits::spelling(), |spelling| {
+        let extension = spelling.dialect.language().extensions[0];
+        let source = spelling.source("+++>++<[->[->+>+<<]>>[-<<+>>]<<<]");
+        let program = super::program_after("fold", extension, &source);
+        let size = u64::from(spelling.radix.unsigned_abs()).pow(spelling.digits as u32);
+        assert_eq!(program.machine.ring.max() + 1, size);
+        assert!(!program.to_string().contains("while"), "{program}");
+        Ok(())
+    });
+}
+
+#[test]
+fn great_counts_on_an_endless_line_overflow_nothing() {
+    for_all(program_count() / 4, u8::MAX - 8, generate::machines::great_counts(), |case| {
+        let mut options = Options { emit: Emit::C, precompute: false, ..case.options };
+        (options.tape, options.wrap_tape) = (None, false);
+        prop_assert!(crate::compile(case.source.repeat(3).as_bytes(), &options).is_ok());
+        Ok(())
     });
 }
 

@@ -5,7 +5,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::Index;
 
-use super::differential::{EVERY_MACHINE, MAX_STEPS, program_count, runner, tuning};
+use super::differential::{EVERY_MACHINE, MAX_STEPS, for_all, program_count, tuning};
 use super::{Case, generate};
 use crate::eval::reference::Verdict;
 use crate::options::{CellBits, Dialect, Options, Overflow};
@@ -140,14 +140,12 @@ fn every_pass_keeps_the_meaning_on_every_machine() {
     let detour = (any::<Index>(), prop_oneof![1..4usize, 4..40usize], any::<bool>())
         .prop_map(|(place, length, is_forward)| Detour { place, length, is_forward });
     let strategy = (shapes, vec(detour, 0..3), tuning());
-    let result =
-        runner(program_count() / 6, EVERY_MACHINE).run(&strategy, |(shape, detours, tuning)| {
-            for case in on_every_machine(Case { tuning, ..shape }, &detours) {
-                if let Verdict::Ends(expected) = case.verdict(MAX_STEPS) {
-                    case.assert_every_pass_gives(&expected);
-                }
+    for_all(program_count() / 6, EVERY_MACHINE, strategy, |(shape, detours, tuning)| {
+        for case in on_every_machine(Case { tuning, ..shape }, &detours) {
+            if let Verdict::Ends(expected) = case.verdict(MAX_STEPS) {
+                case.assert_every_pass_gives(&expected);
             }
-            Ok(())
-        });
-    result.unwrap_or_else(|failure| panic!("{failure}"));
+        }
+        Ok(())
+    });
 }

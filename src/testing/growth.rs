@@ -9,7 +9,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::differential::{program_count, runner};
+use super::differential::{for_all, program_count};
 use super::{Case, allocator, generate, sized};
 use crate::host::Host;
 use crate::limits::stack_for;
@@ -123,11 +123,10 @@ fn work_grows_no_faster_than_the_source() {
         }
         pattern
     });
-    let result = runner(program_count().div_ceil(120), u8::MAX - 2).run(&patterns, |pattern| {
+    for_all(program_count().div_ceil(120), u8::MAX - 2, patterns, |pattern| {
         pattern.assert_linear();
         Ok(())
     });
-    result.unwrap_or_else(|failure| panic!("{failure}"));
 }
 
 /// The machines on which passes and lowering differ.

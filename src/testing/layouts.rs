@@ -2,7 +2,7 @@
 
 use proptest::test_runner::TestCaseError;
 
-use super::differential::{MAX_STEPS, program_count, runner};
+use super::differential::{MAX_STEPS, for_all, program_count};
 use super::generate::layouts::{layout, twin};
 use crate::eval::reference::Verdict;
 use crate::options::Dialect;
@@ -10,8 +10,7 @@ use crate::storage::{self, Storage};
 
 #[test]
 fn a_line_in_any_layout_prints_the_same_and_gets_the_line() {
-    let mut runner = runner(program_count().div_ceil(8), u8::MAX - 3);
-    let result = runner.run(&(twin(), layout()), |(twin, layout)| {
+    for_all(program_count().div_ceil(8), u8::MAX - 3, (twin(), layout()), |(twin, layout)| {
         let case = layout.apply(&twin);
         // Geofuck has walls, and its own way to write.
         let judged = if layout.dialect() == Dialect::Geofuck { &case } else { &twin };
@@ -29,5 +28,4 @@ fn a_line_in_any_layout_prints_the_same_and_gets_the_line() {
         });
         Ok(())
     });
-    result.unwrap_or_else(|failure| panic!("{failure}"));
 }

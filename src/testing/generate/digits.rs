@@ -135,7 +135,7 @@ impl Spelling {
     }
 }
 
-fn spelling() -> impl Strategy<Value = Spelling> {
+pub fn spelling() -> impl Strategy<Value = Spelling> {
     let radices = [(Dialect::Brainfog, [7, 7, 7, 3]), (Dialect::Brainfuck, [256, 256, 4, 10])];
     (select(radices.to_vec()), 0..4usize, 2..4usize, 0..3, any::<bool>()).prop_flat_map(
         |((dialect, radices), radix, digits, spare_lanes, litters)| {
@@ -197,20 +197,4 @@ pub fn cases() -> impl Strategy<Value = Case> {
             Case { input, ..Case::plain(&(speller.text + &spelling.source(&program)), options) }
         },
     )
-}
-
-#[test]
-fn numbers_in_any_spelling_get_one_cell_and_their_loops_are_solved() {
-    let count = super::super::differential::program_count() / 20;
-    let result =
-        super::super::differential::runner(count, u8::MAX - 7).run(&spelling(), |spelling| {
-            let extension = spelling.dialect.language().extensions[0];
-            let source = spelling.source("+++>++<[->[->+>+<<]>>[-<<+>>]<<<]");
-            let program = crate::testing::program_after("fold", extension, &source);
-            let size = u64::from(spelling.radix.unsigned_abs()).pow(spelling.digits as u32);
-            assert_eq!(program.machine.ring.max() + 1, size);
-            assert!(!program.to_string().contains("while"), "{program}");
-            Ok(())
-        });
-    result.unwrap_or_else(|failure| panic!("{failure}"));
 }

@@ -252,21 +252,3 @@ pub fn great_counts() -> impl Strategy<Value = Case> {
         },
     )
 }
-
-#[test]
-fn great_counts_on_an_endless_line_overflow_nothing() {
-    let count = super::super::differential::program_count() / 4;
-    let result =
-        super::super::differential::runner(count, u8::MAX - 8).run(&great_counts(), |case| {
-            let options = Options {
-                tape: None,
-                wrap_tape: false,
-                emit: crate::Emit::C,
-                precompute: false,
-                ..case.options
-            };
-            prop_assert!(crate::compile(case.source.repeat(3).as_bytes(), &options).is_ok());
-            Ok(())
-        });
-    result.unwrap_or_else(|failure| panic!("{failure}"));
-}
