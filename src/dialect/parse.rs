@@ -35,12 +35,9 @@ pub fn scan(source: &Source, options: &Options) -> Scan {
                 let repeats =
                     options.repeat_counts.then(|| Count::at_start_of(&text[next..])).flatten();
                 count -= u32::from(matches!(repeats, Some(Count::Of(..))));
-                tokens.extend((count > 0).then_some(Token {
-                    command,
-                    count,
-                    is_counted: false,
-                    at,
-                }));
+                if count > 0 {
+                    tokens.push(Token { command, count, is_counted: false, at });
+                }
                 match repeats {
                     Some(Count::Of(times, length)) => {
                         push_counted(command, times, Pos(at.0 + count), &mut tokens);

@@ -85,7 +85,9 @@ impl Atlas {
             }
             rest = link.rest;
         }
-        higher.extend((coordinate != 0).then_some((axis, coordinate)));
+        if coordinate != 0 {
+            higher.push((axis, coordinate));
+        }
         let found = self.row_above(rest, higher.into_iter().rev());
         self.neighbours.insert((row, axis, by), found);
         found

@@ -26,7 +26,9 @@ pub fn breakpoint_marks(source: &Source, is_command: impl Fn(usize) -> bool) -> 
                 is_wanted |= is_code;
                 is_prose |= line.as_bytes()[index] == b'#' || (!is_code && spaces <= 1);
             }
-            marks.extend((is_wanted && !is_prose).then_some(Pos((start + at) as u32)));
+            if is_wanted && !is_prose {
+                marks.push(Pos((start + at) as u32));
+            }
         }
         start += line.len();
     }

@@ -238,7 +238,9 @@ impl Engine {
         if self.state.ending == Some(Ending::Fault(Fault::NotANumber)) {
             self.input.truncate(self.state.input.bytes_read);
             // The number before it must still end there.
-            self.input.extend((!self.input.is_empty()).then_some(b'\n'));
+            if !self.input.is_empty() {
+                self.input.push(b'\n');
+            }
             self.is_input_closed = false;
         }
     }

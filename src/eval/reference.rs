@@ -96,7 +96,9 @@ pub fn interpret(
         }
         watch(coordinate_on(&state.tape().pointer, 0));
         let Some(token @ &Token { command, at, .. }) = tokens.get(next) else {
-            sent.extend(machine.final_newline.then_some(b'\n'));
+            if machine.final_newline {
+                sent.push(b'\n');
+            }
             return Verdict::Ends(Outcome::new(&machine, sent, None));
         };
         let tape = state.tape();
@@ -198,7 +200,9 @@ impl State {
         let coordinate =
             circumference.map_or(coordinate, |length| coordinate.rem_euclid(length.into()));
         tape.pointer.retain(|part| part.0 != axis);
-        tape.pointer.extend((coordinate != 0).then_some((axis, coordinate)));
+        if coordinate != 0 {
+            tape.pointer.push((axis, coordinate));
+        }
         tape.pointer.sort_unstable();
         self.machine.walls().is_none_or(|side| (0..side.into()).contains(&coordinate))
     }

@@ -92,7 +92,9 @@ fn push(mut run: Run, machine: &Machine, runs: &mut Vec<Run>) {
     if let ([Command::Add(_)], Ring::Modulo(size)) = (run.commands, machine.ring) {
         run.count %= u64::from(size);
     }
-    runs.extend((run.count > 0).then_some(run));
+    if run.count > 0 {
+        runs.push(run);
+    }
 }
 
 fn cancel(first: &[Command], second: &[Command], machine: &Machine) -> bool {

@@ -37,7 +37,9 @@ pub fn live_tokens(reading: &Reading) -> Vec<Token> {
     while let Some(&token) = reading.tokens.get(next) {
         let closer = reading.partners[next] as usize;
         let is_skipped = closer > next && dead.skips(token.at);
-        live.extend((!is_skipped).then_some(token));
+        if !is_skipped {
+            live.push(token);
+        }
         next = if is_skipped { closer } else { next } + 1;
     }
     live

@@ -73,7 +73,9 @@ fn push_comments(
     let mut start = span.start;
     for line in text[span].split_inclusive('\n') {
         let words = start + line.len() - line.trim_start().len()..start + line.trim_end().len();
-        out.extend((!words.is_empty() && out.len() < most).then_some((words, Colour::Comment)));
+        if !words.is_empty() && out.len() < most {
+            out.push((words, Colour::Comment));
+        }
         start += line.len();
     }
 }

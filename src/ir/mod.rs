@@ -205,6 +205,13 @@ impl Stmt {
     }
 }
 
+/// Adds a move, unless it goes nowhere.
+pub fn push_move(out: &mut Vec<Stmt>, by: Offset, at: Pos) {
+    if !by.is_here() {
+        out.push(Kind::Move(by).at(at));
+    }
+}
+
 /// If the statements begin with a *visit*, its length: they leave for the parent, do something there without
 /// moving on, and enter the same tape again.
 pub fn visit_length(stmts: &[Stmt]) -> Option<usize> {

@@ -128,7 +128,7 @@ fn checked_action(machine: &Machine, run: &[Token], number: i32, out: &mut Vec<S
     let total = run.iter().map(Token::amount).sum();
     match command {
         Command::Step { axis, .. } => {
-            push_move(axis.into(), within_walls(machine, machine.shortest_way(total)), at, out)
+            push_long_move(axis.into(), within_walls(machine, machine.shortest_way(total)), at, out)
         }
         _ => out.push(action(machine, command, total).at(at)),
     }
@@ -139,7 +139,7 @@ fn within_walls(machine: &Machine, distance: i64) -> i64 {
     machine.walls().map(i64::from).map_or(distance, |side| distance.clamp(-side, side))
 }
 
-fn push_move(axis: Axis, mut distance: i64, at: Pos, out: &mut Vec<Stmt>) {
+fn push_long_move(axis: Axis, mut distance: i64, at: Pos, out: &mut Vec<Stmt>) {
     while distance != 0 {
         let part = distance.clamp(-Offset::FAR, Offset::FAR);
         out.push(Kind::Move(Offset::along(axis, part)).at(at));
@@ -179,14 +179,16 @@ fn stretch(machine: &Machine, run: &[Token], out: &mut Vec<Stmt>) {
         }
         if is_far(place) {
             push_additions(machine, std::mem::take(&mut sums), at, out);
-            (0..).zip(std::mem::take(&mut place)).for_each(|(axis, x)| push_move(axis, x, at, out));
+            (0..)
+                .zip(std::mem::take(&mut place))
+                .for_each(|(axis, x)| push_long_move(axis, x, at, out));
         }
         sums.push((place, token.amount()));
     }
     push_additions(machine, sums, at, out);
     match is_far(place) {
-        true => (0..).zip(place).for_each(|(axis, x)| push_move(axis, x, at, out)),
-        false => out.extend((place != [0, 0]).then(|| Kind::Move(offset_of(place)).at(at))),
+        true => (0..).zip(place).for_each(|(axis, x)| push_long_move(axis, x, at, out)),
+        false => super::push_move(out, offset_of(place), at),
     }
 }
 
@@ -232,7 +234,9 @@ fn guard(machine: &Machine, run: &[Token], first_number: i32) -> Option<Stmt> {
         place[axis as usize] += token.amount();
         let wall = Wall::ahead(axis.into(), by.into());
         let gap = Gap { wall, cells: (place[axis as usize] * i64::from(by)).clamp(0, side) };
-        steps.extend(known.include(gap).then_some(Step { gap, edge: wall, number }));
+        if known.include(gap) {
+            steps.push(Step { gap, edge: wall, number });
+        }
     }
     (!steps.is_empty()).then(|| Kind::Guard(Guard::of(steps)).at(run[0].at))
 }

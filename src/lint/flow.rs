@@ -133,9 +133,13 @@ impl Findings {
                         // Compilers write `[]` as a trap, but never one that every run falls into.
                         let is_trap = repeat.body.is_empty() && !(self.depth == 0 && is_entered);
                         let is_endless = is_endless(machine, repeat, &known);
-                        self.endless.extend((is_endless && !is_trap).then_some(stmt.at));
+                        if is_endless && !is_trap {
+                            self.endless.push(stmt.at);
+                        }
                         is_never_passed = is_endless && is_entered;
-                        self.never_passed.extend(is_never_passed.then_some(stmt.at));
+                        if is_never_passed {
+                            self.never_passed.push(stmt.at);
+                        }
                     }
                     self.inner_block(
                         machine,

@@ -158,7 +158,9 @@ impl<'a> Text<'a> {
         };
         let mut warnings = Warnings { source: self.source, found: Vec::new() };
 
-        warnings.found.extend(self.tokens.is_empty().then(|| self.no_commands()));
+        if self.tokens.is_empty() {
+            warnings.found.push(self.no_commands());
+        }
 
         let warning =
             Diagnostic::warning("colour-codes", "a terminal's colour code holds a command");

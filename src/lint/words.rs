@@ -98,7 +98,9 @@ impl Text<'_> {
             };
             let is_amid = SPACED_MARKS.iter().any(is_spaced)
                 || (JOINING_MARKS.iter().any(is_joining) && self.is_in_prose(before, rest));
-            found.extend(is_amid.then_some(token.at));
+            if is_amid {
+                found.push(token.at);
+            }
         }
         found
     }

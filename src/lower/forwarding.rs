@@ -35,7 +35,9 @@ impl Lowerer<'_> {
         for (written, _) in body.iter() {
             let cell = written - stride;
             let is_used = cell == repeat.cell || body.writes(&cell) || body.reads().contains(&cell);
-            cells.extend(is_used.then_some(cell));
+            if is_used {
+                cells.push(cell);
+            }
         }
         (1..=MAX_FORWARDED.get()).contains(&cells.len()).then_some(Forwarding {
             body,

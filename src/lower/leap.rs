@@ -32,7 +32,9 @@ impl Forwarding<'_> {
         for cell in &self.cells {
             let next = cell + self.stride;
             leap.steps.push(on_blanks(self.body.get(&next)?).as_increment_of(cell)?);
-            leap.fresh.extend((!is_carried(&next)).then_some(next));
+            if !is_carried(&next) {
+                leap.fresh.push(next);
+            }
             self.body.get(cell)?;
         }
         let leaves_blank = |(cell, value): (&Offset, &Expr)| {

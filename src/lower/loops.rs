@@ -62,7 +62,8 @@ impl Lowerer<'_> {
         if self.scan_plan(repeat).is_none() && self.as_leap(repeat).is_none() {
             let Counts { entered, runs, .. } = body.counts().get();
             let work = (runs as usize).saturating_mul(body.effects().size + 2);
-            return (is_hot && work >= MIN_WORK_PER_CALL.get() * entered as usize).then_some(true);
+            return (is_hot && work >= MIN_WORK_PER_CALL.get().saturating_mul(entered as usize))
+                .then_some(true);
         }
         if is_hot || self.has_function_for(Piece::Trips(repeat.clone())) {
             return Some(true);
@@ -103,7 +104,9 @@ impl Lowerer<'_> {
             let test = test.odds(goes_on.or((copies > 1).then_some(100 - ODDS_OF_ENDING)));
             let mut trips = Vec::new();
             for copy in 0..copies {
-                trips.extend((copy > 0).then(|| Op::when(test.clone().negated(), vec![Op::Break])));
+                if copy > 0 {
+                    trips.push(Op::when(test.clone().negated(), vec![Op::Break]));
+                }
                 trips.extend(this.trip(repeat, forwarding.as_ref(), at));
                 trips.extend_from_slice(&before_test);
             }

@@ -61,8 +61,9 @@ pub fn lower(
         _ => 0,
     };
     registers.extend((0..tracked_axes).map(Register::Grid));
-    registers
-        .extend((plan.counted_statements > 0 && !memory.is_sparse()).then_some(Register::Filled));
+    if plan.counted_statements > 0 && !memory.is_sparse() {
+        registers.push(Register::Filled);
+    }
     if program.body.iter().map(Stmt::size).sum::<usize>() > HUGE_SIZE.get() {
         registers.clear();
     }

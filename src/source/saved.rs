@@ -29,7 +29,9 @@ impl<'a> Saved<'a> {
         let (mut crs, mut lfs, mut pairs, mut previous) = (0, 0, 0, 0);
         for (character, end) in ascii_characters(bytes, encoding) {
             let start = end.saturating_sub(unit).max(run_start);
-            foreign_runs.extend((run_start < start).then(|| &bytes[run_start..start]));
+            if run_start < start {
+                foreign_runs.push(&bytes[run_start..start]);
+            }
             run_start = end;
             crs += usize::from(character == b'\r');
             lfs += usize::from(character == b'\n');

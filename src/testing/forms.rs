@@ -5,7 +5,7 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use super::differential::{FORMS, emulate, executable_count, executable_of, for_all, run};
+use super::differential::{FORMS, emulate, executable_count, executable_of, run, runner};
 use super::emulators::Emulator;
 use crate::form::runtime::{self, Register};
 use crate::form::{
@@ -307,9 +307,11 @@ fn baselines() -> Vec<Way> {
 fn the_back_ends_agree_on_random_forms() {
     let mut ways = baselines();
     ways.push((Backend::C, Tier::Optimised, None));
-    ways.extend(cfg!(feature = "llvm").then_some((Backend::Llvm, Tier::Optimised, None)));
+    if cfg!(feature = "llvm") {
+        ways.push((Backend::Llvm, Tier::Optimised, None));
+    }
     let count = executable_count().div_ceil(20);
-    for_all(count, FORMS, vec(any::<u8>(), 20_000).no_shrink(), |dice| {
+    let result = runner(count, FORMS).run(&vec(any::<u8>(), 20_000).no_shrink(), |dice| {
         let output = |way: Way| output(module(&dice, way.1, |maker| maker.block(3)), way);
         let expected = output((Backend::C, Tier::Unoptimised, None));
         assert!(expected.lines().count() >= FUNCTIONS * CELLS as usize);

@@ -158,7 +158,9 @@ impl Build<'_> {
         let source = self.scratch.write(&format!("{stem}.c"), code.as_bytes())?;
         let mut arguments: Vec<OsString> =
             ["-std=c11", if unit.is_hot { "-O2" } else { "-O0" }, stage].map(Into::into).into();
-        arguments.extend((options.cpu == Cpu::Native).then(|| NATIVE_FLAG.into()));
+        if options.cpu == Cpu::Native {
+            arguments.push(NATIVE_FLAG.into());
+        }
         if options.debug_info {
             let mut stable_path = OsString::from("-fdebug-prefix-map=");
             stable_path.extend([self.scratch.path().as_os_str(), "=.".as_ref()]);

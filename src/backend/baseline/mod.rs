@@ -117,7 +117,9 @@ impl Text {
     fn exports(&self, module: &Module) -> FxHashSet<usize> {
         let (starts, mut exports) = (self.starts(), FxHashSet::default());
         for (number, function) in module.functions.iter().enumerate() {
-            exports.extend(function.is_main().then_some(number));
+            if function.is_main() {
+                exports.insert(number);
+            }
             if !starts.contains_key(&number) {
                 exports.extend(&function.callees);
             }

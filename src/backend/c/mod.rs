@@ -99,7 +99,9 @@ impl Printer<'_> {
         let linkage = if unit.is_whole { "static " } else { "" };
         let (word, effort) =
             if unit.is_hot && !is_hot { (Word::Cold, "COLD") } else { (Word::Apart, "APART") };
-        self.used.words.extend((!is_main).then_some(word));
+        if !is_main {
+            self.used.words.insert(word);
+        }
         self.line(&if is_main {
             "int main(void) {".into()
         } else {

@@ -64,7 +64,9 @@ pub fn transcript(engine: &Engine) -> String {
             shown => text.push_str(shown),
         }
     }
-    text.extend((!text.is_empty() && !text.ends_with('\n')).then_some('\n'));
+    if !text.is_empty() && !text.ends_with('\n') {
+        text.push('\n');
+    }
     text
 }
 

@@ -83,7 +83,9 @@ fn chain(cx: &Context, stmts: &[Stmt], out: &mut Vec<Stmt>) -> Option<usize> {
         )
         .at(at),
     );
-    out.extend((added != 0).then(|| add(added)));
+    if added != 0 {
+        out.push(add(added));
+    }
     Some(last + 1)
 }
 

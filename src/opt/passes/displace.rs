@@ -13,7 +13,7 @@
 use std::collections::BTreeSet;
 
 use crate::analysis::BlockCache;
-use crate::ir::{Axis, Block, Extent, Kind, Offset, Stmt, visit_length, walk};
+use crate::ir::{Axis, Block, Extent, Kind, Offset, Stmt, push_move, visit_length, walk};
 use crate::opt::context::Context;
 use crate::source::Pos;
 use crate::tuning::Threshold;
@@ -55,8 +55,10 @@ impl Motion {
     fn pay(&mut self, rest: Motion, at: Pos, out: &mut Vec<Stmt>) {
         let turn = self.turn - rest.turn;
         let shift = &self.shift - &rest.shift.turned(turn);
-        out.extend((!shift.is_here()).then(|| Kind::Move(shift).at(at)));
-        out.extend((turn != 0).then(|| Kind::Turn(turn).at(at)));
+        push_move(out, shift, at);
+        if turn != 0 {
+            out.push(Kind::Turn(turn).at(at));
+        }
         *self = rest;
     }
 }

@@ -10,7 +10,9 @@
 use std::rc::Rc;
 
 use crate::analysis::BlockCache;
-use crate::ir::{Assignment, Block, Check, Expr, Kind, Known, Loop, Offset, Stmt, Switch};
+use crate::ir::{
+    Assignment, Block, Check, Expr, Kind, Known, Loop, Offset, Stmt, Switch, push_move,
+};
 use crate::opt::context::Context;
 use crate::opt::rules::select;
 use crate::opt::rules::tabulate::{Outcome, Tables};
@@ -238,8 +240,9 @@ impl Folder<'_, '_> {
         let known =
             |cell: &Offset| pending.get(cell).map_or_else(|| before.get(cell), Expr::as_constant);
         let solution = |effect, by: Offset| {
-            let shift = (!by.is_here()).then(|| Kind::Move(by).at(at));
-            Vec::from_iter([Kind::Assign(effect).at(at)].into_iter().chain(shift))
+            let mut stmts = vec![Kind::Assign(effect).at(at)];
+            push_move(&mut stmts, by, at);
+            stmts
         };
         let unknown = match tables.solve(repeat, &known) {
             Outcome::Solved(effect, by) => {

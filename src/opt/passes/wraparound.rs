@@ -10,7 +10,7 @@
 //! as one trip each way. A pass that follows a walk for longer must ask `is_near` itself.
 
 use crate::analysis::BlockCache;
-use crate::ir::{Block, Kind, Offset, Stmt};
+use crate::ir::{Block, Kind, Offset, Stmt, push_move};
 use crate::machine::Machine;
 use crate::opt::context::Context;
 use crate::source::Pos;
@@ -55,7 +55,9 @@ impl Rounder<'_> {
                 }
                 None => {
                     self.go_round(&mut progress, by, stmt.at);
-                    progress.out.extend(stmt.has_blocks().then_some(stmt));
+                    if stmt.has_blocks() {
+                        progress.out.push(stmt);
+                    }
                 }
             }
         }
@@ -79,10 +81,10 @@ impl Rounder<'_> {
     fn go_round(&self, progress: &mut Progress, by: i64, at: Pos) {
         let position = std::mem::take(&mut progress.position);
         let distance = self.machine.shortest_way(position + by);
-        progress
-            .out
-            .extend((position != 0).then(|| Kind::Move(Offset::along(0, -position)).at(at)));
-        progress.out.extend((distance != 0).then(|| Kind::Round(distance).at(at)));
+        push_move(&mut progress.out, Offset::along(0, -position), at);
+        if distance != 0 {
+            progress.out.push(Kind::Round(distance).at(at));
+        }
         progress.span = None;
     }
 }

@@ -75,7 +75,9 @@ impl LoadStore for Riscv64 {
                 registers(opcode, Self::ZERO, base, from) | pieces
             }
             Step::Advance(shift) => {
-                words.extend((shift > 0).then(|| immediate(SLLI, INDEX, INDEX, shift as i32)));
+                if shift > 0 {
+                    words.push(immediate(SLLI, INDEX, INDEX, shift as i32));
+                }
                 registers(opcode(Operator::Add), VALUE, VALUE, INDEX)
             }
             Step::Truth(condition) => return truth(condition, words),
@@ -196,7 +198,9 @@ fn right(condition: Condition) -> Reg {
 fn truth(condition: Condition, words: &mut Words) {
     let (left, right) = (Riscv64::LEFT, right(condition));
     if let Comparison::Equal | Comparison::NotEqual = condition.comparison {
-        words.extend((!condition.is_with_zero).then(|| registers(XOR, left, left, right)));
+        if !condition.is_with_zero {
+            words.push(registers(XOR, left, left, right));
+        }
         words.push(registers(SLTU, VALUE, Riscv64::ZERO, left));
     } else {
         words.push(registers(if condition.is_signed { SLT } else { SLTU }, VALUE, left, right));

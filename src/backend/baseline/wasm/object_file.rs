@@ -93,7 +93,9 @@ fn code_and_relocations(text: &Text, symbols: &FxHashMap<External, u32>) -> (Vec
             (code.len() + at - span.start).encode(&mut relocations);
             symbols[target].encode(&mut relocations);
             // An address has an addend.
-            relocations.extend((!target.is_function()).then_some(0));
+            if !target.is_function() {
+                relocations.push(0);
+            }
         }
         code.extend_from_slice(&text.bytes[span.clone()]);
     }

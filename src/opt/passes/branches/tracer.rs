@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::fact::Fact;
 use super::way::{Assumptions, Progress, Way};
 use crate::analysis::{BlockCache, fixed_point};
-use crate::ir::{Block, Clearance, Expr, Kind, Loop, Offset, Stmt};
+use crate::ir::{Block, Clearance, Expr, Kind, Loop, Offset, Stmt, push_move};
 use crate::opt::context::Context;
 use crate::source::Pos;
 use crate::tuning::Threshold;
@@ -99,7 +99,7 @@ impl<'a, 's> Tracer<'a, 's> {
             .map(|cell| (cell.clone(), way.fact(cell, &self.assumed)))
             .collect();
         let Progress { pointer, mut stmts, .. } = way.progress;
-        stmts.extend((!pointer.is_here()).then(|| Kind::Move(pointer.clone()).at(at)));
+        push_move(&mut stmts, pointer.clone(), at);
         let mut assumed = Vec::from_iter(self.assumed.clone());
         assumed.sort_unstable();
         let (body, needs, furthest) = (Block::new(stmts), self.needs, self.furthest);
@@ -212,7 +212,7 @@ impl<'a, 's> Tracer<'a, 's> {
         let pointer = &way.progress.pointer;
         self.needs.merge(needs.shifted(pointer));
         self.furthest = self.furthest.max(pointer.on(0).abs() + furthest);
-        self.cx.machine.is_near(self.furthest).then_some(())
+        if self.cx.machine.is_near(self.furthest) { Some(()) } else { None }
     }
 
     /// The statements do not move, and take none of the steps allowed to the one that holds them.

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::fact::Fact;
-use crate::ir::{Assignment, Atom, Block, Expr, Kind, Offset, Stmt};
+use crate::ir::{Assignment, Atom, Block, Expr, Kind, Offset, Stmt, push_move};
 use crate::machine::Ring;
 use crate::source::Pos;
 use crate::tuning::Threshold;
@@ -157,9 +157,9 @@ impl<'a> Way<'a> {
         let at = stmt.at;
         self.save(at);
         let Progress { pointer, stmts: out, .. } = &mut self.progress;
-        out.extend((!pointer.is_here()).then(|| Kind::Move(pointer.clone()).at(at)));
+        push_move(out, pointer.clone(), at);
         out.push(stmt);
-        out.extend((!pointer.is_here()).then(|| Kind::Move(-&*pointer).at(at)));
+        push_move(out, -&*pointer, at);
     }
 
     /// Two branches of one way, with their pointers in one place, as one.

@@ -156,7 +156,9 @@ impl Case {
                 )
             });
             let change = changes.next()??;
-            changes.all(|other| other == Some(change)).then_some(())?;
+            if !changes.all(|other| other == Some(change)) {
+                return None;
+            }
             sum = wide.add(sum, change);
         }
         Some(sum)
@@ -171,7 +173,9 @@ impl Case {
     /// What is true of the pointer and the scratch in all the cases, with no number in hand.
     pub fn common_to(sites: &Sites, cases: &[Case]) -> Option<Case> {
         let pointer = cases.first()?.pointer;
-        cases.iter().all(|case| case.pointer == pointer).then_some(())?;
+        if !cases.iter().all(|case| case.pointer == pointer) {
+            return None;
+        }
         let has_litter = cases.iter().any(|case| case.has_litter);
         let mut common = Case { has_litter, ..Case::at(pointer) };
         for &(cell, _) in cases.iter().flat_map(|case| &case.cells) {

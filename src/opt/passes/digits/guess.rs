@@ -91,7 +91,9 @@ fn on_blank_memory(program: &Program) -> Evaluator<'static> {
 fn cells_after(evaluator: &mut Evaluator, stmts: &[Stmt]) -> Option<Vec<(i64, u64)>> {
     evaluator.run(stmts).ok()?;
     let (_, cells) = evaluator.memory.snapshot(Offset::FAR)?;
-    (cells.len() <= MAX_FILLED).then_some(())?;
+    if cells.len() > MAX_FILLED {
+        return None;
+    }
     cells.into_iter().map(|(cell, value)| Some((cell.on_line()?, value))).collect()
 }
 
@@ -132,8 +134,9 @@ impl Stretch<'_> {
             evaluator.memory.set(&Offset::along(0, cell), unit);
             let filled = cells_after(&mut evaluator, self.stmts)?;
             let still_filled = filled.iter().filter(|other| cells.contains(&other.0)).count();
-            digits
-                .extend(filled.iter().all(|other| other.0 != cell).then_some((still_filled, cell)));
+            if filled.iter().all(|other| other.0 != cell) {
+                digits.push((still_filled, cell));
+            }
         }
         digits.sort_unstable();
         Some(digits.iter().map(|digit| digit.1).collect())

@@ -7,7 +7,7 @@ use super::case::{Case, Sites};
 use super::run::Runner;
 use crate::analysis::BlockCache;
 use crate::analysis::symbolic::{Halt, Value};
-use crate::ir::{Assignment, Atom, Block, Expr, Kind, Loop, Offset, Stmt};
+use crate::ir::{Assignment, Atom, Block, Expr, Kind, Loop, Offset, Stmt, push_move};
 use crate::opt::rules::once;
 use crate::source::Pos;
 
@@ -51,11 +51,13 @@ impl Draft {
 
     fn assign(&mut self, number: i64, value: Expr, at: Pos) {
         let assignment = Assignment::of(Offset::along(0, number), value);
-        self.out.extend((!assignment.is_empty()).then(|| Kind::Assign(assignment).at(at)));
+        if !assignment.is_empty() {
+            self.out.push(Kind::Assign(assignment).at(at));
+        }
     }
 
     fn shift(&mut self, sites: i64, at: Pos) {
-        self.out.extend((sites != 0).then(|| Kind::Move(Offset::along(0, sites)).at(at)));
+        push_move(&mut self.out, Offset::along(0, sites), at);
     }
 }
 
@@ -177,7 +179,9 @@ impl<'a> Lifter<'a> {
 
     /// A short loop that counts in scratch, to add a constant to a number.
     fn unroll(&self, draft: &mut Draft, repeat: &Loop, at: Pos) -> Option<()> {
-        (repeat.tests_first && repeat.body.effects().size <= MAX_UNROLLED_SIZE).then_some(())?;
+        if !repeat.tests_first || repeat.body.effects().size > MAX_UNROLLED_SIZE {
+            return None;
+        }
         for _ in 0..=self.sites.format.radix {
             self.put_down(draft, at)?;
             let case = &draft.cases[0];
@@ -226,7 +230,9 @@ impl<'a> Lifter<'a> {
         for place in format.places() {
             let now = |case: &Case| case.get(self.sites, self.sites.cell_of(number, place));
             let value = now(&draft.cases[0]);
-            draft.cases.iter().all(|case| now(case) == value).then_some(())?;
+            if !draft.cases.iter().all(|case| now(case) == value) {
+                return None;
+            }
             let new =
                 |old| format.digit_in(value.given(format.narrow, place, format.stored(old))?);
             let digit = format.mapped(format.digit_of(&self.number(number), place), new)?;
@@ -283,7 +289,9 @@ impl<'a> Lifter<'a> {
         let site = going.pointer.div_euclid(sites.period);
         let trip = self.trip(repeat, going.seen_from(sites, site), at)?;
         let ended = Case::common_to(sites, &[ended.seen_from(sites, site), trip.ended])?;
-        (trip.repeat.cell == Offset::along(0, number - site)).then_some(())?;
+        if trip.repeat.cell != Offset::along(0, number - site) {
+            return None;
+        }
         draft.assign(number, self.number(number).plus_constant(added), at);
         draft.shift(site, at);
         draft.out.push(Kind::Loop(trip.repeat).at(at));
@@ -307,7 +315,9 @@ impl<'a> Lifter<'a> {
         let Fork { number, added, going, ended } = self.fork(&draft, repeat)?;
         let stride = going.pointer.div_euclid(sites.period);
         let every_start = Case::common_to(sites, &[start.clone(), going.seen_from(sites, stride)])?;
-        (every_start == *start).then_some(())?;
+        if every_start != *start {
+            return None;
+        }
         draft.assign(number, self.number(number).plus_constant(added), at);
         draft.shift(stride, at);
         let (cell, body) = (Offset::along(0, number - stride), Block::new(draft.out));
@@ -341,7 +351,9 @@ impl<'a> Lifter<'a> {
         self.put_down(draft, at)?;
         let format = self.sites.format;
         let (number, place) = self.sites.digit_at(draft.cases[0].place(cell)?)?;
-        (format.radix - 1 == format.narrow.max()).then_some(())?;
+        if format.radix - 1 != format.narrow.max() {
+            return None;
+        }
         let (whole, weight) = (self.number(number), format.weight(place));
         let old = format.digit_of(&whole, place);
         draft.out.push(Kind::Hold(whole.minus(&old.scaled(weight)).into()).at(at));

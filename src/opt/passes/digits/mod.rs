@@ -127,7 +127,9 @@ impl<'a> Start<'a> {
         }
 
         let (lifter, mut draft) = (Lifter::new(runner), Draft::starting_with(case));
-        draft.out.extend((!self.sent.is_empty()).then(|| Kind::Print(self.sent.clone()).at(at)));
+        if !self.sent.is_empty() {
+            draft.out.push(Kind::Print(self.sent.clone()).at(at));
+        }
         for (number, value) in numbers {
             let store =
                 Assignment::of(Offset::along(0, number), Expr::constant(format.wide, value));

@@ -175,7 +175,9 @@ impl Renamer<'_> {
     ) -> Option<u64> {
         let by = self.name(&-&rest, owed)?;
         let distance = length(&by);
-        out.extend((distance > 0).then(|| Kind::Move(by).at(at)));
+        if distance > 0 {
+            out.push(Kind::Move(by).at(at));
+        }
         *owed = rest;
         Some(distance)
     }

@@ -28,7 +28,8 @@ impl Ray {
             match ray.limit(Gap { wall, cells: 0 }) {
                 Limit::AtLeast(least) => first = first.max(least),
                 Limit::AtMost(most) => last = last.min(most),
-                Limit::Is(is_on_grid) => is_on_grid.then_some(())?,
+                Limit::Is(true) => {}
+                Limit::Is(false) => return None,
             }
         }
         ray.origin = [0, 1].map(|axis| origin[axis] + first * direction[axis]);
@@ -67,7 +68,9 @@ impl Ray {
                 Limit::Is(false) => return None,
             };
             let gap = Gap { wall, cells };
-            kept.extend(known.include(gap).then_some(Step { gap, ..*step }));
+            if known.include(gap) {
+                kept.push(Step { gap, ..*step });
+            }
         }
         Some(kept)
     }

@@ -20,7 +20,7 @@ use self::counts::Counts;
 use self::position::{Axes, Position};
 use self::shape::{levels_above, repeated_link, walked_link};
 use crate::analysis::BlockCache;
-use crate::ir::{Assignment, Block, Check, Expr, Kind, Loop, Offset, Program, Stmt};
+use crate::ir::{Assignment, Block, Check, Expr, Kind, Loop, Offset, Program, Stmt, push_move};
 use crate::opt::context::Context;
 use crate::source::Pos;
 
@@ -69,11 +69,11 @@ impl Flattener<'_> {
             if let Kind::Move(_) | Kind::Enter | Kind::Leave = stmt.kind {
                 owed = &owed + &position.follow(&stmt.kind, self.axes)?;
             } else {
-                pay(&mut owed, stmt.at, &mut out);
+                push_move(&mut out, std::mem::take(&mut owed), stmt.at);
                 self.statement(stmt, position, &mut out)?;
             }
         }
-        pay(&mut owed, stmts.last().map_or(Pos(0), |last| last.at), &mut out);
+        push_move(&mut out, owed, stmts.last().map_or(Pos(0), |last| last.at));
         Some(out)
     }
 
@@ -150,12 +150,6 @@ impl Flattener<'_> {
         let body = Block::new([body.stmts(), std::slice::from_ref(&work_out)].concat());
         out.extend([work_out, Kind::Loop(Loop { cell, body, ..*repeat }).at(at)]);
         Some(())
-    }
-}
-
-fn pay(owed: &mut Offset, at: Pos, out: &mut Vec<Stmt>) {
-    if !owed.is_here() {
-        out.push(Kind::Move(std::mem::take(owed)).at(at));
     }
 }
 
