@@ -4,9 +4,9 @@ use std::borrow::Cow;
 
 use crate::diagnostic::Diagnostic;
 use crate::error::Error;
-use crate::form::Type;
 use crate::host::Host;
 use crate::limits::stack_for;
+use crate::lir::Type;
 use crate::options::{Emit, Options};
 use crate::pipeline::{self, Compilation, Compiled};
 use crate::system::{self, System, on_deep_stack};

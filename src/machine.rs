@@ -148,7 +148,7 @@ pub struct Machine {
     /// Whether it is an error for a command to take a cell out of that range.
     pub traps_overflow: bool,
     /// The value that ends a loop.
-    pub stop: u64,
+    pub exit_value: u64,
     pub shape: Shape,
     pub input: Input,
     /// What the end of input reads as; `None` leaves the cell alone. Sevenit readers split it in three.
@@ -166,7 +166,7 @@ impl Machine {
         ring: Ring::Bits(8),
         is_signed: false,
         traps_overflow: false,
-        stop: 0,
+        exit_value: 0,
         shape: Shape::Endless,
         input: Input::Byte,
         at_end: Some(0),

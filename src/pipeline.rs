@@ -1,4 +1,4 @@
-//! The stages in order, from a source's bytes to the low-level IR. All recurse on nesting: see [`limits::stack_for`].
+//! The stages in order, from a source's bytes to LIR. All recurse on nesting: see [`limits::stack_for`].
 
 use std::borrow::Cow;
 
@@ -6,11 +6,11 @@ use crate::backend::c;
 use crate::diagnostic::Diagnostic;
 use crate::dialect::{self, Token};
 use crate::error::Error;
-use crate::form::{Module, Outlet};
 use crate::host::{Host, PlainHost};
 use crate::ir::{self, Detail, Inspection, Kind, Offset, Program, Repeats};
+use crate::lir::{Module, Outlet};
 use crate::machine::{Machine, Shape};
-use crate::opt::Rehearsal;
+use crate::opt::Profiler;
 use crate::options::{Backend, Emit, OptLevel, Options};
 use crate::source::{Pos, Source, encoding_named, printable};
 use crate::switches::Switches;
@@ -97,7 +97,7 @@ fn lay_out(program: Program, plan: &opt::Plan, host: &impl Host) -> (Program, bo
 }
 
 /// What one stage hands to the next.
-pub struct Draft {
+pub struct Translation {
     pub program: Program,
     source: Source,
     /// The source's own machine. Passes may give the program a simpler one.
@@ -114,7 +114,7 @@ pub struct Compilation<'a, H> {
 
 impl<H: Host> Compilation<'_, H> {
     /// Reads the program, lays out its memory, and returns it with its warnings.
-    pub fn examine(&self, bytes: Cow<[u8]>) -> Result<(Draft, Vec<Diagnostic>), Error> {
+    pub fn examine(&self, bytes: Cow<[u8]>) -> Result<(Translation, Vec<Diagnostic>), Error> {
         let Self { options, switches, host } = *self;
         let Parsed { source, tokens, machine, mut warnings } = parse(&bytes, options)?;
         drop(bytes);
@@ -147,43 +147,43 @@ impl<H: Host> Compilation<'_, H> {
             };
             warnings.extend(lint::warnings(&source, &tokens, unshared, options));
         }
-        Ok((Draft { program, source, machine, token_count, is_linear }, warnings))
+        Ok((Translation { program, source, machine, token_count, is_linear }, warnings))
     }
 
-    pub fn optimise(&self, mut draft: Draft) -> Draft {
+    pub fn optimise(&self, mut work: Translation) -> Translation {
         let options = self.options;
         // A dump must show memory as the source left it, even after an error in the middle of a loop.
-        let may_fail_mid_loop = options.dump_memory && draft.machine.has_faulting_commands();
+        let may_fail_mid_loop = options.dump_memory && work.machine.has_faulting_commands();
         let level =
             if may_fail_mid_loop || options.trace { OptLevel::None } else { options.level() };
         let plan = opt::Plan {
             switches: self.switches,
             is_memory_seen: options.dump_memory,
-            keeps_lines: options.debug_info || quotes_source(&draft.source, options),
-            ..opt::Plan::new(level, draft.token_count)
+            keeps_lines: options.debug_info || quotes_source(&work.source, options),
+            ..opt::Plan::new(level, work.token_count)
         };
         if level == OptLevel::None || plan.is_memory_seen {
-            draft.program.body = Vec::new();
-            (draft.program, draft.is_linear) = self.translate_again(&draft, &plan);
+            work.program.body = Vec::new();
+            (work.program, work.is_linear) = self.translate_again(&work, &plan);
         }
-        draft.program = plan.follow(opt::OPTIMISE, draft.program, self.host);
-        self.release_memory(draft.token_count);
+        work.program = plan.follow(opt::OPTIMISE, work.program, self.host);
+        self.release_memory(work.token_count);
         if level == OptLevel::Full {
-            self.host.stage("rehearse", || self.rehearse(&mut draft));
-            self.release_memory(draft.token_count);
+            self.host.stage("profile", || self.profile(&mut work));
+            self.release_memory(work.token_count);
         }
-        draft
+        work
     }
 
     /// The program that was examined does not suit every plan.
-    fn translate_again(&self, draft: &Draft, plan: &opt::Plan) -> (Program, bool) {
-        let tokens = &dialect::scan(&draft.source, self.options).tokens;
+    fn translate_again(&self, work: &Translation, plan: &opt::Plan) -> (Program, bool) {
+        let tokens = &dialect::scan(&work.source, self.options).tokens;
         let detail = match plan.level {
             _ if self.options.trace => Detail::Traced,
             OptLevel::None => Detail::Commands,
             _ => Detail::Runs,
         };
-        let mut program = ir::translate(draft.machine, tokens, detail, Repeats::default());
+        let mut program = ir::translate(work.machine, tokens, detail, Repeats::default());
         if self.options.dump_memory {
             let end = tokens.last().map_or(Pos(0), |token| token.at);
             program.body.push(Kind::Inspect(Inspection::Dump, Offset::HERE).at(end));
@@ -191,13 +191,13 @@ impl<H: Host> Compilation<'_, H> {
         if self.options.trace { (program, false) } else { lay_out(program, plan, self.host) }
     }
 
-    fn rehearse(&self, Draft { program, source, .. }: &mut Draft) {
+    fn profile(&self, Translation { program, source, .. }: &mut Translation) {
         let options = self.options;
         let input = match (&source.inline_input[..], options.profile_input.as_deref()) {
             ([], None) => None,
             (inline, typical) => Some([inline, typical.unwrap_or_default()].concat()),
         };
-        Rehearsal::new(input.as_deref(), options.precompute.then_some(options.max_memory))
+        Profiler::new(input.as_deref(), options.precompute.then_some(options.max_memory))
             .run(program);
         #[cfg(debug_assertions)]
         if let Err(fault) = crate::analysis::verify::verify(program) {
@@ -208,11 +208,11 @@ impl<H: Host> Compilation<'_, H> {
     /// Completes `settings` with what only the source can tell.
     pub fn lower(
         &self,
-        draft: Draft,
+        work: Translation,
         settings: lower::Settings,
         outlet: Option<Outlet>,
     ) -> Result<Module, Error> {
-        let Draft { program, source, machine, token_count, is_linear } = draft;
+        let Translation { program, source, machine, token_count, is_linear } = work;
         let is_endless_line = is_linear && machine.side().is_none();
         let settings = lower::Settings {
             switches: self.switches,

@@ -158,7 +158,7 @@ fn a_loop_that_names_many_axes_keeps_its_margins() {
 }
 
 #[test]
-fn precomputation_may_stop_between_a_held_value_and_its_use() {
+fn precomputation_may_stop_between_setting_the_local_and_its_use() {
     let source =
         ">{4001}+[.-<+>]<{4001}+{9000}[->{3000}[>{1000}]+[<{1000}]<{2000}]>{9000000}>{8000}.";
     let sandbox = Sandbox::new();
@@ -169,7 +169,7 @@ fn precomputation_may_stop_between_a_held_value_and_its_use() {
 }
 
 #[test]
-fn a_later_trip_along_a_trail_fails_at_the_step_that_leaves() {
+fn a_later_iteration_along_a_trail_fails_at_the_step_that_leaves() {
     let late_start = ">>,>>+>+<[-<<<>>>>>>[>>><]+[<<]<]>>>.";
     let on_grid = late_start.replace('>', "e").replace('<', "w");
     let programs = [

@@ -8,7 +8,7 @@ use crate::measure::{Cost, Rounds, Task, summary};
 use crate::sets::{NO_PRECOMPUTE, heading, rows};
 
 /// What `BFC_TIMINGS` reports besides the passes, in order. Reading includes the passes before it.
-const STAGES: [&str; 6] = ["read", "passes", "rehearse", "lower", "generate", "link"];
+const STAGES: [&str; 6] = ["read", "passes", "profile", "lower", "generate", "link"];
 
 pub fn measure(settings: &Settings) {
     heading(

@@ -21,10 +21,10 @@ static const void *find_while_turning(const void *pointer, bf_coordinates *at) {
     return bf_current_window;
 }
 
-static void list_turning_grain(const void *tape, const int64_t *point, size_t offset, const unsigned char *grain) {
+static void list_turning_element(const void *tape, const int64_t *point, size_t offset, const unsigned char *element) {
     (void)offset;
     if (!turning_collector->wants_more()) return;
-    bf_listed_cell cell = {.tape = tape, .value = bf_load(grain)};
+    bf_listed_cell cell = {.tape = tape, .value = bf_load(element)};
     add_taken_axes(&cell.at, point);
     turning_collector->take(cell);
 }
@@ -33,8 +33,8 @@ static const void *list_while_turning(const bf_cell_collector *collector) {
     if (bf_has_overflowed) return view_after_overflow->list_cells(collector);
     const bf_box box = bf_window_box(bf_current_window);
     turning_collector = collector;
-    bf_each_grain_in(bf_current_window, bf_current_window->sites, &box, list_turning_grain);
-    bf_each_tiled_grain(list_turning_grain);
+    bf_each_element_in(bf_current_window, bf_current_window->sites, &box, list_turning_element);
+    bf_each_tiled_element(list_turning_element);
     return bf_current_window;
 }
 

@@ -27,16 +27,16 @@ static void list_lane(bf_listed_cell cell, const int64_t *point, size_t offset) 
     window_collector->take(cell);
 }
 
-static void list_grain(const void *tape, const int64_t *point, size_t offset, const unsigned char *grain) {
+static void list_element(const void *tape, const int64_t *point, size_t offset, const unsigned char *element) {
     if (sites_hold_tapes && offset == bf_site_bytes - BF_TAPE_ADDRESS_BYTES) {
         const bf_window *inner;
-        memcpy(&inner, grain, sizeof inner);
+        memcpy(&inner, element, sizeof inner);
         note_unlisted(inner);
         list_lane((bf_listed_cell){.tape = tape, .inner = inner}, point, 0);
         return;
     }
-    for (size_t byte = 0; byte < bf_grain_bytes; byte += bf_cell_bytes) {
-        const uint64_t value = bf_load(grain + byte);
+    for (size_t byte = 0; byte < bf_element_bytes; byte += bf_cell_bytes) {
+        const uint64_t value = bf_load(element + byte);
         if (value != 0) list_lane((bf_listed_cell){.tape = tape, .value = value}, point, offset + byte);
     }
 }
@@ -55,11 +55,11 @@ static const void *list_windows(const bf_cell_collector *collector) {
         change = top->parent->filled + bf_add_count(bf_window_show(top->parent), change);
     window_collector = collector;
     note_unlisted(top);
-    bf_each_tiled_grain(list_grain);
+    bf_each_tiled_element(list_element);
     while (unlisted_count > 0) {
         const bf_window *window = unlisted[--unlisted_count];
         const bf_box box = bf_window_box(window);
-        bf_each_grain_in(window, window->sites, &box, list_grain);
+        bf_each_element_in(window, window->sites, &box, list_element);
     }
     return top;
 }

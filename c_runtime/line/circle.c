@@ -42,7 +42,7 @@ BF_API void *bf_circle_open(int64_t length, int64_t reach, int64_t roaming_range
     bf_circle.first = around_circle(-(length / 2));
     circle_reach = reach;
     set_range(roaming_range);
-    bf_registers[BF_SLACK] = true;
+    bf_registers[BF_NEAR_START] = true;
     return cells_on(bf_circle.cells, length / 2);
 }
 
@@ -69,6 +69,6 @@ BF_API BF_NOINLINE void *bf_circle_move(void *pointer, int64_t cells) {
     bf_circle.cells = cells_on(circle_buffer, start);
     bf_circle.first = around_circle(bf_circle.first + start - old_start);
     set_range(length);
-    bf_registers[BF_SLACK] = false;
+    bf_registers[BF_NEAR_START] = false;
     return cells_on(bf_circle.cells, around_circle(place - start));
 }

@@ -15,7 +15,7 @@ typedef struct {
 BF_EXTERN bf_circle_state bf_circle;
 
 /* `reach` is the furthest, in cells, that the program looks from the pointer. It is less than half the length.
- * BF_SLACK is true until the pointer has been further than `roaming_range` from its start. */
+ * BF_NEAR_START is true until the pointer has been further than `roaming_range` from its start. */
 BF_API void *bf_circle_open(int64_t length, int64_t reach, int64_t roaming_range);
 
 /* Makes a move past those addresses. Returns the new pointer. */

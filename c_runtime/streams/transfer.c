@@ -22,17 +22,17 @@ static bool can_retry(int descriptor, short event) {
 BF_API bf_delivery bf_send(bf_stream stream, const void *bytes, size_t count, size_t *done) {
     /* The first wait may be cut short by the request itself, so only the second is a whole tick. */
     enum { PATIENCE = 2 };
-    static int waits_in_vain[BF_ERRORS + 1];
+    static int idle_waits[BF_ERRORS + 1];
     while (*done < count) {
-        if (waits_in_vain[stream] == PATIENCE) return BF_UNSENT;
+        if (idle_waits[stream] == PATIENCE) return BF_UNSENT;
         ssize_t sent = write((int)stream, (const char *)bytes + *done, count - *done);
         if (sent >= 0) {
             *done += (size_t)sent;
-            waits_in_vain[stream] = 0;
+            idle_waits[stream] = 0;
         } else if (!can_retry((int)stream, POLLOUT)) {
             return errno == EPIPE ? BF_NO_READER : errno == ENOSPC ? BF_NO_SPACE : BF_UNSENT;
         } else if (bf_is_asked_to_stop()) {
-            waits_in_vain[stream]++;
+            idle_waits[stream]++;
         }
     }
     return BF_SENT;

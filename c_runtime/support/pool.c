@@ -26,7 +26,7 @@ static void *released_blocks[POOL_LARGEST / POOL_GRAIN + 1];
 static unsigned char *chunk_next;
 static size_t chunk_left, pooled_bytes;
 
-static size_t whole_grains(size_t size) {
+static size_t whole_elements(size_t size) {
     return (size + POOL_GRAIN - 1) / POOL_GRAIN * POOL_GRAIN;
 }
 
@@ -48,7 +48,7 @@ static BF_NOINLINE void start_chunk(void) {
 }
 
 BF_API void *bf_allocate(size_t size) {
-    size = whole_grains(size);
+    size = whole_elements(size);
     if (!is_pooled(size)) return take_from_system(size);
     void *block = released_blocks[size / POOL_GRAIN];
     if (block) {
@@ -63,7 +63,7 @@ BF_API void *bf_allocate(size_t size) {
 }
 
 BF_API void bf_release(void *block, size_t size) {
-    size = whole_grains(size);
+    size = whole_elements(size);
     if (!is_pooled(size)) {
         free(block);
         bf_memory_left += size;

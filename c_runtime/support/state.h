@@ -1,4 +1,4 @@
-/* What generated code and the runtime share. src/form/runtime.rs has the same numbering. */
+/* What generated code and the runtime share. src/lir/runtime.rs has the same numbering. */
 #ifndef BF_STATE_H
 #define BF_STATE_H
 
@@ -11,14 +11,14 @@ enum { BF_MAX_AXES = 8 };
 /* Generated code keeps some of these in variables, and stores them before any call that needs them. */
 enum {
     BF_FILLED,    /* the change in the tape's count of nonzero cells that its parent has not seen */
-    BF_HELD,      /* a value on its way to another level */
+    BF_LOCAL,     /* a value on its way to another level */
     BF_AXIS,      /* the selected axis */
     BF_GRID,      /* the pointer's x and y on a walled grid */
     BF_LINE_START = BF_GRID + 2, /* the addresses between which a checked line's pointer may stay */
     BF_LINE_END,
     BF_LINE_ORIGIN, /* the address of the line's first cell */
     BF_NUMBERING, /* what is to be added to the number of a step */
-    BF_SLACK,     /* whether the pointer has kept near its start on a circle */
+    BF_NEAR_START, /* whether the pointer has kept near its start on a circle */
     BF_AT,        /* the pointer's place in the window, by axis */
     BF_EXTENT = BF_AT + BF_MAX_AXES,     /* the window's size in sites */
     BF_STRIDE = BF_EXTENT + BF_MAX_AXES, /* the cells from one site to the next */

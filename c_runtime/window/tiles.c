@@ -9,30 +9,30 @@ typedef uint16_t tile_place;
 typedef struct {
     bf_entry entry;
     const void *tape;
-    /* Each record is a place, then a grain. The place has the grain's number above its site's. */
+    /* Each record is a place, then an element. The place has the element's number above its site's. */
     unsigned char *records;
     uint32_t count, capacity;
     int64_t corner[];
 } tile;
 
-BF_API size_t bf_grain_bytes = 1;
-BF_API size_t bf_tiled_grains = 0;
+BF_API size_t bf_element_bytes = 1;
+BF_API size_t bf_tiled_elements = 0;
 
 static bf_table all_tiles;
 /* A tile's side is 2 to this power. */
 static int tile_bits;
 static size_t record_bytes;
-/* Holds every grain in a tile, of any tape. A pointer on new ground thus needs no search. */
-static bf_box tiled_ground;
-/* Grains that are stored together mostly lie together. */
+/* Holds every element in a tile, of any tape. A pointer outside it thus needs no search. */
+static bf_box tiled_bounds;
+/* Elements that are stored together mostly lie together. */
 static tile *last_tile;
 
-BF_API void bf_tiles_open(size_t grain_bytes) {
-    bf_grain_bytes = grain_bytes;
-    record_bytes = sizeof(tile_place) + grain_bytes;
+BF_API void bf_tiles_open(size_t element_bytes) {
+    bf_element_bytes = element_bytes;
+    record_bytes = sizeof(tile_place) + element_bytes;
     const int most = BF_THRESHOLD(6, 1, 2);
     tile_bits = bf_axis_count == 1 ? 6 : bf_axis_count == 2 ? 3 : 2;
-    while (tile_bits > most || (bf_site_bytes / grain_bytes << tile_bits * bf_axis_count) > 1u << 16) tile_bits--;
+    while (tile_bits > most || (bf_site_bytes / element_bytes << tile_bits * bf_axis_count) > 1u << 16) tile_bits--;
 }
 
 BF_API int64_t bf_tile_side(void) {
@@ -69,14 +69,14 @@ static tile *find_tile(const void *tape, const int64_t *corner) {
 static void release_tile(bf_entry *entry) {
     tile *old = (tile *)entry;
     last_tile = NULL;
-    bf_tiled_grains -= old->count;
+    bf_tiled_elements -= old->count;
     bf_table_remove(&all_tiles, entry);
     bf_release(old->records, old->capacity * record_bytes);
     bf_release(old, tile_header_bytes());
 }
 
-static tile_place locate_grain(const int64_t *point, size_t offset, int64_t *corner) {
-    size_t place = bf_grain_bytes == 1 ? offset : offset / bf_grain_bytes;
+static tile_place locate_element(const int64_t *point, size_t offset, int64_t *corner) {
+    size_t place = bf_element_bytes == 1 ? offset : offset / bf_element_bytes;
     for (int axis = bf_axis_count - 1; axis >= 0; axis--) {
         corner[axis] = point[axis] - within_tile(point[axis]);
         place = place << tile_bits | (size_t)within_tile(point[axis]);
@@ -84,19 +84,19 @@ static tile_place locate_grain(const int64_t *point, size_t offset, int64_t *cor
     return (tile_place)place;
 }
 
-/* Returns the grain's offset in its site. */
+/* Returns the element's offset in its site. */
 static size_t locate_record(const tile *home, const unsigned char *record, int64_t *point) {
     tile_place stored;
     memcpy(&stored, record, sizeof stored);
     size_t place = stored;
     for (int axis = 0; axis < bf_axis_count; axis++, place >>= tile_bits)
         point[axis] = home->corner[axis] + within_tile((int64_t)place);
-    return place * bf_grain_bytes;
+    return place * bf_element_bytes;
 }
 
-static void add_grain(const void *tape, const int64_t *point, size_t offset, const unsigned char *grain) {
+static void add_element(const void *tape, const int64_t *point, size_t offset, const unsigned char *element) {
     int64_t corner[BF_MAX_AXES] = {0};
-    const tile_place place = locate_grain(point, offset, corner);
+    const tile_place place = locate_element(point, offset, corner);
     tile *home = last_tile && is_tile(last_tile, tape, corner) ? last_tile : find_tile(tape, corner);
     if (!home) {
         home = bf_allocate(tile_header_bytes());
@@ -106,8 +106,8 @@ static void add_grain(const void *tape, const int64_t *point, size_t offset, con
     }
     last_tile = home;
     for (int axis = 0; axis < bf_axis_count; axis++) {
-        if (bf_tiled_grains == 0 || point[axis] < tiled_ground.low[axis]) tiled_ground.low[axis] = point[axis];
-        if (bf_tiled_grains == 0 || point[axis] >= tiled_ground.high[axis]) tiled_ground.high[axis] = point[axis] + 1;
+        if (bf_tiled_elements == 0 || point[axis] < tiled_bounds.low[axis]) tiled_bounds.low[axis] = point[axis];
+        if (bf_tiled_elements == 0 || point[axis] >= tiled_bounds.high[axis]) tiled_bounds.high[axis] = point[axis] + 1;
     }
     if (home->count == home->capacity) {
         const uint32_t capacity = home->capacity + home->capacity / 2 + 4;
@@ -121,14 +121,14 @@ static void add_grain(const void *tape, const int64_t *point, size_t offset, con
     }
     unsigned char *record = home->records + home->count++ * record_bytes;
     memcpy(record, &place, sizeof place);
-    memcpy(record + sizeof place, grain, bf_grain_bytes);
-    bf_tiled_grains++;
+    memcpy(record + sizeof place, element, bf_element_bytes);
+    bf_tiled_elements++;
 }
 
 /* Returns false if the tile has gone with it. */
 static bool remove_record(tile *home, unsigned char *record) {
     memmove(record, home->records + --home->count * record_bytes, record_bytes);
-    bf_tiled_grains--;
+    bf_tiled_elements--;
     if (home->count > 0) return true;
     release_tile(&home->entry);
     return false;
@@ -150,18 +150,18 @@ BF_API size_t bf_skip_zeros(const unsigned char *bytes, size_t next, size_t size
     while (next + 64 <= size && any_of_64(bytes + next) == 0) next += 64;
     while (next + 8 <= size && word_at(bytes + next) == 0) next += 8;
     while (next < size && bytes[next] == 0) next++;
-    return next < size ? next & ~(bf_grain_bytes - 1) : size;
+    return next < size ? next & ~(bf_element_bytes - 1) : size;
 }
 
-BF_API bool bf_has_grains(const unsigned char *sites, size_t size, size_t count) {
-    for (size_t next = 0; count > 0 && (next = bf_skip_zeros(sites, next, size)) < size; next += bf_grain_bytes) count--;
+BF_API bool bf_has_elements(const unsigned char *sites, size_t size, size_t count) {
+    for (size_t next = 0; count > 0 && (next = bf_skip_zeros(sites, next, size)) < size; next += bf_element_bytes) count--;
     return count == 0;
 }
 
-BF_API void bf_each_grain_in(const void *tape, const unsigned char *sites, const bf_box *box, bf_grain_visitor *visit) {
+BF_API void bf_each_element_in(const void *tape, const unsigned char *sites, const bf_box *box, bf_element_visitor *visit) {
     const size_t size = bf_box_bytes(box);
     int64_t point[BF_MAX_AXES] = {0};
-    for (size_t next = 0, site_end = 0; (next = bf_skip_zeros(sites, next, size)) < size; next += bf_grain_bytes) {
+    for (size_t next = 0, site_end = 0; (next = bf_skip_zeros(sites, next, size)) < size; next += bf_element_bytes) {
         if (next >= site_end) {
             const size_t site = next / bf_site_bytes;
             bf_box_point(box, site, point);
@@ -171,7 +171,7 @@ BF_API void bf_each_grain_in(const void *tape, const unsigned char *sites, const
     }
 }
 
-static bf_grain_visitor *tiled_grain_visitor;
+static bf_element_visitor *tiled_element_visitor;
 
 static void visit_tile(bf_entry *entry) {
     const tile *home = (tile *)entry;
@@ -179,36 +179,36 @@ static void visit_tile(bf_entry *entry) {
         const unsigned char *record = home->records + i * record_bytes;
         int64_t point[BF_MAX_AXES] = {0};
         const size_t offset = locate_record(home, record, point);
-        tiled_grain_visitor(home->tape, point, offset, record + sizeof(tile_place));
+        tiled_element_visitor(home->tape, point, offset, record + sizeof(tile_place));
     }
 }
 
-BF_API void bf_each_tiled_grain(bf_grain_visitor *visit) {
-    tiled_grain_visitor = visit;
+BF_API void bf_each_tiled_element(bf_element_visitor *visit) {
+    tiled_element_visitor = visit;
     bf_table_each(&all_tiles, visit_tile);
 }
 
 static struct {
     unsigned char *sites;
     const bf_box *box;
-    size_t grains;
+    size_t elements;
 } next_window;
 
-static void slide_grain(const void *tape, const int64_t *point, size_t offset, const unsigned char *grain) {
+static void slide_element(const void *tape, const int64_t *point, size_t offset, const unsigned char *element) {
     if (!bf_box_holds(next_window.box, point)) {
-        add_grain(tape, point, offset, grain);
+        add_element(tape, point, offset, element);
         return;
     }
-    memcpy(next_window.sites + bf_box_offset(next_window.box, point) + offset, grain, bf_grain_bytes);
-    next_window.grains++;
+    memcpy(next_window.sites + bf_box_offset(next_window.box, point) + offset, element, bf_element_bytes);
+    next_window.elements++;
 }
 
 BF_API size_t bf_tiles_slide(const void *tape, const unsigned char *from, const bf_box *old, unsigned char *to, const bf_box *box) {
-    next_window.grains = 0;
+    next_window.elements = 0;
     next_window.sites = to;
     next_window.box = box;
-    bf_each_grain_in(tape, from, old, slide_grain);
-    return next_window.grains;
+    bf_each_element_in(tape, from, old, slide_element);
+    return next_window.elements;
 }
 
 static void unpack_tile(tile *home, unsigned char *sites, const bf_box *box) {
@@ -217,7 +217,7 @@ static void unpack_tile(tile *home, unsigned char *sites, const bf_box *box) {
         int64_t point[BF_MAX_AXES] = {0};
         const size_t offset = locate_record(home, record, point);
         if (!bf_box_holds(box, point)) continue;
-        memcpy(sites + bf_box_offset(box, point) + offset, record + sizeof(tile_place), bf_grain_bytes);
+        memcpy(sites + bf_box_offset(box, point) + offset, record + sizeof(tile_place), bf_element_bytes);
         if (!remove_record(home, record)) return;
     }
 }
@@ -232,7 +232,7 @@ static bool was_in_window(const int64_t *corner, const bf_box *old, const bf_box
 }
 
 BF_API void bf_tiles_fetch(const void *tape, const bf_box *old, unsigned char *sites, const bf_box *box) {
-    bf_box corners = tiled_ground;
+    bf_box corners = tiled_bounds;
     for (int axis = 0; axis < bf_axis_count; axis++) {
         if (box->low[axis] > corners.low[axis]) corners.low[axis] = box->low[axis];
         if (box->high[axis] < corners.high[axis]) corners.high[axis] = box->high[axis];
@@ -250,8 +250,8 @@ BF_API void bf_tiles_fetch(const void *tape, const bf_box *old, unsigned char *s
 
 static unsigned char *find_record(const void *tape, const int64_t *point, size_t offset, tile **home) {
     int64_t corner[BF_MAX_AXES] = {0};
-    const tile_place place = locate_grain(point, offset, corner);
-    *home = bf_box_holds(&tiled_ground, point) ? find_tile(tape, corner) : NULL;
+    const tile_place place = locate_element(point, offset, corner);
+    *home = bf_box_holds(&tiled_bounds, point) ? find_tile(tape, corner) : NULL;
     for (size_t i = 0; *home && i < (*home)->count; i++) {
         unsigned char *record = (*home)->records + i * record_bytes;
         if (memcmp(record, &place, sizeof place) == 0) return record;
@@ -262,18 +262,18 @@ static unsigned char *find_record(const void *tape, const int64_t *point, size_t
 BF_API uint64_t bf_tiles_get(const void *tape, const int64_t *point, size_t offset) {
     tile *home;
     const unsigned char *record = find_record(tape, point, offset, &home);
-    return record ? bf_load(record + sizeof(tile_place) + offset % bf_grain_bytes) : 0;
+    return record ? bf_load(record + sizeof(tile_place) + offset % bf_element_bytes) : 0;
 }
 
 BF_API void bf_tiles_set(const void *tape, const int64_t *point, size_t offset, uint64_t value) {
     tile *home;
-    unsigned char *record = find_record(tape, point, offset, &home), grain[8] = {0};
+    unsigned char *record = find_record(tape, point, offset, &home), element[8] = {0};
     if (record) {
-        memcpy(grain, record + sizeof(tile_place), bf_grain_bytes);
+        memcpy(element, record + sizeof(tile_place), bf_element_bytes);
         remove_record(home, record);
     }
-    bf_store(grain + offset % bf_grain_bytes, value);
-    if (word_at(grain) != 0) add_grain(tape, point, offset, grain);
+    bf_store(element + offset % bf_element_bytes, value);
+    if (word_at(element) != 0) add_element(tape, point, offset, element);
 }
 
 BF_API void bf_tiles_release_all(void) {

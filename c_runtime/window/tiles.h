@@ -1,31 +1,31 @@
-/* What lies outside its tape's window: a sparse set of small cubes, each listing only its nonzero grains.
+/* What lies outside its tape's window: a sparse set of small cubes, each listing only its nonzero elements.
  * Neither empty space nor an empty lane takes any memory. */
 #ifndef BF_TILES_H
 #define BF_TILES_H
 
 #include "box.h"
 
-/* A grain is a cell, or 8 bytes if sites hold the addresses of tapes. */
-BF_EXTERN size_t bf_grain_bytes;
-BF_EXTERN size_t bf_tiled_grains;
+/* An element is a cell, or 8 bytes if sites hold the addresses of tapes. */
+BF_EXTERN size_t bf_element_bytes;
+BF_EXTERN size_t bf_tiled_elements;
 
-BF_API void bf_tiles_open(size_t grain_bytes);
+BF_API void bf_tiles_open(size_t element_bytes);
 BF_API int64_t bf_tile_side(void);
 
-/* `grain` is `offset` bytes into the site at `point`. */
-typedef void bf_grain_visitor(const void *tape, const int64_t *point, size_t offset, const unsigned char *grain);
+/* `element` is `offset` bytes into the site at `point`. */
+typedef void bf_element_visitor(const void *tape, const int64_t *point, size_t offset, const unsigned char *element);
 
-/* Visit the nonzero grains of a window's sites, and of all tiles. */
-BF_API void bf_each_grain_in(const void *tape, const unsigned char *sites, const bf_box *box, bf_grain_visitor *visit);
-BF_API void bf_each_tiled_grain(bf_grain_visitor *visit);
+/* Visit the nonzero elements of a window's sites, and of all tiles. */
+BF_API void bf_each_element_in(const void *tape, const unsigned char *sites, const bf_box *box, bf_element_visitor *visit);
+BF_API void bf_each_tiled_element(bf_element_visitor *visit);
 
-/* The start of the first nonzero grain from `next` on, or `size`. */
+/* The start of the first nonzero element from `next` on, or `size`. */
 BF_API size_t bf_skip_zeros(const unsigned char *sites, size_t next, size_t size);
 
-/* Whether at least `count` grains are nonzero. */
-BF_API bool bf_has_grains(const unsigned char *sites, size_t size, size_t count);
+/* Whether at least `count` elements are nonzero. */
+BF_API bool bf_has_elements(const unsigned char *sites, size_t size, size_t count);
 
-/* Copies a window's nonzero grains to the next window, or to tiles if that does not hold them. Returns how many
+/* Copies a window's nonzero elements to the next window, or to tiles if that does not hold them. Returns how many
  * it does hold. */
 BF_API size_t bf_tiles_slide(const void *tape, const unsigned char *from, const bf_box *old, unsigned char *to, const bf_box *box);
 

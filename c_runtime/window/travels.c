@@ -5,12 +5,12 @@
 enum {
     /* Once sliding has cost this many times the size of the visited region, the window grows to cover that. */
     SLIDING_PATIENCE = BF_THRESHOLD(4, 1, 2),
-    /* All the windows that travel share this, plus what their grains would allow a window. */
-    FREE_GROUND = BF_THRESHOLD(8 << 20, 1, 1000),
-    /* A pointer that keeps crossing the same ground gets up to this much of it, with this much more patience. Only
+    /* All the windows that travel share this, plus what their elements would allow a window. */
+    FREE_REGION_BYTES = BF_THRESHOLD(8 << 20, 1, 1000),
+    /* A pointer that keeps crossing the same region gets up to this much of it, with this much more patience. Only
      * the pages that it writes to become real. */
-    MOST_GROUND = BF_THRESHOLD(256 << 20, 1, 4000),
-    EMPTY_GROUND_PATIENCE = BF_THRESHOLD(4, 1, 2),
+    MOST_REGION_BYTES = BF_THRESHOLD(256 << 20, 1, 4000),
+    EMPTY_REGION_PATIENCE = BF_THRESHOLD(4, 1, 2),
     /* Any other stop is at most this large, because the pointer may leave it at once. */
     LARGEST_STOP = BF_THRESHOLD(512 << 10, 1, 1000),
     /* An axis is *short* while the pointer has kept within this many sites on it. A stop holds all of them. */
@@ -22,10 +22,10 @@ enum {
 
 struct bf_travels {
     /* These hold the places where the pointer has been seen: ever, and lately. */
-    bf_box range, ground;
+    bf_box range, visited;
     uint64_t bytes_slid;
-    /* The size of the last stop, and the grains that went on to it. */
-    size_t borrowed, grains;
+    /* The size of the last stop, and the elements that went on to it. */
+    size_t borrowed, elements;
     /* How often the pointer has lately left the window on each axis. */
     uint8_t exits[BF_MAX_AXES];
     int slides_until_count;
@@ -35,18 +35,18 @@ static uint64_t borrowed_by_all;
 
 BF_API bf_travels *bf_travels_new(const bf_box *window) {
     bf_travels *travels = bf_allocate(sizeof *travels);
-    travels->range = travels->ground = *window;
+    travels->range = travels->visited = *window;
     return travels;
 }
 
 static size_t share_of(const bf_travels *travels, uint64_t all) {
-    all += (uint64_t)BF_SPARSEST_WINDOW * bf_grain_bytes * (bf_tiled_grains + travels->grains);
+    all += (uint64_t)BF_SPARSEST_WINDOW * bf_element_bytes * (bf_tiled_elements + travels->elements);
     const uint64_t taken = borrowed_by_all - travels->borrowed, left = all > taken ? all - taken : 0;
     return left < bf_memory_left / 4 ? (size_t)left : bf_memory_left / 4;
 }
 
 static size_t largest_stop(const bf_travels *travels) {
-    const size_t share = share_of(travels, FREE_GROUND);
+    const size_t share = share_of(travels, FREE_REGION_BYTES);
     const size_t size = share < LARGEST_STOP ? share : LARGEST_STOP;
     return size > BF_SMALL_WINDOW ? size : BF_SMALL_WINDOW;
 }
@@ -99,25 +99,25 @@ static void trim(bf_box *box, const bf_box *needed, const bf_travels *travels) {
     }
 }
 
-/* Adds a slide to the account, and says whether all the ground would have been cheaper. */
-static bool has_paid_for_ground(bf_travels *travels, const bf_box *old, const bf_box *needed) {
-    const size_t known = bf_box_bytes(&travels->ground);
-    bf_box_merge(&travels->ground, needed);
-    const size_t size = bf_box_bytes(&travels->ground);
+/* Adds a slide to the account, and says whether covering the visited region would have been cheaper. */
+static bool has_paid_for_region(bf_travels *travels, const bf_box *old, const bf_box *needed) {
+    const size_t known = bf_box_bytes(&travels->visited);
+    bf_box_merge(&travels->visited, needed);
+    const size_t size = bf_box_bytes(&travels->visited);
     travels->bytes_slid += bf_box_bytes(old) + CALL_COST;
-    if (size <= share_of(travels, FREE_GROUND)) return travels->bytes_slid / SLIDING_PATIENCE >= size;
-    const bool is_too_large = size > share_of(travels, MOST_GROUND);
-    if (is_too_large) travels->ground = *needed;
+    if (size <= share_of(travels, FREE_REGION_BYTES)) return travels->bytes_slid / SLIDING_PATIENCE >= size;
+    const bool is_too_large = size > share_of(travels, MOST_REGION_BYTES);
+    if (is_too_large) travels->visited = *needed;
     if (is_too_large || size != known) travels->bytes_slid = 0;
-    return travels->bytes_slid / SLIDING_PATIENCE / EMPTY_GROUND_PATIENCE >= size;
+    return travels->bytes_slid / SLIDING_PATIENCE / EMPTY_REGION_PATIENCE >= size;
 }
 
 BF_API bf_box bf_next_stop(bf_travels *travels, const bf_box *old, const bf_box *needed) {
     count_exits(travels, old, needed);
     bf_box_merge(&travels->range, needed);
     bf_box stop = with_room(travels, needed);
-    if (has_paid_for_ground(travels, old, needed)) {
-        stop = travels->ground;
+    if (has_paid_for_region(travels, old, needed)) {
+        stop = travels->visited;
         travels->bytes_slid = 0;
         travels->slides_until_count = 0;
     } else {
@@ -128,8 +128,8 @@ BF_API bf_box bf_next_stop(bf_travels *travels, const bf_box *old, const bf_box 
     return stop;
 }
 
-BF_API void bf_note_grains(bf_travels *travels, size_t count) {
-    travels->grains = count;
+BF_API void bf_note_elements(bf_travels *travels, size_t count) {
+    travels->elements = count;
 }
 
 BF_API bool bf_may_have_filled(bf_travels *travels) {
@@ -145,7 +145,7 @@ BF_API bool bf_far_stores_have_paid(bf_travels *travels, size_t size) {
 BF_API bool bf_may_stretch(bf_travels *travels, const bf_box *box) {
     if (bf_box_bytes(box) > largest_stop(travels)) return false;
     bf_box_merge(&travels->range, box);
-    bf_box_merge(&travels->ground, box);
+    bf_box_merge(&travels->visited, box);
     borrow(travels, box);
     return true;
 }

@@ -7,7 +7,7 @@
 enum {
     /* A window may always have this size, */
     BF_SMALL_WINDOW = BF_THRESHOLD(1 << 12, 1, 64),
-    /* and this many times its nonzero grains. */
+    /* and this many times its nonzero elements. */
     BF_SPARSEST_WINDOW = BF_THRESHOLD(32, 1, 3)
 };
 
@@ -18,10 +18,10 @@ BF_API bf_travels *bf_travels_new(const bf_box *window);
 /* The box to follow `old`. It holds `needed`. */
 BF_API bf_box bf_next_stop(bf_travels *travels, const bf_box *old, const bf_box *needed);
 
-/* Says how many grains went on to that box. */
-BF_API void bf_note_grains(bf_travels *travels, size_t count);
+/* Says how many elements went on to that box. */
+BF_API void bf_note_elements(bf_travels *travels, size_t count);
 
-/* Counting a window's grains takes time. Says whether to do so at this miss, */
+/* Counting a window's elements takes time. Says whether to do so at this miss, */
 BF_API bool bf_may_have_filled(bf_travels *travels);
 
 /* or at this store outside a window of `size` bytes. */

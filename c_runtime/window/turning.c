@@ -78,9 +78,9 @@ static void *after_window_call(void *pointer) {
     return pointer;
 }
 
-static void move_grain_to_space(const void *tape, const int64_t *point, size_t offset, const unsigned char *grain) {
+static void move_element_to_space(const void *tape, const int64_t *point, size_t offset, const unsigned char *element) {
     (void)tape, (void)offset;
-    memcpy(bf_space_add(bf_taken_count, bf_axes_taken, point)->value, grain, bf_cell_bytes);
+    memcpy(bf_space_add(bf_taken_count, bf_axes_taken, point)->value, element, bf_cell_bytes);
 }
 
 /* Returns the pointer in the general space. */
@@ -90,8 +90,8 @@ static BF_NOINLINE void *overflow(void) {
     const int64_t *place = bf_turning_place();
     for (int slot = 0; slot < BF_MAX_AXES; slot++) point[slot] = box.low[slot] + place[slot];
     bf_space_open();
-    bf_each_grain_in(NULL, bf_current_window->sites, &box, move_grain_to_space);
-    bf_each_tiled_grain(move_grain_to_space);
+    bf_each_element_in(NULL, bf_current_window->sites, &box, move_element_to_space);
+    bf_each_tiled_element(move_element_to_space);
     bf_current_tape->pointer = bf_space_add(bf_taken_count, bf_axes_taken, point);
     bf_has_overflowed = true;
     bf_taken_count = 0;

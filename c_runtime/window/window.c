@@ -45,7 +45,7 @@ static bool is_worth_growing(const bf_window *window, const bf_box *old, const b
     const size_t size = bf_box_bytes(grown);
     if (size <= BF_SMALL_WINDOW) return true;
     if (size > bf_memory_left / 2) return false;
-    return bf_has_grains(window->sites, bf_box_bytes(old), size / bf_grain_bytes / BF_SPARSEST_WINDOW);
+    return bf_has_elements(window->sites, bf_box_bytes(old), size / bf_element_bytes / BF_SPARSEST_WINDOW);
 }
 
 /* Pages that are never written take no memory. */
@@ -85,7 +85,7 @@ static bf_box slide_window(bf_window *window, const bf_box *old, const bf_box *n
     const size_t size = bf_box_bytes(&box);
     if (size == SIZE_MAX) bf_fail_at_memory_limit();
     unsigned char *sites = bf_allocate(size);
-    bf_note_grains(window->travels, bf_tiles_slide(window, window->sites, old, sites, &box));
+    bf_note_elements(window->travels, bf_tiles_slide(window, window->sites, old, sites, &box));
     bf_release(window->sites, bf_box_bytes(old));
     window->sites = sites;
     return box;
@@ -197,10 +197,10 @@ BF_API bool bf_window_release_if_blank(bf_window *window) {
     return true;
 }
 
-BF_API void *bf_window_open(int64_t axis_count, int64_t site_bytes, int64_t grain_bytes) {
+BF_API void *bf_window_open(int64_t axis_count, int64_t site_bytes, int64_t element_bytes) {
     bf_axis_count = (int)axis_count;
     bf_site_bytes = (size_t)site_bytes;
     bf_site_cells = bf_site_bytes / bf_cell_bytes;
-    bf_tiles_open((size_t)grain_bytes);
+    bf_tiles_open((size_t)element_bytes);
     return bf_window_show(bf_window_new());
 }

@@ -24,7 +24,7 @@ typedef struct bf_window {
 BF_EXTERN bf_window *bf_current_window;
 BF_EXTERN size_t bf_site_cells;
 
-BF_API void *bf_window_open(int64_t axis_count, int64_t site_bytes, int64_t grain_bytes);
+BF_API void *bf_window_open(int64_t axis_count, int64_t site_bytes, int64_t element_bytes);
 
 /* Makes the window hold the pointer and its margins: for each axis, two 32-bit words that are the
  * lowest and the highest displacement. */

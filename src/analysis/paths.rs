@@ -1,5 +1,5 @@
 //! Lists the ways through a small loop body that bring the pointer back, each as the conditions
-//! under which it is taken and its effect. Inner loops are followed for at most one trip.
+//! under which it is taken and its effect. Inner loops are followed for at most one iteration.
 
 use crate::budget::Budget;
 use crate::ir::{Assignment, Atom, Block, Clearance, Expr, Kind, Loop, Offset, Stmt};

@@ -122,8 +122,10 @@ impl<'a> Route<'a> {
             let is_on_mark = scan.goes_back
                 && scan.first == end
                 && leg.start.scans == end.scans
-                && leg.stores(&end, repeat.stop).is_some_and(|mark| mark != repeat.stop);
-            if repeat.stop != out.repeat.stop || (scan.behind() != end && !is_on_mark) {
+                && leg
+                    .stores(&end, repeat.exit_value)
+                    .is_some_and(|mark| mark != repeat.exit_value);
+            if repeat.exit_value != out.repeat.exit_value || (scan.behind() != end && !is_on_mark) {
                 return None;
             }
             if scan.goes_back {

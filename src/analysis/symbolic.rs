@@ -23,7 +23,7 @@ pub enum Value {
 }
 
 /// Why a run stopped early.
-pub enum Halt {
+pub enum Stuck {
     /// It needs a cell that the memory cannot supply in this case.
     Needs(Offset),
     /// It depends on whether an unknown has this value.
@@ -37,22 +37,22 @@ pub trait Memory {
     /// A loop that goes on for longer than this fails.
     const MAX_ITERATIONS: usize;
 
-    fn shift(&mut self, by: &Offset) -> Result<(), Halt>;
+    fn shift(&mut self, by: &Offset) -> Result<(), Stuck>;
 
-    fn locate(&mut self, cell: &Offset) -> Result<Self::Address, Halt>;
+    fn locate(&mut self, cell: &Offset) -> Result<Self::Address, Stuck>;
 
     /// Returns a cell's value, for a statement that only adds to that cell.
     fn get(&self, cell: Self::Address) -> Value;
 
     /// Returns a cell's value, for any other use.
-    fn inspect(&mut self, cell: Self::Address) -> Result<Value, Halt> {
+    fn inspect(&mut self, cell: Self::Address) -> Result<Value, Stuck> {
         Ok(self.get(cell))
     }
 
     fn set(&mut self, cell: Self::Address, value: Value, is_addition: bool);
 
     /// Returns 1 or 0, as `nonzero` does, if that can be told of a value which is not known.
-    fn test(&self, _value: Value) -> Result<Value, Halt> {
+    fn test(&self, _value: Value) -> Result<Value, Stuck> {
         Ok(Value::Unknown)
     }
 
@@ -69,12 +69,12 @@ pub struct Interpreter<M> {
 }
 
 impl<M: Memory> Interpreter<M> {
-    pub fn spend(&mut self, steps: usize) -> Result<(), Halt> {
-        self.steps_left = self.steps_left.checked_sub(steps).ok_or(Halt::Fails)?;
+    pub fn spend(&mut self, steps: usize) -> Result<(), Stuck> {
+        self.steps_left = self.steps_left.checked_sub(steps).ok_or(Stuck::Fails)?;
         Ok(())
     }
 
-    pub fn run(&mut self, stmts: &[Stmt]) -> Result<(), Halt> {
+    pub fn run(&mut self, stmts: &[Stmt]) -> Result<(), Stuck> {
         self.spend(1 + stmts.len())?;
         for stmt in stmts {
             match &stmt.kind {
@@ -84,7 +84,7 @@ impl<M: Memory> Interpreter<M> {
                 Kind::If(..) => {}
                 Kind::Switch(switch) => {
                     let Value::Known(value) = self.value(&switch.value)? else {
-                        return Err(Halt::Fails);
+                        return Err(Stuck::Fails);
                     };
                     self.run(switch.block_for(value).stmts())?;
                 }
@@ -92,13 +92,13 @@ impl<M: Memory> Interpreter<M> {
                     Some(shortcut) => self.run(&shortcut)?,
                     None => self.repeat(repeat)?,
                 },
-                _ => return Err(Halt::Fails),
+                _ => return Err(Stuck::Fails),
             }
         }
         Ok(())
     }
 
-    pub fn repeat(&mut self, repeat: &Loop) -> Result<(), Halt> {
+    pub fn repeat(&mut self, repeat: &Loop) -> Result<(), Stuck> {
         let scan = repeat.as_scan();
         for done in 0..=M::MAX_ITERATIONS {
             if (done > 0 || repeat.tests_first) && !self.goes_on(repeat)? {
@@ -109,37 +109,36 @@ impl<M: Memory> Interpreter<M> {
                 None => self.run(repeat.body.stmts())?,
             }
         }
-        Err(Halt::Fails)
+        Err(Stuck::Fails)
     }
 
     /// Whether a loop's test passes, here and now.
-    pub fn goes_on(&mut self, repeat: &Loop) -> Result<bool, Halt> {
+    pub fn goes_on(&mut self, repeat: &Loop) -> Result<bool, Stuck> {
         match self.read(&repeat.cell)? {
-            Value::Known(value) => Ok(value != repeat.stop),
-            value => {
-                self.is_nonzero(value.plus(self.ring, Value::Known(self.ring.neg(repeat.stop))))
-            }
+            Value::Known(value) => Ok(value != repeat.exit_value),
+            value => self
+                .is_nonzero(value.plus(self.ring, Value::Known(self.ring.neg(repeat.exit_value)))),
         }
     }
 
-    fn holds(&mut self, test: &Expr) -> Result<bool, Halt> {
+    fn holds(&mut self, test: &Expr) -> Result<bool, Stuck> {
         let value = self.value(test)?;
         self.is_nonzero(value)
     }
 
-    fn is_nonzero(&self, value: Value) -> Result<bool, Halt> {
-        let Value::Known(flag) = self.nonzero(value)? else { return Err(Halt::Fails) };
+    fn is_nonzero(&self, value: Value) -> Result<bool, Stuck> {
+        let Value::Known(flag) = self.nonzero(value)? else { return Err(Stuck::Fails) };
         Ok(flag != 0)
     }
 
-    fn nonzero(&self, value: Value) -> Result<Value, Halt> {
+    fn nonzero(&self, value: Value) -> Result<Value, Stuck> {
         match value {
             Value::Known(value) => Ok(Value::Known(u64::from(value != 0))),
             _ => self.memory.test(value),
         }
     }
 
-    fn assign(&mut self, assignment: &Assignment) -> Result<(), Halt> {
+    fn assign(&mut self, assignment: &Assignment) -> Result<(), Stuck> {
         self.spend(assignment.len().saturating_sub(1))?;
         let mut stores = SmallVec::<[_; 8]>::new();
         for (cell, value) in assignment.iter() {
@@ -159,12 +158,12 @@ impl<M: Memory> Interpreter<M> {
         Ok(())
     }
 
-    fn read(&mut self, cell: &Offset) -> Result<Value, Halt> {
+    fn read(&mut self, cell: &Offset) -> Result<Value, Stuck> {
         let address = self.memory.locate(cell)?;
         self.memory.inspect(address)
     }
 
-    fn value(&mut self, expr: &Expr) -> Result<Value, Halt> {
+    fn value(&mut self, expr: &Expr) -> Result<Value, Stuck> {
         let mut sum = Value::Known(expr.constant);
         for term in &expr.terms {
             sum = sum.plus(expr.ring, self.term(term)?);
@@ -172,20 +171,20 @@ impl<M: Memory> Interpreter<M> {
         Ok(sum)
     }
 
-    fn term(&mut self, term: &Term) -> Result<Value, Halt> {
+    fn term(&mut self, term: &Term) -> Result<Value, Stuck> {
         let mut product = Value::Known(term.coefficient);
         for atom in &term.factors {
             let factor = match atom {
                 Atom::Cell(cell) => self.read(cell)?,
                 Atom::Call(call) => self.call(&call.function, &call.arguments)?,
-                _ => return Err(Halt::Fails),
+                _ => return Err(Stuck::Fails),
             };
             product = product.times(self.ring, factor);
         }
         Ok(product)
     }
 
-    fn call(&mut self, function: &Function, arguments: &[Expr]) -> Result<Value, Halt> {
+    fn call(&mut self, function: &Function, arguments: &[Expr]) -> Result<Value, Stuck> {
         // Only `any` has more than two arguments, and it can take all but the first as one.
         let (mut known, mut are_all_known) = ([0, 0], true);
         for (i, argument) in arguments.iter().enumerate() {

@@ -16,27 +16,27 @@ pub fn verify(program: &Program) -> Verdict {
     walk(&program.body, &mut |stmt, _| {
         verdict = verdict.and_then(|()| statement(&program.machine, stmt))
     });
-    let held = HeldUse::of(&program.body, &BlockCache::new(&Budget::unlimited()));
+    let local = LocalUse::of(&program.body, &BlockCache::new(&Budget::unlimited()));
     verdict
-        .and(require(held.is_some_and(|it| !it.is_needed), "`held` may be read before it is set"))
+        .and(require(local.is_some_and(|it| !it.is_needed), "`local` may be read before it is set"))
 }
 
-/// What a list of statements does with `held`.
+/// What a list of statements does with `local`.
 #[derive(Clone, Copy, Default)]
-struct HeldUse {
+struct LocalUse {
     /// Some path reads it before setting it.
     is_needed: bool,
     /// Every path sets it.
     is_set: bool,
 }
 
-impl HeldUse {
+impl LocalUse {
     fn of(stmts: &[Stmt], blocks: &BlockCache<Self>) -> Option<Self> {
         let mut whole = Self::default();
         for stmt in stmts {
             let mut is_needed = false;
-            stmt.each_value(|value| is_needed |= value.has_atom(&mut |atom| *atom == Atom::Held));
-            let mut is_set = matches!(stmt.kind, Kind::Hold(_) | Kind::Switch(_));
+            stmt.each_value(|value| is_needed |= value.has_atom(&mut |atom| *atom == Atom::Local));
+            let mut is_set = matches!(stmt.kind, Kind::SetLocal(_) | Kind::Switch(_));
             for body in stmt.blocks() {
                 let inner = blocks.get(body, &(), |stmts| Self::of(stmts, blocks))?;
                 is_needed |= inner.is_needed;
@@ -57,7 +57,7 @@ impl Stmt {
     fn each_value(&self, mut visit: impl FnMut(&Expr)) {
         match &self.kind {
             Kind::Assign(assignment) => assignment.iter().for_each(|(_, value)| visit(value)),
-            Kind::Hold(value) | Kind::Write(value) | Kind::If(value, _) => visit(value),
+            Kind::SetLocal(value) | Kind::Write(value) | Kind::If(value, _) => visit(value),
             Kind::Switch(switch) => visit(&switch.value),
             Kind::Check(check) => visit(&check.headroom),
             _ => {}
@@ -89,7 +89,7 @@ fn statement(machine: &Machine, stmt: &Stmt) -> Verdict {
             }
             Ok(())
         }
-        Kind::Hold(it) | Kind::Write(it) | Kind::If(it, _) => value(machine, it),
+        Kind::SetLocal(it) | Kind::Write(it) | Kind::If(it, _) => value(machine, it),
         Kind::Check(check) => {
             require(machine.traps_overflow, "cells that wrap are checked")?;
             value(machine, &check.headroom)
@@ -101,7 +101,7 @@ fn statement(machine: &Machine, stmt: &Stmt) -> Verdict {
             value(machine, &switch.value)
         }
         Kind::Loop(repeat) => {
-            require(repeat.stop <= machine.ring.max(), "a loop stops on no value")
+            require(repeat.exit_value <= machine.ring.max(), "a loop stops on no value")
         }
         Kind::Guard(_) => require(machine.walls().is_some(), "a guard has no wall"),
         Kind::Round(_) => require(machine.circumference().is_some(), "a round has no circle"),
@@ -133,8 +133,10 @@ fn value(machine: &Machine, expr: &Expr) -> Verdict {
         match atom {
             Atom::Call(call) => call.arguments.iter().try_for_each(|it| value(machine, it))?,
             Atom::Room(_) => require(machine.walls().is_some(), "a test of room has no wall")?,
-            Atom::Slack => require(machine.circumference().is_some(), "slack has no circle")?,
-            Atom::Cell(_) | Atom::Held => {}
+            Atom::NearStart => {
+                require(machine.circumference().is_some(), "`near_start` has no circle")?
+            }
+            Atom::Cell(_) | Atom::Local => {}
         }
     }
     Ok(())
@@ -163,18 +165,18 @@ mod tests {
     }
 
     #[test]
-    fn held_must_be_set_on_every_path_to_its_use() {
+    fn the_local_must_be_set_on_every_path_to_its_use() {
         let program = program_after("fold", "b", ",.");
         let (ring, at) = (program.machine.ring, program.body[0].at);
         let cell = Expr::cell(ring, &crate::ir::Offset::HERE);
-        let set = Kind::Hold(cell.clone().into()).at(at);
-        let read = Kind::Write(Expr::atom(ring, Atom::Held).into()).at(at);
+        let set = Kind::SetLocal(cell.clone().into()).at(at);
+        let read = Kind::Write(Expr::atom(ring, Atom::Local).into()).at(at);
         let in_if = |stmt: &Stmt| Kind::when(cell.clone(), vec![stmt.clone()]).at(at);
         assert_eq!(verify(&program.with_body(vec![set.clone(), in_if(&read)])), Ok(()));
         for body in [vec![in_if(&read)], vec![read.clone(), set.clone()], vec![in_if(&set), read]] {
             assert_eq!(
                 verify(&program.with_body(body)),
-                Err("`held` may be read before it is set")
+                Err("`local` may be read before it is set")
             );
         }
     }

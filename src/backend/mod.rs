@@ -1,4 +1,4 @@
-//! The back ends, which print the low-level form, and how its functions are shared out among jobs.
+//! The back ends, which print LIR, and how its functions are shared out among jobs.
 
 pub mod baseline;
 pub mod c;
@@ -6,7 +6,7 @@ pub mod c;
 pub mod llvm;
 pub mod runtime;
 
-use crate::form::Module;
+use crate::lir::Module;
 use crate::tuning::Threshold;
 
 /// Below this, a second job costs more than it saves.

@@ -29,7 +29,7 @@ fn machine(options: &Options) -> Machine {
         Sevenits::Digits => (Input::Digit, Output::Digit),
     };
     let at_end = Some(if options.follows_original() { b'\n'.into() } else { THREE_SIXES });
-    Machine { ring: Ring::SEVEN, stop: 6, input, at_end, output, ..Machine::CLASSIC }
+    Machine { ring: Ring::SEVEN, exit_value: 6, input, at_end, output, ..Machine::CLASSIC }
 }
 
 fn commands(character: char, options: &Options) -> &'static [Command] {

@@ -23,7 +23,7 @@ pub enum Setting {
 }
 
 impl Language {
-    /// `options` must have passed [`Language::vet`].
+    /// `options` must have passed [`Language::validate`].
     pub fn machine(&self, options: &Options) -> Machine {
         let mut machine = (self.machine)(options);
         if let Some(bits) = options.cell_bits {

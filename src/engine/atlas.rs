@@ -17,7 +17,7 @@ pub type Row = u32;
 const ENTRY_BYTES: usize = 48;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub struct Place {
+pub struct Address {
     pub tape: Tape,
     pub row: Row,
     pub along: i64,
@@ -38,13 +38,13 @@ pub struct Atlas {
     rows: FxHashMap<Link, Row>,
     neighbours: FxHashMap<(Row, i64, i8), Row>,
     /// The key is the address of the page's first cell.
-    pages: FxHashMap<Place, usize>,
+    pages: FxHashMap<Address, usize>,
     /// The tape within the cell at each address, and the place of the cell that holds each tape.
     pub inner_tapes: FxHashMap<usize, Tape>,
-    pub owners: FxHashMap<Tape, Place>,
+    pub owners: FxHashMap<Tape, Address>,
 }
 
-impl Place {
+impl Address {
     fn within_page(self) -> usize {
         self.along.rem_euclid(PAGE_WORDS as i64) as usize
     }
@@ -61,12 +61,12 @@ impl Atlas {
     }
 
     #[inline(always)]
-    pub fn address(&self, place: Place) -> Option<usize> {
+    pub fn address(&self, place: Address) -> Option<usize> {
         self.pages.get(&place.page_start()).map(|page| page + place.within_page())
     }
 
     /// Returns the address that `place` then has.
-    pub fn add_page(&mut self, place: Place, page: usize) -> usize {
+    pub fn add_page(&mut self, place: Address, page: usize) -> usize {
         self.pages.insert(place.page_start(), page);
         page + place.within_page()
     }
@@ -108,7 +108,7 @@ impl Atlas {
         rest
     }
 
-    pub fn point(&self, place: Place) -> Point {
+    pub fn point(&self, place: Address) -> Point {
         let links = std::iter::successors(self.link(place.row), |link| self.link(link.rest));
         let mut point: Point = links.map(|link| (link.axis, link.coordinate)).collect();
         point.reverse();
@@ -116,20 +116,20 @@ impl Atlas {
     }
 
     /// `None` if the pointer has never been in that row.
-    pub fn find(&self, tape: Tape, point: &Point) -> Option<Place> {
+    pub fn find(&self, tape: Tape, point: &Point) -> Option<Address> {
         let mut row = 0;
         for &(axis, coordinate) in point.iter().filter(|part| part.0 != 0) {
             row = *self.rows.get(&Link { axis, coordinate, rest: row })?;
         }
-        Some(Place { tape, row, along: coordinate_on(point, 0) })
+        Some(Address { tape, row, along: coordinate_on(point, 0) })
     }
 
-    pub fn find_or_add(&mut self, tape: Tape, point: &Point) -> Place {
+    pub fn find_or_add(&mut self, tape: Tape, point: &Point) -> Address {
         let row = self.row_above(0, point.iter().copied().filter(|part| part.0 != 0));
-        Place { tape, row, along: coordinate_on(point, 0) }
+        Address { tape, row, along: coordinate_on(point, 0) }
     }
 
-    pub fn coordinate(&self, place: Place, axis: i64) -> i64 {
+    pub fn coordinate(&self, place: Address, axis: i64) -> i64 {
         let mut links = std::iter::successors(self.link(place.row), |link| self.link(link.rest));
         if axis == 0 {
             place.along

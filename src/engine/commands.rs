@@ -1,6 +1,6 @@
 //! What each command does. One that fails has changed nothing.
 
-use super::atlas::{Place, Tape};
+use super::atlas::{Address, Tape};
 use super::code::Op;
 use super::journal::PAGE_WORDS;
 use super::{Ending, Engine, FIRST_COUNTER, OUTPUT_BYTES, Stop};
@@ -40,11 +40,14 @@ impl Engine {
             }
             Some(Command::Turn(by)) => self.state.axis += i64::from(by),
             Some(Command::Open(bracket)) => {
-                self.branch(op, bracket.control != Control::DoWhile && value == self.machine.stop);
+                self.branch(
+                    op,
+                    bracket.control != Control::DoWhile && value == self.machine.exit_value,
+                );
                 return Ok(());
             }
             Some(Command::Close(bracket)) => {
-                self.branch(op, bracket.control != Control::If && value != self.machine.stop);
+                self.branch(op, bracket.control != Control::If && value != self.machine.exit_value);
                 return Ok(());
             }
             Some(command) => self.perform_rare(command, value)?,
@@ -158,7 +161,7 @@ impl Engine {
     }
 
     #[inline(always)]
-    pub(super) fn address_of(&mut self, place: Place) -> Result<usize, Stop> {
+    pub(super) fn address_of(&mut self, place: Address) -> Result<usize, Stop> {
         match self.atlas.address(place) {
             Some(address) => Ok(address),
             None => self.new_page().map(|page| self.atlas.add_page(place, page)),
@@ -190,7 +193,7 @@ impl Engine {
         let outer = match self.atlas.owners.get(&inner) {
             Some(owner) => owner.tape,
             None => {
-                let origin = Place { tape: self.new_page()?, row: 0, along: 0 };
+                let origin = Address { tape: self.new_page()?, row: 0, along: 0 };
                 let address = self.address_of(origin)?;
                 self.link(inner, origin, address);
                 origin.tape
@@ -206,15 +209,15 @@ impl Engine {
         Ok(())
     }
 
-    fn link(&mut self, inner: Tape, owner: Place, address: usize) {
+    fn link(&mut self, inner: Tape, owner: Address, address: usize) {
         self.atlas.inner_tapes.insert(address, inner);
         self.atlas.owners.insert(inner, owner);
     }
 
-    pub(super) fn resting_pointer(&self, tape: Tape) -> (Place, i64) {
+    pub(super) fn resting_pointer(&self, tape: Tape) -> (Address, i64) {
         let [row, along, axis] =
             [record::ROW, record::ALONG, record::AXIS].map(|word| self.journal.get(tape + word));
-        (Place { tape, row: row as u32, along: along as i64 }, axis as i64)
+        (Address { tape, row: row as u32, along: along as i64 }, axis as i64)
     }
 
     fn switch_to(&mut self, tape: Tape) -> Result<(), Stop> {

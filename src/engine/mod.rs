@@ -8,7 +8,7 @@ mod marks;
 mod view;
 
 pub use self::atlas::Tape;
-use self::atlas::{Atlas, Place};
+use self::atlas::{Address, Atlas};
 pub use self::code::Code;
 use self::journal::{Journal, PAGE_WORDS};
 pub use self::view::{Cell, View};
@@ -48,7 +48,7 @@ pub enum Ending {
 struct State {
     steps: u64,
     next: usize,
-    pointer: Place,
+    pointer: Address,
     address: usize,
     axis: i64,
     /// The tapes above this one.
@@ -82,7 +82,7 @@ pub struct Engine {
     atlas: Atlas,
     watched: Vec<usize>,
     /// The same cells, by their places.
-    watched_places: Vec<Place>,
+    watched_places: Vec<Address>,
     has_tapes: bool,
     /// The most that the journal and the atlas may take.
     max_bytes: u64,
@@ -96,7 +96,7 @@ impl Engine {
     /// `None` if the system has no memory for it.
     pub fn new(machine: Machine, code: Code, max_memory: u64) -> Option<Self> {
         let tape = first_tape_of(&code);
-        let (pointer, address) = (Place { tape, row: 0, along: 0 }, tape + PAGE_WORDS);
+        let (pointer, address) = (Address { tape, row: 0, along: 0 }, tape + PAGE_WORDS);
         let state = State { pointer, address, recent_axes: [0, 1], ..State::default() };
         let (mut journal, mut atlas) = (Journal::new(state), Atlas::default());
         while journal.add_page()? < address {}

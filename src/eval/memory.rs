@@ -21,8 +21,8 @@ const ENTRY_BYTES: usize = 128;
 pub struct Memory {
     ring: Ring,
     circumference: Option<i32>,
-    /// See [`crate::ir::Atom::Slack`].
-    pub has_slack: bool,
+    /// See [`crate::ir::Atom::NearStart`].
+    pub is_near_start: bool,
     tape: Tape,
     /// Every tape by its number; the current one's entry is stale.
     tapes: Vec<Tape>,
@@ -72,7 +72,7 @@ impl Memory {
         let mut memory = Self {
             ring,
             circumference,
-            has_slack: true,
+            is_near_start: true,
             tape: Tape::default(),
             tapes: Vec::new(),
             rows: Vec::new(),
@@ -123,7 +123,8 @@ impl Memory {
         }
         (self.tape.row, self.tape.along) = (row, along);
         if let Some(length) = self.circumference {
-            self.has_slack &= along.min(i64::from(length) - along) <= roaming_range(length).into();
+            self.is_near_start &=
+                along.min(i64::from(length) - along) <= roaming_range(length).into();
         }
     }
 

@@ -34,8 +34,8 @@ pub struct Evaluator<'a> {
     /// What is left from the first read on, if that is to be a budget of its own.
     pub budget_after_reading: Option<u64>,
     is_counting: bool,
-    /// The value of the last [`Kind::Hold`], if there has been one.
-    pub held: Option<u64>,
+    /// The value of the last [`Kind::SetLocal`], if there has been one.
+    pub local: Option<u64>,
     values: Vec<u64>,
     pub memory: Memory,
     /// The output, as [`Machine::show`] gives it.
@@ -53,7 +53,7 @@ impl<'a> Evaluator<'a> {
             budget,
             budget_after_reading: None,
             is_counting: true,
-            held: None,
+            local: None,
             values: Vec::new(),
             memory: Memory::new(machine.ring, machine.circumference()),
             sent: Vec::new(),
@@ -84,7 +84,7 @@ impl<'a> Evaluator<'a> {
             Kind::Enter => self.memory.enter(),
             Kind::Leave => self.memory.leave(),
             Kind::Excursion(away) => self.run(away.stmts())?,
-            Kind::Hold(value) => self.held = Some(self.value(value)),
+            Kind::SetLocal(value) => self.local = Some(self.value(value)),
             Kind::Read(cell) => {
                 self.has_read = true;
                 if let Some(left) = self.budget_after_reading.take() {
@@ -150,7 +150,9 @@ impl<'a> Evaluator<'a> {
 
     fn repeat(&mut self, repeat: &Loop, runs: &mut u32) -> Result<(), Halt> {
         let scan = repeat.as_scan();
-        while (*runs == 0 && !repeat.tests_first) || self.memory.get(&repeat.cell) != repeat.stop {
+        while (*runs == 0 && !repeat.tests_first)
+            || self.memory.get(&repeat.cell) != repeat.exit_value
+        {
             *runs += 1;
             self.spend(1)?;
             match scan {
@@ -195,9 +197,9 @@ impl<'a> Evaluator<'a> {
     fn atom(&mut self, atom: &Atom) -> u64 {
         match atom {
             Atom::Cell(cell) => self.memory.get(cell),
-            Atom::Held => self.held.unwrap_or(0),
+            Atom::Local => self.local.unwrap_or(0),
             Atom::Room(gap) => has_room(&self.machine, &self.memory, *gap).into(),
-            Atom::Slack => self.memory.has_slack.into(),
+            Atom::NearStart => self.memory.is_near_start.into(),
             Atom::Call(call) if call.function == Function::Any => {
                 call.arguments.iter().any(|argument| self.value(argument) != 0).into()
             }

@@ -138,11 +138,13 @@ pub fn interpret(
             Command::Enter => state.enter(),
             Command::Leave => state.leave(),
             Command::Open(bracket)
-                if bracket.control != Control::DoWhile && value == machine.stop =>
+                if bracket.control != Control::DoWhile && value == machine.exit_value =>
             {
                 next = partners[next];
             }
-            Command::Close(bracket) if bracket.control != Control::If && value != machine.stop => {
+            Command::Close(bracket)
+                if bracket.control != Control::If && value != machine.exit_value =>
+            {
                 next = partners[next];
             }
             Command::Open(_) | Command::Close(_) => {}

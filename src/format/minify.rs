@@ -68,7 +68,7 @@ fn live_runs(Parsed { source, tokens, machine, .. }: &Parsed, options: &Options)
     let (mut runs, mut next) = (Vec::new(), 0);
     while let Some(token) = tokens.get(next) {
         if matches!(token.command, Command::Open(_))
-            && (dead.skips(token.at) || dead.hold(token.at))
+            && (dead.skips(token.at) || dead.contains(token.at))
         {
             next = partners[next] as usize + 1;
             continue;

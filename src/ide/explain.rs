@@ -74,9 +74,10 @@ fn explanation(reading: &Reading, tokens: &[Token], arrival: &Arrival) -> Explan
         ),
         [Stmt { kind: Kind::Loop(repeat), .. }] => match repeat.stride().filter(|by| !by.is_here())
         {
-            Some(by) if repeat.as_scan().is_some() => {
-                (format!("scans {} for a {}", direction(reading, &by), repeat.stop), String::new())
-            }
+            Some(by) if repeat.as_scan().is_some() => (
+                format!("scans {} for a {}", direction(reading, &by), repeat.exit_value),
+                String::new(),
+            ),
             Some(by) => (format!("walks {}", direction(reading, &by)), listing(&program)),
             None if arrival.is_endless && !reading.machine.has_faulting_commands() => {
                 ("never ends once it is entered".into(), listing(&program))

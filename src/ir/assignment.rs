@@ -217,7 +217,7 @@ impl Assignment {
         !value.reads(|cell| self.writes(cell))
     }
 
-    /// Splits a loop's body into the cells that it sets to the same values on every trip, and how it
+    /// Splits a loop's body into the cells that it sets to the same values on every iteration, and how it
     /// acts on the others once those have their values.
     pub fn split_settled(&self) -> Option<(Assignment, Assignment)> {
         let mut settled = self.clone();

@@ -24,7 +24,7 @@ struct Contents {
     is_final: bool,
 }
 
-/// What the rehearsal saw of a block, in all its places together.
+/// What the profiler saw of a block, in all its places together.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Counts {
     /// Times that its statement was reached.

@@ -128,7 +128,9 @@ impl Stmt {
     pub fn each_read(&self, mut visit: impl FnMut(&Offset)) {
         match &self.kind {
             Kind::Assign(assignment) => assignment.reads().iter().for_each(visit),
-            Kind::Hold(value) | Kind::Write(value) | Kind::If(value, _) => value.each_cell(visit),
+            Kind::SetLocal(value) | Kind::Write(value) | Kind::If(value, _) => {
+                value.each_cell(visit)
+            }
             Kind::Switch(switch) => switch.value.each_cell(visit),
             Kind::Check(check) => check.headroom.each_cell(visit),
             // The end of input may keep the old value.

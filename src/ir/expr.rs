@@ -30,12 +30,12 @@ pub struct Term {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Atom {
     Cell(Offset),
-    /// The value of the last `Hold`.
-    Held,
+    /// The value of the last `SetLocal`.
+    Local,
     /// 1 if there is this gap, else 0.
     Room(Gap),
     /// On a circle, 1 if the pointer has never been further from its start than [`crate::machine::roaming_range`].
-    Slack,
+    NearStart,
     Call(Rc<Call>),
 }
 
@@ -82,7 +82,7 @@ impl Atom {
     pub fn is_flag(&self) -> bool {
         match self {
             Atom::Call(call) => matches!(call.function, Function::NonZero | Function::Any),
-            _ => matches!(self, Atom::Room(_) | Atom::Slack),
+            _ => matches!(self, Atom::Room(_) | Atom::NearStart),
         }
     }
 
@@ -359,7 +359,7 @@ impl Expr {
         for atom in shifted.terms.iter_mut().flat_map(|term| &mut term.factors) {
             match atom {
                 Atom::Cell(cell) => *cell = &*cell + shift,
-                Atom::Held | Atom::Slack => {}
+                Atom::Local | Atom::NearStart => {}
                 Atom::Room(gap) => *gap = gap.shifted(shift),
                 Atom::Call(call) => {
                     let arguments = call.arguments.iter().map(|x| x.shifted(shift, 0)).collect();

@@ -90,10 +90,10 @@ impl Known {
             Kind::Loop(repeat) => {
                 if !self.skips(repeat) {
                     self.allow_for(&repeat.body, repeat.body.leaves());
-                    self.set(&repeat.cell, Some(repeat.stop));
+                    self.set(&repeat.cell, Some(repeat.exit_value));
                 }
             }
-            Kind::Hold(_)
+            Kind::SetLocal(_)
             | Kind::Write(_)
             | Kind::Print(_)
             | Kind::Guard(_)
@@ -104,7 +104,7 @@ impl Known {
     }
 
     pub fn skips(&self, repeat: &Loop) -> bool {
-        repeat.tests_first && self.get(&repeat.cell) == Some(repeat.stop)
+        repeat.tests_first && self.get(&repeat.cell) == Some(repeat.exit_value)
     }
 
     /// What holds both now and after any number of runs of `body`.

@@ -1,4 +1,4 @@
-//! The form that the optimiser works on: nested statements over cells at constant displacements
+//! The IR that the optimiser works on: nested statements over cells at constant displacements
 //! from the pointer. Each statement keeps the position of the command it came from; in a block that
 //! stands in several places, that of the first.
 
@@ -67,8 +67,8 @@ pub enum Kind {
     /// Leaves the first tape and enters it again, having seen only its count. This is not among the statement's
     /// blocks, as it names none of that tape's cells.
     Excursion(Block),
-    /// Keeps a value for use where the pointer has gone elsewhere, as [`Atom::Held`].
-    Hold(Rc<Expr>),
+    /// Keeps a value for use where the pointer has gone elsewhere, as [`Atom::Local`].
+    SetLocal(Rc<Expr>),
     Read(Offset),
     Write(Rc<Expr>),
     /// Constant output, as [`Machine::show`] gives it.
@@ -91,11 +91,11 @@ pub struct Switch {
     pub otherwise: Block,
 }
 
-/// Repeats `body` until `cell` holds `stop`.
+/// Repeats `body` until `cell` holds `exit_value`.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Loop {
     pub cell: Offset,
-    pub stop: u64,
+    pub exit_value: u64,
     /// False if the body runs once before the first test.
     pub tests_first: bool,
     pub body: Block,
@@ -132,7 +132,7 @@ impl Kind {
         match self {
             _ if shift.is_here() && turn == 0 => self,
             Kind::Assign(assignment) => Kind::Assign(assignment.shifted(shift, turn)),
-            Kind::Hold(value) => Kind::Hold(value.shifted(shift, turn).into()),
+            Kind::SetLocal(value) => Kind::SetLocal(value.shifted(shift, turn).into()),
             Kind::Write(value) => Kind::Write(value.shifted(shift, turn).into()),
             Kind::Check(check) => Kind::Check(
                 Check { headroom: check.headroom.shifted(shift, turn), ..*check }.into(),
@@ -248,14 +248,14 @@ impl Switch {
 impl Loop {
     /// Returns a value that is zero when the loop ends.
     pub fn test(&self, machine: &Machine) -> Expr {
-        Expr::cell(machine.ring, &self.cell).differing_from(self.stop)
+        Expr::cell(machine.ring, &self.cell).differing_from(self.exit_value)
     }
 
     pub fn with_body(&self, body: Block) -> Loop {
         Loop { body, cell: self.cell.clone(), ..*self }
     }
 
-    /// How far each trip moves, if that is always the same.
+    /// How far each iteration moves, if that is always the same.
     pub fn stride(&self) -> Option<Offset> {
         let mut stride = Offset::HERE;
         for stmt in self.body.stmts().iter().filter(|stmt| stmt.moves()) {

@@ -45,7 +45,7 @@ fn heading(machine: &Machine, kind: &Kind) -> String {
         Kind::Enter => "enter".into(),
         Kind::Excursion(_) => "excursion {".into(),
         Kind::Leave => "leave".into(),
-        Kind::Hold(value) => format!("held = {value}"),
+        Kind::SetLocal(value) => format!("local = {value}"),
         Kind::Read(cell) => format!("read [{cell}]"),
         Kind::Write(value) => format!("write {value}"),
         Kind::Print(bytes) => format!("print \"{}\"", bytes.escape_ascii()),
@@ -126,9 +126,9 @@ impl Display for Atom {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Atom::Cell(cell) => write!(f, "[{cell}]"),
-            Atom::Held => f.write_str("held"),
+            Atom::Local => f.write_str("local"),
             Atom::Room(gap) => write!(f, "room({gap})"),
-            Atom::Slack => f.write_str("slack"),
+            Atom::NearStart => f.write_str("near_start"),
             Atom::Call(call) => {
                 let name = match &call.function {
                     Function::Lookup(table) => format!("{{{}}}", list(table.iter())),

@@ -217,7 +217,7 @@ fn push_additions(machine: &Machine, mut sums: Sums, at: Pos, out: &mut Vec<Stmt
 
 fn control(machine: &Machine, control: Control, body: Block) -> Kind {
     let tests_first = control != Control::DoWhile;
-    let repeat = Loop { cell: Offset::HERE, stop: machine.stop, tests_first, body };
+    let repeat = Loop { cell: Offset::HERE, exit_value: machine.exit_value, tests_first, body };
     match control {
         Control::If => Kind::If(repeat.test(machine).into(), repeat.body),
         _ => Kind::Loop(repeat),

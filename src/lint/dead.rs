@@ -19,7 +19,7 @@ impl DeadCode {
         never_passed: &[Pos],
     ) -> Self {
         let mut spans: Vec<Range<Pos>> = Vec::new();
-        let (mut is_blank, mut has_stopped) = (machine.stop == 0, false);
+        let (mut is_blank, mut has_stopped) = (machine.exit_value == 0, false);
         let mut open = Vec::new();
         let mut rest = tokens.iter();
         while let Some(&Token { command, at, .. }) = rest.next() {
@@ -58,7 +58,7 @@ impl DeadCode {
         self.0.binary_search_by_key(&opener, |span| span.start).is_ok()
     }
 
-    pub fn hold(&self, at: Pos) -> bool {
+    pub fn contains(&self, at: Pos) -> bool {
         let next = self.0.partition_point(|span| span.end <= at);
         self.0.get(next).is_some_and(|span| span.start < at)
     }

@@ -16,7 +16,7 @@ const BUDGET: u64 = 600_000;
 #[derive(Default)]
 pub struct Findings {
     pub may_run: Vec<Pos>,
-    /// Loops whose first trip is not known to be their last.
+    /// Loops whose first iteration is not known to be their last.
     pub may_repeat: Vec<Pos>,
     pub endless: Vec<Pos>,
     /// Endless loops that are sure to be entered if they are reached.
@@ -70,7 +70,7 @@ fn is_suspect(machine: &Machine, stmt: &Stmt, suspects: &BlockCache<bool>) -> bo
         let (false, Kind::Loop(repeat)) = (holds_one, &stmt.kind) else { return Some(holds_one) };
         // If any start makes it endless, an odd one does.
         let mut worst = Known::default();
-        worst.set(&repeat.cell, Some(machine.ring.add(repeat.stop, 1)));
+        worst.set(&repeat.cell, Some(machine.ring.add(repeat.exit_value, 1)));
         Some(is_endless(machine, repeat, &worst))
     });
     verdict == Some(true)
@@ -124,10 +124,10 @@ impl Findings {
                 }
                 Kind::Loop(repeat) if !known.skips(repeat) => {
                     self.note_run(machine, stmt, &known);
-                    let mut after_one_trip = known.clone();
-                    repeat.body.stmts().iter().for_each(|stmt| after_one_trip.step(stmt));
+                    let mut after_one_iteration = known.clone();
+                    repeat.body.stmts().iter().for_each(|stmt| after_one_iteration.step(stmt));
                     let mut is_never_passed = false;
-                    if after_one_trip.get(&repeat.cell) != Some(repeat.stop) {
+                    if after_one_iteration.get(&repeat.cell) != Some(repeat.exit_value) {
                         self.may_repeat.push(stmt.at);
                         let is_entered = known.get(&repeat.cell).is_some();
                         // Compilers write `[]` as a trap, but never one that every run falls into.
@@ -166,7 +166,7 @@ fn is_endless(machine: &Machine, repeat: &Loop, known: &Known) -> bool {
         return false;
     }
     if let Some(left) = repeat.body.leaves().get(&repeat.cell) {
-        return left != repeat.stop;
+        return left != repeat.exit_value;
     }
     let (Some(step), false) = (step_of(machine, repeat), effects.moves) else { return false };
     match known.simplify(&repeat.test(machine)).as_constant() {
@@ -179,7 +179,7 @@ fn is_endless(machine: &Machine, repeat: &Loop, known: &Known) -> bool {
     }
 }
 
-/// What each trip adds to the loop's cell, if that is a constant.
+/// What each iteration adds to the loop's cell, if that is a constant.
 fn step_of(machine: &Machine, repeat: &Loop) -> Option<u64> {
     let cell = &repeat.cell;
     repeat.body.stmts().iter().try_fold(0, |step, stmt| match &stmt.kind {
@@ -194,7 +194,7 @@ fn step_of(machine: &Machine, repeat: &Loop) -> Option<u64> {
 /// A step that fails before any input is read, or at a place that no input can change.
 pub fn certain_fall(program: &Program) -> Option<Pos> {
     let side = program.machine.walls()?;
-    // Its counts would be taken for the rehearsal's.
+    // Its counts would be taken for the profiler's.
     let mut evaluator = Evaluator::new(program, None, BUDGET).without_counting();
     if let Err(Halt::Fault(Fault::OffEdge(at))) = evaluator.run(&program.body) {
         return Some(at);

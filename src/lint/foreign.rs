@@ -32,7 +32,7 @@ impl Text<'_> {
             let Some(between) = text.as_bytes().get(start..pair[1].at.index()) else { continue };
             if !between.is_empty()
                 && between.iter().all(|&byte| foreign_bytes[usize::from(byte)])
-                && !dead.hold(Pos(start as u32))
+                && !dead.contains(Pos(start as u32))
             {
                 found.extend((start..start + between.len()).map(|at| Pos(at as u32)));
             }

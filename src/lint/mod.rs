@@ -5,7 +5,7 @@ mod dead;
 mod encoding;
 mod flow;
 mod foreign;
-mod strays;
+mod lookalikes;
 mod words;
 
 pub use self::dead::DeadCode;
@@ -77,7 +77,7 @@ pub fn warnings(
             "the pointer starts in the south-west corner, and no single step may cross an edge",
         ),
     };
-    let off_grid = findings.off_grid.filter(|&at| !dead.hold(at));
+    let off_grid = findings.off_grid.filter(|&at| !dead.contains(at));
     warnings.add(off_grid.as_slice(), warning, "the program stops here with an error");
     warnings.found
 }
@@ -100,7 +100,7 @@ pub fn missing_flag(
     options: &Options,
 ) -> Option<(String, Pos)> {
     let (text, dead) = (Text { source, tokens, options }, DeadCode::evident(tokens, machine));
-    let first_live = |places: Vec<Pos>| places.into_iter().find(|&at| !dead.hold(at));
+    let first_live = |places: Vec<Pos>| places.into_iter().find(|&at| !dead.contains(at));
     if let Some(at) = first_live(text.misreadings()) {
         return Some((text.encoding_flag(), at));
     }
@@ -152,7 +152,7 @@ struct Text<'a> {
 impl<'a> Text<'a> {
     fn warnings(&self, dead: &DeadCode) -> Warnings<'a> {
         let live =
-            |places: Vec<Pos>| Vec::from_iter(places.into_iter().filter(|&at| !dead.hold(at)));
+            |places: Vec<Pos>| Vec::from_iter(places.into_iter().filter(|&at| !dead.contains(at)));
         let first_of = |places: &[Pos]| {
             places.first().and_then(|&at| self.source.char_at(at)).unwrap_or_default()
         };
@@ -204,19 +204,21 @@ impl<'a> Text<'a> {
         let warning = Diagnostic::warning("punctuation", message).help(reword);
         warnings.add(&marks, warning, &self.claim_that_it_runs("this mark", &marks, dead));
 
-        let strays = self.strays().into_iter().filter(|stray| !dead.hold(stray.at));
-        let (pasted, lookalikes): (Vec<_>, Vec<_>) = strays.partition(|stray| stray.is_pasted);
-        for (code, strays, cause) in [
+        let lookalikes =
+            self.lookalikes().into_iter().filter(|lookalike| !dead.contains(lookalike.at));
+        let (pasted, foreign): (Vec<_>, Vec<_>) =
+            lookalikes.partition(|lookalike| lookalike.is_pasted);
+        for (code, lookalikes, cause) in [
             ("pasted", pasted, "a web page or a word processor may have changed it"),
-            ("lookalike", lookalikes, "it may come from another dialect"),
+            ("lookalike", foreign, "it may come from another dialect"),
         ] {
-            let Some(first) = strays.first() else { continue };
+            let Some(first) = lookalikes.first() else { continue };
             let message =
                 format!("`{}` is not a command of {}", first.written, self.language().name);
             let warning = Diagnostic::warning(code, message)
                 .help(format!("{cause}; write `{}`", first.meant));
             warnings.add(
-                &Vec::from_iter(strays.iter().map(|stray| stray.at)),
+                &Vec::from_iter(lookalikes.iter().map(|lookalike| lookalike.at)),
                 warning,
                 "it stands among commands",
             );
@@ -248,7 +250,7 @@ impl<'a> Text<'a> {
                     let opener = open.pop().unwrap_or(i);
                     let at = self.tokens[opener].at;
                     if !dead.skips(at)
-                        && !dead.hold(at)
+                        && !dead.contains(at)
                         && !counts_down(&self.tokens[opener + 1..i])
                     {
                         doubtful = Some(at);

@@ -2,9 +2,9 @@
 
 use super::Lowerer;
 use super::cells::find;
-use crate::form::runtime::Register;
-use crate::form::{Comparison, Operator, Place, Table, Type, Value, join};
 use crate::ir::{Atom, Call, Expr, Function, Term};
+use crate::lir::runtime::Register;
+use crate::lir::{Comparison, Operator, Place, Table, Type, Value, join};
 use crate::machine::Ring;
 
 impl Lowerer<'_> {
@@ -48,10 +48,10 @@ impl Lowerer<'_> {
             let value = match atom {
                 Atom::Call(call) => self.function(call),
                 Atom::Cell(cell) => self.load(cell),
-                Atom::Held => self.code.register(Register::Held).get().to(self.code.cell),
+                Atom::Local => self.code.register(Register::Local).get().to(self.code.cell),
                 Atom::Room(gap) => self.has_room(*gap),
-                Atom::Slack => {
-                    self.code.register(Register::Slack).get().is(Comparison::NotEqual, 0)
+                Atom::NearStart => {
+                    self.code.register(Register::NearStart).get().is(Comparison::NotEqual, 0)
                 }
             };
             let var = self.code.keep(value);

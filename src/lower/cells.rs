@@ -5,9 +5,9 @@ use smallvec::{SmallVec, smallvec};
 use super::Lowerer;
 use super::emitter::Emitter;
 use super::memory::Access;
-use crate::form::runtime::Register;
-use crate::form::{Comparison, Op, Operator, Type, Value, Var};
 use crate::ir::{Assignment, Atom, Effects, Expr, Offset, Term};
+use crate::lir::runtime::Register;
+use crate::lir::{Comparison, Op, Operator, Type, Value, Var};
 use crate::tuning::Threshold;
 
 /// About this many fit in a processor's registers.

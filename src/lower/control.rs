@@ -1,9 +1,9 @@
-//! Branches, shaped by the counts that the rehearsal left in their blocks.
+//! Branches, shaped by the counts that the profiler left in their blocks.
 
 use super::Lowerer;
 use super::functions::Piece;
-use crate::form::Op;
 use crate::ir::{Block, Counts, Expr, Kind, Known, Stmt, Switch};
+use crate::lir::Op;
 use crate::options::OptLevel;
 use crate::source::Pos;
 use crate::tuning::Threshold;

@@ -1,9 +1,9 @@
-//! Writes the functions, variables and tables of the low-level form. It knows nothing of the IR.
+//! Writes the functions, variables and tables of LIR. It knows nothing of the IR.
 
 use std::collections::BTreeMap;
 
-use crate::form::runtime::{Register, Routine};
-use crate::form::{Function, Op, Outlet, POINTER, Place, Table, Type, Value, Var, Variable};
+use crate::lir::runtime::{Register, Routine};
+use crate::lir::{Function, Op, Outlet, POINTER, Place, Table, Type, Value, Var, Variable};
 use crate::source::Location;
 
 pub struct Emitter {

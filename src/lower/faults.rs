@@ -2,9 +2,9 @@
 
 use super::Lowerer;
 use super::emitter::Emitter;
-use crate::form::runtime::{self, Register};
-use crate::form::{Comparison, Op, Operator, POINTER, Table, Type, Value, join};
 use crate::ir::{Axis, Check, Gap, Guard, Offset, Program, Step, Wall};
+use crate::lir::runtime::{self, Register};
+use crate::lir::{Comparison, Op, Operator, POINTER, Table, Type, Value, join};
 use crate::source::Source;
 
 /// Tells the runtime what it needs to name a step, as `faults.h` describes.

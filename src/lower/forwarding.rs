@@ -1,10 +1,10 @@
-//! Walks that hand values on from one trip to the next, in variables.
+//! Walks that hand values on from one iteration to the next, in variables.
 //!
-//! A walk that carries a counter or a datum along an array stores it in the next site, and the next trip
+//! A walk that carries a counter or a datum along an array stores it in the next site, and the next iteration
 //! loads it from there and overwrites it. In a variable it need wait for neither.
 //!
-//! Sound because each variable has its cell's value throughout the trip, and a store is left out only if the
-//! next trip overwrites that cell. The stores left out of the last trip are made after the loop.
+//! Sound because each variable has its cell's value throughout the iteration, and a store is left out only if the
+//! next iteration overwrites that cell. The stores left out of the last iteration are made after the loop.
 
 use super::Lowerer;
 use crate::ir::{Assignment, Kind, Loop, Offset, Stmt};
@@ -15,7 +15,7 @@ const MAX_FORWARDED: Threshold = Threshold::new(6, 1..=2);
 pub struct Forwarding<'a> {
     pub body: &'a Assignment,
     pub stride: &'a Offset,
-    /// The cells that a trip reads or overwrites, and that the trip before wrote.
+    /// The cells that an iteration reads or overwrites, and that the iteration before wrote.
     pub cells: Vec<Offset>,
 }
 
@@ -65,12 +65,12 @@ impl Lowerer<'_> {
         }
     }
 
-    /// A drawing may be made between any two trips.
+    /// A drawing may be made between any two iterations.
     fn leaves_store_out(&self, body: &Assignment, forwarded: &Offset) -> bool {
         body.writes(forwarded) && !self.settings.dumps_memory
     }
 
-    /// A trip, up to its move.
+    /// An iteration, up to its move.
     pub(super) fn forwarding_work(&mut self, Forwarding { body, stride, cells }: &Forwarding) {
         self.forget_statement();
         self.code.draft.size += body.weight();

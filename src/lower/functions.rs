@@ -25,7 +25,7 @@ const MIN_LINK_HEIGHT: Threshold = Threshold::new(256, 0..=2);
 pub enum Piece {
     Body(Block),
     /// A loop that has passed its first test.
-    Trips(Loop),
+    Iterations(Loop),
     Stores(Assignment),
 }
 

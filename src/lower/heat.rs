@@ -1,7 +1,7 @@
 //! Decides which blocks are worth optimising, and which stand in more than one place.
 //!
 //! Optimising takes about a thousand times as long as the baseline generator, and most of a large program
-//! hardly runs. So blocks are ranked by how often the rehearsal ran them, and taken until a budget is spent.
+//! hardly runs. So blocks are ranked by how often the profiler ran them, and taken until a budget is spent.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -25,14 +25,14 @@ const MAX_COPIED_SIZE: Threshold = Threshold::new(24, 0..=4);
 /// The same for an assignment in cold code, unless it stands in this many places.
 const MAX_COPIED_WEIGHT: Threshold = Threshold::new(12, 0..=4);
 const MIN_PLACES: Threshold = Threshold::new(6, 1..=2);
-/// The rehearsal's work in a block, below which it counts as never having run.
+/// The profiler's work in a block, below which it counts as never having run.
 const MIN_WORK: Threshold = Threshold::new(2_000, 0..=8);
 
 /// LLVM's time goes on branches, and in placing blocks it is more than linear in their number.
 const COST_PER_BLOCK: usize = 6;
 
-/// What a loop that the rehearsal never reached is taken to multiply frequency by, and up to what depth.
-const GUESSED_TRIPS: u32 = 4;
+/// What a loop that the profiler never reached is taken to multiply frequency by, and up to what depth.
+const GUESSED_ITERATIONS: u32 = 4;
 const MAX_GUESSED_DEPTH: usize = 5;
 
 #[derive(Default)]
@@ -113,7 +113,7 @@ fn frequency(block: &Block, depth: usize, settings: &Settings) -> u32 {
     let counts = block.counts().get();
     match settings.has_baseline {
         true if (counts.runs as usize).saturating_mul(cost(block)) < MIN_WORK.get() => 0,
-        false if counts.reached == 0 => GUESSED_TRIPS.pow(depth.min(MAX_GUESSED_DEPTH) as u32),
+        false if counts.reached == 0 => GUESSED_ITERATIONS.pow(depth.min(MAX_GUESSED_DEPTH) as u32),
         _ => counts.runs,
     }
 }

@@ -3,9 +3,9 @@
 
 use super::Lowerer;
 use super::memory::step_table;
-use crate::form::runtime::{self, Routine};
-use crate::form::{Comparison, Op, POINTER, Type, Value};
 use crate::ir::{Inspection, Loop, Offset};
+use crate::lir::runtime::{self, Routine};
+use crate::lir::{Comparison, Op, POINTER, Type, Value};
 use crate::source::Pos;
 
 impl Lowerer<'_> {

@@ -2,8 +2,8 @@
 
 use super::Lowerer;
 use super::emitter::Emitter;
-use crate::form::{Table, Type, Value, runtime};
 use crate::ir::{Expr, Offset};
+use crate::lir::{Table, Type, Value, runtime};
 use crate::machine::{Input, Machine, Output};
 use crate::tuning::Threshold;
 

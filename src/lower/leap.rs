@@ -3,22 +3,22 @@
 //! ```text
 //! while [0] { [0] = 0, [1] = [0] - 1, [2] = [1] + [2]; move 1 }
 //! ```
-//! Sound because on blank cells each trip hands every value on with a constant added, and leaves blanks behind. A look
-//! shows how many sites ahead are blank, and the counter how many trips there are. The last is left to the loop.
+//! Sound because on blank cells each iteration hands every value on with a constant added, and leaves blanks behind. A look
+//! shows how many sites ahead are blank, and the counter how many iterations there are. The last is left to the loop.
 
 use super::Lowerer;
 use super::forwarding::Forwarding;
-use crate::form::{Comparison, Op, Operator, Type, Value};
 use crate::ir::{Expr, Loop, Offset};
+use crate::lir::{Comparison, Op, Operator, Type, Value};
 use crate::machine::Ring;
 
 const LOOK_BYTES: u32 = 64;
-const MIN_TRIPS_IN_SIGHT: i64 = 12;
+const MIN_ITERATIONS_IN_SIGHT: i64 = 12;
 
 pub struct Leap {
-    /// What a trip adds to each carried value.
+    /// What an iteration adds to each carried value.
     steps: Vec<u64>,
-    /// The cells that the first trip takes to be blank.
+    /// The cells that the first iteration takes to be blank.
     fresh: Vec<Offset>,
 }
 
@@ -55,11 +55,11 @@ impl Lowerer<'_> {
         let counter = forwarding.cells.iter().position(|cell| *cell == repeat.cell)?;
         ring.inverse(leap.steps[counter])?;
         let stride = self.probe(repeat, forwarding.stride)?.stride;
-        let is_worth_it = self.lanes(stride, LOOK_BYTES) >= MIN_TRIPS_IN_SIGHT;
+        let is_worth_it = self.lanes(stride, LOOK_BYTES) >= MIN_ITERATIONS_IN_SIGHT;
         (is_worth_it && self.memory.rows()?.is_endless()).then_some(leap)
     }
 
-    /// The carried values are in variables, and the first trip is sure to be made.
+    /// The carried values are in variables, and the first iteration is sure to be made.
     pub(super) fn leap(
         &mut self,
         repeat: &Loop,
@@ -69,11 +69,11 @@ impl Lowerer<'_> {
         let cell = self.code.cell;
         let carried = self.scope.forwarded.clone();
         let counter = carried.iter().position(|carried| carried.0 == repeat.cell)?;
-        let spare_trips =
+        let spare_iterations =
             repeat.test(&self.machine).steps_to_zero(leap.steps[counter])?.differing_from(1);
         let mut probes = Vec::new();
         for fresh in &leap.fresh {
-            let blank = Loop { cell: fresh.clone(), stop: 0, ..repeat.clone() };
+            let blank = Loop { cell: fresh.clone(), exit_value: 0, ..repeat.clone() };
             probes.push(self.probe(&blank, forwarding.stride)?);
         }
         for (place, _) in &carried {
@@ -95,18 +95,19 @@ impl Lowerer<'_> {
             let blank_sites = blank_cells.times(Value::index(stride.signum())).to(Type::Int(64));
             let blank_sites =
                 this.code.keep(blank_sites.with(Operator::Div, stride.unsigned_abs())).get();
-            let spare_trips = this.value(&spare_trips).to(Type::Int(64));
-            let spare_trips = this.code.keep(spare_trips).get();
-            let is_nearer = spare_trips.clone().compare(Comparison::Less, blank_sites.clone());
-            let trips = this.code.keep(is_nearer.select(spare_trips, blank_sites)).get();
+            let spare_iterations = this.value(&spare_iterations).to(Type::Int(64));
+            let spare_iterations = this.code.keep(spare_iterations).get();
+            let is_nearer = spare_iterations.clone().compare(Comparison::Less, blank_sites.clone());
+            let iterations = this.code.keep(is_nearer.select(spare_iterations, blank_sites)).get();
             for ((_, var), &step) in carried.iter().zip(&leap.steps).filter(|(_, step)| **step != 0)
             {
-                let added = trips.clone().to(cell).with(Operator::Mul, step);
+                let added = iterations.clone().to(cell).with(Operator::Mul, step);
                 this.code.emit(var.set(var.get().plus(added)));
             }
-            let cells = trips.clone().to(Type::Index).times(Value::index(stride));
+            let cells = iterations.clone().to(Type::Index).times(Value::index(stride));
             this.advance(&probes[0], cells, LOOK_BYTES.into());
-            this.code.emit(Op::when(trips.is(Comparison::Less, in_sight as u64), vec![Op::Break]));
+            this.code
+                .emit(Op::when(iterations.is(Comparison::Less, in_sight as u64), vec![Op::Break]));
         });
         self.code.emit(Op::Forever(leaps));
         self.forget_statement();

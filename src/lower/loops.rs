@@ -1,11 +1,11 @@
-//! Loops, shaped by the counts that the rehearsal left in their blocks.
+//! Loops, shaped by the counts that the profiler left in their blocks.
 
 use super::Lowerer;
 use super::control::{ODDS_OF_ENDING, percent};
 use super::forwarding::Forwarding;
 use super::functions::Piece;
-use crate::form::{Comparison, Op, Value};
 use crate::ir::{Counts, Loop};
+use crate::lir::{Comparison, Op, Value};
 use crate::options::OptLevel;
 use crate::source::Pos;
 use crate::tuning::Threshold;
@@ -21,10 +21,10 @@ const COPIES_IF_LARGE: usize = 2;
 const MIN_RUNS_FOR_COPIES: u32 = 1000;
 const MAX_UNROLLED_SIZE: Threshold = Threshold::new(32, 0..=12);
 /// A vector must wait for the stores before it, so short walks must not reach it.
-const TRIPS_BEFORE_VECTORS: usize = 8;
+const ITERATIONS_BEFORE_VECTORS: usize = 8;
 
 impl Lowerer<'_> {
-    /// The first test stays here even if the trips have a function, so that a skipped loop costs no call.
+    /// The first test stays here even if the iterations have a function, so that a skipped loop costs no call.
     pub(super) fn repeat(&mut self, repeat: &Loop, at: Pos) {
         let Some(is_hot) = self.function_heat(repeat) else {
             return self.repeat_here(
@@ -36,11 +36,11 @@ impl Lowerer<'_> {
         let Counts { reached, entered, .. } = repeat.body.counts().get();
         let first_test = self.continues(repeat).odds(percent(entered, reached));
         // A scan must test first to be known as one.
-        let trips = Loop { tests_first: self.scan_plan(repeat).is_some(), ..repeat.clone() };
+        let iterations = Loop { tests_first: self.scan_plan(repeat).is_some(), ..repeat.clone() };
         let call = self.nested(|this| {
-            this.call_piece(Piece::Trips(repeat.clone()), is_hot, at, |this| {
+            this.call_piece(Piece::Iterations(repeat.clone()), is_hot, at, |this| {
                 this.forget_statement();
-                this.repeat_here(&trips, is_hot, at);
+                this.repeat_here(&iterations, is_hot, at);
             });
         });
         match repeat.tests_first {
@@ -58,14 +58,14 @@ impl Lowerer<'_> {
         if (self.code.draft.is_hot && is_hot) || !self.scope.promoted.is_empty() {
             return None;
         }
-        // The rehearsal sees only the start of a run, where scans are short.
+        // The profiler sees only the start of a run, where scans are short.
         if self.scan_plan(repeat).is_none() && self.as_leap(repeat).is_none() {
             let Counts { entered, runs, .. } = body.counts().get();
             let work = (runs as usize).saturating_mul(body.effects().size + 2);
             return (is_hot && work >= MIN_WORK_PER_CALL.get().saturating_mul(entered as usize))
                 .then_some(true);
         }
-        if is_hot || self.has_function_for(Piece::Trips(repeat.clone())) {
+        if is_hot || self.has_function_for(Piece::Iterations(repeat.clone())) {
             return Some(true);
         }
         self.shared.unproven_scans += 1;
@@ -81,54 +81,55 @@ impl Lowerer<'_> {
         let (enters, goes_on) = (percent(entered, reached), percent(runs - entered, runs));
         if is_hot && let Some(strips) = self.as_strips(repeat) {
             let first_test = self.continues(repeat).odds(enters);
-            let trips = self.nested(|this| this.strip_mine(repeat, &strips, at));
-            return self.code.emit(Op::when(first_test, trips));
+            let iterations = self.nested(|this| this.strip_mine(repeat, &strips, at));
+            return self.code.emit(Op::when(first_test, iterations));
         }
         let copies = if is_hot { self.copies_of(repeat) } else { 1 };
         let leap = self.as_leap(repeat).filter(|_| is_hot);
         let copies = if leap.is_some() { 1 } else { copies };
         let vectors = self.as_vector_walk(repeat).filter(|_| copies == COPIES);
-        let copies = if vectors.is_some() { TRIPS_BEFORE_VECTORS } else { copies };
+        let copies = if vectors.is_some() { ITERATIONS_BEFORE_VECTORS } else { copies };
         let forwarding = self.as_forwarding(repeat).filter(|_| vectors.is_none());
         let has_variables =
             forwarding.is_some() || self.promotable(effects, &repeat.cell).is_some();
         if repeat.tests_first && copies == 1 && enters.is_none() && !has_variables {
             let (before_test, test) = self.test_of(repeat);
             self.code.emit_all(before_test.clone());
-            let trip = self.trip(repeat, None, at).into_iter().chain(before_test).collect();
-            return self.code.emit(Op::While(test.odds(goes_on), trip));
+            let iteration =
+                self.iteration(repeat, None, at).into_iter().chain(before_test).collect();
+            return self.code.emit(Op::While(test.odds(goes_on), iteration));
         }
         let first_test = self.continues(repeat).odds(enters);
-        let emit_trips = |this: &mut Self| {
+        let emit_iterations = |this: &mut Self| {
             let (before_test, test) = this.test_of(repeat);
             let test = test.odds(goes_on.or((copies > 1).then_some(100 - ODDS_OF_ENDING)));
-            let mut trips = Vec::new();
+            let mut iterations = Vec::new();
             for copy in 0..copies {
                 if copy > 0 {
-                    trips.push(Op::when(test.clone().negated(), vec![Op::Break]));
+                    iterations.push(Op::when(test.clone().negated(), vec![Op::Break]));
                 }
-                trips.extend(this.trip(repeat, forwarding.as_ref(), at));
-                trips.extend_from_slice(&before_test);
+                iterations.extend(this.iteration(repeat, forwarding.as_ref(), at));
+                iterations.extend_from_slice(&before_test);
             }
             if let Some(vectors) = &vectors {
-                trips.extend(this.nested(|this| this.vectorise(vectors)));
+                iterations.extend(this.nested(|this| this.vectorise(vectors)));
             }
-            this.code.emit(Op::DoWhile(trips, test));
+            this.code.emit(Op::DoWhile(iterations, test));
         };
-        let trips = self.nested(|this| match &forwarding {
+        let iterations = self.nested(|this| match &forwarding {
             Some(forwarding) => this.with_cells_forwarded(forwarding, |this| {
                 leap.and_then(|leap| this.leap(repeat, forwarding, &leap));
-                emit_trips(this);
+                emit_iterations(this);
             }),
-            None => this.with_cells_promoted(effects, &repeat.cell, emit_trips),
+            None => this.with_cells_promoted(effects, &repeat.cell, emit_iterations),
         });
         match repeat.tests_first {
-            true => self.code.emit(Op::when(first_test, trips)),
-            false => self.code.emit_all(trips),
+            true => self.code.emit(Op::when(first_test, iterations)),
+            false => self.code.emit_all(iterations),
         }
     }
 
-    /// How many times to write a loop's body out. A short walk is limited by its one taken branch a trip.
+    /// How many times to write a loop's body out. A short walk is limited by its one taken branch an iteration.
     pub(super) fn copies_of(&self, repeat: &Loop) -> usize {
         let effects = repeat.body.effects();
         let is_short_walk = effects.moves
@@ -161,10 +162,10 @@ impl Lowerer<'_> {
         let mut value = Value::index(0);
         let ops = self.nested(|this| value = this.load(&repeat.cell));
         self.forget_statement();
-        (ops, value.is(Comparison::NotEqual, repeat.stop))
+        (ops, value.is(Comparison::NotEqual, repeat.exit_value))
     }
 
-    pub(super) fn trip(
+    pub(super) fn iteration(
         &mut self,
         repeat: &Loop,
         forwarding: Option<&Forwarding>,

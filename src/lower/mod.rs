@@ -1,4 +1,4 @@
-//! Turns the IR into the low-level form. Every fast path is spelled out here once, for all the back ends;
+//! Turns the IR into LIR. Every fast path is spelled out here once, for all the back ends;
 //! the runtime has only the slow paths.
 
 mod arithmetic;
@@ -27,13 +27,13 @@ use self::functions::{Piece, SharedPlace};
 use self::heat::Heat;
 use self::memory::Memory;
 pub use self::settings::{LineChecks, Settings};
-use crate::form::runtime::{self, Register};
-use crate::form::{Module, Op, Outlet, POINTER, Table, Type, Value, Var};
 use crate::ir::{Atom, Block, Kind, Known, Offset, Program, Stmt};
+use crate::lir::runtime::{self, Register};
+use crate::lir::{Module, Op, Outlet, POINTER, Table, Type, Value, Var};
 use crate::machine::{Machine, Output, Shape};
 use crate::options::OptLevel;
 use crate::source::{Pos, Source};
-use crate::storage::{Plan, Storage};
+use crate::storage::{Storage, StoragePlan};
 use crate::tuning::Threshold;
 
 /// In a larger program, the code that moves registers to and from variables is not worth its bulk.
@@ -42,11 +42,11 @@ const HUGE_SIZE: Threshold = Threshold::new(100_000, 0..=80);
 /// Solved loops and margins touch cells that the source might not, so this much is added to `--max-memory`,
 const SPARE_BYTES: i64 = 1 << 16;
 /// and this for each such cell: each way, and twice over, as storage is copied when it grows.
-const SPARE_PER_CELL_IN_VAIN: i64 = 4;
+const SPARE_PER_SPECULATIVE_CELL: i64 = 4;
 
 pub fn lower(
     program: &Program,
-    plan: &Plan,
+    plan: &StoragePlan,
     source: &Source,
     settings: Settings,
     outlet: Option<Outlet>,
@@ -121,7 +121,7 @@ struct Scope {
     known: Known,
     /// Cells that live in variables until the current loop ends.
     promoted: Vec<(Offset, Var)>,
-    /// Cells whose values the last trip of the current walk has handed on.
+    /// Cells whose values the last iteration of the current walk has handed on.
     forwarded: Vec<(Offset, Var)>,
     /// Values that the statement has already worked out.
     computed: Vec<(Atom, Var)>,
@@ -130,7 +130,7 @@ struct Scope {
 }
 
 impl Lowerer<'_> {
-    fn main(&mut self, program: &Program, plan: &Plan) {
+    fn main(&mut self, program: &Program, plan: &StoragePlan) {
         let body = &program.body;
         let (at, is_hot) = (body.first().map_or(Pos(0), |stmt| stmt.at), self.heat.is_all_hot);
         let (counted, uncounted) = body.split_at(plan.counted_statements);
@@ -149,8 +149,8 @@ impl Lowerer<'_> {
         if pointer.is_some() {
             let spare = self
                 .memory
-                .cells_in_vain()
-                .saturating_mul(SPARE_PER_CELL_IN_VAIN * code.cell_bytes())
+                .speculative_cells()
+                .saturating_mul(SPARE_PER_SPECULATIVE_CELL * code.cell_bytes())
                 + SPARE_BYTES;
             let limit =
                 i64::try_from(self.settings.max_memory).unwrap_or(i64::MAX).saturating_add(spare);
@@ -213,9 +213,9 @@ impl Lowerer<'_> {
             Kind::Enter => self.memory.enter(&mut self.code),
             Kind::Leave => self.memory.leave(&mut self.code),
             Kind::Excursion(away) => self.excursion(away),
-            Kind::Hold(value) => {
+            Kind::SetLocal(value) => {
                 let value = self.value(value).to(Type::Index);
-                self.code.emit(self.code.register(Register::Held).set(value));
+                self.code.emit(self.code.register(Register::Local).set(value));
             }
             Kind::Read(cell) => self.read(cell),
             Kind::Write(value) => self.write(value),

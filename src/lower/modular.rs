@@ -1,8 +1,8 @@
 //! Arithmetic in a ring that does not wrap by itself: exact in a wider word, and reduced as late as possible.
 
 use super::Lowerer;
-use crate::form::{Comparison, Operator, Place, Table, Type, Value};
 use crate::ir::{Expr, Term};
+use crate::lir::{Comparison, Operator, Place, Table, Type, Value};
 
 /// Up to this, a small table stands in for division.
 const MAX_LOOKED_UP: u64 = 255;

@@ -2,24 +2,24 @@
 //!
 //! A vector *look* finds the end among several cells with one branch, but has a long latency, and must
 //! wait for recent stores to the cells it covers. So a scan is up to three stages, chosen per loop from
-//! the rehearsal's counts: single steps, one look, and the runtime's widest loop.
+//! the profiler's counts: single steps, one look, and the runtime's widest loop.
 //!
 //! A scan that still has its guard may look beyond the wall, where it sees zeros. If it gets there, it goes back to the
 //! last cell within and fails.
 
 use super::Lowerer;
 use super::control::{ODDS_OF_ENDING, percent};
-use crate::form::runtime::{self, LONG_SCAN_BYTES};
-use crate::form::{Comparison, Op, Operator, POINTER, Value};
 use crate::ir::{Clearance, Counts, Gap, Guard, Kind, Loop, Offset, Stmt, Wall};
+use crate::lir::runtime::{self, LONG_SCAN_BYTES};
+use crate::lir::{Comparison, Op, Operator, POINTER, Value};
 
 /// The cells visited that a look must cover to beat single steps, usually and in long scans.
 const MIN_LANES: i64 = 12;
 const MIN_LANES_IF_LONG: i64 = 4;
 /// A look that covers this many need be no wider.
 const ENOUGH_LANES: i64 = 16;
-const SHORT_TRIPS: i64 = 6;
-const LONG_TRIPS: i64 = 48;
+const SHORT_ITERATIONS: i64 = 6;
+const LONG_ITERATIONS: i64 = 48;
 const MIN_SAMPLES: u32 = 16;
 
 struct Stages {
@@ -27,7 +27,7 @@ struct Stages {
     look_bytes: Option<u32>,
 }
 
-pub struct Plan {
+pub struct ScanPlan {
     by: Offset,
     probe: Probe,
     stages: Stages,
@@ -46,7 +46,7 @@ pub struct Probe {
     row: Value,
     pub index: i64,
     pub stride: i64,
-    stop: u64,
+    exit_value: u64,
 }
 
 /// The stride of a loop that only moves, and its guard if that asks for just the room of the move.
@@ -71,25 +71,25 @@ impl Lowerer<'_> {
             self.optimises() && self.settings.vector_bytes > 0 && self.tracked_axes == 0;
         let rows = self.memory.rows().filter(|_| has_vectors)?;
         let (stride, (row, index)) = (rows.stride(by)?, rows.locate(&self.code, &repeat.cell)?);
-        Some(Probe { row, index, stride, stop: repeat.stop })
+        Some(Probe { row, index, stride, exit_value: repeat.exit_value })
     }
 
     /// `None` if the loop is better lowered like any other.
-    pub(super) fn scan_plan(&mut self, repeat: &Loop) -> Option<Plan> {
+    pub(super) fn scan_plan(&mut self, repeat: &Loop) -> Option<ScanPlan> {
         let (by, guard) = as_guarded_scan(repeat)?;
         let probe = self.probe(repeat, &by)?;
         let stages = self.stages(repeat, probe.stride)?;
         // The runtime compares bytes, so all those of the stopping value must be alike.
-        let bytes = &repeat.stop.to_le_bytes()[..self.code.cell_bytes() as usize];
+        let bytes = &repeat.exit_value.to_le_bytes()[..self.code.cell_bytes() as usize];
         let is_bytewise = bytes.iter().all(|&byte| byte == bytes[0]);
         let has_long_stage = is_bytewise && guard.is_none() && self.memory.rows()?.has_long_scans();
-        Some(Plan { by, probe, stages, has_long_stage, guard })
+        Some(ScanPlan { by, probe, stages, has_long_stage, guard })
     }
 
     pub(super) fn scan(
         &mut self,
         repeat: &Loop,
-        Plan { by, probe, stages, has_long_stage, guard }: Plan,
+        ScanPlan { by, probe, stages, has_long_stage, guard }: ScanPlan,
     ) {
         let Stages { single_steps, look_bytes } = stages;
         let Counts { reached, runs, .. } = repeat.body.counts().get();
@@ -130,22 +130,24 @@ impl Lowerer<'_> {
         self.has_room(Gap { wall, cells: 0 }).negated().rarely()
     }
 
-    /// The rehearsal sees only the start of a run, so even a scan that was short keeps its long stage.
+    /// The profiler sees only the start of a run, so even a scan that was short keeps its long stage.
     fn stages(&self, repeat: &Loop, stride: i64) -> Option<Stages> {
         let Counts { reached, lasted, runs, .. } = repeat.body.counts().get();
-        let mean_trips = (reached >= MIN_SAMPLES).then(|| i64::from(runs / reached));
+        let mean_iterations = (reached >= MIN_SAMPLES).then(|| i64::from(runs / reached));
         let least_lanes =
-            if mean_trips >= Some(LONG_TRIPS) { MIN_LANES_IF_LONG } else { MIN_LANES };
+            if mean_iterations >= Some(LONG_ITERATIONS) { MIN_LANES_IF_LONG } else { MIN_LANES };
         let bytes = [16, 32]
             .into_iter()
             .find(|&bytes| self.lanes(stride, bytes) >= ENOUGH_LANES)
             .unwrap_or(64);
-        (self.lanes(stride, bytes) >= least_lanes).then(|| match mean_trips {
-            Some(..SHORT_TRIPS) => Stages { single_steps: SHORT_TRIPS + 2, look_bytes: None },
+        (self.lanes(stride, bytes) >= least_lanes).then(|| match mean_iterations {
+            Some(..SHORT_ITERATIONS) => {
+                Stages { single_steps: SHORT_ITERATIONS + 2, look_bytes: None }
+            }
             Some(_) if percent(lasted, reached) >= Some(90) => {
                 Stages { single_steps: 0, look_bytes: Some(bytes) }
             }
-            _ => Stages { single_steps: SHORT_TRIPS, look_bytes: Some(bytes) },
+            _ => Stages { single_steps: SHORT_ITERATIONS, look_bytes: Some(bytes) },
         })
     }
 
@@ -176,7 +178,7 @@ impl Lowerer<'_> {
                 .row
                 .clone()
                 .advanced(Value::index(start + i64::from(byte) / self.code.cell_bytes()));
-            Value::Matches(at.into(), width, probe.stop).with(Operator::Mul, 1 << byte)
+            Value::Matches(at.into(), width, probe.exit_value).with(Operator::Mul, 1 << byte)
         };
         let matches =
             (1..bytes / width).fold(part(0), |bits, i| bits.binary(Operator::Or, part(i * width)));
@@ -224,7 +226,7 @@ impl Lowerer<'_> {
         let lanes = self.lane_bits(probe.stride, LONG_SCAN_BYTES);
         let mut arguments = vec![POINTER.get()];
         arguments.extend(
-            [probe.index * cell_bytes, leap * cell_bytes, lanes as i64, probe.stop as i64]
+            [probe.index * cell_bytes, leap * cell_bytes, lanes as i64, probe.exit_value as i64]
                 .map(Value::index),
         );
         self.code.emit(POINTER.set(runtime::SCAN.call(arguments)));

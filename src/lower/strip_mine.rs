@@ -1,25 +1,25 @@
 //! Walks that count down to the nearest edge, and check nothing else on the way.
 //!
 //! A walk in a window or on a grid would test for the edges at every step. *Strip-mining* works out how far off the
-//! nearest is, and runs trips that have no checks for that distance. Then comes one trip as written, and so on.
+//! nearest is, and runs iterations that have no checks for that distance. Then comes one iteration as written, and so on.
 //!
-//! Sound because every trip moves by the same stride, so its checks fail only past a distance that is known
+//! Sound because every iteration moves by the same stride, so its checks fail only past a distance that is known
 //! beforehand; and nothing but a move can make a window give up a site.
 
 use super::Lowerer;
 use super::control::ODDS_OF_ENDING;
-use crate::form::runtime::Register;
-use crate::form::{Comparison, Op, Operator, Value, join};
 use crate::ir::{Axis, Block, Clearance, Counts, Kind, Loop, Offset, Stmt, Wall, without_guards};
+use crate::lir::runtime::Register;
+use crate::lir::{Comparison, Op, Operator, Value, join};
 use crate::options::OptLevel;
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
 const USUALLY: u8 = 98;
 const MAX_SIZE: Threshold = Threshold::new(96, 0..=12);
-/// A walk that was seen this often, and made fewer trips than this, would not repay the sum.
+/// A walk that was seen this often, and made fewer iterations than this, would not repay the sum.
 const MIN_SAMPLES: u32 = 200;
-const MIN_MEAN_TRIPS: Threshold = Threshold::new(4, 0..=1);
+const MIN_MEAN_ITERATIONS: Threshold = Threshold::new(4, 0..=1);
 
 pub struct Strips {
     /// The loop without its checks, and its body without the move.
@@ -27,7 +27,7 @@ pub struct Strips {
     work: Block,
     axis: Axis,
     stride: i64,
-    /// The room in which a trip needs no guards.
+    /// The room in which an iteration needs no guards.
     needs: Clearance,
 }
 
@@ -39,7 +39,8 @@ impl Lowerer<'_> {
         };
         let (axis, stride) = by.as_straight()?;
         let Counts { entered, runs, .. } = repeat.body.counts().get();
-        let is_short = entered >= MIN_SAMPLES && ((runs / entered) as usize) < MIN_MEAN_TRIPS.get();
+        let is_short =
+            entered >= MIN_SAMPLES && ((runs / entered) as usize) < MIN_MEAN_ITERATIONS.get();
         let has_guards = repeat.body.effects().has_guards;
         let has_edge = has_guards || self.memory.room(&self.code, by).is_some();
         let is_wanted = self.settings.level == OptLevel::Full
@@ -61,12 +62,12 @@ impl Lowerer<'_> {
         (is_plain && pays).then_some(Strips { unchecked, work, axis, stride, needs })
     }
 
-    /// Emits the trips of `repeat`, whose first test has passed.
+    /// Emits the iterations of `repeat`, whose first test has passed.
     pub(super) fn strip_mine(&mut self, repeat: &Loop, strips: &Strips, at: Pos) {
         let rounds = self.nested(|this| {
-            this.unchecked_trips(strips);
-            let trip = this.trip(repeat, None, at);
-            this.code.emit_all(trip);
+            this.unchecked_iterations(strips);
+            let iteration = this.iteration(repeat, None, at);
+            this.code.emit_all(iteration);
             let ends = this.continues(repeat).negated();
             this.code.emit(Op::when(ends, vec![Op::Break]));
         });
@@ -74,7 +75,7 @@ impl Lowerer<'_> {
     }
 
     /// Breaks out if the loop ends in them. They have no use for the grid's coordinate, so it catches up afterwards.
-    fn unchecked_trips(&mut self, strips: &Strips) {
+    fn unchecked_iterations(&mut self, strips: &Strips) {
         let (copies, length) = (self.copies_of(&strips.unchecked), i64::from(strips.stride.abs()));
         let room = self.room(strips);
         let left = self.code.keep(room.plus(Value::index(-(copies as i64) * length)));
@@ -82,8 +83,8 @@ impl Lowerer<'_> {
 
         let (forwarding, by) =
             (self.as_forwarding(&strips.unchecked), Offset::along(strips.axis, strips.stride));
-        let emit_trips = |this: &mut Self| {
-            let trips = this.nested(|this| {
+        let emit_iterations = |this: &mut Self| {
+            let iterations = this.nested(|this| {
                 for _ in 0..copies {
                     match &forwarding {
                         Some(forwarding) => this.forwarding_work(forwarding),
@@ -95,13 +96,13 @@ impl Lowerer<'_> {
                     this.code.emit(Op::when(ends.odds(Some(ODDS_OF_ENDING)), vec![Op::Break]));
                 }
             });
-            this.code.emit(Op::DoWhile(trips, has_room.clone()));
+            this.code.emit(Op::DoWhile(iterations, has_room.clone()));
         };
-        let trips = self.nested(|this| {
+        let iterations = self.nested(|this| {
             let at_first = (this.tracked_axes > 0).then(|| this.code.keep(left.get()));
             match &forwarding {
-                Some(forwarding) => this.with_cells_forwarded(forwarding, emit_trips),
-                None => emit_trips(this),
+                Some(forwarding) => this.with_cells_forwarded(forwarding, emit_iterations),
+                None => emit_iterations(this),
             }
             if let Some(at_first) = at_first {
                 let [from, to] =
@@ -112,7 +113,7 @@ impl Lowerer<'_> {
             let ends = this.continues(&strips.unchecked).negated();
             this.code.emit(Op::when(ends.odds(Some(USUALLY)), vec![Op::Break]));
         });
-        self.code.emit(Op::when(has_room.clone(), trips));
+        self.code.emit(Op::when(has_room.clone(), iterations));
     }
 
     /// How many sites the pointer can go before any check could fail.

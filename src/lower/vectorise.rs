@@ -1,19 +1,19 @@
 //! Walks that clear, add to or shift a strided array, a vector at a time.
 //!
-//! Sound because the trips of such a walk do not depend on each other: none reads or tests a cell that
-//! an earlier one wrote. So when a look shows that a vector's worth of trips will all happen, they can
+//! Sound because the iterations of such a walk do not depend on each other: none reads or tests a cell that
+//! an earlier one wrote. So when a look shows that a vector's worth of iterations will all happen, they can
 //! happen at once.
 
 use super::Lowerer;
 use super::scan::Probe;
-use crate::form::{Blend, Comparison, Op, POINTER, Table, Value};
 use crate::ir::{Atom, Kind, Loop, Offset, Stmt};
+use crate::lir::{Blend, Comparison, Op, POINTER, Table, Value};
 use crate::machine::Ring;
 
 const VECTOR_BYTES: i64 = 16;
 const MIN_LANES: i64 = 4;
 
-/// A walk whose trips each do `cell = (cell & keep) + (other & take) + add` to one stride's cells, where
+/// A walk whose iterations each do `cell = (cell & keep) + (other & take) + add` to one stride's cells, where
 /// `other` is the same distance from every cell.
 pub struct VectorWalk {
     probe: Probe,
@@ -74,7 +74,7 @@ impl Lowerer<'_> {
         })
     }
 
-    /// Makes as many whole vectors of trips as the walk has left.
+    /// Makes as many whole vectors of iterations as the walk has left.
     pub(super) fn vectorise(&mut self, vectors: &VectorWalk) {
         let (cells, stride) = (VECTOR_BYTES / self.code.cell_bytes(), vectors.probe.stride);
         let start = if stride < 0 { vectors.first - stride - cells } else { vectors.first };
@@ -90,10 +90,10 @@ impl Lowerer<'_> {
 
         let all_go_on =
             self.stops_in_sight(&vectors.probe, VECTOR_BYTES as u32).is(Comparison::Equal, 0);
-        let trips = self.nested(|this| {
+        let iterations = self.nested(|this| {
             this.code.emit(Op::Blend(Box::new(Blend { at, other, masks })));
             this.advance(&vectors.probe, Value::index(cells * stride.signum()), cells);
         });
-        self.code.emit(Op::While(all_go_on, trips));
+        self.code.emit(Op::While(all_go_on, iterations));
     }
 }

@@ -6,7 +6,7 @@ mod plan;
 mod rewrite;
 mod rules;
 
-pub use passes::profile::Rehearsal;
+pub use passes::profile::Profiler;
 use passes::*;
 pub use plan::{Pass, Plan};
 

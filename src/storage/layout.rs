@@ -8,8 +8,8 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashMap;
 
 use super::Usage;
-use crate::form::runtime::TAPE_ADDRESS_BYTES;
 use crate::ir::{Axis, Extent, Offset};
+use crate::lir::runtime::TAPE_ADDRESS_BYTES;
 use crate::tuning::Threshold;
 
 /// Every site pays for its lanes, so it has only those that loops use, and no more than this. The others

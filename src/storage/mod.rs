@@ -14,8 +14,8 @@ pub use layout::Layout;
 use usage::Usage;
 pub use zones::Zones;
 
-use crate::form::runtime::{LONG_SCAN_BYTES, MAX_WINDOW_AXES};
 use crate::ir::{Axis, Inspection, Kind, Program, Stmt, walk};
+use crate::lir::runtime::{LONG_SCAN_BYTES, MAX_WINDOW_AXES};
 use crate::tuning::Threshold;
 
 const MAX_AXES: Threshold = Threshold::new(MAX_WINDOW_AXES, 1..=3);
@@ -24,7 +24,7 @@ const MAX_SPARSE_STRIDE_BYTES: Threshold = Threshold::new(512, 0..=16);
 /// With wider sites a vector sees too few of them.
 const MAX_SCANNED_SITE_BYTES: i64 = 15;
 
-pub struct Plan {
+pub struct StoragePlan {
     pub storage: Storage,
     pub inspects: bool,
     /// If so, there is the general space too.
@@ -57,7 +57,7 @@ pub fn is_linear(program: &Program) -> bool {
 
 /// Returns `None` if a distance is too great for the runtime's tables. A line has none, and no source of the greatest
 /// size is known to make such a distance on any other storage.
-pub fn plan(program: &Program, is_linear: bool, has_guard_pages: bool) -> Option<Plan> {
+pub fn plan(program: &Program, is_linear: bool, has_guard_pages: bool) -> Option<StoragePlan> {
     let usage = Usage::of(&program.body);
     // A drawing shows the counts of the tapes that the program is still in.
     let shows_counts = |stmt: &Stmt| {
@@ -82,7 +82,7 @@ pub fn plan(program: &Program, is_linear: bool, has_guard_pages: bool) -> Option
         return None;
     }
     let Usage { inspects, has_excursions, .. } = usage;
-    Some(Plan { storage, inspects, has_excursions, counted_statements })
+    Some(StoragePlan { storage, inspects, has_excursions, counted_statements })
 }
 
 fn leaves_a_tape(stmt: &Stmt) -> bool {

@@ -18,7 +18,7 @@ pub struct Usage {
     pub has_excursions: bool,
     /// How much each axis is moved along, inner loops counting for more.
     pub walked: BTreeMap<Axis, u64>,
-    /// The furthest that one trip of a loop is known to go along any axis.
+    /// The furthest that one iteration of a loop is known to go along any axis.
     pub longest_stride: i64,
     /// The greatest distance in any move or displacement.
     pub furthest: i64,

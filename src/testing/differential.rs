@@ -35,7 +35,7 @@ const RARE: u8 = 5;
 const DIGITS: u8 = 8;
 /// This stream is for whatever reads a source as an editor does.
 pub const TEXT: u8 = 11;
-pub const FORMS: u8 = u8::MAX - 1;
+pub const LIR: u8 = u8::MAX - 1;
 pub const EVERY_MACHINE: u8 = u8::MAX - 3;
 
 pub fn program_count() -> u32 {

@@ -23,7 +23,7 @@ const FEW_COPIES: usize = 20;
 const COPIES: usize = 80;
 const FACTOR: usize = 10;
 /// Where a threshold is reached only in the larger program, its work grows by more than `FACTOR`.
-const SLACK: u64 = 3;
+const MARGIN: u64 = 3;
 const MAX_WORK_PER_BYTE: u64 = 20_000;
 /// A program counts as taking no less than this, as one that folds away takes next to nothing.
 const MIN_WORK_PER_BYTE: u64 = 200;
@@ -102,7 +102,7 @@ impl Pattern {
             let work = self.work(copies, MAX_WORK_PER_BYTE * bytes(copies));
             work.unwrap_or_else(|| panic!("too much for {copies} of {self:?}"))
         });
-        let limit = SLACK * FACTOR as u64 * smaller.max(MIN_WORK_PER_BYTE * bytes(COPIES));
+        let limit = MARGIN * FACTOR as u64 * smaller.max(MIN_WORK_PER_BYTE * bytes(COPIES));
         assert!(self.work(FACTOR * COPIES, limit).is_some(), "over {limit} for {self:?}");
     }
 }

@@ -12,13 +12,13 @@ pub mod engine;
 #[cfg(test)]
 mod every_machine;
 #[cfg(test)]
-mod forms;
-#[cfg(test)]
 mod generate;
 #[cfg(test)]
 mod growth;
 #[cfg(test)]
 mod layouts;
+#[cfg(test)]
+mod lir;
 #[cfg(test)]
 mod memory_rule;
 
@@ -28,7 +28,7 @@ use crate::eval::{Evaluator, Halt};
 use crate::host::{Host, PlainHost};
 use crate::ir::{self, Detail, Program, Repeats};
 use crate::machine::Machine;
-use crate::opt::{self, Rehearsal};
+use crate::opt::{self, Profiler};
 use crate::options::{OptLevel, Options};
 use crate::pipeline;
 use crate::source::Source;
@@ -38,7 +38,7 @@ use crate::tuning::Tuning;
 const IR_BUDGET: u64 = 200_000_000;
 const ENDLESS_BUDGET: u64 = 10_000;
 /// This is small, so that precomputation often stops partway.
-const REHEARSAL_BUDGET: u64 = 3_000;
+const PROFILER_BUDGET: u64 = 3_000;
 
 /// A program and its input.
 #[derive(Clone, Debug)]
@@ -114,15 +114,15 @@ impl Case {
         if !goes_on {
             return;
         }
-        let rehearsal =
-            Rehearsal { input: None, budget: REHEARSAL_BUDGET, max_memory: Some(u64::MAX) };
+        let profiler =
+            Profiler { input: None, budget: PROFILER_BUDGET, max_memory: Some(u64::MAX) };
         for length in 1..=program.body.len() {
-            if let Some(start) = rehearsal.result_of(&program, length) {
+            if let Some(start) = profiler.result_of(&program, length) {
                 visit("a cut", &program.with_body([&start, &program.body[length..]].concat()));
             }
         }
-        rehearsal.run(&mut program);
-        visit("rehearse", &program);
+        profiler.run(&mut program);
+        visit("profile", &program);
     }
 
     /// Panics at the first stage whose program ends.
@@ -207,7 +207,7 @@ pub fn fuzz(data: &[u8]) {
     }
     options.repeat_counts = options.dialect == crate::Dialect::Brainfuck && first & 0x08 != 0;
     options.emit = crate::Emit::C;
-    // The full level would spend its whole rehearsal on every endless loop. Its passes are run below.
+    // The full level would spend all its profiling on every endless loop. Its passes are run below.
     options.opt_level = Some(OptLevel::Basic);
     match crate::compile(bytes, &options) {
         Ok(compiled) => compiled.warnings.iter().for_each(|warning| drop(warning.to_string())),

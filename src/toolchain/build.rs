@@ -13,8 +13,8 @@ use super::{Cc, NATIVE_FLAG, Product, Toolchain, dsym};
 use crate::backend::llvm;
 use crate::backend::{Unit, baseline, c, runtime};
 use crate::error::Error;
-use crate::form::Module;
 use crate::host::Host;
+use crate::lir::Module;
 use crate::options::{Backend, Cpu, Emit};
 use crate::system::{System, in_parallel};
 

@@ -1,4 +1,4 @@
-//! Turns the low-level form into the file asked for, with a back end and the system's C compiler.
+//! Turns LIR into the file asked for, with a back end and the system's C compiler.
 
 mod build;
 pub mod cache;
@@ -17,7 +17,7 @@ use crate::backend::c;
 #[cfg(feature = "llvm")]
 use crate::backend::{Unit, llvm};
 use crate::error::Error;
-use crate::form::{Module, Outlet, Type};
+use crate::lir::{Module, Outlet, Type};
 use crate::lower::Settings;
 use crate::options::{Backend, Cpu, Emit, OptLevel, Options};
 use crate::system::{System, helper, result_of};

@@ -1,7 +1,7 @@
 /* Walks a storage at random, beside a plain table of the same cells: model window|space AXES.
  *
  * The walk mixes dense sweeps, long straight runs and jumps back to earlier places, so that windows
- * grow, slide and take in their ground, and space is swept many times. */
+ * grow, slide and cover what they have visited, and space is swept many times. */
 #include "runtime.c"
 
 #include <assert.h>

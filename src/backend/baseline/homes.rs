@@ -3,7 +3,7 @@
 //! A variable is set before it is read in the order of the text, so it lives from its first mention to its
 //! last, or to the end of a loop that it was alive on entering. The pointer lives throughout.
 
-use crate::form::{Function, Op, POINTER, Place, Value};
+use crate::lir::{Function, Op, POINTER, Place, Value};
 
 /// Homes are numbered from 0, and the lowest that is free is taken.
 pub struct Homes {

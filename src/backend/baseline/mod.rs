@@ -1,7 +1,7 @@
 //! The cheap tier: cold functions straight to object files, in one pass each.
 //!
 //! LLVM and C compilers take far longer than a JIT even at level 0, and their code is then several times
-//! slower than a JIT's. Like the back ends, this only prints the low-level form.
+//! slower than a JIT's. Like the back ends, this only prints LIR.
 
 mod homes;
 mod native;
@@ -15,8 +15,8 @@ pub use object::BinaryFormat;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::Error;
-use crate::form::runtime::Routine;
-use crate::form::{Function, Module, Table, Type, Value};
+use crate::lir::runtime::Routine;
+use crate::lir::{Function, Module, Table, Type, Value};
 use crate::target::{Target, Triple};
 use crate::tuning::Threshold;
 

@@ -1,13 +1,13 @@
 //! Values as C expressions.
 //!
-//! C widens 8- and 16-bit operands to `int`, so sums and products of them may carry junk above the
+//! C widens 8- and 16-bit operands to `int`, so sums and products of them may carry garbage above the
 //! cell's width. That is cut off only where it would show, and products are made unsigned, since
 //! they could overflow `int`.
 
 use super::Printer;
 use super::prelude::{Word, register_name, string};
-use crate::form::runtime;
-use crate::form::{Comparison, Operator, Place, Table, Type, Value, Var};
+use crate::lir::runtime;
+use crate::lir::{Comparison, Operator, Place, Table, Type, Value, Var};
 
 /// A longer text is a table, written over several lines.
 const MAX_INLINE_TEXT: usize = 100;

@@ -1,4 +1,4 @@
-//! Prints the low-level form as C11.
+//! Prints LIR as C11.
 
 mod expression;
 mod prelude;
@@ -8,7 +8,7 @@ use std::mem::{replace, take};
 
 use self::prelude::{Used, Word, comment, in_comment, string};
 use super::{Unit, fill, runtime};
-use crate::form::{Function, Module, Op, Operator, Place, Type, Value};
+use crate::lir::{Function, Module, Op, Operator, Place, Type, Value};
 use crate::source::Location;
 
 /// A macro up to this long is written on one line.

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Unit;
-use crate::form::runtime::{Register, Routine};
-use crate::form::{Module, Table, Type, Value};
+use crate::lir::runtime::{Register, Routine};
+use crate::lir::{Module, Table, Type, Value};
 
 /// What the printed functions refer to.
 #[derive(Default)]

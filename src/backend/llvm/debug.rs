@@ -8,7 +8,7 @@ use inkwell::debug_info::{
 use inkwell::module::{FlagBehavior, Module};
 use inkwell::values::FunctionValue;
 
-use crate::form::Function;
+use crate::lir::Function;
 use crate::source::Location;
 
 pub struct Lines<'c> {

@@ -9,7 +9,7 @@ use inkwell::values::{FunctionValue, PointerValue};
 
 use super::debug::Lines;
 use super::{Job, pointers};
-use crate::form::{Function, Op, POINTER, Value};
+use crate::lir::{Function, Op, POINTER, Value};
 use crate::source::Location;
 
 pub type Built<T> = Result<T, BuilderError>;

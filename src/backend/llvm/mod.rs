@@ -1,4 +1,4 @@
-//! Builds the low-level form as LLVM IR, then verifies, optimises and compiles it in-process.
+//! Builds LIR as LLVM IR, then verifies, optimises and compiles it in-process.
 
 mod abi;
 mod debug;
@@ -21,7 +21,7 @@ use inkwell::values::FunctionValue;
 
 use super::Unit;
 use crate::error::Error;
-use crate::form::Module;
+use crate::lir::Module;
 
 /// bfc's own passes have done the loop work, so LLVM needs only to keep values in registers and tidy up.
 const SMALL_PROGRAM_PASSES: &str = "function(sroa,instcombine,early-cse,gvn,simplifycfg)";

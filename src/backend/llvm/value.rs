@@ -10,8 +10,8 @@ use inkwell::values::{
 
 use super::function::{Built, Emitter};
 use super::{add_attributes, pointers};
-use crate::form::runtime::{Register, Routine};
-use crate::form::{Blend, Comparison, Operator, POINTER, Place, Table, Type, Value};
+use crate::lir::runtime::{Register, Routine};
+use crate::lir::{Blend, Comparison, Operator, POINTER, Place, Table, Type, Value};
 
 impl<'c> Emitter<'_, 'c> {
     pub fn ty(&self, ty: Type) -> BasicTypeEnum<'c> {

@@ -2,9 +2,9 @@
 //! join away from it.
 
 use super::{Access, Emitter, Memory, Rows, cell_at};
-use crate::form::runtime::{self, Register};
-use crate::form::{Comparison, Op, Operator, POINTER, Place, Type, Value};
 use crate::ir::Offset;
+use crate::lir::runtime::{self, Register};
+use crate::lir::{Comparison, Op, Operator, POINTER, Place, Type, Value};
 use crate::machine::roaming_range;
 
 /// A shorter circle has no room for vectors around the pointer.

@@ -1,9 +1,9 @@
 //! The line: every cell is a constant from the pointer, and a move is an addition.
 
 use super::{Access, Emitter, Memory, Rows, Settings, cell_at, layout_table};
-use crate::form::runtime::{self, Register};
-use crate::form::{Comparison, Op, Operator, POINTER, Place, Type, Value};
 use crate::ir::Offset;
+use crate::lir::runtime::{self, Register};
+use crate::lir::{Comparison, Op, Operator, POINTER, Place, Type, Value};
 use crate::lower::LineChecks;
 use crate::storage::Layout;
 
@@ -72,7 +72,7 @@ impl Memory for Line<'_> {
         code.call(runtime::VIEW_LINE, [layout]);
     }
 
-    fn cells_in_vain(&self) -> i64 {
+    fn speculative_cells(&self) -> i64 {
         self.reach
     }
 

@@ -8,9 +8,9 @@ mod window;
 
 use super::Settings;
 use super::emitter::Emitter;
-use crate::form::runtime::{Register, Routine};
-use crate::form::{Comparison, Operator, POINTER, Place, Value, join};
 use crate::ir::{Assignment, Axis, Extent, Offset, Stmt};
+use crate::lir::runtime::{Register, Routine};
+use crate::lir::{Comparison, Operator, POINTER, Place, Value, join};
 use crate::storage::{Layout, Storage};
 
 pub fn of(storage: &Storage, settings: Settings) -> Box<dyn Memory + '_> {
@@ -40,8 +40,8 @@ pub trait Memory {
     /// Tells the runtime how to list the cells.
     fn open_view(&self, code: &mut Emitter);
 
-    /// The most cells that may be made room for in vain.
-    fn cells_in_vain(&self) -> i64 {
+    /// The most cells that optimised code may make room for though the source would not.
+    fn speculative_cells(&self) -> i64 {
         0
     }
 

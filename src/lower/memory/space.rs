@@ -1,8 +1,8 @@
 //! The general space: every cell but the pointer's, and every move, is a call.
 
 use super::{Access, Emitter, Memory, cell_at, step_table};
-use crate::form::{POINTER, Place, Value, Var, runtime};
 use crate::ir::Offset;
+use crate::lir::{POINTER, Place, Value, Var, runtime};
 
 #[derive(Default)]
 pub struct Space {

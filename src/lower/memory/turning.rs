@@ -2,9 +2,9 @@
 //! margins, because they would have to turn too: cells are checked by the statement that names them.
 
 use super::{Access, Emitter, Memory, cell_at, is_outside, step_table, strides};
-use crate::form::runtime::{self, Register};
-use crate::form::{Op, POINTER, Value};
 use crate::ir::{Assignment, Axis, Extent, Offset};
+use crate::lir::runtime::{self, Register};
+use crate::lir::{Op, POINTER, Value};
 
 pub struct Turning<'a> {
     pub roles: &'a [Axis],

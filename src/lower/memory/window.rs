@@ -3,9 +3,9 @@
 use super::{
     Access, Emitter, Memory, Rows, cell_at, is_outside, is_past_end, layout_table, strides,
 };
-use crate::form::runtime::{self, Register, TAPE_ADDRESS_BYTES};
-use crate::form::{Op, Operator, POINTER, Value, join};
 use crate::ir::{Extent, Offset, Stmt};
+use crate::lir::runtime::{self, Register, TAPE_ADDRESS_BYTES};
+use crate::lir::{Op, Operator, POINTER, Value, join};
 use crate::storage::{Layout, Zones};
 
 pub struct Window<'a> {
@@ -109,11 +109,11 @@ impl Memory for Window<'_> {
 
     fn open(&mut self, code: &mut Emitter) -> Option<Value> {
         let site_bytes = self.layout.site_cells * code.cell_bytes();
-        let grain_bytes =
+        let element_bytes =
             if self.has_tapes { TAPE_ADDRESS_BYTES as i64 } else { code.cell_bytes() };
         Some(
             runtime::WINDOW_OPEN
-                .call([self.layout.rank() as i64, site_bytes, grain_bytes].map(Value::index)),
+                .call([self.layout.rank() as i64, site_bytes, element_bytes].map(Value::index)),
         )
     }
 
@@ -122,7 +122,7 @@ impl Memory for Window<'_> {
         code.call(runtime::VIEW_WINDOW, [layout, Value::index(self.has_tapes.into())]);
     }
 
-    fn cells_in_vain(&self) -> i64 {
+    fn speculative_cells(&self) -> i64 {
         self.largest_margins as i64 * self.layout.site_cells
     }
 

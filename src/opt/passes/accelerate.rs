@@ -1,20 +1,20 @@
-//! Skips runs of like trips through a loop that branches.
+//! Skips runs of like iterations through a loop that branches.
 //!
 //! Comparison and division count several cells down together until one runs out. Whatever their
-//! text, most trips take one path that only adds constants, a *run*; in division a second path
+//! text, most iterations take one path that only adds constants, a *run*; in division a second path
 //! reloads the inner counter, and the two make a *cycle* that repeats with a fixed period. With
 //! numbers of several cells, a run lasts until the next carry.
 //!
 //! ```text
 //! while [n] { body }
 //! →   while [n] {
-//!       if the run's conditions hold { min([n] - 1, [d] - 1) trips of it at once }
+//!       if the run's conditions hold { min([n] - 1, [d] - 1) iterations of it at once }
 //!       if a cycle starts here { ([n] - 1) / period cycles at once }
 //!       body
 //!     }
 //! ```
-//! Sound because only trips whose every condition is known to hold are skipped, and at least one
-//! trip is always left for the unchanged body. What the code cannot assume, such as scratch cells
+//! Sound because only iterations whose every condition is known to hold are skipped, and at least one
+//! iteration is always left for the unchanged body. What the code cannot assume, such as scratch cells
 //! being zero, is tested at run time.
 
 use crate::analysis::paths::{Condition, Path, balanced_paths};
@@ -45,21 +45,21 @@ pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
     })
 }
 
-/// The effect of many trips, valid if the conditions hold.
+/// The effect of many iterations, valid if the conditions hold.
 struct Shortcut {
     conditions: Vec<Condition>,
     effect: Assignment,
 }
 
-/// A path that adds the same constants on each trip.
+/// A path that adds the same constants on each iteration.
 struct Run {
-    /// These hold on every trip of the run if they hold on its first.
+    /// These hold on every iteration of the run if they hold on its first.
     steady: Vec<Condition>,
-    /// Each condition that wears out still holds for so many trips.
+    /// Each condition that wears out still holds for so many iterations.
     limits: Vec<Expr>,
     step: Assignment,
-    /// The trips that may be skipped before the loop's own counter runs out. A loop on a flag has none.
-    spare_trips: Option<Expr>,
+    /// The iterations that may be skipped before the loop's own counter runs out. A loop on a flag has none.
+    spare_iterations: Option<Expr>,
 }
 
 fn shortcuts(cx: &Context, repeat: &Loop) -> Option<Vec<Shortcut>> {
@@ -80,7 +80,7 @@ fn shortcuts(cx: &Context, repeat: &Loop) -> Option<Vec<Shortcut>> {
 }
 
 /// Assumes that the cells which `effect` sets to fixed values have them already, as they do from
-/// the second trip on. Returns those assumptions and what is left of the effect.
+/// the second iteration on. Returns those assumptions and what is left of the effect.
 fn settle(effect: &Assignment) -> Option<(Assignment, Assignment)> {
     let (mut assumed, mut rest) = (Assignment::default(), effect.clone());
     loop {
@@ -114,12 +114,12 @@ fn assuming(assumed: &Assignment, others: &[Condition]) -> Option<Vec<Condition>
 impl Run {
     fn along(path: &Path, test: &Expr) -> Option<Run> {
         let (assumed, step) = settle(&path.effect).filter(|(_, step)| step.is_translation())?;
-        let spare_trips = match assumed.apply(test)?.as_constant() {
+        let spare_iterations = match assumed.apply(test)?.as_constant() {
             Some(0) => return None,
             Some(_) => None,
             None => Some(test.steps_to_zero(step.drift(test)?)?.differing_from(1)),
         };
-        let mut run = Run { steady: Vec::new(), limits: Vec::new(), step, spare_trips };
+        let mut run = Run { steady: Vec::new(), limits: Vec::new(), step, spare_iterations };
         for condition in assuming(&assumed, &path.conditions)? {
             match run.step.drift(&condition.value)? {
                 0 => run.steady.push(condition),
@@ -127,18 +127,18 @@ impl Run {
                 drift => run.limits.push(condition.value.steps_to_zero(drift)?),
             }
         }
-        (run.spare_trips.is_some() || !run.limits.is_empty()).then_some(run)
+        (run.spare_iterations.is_some() || !run.limits.is_empty()).then_some(run)
     }
 
     fn shortcut(&self, ring: Ring) -> Shortcut {
-        let mut trips = Expr::constant(ring, ring.max());
-        for limit in self.spare_trips.iter().chain(&self.limits) {
-            trips = Expr::call(Function::Min, vec![trips, limit.clone()]);
+        let mut iterations = Expr::constant(ring, ring.max());
+        for limit in self.spare_iterations.iter().chain(&self.limits) {
+            iterations = Expr::call(Function::Min, vec![iterations, limit.clone()]);
         }
-        Shortcut { conditions: self.steady.clone(), effect: self.step.repeated(&trips) }
+        Shortcut { conditions: self.steady.clone(), effect: self.step.repeated(&iterations) }
     }
 
-    /// The cycle made of one trip along `reload`, which is taken when the run is spent, and a whole run.
+    /// The cycle made of one iteration along `reload`, which is taken when the run is spent, and a whole run.
     fn cycle_with(&self, reload: &Path, test: &Expr) -> Option<Shortcut> {
         let ring = test.ring;
         let [limit] = self.limits.as_slice() else { return None };
@@ -160,7 +160,7 @@ impl Run {
         let repeats = step.preserves(&period)
             && step.iter().all(|(cell, _)| step.preserves(&step.change(ring, cell)))
             && conditions.iter().all(|condition| step.preserves(&condition.value));
-        let cycles = Expr::call(Function::Quotient, vec![self.spare_trips.clone()?, period]);
+        let cycles = Expr::call(Function::Quotient, vec![self.spare_iterations.clone()?, period]);
         repeats.then(|| Shortcut { conditions, effect: step.repeated(&cycles) })
     }
 }

@@ -13,7 +13,7 @@ use crate::opt::context::Context;
 use crate::opt::rewrite::each_list;
 
 pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
-    let stmts = drop_comments(stmts.to_vec(), cx.machine.stop == 0);
+    let stmts = drop_comments(stmts.to_vec(), cx.machine.exit_value == 0);
     each_list(cx, &stmts, |body| Some(drop_comments(body, false)))
 }
 

@@ -219,8 +219,9 @@ impl Folder<'_, '_> {
             return;
         }
         let start = start.map(|start| Expr::constant(self.cx.machine.ring, start));
-        if let Some(trips) = start.and_then(|start| unroll::unrolled(self.cx, repeat, &start)) {
-            return self.assign(&trips, at);
+        if let Some(iterations) = start.and_then(|start| unroll::unrolled(self.cx, repeat, &start))
+        {
+            return self.assign(&iterations, at);
         }
         if self.tabulate(repeat, at) {
             return;
@@ -229,7 +230,7 @@ impl Folder<'_, '_> {
         self.known = self.known.at_head(&repeat.body);
         let body =
             self.inside(&repeat.body, None).map_or_else(|| repeat.body.clone(), |result| result.0);
-        self.known.set(&repeat.cell, Some(repeat.stop));
+        self.known.set(&repeat.cell, Some(repeat.exit_value));
         self.out.push(Kind::Loop(repeat.with_body(body)).at(at));
     }
 

@@ -8,7 +8,7 @@
 //! move, and still has guards inside blocks, is written twice. A scan is guarded after its end.
 //!
 //! Sound by [the rules between walls](super), and because a guard at the head of a loop that does not move gives the same
-//! answer on every trip.
+//! answer on every iteration.
 
 use crate::analysis::BlockCache;
 use crate::ir::{Block, Clearance, Guard, Kind, Loop, Step, Stmt, Wall};

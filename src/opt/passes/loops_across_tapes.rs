@@ -2,10 +2,10 @@
 //!
 //! ```text
 //! while [0] { [0] = [0] - 1; move 1; enter; [0] = [0] + 1; leave; move -1 }
-//! →   if [0] { held = [0]; [0] = [0] - held; move 1; enter; [0] = [0] + held; leave; move -1 }
+//! →   if [0] { local = [0]; [0] = [0] - local; move 1; enter; [0] = [0] + local; leave; move -1 }
 //! ```
-//! Sound because a trip only adds constants to cells' own offsets and puts every pointer back, so
-//! trips can be added up; counts follow from the offsets, whatever the order. The counter must be a
+//! Sound because an iteration only adds constants to cells' own offsets and puts every pointer back, so
+//! iterations can be added up; counts follow from the offsets, whatever the order. The counter must be a
 //! cell that the loop does not enter, or its value would also change with the count inside it.
 
 use crate::analysis::pointers::Pointers;
@@ -20,18 +20,18 @@ pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
         return None;
     }
     each_loop(cx, stmts, |repeat, at| {
-        let trips = trips(machine, repeat)?;
-        let held = Expr::atom(machine.ring, Atom::Held);
+        let iterations = iterations(machine, repeat)?;
+        let local = Expr::atom(machine.ring, Atom::Local);
         let scaled = repeat.body.stmts().iter().map(|stmt| match &stmt.kind {
-            Kind::Assign(additions) => Kind::Assign(additions.repeated(&held)).at(stmt.at),
+            Kind::Assign(additions) => Kind::Assign(additions.repeated(&local)).at(stmt.at),
             _ => stmt.clone(),
         });
-        let body = [Kind::Hold(trips.into()).at(at)].into_iter().chain(scaled).collect();
+        let body = [Kind::SetLocal(iterations.into()).at(at)].into_iter().chain(scaled).collect();
         Some(vec![Kind::when(repeat.test(machine), body).at(at)])
     })
 }
 
-fn trips(machine: &Machine, repeat: &Loop) -> Option<Expr> {
+fn iterations(machine: &Machine, repeat: &Loop) -> Option<Expr> {
     if !repeat.tests_first || !repeat.body.effects().changes_level {
         return None;
     }

@@ -4,8 +4,8 @@
 //! while [0] { check [0] >= 1; [0] = [0] - 1; check 255 - [1] >= 2; [1] = [1] + 2 }
 //! →   if [0] > (255 - [1]) / 2 { the same } else { while [0] { [0] = [0] - 1; [1] = [1] + 2 } }
 //! ```
-//! Sound because each cell goes one way only, by the same amount on every trip. If its headroom lasts for all the
-//! trips, none of its checks can fail.
+//! Sound because each cell goes one way only, by the same amount on every iteration. If its headroom lasts for all the
+//! iterations, none of its checks can fail.
 
 use std::collections::BTreeMap;
 
@@ -22,9 +22,9 @@ pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
     each_loop(cx, stmts, |repeat, at| Some(vec![checked_once(cx.machine, repeat, at)?]))
 }
 
-/// How a trip changes one cell.
+/// How an iteration changes one cell.
 struct Course {
-    /// This holds at the start of the trip.
+    /// This holds at the start of the iteration.
     headroom: Expr,
     used: u64,
     step: u64,
@@ -53,13 +53,14 @@ fn courses(machine: &Machine, body: &[Stmt]) -> Option<BTreeMap<Offset, Course>>
 
 fn checked_once(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Stmt> {
     let courses = courses(machine, repeat.body.stmts()).filter(|_| repeat.tests_first)?;
-    let trips = repeat.test(machine).steps_to_zero(courses.get(&repeat.cell)?.step)?;
+    let iterations = repeat.test(machine).steps_to_zero(courses.get(&repeat.cell)?.step)?;
     let mut shortfalls = Vec::new();
     for Course { headroom, used, .. } in courses.into_values() {
         let affordable = headroom.divided_by(used);
-        if affordable != trips {
-            shortfalls
-                .push(trips.minus(&Expr::call(Function::Min, vec![trips.clone(), affordable])));
+        if affordable != iterations {
+            shortfalls.push(
+                iterations.minus(&Expr::call(Function::Min, vec![iterations.clone(), affordable])),
+            );
         }
     }
     let additions = repeat.body.stmts().iter().skip(1).step_by(2).cloned().collect();

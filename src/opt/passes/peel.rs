@@ -1,11 +1,11 @@
-//! Lets each trip of a loop that walks along an array rely on the one before.
+//! Lets each iteration of a loop that walks along an array rely on the one before.
 //!
 //! ```text
 //! while [0] { [1] = 0, [10] = [1] + [10]; move -9 }
 //! →   if [0] { [10] = [1] + [10]; move -9; while [0] { [10] = [1]; move -9 }; [10] = 0 }
 //! ```
-//! Sound because a constant that one trip stores is still there when the next begins. If that next
-//! trip overwrites it without reading it, only the last trip's store matters, and it is made after
+//! Sound because a constant that one iteration stores is still there when the next begins. If that next
+//! iteration overwrites it without reading it, only the last iteration's store matters, and it is made after
 //! the loop.
 
 use crate::ir::{Assignment, Block, Kind, Loop, Stmt};

@@ -28,7 +28,7 @@ const MAX_CELLS: Threshold = Threshold::new(4096, 0..=4);
 const MAX_VOLUME: Threshold = Threshold::new(1 << 16, 0..=16);
 const CELLS_PER_ASSIGNMENT: Threshold = Threshold::new(16, 1..=3);
 
-pub struct Rehearsal<'a> {
+pub struct Profiler<'a> {
     pub input: Option<&'a [u8]>,
     /// The most that it may spend.
     pub budget: u64,
@@ -36,7 +36,7 @@ pub struct Rehearsal<'a> {
     pub max_memory: Option<u64>,
 }
 
-impl<'a> Rehearsal<'a> {
+impl<'a> Profiler<'a> {
     pub fn new(input: Option<&'a [u8]>, max_memory: Option<u64>) -> Self {
         Self { input, budget: PRECOMPUTING_BUDGET.get() as u64, max_memory }
     }
@@ -95,8 +95,8 @@ impl<'a> Rehearsal<'a> {
             result.push(Kind::Move(pointer).at(at));
         }
         evaluator.steps.as_guard().push_to(&mut result, at);
-        if let Some(value) = evaluator.held {
-            result.push(Kind::Hold(Expr::constant(ring, value).into()).at(at));
+        if let Some(value) = evaluator.local {
+            result.push(Kind::SetLocal(Expr::constant(ring, value).into()).at(at));
         }
         Some(result)
     }
@@ -113,11 +113,11 @@ mod tests {
     #[test]
     fn the_start_is_replaced_by_its_result() {
         let expected = "print \"\\x02\\x01\"; [1] = 2; read [0]; write [0]; write [1]";
-        assert_eq!(ir_after("rehearse", "b", "++[.->+<],.>."), expected);
+        assert_eq!(ir_after("profile", "b", "++[.->+<],.>."), expected);
     }
 
     #[test]
     fn an_endless_loop_stays() {
-        assert!(ir_after("rehearse", "b", "+[.]").contains("while"));
+        assert!(ir_after("profile", "b", "+[.]").contains("while"));
     }
 }

@@ -1,8 +1,8 @@
-//! Solves a counted loop that scans out to a far cell and back on every trip.
+//! Solves a counted loop that scans out to a far cell and back on every iteration.
 //!
 //! ```text
 //! while [0] { [0] = [0] - 1; move 4; while [0] { move 2 }; [1] = [1] + 1; move -2; while [0] { move -2 }; move -2 }
-//! →   while [0] { held = if [2] then 1 else [0]; the same, adding `held` times as much }
+//! →   while [0] { local = if [2] then 1 else [0]; the same, adding `local` times as much }
 //! ```
 //! Sound because every iteration takes the same [route](crate::analysis::route) and adds the same constants. The cell
 //! behind each row is tested at run time, unless an earlier scan stopped there. No addition can fall on a cell that a
@@ -25,11 +25,12 @@ pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
         });
     }
     each_loop(cx, stmts, |repeat, at| {
-        let held = Expr::atom(machine.ring, Atom::Held);
-        let mut body = vec![Kind::Hold(trips_at_once(machine, repeat, furthest)?.into()).at(at)];
+        let local = Expr::atom(machine.ring, Atom::Local);
+        let mut body =
+            vec![Kind::SetLocal(iterations_at_once(machine, repeat, furthest)?.into()).at(at)];
         for stmt in repeat.body.stmts() {
             body.push(match &stmt.kind {
-                Kind::Assign(additions) => Kind::Assign(additions.repeated(&held)).at(stmt.at),
+                Kind::Assign(additions) => Kind::Assign(additions.repeated(&local)).at(stmt.at),
                 _ => stmt.clone(),
             });
         }
@@ -38,7 +39,7 @@ pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
 }
 
 /// On a circle, no cell of the program is named from further than `furthest`.
-fn trips_at_once(machine: &Machine, repeat: &Loop, furthest: i64) -> Option<Expr> {
+fn iterations_at_once(machine: &Machine, repeat: &Loop, furthest: i64) -> Option<Expr> {
     let (ring, route) = (machine.ring, Route::of(repeat)?);
     let only_adds = |stmt: &Stmt| !matches!(&stmt.kind, Kind::Assign(it) if !it.is_translation());
     if !repeat.tests_first || !repeat.body.stmts().iter().all(only_adds) {
@@ -49,18 +50,19 @@ fn trips_at_once(machine: &Machine, repeat: &Loop, furthest: i64) -> Option<Expr
     // The iterations are all done at once only if each of these is zero.
     let mut conditions = Vec::new();
     for scan in route.scans.iter().filter(|scan| scan.first.scans.is_empty()) {
-        conditions.push(Expr::cell(ring, &scan.behind().nearest).differing_from(scan.repeat.stop));
+        conditions
+            .push(Expr::cell(ring, &scan.behind().nearest).differing_from(scan.repeat.exit_value));
     }
     if machine.circumference().is_some() {
         let legs = route.legs.iter().chain(route.scans.iter().map(|scan| &scan.step));
         let travel = legs.fold(0i64, |sum, leg| sum.saturating_add(leg.shift.on(0).abs()));
         let reach = travel.saturating_add(furthest.saturating_mul(2 + scans_out.len() as i64));
         if !machine.is_near(reach.saturating_mul(2))
-            || route.scans.iter().any(|it| it.repeat.stop != 0)
+            || route.scans.iter().any(|it| it.repeat.exit_value != 0)
         {
             return None;
         }
-        conditions.push(Expr::atom(ring, Atom::Slack).zero());
+        conditions.push(Expr::atom(ring, Atom::NearStart).zero());
     }
 
     let (counter, mut step) = (Position::default().plus(&repeat.cell), 0);
@@ -76,8 +78,8 @@ fn trips_at_once(machine: &Machine, repeat: &Loop, furthest: i64) -> Option<Expr
             }
         }
     }
-    let more_trips = repeat.test(machine).steps_to_zero(step)?.differing_from(1);
-    Some(more_trips.times(&Expr::any(ring, conditions).zero()).plus_constant(1))
+    let more_iterations = repeat.test(machine).steps_to_zero(step)?.differing_from(1);
+    Some(more_iterations.times(&Expr::any(ring, conditions).zero()).plus_constant(1))
 }
 
 /// The result is zero unless the one scan that leads to `far` may be just so long that `far` is `near`.
@@ -85,7 +87,7 @@ fn may_stop_for(machine: &Machine, route: &Route, far: &Position, near: &Offset)
     let [scan] = far.scans[..] else { return None };
     let Scan { first, repeat, .. } = &route.scans[scan];
     let end = &first.nearest + &(near - &far.nearest);
-    let may_stop = Expr::cell(machine.ring, &end).differing_from(repeat.stop).zero();
+    let may_stop = Expr::cell(machine.ring, &end).differing_from(repeat.exit_value).zero();
     machine.is_near(end.on(0)).then_some(may_stop)
 }
 
@@ -97,7 +99,7 @@ mod tests {
     fn round_trips_over_one_row_of_markers_or_two_are_solved() {
         for source in [",[->>>>[>>]>+<<<[<<]<<]", ",[->>>>>[>>>>]>>>[>>>]>+<<<<[<<<]<<<<[<<<<]<]"] {
             assert!(
-                ir_after("round trips", "b", &format!(",[>]{source}")).contains("held"),
+                ir_after("round trips", "b", &format!(",[>]{source}")).contains("local"),
                 "{source}"
             );
         }
@@ -106,14 +108,14 @@ mod tests {
     #[test]
     fn a_far_cell_that_may_be_the_counter_is_tested_for() {
         let ir = ir_after("round trips", "b", ",[>],[>[>>]<+<[<<]>-]");
-        assert!(ir.contains("held = ") && ir.contains("nonzero([1])"), "{ir}");
+        assert!(ir.contains("local = ") && ir.contains("nonzero([1])"), "{ir}");
     }
 
     #[test]
     fn a_round_trip_that_may_change_a_marker_stays() {
         for source in [",[->>>>[>>]<<+[<<]<<]", ",[->>[>>]>+<<<[<<]]"] {
             assert!(
-                !ir_after("round trips", "b", &format!(",[>]{source}")).contains("held"),
+                !ir_after("round trips", "b", &format!(",[>]{source}")).contains("local"),
                 "{source}"
             );
         }

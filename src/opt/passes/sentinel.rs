@@ -4,7 +4,7 @@
 //! while [0] { [0] = [0] - 1, [1] = [1] + 1; move 1 }
 //! →   [0] = [0] - 1; while [0] + 1 { move 1 }; [0] = [0] + 1
 //! ```
-//! Sound because each trip takes back what the one before added to its cell, so the cells passed end as they
+//! Sound because each iteration takes back what the one before added to its cell, so the cells passed end as they
 //! began, and each is tested with that amount added. Only the first and the last cell change.
 
 use crate::ir::{Assignment, Block, Expr, Kind, Loop, Stmt};
@@ -14,9 +14,11 @@ use crate::opt::rewrite::each_loop;
 pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
     let ring = cx.machine.ring;
     each_loop(cx, stmts, |repeat, at| {
-        let (guards, trip) =
+        let (guards, iteration) =
             repeat.body.stmts().split_at_checked(repeat.body.stmts().len().checked_sub(2)?)?;
-        let (Kind::Assign(additions), Kind::Move(stride)) = (&trip[0].kind, &trip[1].kind) else {
+        let (Kind::Assign(additions), Kind::Move(stride)) =
+            (&iteration[0].kind, &iteration[1].kind)
+        else {
             return None;
         };
         if !guards.iter().all(Stmt::is_guard) {
@@ -32,8 +34,8 @@ pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
             Kind::Assign(Assignment::of(cell.clone(), Expr::cell(ring, cell).plus_constant(amount)))
         };
         let scan = Loop {
-            stop: ring.add(repeat.stop, taken_back),
-            ..repeat.with_body(Block::new([guards, &trip[1..]].concat()))
+            exit_value: ring.add(repeat.exit_value, taken_back),
+            ..repeat.with_body(Block::new([guards, &iteration[1..]].concat()))
         };
         Some(vec![add(taken_back).at(at), Kind::Loop(scan).at(at), add(added).at(at)])
     })

@@ -1,4 +1,4 @@
-//! Settles which blocks are one, before the rehearsal counts them.
+//! Settles which blocks are one, before the profiler counts them.
 //!
 //! In a large program, blocks that the passes have made equal become one again, to be compiled once. In a
 //! small one every place gets a block of its own, so that each is shaped by its own counts.

@@ -2,15 +2,15 @@
 //!
 //! ```text
 //! while [0] { [0] = [0] - 1; move 4; while [0] { move 2 }; [0] = 1; while [0] { move -2 }; move -2 }
-//! →   one trip; then, if [0] is not zero: out to the end of the trail, on with the count while marking, and back
+//! →   one iteration; then, if [0] is not zero: out to the end of the trail, on with the count while marking, and back
 //! ```
-//! Sound because each trip stops on the next cell of the row that has the stopping value, and comes back to the cell
-//! just behind the row, where the first trip's scan back stopped. Nothing else changes that cell or the row, except a
+//! Sound because each iteration stops on the next cell of the row that has the stopping value, and comes back to the cell
+//! just behind the row, where the first iteration's scan back stopped. Nothing else changes that cell or the row, except a
 //! counter in the row that is stepped after the scans, and so never stops one.
 //!
-//! Between walls, the first trip is left as it is. It may start somewhere else than the later trips do, so the guards
+//! Between walls, the first iteration is left as it is. It may start somewhere else than the later iterations do, so the guards
 //! before the scan out are tested once more, and those at the far end are tested at each new mark. The scan back
-//! cannot fail unless it steps outside the row, which rules this pass out. The guards after it passed on the first trip.
+//! cannot fail unless it steps outside the row, which rules this pass out. The guards after it passed on the first iteration.
 
 use crate::analysis::route::{Leg, Position, Route};
 use crate::ir::{Assignment, Atom, Block, Expr, Kind, Loop, Offset, Stmt};
@@ -25,7 +25,7 @@ pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
         return None;
     }
     each_loop(cx, stmts, |repeat, at| {
-        let mut body = vec![later_trips(machine, repeat, at)?];
+        let mut body = vec![later_iterations(machine, repeat, at)?];
         body.splice(..0, repeat.body.stmts().iter().cloned());
         Some(vec![Kind::Loop(repeat.with_body(Block::new(body))).at(at)])
     })
@@ -37,13 +37,13 @@ fn goes_straight(leg: &Leg) -> bool {
 }
 
 /// The statement that does all the iterations after the first.
-fn later_trips(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Stmt> {
-    let (ring, exit, route) = (machine.ring, repeat.stop, Route::of(repeat)?);
+fn later_iterations(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Stmt> {
+    let (ring, exit, route) = (machine.ring, repeat.exit_value, Route::of(repeat)?);
     let ([before, far, after], [out, back]) = (&route.legs[..], &route.scans[..]) else {
         return None;
     };
     let mark = far.stores(&route.end_of(0), exit)?;
-    let is_trail = out.repeat.stop == exit && mark != exit && far.effect.len() == 1;
+    let is_trail = out.repeat.exit_value == exit && mark != exit && far.effect.len() == 1;
     let mut near = before.effect.then(&after.effect.shifted(&after.start.nearest, 0))?;
     let is_in_row = |cell: &Offset| route.may_test(0, &Position::default().plus(cell));
     let may_change_a_scan = repeat.cell == out.behind().nearest
@@ -54,7 +54,8 @@ fn later_trips(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Stmt> {
     }
 
     let (test, end) = (repeat.test(machine), &out.repeat.cell);
-    let (trips, held) = (test.steps_to_zero(near.drift(&test)?)?, Expr::atom(ring, Atom::Held));
+    let (iterations, local) =
+        (test.steps_to_zero(near.drift(&test)?)?, Expr::atom(ring, Atom::Local));
     near.retain(|cell, _| *cell != repeat.cell);
     let store = |cell: &Offset, value| Kind::Assign(Assignment::of(cell.clone(), value)).at(at);
     let set_mark = store(end, Expr::constant(ring, mark));
@@ -67,16 +68,20 @@ fn later_trips(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Stmt> {
     // The newest mark holds the count.
     let mut to_next_mark = vec![Kind::Loop(out.repeat.clone()).at(at)];
     far.guard.then(&far.guard.undone()).push_to(&mut to_next_mark, at);
-    to_next_mark.push(store(end, held.clone().plus_constant(exit)));
+    to_next_mark.push(store(end, local.clone().plus_constant(exit)));
     let one_fewer = Expr::cell(ring, end).differing_from(ring.add(exit, 1));
-    let mut lay_one = vec![Kind::Hold(one_fewer.into()).at(at), set_mark.clone()];
+    let mut lay_one = vec![Kind::SetLocal(one_fewer.into()).at(at), set_mark.clone()];
     lay_one.extend_from_slice(&to_next_mark);
-    let lay_all = Loop { stop: ring.add(exit, 1), ..out.repeat.with_body(Block::new(lay_one)) };
+    let lay_all =
+        Loop { exit_value: ring.add(exit, 1), ..out.repeat.with_body(Block::new(lay_one)) };
     let scan_back = out.repeat.with_body(Block::new(vec![Kind::Move(-out.stride()).at(at)]));
 
     let mut body = Vec::new();
     before.guard.clone().push_to(&mut body, at);
-    body.extend([Kind::Hold(trips.into()).at(at), Kind::Assign(near.repeated(&held)).at(at)]);
+    body.extend([
+        Kind::SetLocal(iterations.into()).at(at),
+        Kind::Assign(near.repeated(&local)).at(at),
+    ]);
     push_move(&mut body, before.shift.clone());
     body.extend(to_next_mark);
     body.push(Kind::Loop(lay_all).at(at));
@@ -94,20 +99,20 @@ mod tests {
     #[test]
     fn the_counter_may_stand_beside_the_trail_or_at_its_start() {
         for source in [",[->>>>[>>]+[<<]<<]", ",[->>>>[>>]+<<[<<]<<]", ",[[>>]+[<<]>>-]"] {
-            assert!(ir_after("trails", "b", source).contains("held"), "{source}");
+            assert!(ir_after("trails", "b", source).contains("local"), "{source}");
         }
     }
 
     #[test]
     fn a_trail_is_laid_between_walls_unless_its_scan_back_leaves_the_row() {
-        assert!(ir_after("trails", "gf", ",[-eeee(ee)+(ww)ww]").contains("held"));
-        assert!(!ir_after("trails", "gf", ",[-eeee(ee)+(eewwww)ww]").contains("held"));
+        assert!(ir_after("trails", "gf", ",[-eeee(ee)+(ww)ww]").contains("local"));
+        assert!(!ir_after("trails", "gf", ",[-eeee(ee)+(eewwww)ww]").contains("local"));
     }
 
     #[test]
     fn a_counter_that_may_end_a_scan_or_prolong_one_keeps_its_loop() {
         for source in [",[-[>>]+[<<]>>]", ",[>>[>>]+[<<]-]"] {
-            assert!(!ir_after("trails", "b", source).contains("held"), "{source}");
+            assert!(!ir_after("trails", "b", source).contains("local"), "{source}");
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::ir::{Expr, Kind, Loop};
 use crate::machine::Machine;
 
 pub fn ends_at_once(repeat: &Loop) -> bool {
-    repeat.body.leaves().get(&repeat.cell) == Some(repeat.stop)
+    repeat.body.leaves().get(&repeat.cell) == Some(repeat.exit_value)
 }
 
 pub fn as_if(machine: &Machine, repeat: Loop) -> Kind {

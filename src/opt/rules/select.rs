@@ -12,7 +12,7 @@ use crate::ir::{Assignment, Block, Expr, Kind, Known, Stmt};
 use crate::opt::context::Context;
 use crate::tuning::Threshold;
 
-/// The most flagged work worth doing in vain.
+/// The most flagged work worth doing speculatively.
 const MAX_FLAGGED_WEIGHT: Threshold = Threshold::new(6, 0..=3);
 const MAX_WEIGHT: Threshold = Threshold::new(48, 0..=8);
 /// Each level of ifs may double it.

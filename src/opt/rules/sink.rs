@@ -1,8 +1,8 @@
 //! Moves the guard of a walk to after its end. The walk is then the same as on an endless line.
 //!
 //! Sound because every cell beyond a wall is zero, and the walk writes none that it will test, so it ends straight
-//! after the trip that should have failed. That trip is only arithmetic, which nothing can see after an error, and
-//! the steps that it takes toward the wall do not depend on data. If there is no trip, the pointer is within the
+//! after the iteration that should have failed. That iteration is only arithmetic, which nothing can see after an error, and
+//! the steps that it takes toward the wall do not depend on data. If there is no iteration, the pointer is within the
 //! walls, and the guard asks no more than that.
 
 use crate::ir::{
@@ -22,7 +22,8 @@ pub fn sunk(repeat: &Loop) -> Option<(Loop, Guard, Clearance)> {
         return None;
     };
     let (axis, stride) = by.as_straight()?;
-    let stops_beyond_wall = repeat.tests_first && repeat.stop == 0 && repeat.cell.on(axis) == 0;
+    let stops_beyond_wall =
+        repeat.tests_first && repeat.exit_value == 0 && repeat.cell.on(axis) == 0;
     if !stops_beyond_wall || !repeat.body.effects().has_guards || work.iter().any(Stmt::moves) {
         return None;
     }
@@ -59,7 +60,7 @@ fn certain_steps(stmts: &[Stmt], wall: Wall, mut numbering: i32) -> Option<Vec<S
     Some(found)
 }
 
-/// Whether the work is sure to end, and writes no cell that a later trip tests.
+/// Whether the work is sure to end, and writes no cell that a later iteration tests.
 fn leaves_tests_alone(work: &[Stmt], tested: &Offset, by: &Offset) -> bool {
     let Some((axis, stride)) = by.as_straight() else { return false };
     let is_tested_later = |cell: &Offset| {

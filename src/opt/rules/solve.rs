@@ -4,8 +4,8 @@
 //! while [0] { [0] = [0] - 1, [1] = [1] + [2] }   →   [0] = 0, [1] = [1] + [0]*[2]
 //! ```
 //! Sound because a counter whose step is a unit of the ring reaches every value, and reaches the
-//! stopping one first after `trips` steps. Any other step (an even one, or none) might never get
-//! there, and its loop is left alone. A cell's change is summed only if it is the same on each trip,
+//! stopping one first after `iterations` steps. Any other step (an even one, or none) might never get
+//! there, and its loop is left alone. A cell's change is summed only if it is the same on each iteration,
 //! or grows by the same amount.
 
 use crate::ir::{Assignment, Expr, Function, Kind, Loop, Offset, Stmt};
@@ -14,7 +14,7 @@ use crate::opt::rules::select;
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
-/// Trips that may be run as they are, until scratch cells have settled.
+/// Iterations that may be run as they are, until scratch cells have settled.
 const MAX_PEELED: Threshold = Threshold::new(2, 0..=1);
 const MAX_WEIGHT: Threshold = Threshold::new(160, 0..=12);
 
@@ -50,10 +50,10 @@ pub fn solve(
             bodies.push(settled);
             continue;
         };
-        // Each peeled trip happens only if the loop would have gone on.
+        // Each peeled iteration happens only if the loop would have gone on.
         let mut kind = Kind::Assign(result);
-        for (trip, body) in bodies.iter().enumerate().rev() {
-            let is_certain = trip == 0 && !repeat.tests_first;
+        for (iteration, body) in bodies.iter().enumerate().rev() {
+            let is_certain = iteration == 0 && !repeat.tests_first;
             let test = if is_certain { Expr::constant(machine.ring, 1) } else { test.clone() };
             let stmts = merge(&[assign(body), kind.at(at)])?;
             kind = Kind::when(test, stmts);
@@ -65,19 +65,19 @@ pub fn solve(
 
 fn closed_form(test: &Expr, counter: &Offset, body: &Assignment) -> Option<Assignment> {
     let ring = test.ring;
-    let trips = test.steps_to_zero(body.get(counter)?.as_increment_of(counter)?)?;
-    let pairs = Expr::call(Function::Pairs, vec![trips.clone()]);
+    let iterations = test.steps_to_zero(body.get(counter)?.as_increment_of(counter)?)?;
+    let pairs = Expr::call(Function::Pairs, vec![iterations.clone()]);
     let mut result = Assignment::default();
     for (cell, _) in body.iter() {
         let change = body.change(ring, cell);
         let growth = growth(body, &change)?;
-        let total = change.times(&trips).plus(&growth.times(&pairs));
+        let total = change.times(&iterations).plus(&growth.times(&pairs));
         result.set(cell.clone(), Expr::cell(ring, cell).plus(&total));
     }
     Some(result).filter(|result| result.weight() <= MAX_WEIGHT.get())
 }
 
-/// How much `change` grows from one trip to the next, if that is the same throughout.
+/// How much `change` grows from one iteration to the next, if that is the same throughout.
 fn growth(body: &Assignment, change: &Expr) -> Option<Expr> {
     Some(body.apply(change)?.minus(change)).filter(|growth| body.preserves(growth))
 }

@@ -1,11 +1,11 @@
-//! Composes the trips of a loop whose count is known, if the result is no larger than a few of them.
+//! Composes the iterations of a loop whose count is known, if the result is no larger than a few of them.
 //!
 //! ```text
 //! [0] = 2; while [0] { [0] = [0] - 1, [1] = [2], [2] = [3], [3] = [1] }   →   [0] = 0, [1] = [3], [2] = [1], [3] = [2]
 //! ```
 //! Stack machines reach a cell by rolling the stack, and roll it back afterwards. `fold` then cancels the two.
 //!
-//! Sound because the body is plain arithmetic that steps the counter by a unit, which fixes the number of trips.
+//! Sound because the body is plain arithmetic that steps the counter by a unit, which fixes the number of iterations.
 
 use crate::ir::{Assignment, Expr, Loop};
 use crate::opt::context::Context;
@@ -28,16 +28,16 @@ pub fn unrolled(cx: &Context, repeat: &Loop, test: &Expr) -> Option<Assignment> 
     }
     let mut power = select::flattened(cx, repeat.body.stmts())?;
     let step = power.get(&repeat.cell)?.as_increment_of(&repeat.cell)?;
-    let mut trips = test.steps_to_zero(step)?.as_constant()?;
+    let mut iterations = test.steps_to_zero(step)?.as_constant()?;
     let is_small = |result: &Assignment| result.weight() <= MAX_GROWTH * effects.size;
     let mut result = Assignment::default();
     loop {
         cx.budget.spend(power.weight())?;
-        if trips % 2 == 1 {
+        if iterations % 2 == 1 {
             result = result.then(&power).filter(is_small)?;
         }
-        trips /= 2;
-        if trips == 0 {
+        iterations /= 2;
+        if iterations == 0 {
             return Some(result);
         }
         power = power.then(&power).filter(is_small)?;

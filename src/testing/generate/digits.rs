@@ -15,8 +15,8 @@ pub struct Spelling {
     pub digits: usize,
     /// A permutation, which may be longer than it needs to be.
     pub lanes: Vec<i32>,
-    /// Whether scratch is cleared before it is used, and left with litter in it.
-    pub litters: bool,
+    /// Whether scratch is cleared before it is used, and left with garbage in it.
+    pub leaves_garbage: bool,
 }
 
 struct Writer<'a> {
@@ -45,7 +45,7 @@ impl Writer<'_> {
 
     fn scratch(&mut self, which: usize) -> usize {
         let lane = self.spelling.digits + which;
-        self.at(lane, if self.spelling.litters { "[-]" } else { "" });
+        self.at(lane, if self.spelling.leaves_garbage { "[-]" } else { "" });
         lane
     }
 
@@ -63,7 +63,7 @@ impl Writer<'_> {
         self.add(place, value);
         self.at(flag, "[-");
         then(self);
-        self.at(flag, if self.spelling.litters { "[-]]+" } else { "]" });
+        self.at(flag, if self.spelling.leaves_garbage { "[-]]+" } else { "]" });
     }
 
     fn step(&mut self, place: usize, by: i32) {
@@ -138,14 +138,14 @@ impl Spelling {
 pub fn spelling() -> impl Strategy<Value = Spelling> {
     let radices = [(Dialect::Brainfog, [7, 7, 7, 3]), (Dialect::Brainfuck, [256, 256, 4, 10])];
     (select(radices.to_vec()), 0..4usize, 2..4usize, 0..3, any::<bool>()).prop_flat_map(
-        |((dialect, radices), radix, digits, spare_lanes, litters)| {
+        |((dialect, radices), radix, digits, spare_lanes, leaves_garbage)| {
             let lanes = Just(Vec::from_iter(0..digits as i32 + 3 + spare_lanes)).prop_shuffle();
             lanes.prop_map(move |lanes| Spelling {
                 dialect,
                 radix: radices[radix],
                 digits,
                 lanes,
-                litters,
+                leaves_garbage,
             })
         },
     )

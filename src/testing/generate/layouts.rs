@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 use super::spell::Writer;
-use super::{Case, Piece, Place, cases_of, macros, piece};
+use super::{Case, Piece, Vector, cases_of, macros, piece};
 use crate::options::{CellBits, Dialect, Eof, Options};
 
 /// How far into the grid a line starts.
@@ -15,11 +15,11 @@ const GRID_START: i8 = 90;
 #[derive(Clone, Debug)]
 pub enum Layout {
     /// It is at n times this.
-    Slope(Dialect, Place),
+    Slope(Dialect, Vector),
     /// It is within the cell at n strides, through a field on each level. Loops test it, or the outer cell's count.
-    Record { stride: Place, fields: Vec<Place>, tests_count: bool },
+    Record { stride: Vector, fields: Vec<Vector>, tests_count: bool },
     /// It is in the tape n levels down.
-    Chain { link: Place, field: Place },
+    Chain { link: Vector, field: Vector },
 }
 
 /// What an excursion adds to a program that was laid out.
@@ -54,8 +54,8 @@ impl Layout {
 
     pub fn apply(&self, twin: &Case) -> Case {
         let dialect = self.dialect();
-        let go = |place: &Place| spelt(dialect, &[Piece::Go(*place)]);
-        let back = |place: &Place| go(&place.map(|distance| -distance));
+        let go = |place: &Vector| spelt(dialect, &[Piece::Go(*place)]);
+        let back = |place: &Vector| go(&place.map(|distance| -distance));
         // What comes first, the two moves, and what goes around other commands but brackets.
         let none = String::new;
         let [start, right, left, before, after] = match self {

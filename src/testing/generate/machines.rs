@@ -158,9 +158,9 @@ fn trips_round_a_circle() -> impl Strategy<Value = Case> {
 /// Searches for a mark that may not be there, and so runs into a wall.
 fn searches_to_walls() -> impl Strategy<Value = Case> {
     (1..4usize, 0..90usize, 0..12usize, any::<[bool; 2]>()).prop_map(
-        |(stride, trips, spare, [is_there, is_back])| {
+        |(stride, iterations, spare, [is_there, is_back])| {
             let (on, back) = if is_back { ("<", ">") } else { (">", "<") };
-            let (span, mark) = (stride * trips, if is_there { "-" } else { "" });
+            let (span, mark) = (stride * iterations, if is_there { "-" } else { "" });
             let start = ">".repeat(if is_back { span + spare } else { 0 });
             let (out, home, step) = (on.repeat(span), back.repeat(span), on.repeat(stride));
             let source = format!("{start}{out}{mark}{home},+[-{step}+]+.{}", on.repeat(20));
@@ -178,12 +178,12 @@ fn counts_to_overflow() -> impl Strategy<Value = Case> {
     (vec((1..3i8, -3..=3i8), 1..3), vec(any::<u8>(), 3)).prop_map(|(additions, input)| {
         let options =
             Options { overflow: Some(Overflow::Error), ..Options::new(Dialect::Brainfuck) };
-        let mut trip = vec![Piece::Add(-1)];
+        let mut iteration = vec![Piece::Add(-1)];
         for (x, amount) in additions {
-            trip.push(Piece::At([x, 0, 0], vec![Piece::Add(amount)]));
+            iteration.push(Piece::At([x, 0, 0], vec![Piece::Add(amount)]));
         }
         let mut case = Case { input, ..Case::plain(".>.>.", options) };
-        prepend(&mut case, &[Piece::Raw(",>,>,<<"), Piece::Loop(0, trip)]);
+        prepend(&mut case, &[Piece::Raw(",>,>,<<"), Piece::Loop(0, iteration)]);
         case
     })
 }

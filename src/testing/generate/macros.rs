@@ -38,8 +38,8 @@ fn carry() -> impl Strategy<Value = Piece> {
     ];
     (scratch(), -6..6i8, 0..12i8, step(), select(STEPS), 0..2i8).prop_map(
         |(scratch, start, count, step, carry, other)| {
-            let trip = vec![step, at(-1, vec![Add(other)]), at(1, vec![Raw(carry)])];
-            Sequence(vec![at(1, vec![scratch, Add(start)]), Add(count), Loop(0, trip)])
+            let iteration = vec![step, at(-1, vec![Add(other)]), at(1, vec![Raw(carry)])];
+            Sequence(vec![at(1, vec![scratch, Add(start)]), Add(count), Loop(0, iteration)])
         },
     )
 }
@@ -64,8 +64,8 @@ fn shuttle() -> impl Strategy<Value = Piece> {
             let show =
                 [out.clone(), (-4..=4).map(|x| at(x, vec![Raw(".")])).collect(), back.clone()]
                     .concat();
-            let trip = [vec![Add(-1)], near, out, far, vec![go(slip)], back.clone()].concat();
-            Sequence([lay, back, vec![Add(count), Loop(0, trip)], show].concat())
+            let iteration = [vec![Add(-1)], near, out, far, vec![go(slip)], back.clone()].concat();
+            Sequence([lay, back, vec![Add(count), Loop(0, iteration)], show].concat())
         })
 }
 
@@ -85,9 +85,9 @@ fn sentinel() -> impl Strategy<Value = Piece> {
 /// Rolls a few cells round, a known number of times.
 fn roll() -> impl Strategy<Value = Piece> {
     (2..5i8, 0..9i8, step()).prop_map(|(width, count, step)| {
-        let mut trip = vec![step, at(1, vec![transfer([width, 0, 0])])];
-        trip.extend((2..=width + 1).map(|x| at(x, vec![transfer([-1, 0, 0])])));
-        Sequence(vec![Raw("[-]"), Add(count), Loop(0, trip)])
+        let mut iteration = vec![step, at(1, vec![transfer([width, 0, 0])])];
+        iteration.extend((2..=width + 1).map(|x| at(x, vec![transfer([-1, 0, 0])])));
+        Sequence(vec![Raw("[-]"), Add(count), Loop(0, iteration)])
     })
 }
 
@@ -129,9 +129,9 @@ pub fn program_part() -> impl Strategy<Value = Piece> {
         prop_oneof![
             4 => around(inner.clone()),
             1 => vec(inner.clone(), 2..4).prop_map(Sequence),
-            // A trip may spoil the scratch cells for the next.
-            3 => (1..4i8, inner, select(&["", "", ">+<", ">>+<<"][..])).prop_map(|(count, body, litter)| {
-                Sequence(vec![Add(count), Loop(0, vec![Add(-1), at(2, vec![body, Raw(litter)])])])
+            // An iteration may spoil the scratch cells for the next.
+            3 => (1..4i8, inner, select(&["", "", ">+<", ">>+<<"][..])).prop_map(|(count, body, garbage)| {
+                Sequence(vec![Add(count), Loop(0, vec![Add(-1), at(2, vec![body, Raw(garbage)])])])
             }),
         ]
     });

@@ -19,17 +19,17 @@ use crate::options::Dialect;
 use crate::options::{CellBits, Options};
 
 /// Distances on three axes. Dialects with fewer fold them together.
-type Place = [i8; 3];
+type Vector = [i8; 3];
 
 #[derive(Clone, Debug)]
 pub enum Piece {
     Add(i8),
-    Go(Place),
+    Go(Vector),
     /// Commands in Brainfuck's or Inuck's spelling, with Geofuck's arithmetic (`q` squares). brainfog
     /// gives the arithmetic, and `z`, loops that only it can have.
     Raw(&'static str),
     /// Goes there, runs the pieces and comes back.
-    At(Place, Vec<Piece>),
+    At(Vector, Vec<Piece>),
     /// The same for the tape below, or above.
     Visit(bool, Vec<Piece>),
     /// The same for the axis that is so many after the selected one, in a dialect that selects.
@@ -58,7 +58,7 @@ const IDIOMS: &[&str] = &[
     "[[-]>[-<+>]>[-<+>]<.<]",
 ];
 
-fn place() -> impl Strategy<Value = Place> {
+fn place() -> impl Strategy<Value = Vector> {
     prop_oneof![
         6 => (-3..=3i8).prop_map(|x| [x, 0, 0]),
         3 => [-2..=2i8, -1..=1, -1..=1],
@@ -78,7 +78,7 @@ fn additions() -> impl Strategy<Value = Vec<Piece>> {
     vec(addition, 0..3)
 }
 
-fn transfer(to: Place) -> Piece {
+fn transfer(to: Vector) -> Piece {
     Loop(0, vec![Add(-1), At(to, vec![Add(1)])])
 }
 
@@ -140,10 +140,10 @@ fn sweep() -> impl Strategy<Value = Piece> {
                 ],
             );
             let lay = Loop(0, vec![Add(-1), carry, Add(1), Go(on)]);
-            let mut trip = Vec::from_iter(
+            let mut iteration = Vec::from_iter(
                 work.into_iter().map(|(x, work)| At([x % stride, 0, 0], vec![Raw(work)])),
             );
-            trip.push(Go(back));
+            iteration.push(Go(back));
             let show = vec![
                 Sequence(vec![Go([stride.signum(), 0, 0]), Raw(".")]);
                 (sites * stride.abs()) as usize
@@ -154,7 +154,7 @@ fn sweep() -> impl Strategy<Value = Piece> {
                 Add(sites),
                 lay,
                 Go(back),
-                Loop(0, trip),
+                Loop(0, iteration),
                 Sequence(show),
                 Go([90, 0, 0]),
             ])

@@ -89,9 +89,9 @@ fn small_unknowns() -> impl Strategy<Value = String> {
     )
 }
 
-/// Trails of marks and shuttles, along a row that may have gaps, litter behind it, or the counter in it.
+/// Trails of marks and shuttles, along a row that may have gaps, garbage behind it, or the counter in it.
 fn trails() -> impl Strategy<Value = Case> {
-    let trip = select(
+    let iteration = select(
         &[
             "[->>>>[>>]+[<<]<<]",
             "[->+>>>[>>]--<<[<<]<<]",
@@ -105,8 +105,8 @@ fn trails() -> impl Strategy<Value = Case> {
         ][..],
     );
     let row = vec(select(&[">", ">", "+>", ",>"][..]), 12);
-    let source = (row, trip).prop_map(|(row, trip)| {
-        format!("{}{}[-],+{trip}<<{}", row.concat(), "<".repeat(9), ".>".repeat(16))
+    let source = (row, iteration).prop_map(|(row, iteration)| {
+        format!("{}{}[-],+{iteration}<<{}", row.concat(), "<".repeat(9), ".>".repeat(16))
     });
     (case_of(Dialect::Brainfuck, source), prop::option::weighted(0.3, 12..24u32)).prop_map(
         |(mut case, cells)| {
@@ -125,7 +125,7 @@ fn shuttles_that_reach_back() -> impl Strategy<Value = String> {
     })
 }
 
-/// A counter and a value that are carried a long way, over a little litter.
+/// A counter and a value that are carried a long way, over a little garbage.
 fn carried_counters() -> impl Strategy<Value = Case> {
     let walk = select(
         &[
@@ -137,15 +137,15 @@ fn carried_counters() -> impl Strategy<Value = Case> {
             "[[->>+<<]+>>-]",
         ][..],
     );
-    let litter = vec(0..150usize, 0..3);
+    let garbage = vec(0..150usize, 0..3);
     let bits =
         select(&[CellBits::Eight, CellBits::Eight, CellBits::Sixteen, CellBits::ThirtyTwo][..]);
-    (walk, litter, 0..45usize, any::<bool>(), bits).prop_map(
-        |(walk, litter, count, goes_left, bits)| {
+    (walk, garbage, 0..45usize, any::<bool>(), bits).prop_map(
+        |(walk, garbage, count, goes_left, bits)| {
             let drop_at = |far: usize| format!("{}+++{}", ">".repeat(far), "<".repeat(far));
-            let litter = String::from_iter(litter.into_iter().map(drop_at));
+            let garbage = String::from_iter(garbage.into_iter().map(drop_at));
             let mut source =
-                format!(",[>]{litter}>,<{}{walk}>>>{}", "+++".repeat(count), ".<".repeat(12));
+                format!(",[>]{garbage}>,<{}{walk}>>>{}", "+++".repeat(count), ".<".repeat(12));
             if goes_left {
                 source = source.replace('<', "l").replace('>', "<").replace('l', ">");
             }

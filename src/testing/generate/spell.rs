@@ -1,7 +1,7 @@
 //! Writes pieces in each dialect's commands.
 
 use super::Piece::{self, *};
-use super::Place;
+use super::Vector;
 use crate::options::Dialect;
 
 pub struct Writer {
@@ -56,7 +56,7 @@ impl Writer {
         self.commands(&(if amount > 0 { up } else { down }).repeat(amount.unsigned_abs().into()));
     }
 
-    pub fn go(&mut self, [x, y, z]: Place) {
+    pub fn go(&mut self, [x, y, z]: Vector) {
         self.run(">", "<", x);
         match self.dialect {
             Dialect::Hdbf | Dialect::Inuck => {

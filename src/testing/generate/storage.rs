@@ -6,13 +6,13 @@ use proptest::sample::select;
 
 use super::Piece::{self, *};
 use super::spell::Writer;
-use super::{Case, Place, cases_of, journey, options, place, transfer};
+use super::{Case, Vector, cases_of, journey, options, place, transfer};
 use crate::options::{Dialect, Eof, Options};
 
 /// How many times the loop of a sprawling program runs.
-const SPRAWL_TRIPS: usize = 20_000;
+const SPRAWL_ITERATIONS: usize = 20_000;
 
-fn far_place() -> impl Strategy<Value = Place> {
+fn far_place() -> impl Strategy<Value = Vector> {
     prop_oneof![[-100..=100i8, -100..=100, -1..=1], [-20..=20i8, -20..=20, -20..=20]]
 }
 
@@ -126,6 +126,6 @@ pub fn sprawling() -> impl Strategy<Value = Case> {
         let mut writer = Writer::new(dialect);
         writer.pieces(&[once, vec![tour(work, onward), Raw(":.")]].concat());
         let options = Options { eof: Some(Eof::Unchanged), ..Options::new(dialect) };
-        Case { input: vec![1; SPRAWL_TRIPS], ..Case::plain(&writer.text, options) }
+        Case { input: vec![1; SPRAWL_ITERATIONS], ..Case::plain(&writer.text, options) }
     })
 }

@@ -5,7 +5,7 @@ use smallvec::smallvec;
 
 use super::load_store::{LoadStore, Step, Words, fits};
 use super::machine::{Condition, Convention, Fixup, INDEX, Reg, SPARE, VALUE};
-use crate::form::{Comparison, Operator};
+use crate::lir::{Comparison, Operator};
 
 const fn x<const N: usize>(first: u8) -> [Reg; N] {
     let (mut registers, mut i) = ([VALUE; N], 0);

@@ -2,7 +2,7 @@
 
 use super::machine::Instruction::{Load, Return, Store, Update};
 use super::machine::{Convention, Instruction, Machine, Operand, Reg, Source, VALUE};
-use crate::form::Operator;
+use crate::lir::Operator;
 
 /// Every processor can add this to its stack pointer, and it cannot step over a guard page.
 const MAX_STACK_STEP: usize = 2032;

@@ -9,7 +9,7 @@ use super::machine::Instruction::{Load, Store, Update};
 use super::machine::{Convention, Operand, Source, VALUE, bits_of};
 use crate::backend::baseline::Text;
 use crate::backend::baseline::homes::Homes;
-use crate::form::{Comparison, Function, Op, Operator, POINTER, Place, Type, Value};
+use crate::lir::{Comparison, Function, Op, Operator, POINTER, Place, Type, Value};
 
 /// More are searched by halves.
 const MAX_CASES_IN_TURN: usize = 3;

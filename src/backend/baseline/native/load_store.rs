@@ -10,7 +10,7 @@ use super::machine::{
     Condition, Convention, Fixup, INDEX, Instruction, Jump, Machine, Operand, Reg, SPARE, Source,
     VALUE, bits_of,
 };
-use crate::form::{Operator, Type};
+use crate::lir::{Operator, Type};
 
 /// What one instruction can add.
 const SMALL: std::ops::RangeInclusive<i64> = -2047..=2047;

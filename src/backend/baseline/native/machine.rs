@@ -1,11 +1,11 @@
 //! What the baseline asks of a processor.
 //!
-//! A register or a slot may hold junk above its value's width. That is cut off only where it would show.
+//! A register or a slot may hold garbage above its value's width. That is cut off only where it would show.
 
 use object::{BinaryFormat, RelocationFlags};
 use smallvec::SmallVec;
 
-use crate::form::{Comparison, Operator, Type};
+use crate::lir::{Comparison, Operator, Type};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Reg(pub u8);
@@ -52,7 +52,7 @@ impl From<Reg> for Source {
 }
 
 impl Source {
-    /// A constant with the junk that brings it nearest to zero, so that it fits an instruction.
+    /// A constant with the garbage that brings it nearest to zero, so that it fits an instruction.
     pub fn signed(self, bits: u32) -> Self {
         let Source::Constant(value) = self else { return self };
         Source::Constant(((value << (64 - bits)) as i64 >> (64 - bits)) as u64)
@@ -77,7 +77,7 @@ impl Condition {
 #[derive(Clone, Copy)]
 pub enum Instruction {
     Load(Reg, Source),
-    /// Into `VALUE`, with no junk.
+    /// Into `VALUE`, with no garbage.
     Extend(u32, Operand),
     Store(u32, Operand, Source),
     /// Adds or subtracts in place.

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Processor, unwind};
 use crate::backend::baseline::{External, Text, bytes_of};
-use crate::form::Module;
+use crate::lir::Module;
 
 pub fn object(
     processor: Processor,

@@ -5,7 +5,7 @@ use smallvec::smallvec;
 
 use super::load_store::{LoadStore, Step, Words, fits};
 use super::machine::{Condition, Convention, Fixup, INDEX, Reg, SPARE, VALUE};
-use crate::form::{Comparison, Operator};
+use crate::lir::{Comparison, Operator};
 
 /// The baseline counts registers from this one, which is a0.
 const FIRST: u8 = 10;

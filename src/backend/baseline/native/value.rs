@@ -4,7 +4,7 @@ use super::function::{Emitter, has_call};
 use super::machine::Instruction::{Advance, Apply, Choose, Compare, Extend, Load, Store, Truth};
 use super::machine::{Condition, INDEX, Operand, Source, VALUE, bits_of, word_bits};
 use crate::backend::baseline::External;
-use crate::form::{Comparison, POINTER, Place, Type, Value};
+use crate::lir::{Comparison, POINTER, Place, Type, Value};
 
 impl Emitter {
     /// Where a place is, if no instruction is needed to find out, and the bits to move there.

@@ -6,7 +6,7 @@ use super::machine::{
     Condition, Convention, Fixup, INDEX, Instruction, Jump, Machine, Operand, Reg, SPARE, Source,
     VALUE, bits_of, word_bits,
 };
-use crate::form::{Comparison, Operator, Type};
+use crate::lir::{Comparison, Operator, Type};
 
 const RCX: Reg = SPARE;
 const RDX: Reg = INDEX;

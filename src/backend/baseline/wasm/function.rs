@@ -5,7 +5,7 @@ use wasm_encoder::{BlockType, Encode, InstructionSink, ValType};
 use super::is_wide;
 use crate::backend::baseline::Text;
 use crate::backend::baseline::homes::Homes;
-use crate::form::{Comparison, Function, Op, POINTER, Place, Type, Value, Var};
+use crate::lir::{Comparison, Function, Op, POINTER, Place, Type, Value, Var};
 
 /// Holds the value of a switch until its case is found.
 const SWITCHED: Var = Var(usize::MAX, Type::Int(64));

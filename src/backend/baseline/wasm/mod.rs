@@ -1,4 +1,4 @@
-//! WebAssembly, whose nested blocks and expressions are those of the low-level form already.
+//! WebAssembly, whose nested blocks and expressions are those of LIR already.
 
 mod function;
 mod object_file;
@@ -8,7 +8,7 @@ pub use function::compile;
 pub use object_file::object;
 use wasm_encoder::ValType;
 
-use crate::form::Type;
+use crate::lir::Type;
 
 /// A number that the linker fills in has room for any of 32 bits.
 const PADDED_ZERO: [u8; 5] = [0x80, 0x80, 0x80, 0x80, 0];

@@ -9,7 +9,7 @@ use wasm_encoder::{
 
 use super::type_of;
 use crate::backend::baseline::{External, Signature, Text, bytes_of};
-use crate::form::{Module, Type};
+use crate::lir::{Module, Type};
 
 const FUNCTION: Signature = Signature { parameters: 1, pointers: 1, result: Some(Type::Pointer) };
 const MAIN: Signature = Signature { parameters: 0, pointers: 0, result: Some(Type::Int(32)) };

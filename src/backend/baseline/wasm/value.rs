@@ -1,13 +1,13 @@
 //! Values as instructions that leave them on the stack.
 //!
-//! One of 8 or 16 bits may have junk above its width. That is cut off only where it would show.
+//! One of 8 or 16 bits may have garbage above its width. That is cut off only where it would show.
 
 use wasm_encoder::MemArg;
 
 use super::function::Emitter;
 use super::{PADDED_ZERO, is_wide};
 use crate::backend::baseline::External;
-use crate::form::{Comparison, Operator, POINTER, Place, Type, Value};
+use crate::lir::{Comparison, Operator, POINTER, Place, Type, Value};
 
 const CALL: u8 = 0x10;
 const I32_CONST: u8 = 0x41;

@@ -10,7 +10,7 @@
 //!
 //! Sound because each way keeps exactly the statements that run on it, and everything assumed is about the
 //! cells at the start of the stretch. That is tested there once, and the stretch is kept for when it fails.
-//! A loop inside the stretch must leave its own assumptions true for its next trip. Between walls, the test also
+//! A loop inside the stretch must leave its own assumptions true for its next iteration. Between walls, the test also
 //! asks for the room that any way needs, so the stretch has no guards.
 
 mod fact;
@@ -86,7 +86,7 @@ fn push_guarded(cx: &Context, resolved: Resolved, general: &[Stmt], out: &mut Ve
         upsets.push(resolved.needs.test(ring).zero());
     }
     // No pass can prove this, so the stretch is never merged with the code around it.
-    upsets.extend(cx.machine.circumference().map(|_| Expr::atom(ring, Atom::Slack).zero()));
+    upsets.extend(cx.machine.circumference().map(|_| Expr::atom(ring, Atom::NearStart).zero()));
 
     let dropped_guards = Guard::left_by(general);
     if upsets.is_empty() {

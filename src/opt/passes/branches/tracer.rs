@@ -12,8 +12,8 @@ use crate::tuning::Threshold;
 
 /// The statements within which two ways must meet.
 const MAX_APART: Threshold = Threshold::new(8, 3..=5);
-/// The trips that a walk may be followed for.
-const MAX_TRIPS: Threshold = Threshold::new(3, 1..=2);
+/// The iterations that a walk may be followed for.
+const MAX_ITERATIONS: Threshold = Threshold::new(3, 1..=2);
 /// A larger block is summarised once, and not followed again in each of its places.
 const MAX_FOLLOWED_SIZE: Threshold = Threshold::new(48, 0..=12);
 /// The steps that one statement may take, as ways within ways multiply.
@@ -298,7 +298,7 @@ impl<'a, 's> Tracer<'a, 's> {
 
     /// Runs a block that moves the pointer, and for a loop goes on until its test is known or assumed to fail.
     fn enter(&mut self, way: &mut Way, test: &Expr, body: &Block, stmt: &Stmt) -> Option<()> {
-        for _ in 0..MAX_TRIPS.get() {
+        for _ in 0..MAX_ITERATIONS.get() {
             self.run_once(way, body, stmt.at)?;
             let value = way.value(test, &self.assumed);
             match value.as_constant() {
@@ -352,7 +352,7 @@ impl<'a, 's> Tracer<'a, 's> {
         let ring = self.cx.machine.ring;
         // Inside, the tested cell is known not to end the loop. Nothing more may be assumed of it.
         let tested = match &stmt.kind {
-            Kind::Loop(repeat) => Some((way.place(&repeat.cell), repeat.stop)),
+            Kind::Loop(repeat) => Some((way.place(&repeat.cell), repeat.exit_value)),
             _ => value.root().map(|(cell, root)| (cell.clone(), root)),
         };
         let holds = |way: &Way, assumed: &Assumptions, (cell, wanted): &(Offset, u64)| {
@@ -373,7 +373,7 @@ impl<'a, 's> Tracer<'a, 's> {
         }
         let kind = match &stmt.kind {
             Kind::Loop(repeat)
-                if summary.facts.contains(&(repeat.cell.clone(), Fact::Is(repeat.stop))) =>
+                if summary.facts.contains(&(repeat.cell.clone(), Fact::Is(repeat.exit_value))) =>
             {
                 Kind::If(repeat.test(self.cx.machine).into(), summary.body.clone())
             }

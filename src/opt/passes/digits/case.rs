@@ -15,15 +15,15 @@ pub struct Sites<'a> {
     /// The lowest digit of number 0.
     pub first: i64,
     /// Whether operations leave anything in scratch, or else zero.
-    pub has_litter: bool,
+    pub has_garbage: bool,
 }
 
 impl<'a> Sites<'a> {
     pub fn all(formats: &'a [Format], period: i64) -> Vec<Self> {
         let mut all = Vec::new();
         for format in formats {
-            for has_litter in [false, true] {
-                all.extend((0..period).map(|first| Sites { format, period, first, has_litter }));
+            for has_garbage in [false, true] {
+                all.extend((0..period).map(|first| Sites { format, period, first, has_garbage }));
             }
         }
         all.retain(Sites::has_separate_digits);
@@ -52,7 +52,7 @@ impl<'a> Sites<'a> {
 pub struct Case {
     pub pointer: i64,
     /// Whether the scratch that is not listed may hold anything, or else zero.
-    has_litter: bool,
+    has_garbage: bool,
     /// Ascending. The digits that have been stored to, and the other scratch.
     cells: Vec<(i64, Value)>,
     /// A place, a value, and whether that digit's cell held that value or did not.
@@ -97,15 +97,15 @@ impl Case {
         }
         if self.cells.len() > MAX_LISTED.get() {
             let (pointer, near) = (self.pointer, MAX_LISTED.get() as u64 / 4);
-            self.has_litter = true;
-            self.forget_litter(|cell| {
+            self.has_garbage = true;
+            self.forget_garbage(|cell| {
                 cell.abs_diff(pointer) > near && sites.digit_at(cell).is_none()
             });
         }
     }
 
     fn unlisted(&self) -> Value {
-        if self.has_litter { Value::Unknown } else { Value::Known(0) }
+        if self.has_garbage { Value::Unknown } else { Value::Known(0) }
     }
 
     fn find(&self, cell: i64) -> Result<usize, usize> {
@@ -176,8 +176,8 @@ impl Case {
         if !cases.iter().all(|case| case.pointer == pointer) {
             return None;
         }
-        let has_litter = cases.iter().any(|case| case.has_litter);
-        let mut common = Case { has_litter, ..Case::at(pointer) };
+        let has_garbage = cases.iter().any(|case| case.has_garbage);
+        let mut common = Case { has_garbage, ..Case::at(pointer) };
         for &(cell, _) in cases.iter().flat_map(|case| &case.cells) {
             if sites.digit_at(cell).is_none() {
                 let value = cases[0].get(sites, cell);
@@ -189,14 +189,14 @@ impl Case {
         Some(common)
     }
 
-    /// What a loop may assume on every trip. No number may be in hand.
+    /// What a loop may assume on every iteration. No number may be in hand.
     pub fn at_head(self, sites: &Sites) -> Case {
-        if sites.has_litter { Case { has_litter: true, ..Case::at(self.pointer) } } else { self }
+        if sites.has_garbage { Case { has_garbage: true, ..Case::at(self.pointer) } } else { self }
     }
 
     /// Keeps the list short.
-    pub fn forget_litter(&mut self, is_far: impl Fn(i64) -> bool) {
-        self.cells.retain(|entry| !self.has_litter || !is_far(entry.0));
+    pub fn forget_garbage(&mut self, is_far: impl Fn(i64) -> bool) {
+        self.cells.retain(|entry| !self.has_garbage || !is_far(entry.0));
     }
 
     /// The same, counted from so many sites further on.

@@ -144,7 +144,7 @@ impl Stretch<'_> {
 
     /// Whether the solution takes one from a number that has nothing but blank cells around it.
     fn takes_one(&self, cx: &Context, format: &Format, first: i64, solutions: &Solutions) -> bool {
-        let sites = Sites { format, period: i32::MAX.into(), first, has_litter: false };
+        let sites = Sites { format, period: i32::MAX.into(), first, has_garbage: false };
         let runner = Runner { cx, sites: &sites, solutions };
         let Ok(cases) = runner.stmts(&[Case::at(0)], &mut Some(0), self.stmts) else {
             return false;

@@ -6,7 +6,7 @@ use std::cmp::Reverse;
 use super::case::{Case, Sites};
 use super::run::Runner;
 use crate::analysis::BlockCache;
-use crate::analysis::symbolic::{Halt, Value};
+use crate::analysis::symbolic::{Stuck, Value};
 use crate::ir::{Assignment, Atom, Block, Expr, Kind, Loop, Offset, Stmt, push_move};
 use crate::opt::rules::once;
 use crate::source::Pos;
@@ -18,7 +18,7 @@ const MAX_UNROLLED_SIZE: usize = 100;
 pub struct Lifter<'a> {
     runner: Runner<'a>,
     sites: &'a Sites<'a>,
-    trips: BlockCache<'a, Option<Trip>, (Loop, Case)>,
+    iterations: BlockCache<'a, Option<Iteration>, (Loop, Case)>,
     pub has_found_loops: Cell<bool>,
 }
 
@@ -39,7 +39,7 @@ struct Fork {
 }
 
 #[derive(Clone)]
-struct Trip {
+struct Iteration {
     repeat: Loop,
     ended: Case,
 }
@@ -66,7 +66,7 @@ impl<'a> Lifter<'a> {
         Self {
             runner,
             sites: runner.sites,
-            trips: runner.cx.cache(),
+            iterations: runner.cx.cache(),
             has_found_loops: Cell::new(false),
         }
     }
@@ -152,8 +152,8 @@ impl<'a> Lifter<'a> {
         }
         let going = draft.cases[0].clone();
         let site = going.pointer.div_euclid(self.sites.period);
-        if let Some(Trip { repeat, ended }) =
-            self.trip(repeat, going.seen_from(self.sites, site), at)
+        if let Some(Iteration { repeat, ended }) =
+            self.iteration(repeat, going.seen_from(self.sites, site), at)
         {
             draft.shift(site, at);
             draft.out.push(Kind::Loop(Loop { tests_first: false, ..repeat }).at(at));
@@ -169,7 +169,7 @@ impl<'a> Lifter<'a> {
             Kind::Loop(repeat) if self.loop_over_number(draft, repeat, stmt.at).is_some() => {
                 Some(())
             }
-            _ if matches!(stop, Halt::Needs(_)) && self.run_afresh(draft, stmt).is_some() => {
+            _ if matches!(stop, Stuck::Needs(_)) && self.run_afresh(draft, stmt).is_some() => {
                 Some(())
             }
             Kind::Loop(repeat) => self.unroll(draft, repeat, stmt.at),
@@ -186,7 +186,7 @@ impl<'a> Lifter<'a> {
             self.put_down(draft, at)?;
             let case = &draft.cases[0];
             match case.get(self.sites, case.place(&repeat.cell)?) {
-                Value::Known(value) if value == repeat.stop => return Some(()),
+                Value::Known(value) if value == repeat.exit_value => return Some(()),
                 Value::Known(_) => self.stmts(draft, repeat.body.stmts())?,
                 _ => break,
             }
@@ -195,7 +195,7 @@ impl<'a> Lifter<'a> {
     }
 
     /// Changes nothing if it fails.
-    fn run(&self, draft: &mut Draft, stmt: &Stmt) -> Result<(), Halt> {
+    fn run(&self, draft: &mut Draft, stmt: &Stmt) -> Result<(), Stuck> {
         let (sites, had_number) = (self.sites, draft.number.is_some());
         draft.cases =
             self.runner.stmts(&draft.cases, &mut draft.number, std::slice::from_ref(stmt))?;
@@ -204,7 +204,7 @@ impl<'a> Lifter<'a> {
             let is_far = |cell: i64| {
                 (cell - sites.cell_of(number, 0)).abs() > near && sites.digit_at(cell).is_none()
             };
-            draft.cases.iter_mut().for_each(|case| case.forget_litter(is_far));
+            draft.cases.iter_mut().for_each(|case| case.forget_garbage(is_far));
         }
         Ok(())
     }
@@ -287,29 +287,29 @@ impl<'a> Lifter<'a> {
     fn loop_over_number(&self, draft: &mut Draft, repeat: &Loop, at: Pos) -> Option<()> {
         let (sites, Fork { number, added, going, ended }) = (self.sites, self.fork(draft, repeat)?);
         let site = going.pointer.div_euclid(sites.period);
-        let trip = self.trip(repeat, going.seen_from(sites, site), at)?;
-        let ended = Case::common_to(sites, &[ended.seen_from(sites, site), trip.ended])?;
-        if trip.repeat.cell != Offset::along(0, number - site) {
+        let iteration = self.iteration(repeat, going.seen_from(sites, site), at)?;
+        let ended = Case::common_to(sites, &[ended.seen_from(sites, site), iteration.ended])?;
+        if iteration.repeat.cell != Offset::along(0, number - site) {
             return None;
         }
         draft.assign(number, self.number(number).plus_constant(added), at);
         draft.shift(site, at);
-        draft.out.push(Kind::Loop(trip.repeat).at(at));
+        draft.out.push(Kind::Loop(iteration.repeat).at(at));
         (draft.number, draft.cases) = (None, vec![ended]);
         Some(())
     }
 
-    fn trip(&self, repeat: &Loop, start: Case, at: Pos) -> Option<Trip> {
+    fn iteration(&self, repeat: &Loop, start: Case, at: Pos) -> Option<Iteration> {
         let place = (repeat.clone(), start.at_head(self.sites));
-        let trip = self
-            .trips
-            .get(&repeat.body, &place, |_| Some(self.new_trip(repeat, &place.1, at)))??;
+        let iteration = self
+            .iterations
+            .get(&repeat.body, &place, |_| Some(self.new_iteration(repeat, &place.1, at)))??;
         self.has_found_loops.set(true);
-        Some(trip)
+        Some(iteration)
     }
 
     /// The body must end in a test of a number, and go on only with all that was true at its start.
-    fn new_trip(&self, repeat: &Loop, start: &Case, at: Pos) -> Option<Trip> {
+    fn new_iteration(&self, repeat: &Loop, start: &Case, at: Pos) -> Option<Iteration> {
         let (sites, mut draft) = (self.sites, Draft::starting_with(start.clone()));
         self.stmts(&mut draft, repeat.body.stmts())?;
         let Fork { number, added, going, ended } = self.fork(&draft, repeat)?;
@@ -321,8 +321,8 @@ impl<'a> Lifter<'a> {
         draft.assign(number, self.number(number).plus_constant(added), at);
         draft.shift(stride, at);
         let (cell, body) = (Offset::along(0, number - stride), Block::new(draft.out));
-        let repeat = Loop { cell, stop: 0, tests_first: true, body };
-        Some(Trip { repeat, ended: ended.seen_from(sites, stride) })
+        let repeat = Loop { cell, exit_value: 0, tests_first: true, body };
+        Some(Iteration { repeat, ended: ended.seen_from(sites, stride) })
     }
 
     fn write(&self, draft: &mut Draft, value: &Expr, at: Pos) -> Option<()> {
@@ -356,11 +356,11 @@ impl<'a> Lifter<'a> {
         }
         let (whole, weight) = (self.number(number), format.weight(place));
         let old = format.digit_of(&whole, place);
-        draft.out.push(Kind::Hold(whole.minus(&old.scaled(weight)).into()).at(at));
+        draft.out.push(Kind::SetLocal(whole.minus(&old.scaled(weight)).into()).at(at));
         draft.assign(number, format.mapped(old, |digit| Some(format.stored(digit)))?, at);
         draft.out.push(Kind::Read(Offset::along(0, number)).at(at));
         let new = format.mapped(whole, |stored| format.digit_in(stored))?;
-        draft.assign(number, Expr::atom(format.wide, Atom::Held).plus(&new.scaled(weight)), at);
+        draft.assign(number, Expr::atom(format.wide, Atom::Local).plus(&new.scaled(weight)), at);
         Some(())
     }
 }

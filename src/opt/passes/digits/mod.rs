@@ -9,7 +9,7 @@
 //!
 //! Sound because each stretch of code is run on every value of the one number that it names. It is replaced only if it
 //! leaves digits that are a function of that number, and a loop only if it goes on just when a number is not zero.
-//! What is assumed of scratch is true of blank memory, and is shown again for each trip of each loop. The program's
+//! What is assumed of scratch is true of blank memory, and is shown again for each iteration of each loop. The program's
 //! start, which need not keep to the format, is replaced by its result.
 
 mod case;
@@ -79,7 +79,7 @@ fn widened(narrow: &Machine, format: &Format) -> Machine {
         Input::Sevenit | Input::Digit => narrow.at_end,
         _ => narrow.at_end.map(|value| narrow.ring.element(value) as i64),
     };
-    Machine { ring: format.wide, is_signed: false, stop: 0, at_end, ..*narrow }
+    Machine { ring: format.wide, is_signed: false, exit_value: 0, at_end, ..*narrow }
 }
 
 /// What the first statements leave.
@@ -108,7 +108,7 @@ impl<'a> Start<'a> {
             (program.body.split_at(length), Self::evaluator(program));
         evaluator.run(start).ok()?;
         let (pointer, cells) = evaluator.memory.snapshot(Offset::FAR)?;
-        let enters_loop = matches!(&rest.first()?.kind, Kind::Loop(it) if evaluator.memory.get(&it.cell) != it.stop);
+        let enters_loop = matches!(&rest.first()?.kind, Kind::Loop(it) if evaluator.memory.get(&it.cell) != it.exit_value);
         Some(Self { sent: evaluator.sent, pointer: pointer.on_line()?, cells, rest, enters_loop })
     }
 

@@ -4,14 +4,14 @@ use std::rc::Rc;
 
 use super::case::{Case, Sites};
 use crate::analysis::BlockCache;
-use crate::analysis::symbolic::{Halt, Interpreter, Memory, Value};
+use crate::analysis::symbolic::{Interpreter, Memory, Stuck, Value};
 use crate::ir::{Kind, Loop, Offset, Stmt};
 use crate::opt::context::Context;
 use crate::opt::passes::loops;
 
 /// These are enough for a carry through every digit, and too few for a loop over a number.
 const MAX_STEPS: usize = 3000;
-const MAX_TRIPS: usize = 3;
+const MAX_ITERATIONS: usize = 3;
 const MAX_SOLVED_SIZE: usize = 60;
 
 /// What each small loop comes to, if that has no loop.
@@ -39,8 +39,8 @@ impl<'a> Runner<'a> {
         self,
         cases: &[Case],
         number: &mut Option<i64>,
-        job: impl Fn(&mut Interpreter<CaseMemory<'a>>) -> Result<T, Halt>,
-    ) -> Result<Vec<(Case, T)>, Halt> {
+        job: impl Fn(&mut Interpreter<CaseMemory<'a>>) -> Result<T, Stuck>,
+    ) -> Result<Vec<(Case, T)>, Stuck> {
         let memory = CaseMemory { runner: self, case: Case::default(), number: *number };
         let mut run = Interpreter { ring: self.cx.machine.ring, memory, steps_left: MAX_STEPS };
         let (mut waiting, mut outcomes) = (cases.to_vec(), Vec::new());
@@ -48,10 +48,13 @@ impl<'a> Runner<'a> {
             let steps_before = run.steps_left;
             run.memory.case.clone_from(&case);
             let outcome = run.spend(1).and_then(|()| job(&mut run));
-            self.cx.budget.spend(case.size() + steps_before - run.steps_left).ok_or(Halt::Fails)?;
+            self.cx
+                .budget
+                .spend(case.size() + steps_before - run.steps_left)
+                .ok_or(Stuck::Fails)?;
             match outcome {
                 Ok(result) => outcomes.push((std::mem::take(&mut run.memory.case), result)),
-                Err(Halt::Splits { unknown, value }) => {
+                Err(Stuck::Splits { unknown, value }) => {
                     waiting.extend(case.split(self.sites.format, unknown, value))
                 }
                 Err(halt) => return Err(halt),
@@ -67,7 +70,7 @@ impl<'a> Runner<'a> {
         cases: &[Case],
         number: &mut Option<i64>,
         stmts: &[Stmt],
-    ) -> Result<Vec<Case>, Halt> {
+    ) -> Result<Vec<Case>, Stuck> {
         let outcomes = self.in_each_case(cases, number, |run| run.run(stmts))?;
         Ok(outcomes.into_iter().map(|(case, ())| case).collect())
     }
@@ -75,18 +78,18 @@ impl<'a> Runner<'a> {
 
 impl Memory for CaseMemory<'_> {
     type Address = i64;
-    const MAX_ITERATIONS: usize = MAX_TRIPS;
+    const MAX_ITERATIONS: usize = MAX_ITERATIONS;
 
-    fn shift(&mut self, by: &Offset) -> Result<(), Halt> {
-        self.case.pointer = self.case.place(by).ok_or(Halt::Fails)?;
+    fn shift(&mut self, by: &Offset) -> Result<(), Stuck> {
+        self.case.pointer = self.case.place(by).ok_or(Stuck::Fails)?;
         Ok(())
     }
 
-    fn locate(&mut self, cell: &Offset) -> Result<i64, Halt> {
-        let address = self.case.place(cell).ok_or(Halt::Fails)?;
+    fn locate(&mut self, cell: &Offset) -> Result<i64, Stuck> {
+        let address = self.case.place(cell).ok_or(Stuck::Fails)?;
         match self.runner.sites.digit_at(address) {
             Some((number, _)) if *self.number.get_or_insert(number) != number => {
-                Err(Halt::Needs(cell.clone()))
+                Err(Stuck::Needs(cell.clone()))
             }
             _ => Ok(address),
         }
@@ -100,7 +103,7 @@ impl Memory for CaseMemory<'_> {
         self.case.set(self.runner.sites, cell, value);
     }
 
-    fn test(&self, value: Value) -> Result<Value, Halt> {
+    fn test(&self, value: Value) -> Result<Value, Stuck> {
         let Value::Linear { unknown, .. } = value else { return Ok(Value::Unknown) };
         let format = self.runner.sites.format;
         match self
@@ -108,7 +111,7 @@ impl Memory for CaseMemory<'_> {
             .starts(format, unknown)
             .find(|&start| value.given(format.narrow, unknown, start) == Some(0))
         {
-            Some(root) => Err(Halt::Splits { unknown, value: root }),
+            Some(root) => Err(Stuck::Splits { unknown, value: root }),
             None => Ok(Value::Known(1)),
         }
     }

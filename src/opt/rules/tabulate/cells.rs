@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::analysis::symbolic::{Halt, Memory, Value};
+use crate::analysis::symbolic::{Memory, Stuck, Value};
 use crate::ir::Offset;
 
 const MAX_CELLS: usize = 64;
@@ -41,18 +41,18 @@ impl Memory for Cells<'_> {
     type Address = usize;
     const MAX_ITERATIONS: usize = usize::MAX;
 
-    fn shift(&mut self, by: &Offset) -> Result<(), Halt> {
+    fn shift(&mut self, by: &Offset) -> Result<(), Stuck> {
         self.pointer = &self.pointer + by;
         Ok(())
     }
 
-    fn locate(&mut self, cell: &Offset) -> Result<usize, Halt> {
+    fn locate(&mut self, cell: &Offset) -> Result<usize, Stuck> {
         let (offset, index) = (cell + &self.pointer, self.list.len());
         if let Some(&index) = self.indices.get(&offset) {
             return Ok(index);
         }
         if index == MAX_CELLS || offset.is_unwieldy() {
-            return Err(Halt::Fails);
+            return Err(Stuck::Fails);
         }
         let start = (self.known)(&offset).map_or(Value::start_of(index), Value::Known);
         self.indices.insert(offset.clone(), index);
@@ -64,13 +64,13 @@ impl Memory for Cells<'_> {
         self.list[index].now
     }
 
-    fn inspect(&mut self, index: usize) -> Result<Value, Halt> {
+    fn inspect(&mut self, index: usize) -> Result<Value, Stuck> {
         let cell = &mut self.list[index];
         cell.is_inspected = true;
         if let Value::Known(_) = cell.now {
             Ok(cell.now)
         } else {
-            Err(Halt::Needs(cell.offset.clone()))
+            Err(Stuck::Needs(cell.offset.clone()))
         }
     }
 

@@ -7,7 +7,7 @@
 //! Divisions, halvings and splits into bits all come to this, however they are written, and even if they scan.
 //!
 //! Sound because the run reads no other unknown cell, and each formula is checked against every result. If the
-//! unknown only counts the trips, one run passes through every count. Once all that it has read is as it was at
+//! unknown only counts the iterations, one run passes through every count. Once all that it has read is as it was at
 //! the start, it can only repeat itself, so a cell of any width needs no more than that.
 
 mod cells;
@@ -17,7 +17,7 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use crate::analysis::BlockCache;
-use crate::analysis::symbolic::{Halt, Interpreter, Memory, Value};
+use crate::analysis::symbolic::{Interpreter, Memory, Stuck, Value};
 use crate::ir::{Assignment, Expr, Loop, Offset};
 use crate::opt::context::Context;
 use crate::tuning::Threshold;
@@ -25,14 +25,14 @@ use cells::Cells;
 use formula::{MAX_ENTRIES, formula};
 
 const MAX_BODY_SIZE: Threshold = Threshold::new(200, 0..=20);
-/// Statements that may be run for a whole loop, and for one trip. What is not used is carried forward.
+/// Statements that may be run for a whole loop, and for one iteration. What is not used is carried forward.
 const MAX_STEPS: Threshold = Threshold::new(500, 0..=30);
-const MAX_STEPS_PER_TRIP: Threshold = Threshold::new(160, 0..=30);
+const MAX_STEPS_PER_ITERATION: Threshold = Threshold::new(160, 0..=30);
 /// Every loop may have the first. Beyond that they share the others, which take about 5 and 70 ms.
 const FREE_STEPS: Threshold = Threshold::new(200, 0..=30);
 const TOTAL_STEPS: Threshold = Threshold::new(200_000, 0..=3000);
 const TOTAL_STEPS_IF_WIDE: Threshold = Threshold::new(7_000_000, 0..=3000);
-const MAX_TRIPS: u64 = 1 << 16;
+const MAX_ITERATIONS: u64 = 1 << 16;
 /// Places of one loop, each with other values known, whose results are kept.
 const MAX_PLACES: usize = 8;
 
@@ -143,13 +143,13 @@ impl Results {
     }
 
     /// Returns the assignment that has the result of run number `index`.
-    fn assignment(&self, cells: &Cells, index: &Expr) -> Result<Assignment, Halt> {
+    fn assignment(&self, cells: &Cells, index: &Expr) -> Result<Assignment, Stuck> {
         let mut assignment = Assignment::default();
         for (cell, column) in cells.list.iter().zip(&self.columns) {
             if column.iter().any(|&value| value != cell.start) {
                 let part = |i: usize| {
                     formula(&Vec::from_iter(column.iter().map(|&it| parts(it)[i])), index)
-                        .ok_or(Halt::Fails)
+                        .ok_or(Stuck::Fails)
                 };
                 let kept = Expr::cell(index.ring, &cell.offset).times(&part(0)?);
                 assignment.set(cell.offset.clone(), kept.plus(&part(1)?));
@@ -168,16 +168,16 @@ impl Trial<'_> {
                 results.record(&self.run.memory);
                 results.assignment(&self.run.memory, &Expr::constant(self.run.ring, 0))
             }
-            Err(Halt::Needs(unknown)) if unknown == self.repeat.cell => match self.by_counting() {
-                Err(Halt::Needs(read)) if read == unknown => self.by_cases(&unknown),
+            Err(Stuck::Needs(unknown)) if unknown == self.repeat.cell => match self.by_counting() {
+                Err(Stuck::Needs(read)) if read == unknown => self.by_cases(&unknown),
                 result => result,
             },
-            Err(Halt::Needs(unknown)) => self.by_cases(&unknown),
+            Err(Stuck::Needs(unknown)) => self.by_cases(&unknown),
             Err(halt) => Err(halt),
         };
         match result {
             Ok(assignment) => Outcome::Solved(assignment, self.run.memory.pointer.clone()),
-            Err(Halt::Needs(cell)) => Outcome::Needs(cell),
+            Err(Stuck::Needs(cell)) => Outcome::Needs(cell),
             Err(_) => Outcome::Unsolved,
         }
     }
@@ -190,15 +190,15 @@ impl Trial<'_> {
     }
 
     /// Only a run that brings the pointer back counts.
-    fn record(&self, results: &mut Results) -> Result<(), Halt> {
+    fn record(&self, results: &mut Results) -> Result<(), Stuck> {
         results.record(&self.run.memory);
-        if self.run.memory.pointer.is_here() { Ok(()) } else { Err(Halt::Fails) }
+        if self.run.memory.pointer.is_here() { Ok(()) } else { Err(Stuck::Fails) }
     }
 
-    fn by_cases(&mut self, unknown: &Offset) -> Result<Assignment, Halt> {
+    fn by_cases(&mut self, unknown: &Offset) -> Result<Assignment, Stuck> {
         let (ring, mut results) = (self.run.ring, Results::default());
         if ring.max() >= MAX_ENTRIES as u64 {
-            return Err(Halt::Fails);
+            return Err(Stuck::Fails);
         }
         for value in 0..=ring.max() {
             self.run.memory.rewind();
@@ -211,51 +211,52 @@ impl Trial<'_> {
         results.assignment(&self.run.memory, &Expr::cell(ring, unknown))
     }
 
-    fn by_counting(&mut self) -> Result<Assignment, Halt> {
+    fn by_counting(&mut self) -> Result<Assignment, Stuck> {
         let (ring, repeat, mut results) = (self.run.ring, self.repeat, Results::default());
         self.run.memory.rewind();
         let counter = self.run.memory.locate(&repeat.cell)?;
         self.record(&mut results)?;
         let mut step = 0;
-        for trips in 1..=ring.max().min(MAX_TRIPS) {
-            self.allow(MAX_STEPS_PER_TRIP.get());
+        for iterations in 1..=ring.max().min(MAX_ITERATIONS) {
+            self.allow(MAX_STEPS_PER_ITERATION.get());
             self.run.run(repeat.body.stmts())?;
             self.record(&mut results)?;
             let cells = &self.run.memory;
             let counted = parts(cells.get(counter));
-            step = if trips == 1 { counted[1] } else { step };
-            let is_steady = counted == [1, ring.mul(step, trips)] && repeat.tests_first;
-            let count =
-                Expr::cell(ring, &repeat.cell).differing_from(repeat.stop).steps_to_zero(step);
+            step = if iterations == 1 { counted[1] } else { step };
+            let is_steady = counted == [1, ring.mul(step, iterations)] && repeat.tests_first;
+            let count = Expr::cell(ring, &repeat.cell)
+                .differing_from(repeat.exit_value)
+                .steps_to_zero(step);
             let Some(count) = count.filter(|_| is_steady) else {
-                return Err(Halt::Needs(repeat.cell.clone()));
+                return Err(Stuck::Needs(repeat.cell.clone()));
             };
-            if trips == ring.max() {
+            if iterations == ring.max() {
                 return results.assignment(cells, &count);
             } else if cells.list.iter().all(|cell| !cell.is_inspected || cell.now == cell.start) {
-                return self.with_period(results, &count, trips);
-            } else if trips == MAX_ENTRIES as u64 {
+                return self.with_period(results, &count, iterations);
+            } else if iterations == MAX_ENTRIES as u64 {
                 // What has no formula now never will, and a wider cell cannot be run to its end.
                 results.assignment(cells, &count)?;
-                if ring.max() > MAX_TRIPS {
+                if ring.max() > MAX_ITERATIONS {
                     break;
                 }
             }
         }
-        Err(Halt::Fails)
+        Err(Stuck::Fails)
     }
 
     /// The cells must be as one period leaves them.
     fn with_period(
         &self,
         mut results: Results,
-        trips: &Expr,
+        iterations: &Expr,
         period: u64,
-    ) -> Result<Assignment, Halt> {
-        let (ring, periods) = (self.run.ring, trips.divided_by(period));
+    ) -> Result<Assignment, Stuck> {
+        let (ring, periods) = (self.run.ring, iterations.divided_by(period));
         results.columns.iter_mut().for_each(|column| column.truncate(period as usize));
         let mut assignment =
-            results.assignment(&self.run.memory, &trips.minus(&periods.scaled(period)))?;
+            results.assignment(&self.run.memory, &iterations.minus(&periods.scaled(period)))?;
         for cell in &self.run.memory.list {
             let gain = ring.add(parts(cell.now)[1], ring.neg(parts(cell.start)[1]));
             let within_period = assignment.get(&cell.offset).cloned();

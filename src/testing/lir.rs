@@ -1,14 +1,14 @@
-//! Gives every back end the same random functions in the low-level form, and compares what they print.
+//! Gives every back end the same random functions in LIR, and compares what they print.
 //!
 //! Small sources seldom reach the baseline generator, and seldom crowd its registers or mix widths when they do.
 
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use super::differential::{FORMS, emulate, executable_count, executable_of, run, runner};
+use super::differential::{LIR, emulate, executable_count, executable_of, run, runner};
 use super::emulators::Emulator;
-use crate::form::runtime::{self, Register};
-use crate::form::{
+use crate::lir::runtime::{self, Register};
+use crate::lir::{
     Comparison, Function, Module, Op, Operator, POINTER, Place, Table, Type, Value, Var, Variable,
 };
 use crate::options::{Backend, Dialect, Options};
@@ -107,7 +107,7 @@ impl Maker<'_> {
 
     /// One that is small, and may be negative.
     fn index(&mut self, depth: usize) -> Value {
-        let register = Place::Register(Register::Held).get();
+        let register = Place::Register(Register::Local).get();
         self.value(Type::Int(8), depth).to(Type::Index).binary(Operator::Sub, register)
     }
 
@@ -153,7 +153,7 @@ impl Maker<'_> {
                 POINTER.set(Value::Call(callee))
             }
             6 if self.roll(3) == 0 => {
-                Place::Register(Register::Held).set(self.value(Type::Int(8), 1).to(Type::Index))
+                Place::Register(Register::Local).set(self.value(Type::Int(8), 1).to(Type::Index))
             }
             5..=7 => printed(self.value(ty, 3)),
             8 => Op::If(self.test(2), self.block(depth - 1), self.block(depth - 1)),
@@ -172,11 +172,11 @@ impl Maker<'_> {
     }
 
     fn counted_loop(&mut self, depth: usize, ops: &mut Vec<Op>) -> Op {
-        let trips = self.variable(Type::Index);
-        ops.push(trips.set(Value::index(1 + self.roll(3) as i64)));
-        let mut body = vec![trips.set(trips.get().plus(Value::index(-1)))];
+        let iterations = self.variable(Type::Index);
+        ops.push(iterations.set(Value::index(1 + self.roll(3) as i64)));
+        let mut body = vec![iterations.set(iterations.get().plus(Value::index(-1)))];
         body.extend(self.block(depth));
-        let goes_on = trips.get().is(Comparison::AtLeast, 1);
+        let goes_on = iterations.get().is(Comparison::AtLeast, 1);
         match self.roll(3) {
             0 => Op::While(goes_on, body),
             1 => Op::DoWhile(body, goes_on),
@@ -267,7 +267,7 @@ fn module(dice: &[u8], tier: Tier, body: impl Fn(&mut Maker) -> Vec<Op>) -> Modu
     };
     let (tables, has_baseline) = (WIDTHS.map(table).into(), tier == Tier::Baseline);
     Module {
-        name: "forms".into(),
+        name: "random".into(),
         cell: maker.cell,
         functions,
         tables,
@@ -304,14 +304,14 @@ fn baselines() -> Vec<Way> {
 }
 
 #[test]
-fn the_back_ends_agree_on_random_forms() {
+fn the_back_ends_agree_on_random_lir() {
     let mut ways = baselines();
     ways.push((Backend::C, Tier::Optimised, None));
     if cfg!(feature = "llvm") {
         ways.push((Backend::Llvm, Tier::Optimised, None));
     }
     let count = executable_count().div_ceil(20);
-    let result = runner(count, FORMS).run(&vec(any::<u8>(), 20_000).no_shrink(), |dice| {
+    let result = runner(count, LIR).run(&vec(any::<u8>(), 20_000).no_shrink(), |dice| {
         let output = |way: Way| output(module(&dice, way.1, |maker| maker.block(3)), way);
         let expected = output((Backend::C, Tier::Unoptimised, None));
         assert!(expected.lines().count() >= FUNCTIONS * CELLS as usize);
@@ -333,16 +333,16 @@ fn the_baseline_takes_a_huge_function() {
         if maker.roll(2) == 0 {
             return Vec::new();
         }
-        let (wide, trips) = (Type::Int(64), maker.variable(Type::Index));
+        let (wide, iterations) = (Type::Int(64), maker.variable(Type::Index));
         let variables = Vec::from_iter((0..VARIABLES).map(|_| maker.variable(wide)));
         let mut ops = Vec::from_iter(variables.iter().map(|var| var.set(Value::Constant(wide, 1))));
-        let mut trip = vec![trips.set(trips.get().plus(Value::index(-1)))];
+        let mut iteration = vec![iterations.set(iterations.get().plus(Value::index(-1)))];
         for _ in 0..ADDITIONS {
-            trip.extend(variables.iter().map(|var| var.set(var.get().with(Operator::Add, 1))));
+            iteration.extend(variables.iter().map(|var| var.set(var.get().with(Operator::Add, 1))));
         }
         ops.extend([
-            trips.set(Value::index(2)),
-            Op::While(trips.get().is(Comparison::AtLeast, 1), trip),
+            iterations.set(Value::index(2)),
+            Op::While(iterations.get().is(Comparison::AtLeast, 1), iteration),
         ]);
         ops.extend(variables.iter().map(|var| printed(var.get())));
         ops

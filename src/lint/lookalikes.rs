@@ -8,10 +8,10 @@ use crate::source::Pos;
 const PASTED: &[(&str, &str)] =
     &[("&gt;", ">"), ("&lt;", "<"), ("–", "-"), ("−", "-"), ("—", "--"), ("…", "...")];
 
-/// A lone command next to a stray could well be the end of a sentence.
+/// A lone command next to a lookalike could well be the end of a sentence.
 const MIN_COMPANY: usize = 2;
 
-pub struct Stray {
+pub struct Lookalike {
     pub at: Pos,
     pub written: String,
     pub meant: String,
@@ -20,19 +20,19 @@ pub struct Stray {
 
 impl Text<'_> {
     /// Those in a run of characters that has commands, and no other comment.
-    pub fn strays(&self) -> Vec<Stray> {
+    pub fn lookalikes(&self) -> Vec<Lookalike> {
         let start = self.source.code_start().index();
         let (mut found, mut line_start) = (Vec::new(), start);
-        let may_start_stray: [bool; 256] = std::array::from_fn(|byte| {
+        let may_start_lookalike: [bool; 256] = std::array::from_fn(|byte| {
             PASTED.iter().any(|(written, _)| usize::from(written.as_bytes()[0]) == byte)
                 || self.meant_by(char::from(byte as u8)).is_some()
         });
         for line in self.source.text[start..].split_inclusive('\n') {
             let is_comment = self.language().comment_mark.is_some_and(|mark| line.contains(mark));
-            if !is_comment && line.bytes().any(|byte| may_start_stray[usize::from(byte)]) {
+            if !is_comment && line.bytes().any(|byte| may_start_lookalike[usize::from(byte)]) {
                 let mut at = line_start;
                 for run in line.split_inclusive(char::is_whitespace) {
-                    found.extend(self.strays_in(run.trim_end(), at).unwrap_or_default());
+                    found.extend(self.lookalikes_in(run.trim_end(), at).unwrap_or_default());
                     at += run.len();
                 }
             }
@@ -41,8 +41,8 @@ impl Text<'_> {
         found
     }
 
-    fn strays_in(&self, run: &str, start: usize) -> Option<Vec<Stray>> {
-        let (mut strays, mut commands, mut rest) = (Vec::new(), 0, run);
+    fn lookalikes_in(&self, run: &str, start: usize) -> Option<Vec<Lookalike>> {
+        let (mut lookalikes, mut commands, mut rest) = (Vec::new(), 0, run);
         while let Some(first) = rest.chars().next() {
             let at = Pos((start + run.len() - rest.len()) as u32);
             let is_there = |(written, meant): &&(&str, &str)| {
@@ -57,11 +57,12 @@ impl Text<'_> {
                 None => (first.into(), self.meant_by(first)?.into(), false),
             };
             rest = &rest[written.len()..];
-            strays.push(Stray { at, written, meant, is_pasted });
+            lookalikes.push(Lookalike { at, written, meant, is_pasted });
         }
         // Nobody writes an entity in a comment by hand.
-        let entities = strays.iter().filter(|stray| stray.written.starts_with('&')).count();
-        (commands + entities >= MIN_COMPANY).then_some(strays)
+        let entities =
+            lookalikes.iter().filter(|lookalike| lookalike.written.starts_with('&')).count();
+        (commands + entities >= MIN_COMPANY).then_some(lookalikes)
     }
 
     pub fn unread_counts(&self) -> Vec<Pos> {

@@ -1,4 +1,4 @@
-//! The low-level form: functions of loads, stores, unsigned arithmetic, branches and runtime calls.
+//! LIR, the low-level IR: functions of loads, stores, unsigned arithmetic, branches and runtime calls.
 //! A back end only has to print it.
 
 pub mod runtime;
