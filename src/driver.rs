@@ -34,18 +34,12 @@ pub fn compile_reviewed(
         review(&warnings)?;
         let optimised = compilation.optimise(examined);
         if options.emit == Emit::Ir {
-            return Ok(Compiled {
-                bytes: optimised.program.to_string().into(),
-                warnings,
-                debug_file: None,
-            });
+            let bytes = optimised.program.to_string().into();
+            return Ok(Compiled { bytes, warnings, debug_file: None });
         }
         let cell = Type::Int(optimised.program.machine.ring.bits());
-        let (module, code) = host.stage("lower", || {
-            toolchain.assembling(cell, |outlet| {
-                compilation.lower(optimised, toolchain.lowering(), outlet)
-            })
-        })?;
+        let lower = |outlet| compilation.lower(optimised, toolchain.lowering(), outlet);
+        let (module, code) = host.stage("lower", || toolchain.assembling(cell, lower))?;
         let Product { bytes, debug_file } = toolchain.produce(&module, code, host)?;
         Ok(Compiled { bytes, warnings, debug_file })
     })

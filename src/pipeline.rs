@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 
-use crate::backend::c;
 use crate::diagnostic::Diagnostic;
 use crate::dialect::{self, Token};
 use crate::error::Error;
@@ -11,10 +10,9 @@ use crate::ir::{self, Detail, Inspection, Kind, Offset, Program, Repeats};
 use crate::lir::{Module, Outlet};
 use crate::machine::{Machine, Shape};
 use crate::opt::Profiler;
-use crate::options::{Backend, Emit, OptLevel, Options};
+use crate::options::{Emit, OptLevel, Options};
 use crate::source::{Pos, Source, encoding_named, printable};
 use crate::switches::Switches;
-use crate::target::Target;
 use crate::{limits, lint, lower, opt, storage};
 
 /// What [`compile`](crate::compile) made.
@@ -29,11 +27,10 @@ pub struct Compiled {
 }
 
 /// Compiles a source file's bytes to C or to the IR, which need no toolchain.
-#[cfg_attr(
-    not(test),
-    allow(dead_code, reason = "with an operating system, the driver does this and more")
-)]
+#[cfg(any(test, target_family = "wasm"))]
 pub fn compile_to_text(source: &[u8], options: &Options) -> Result<Compiled, Error> {
+    use crate::{backend::c, options::Backend, target::Target};
+
     let compilation = Compilation { options, switches: Switches::default(), host: &PlainHost };
     let settings =
         lower::Settings::new(options, &Target::new(options.target.as_deref())?, Backend::C, false);
@@ -84,9 +81,14 @@ pub fn parse(bytes: &[u8], options: &Options) -> Result<Parsed, Error> {
 /// Returns the program as [`lint::dead_code`] needs it. Without its errors it can only run further, so what is dead
 /// here is dead.
 pub fn outline(tokens: &[Token], machine: &Machine) -> Program {
-    let program = ir::translate(machine.without_faults(), tokens, Detail::Runs, Repeats::default());
+    let program = translate_unshared(machine.without_faults(), tokens);
     let plan = opt::Plan { is_memory_seen: true, ..opt::Plan::new(OptLevel::Basic, tokens.len()) };
     lay_out(program, &plan, &PlainHost).0
+}
+
+/// Gives each loop a block of its own, and so its own position.
+pub fn translate_unshared(machine: Machine, tokens: &[Token]) -> Program {
+    ir::translate(machine, tokens, Detail::Runs, Repeats::default())
 }
 
 /// Also returns whether the program [`storage::is_linear`].
@@ -136,14 +138,7 @@ impl<H: Host> Compilation<'_, H> {
             let tokens = dialect::scan(&source, options).tokens;
             let unshared = match has_positions {
                 true => &program,
-                false => {
-                    &lay_out(
-                        ir::translate(machine, &tokens, Detail::Runs, Repeats::default()),
-                        &plan,
-                        host,
-                    )
-                    .0
-                }
+                false => &lay_out(translate_unshared(machine, &tokens), &plan, host).0,
             };
             warnings.extend(lint::warnings(&source, &tokens, unshared, options));
         }
@@ -213,16 +208,12 @@ impl<H: Host> Compilation<'_, H> {
         outlet: Option<Outlet>,
     ) -> Result<Module, Error> {
         let Translation { program, source, machine, token_count, is_linear } = work;
+        let advice = self.options.dialect.language().runaway_advice;
         let is_endless_line = is_linear && machine.side().is_none();
         let settings = lower::Settings {
             switches: self.switches,
             quotes_source: quotes_source(&source, self.options),
-            runaway_advice: self
-                .options
-                .dialect
-                .language()
-                .runaway_advice
-                .filter(|_| is_endless_line),
+            runaway_advice: advice.filter(|_| is_endless_line),
             is_on_grid: matches!(machine.shape, Shape::Grid(_)),
             ..settings
         };

@@ -17,10 +17,7 @@ pub fn with_coordinate(mut point: Point, axis: i64, coordinate: i64) -> Point {
 
 /// Writes a point as `?` does.
 pub fn point_text(point: &Point) -> String {
-    let negative = point
-        .iter()
-        .filter(|part| part.0 < 0)
-        .map(|(axis, coordinate)| format!("{axis}:{coordinate}"));
+    let negative = point.iter().filter(|part| part.0 < 0).map(|(axis, x)| format!("{axis}:{x}"));
     let last = point.last().map_or(0, |part| part.0.max(0));
     let others = (0..=last).map(|axis| coordinate_on(point, axis).to_string());
     format!("({})", negative.chain(others).collect::<Vec<_>>().join(","))

@@ -45,11 +45,8 @@ pub fn balanced_paths(machine: &Machine, budget: &Budget, body: &[Stmt]) -> Vec<
 
 fn follow(machine: &Machine, budget: &Budget, mut paths: Vec<Path>, stmts: &[Stmt]) -> Vec<Path> {
     for stmt in stmts {
-        paths = paths
-            .into_iter()
-            .flat_map(|path| path.through(machine, budget, stmt))
-            .take(MAX_OPEN_PATHS.get())
-            .collect();
+        let onward = paths.into_iter().flat_map(|path| path.through(machine, budget, stmt));
+        paths = onward.take(MAX_OPEN_PATHS.get()).collect();
     }
     paths
 }
@@ -75,38 +72,33 @@ impl Path {
                 Vec::from_iter(machine.is_near(self.shift.on(0)).then_some(self))
             }
             Kind::If(test, body) => {
-                let taken = follow(
-                    machine,
-                    budget,
-                    Vec::from_iter(self.testing(test, false)),
-                    body.stmts(),
-                );
+                let taken = self.entering(machine, budget, test, false, body);
                 self.testing(test, true).into_iter().chain(taken).collect()
             }
             Kind::Switch(switch) => {
                 let Some((test, then, otherwise)) = switch.as_either() else { return Vec::new() };
-                let way = |is_zero, body: &Block| {
-                    follow(
-                        machine,
-                        budget,
-                        Vec::from_iter(self.testing(&test, is_zero)),
-                        body.stmts(),
-                    )
-                };
+                let way = |is_zero, body| self.entering(machine, budget, &test, is_zero, body);
                 [way(false, then), way(true, otherwise)].concat()
             }
             Kind::Loop(repeat @ Loop { tests_first: true, body, .. }) => {
                 let test = repeat.test(machine);
-                let once = follow(
-                    machine,
-                    budget,
-                    Vec::from_iter(self.testing(&test, false)),
-                    body.stmts(),
-                );
+                let once = self.entering(machine, budget, &test, false, body);
                 [self].iter().chain(&once).filter_map(|path| path.testing(&test, true)).collect()
             }
             _ => Vec::new(),
         }
+    }
+
+    /// Returns the paths through `body`, which is entered if `test` has that outcome.
+    fn entering(
+        &self,
+        machine: &Machine,
+        budget: &Budget,
+        test: &Expr,
+        is_zero: bool,
+        body: &Block,
+    ) -> Vec<Path> {
+        follow(machine, budget, Vec::from_iter(self.testing(test, is_zero)), body.stmts())
     }
 
     /// The path on which `test`, made at this point, has that outcome.

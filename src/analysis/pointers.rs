@@ -35,26 +35,18 @@ pub struct Tape {
     has_unknown_tapes: bool,
 }
 
-const UNTOUCHED: Tape = Tape {
-    anchor: Anchor::Origin,
-    place: Offset::HERE,
-    axis: Some(0),
-    inner: Vec::new(),
-    has_unknown_tapes: false,
-};
-const UNKNOWN: Tape = Tape {
-    anchor: Anchor::Nothing,
-    place: Offset::HERE,
-    axis: None,
-    inner: Vec::new(),
-    has_unknown_tapes: true,
-};
+const UNTOUCHED: Tape = Tape::new(Anchor::Origin, Some(0), false);
+const UNKNOWN: Tape = Tape::new(Anchor::Nothing, None, true);
 
 fn unlisted(may_be_touched: bool) -> Tape {
     if may_be_touched { UNKNOWN } else { UNTOUCHED }
 }
 
 impl Tape {
+    const fn new(anchor: Anchor, axis: Option<Axis>, has_unknown_tapes: bool) -> Self {
+        Self { anchor, place: Offset::HERE, axis, inner: Vec::new(), has_unknown_tapes }
+    }
+
     pub fn place_from_origin(&self) -> Option<&Offset> {
         if self.anchor == Anchor::Origin { Some(&self.place) } else { None }
     }
@@ -117,14 +109,8 @@ pub struct Pointers {
 impl Pointers {
     pub fn at_start() -> Self {
         let (above, has_unknown_above, has_moved_above) = Default::default();
-        Self {
-            current: UNTOUCHED,
-            above,
-            has_unknown_above,
-            has_moved_above,
-            level: Some(0),
-            follows_places: true,
-        }
+        let (current, level) = (UNTOUCHED, Some(0));
+        Self { current, above, has_unknown_above, has_moved_above, level, follows_places: true }
     }
 
     /// Follows only the axes, so that more blocks are entered in the same state. Every place then reads as the origin.

@@ -194,11 +194,8 @@ impl<M: Memory> Interpreter<M> {
                 _ => are_all_known = false,
             }
         }
-        Ok(if are_all_known {
-            Value::Known(function.apply(self.ring, known[0], known[1]))
-        } else {
-            Value::Unknown
-        })
+        let result = || Value::Known(function.apply(self.ring, known[0], known[1]));
+        Ok(if are_all_known { result() } else { Value::Unknown })
     }
 }
 

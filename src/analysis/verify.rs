@@ -52,53 +52,31 @@ impl LocalUse {
     }
 }
 
-impl Stmt {
-    /// Visits the values that the statement computes itself, leaving its blocks aside.
-    fn each_value(&self, mut visit: impl FnMut(&Expr)) {
-        match &self.kind {
-            Kind::Assign(assignment) => assignment.iter().for_each(|(_, value)| visit(value)),
-            Kind::SetLocal(value) | Kind::Write(value) | Kind::If(value, _) => visit(value),
-            Kind::Switch(switch) => visit(&switch.value),
-            Kind::Check(check) => visit(&check.headroom),
-            _ => {}
-        }
-    }
-}
-
 fn statement(machine: &Machine, stmt: &Stmt) -> Verdict {
     for body in stmt.blocks() {
-        require(
-            Guard::left_by(body.stmts()) == Guard::default(),
-            "a block changes the numbering of steps",
-        )?;
+        let is_neutral = Guard::left_by(body.stmts()) == Guard::default();
+        require(is_neutral, "a block changes the numbering of steps")?;
     }
     if matches!(machine.shape, Shape::Tape(_) | Shape::Circle(_)) {
         let mut is_on_line = true;
         stmt.each_cell(|cell| is_on_line &= cell.on_line().is_some());
         require(is_on_line, "a cell of a tape is on another axis")?;
     }
+    let mut verdict = Ok(());
+    stmt.each_value(|it| verdict = verdict.and_then(|()| value(machine, it)));
+    verdict?;
     match &stmt.kind {
         Kind::Assign(assignment) => {
-            require(
-                assignment.iter().is_sorted_by(|a, b| a.0 < b.0),
-                "an assignment is out of order",
-            )?;
-            for (cell, new) in assignment.iter() {
-                require(new.as_increment_of(cell) != Some(0), "a cell is assigned itself")?;
-                value(machine, new)?;
-            }
-            Ok(())
+            let is_sorted = assignment.iter().is_sorted_by(|a, b| a.0 < b.0);
+            require(is_sorted, "an assignment is out of order")?;
+            let changes_all = assignment.iter().all(|(cell, x)| x.as_increment_of(cell) != Some(0));
+            require(changes_all, "a cell is assigned itself")
         }
-        Kind::SetLocal(it) | Kind::Write(it) | Kind::If(it, _) => value(machine, it),
-        Kind::Check(check) => {
-            require(machine.traps_overflow, "cells that wrap are checked")?;
-            value(machine, &check.headroom)
-        }
+        Kind::Check(_) => require(machine.traps_overflow, "cells that wrap are checked"),
         Kind::Switch(switch) => {
             let mut cases = Vec::from_iter(switch.cases.iter().map(|case| case.0));
             cases.sort_unstable();
-            require(cases.is_sorted_by(|a, b| a < b), "a switch has a case twice")?;
-            value(machine, &switch.value)
+            require(cases.is_sorted_by(|a, b| a < b), "a switch has a case twice")
         }
         Kind::Loop(repeat) => {
             require(repeat.exit_value <= machine.ring.max(), "a loop stops on no value")
@@ -109,14 +87,11 @@ fn statement(machine: &Machine, stmt: &Stmt) -> Verdict {
             require(machine.shape == Shape::Endless, "finite memory has tapes or turns")
         }
         Kind::Excursion(away) => {
-            let [first, last] =
-                [away.stmts().first(), away.stmts().last()].map(|it| it.map(|stmt| &stmt.kind));
-            require(
-                first == Some(&Kind::Leave) && last == Some(&Kind::Enter),
-                "an excursion stays at home",
-            )
+            let [first, .., last] = away.stmts() else { return Err("an excursion is empty") };
+            let leaves_home = first.kind == Kind::Leave && last.kind == Kind::Enter;
+            require(leaves_home, "an excursion stays at home")
         }
-        Kind::Move(_) | Kind::Read(_) | Kind::Print(_) | Kind::Inspect(..) => Ok(()),
+        _ => Ok(()),
     }
 }
 
@@ -153,14 +128,9 @@ mod tests {
         let program = program_after("fold", "gf", ",[w,]");
         assert_eq!(verify(&program), Ok(()));
         assert!(verify(&Program { machine: Machine::CLASSIC, ..program.clone() }).is_err());
-        let renumber = |_: &Block| {
-            Block::new(vec![Kind::Guard(Guard::renumbering_by(1)).at(program.body[0].at)])
-        };
-        let body = program
-            .body
-            .iter()
-            .map(|stmt| stmt.map_blocks(|block| Some(renumber(block))).unwrap())
-            .collect();
+        let renumber = Kind::Guard(Guard::renumbering_by(1)).at(program.body[0].at);
+        let body = Block::new(vec![renumber]);
+        let body = vec![program.body.last().unwrap().map_blocks(|_| Some(body.clone())).unwrap()];
         assert_eq!(verify(&program.with_body(body)), Err("a block changes the numbering of steps"));
     }
 
@@ -174,10 +144,8 @@ mod tests {
         let in_if = |stmt: &Stmt| Kind::when(cell.clone(), vec![stmt.clone()]).at(at);
         assert_eq!(verify(&program.with_body(vec![set.clone(), in_if(&read)])), Ok(()));
         for body in [vec![in_if(&read)], vec![read.clone(), set.clone()], vec![in_if(&set), read]] {
-            assert_eq!(
-                verify(&program.with_body(body)),
-                Err("`local` may be read before it is set")
-            );
+            let verdict = verify(&program.with_body(body));
+            assert_eq!(verdict, Err("`local` may be read before it is set"));
         }
     }
 }

@@ -77,25 +77,18 @@ fn read_source(path: &Path, language: &Language) -> Result<Vec<u8>, Error> {
         return Err(Error::tool(format!("`{}` is a folder", shown(path)), "name a source file"));
     }
     // Code that is given for a file may be too long for a name.
-    let is_missing = |cause: io::Error| {
-        matches!(
-            cause.kind(),
-            ErrorKind::NotFound | ErrorKind::NotADirectory | ErrorKind::InvalidFilename
-        )
-    };
+    let absences = [ErrorKind::NotFound, ErrorKind::NotADirectory, ErrorKind::InvalidFilename];
+    let is_missing = |cause: io::Error| absences.contains(&cause.kind());
     if !is_standard_stream(path) && fs::metadata(path).is_err_and(is_missing) {
         return Err(mistakes::missing_source(path, dialect));
     }
     let source = read(path)?;
     if mistakes::is_executable(&source) {
         let message = format!("`{}` is an executable, and not a source", shown(path));
-        let help = mistakes::source_beside(path)
-            .unwrap_or("run it as it is, or name the source that it was built from".into());
-        return Err(if dialect.is_none() {
-            Error::options(message, help)
-        } else {
-            Error::tool(message, help)
-        });
+        let usual_help = "run it as it is, or name the source that it was built from";
+        let help = mistakes::source_beside(path).unwrap_or(usual_help.into());
+        let error = if dialect.is_none() { Error::options } else { Error::tool };
+        return Err(error(message, help));
     }
     Ok(source)
 }
@@ -163,25 +156,17 @@ pub fn check_destination(
     if output.is_dir() {
         return Err(Error::tool(format!("the output `{}` is a folder", shown(output)), help));
     }
-    if let Some(folder) =
-        output.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.exists())
-    {
-        let message = format!(
-            "cannot write `{}`: the folder `{}` does not exist",
-            shown(output),
-            shown(folder)
-        );
-        return Err(Error::tool(
-            message,
-            "make the folder first, or choose another name with `-o`",
-        ));
+    let is_missing = |folder: &&Path| !folder.as_os_str().is_empty() && !folder.exists();
+    if let Some(folder) = output.parent().filter(is_missing) {
+        let (output, folder) = (shown(output), shown(folder));
+        let message = format!("cannot write `{output}`: the folder `{folder}` does not exist");
+        let help = "make the folder first, or choose another name with `-o`";
+        return Err(Error::tool(message, help));
     }
     let real_path = |path: &Path| fs::canonicalize(path).ok().filter(|path| path.is_file());
     if real_path(output).is_some_and(|output| source.and_then(real_path) == Some(output)) {
-        return Err(Error::tool(
-            format!("the output `{}` would overwrite the source", shown(output)),
-            help,
-        ));
+        let message = format!("the output `{}` would overwrite the source", shown(output));
+        return Err(Error::tool(message, help));
     }
     match is_binary && holds_source(output) {
         true => Err(Error::tool(

@@ -31,12 +31,9 @@ fn write_page(page: &mut Vec<u8>) -> io::Result<()> {
     }
     writeln!(page, ".SH EXAMPLES\n.nf")?;
     let examples = bfc.get_after_help().map(ToString::to_string).unwrap_or_default();
-    examples
-        .lines()
-        .skip(1)
-        .try_for_each(|line| writeln!(page, "{}", line.trim().replace('-', "\\-")))?;
-    writeln!(
-        page,
-        ".fi\n.SH \"EXIT STATUS\"\n0 on success, 1 for a bad program or a failed tool, 2 for bad usage."
-    )
+    for line in examples.lines().skip(1) {
+        writeln!(page, "{}", line.trim().replace('-', "\\-"))?;
+    }
+    let statuses = "0 on success, 1 for a bad program or a failed tool, 2 for bad usage.";
+    writeln!(page, ".fi\n.SH \"EXIT STATUS\"\n{statuses}")
 }

@@ -65,12 +65,10 @@ pub fn main() -> ExitCode {
             return serve_editor(&arguments).unwrap_or_else(|error| reporter.fail(&error));
         }
         Command::Text(arguments) => write_text_program(arguments, &reporter),
-        Command::Runtime { output } => write_output(
-            &output,
-            backend::runtime::library().as_bytes(),
-            Permissions::Data,
-            &reporter,
-        ),
+        Command::Runtime { output } => {
+            let library = backend::runtime::library();
+            write_output(&output, library.as_bytes(), Permissions::Data, &reporter)
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "bfc", &mut script);
@@ -147,12 +145,10 @@ fn check(arguments: &Check) -> ExitCode {
     let code = arguments.code.as_deref().map(|code| Input::new(None, Some(code)));
     let status = |input: Input| {
         let reporter = Reporter::new(arguments.messages).about(input.name());
-        let warnings = input
-            .read(&arguments.language)
-            .and_then(|(source, options)| driver::check(&source, &options));
-        warnings
-            .and_then(|warnings| reporter.review(&warnings))
-            .map_or_else(|error| reporter.error(&error), |()| 0)
+        let read = input.read(&arguments.language);
+        let warnings = read.and_then(|(source, options)| driver::check(&source, &options));
+        let outcome = warnings.and_then(|warnings| reporter.review(&warnings));
+        outcome.map_or_else(|error| reporter.error(&error), |()| 0)
     };
     ExitCode::from(files.chain(code).map(status).max().unwrap_or(0))
 }

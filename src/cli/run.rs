@@ -22,10 +22,8 @@ pub fn run(arguments: &Run, reporter: &mut Reporter) -> Result<ExitCode, Error> 
     let (source, mut options) = super::prepare(&arguments.program, &arguments.flags, reporter)?;
     let target = Target::new(options.target.as_deref())?;
     if let Some(triple) = target.triple() {
-        return Err(Error::options(
-            format!("this machine cannot run a program for {triple}"),
-            "use `bfc build`",
-        ));
+        let message = format!("this machine cannot run a program for {triple}");
+        return Err(Error::options(message, "use `bfc build`"));
     }
 
     let input = files::open_input(arguments.input.as_deref())?;
@@ -44,11 +42,10 @@ pub fn run(arguments: &Run, reporter: &mut Reporter) -> Result<ExitCode, Error> 
 
     // Any profile gives the same results, so this one is no part of the cache's key.
     options.profile_input = options.profile_input.or_else(|| files::peek_at(input.as_ref()));
-    let compiled = if is_reviewed {
-        crate::compile(&source, &options)
-    } else {
-        reporter.compile(source, &options)
-    }?;
+    let compiled = match is_reviewed {
+        true => crate::compile(&source, &options)?,
+        false => reporter.compile(source, &options)?,
+    };
     if let Some(entry) = entry {
         let extension = if compiled.warnings.is_empty() { "" } else { WARNED };
         entry.with_extension(extension).store(&compiled.bytes, Permissions::Executable);
@@ -63,11 +60,8 @@ pub fn run(arguments: &Run, reporter: &mut Reporter) -> Result<ExitCode, Error> 
 fn entry_for(source: &[u8], options: &Options, target: &Target) -> Option<Entry> {
     let cc = Cc::find(&options.cc, target).ok()?;
     let processor = Toolchain::new(options).and_then(|toolchain| toolchain.processor(&cc)).ok()?;
-    let settings = format!(
-        "{} {options:?} {:?} {processor}",
-        crate::flags::version(),
-        system::switches().ok()?
-    );
+    let (version, switches) = (crate::flags::version(), system::switches().ok()?);
+    let settings = format!("{version} {options:?} {switches:?} {processor}");
     Entry::new(&cc, &settings, source)
 }
 

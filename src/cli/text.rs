@@ -37,10 +37,8 @@ impl Spelling {
 
     /// The first character whose commands pass `test`, `count` times.
     fn times(&self, count: usize, test: impl Fn(&[Command]) -> bool) -> String {
-        self.0
-            .iter()
-            .find(|entry| test(entry.0))
-            .map_or(String::new(), |entry| entry.1.to_string().repeat(count))
+        let entry = self.0.iter().find(|entry| test(entry.0));
+        entry.map_or(String::new(), |entry| entry.1.to_string().repeat(count))
     }
 
     fn of_commands(&self, commands: &[Command]) -> String {
@@ -75,12 +73,10 @@ fn by_addition(text: &[u8], spelling: &Spelling) -> String {
 
 fn with_prepared_cells(text: &[u8], factor: i32, count: usize, spelling: &Spelling) -> String {
     let mut multiples: Vec<i32> = Vec::new();
-    for multiple in
-        text.iter().take(SAMPLE_BYTES).map(|&byte| (i32::from(byte) + factor / 2) / factor)
-    {
-        if multiples.len() < count
-            && multiples.iter().all(|known| (known - multiple).abs() * factor > 12)
-        {
+    for &byte in text.iter().take(SAMPLE_BYTES) {
+        let multiple = (i32::from(byte) + factor / 2) / factor;
+        let is_far = |known: &i32| (known - multiple).abs() * factor > 12;
+        if multiples.len() < count && multiples.iter().all(is_far) {
             multiples.push(multiple);
         }
     }
@@ -97,11 +93,9 @@ fn with_prepared_cells(text: &[u8], factor: i32, count: usize, spelling: &Spelli
     for byte in text.iter().map(|&byte| i32::from(byte)) {
         let cost = |&i: &usize| i.abs_diff(at) + cells[i].abs_diff(byte) as usize;
         let nearest = (0..cells.len()).min_by_key(cost).unwrap_or(at);
-        program.extend([
-            spelling.step(nearest as i32 - at as i32),
-            spelling.add(byte - cells[nearest]),
-            spelling.of_commands(&[Command::Write]),
-        ]);
+        program += &spelling.step(nearest as i32 - at as i32);
+        program += &spelling.add(byte - cells[nearest]);
+        program += &spelling.of_commands(&[Command::Write]);
         (at, cells[nearest]) = (nearest, byte);
     }
     program

@@ -49,14 +49,11 @@ impl Session {
             self.type_answer(prompt, key.code, is_control);
             return None;
         }
+        let may_change_speed = matches!(self.goal, None | Some(Goal::Play));
         match key.code {
             _ if self.takes_text() => self.type_input(key.code, is_control),
-            KeyCode::Char('+' | '=') if matches!(self.goal, None | Some(Goal::Play)) => {
-                self.change_speed(1)
-            }
-            KeyCode::Char('-') if matches!(self.goal, None | Some(Goal::Play)) => {
-                self.change_speed(-1)
-            }
+            KeyCode::Char('+' | '=') if may_change_speed => self.change_speed(1),
+            KeyCode::Char('-') if may_change_speed => self.change_speed(-1),
             KeyCode::Char('q') if !self.shows_help => return Some(Request::Quit),
             _ if self.goal.is_some() => (self.goal, self.note) = (None, "paused".into()),
             _ if self.shows_help => self.shows_help = false,
@@ -228,11 +225,8 @@ impl Session {
             Pane::Memory => {
                 let view = self.engine.view();
                 let ((tape, mut point), axes) = (self.selected(&view), self.shown_axes(&view));
-                let distances = if self.has_many_axes {
-                    [right, up]
-                } else {
-                    [right - up * self.row_length, 0]
-                };
+                let along_rows = right - up * self.row_length;
+                let distances = if self.has_many_axes { [right, up] } else { [along_rows, 0] };
                 for (axis, distance) in axes.into_iter().zip(distances) {
                     let end = self.engine.machine.side();
                     let coordinate = coordinate_on(&point, axis) + distance;

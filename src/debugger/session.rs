@@ -62,6 +62,7 @@ pub struct Program {
 }
 
 /// The user's choices that do not depend on the program.
+#[derive(Default)]
 pub struct Look {
     speed: usize,
     pub shows_heat: bool,
@@ -131,12 +132,7 @@ impl Session {
             engine,
             goal: None,
             note: warnings.first().map_or(String::new(), |it| format!("warning: {}", summary(it))),
-            look: Look {
-                speed: FIRST_SPEED,
-                shows_heat: false,
-                shows_characters: false,
-                search: String::new(),
-            },
+            look: Look { speed: FIRST_SPEED, ..Look::default() },
             reads,
             is_input_typed,
             is_asking: false,

@@ -145,10 +145,8 @@ fn input_is_typed_once_and_kept_for_replays() {
     let mut session = session(Dialect::Brainfuck, ",[.,]");
     assert!(press(&mut session, "cqx\u{8}").contains("type its input"));
     press(&mut session, "\n\u{1B}rcz\u{4}");
-    assert_eq!(
-        (session.engine.output(), session.engine.ending()),
-        (b"q\nz".to_vec(), Some(Ending::Normal))
-    );
+    assert_eq!(session.engine.output(), b"q\nz");
+    assert_eq!(session.engine.ending(), Some(Ending::Normal));
 
     let mut session =
         session_with(&Options { raw_input: true, ..Options::new(Dialect::Brainfuck) }, ",.");
@@ -244,10 +242,8 @@ fn the_output_scrolls_and_is_left_without_its_controls() {
     for (keys, first) in [("c\t\t", 27), ("↑", 26), ("⇞⇞⇞⇞⇞", 0), ("↓", 1), ("f", 27)]
     {
         let screen = press(&mut session, keys);
-        assert!(
-            screen.contains(&format!("┃row{first}\\")) && screen.matches("row").count() == 3,
-            "{screen}"
-        );
+        assert!(screen.contains(&format!("┃row{first}\\")), "{screen}");
+        assert_eq!(screen.matches("row").count(), 3, "{screen}");
         assert!(screen.contains(&format!("row{}\\", first + 2)), "{screen}");
     }
     assert!(screen::streams::transcript(&session.engine).starts_with("row0\t\\x1B\nrow1"));
@@ -350,14 +346,10 @@ fn any_size_can_be_drawn() {
         let mut session = session(Dialect::Inuck, source);
         for keys in ["", "c", "↓→\t↑?"] {
             press(&mut session, keys);
-            for (width, height) in
-                [(0, 0), (1, 1), (39, 30), (40, 16), (80, 24), (131, 17), (300, 90)]
-            {
-                let text: String = drawn(&mut session, width, height, true)
-                    .content
-                    .iter()
-                    .map(|cell| cell.symbol())
-                    .collect();
+            let sizes = [(0, 0), (1, 1), (39, 30), (40, 16), (80, 24), (131, 17), (300, 90)];
+            for (width, height) in sizes {
+                let screen = drawn(&mut session, width, height, true);
+                let text: String = screen.content.iter().map(|cell| cell.symbol()).collect();
                 assert_eq!(text.contains("step"), width >= 40);
             }
         }

@@ -141,11 +141,8 @@ fn unopened(source: &Source, bracket: Bracket, at: Pos) -> Diagnostic {
 
 fn unclosed(source: &Source, tokens: &[Token], bracket: Bracket, at: Pos) -> Diagnostic {
     let [open, close] = bracket.pair();
-    let error = Diagnostic::error("unclosed-bracket", format!("unmatched `{open}`")).at(
-        source,
-        at,
-        "never closed",
-    );
+    let error = Diagnostic::error("unclosed-bracket", format!("unmatched `{open}`"));
+    let error = error.at(source, at, "never closed");
     let from_bracket = &tokens[tokens.partition_point(|token| token.at < at)..];
     match indentation::first_misfit(source, from_bracket) {
         Some((opener, outside)) => {

@@ -108,10 +108,8 @@ impl Language {
 impl Setting {
     pub fn dialects_in_words(self) -> String {
         let languages = Dialect::value_variants().iter().map(|dialect| dialect.language());
-        let names: Vec<&str> = languages
-            .filter(|language| language.takes(self))
-            .map(|language| language.name)
-            .collect();
+        let takers = languages.filter(|language| language.takes(self));
+        let names: Vec<&str> = takers.map(|language| language.name).collect();
         match names.split_last() {
             Some((last, others @ [_, ..])) => format!("it is for {} and {last}", others.join(", ")),
             _ => format!("it is for {}", names.concat()),

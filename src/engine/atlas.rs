@@ -131,10 +131,9 @@ impl Atlas {
 
     pub fn coordinate(&self, place: Address, axis: i64) -> i64 {
         let mut links = std::iter::successors(self.link(place.row), |link| self.link(link.rest));
-        if axis == 0 {
-            place.along
-        } else {
-            links.find(|link| link.axis == axis).map_or(0, |link| link.coordinate)
+        match axis {
+            0 => place.along,
+            _ => links.find(|link| link.axis == axis).map_or(0, |link| link.coordinate),
         }
     }
 }

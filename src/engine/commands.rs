@@ -40,10 +40,9 @@ impl Engine {
             }
             Some(Command::Turn(by)) => self.state.axis += i64::from(by),
             Some(Command::Open(bracket)) => {
-                self.branch(
-                    op,
-                    bracket.control != Control::DoWhile && value == self.machine.exit_value,
-                );
+                let is_skipped =
+                    bracket.control != Control::DoWhile && value == self.machine.exit_value;
+                self.branch(op, is_skipped);
                 return Ok(());
             }
             Some(Command::Close(bracket)) => {
@@ -127,10 +126,8 @@ impl Engine {
     #[inline(always)]
     fn step(&mut self, axis: i64, by: i64) -> Result<(), Stop> {
         let within_page = (self.state.address % PAGE_WORDS) as i64 + by;
-        if axis == 0
-            && (0..PAGE_WORDS as i64).contains(&within_page)
-            && self.machine.shape == Shape::Endless
-        {
+        let stays_in_page = axis == 0 && (0..PAGE_WORDS as i64).contains(&within_page);
+        if stays_in_page && self.machine.shape == Shape::Endless {
             self.state.pointer.along += by;
             self.state.address = self.state.address.wrapping_add_signed(by as isize);
         } else {

@@ -19,8 +19,8 @@ type Page = [u64; PAGE_WORDS];
 struct Checkpoint<State> {
     step: u64,
     state: State,
-    /// The pages that were written before the next checkpoint, as they were at this one. The first checkpoint needs none, because
-    /// everything was zero.
+    /// The pages that were written before the next checkpoint, as they were at this one. The first checkpoint needs
+    /// none, because everything was zero.
     pages: Vec<(usize, Page)>,
 }
 

@@ -194,10 +194,8 @@ impl Engine {
 
     /// The cell that the last step changed.
     fn changed_address(&self) -> Option<usize> {
-        self.state
-            .written
-            .filter(|&(_, step)| step + 1 == self.state.steps)
-            .map(|(address, _)| address)
+        let (address, step) = self.state.written?;
+        if step + 1 == self.state.steps { Some(address) } else { None }
     }
 
     /// Goes back to some step that is not after `step`, from which `run` can reach it.

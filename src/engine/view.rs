@@ -25,20 +25,15 @@ pub struct View<'a> {
 
 impl Engine {
     pub fn view(&self) -> View<'_> {
-        let mut view = View {
-            engine: self,
-            path: vec![self.state.pointer.tape],
-            counts: FxHashMap::default(),
-        };
+        let path = vec![self.state.pointer.tape];
+        let mut view = View { engine: self, path, counts: FxHashMap::default() };
         for below in 0..self.state.depth {
             let Some(&owner) = self.atlas.owners.get(&view.path[below]) else { break };
             let Some(address) = self.atlas.address(owner) else { break };
             let (old, new) = (self.journal.get(address), view.cell_at(address).value);
             if (old == 0) != (new == 0) {
-                view.counts.insert(
-                    owner.tape,
-                    view.count(owner.tape) + u64::from(old == 0) - u64::from(new == 0),
-                );
+                let count = view.count(owner.tape) + u64::from(old == 0) - u64::from(new == 0);
+                view.counts.insert(owner.tape, count);
             }
             view.path.push(owner.tape);
         }
@@ -56,11 +51,8 @@ impl View<'_> {
     pub fn pointer(&self, tape: Tape) -> (Point, i64) {
         let Engine { state, atlas, .. } = self.engine;
         let is_current = tape == self.current_tape();
-        let (place, axis) = if is_current {
-            (state.pointer, state.axis)
-        } else {
-            self.engine.resting_pointer(tape)
-        };
+        let resting = || self.engine.resting_pointer(tape);
+        let (place, axis) = if is_current { (state.pointer, state.axis) } else { resting() };
         (atlas.point(place), axis)
     }
 
@@ -83,10 +75,8 @@ impl View<'_> {
     }
 
     fn count(&self, tape: Tape) -> u64 {
-        self.counts
-            .get(&tape)
-            .copied()
-            .unwrap_or_else(|| self.engine.journal.get(tape + record::COUNT))
+        let stored = || self.engine.journal.get(tape + record::COUNT);
+        self.counts.get(&tape).copied().unwrap_or_else(stored)
     }
 
     fn cell_at(&self, address: usize) -> Cell {

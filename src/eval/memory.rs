@@ -198,10 +198,8 @@ impl Memory {
         match cell.on_line() {
             Some(by) if self.tape.axis == 0 || by == 0 => {
                 let along = self.tape.along + by;
-                (
-                    self.tape.row,
-                    self.circumference.map_or(along, |length| along.rem_euclid(length.into())),
-                )
+                let wrapped = self.circumference.map(|length| along.rem_euclid(length.into()));
+                (self.tape.row, wrapped.unwrap_or(along))
             }
             _ => self.locate_in_other_row(cell),
         }

@@ -85,10 +85,8 @@ pub fn interpret(
         if state.tapes.len() > MAX_TAPES || state.tape().pointer.len() > MAX_AXES {
             break;
         }
-        if earlier
-            .as_ref()
-            .is_some_and(|(at, unread, then)| (*at, *unread, then) == (next, reader.cursor, &state))
-        {
+        let now = (next, reader.cursor, &state);
+        if earlier.as_ref().is_some_and(|(at, unread, then)| (*at, *unread, then) == now) {
             return Verdict::Endless;
         }
         if step.is_power_of_two() {
@@ -229,10 +227,8 @@ impl State {
 
     fn position(&mut self) -> String {
         let pointer = &self.tape().pointer;
-        let negative = pointer
-            .iter()
-            .filter(|part| part.0 < 0)
-            .map(|(axis, coordinate)| format!("{axis}:{coordinate}"));
+        let negative = pointer.iter().filter(|part| part.0 < 0);
+        let negative = negative.map(|(axis, coordinate)| format!("{axis}:{coordinate}"));
         let last = pointer.last().map_or(0, |part| part.0.max(0));
         let others = (0..=last).map(|axis| coordinate_on(pointer, axis).to_string());
         format!("({})", negative.chain(others).collect::<Vec<_>>().join(","))

@@ -65,14 +65,10 @@ fn flags_in<'a>(word: &str, flags: &[&'a Arg]) -> Vec<(&'a Arg, Option<String>)>
         );
     }
     let (mut found, mut letters) = (Vec::new(), word.strip_prefix('-').unwrap_or_default().chars());
-    while let Some(&flag) =
-        letters.next().and_then(|letter| flags.iter().find(|flag| flag.get_short() == Some(letter)))
-    {
-        let value: String = if flag.get_action().takes_values() {
-            letters.by_ref().collect()
-        } else {
-            String::new()
-        };
+    let flag_of = |letter| flags.iter().find(|flag| flag.get_short() == Some(letter));
+    while let Some(&flag) = letters.next().and_then(flag_of) {
+        let takes_value = flag.get_action().takes_values();
+        let value: String = if takes_value { letters.by_ref().collect() } else { String::new() };
         found.push((flag, Some(value).filter(|value| !value.is_empty())));
     }
     found
@@ -85,10 +81,8 @@ mod tests {
     #[test]
     fn only_the_flags_of_the_language_are_taken_from_a_first_line() {
         let taken = |line| language_words(line).join(" ");
-        assert_eq!(
-            taken("#!/usr/bin/env -S bfc run -qdO1 --eof -1 --cc --io --tape=3"),
-            "--debug --eof=-1 --tape=3"
-        );
+        let line = "#!/usr/bin/env -S bfc run -qdO1 --eof -1 --cc --io --tape=3";
+        assert_eq!(taken(line), "--debug --eof=-1 --tape=3");
         assert_eq!(taken("#!/opt/bin/bfc run --new-flag --wrap-tape -- --debug"), "--wrap-tape");
         for line in
             ["#!/usr/bin/other run --debug", "#!bfc build --debug", "#!bfc run 'open --debug", ""]

@@ -323,10 +323,8 @@ mod tests {
 
     #[test]
     fn sizes() {
-        assert_eq!(
-            ["7", "2k", "64MiB", "4G"].map(|text| parse_size(text).unwrap()),
-            [7, 2048, 64 << 20, 4 << 30]
-        );
+        let sizes = ["7", "2k", "64MiB", "4G"].map(|text| parse_size(text).unwrap());
+        assert_eq!(sizes, [7, 2048, 64 << 20, 4 << 30]);
         for text in ["", "0", "M", "-1", "1.5G", "1X", "99999999999T"] {
             assert!(parse_size(text).is_err(), "{text}");
         }

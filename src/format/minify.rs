@@ -35,12 +35,8 @@ pub fn minify(file: &[u8], options: &Options, says_what_it_means: bool) -> Resul
     let (source, mut text) = (&parsed.source, String::new());
     if says_what_it_means {
         // The line may name an encoding that cannot read UTF-8's commands. A byte-order mark overrules it.
-        if options
-            .encoding
-            .as_deref()
-            .and_then(encoding_named)
-            .is_some_and(|it| !it.is_ascii_compatible())
-        {
+        let encoding = options.encoding.as_deref().and_then(encoding_named);
+        if encoding.is_some_and(|it| !it.is_ascii_compatible()) {
             text.push('\u{FEFF}');
         }
         text.extend([&source.text[..source.code_start().index()], "\n"]);

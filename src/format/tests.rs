@@ -78,18 +78,11 @@ fn a_file_keeps_its_encoding_its_line_ends_and_its_input() {
         let utf16 = |mark: &str, order: fn(u16) -> [u8; 2]| {
             Vec::from_iter(format!("{mark}{text}").encode_utf16().flat_map(order))
         };
-        let legacy = text
-            .replace("é字😀", "???")
-            .bytes()
-            .map(|it| if it == b'?' { 0xE9 } else { it })
-            .collect();
-        [
-            format!("\u{FEFF}{text}").into_bytes(),
-            text.replace("\r\n", "\r").into_bytes(),
-            utf16("\u{FEFF}", u16::to_be_bytes),
-            utf16("", u16::to_le_bytes),
-            legacy,
-        ]
+        let ascii = text.replace("é字😀", "???");
+        let legacy = ascii.bytes().map(|it| if it == b'?' { 0xE9 } else { it }).collect();
+        let (marked, old_mac) =
+            (format!("\u{FEFF}{text}").into(), text.replace("\r\n", "\r").into());
+        [marked, old_mac, utf16("\u{FEFF}", u16::to_be_bytes), utf16("", u16::to_le_bytes), legacy]
     };
     for (source, expected) in saved(source).into_iter().zip(saved(expected)) {
         assert_eq!(format(&source, &brainfuck()).unwrap(), expected);
@@ -119,10 +112,8 @@ fn a_file_with_several_kinds_of_line_end_gets_its_commonest() {
 
 #[test]
 fn minifying_drops_only_what_the_machine_cannot_tell() {
-    let (walled, trapping) = (
-        Options { tape: Some(9), ..brainfuck() },
-        Options { overflow: Some(Overflow::Error), ..brainfuck() },
-    );
+    let walled = Options { tape: Some(9), ..brainfuck() };
+    let trapping = Options { overflow: Some(Overflow::Error), ..brainfuck() };
     for (source, options, expected) in [
         ("[a, b.] ,+ ><- ++-[>+<-][.] >>[.]", brainfuck(), ",+[>+<-]>>\n"),
         (",<>+-", walled, ",<>\n"),
@@ -223,10 +214,8 @@ fn formatted_and_minified_programs_behave_like_the_original() {
                 panic!("{} does not end", rewritten.source)
             };
             assert_eq!(outcome.output, expected.output, "{}", rewritten.source);
-            assert_eq!(
-                outcome.fault.map(|it| std::mem::discriminant(&it)),
-                expected.fault.map(|it| std::mem::discriminant(&it))
-            );
+            let kind = |fault: Option<_>| fault.as_ref().map(std::mem::discriminant);
+            assert_eq!(kind(outcome.fault), kind(expected.fault));
         }
     });
 }

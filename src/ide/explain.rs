@@ -3,7 +3,7 @@
 use super::Reading;
 use crate::dialect::{self, Command, Token};
 use crate::host::PlainHost;
-use crate::ir::{self, Assignment, Detail, Expr, Kind, Offset, Program, Repeats, Stmt};
+use crate::ir::{Assignment, Expr, Kind, Offset, Program, Stmt};
 use crate::lint::{self, Arrival};
 use crate::machine::Machine;
 use crate::opt;
@@ -56,11 +56,8 @@ pub fn loop_between(reading: &Reading, [opener, closer]: [usize; 2]) -> Option<E
 fn explanation(reading: &Reading, tokens: &[Token], arrival: &Arrival) -> Explanation {
     let machine = Machine { final_newline: false, ..reading.machine.without_faults() };
     let plan = opt::Plan::new(OptLevel::Basic, tokens.len());
-    let program = plan.follow(
-        opt::EXPLAIN,
-        ir::translate(machine, tokens, Detail::Runs, Repeats::default()),
-        &PlainHost,
-    );
+    let program = pipeline::translate_unshared(machine, tokens);
+    let program = plan.follow(opt::EXPLAIN, program, &PlainHost);
 
     // What is known names cells by other axes if the program turns.
     let has_turns = reading.tokens.iter().any(|token| matches!(token.command, Command::Turn(_)));
@@ -93,11 +90,9 @@ fn explanation(reading: &Reading, tokens: &[Token], arrival: &Arrival) -> Explan
 
 /// A cell that the loop finds zero and leaves zero is only its scratch space.
 fn without_scratch(assignment: &Assignment, is_zero: impl Fn(&Offset) -> bool) -> Assignment {
-    let is_scratch = |cell: &Offset| {
-        !cell.is_here()
-            && is_zero(cell)
-            && assignment.get(cell).is_some_and(|value| value.with_cell(cell, 0).is_zero())
-    };
+    let ends_zero =
+        |cell: &Offset| assignment.get(cell).is_some_and(|x| x.with_cell(cell, 0).is_zero());
+    let is_scratch = |cell: &Offset| !cell.is_here() && is_zero(cell) && ends_zero(cell);
     let mut rest = assignment.map(|_, value| {
         value.substitute(|cell| is_scratch(cell).then(|| Expr::constant(value.ring, 0)))
     });

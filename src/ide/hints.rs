@@ -8,7 +8,7 @@ use crate::analysis::pointers::{Anchor, Pointers};
 use crate::dialect::{Command, Token};
 use crate::lint::DeadCode;
 use crate::machine::Shape;
-use crate::point::{Point, coordinate_on, short_point_text};
+use crate::point::{coordinate_on, short_point_text};
 
 /// Gives `take` the end of each line that ends in `wanted`, if it has commands that may run and anything is known.
 pub fn at_line_ends(reading: &Reading, wanted: Range<usize>, mut take: impl FnMut(usize, String)) {
@@ -63,7 +63,7 @@ impl Wording {
 
     fn label(&self, pointer: &Pointers) -> String {
         let tape = &pointer.current;
-        let point = Point::from_iter(tape.place.parts().map(|(axis, x)| (axis.into(), x)));
+        let point = tape.place.point();
         let [x, y] = [0, 1].map(|axis| coordinate_on(&point, axis));
         let place = match (self.shape, tape.anchor) {
             (Shape::Grid(_), _) => format!("({x},{y})"),

@@ -1,4 +1,5 @@
-//! The answers that an editor asks for, apart from any protocol. Each is worked out afresh by the compiler's own stages.
+//! The answers that an editor asks for, apart from any protocol. Each is worked out afresh by the compiler's own
+//! stages.
 
 pub mod explain;
 pub mod hints;

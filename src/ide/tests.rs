@@ -8,8 +8,8 @@ use super::positions::Units;
 use super::{explain, hints, syntax};
 use crate::dialect::Command;
 use crate::engine::{Stop, Stops};
+use crate::ir::Offset;
 use crate::options::{Dialect, Options, Semantics};
-use crate::point::Point;
 use crate::testing::differential::{TEXT, for_programs_that_end, program_count};
 use crate::testing::engine::engine_for;
 
@@ -55,16 +55,10 @@ fn every_hint_holds_whenever_the_program_passes_it() {
         let reading = reading_with(case.options.clone(), &case.source);
         let (tokens, mut claims) = (hints::live_tokens(&reading), HashMap::new());
         follow(&reading, &tokens, |i, pointer| {
-            let point = pointer
-                .current
-                .place_from_origin()
-                .map(|place| Point::from_iter(place.parts().map(|(axis, x)| (axis.into(), x))));
+            let point = pointer.current.place_from_origin().map(Offset::point);
             if let Some(next) = tokens.get(i + 1) {
-                claims.entry(next.at).or_insert((
-                    point,
-                    pointer.current.axis.map(i64::from),
-                    pointer.level,
-                ));
+                let axis = pointer.current.axis.map(i64::from);
+                claims.entry(next.at).or_insert((point, axis, pointer.level));
             }
         });
         let (mut engine, mut level) = (engine_for(case), 0);
@@ -137,8 +131,6 @@ fn each_kind_of_command_has_a_colour_even_within_a_word() {
     );
     assert_eq!(colours(reading("gf", "§ new\n;ne"), 0..10), "§ new=Comment ;=Stream ne=Step");
     let packed = Options { repeat_counts: true, ..Options::new(Dialect::Brainfuck) };
-    assert_eq!(
-        colours(reading_with(packed, ".+{1f}>{}."), 3..9),
-        "+{1f}=Arithmetic >=Step {}=Comment"
-    );
+    let found = colours(reading_with(packed, ".+{1f}>{}."), 3..9);
+    assert_eq!(found, "+{1f}=Arithmetic >=Step {}=Comment");
 }

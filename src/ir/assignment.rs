@@ -68,10 +68,8 @@ impl Interner {
         if Rc::weak_count(entries) > 0 {
             return;
         }
-        let hash = entries
-            .summary
-            .get()
-            .map_or_else(|| FxBuildHasher.hash_one(&entries.list), |it| it.hash);
+        let known_hash = entries.summary.get().map(|summary| summary.hash);
+        let hash = known_hash.unwrap_or_else(|| FxBuildHasher.hash_one(&entries.list));
         match self.0.get(&hash).and_then(|weak| weak.upgrade()) {
             Some(earlier) if earlier.list == entries.list => *entries = earlier,
             _ => {

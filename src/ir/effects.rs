@@ -1,7 +1,7 @@
 //! What a block may do. A summary is made from the summaries inside it and has a bounded size, so
 //! the cost of a pass does not grow with nesting. A part that overflows assumes the worst.
 
-use super::{Clearance, Extent, Kind, Offset, Stmt};
+use super::{Clearance, Expr, Extent, Kind, Loop, Offset, Stmt};
 use crate::tuning::Threshold;
 
 #[derive(Clone, Default)]
@@ -124,20 +124,26 @@ impl Stmt {
             || self.blocks().any(|block| block.effects().has_excursions)
     }
 
+    /// Visits the values that the statement computes itself, leaving its blocks aside.
+    pub fn each_value(&self, mut visit: impl FnMut(&Expr)) {
+        match &self.kind {
+            Kind::Assign(assignment) => assignment.iter().for_each(|(_, value)| visit(value)),
+            Kind::SetLocal(value) | Kind::Write(value) | Kind::If(value, _) => visit(value),
+            Kind::Switch(switch) => visit(&switch.value),
+            Kind::Check(check) => visit(&check.headroom),
+            _ => {}
+        }
+    }
+
     /// The cells that it reads itself, leaving its block aside.
     pub fn each_read(&self, mut visit: impl FnMut(&Offset)) {
         match &self.kind {
             Kind::Assign(assignment) => assignment.reads().iter().for_each(visit),
-            Kind::SetLocal(value) | Kind::Write(value) | Kind::If(value, _) => {
-                value.each_cell(visit)
-            }
-            Kind::Switch(switch) => switch.value.each_cell(visit),
-            Kind::Check(check) => check.headroom.each_cell(visit),
             // The end of input may keep the old value.
-            Kind::Read(cell) => visit(cell),
-            Kind::Inspect(_, cell) => visit(cell),
-            Kind::Loop(repeat) => visit(&repeat.cell),
-            _ => {}
+            Kind::Read(cell) | Kind::Inspect(_, cell) | Kind::Loop(Loop { cell, .. }) => {
+                visit(cell)
+            }
+            _ => self.each_value(|value| value.each_cell(&mut visit)),
         }
     }
 

@@ -113,11 +113,8 @@ impl Expr {
     }
 
     pub fn atom(ring: Ring, atom: Atom) -> Self {
-        Self {
-            ring,
-            constant: 0,
-            terms: smallvec![Term { factors: smallvec![atom], coefficient: 1 }],
-        }
+        let term = Term { factors: smallvec![atom], coefficient: 1 };
+        Self { ring, constant: 0, terms: smallvec![term] }
     }
 
     pub fn cell(ring: Ring, cell: &Offset) -> Self {
@@ -398,10 +395,8 @@ impl Term {
             let tested = atom.tested().filter(|tested| tested.constant == 0);
             tested.and_then(Expr::as_linear).is_some_and(|(x, k)| k == 1 && factors.contains(&x))
         };
-        Term {
-            factors: factors.iter().filter(|atom| !is_implied(atom)).map(|&x| x.clone()).collect(),
-            coefficient: ring.mul(self.coefficient, other.coefficient),
-        }
+        let factors = factors.iter().filter(|atom| !is_implied(atom)).map(|&x| x.clone()).collect();
+        Term { factors, coefficient: ring.mul(self.coefficient, other.coefficient) }
     }
 }
 

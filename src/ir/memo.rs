@@ -23,10 +23,8 @@ impl<K: Hash + Eq, V: Clone> Memo<K, V> {
 
     pub fn get(&self, key: &K) -> Option<V> {
         let slots = self.slots.borrow();
-        slots[self.slot_of(key)]
-            .as_ref()
-            .filter(|entry| entry.0 == *key)
-            .map(|entry| entry.1.clone())
+        let (own_key, value) = slots[self.slot_of(key)].as_deref()?;
+        if own_key == key { Some(value.clone()) } else { None }
     }
 
     pub fn insert(&self, key: K, value: V) {

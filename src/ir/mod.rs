@@ -29,7 +29,7 @@ pub use repeats::Repeats;
 pub use translate::{Detail, translate};
 pub use walls::{Clearance, Gap, Wall, without_guards};
 
-use crate::machine::Machine;
+use crate::machine::{Machine, Ring};
 use crate::source::Pos;
 
 #[derive(Clone)]
@@ -154,6 +154,10 @@ impl Kind {
             | Kind::Enter
             | Kind::Leave => self,
         }
+    }
+
+    pub fn addition(ring: Ring, cell: &Offset, amount: u64) -> Kind {
+        Kind::Assign(Assignment::of(cell.clone(), Expr::cell(ring, cell).plus_constant(amount)))
     }
 
     pub fn when(test: Expr, body: Vec<Stmt>) -> Kind {

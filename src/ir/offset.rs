@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::ops::{Add, Neg, Sub};
 use std::rc::Rc;
 
+use crate::point::Point;
 use crate::tuning::Threshold;
 
 /// Axes are counted from the selected one. In a program without turns that is always axis 0.
@@ -73,6 +74,10 @@ impl Offset {
             self.across().split_at(self.across().partition_point(|part| part.0 < 0));
         let along = (self.along != 0).then_some((0, self.along));
         below.iter().copied().chain(along).chain(above.iter().copied())
+    }
+
+    pub fn point(&self) -> Point {
+        self.parts().map(|(axis, distance)| (axis.into(), distance)).collect()
     }
 
     pub fn on(&self, axis: Axis) -> i64 {

@@ -41,12 +41,8 @@ pub fn translate(machine: Machine, tokens: &[Token], detail: Detail, repeats: Re
                 let repeat = repeats.next_if(|repeat| repeat.opener as usize == next);
                 match repeat.and_then(|it| Some((it.closer, originals[&it.original].as_ref()?))) {
                     Some((closer, (kind, first_number))) => {
-                        push_repeat(
-                            &machine,
-                            kind.clone().at(at),
-                            number - first_number,
-                            &mut body,
-                        );
+                        let stmt = kind.clone().at(at);
+                        push_repeat(&machine, stmt, number - first_number, &mut body);
                         last = closer as usize;
                     }
                     None => outer.push((next, number, std::mem::take(&mut body))),

@@ -141,12 +141,8 @@ impl Findings {
                             self.never_passed.push(stmt.at);
                         }
                     }
-                    self.inner_block(
-                        machine,
-                        &repeat.body,
-                        known.at_head(&repeat.body),
-                        is_of_interest,
-                    );
+                    let at_head = known.at_head(&repeat.body);
+                    self.inner_block(machine, &repeat.body, at_head, is_of_interest);
                     if is_never_passed {
                         return;
                     }

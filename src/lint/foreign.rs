@@ -30,10 +30,8 @@ impl Text<'_> {
         for pair in self.tokens.windows(2) {
             let start = pair[0].span(text).end;
             let Some(between) = text.as_bytes().get(start..pair[1].at.index()) else { continue };
-            if !between.is_empty()
-                && between.iter().all(|&byte| foreign_bytes[usize::from(byte)])
-                && !dead.contains(Pos(start as u32))
-            {
+            let is_foreign = between.iter().all(|&byte| foreign_bytes[usize::from(byte)]);
+            if !between.is_empty() && is_foreign && !dead.contains(Pos(start as u32)) {
                 found.extend((start..start + between.len()).map(|at| Pos(at as u32)));
             }
         }
@@ -93,9 +91,6 @@ impl Text<'_> {
 }
 
 fn looks_like(dialect: Dialect) -> String {
-    format!(
-        "it looks like {}; if so, give `--dialect {}`",
-        dialect.language().name,
-        dialect.flag_value()
-    )
+    let (name, flag) = (dialect.language().name, dialect.flag_value());
+    format!("it looks like {name}; if so, give `--dialect {flag}`")
 }

@@ -75,11 +75,8 @@ impl Text<'_> {
                 && text[..brace].ends_with(['+', '-', '<', '>'])
                 && matches!(Count::at_start_of(&text.as_bytes()[brace..]), Some(Count::Of(..)))
         };
-        text.match_indices('{')
-            .map(|found| found.0)
-            .filter(is_count)
-            .map(|at| Pos(at as u32))
-            .collect()
+        let braces = text.match_indices('{').map(|found| found.0);
+        braces.filter(is_count).map(|at| Pos(at as u32)).collect()
     }
 
     /// The first `!`, if it follows the last command of a program that reads, and text follows it.

@@ -165,23 +165,14 @@ impl<'a> Text<'a> {
         let warning =
             Diagnostic::warning("colour-codes", "a terminal's colour code holds a command");
         let colour_codes = live(self.commands_in_colour_codes());
-        warnings.add(
-            &colour_codes,
-            warning.help("save the file again without them"),
-            "this is run",
-        );
+        let help = "save the file again without them";
+        warnings.add(&colour_codes, warning.help(help), "this is run");
 
         let name = self.source.rival.as_ref().map_or("", |rival| rival.name);
-        let warning = Diagnostic::warning(
-            "encoding",
-            format!("this file looks like {name}, but is not read so"),
-        );
+        let message = format!("this file looks like {name}, but is not read so");
+        let warning = Diagnostic::warning("encoding", message).help(self.encoding_help());
         let misreadings = live(self.misreadings());
-        warnings.add(
-            &misreadings,
-            warning.help(self.encoding_help()),
-            "that changes what is run here",
-        );
+        warnings.add(&misreadings, warning, "that changes what is run here");
 
         let (marks, help) = self.foreign_commands(dead);
         let warning =
@@ -213,28 +204,21 @@ impl<'a> Text<'a> {
             ("lookalike", foreign, "it may come from another dialect"),
         ] {
             let Some(first) = lookalikes.first() else { continue };
-            let message =
-                format!("`{}` is not a command of {}", first.written, self.language().name);
-            let warning = Diagnostic::warning(code, message)
-                .help(format!("{cause}; write `{}`", first.meant));
-            warnings.add(
-                &Vec::from_iter(lookalikes.iter().map(|lookalike| lookalike.at)),
-                warning,
-                "it stands among commands",
-            );
+            let (written, name) = (&first.written, self.language().name);
+            let message = format!("`{written}` is not a command of {name}");
+            let help = format!("{cause}; write `{}`", first.meant);
+            let places = Vec::from_iter(lookalikes.iter().map(|lookalike| lookalike.at));
+            let warning = Diagnostic::warning(code, message).help(help);
+            warnings.add(&places, warning, "it stands among commands");
         }
 
         let warning = Diagnostic::warning("repeat-counts", "this looks like a repeat count")
             .help("to have the command repeated, give `--repeat-counts` or name the file `.bpk`");
         warnings.add(&live(self.unread_counts()), warning, "this is a comment");
 
-        let warning =
-            Diagnostic::warning("inline-input", "the text after this `!` is not read as input");
-        warnings.add(
-            self.input_mark().as_slice(),
-            warning.help(INLINE_INPUT_HELP),
-            "this is a comment",
-        );
+        let message = "the text after this `!` is not read as input";
+        let warning = Diagnostic::warning("inline-input", message).help(INLINE_INPUT_HELP);
+        warnings.add(self.input_mark().as_slice(), warning, "this is a comment");
         warnings
     }
 
@@ -249,10 +233,8 @@ impl<'a> Text<'a> {
                 Command::Close(_) => {
                     let opener = open.pop().unwrap_or(i);
                     let at = self.tokens[opener].at;
-                    if !dead.skips(at)
-                        && !dead.contains(at)
-                        && !counts_down(&self.tokens[opener + 1..i])
-                    {
+                    let may_run = !dead.skips(at) && !dead.contains(at);
+                    if may_run && !counts_down(&self.tokens[opener + 1..i]) {
                         doubtful = Some(at);
                     }
                 }

@@ -167,9 +167,9 @@ impl Lowerer<'_> {
         for Term { factors, coefficient } in &expr.terms {
             let factors: Vec<Value> = factors.iter().map(|atom| self.atom(atom)).collect();
             let signed = ring.signed(*coefficient);
+            let product = join(Operator::Mul, factors);
             parts.extend(
-                join(Operator::Mul, factors)
-                    .map(|x| (signed < 0, x.with(Operator::Mul, signed.unsigned_abs()))),
+                product.map(|x| (signed < 0, x.with(Operator::Mul, signed.unsigned_abs()))),
             );
         }
         let constant = ring.signed(expr.constant);

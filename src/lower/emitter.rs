@@ -102,11 +102,9 @@ impl Emitter {
     pub fn place_argument(&self, place: Place) -> Place {
         match place {
             Place::Cell(ty, pointer, index) if self.names_things => {
-                let pointer = if *pointer == POINTER.get() {
-                    pointer
-                } else {
-                    self.argument("address", *pointer).into()
-                };
+                let is_own = *pointer == POINTER.get();
+                let pointer =
+                    if is_own { pointer } else { self.argument("address", *pointer).into() };
                 Place::Cell(ty, pointer, self.argument("index", *index).into())
             }
             _ => place,
@@ -180,10 +178,8 @@ impl Emitter {
     /// Starts a function, and returns the draft that it interrupts.
     pub fn start_function(&mut self, is_hot: bool) -> Draft {
         let pointer = Variable { name: "p".into(), ty: Type::Pointer };
-        std::mem::replace(
-            &mut self.draft,
-            Draft { is_hot, variables: vec![pointer], ..Draft::default() },
-        )
+        let draft = Draft { is_hot, variables: vec![pointer], ..Draft::default() };
+        std::mem::replace(&mut self.draft, draft)
     }
 
     /// Must come straight after the start of a function that uses the registers.

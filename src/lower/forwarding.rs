@@ -39,11 +39,8 @@ impl Lowerer<'_> {
                 cells.push(cell);
             }
         }
-        (1..=MAX_FORWARDED.get()).contains(&cells.len()).then_some(Forwarding {
-            body,
-            stride,
-            cells,
-        })
+        let is_worthwhile = (1..=MAX_FORWARDED.get()).contains(&cells.len());
+        is_worthwhile.then_some(Forwarding { body, stride, cells })
     }
 
     /// Runs `build`, which lowers the loop, with the forwarded cells in variables.

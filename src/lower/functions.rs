@@ -67,11 +67,8 @@ impl Lowerer<'_> {
     }
 
     fn spill(&mut self, stmts: &[Stmt], may_start_here: bool) {
-        let mut rest = if may_start_here || !self.scope.promoted.is_empty() {
-            self.fill(stmts)
-        } else {
-            stmts
-        };
+        let starts_here = may_start_here || !self.scope.promoted.is_empty();
+        let mut rest = if starts_here { self.fill(stmts) } else { stmts };
         while let Some(first) = rest.first() {
             let function =
                 self.outline(first.at, self.code.draft.is_hot, |this| rest = this.fill(rest));
@@ -156,10 +153,8 @@ impl Lowerer<'_> {
 
     pub(super) fn is_better_called(&self, assignment: &Assignment) -> bool {
         let is_watched = self.settings.has_lines || self.settings.quotes_source;
-        !self.code.draft.is_hot
-            && !is_watched
-            && self.scope.promoted.is_empty()
-            && self.heat.is_common(assignment)
+        let may_call = !self.code.draft.is_hot && !is_watched && self.scope.promoted.is_empty();
+        may_call && self.heat.is_common(assignment)
     }
 
     fn fits(&self, stmt: &Stmt) -> bool {

@@ -15,14 +15,10 @@ impl Lowerer<'_> {
             Inspection::Cell => (runtime::SHOW_CELL, Vec::new()),
             Inspection::Dump => (runtime::DUMP, Vec::new()),
             Inspection::Trace => {
-                let (location, command) =
-                    (self.source.locate(at), self.source.char_at(at).map_or(0, u32::from));
-                (
-                    runtime::TRACE,
-                    [location.line, location.column, command]
-                        .map(|n| Value::index(n.into()))
-                        .into(),
-                )
+                let location = self.source.locate(at);
+                let command = self.source.char_at(at).map_or(0, u32::from);
+                let numbers = [location.line, location.column, command];
+                (runtime::TRACE, numbers.map(|n| Value::index(n.into())).into())
             }
         };
         if matches!(what, Inspection::Cell | Inspection::Trace) {

@@ -17,10 +17,8 @@ pub fn open_streams(code: &mut Emitter, machine: &Machine, inline_input: &[u8]) 
             true => Table::Text(inline_input.to_vec()),
             false => Table::Numbers(8, inline_input.iter().map(|&byte| byte.into()).collect()),
         });
-        code.call(
-            runtime::PREPEND_INPUT,
-            [Value::Table(table), Value::index(inline_input.len() as i64)],
-        );
+        let length = Value::index(inline_input.len() as i64);
+        code.call(runtime::PREPEND_INPUT, [Value::Table(table), length]);
     }
     if machine.has_raw_input {
         code.call(runtime::MAKE_INPUT_RAW, []);
@@ -56,10 +54,8 @@ impl Lowerer<'_> {
                 self.code.call(runtime::PUT_NUMBER, [value, Value::index(sign_bytes)]);
             }
             Output::CharacterOrNumber => {
-                self.code.call(
-                    runtime::PUT_CHARACTER_OR_NUMBER,
-                    [value, Value::index(self.code.cell_bytes())],
-                );
+                let bytes = Value::index(self.code.cell_bytes());
+                self.code.call(runtime::PUT_CHARACTER_OR_NUMBER, [value, bytes]);
             }
             Output::Sevenit => self.code.call(runtime::PUT_SEVENIT, [value]),
             Output::Digit => self.code.call(runtime::PUT, [value.plus(Value::index(b'0'.into()))]),

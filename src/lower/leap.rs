@@ -3,8 +3,9 @@
 //! ```text
 //! while [0] { [0] = 0, [1] = [0] - 1, [2] = [1] + [2]; move 1 }
 //! ```
-//! Sound because on blank cells each iteration hands every value on with a constant added, and leaves blanks behind. A look
-//! shows how many sites ahead are blank, and the counter how many iterations there are. The last is left to the loop.
+//! Sound because on blank cells each iteration hands every value on with a constant added, and leaves blanks behind. A
+//! look shows how many sites ahead are blank, and the counter how many iterations there are. The last is left to the
+//! loop.
 
 use super::Lowerer;
 use super::forwarding::Forwarding;

@@ -27,11 +27,8 @@ impl Lowerer<'_> {
     /// The first test stays here even if the iterations have a function, so that a skipped loop costs no call.
     pub(super) fn repeat(&mut self, repeat: &Loop, at: Pos) {
         let Some(is_hot) = self.function_heat(repeat) else {
-            return self.repeat_here(
-                repeat,
-                self.code.draft.is_hot && self.heat.is_hot(&repeat.body),
-                at,
-            );
+            let is_hot = self.code.draft.is_hot && self.heat.is_hot(&repeat.body);
+            return self.repeat_here(repeat, is_hot, at);
         };
         let Counts { reached, entered, .. } = repeat.body.counts().get();
         let first_test = self.continues(repeat).odds(percent(entered, reached));
@@ -132,10 +129,8 @@ impl Lowerer<'_> {
     /// How many times to write a loop's body out. A short walk is limited by its one taken branch an iteration.
     pub(super) fn copies_of(&self, repeat: &Loop) -> usize {
         let effects = repeat.body.effects();
-        let is_short_walk = effects.moves
-            && !effects.has_loops
-            && !effects.changes_level
-            && !self.has_counted_stores(repeat);
+        let is_plain_walk = effects.moves && !effects.has_loops && !effects.changes_level;
+        let is_short_walk = is_plain_walk && !self.has_counted_stores(repeat);
         if self.settings.level < OptLevel::Full || self.memory.is_sparse() || !is_short_walk {
             return 1;
         }

@@ -80,14 +80,8 @@ pub fn lower(
     };
     lowerer.main(program, plan);
     let (functions, tables) = lowerer.code.finish();
-    Module {
-        name: source.name.clone(),
-        cell,
-        functions,
-        tables,
-        is_large: !lowerer.heat.is_whole,
-        has_baseline: settings.has_baseline,
-    }
+    let (name, is_large) = (source.name.clone(), !lowerer.heat.is_whole);
+    Module { name, cell, functions, tables, is_large, has_baseline: settings.has_baseline }
 }
 
 struct Lowerer<'a> {
@@ -147,13 +141,10 @@ impl Lowerer<'_> {
         io::open_streams(code, &self.machine, &self.source.inline_input);
         let pointer = self.memory.open(code);
         if pointer.is_some() {
-            let spare = self
-                .memory
-                .speculative_cells()
-                .saturating_mul(SPARE_PER_SPECULATIVE_CELL * code.cell_bytes())
-                + SPARE_BYTES;
-            let limit =
-                i64::try_from(self.settings.max_memory).unwrap_or(i64::MAX).saturating_add(spare);
+            let spare_per_cell = SPARE_PER_SPECULATIVE_CELL * code.cell_bytes();
+            let spare = self.memory.speculative_cells().saturating_mul(spare_per_cell);
+            let limit = i64::try_from(self.settings.max_memory).unwrap_or(i64::MAX);
+            let limit = limit.saturating_add(spare).saturating_add(SPARE_BYTES);
             code.call(runtime::OPEN_MEMORY, [Value::index(code.cell_bytes()), Value::index(limit)]);
         }
         if plan.has_excursions && !self.memory.is_sparse() {
@@ -248,7 +239,7 @@ impl Lowerer<'_> {
     fn shift(&mut self, by: &Offset) {
         for (axis, distance) in by.parts().filter(|_| self.tracked_axes > 0) {
             let coordinate = self.code.register(Register::Grid(axis as usize));
-            self.code.emit(coordinate.increase(Value::index(distance.into())));
+            self.code.emit(coordinate.increase(Value::index(distance)));
         }
         if !by.is_here() {
             self.memory.shift(&mut self.code, by);

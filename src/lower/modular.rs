@@ -90,11 +90,8 @@ impl Lowerer<'_> {
         let word = std::mem::replace(value, Value::index(0));
         *value = if self.word_limit() == MAX_LOOKED_UP {
             let remainders = Table::Numbers(8, (0..=MAX_LOOKED_UP).map(|n| n % size).collect());
-            let entry = Place::Entry(
-                Type::Int(8),
-                self.code.table(remainders),
-                word.to(Type::Index).into(),
-            );
+            let table = self.code.table(remainders);
+            let entry = Place::Entry(Type::Int(8), table, word.to(Type::Index).into());
             entry.get().to(self.word())
         } else if *most < 2 * size {
             let word = self.code.reusable(word);

@@ -134,12 +134,10 @@ impl Lowerer<'_> {
     fn stages(&self, repeat: &Loop, stride: i64) -> Option<Stages> {
         let Counts { reached, lasted, runs, .. } = repeat.body.counts().get();
         let mean_iterations = (reached >= MIN_SAMPLES).then(|| i64::from(runs / reached));
-        let least_lanes =
-            if mean_iterations >= Some(LONG_ITERATIONS) { MIN_LANES_IF_LONG } else { MIN_LANES };
-        let bytes = [16, 32]
-            .into_iter()
-            .find(|&bytes| self.lanes(stride, bytes) >= ENOUGH_LANES)
-            .unwrap_or(64);
+        let is_long = mean_iterations >= Some(LONG_ITERATIONS);
+        let least_lanes = if is_long { MIN_LANES_IF_LONG } else { MIN_LANES };
+        let is_enough = |&bytes: &_| self.lanes(stride, bytes) >= ENOUGH_LANES;
+        let bytes = [16, 32].into_iter().find(is_enough).unwrap_or(64);
         (self.lanes(stride, bytes) >= least_lanes).then(|| match mean_iterations {
             Some(..SHORT_ITERATIONS) => {
                 Stages { single_steps: SHORT_ITERATIONS + 2, look_bytes: None }
@@ -174,10 +172,8 @@ impl Lowerer<'_> {
         let start = probe.index - self.cells_behind(probe.stride, bytes);
         let width = bytes.min(self.settings.vector_bytes);
         let part = |byte: u32| {
-            let at = probe
-                .row
-                .clone()
-                .advanced(Value::index(start + i64::from(byte) / self.code.cell_bytes()));
+            let cells = start + i64::from(byte) / self.code.cell_bytes();
+            let at = probe.row.clone().advanced(Value::index(cells));
             Value::Matches(at.into(), width, probe.exit_value).with(Operator::Mul, 1 << byte)
         };
         let matches =
@@ -225,10 +221,8 @@ impl Lowerer<'_> {
             (self.code.cell_bytes(), self.lanes(probe.stride, LONG_SCAN_BYTES) * probe.stride);
         let lanes = self.lane_bits(probe.stride, LONG_SCAN_BYTES);
         let mut arguments = vec![POINTER.get()];
-        arguments.extend(
-            [probe.index * cell_bytes, leap * cell_bytes, lanes as i64, probe.exit_value as i64]
-                .map(Value::index),
-        );
+        let (first, leap) = (probe.index * cell_bytes, leap * cell_bytes);
+        arguments.extend([first, leap, lanes as i64, probe.exit_value as i64].map(Value::index));
         self.code.emit(POINTER.set(runtime::SCAN.call(arguments)));
         self.advance(probe, Value::index(0), 0);
     }

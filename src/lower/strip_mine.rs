@@ -1,7 +1,8 @@
 //! Walks that count down to the nearest edge, and check nothing else on the way.
 //!
 //! A walk in a window or on a grid would test for the edges at every step. *Strip-mining* works out how far off the
-//! nearest is, and runs iterations that have no checks for that distance. Then comes one iteration as written, and so on.
+//! nearest is, and runs iterations that have no checks for that distance. Then comes one iteration as written, and so
+//! on.
 //!
 //! Sound because every iteration moves by the same stride, so its checks fail only past a distance that is known
 //! beforehand; and nothing but a move can make a window give up a site.
@@ -43,10 +44,8 @@ impl Lowerer<'_> {
             entered >= MIN_SAMPLES && ((runs / entered) as usize) < MIN_MEAN_ITERATIONS.get();
         let has_guards = repeat.body.effects().has_guards;
         let has_edge = has_guards || self.memory.room(&self.code, by).is_some();
-        let is_wanted = self.settings.level == OptLevel::Full
-            && repeat.tests_first
-            && !self.settings.has_lines
-            && !self.has_counted_stores(repeat);
+        let is_tuned = self.settings.level == OptLevel::Full && !self.settings.has_lines;
+        let is_wanted = is_tuned && repeat.tests_first && !self.has_counted_stores(repeat);
         if !is_wanted || !has_edge || work.iter().any(Stmt::moves) {
             return None;
         }
@@ -76,7 +75,7 @@ impl Lowerer<'_> {
 
     /// Breaks out if the loop ends in them. They have no use for the grid's coordinate, so it catches up afterwards.
     fn unchecked_iterations(&mut self, strips: &Strips) {
-        let (copies, length) = (self.copies_of(&strips.unchecked), i64::from(strips.stride.abs()));
+        let (copies, length) = (self.copies_of(&strips.unchecked), strips.stride.abs());
         let room = self.room(strips);
         let left = self.code.keep(room.plus(Value::index(-(copies as i64) * length)));
         let has_room = left.get().is(Comparison::AtLeast, 0).odds(Some(USUALLY));
@@ -124,7 +123,7 @@ impl Lowerer<'_> {
         }
         let ahead = Wall::ahead(*axis, *stride);
         let margin = needs.to(ahead).unwrap_or(0).max(0);
-        let mut room = self.distance_to(ahead).plus(Value::index((-margin).into()));
+        let mut room = self.distance_to(ahead).plus(Value::index((-margin)));
         if let Some(in_storage) = in_storage {
             let [a, b] = [room, in_storage].map(|room| self.code.reusable(room));
             room = a.clone().compare(Comparison::Less, b.clone()).select(a, b);

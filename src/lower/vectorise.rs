@@ -35,10 +35,8 @@ impl Lowerer<'_> {
         let probe = self.probe(repeat, by)?;
         let (stride, code, rows) = (probe.stride, &self.code, self.memory.rows()?);
         let stride_bytes = stride.abs() * code.cell_bytes();
-        if !rows.is_endless()
-            || stride_bytes * MIN_LANES > VECTOR_BYTES
-            || stride_bytes.count_ones() != 1
-        {
+        let fits = stride_bytes * MIN_LANES <= VECTOR_BYTES && stride_bytes.count_ones() == 1;
+        if !rows.is_endless() || !fits {
             return None;
         }
         let mut index_of = |cell: &Offset| rows.locate(code, cell).map(|(_, index)| index);
@@ -66,12 +64,8 @@ impl Lowerer<'_> {
                 }
             }
         }
-        is_fresh(probe.index).then(|| VectorWalk {
-            probe,
-            first,
-            other: other.unwrap_or(0),
-            pattern,
-        })
+        let other = other.unwrap_or(0);
+        is_fresh(probe.index).then_some(VectorWalk { probe, first, other, pattern })
     }
 
     /// Makes as many whole vectors of iterations as the walk has left.

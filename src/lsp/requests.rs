@@ -159,13 +159,8 @@ fn semantic_tokens(question: &Question) -> Result<Value, Refusal> {
     for (span, kind) in syntax::coloured(&question.reading, question.span()?, MAX_ITEMS) {
         let Range { start, end } = ruler.range_of(span);
         let from = if start.line == last.line { last.character } else { 0 };
-        data.extend([
-            start.line - last.line,
-            start.character - from,
-            end.character - start.character,
-            kind as u32,
-            0,
-        ]);
+        let (column, length) = (start.character - from, end.character - start.character);
+        data.extend([start.line - last.line, column, length, kind as u32, 0]);
         last = start;
     }
     Ok(json!({ "data": data }))

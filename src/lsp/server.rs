@@ -66,16 +66,9 @@ pub fn serve(
     })?;
 
     let (client, revision, documents, later) = Default::default();
-    let mut server = Server {
-        output,
-        options_of,
-        stage: Stage::New,
-        client,
-        revision,
-        documents,
-        checker,
-        later,
-    };
+    let stage = Stage::New;
+    let mut server =
+        Server { output, options_of, stage, client, revision, documents, checker, later };
     while let Some(event) = server.later.pop_front().or_else(|| events.recv().ok()) {
         server.later.extend(events.try_iter());
         match event {
@@ -160,10 +153,8 @@ impl<Output: Write> Server<Output> {
             DID_CHANGE => self.change(&uri, params),
             DID_CLOSE => {
                 self.documents.remove(&uri);
-                return self.notify(
-                    "textDocument/publishDiagnostics",
-                    json!({ "uri": uri, "diagnostics": [] }),
-                );
+                let params = json!({ "uri": uri, "diagnostics": [] });
+                return self.notify("textDocument/publishDiagnostics", params);
             }
             _ => return Ok(()),
         };
@@ -172,12 +163,9 @@ impl<Output: Write> Server<Output> {
             document.revision = self.revision;
             _ = self.checker.send(Check { document: document.clone(), units: self.client.units });
         }
-        outcome.or_else(|cause| {
-            self.notify(
-                "window/logMessage",
-                json!({ "type": 1, "message": format!("{method}: {cause}") }),
-            )
-        })
+        let Err(cause) = outcome else { return Ok(()) };
+        let message = format!("{method}: {cause}");
+        self.notify("window/logMessage", json!({ "type": 1, "message": message }))
     }
 
     fn change(&mut self, uri: &str, mut params: Value) -> serde_json::Result<()> {
@@ -196,10 +184,8 @@ impl<Output: Write> Server<Output> {
         if !is_current || self.stage != Stage::Running {
             return Ok(());
         }
-        self.notify(
-            "textDocument/publishDiagnostics",
-            json!({ "uri": uri, "version": version, "diagnostics": found }),
-        )
+        let params = json!({ "uri": uri, "version": version, "diagnostics": found });
+        self.notify("textDocument/publishDiagnostics", params)
     }
 
     fn notify(&mut self, method: &str, params: Value) -> io::Result<()> {

@@ -28,11 +28,8 @@ pub type Merge = (Assignment, Assignment, SmallVec<[Option<u64>; 4]>);
 
 impl Memos {
     pub fn new() -> Self {
-        Self {
-            interner: Interner::new(),
-            shifts: Memo::with_slots(1 << 12),
-            merges: Memo::with_slots(1 << 12),
-        }
+        let (shifts, merges) = (Memo::with_slots(1 << 12), Memo::with_slots(1 << 12));
+        Self { interner: Interner::new(), shifts, merges }
     }
 }
 

@@ -96,12 +96,8 @@ mod tests {
             assert!(place(*first) < place(*second), "`{first}` must precede `{second}`: {reason}");
         }
         for pass in &passes {
-            assert_eq!(
-                NAMES.split(',').any(|name| name == pass.name),
-                !pass.is_required,
-                "{}",
-                pass.name
-            );
+            let has_switch = NAMES.split(',').any(|name| name == pass.name);
+            assert_eq!(has_switch, !pass.is_required, "{}", pass.name);
         }
     }
 

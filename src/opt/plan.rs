@@ -29,13 +29,8 @@ impl Plan {
     /// Every pass of the level, for a source of so many tokens.
     pub fn new(level: OptLevel, tokens: usize) -> Self {
         let budget = BASE_BUDGET.get() as u64 + BUDGET_PER_TOKEN.get() as u64 * tokens as u64;
-        Self {
-            switches: Switches::default(),
-            level,
-            is_memory_seen: false,
-            keeps_lines: false,
-            budget,
-        }
+        let switches = Switches::default();
+        Self { switches, level, is_memory_seen: false, keeps_lines: false, budget }
     }
 
     /// A pass that runs out of budget, or finds nothing to do, leaves the program as it was.
@@ -45,12 +40,8 @@ impl Plan {
             let budget =
                 if pass.is_required { Budget::unlimited() } else { Budget::of(self.budget) };
             host.stage(pass.name, || {
-                let cx = Context {
-                    machine: &program.machine,
-                    switches: self.switches,
-                    budget: &budget,
-                    memos: &memos,
-                };
+                let (machine, switches) = (&program.machine, self.switches);
+                let cx = Context { machine, switches, budget: &budget, memos: &memos };
                 if let Some(result) = pass.apply(&cx, &program).filter(|_| !budget.has_run_out()) {
                     program = result;
                     memos.interner.intern_all(&mut program.body);

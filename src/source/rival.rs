@@ -34,16 +34,11 @@ impl Rival {
             let text = encoding.decode_without_bom_handling(sample).0;
             text.lines().any(|line| line.trim_start().starts_with('§'))
         };
-        let encoding = RIVALS
-            .into_iter()
-            .find(|&rival| rival == guess)
-            .or_else(|| RIVALS.into_iter().find(marks_a_line))?;
+        let guessed = RIVALS.into_iter().find(|&rival| rival == guess);
+        let encoding = guessed.or_else(|| RIVALS.into_iter().find(marks_a_line))?;
         let text = with_plain_line_ends(encoding.decode_without_bom_handling(bytes).0.into_owned());
-        Some(Self {
-            name: encoding.name(),
-            text,
-            second_bytes: second_bytes(encoding, bytes, usual),
-        })
+        let second_bytes = second_bytes(encoding, bytes, usual);
+        Some(Self { name: encoding.name(), text, second_bytes })
     }
 }
 

@@ -39,11 +39,8 @@ impl Layout {
         others.sort_by_key(|lane| (Reverse((uses[lane].1, uses[lane].0)), lane.clone()));
         let in_loops = others.iter().filter(|lane| uses[lane].1).count();
         // With no axis there is just one site.
-        let site_lanes = if axes.is_empty() {
-            1 + others.len()
-        } else {
-            (1 + in_loops).min(MAX_SITE_LANES.get())
-        };
+        let shared_lanes = (1 + in_loops).min(MAX_SITE_LANES.get());
+        let site_lanes = if axes.is_empty() { 1 + others.len() } else { shared_lanes };
         others[..site_lanes - 1].sort();
 
         let lanes: Vec<Offset> = [Offset::HERE].into_iter().chain(others).collect();

@@ -60,22 +60,17 @@ pub fn is_linear(program: &Program) -> bool {
 pub fn plan(program: &Program, is_linear: bool, has_guard_pages: bool) -> Option<StoragePlan> {
     let usage = Usage::of(&program.body);
     // A drawing shows the counts of the tapes that the program is still in.
+    let is_dump = |stmt: &Stmt| matches!(stmt.kind, Kind::Inspect(Inspection::Dump, _));
     let shows_counts = |stmt: &Stmt| {
-        leaves_a_tape(stmt)
-            || stmt.has_excursions()
-            || (usage.changes_level && matches!(stmt.kind, Kind::Inspect(Inspection::Dump, _)))
+        leaves_a_tape(stmt) || stmt.has_excursions() || (usage.changes_level && is_dump(stmt))
     };
     let counted_statements = program.body.iter().rposition(shows_counts).map_or(0, |last| last + 1);
     let storage = match program.machine.circumference() {
         Some(length) => Storage::Circle(length),
         None => {
             let may_pay_for_span = is_linear || program.machine.walls().is_some();
-            storage(
-                &usage,
-                may_pay_for_span,
-                has_guard_pages,
-                i64::from(program.machine.ring.bits() / 8),
-            )
+            let cell_bytes = i64::from(program.machine.ring.bits() / 8);
+            storage(&usage, may_pay_for_span, has_guard_pages, cell_bytes)
         }
     };
     if usage.furthest > i32::MAX.into() && !matches!(storage, Storage::Line { .. }) {
@@ -149,19 +144,13 @@ mod tests {
 
     fn chosen(extension: &str, source: &str) -> String {
         let is_linear = is_linear(&program_after("axes", extension, source));
-        match plan(&program_after("dead stores", extension, source), is_linear, true)
-            .unwrap()
-            .storage
-        {
+        let program = program_after("dead stores", extension, source);
+        match plan(&program, is_linear, true).unwrap().storage {
             Storage::Nothing => "nothing".into(),
             Storage::Line { layout, .. } => format!("line of {}", layout.site_cells),
             Storage::Window { layout, .. } => {
-                format!(
-                    "window on {:?}, {} of {} lanes",
-                    layout.axes,
-                    layout.site_lanes,
-                    layout.lanes.len()
-                )
+                let Layout { axes, site_lanes, lanes, .. } = layout;
+                format!("window on {axes:?}, {site_lanes} of {} lanes", lanes.len())
             }
             Storage::Turning(roles) => format!("turning {roles:?}"),
             Storage::Circle(length) => format!("circle of {length}"),

@@ -30,11 +30,8 @@ pub fn in_parallel<J: Sync, R: Send>(
 ) -> Result<Vec<R>, Error> {
     let queue = Mutex::new(jobs.iter().enumerate());
     let next = || queue.lock().ok()?.next();
-    let worker = || {
-        std::iter::from_fn(next)
-            .map(|(i, job)| Ok((i, work(job)?)))
-            .collect::<Result<Vec<_>, Error>>()
-    };
+    let numbered = |(i, job)| Ok((i, work(job)?));
+    let worker = || std::iter::from_fn(next).map(numbered).collect::<Result<Vec<_>, Error>>();
     let mut results = thread::scope(|scope| {
         let helpers: Vec<_> =
             (1..cores().min(jobs.len())).filter_map(|_| helper(scope, worker)).collect();

@@ -9,28 +9,11 @@ use crate::error::Error;
 const HOST: &str = env!("BFC_HOST");
 
 /// The targets for which Debian 12 has a `gcc-` package.
-const PACKAGED: &[&str] = &[
-    "aarch64-linux-gnu",
-    "alpha-linux-gnu",
-    "arc-linux-gnu",
-    "arm-linux-gnueabi",
-    "arm-linux-gnueabihf",
-    "hppa-linux-gnu",
-    "i686-linux-gnu",
-    "m68k-linux-gnu",
-    "mips-linux-gnu",
-    "mips64-linux-gnuabi64",
-    "mips64el-linux-gnuabi64",
-    "mipsel-linux-gnu",
-    "powerpc-linux-gnu",
-    "powerpc64-linux-gnu",
-    "powerpc64le-linux-gnu",
-    "riscv64-linux-gnu",
-    "s390x-linux-gnu",
-    "sh4-linux-gnu",
-    "sparc64-linux-gnu",
-    "x86_64-linux-gnu",
-];
+const PACKAGED: &str = "aarch64-linux-gnu alpha-linux-gnu arc-linux-gnu arm-linux-gnueabi \
+    arm-linux-gnueabihf hppa-linux-gnu i686-linux-gnu m68k-linux-gnu mips-linux-gnu \
+    mips64-linux-gnuabi64 mips64el-linux-gnuabi64 mipsel-linux-gnu powerpc-linux-gnu \
+    powerpc64-linux-gnu powerpc64le-linux-gnu riscv64-linux-gnu s390x-linux-gnu sh4-linux-gnu \
+    sparc64-linux-gnu x86_64-linux-gnu";
 
 pub struct Target {
     /// The triple as it was given, or `None` for the machine that bfc runs on.
@@ -114,13 +97,14 @@ impl Target {
     /// What to install in order to build for it.
     pub fn installation_help(&self) -> String {
         let prefix = self.machine.tool_prefix();
+        let is_packaged = PACKAGED.split(' ').any(|name| name == prefix);
         let packages = match prefix.as_str() {
             _ if self.cross.is_none() => "gcc".into(),
             "wasm32-wasi" => "clang lld wasi-libc libclang-rt-dev-wasm32".into(),
             "x86_64-w64-mingw32" => "gcc-mingw-w64-x86-64".into(),
             "i686-w64-mingw32" => "gcc-mingw-w64-i686".into(),
             "x86_64-linux-musl" if HOST.starts_with("x86_64") => "musl-dev".into(),
-            _ if PACKAGED.contains(&prefix.as_str()) => format!("gcc-{}", prefix.replace('_', "-")),
+            _ if is_packaged => format!("gcc-{}", prefix.replace('_', "-")),
             _ if self.is_macos() => {
                 return format!("install `zig`, or name a compiler for {prefix} with `--cc`");
             }

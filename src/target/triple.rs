@@ -9,22 +9,8 @@ pub struct Triple {
     pub environment: String,
 }
 
-const SYSTEMS: &[&str] = &[
-    "linux",
-    "windows",
-    "wasi",
-    "darwin",
-    "freebsd",
-    "netbsd",
-    "openbsd",
-    "dragonfly",
-    "solaris",
-    "illumos",
-    "haiku",
-    "cygwin",
-    "emscripten",
-    "none",
-];
+const SYSTEMS: &str = "linux windows wasi darwin freebsd netbsd openbsd dragonfly solaris illumos \
+    haiku cygwin emscripten none";
 
 impl Triple {
     pub fn parse(text: &str) -> Option<Self> {
@@ -36,18 +22,15 @@ impl Triple {
             return None;
         }
         let mut words: Vec<&str> = parts[1..].iter().map(|part| system_name(part)).collect();
-        let vendors = words.iter().position(|word| SYSTEMS.contains(word));
+        let vendors = words.iter().position(|word| is_system(word));
         words.drain(..vendors.unwrap_or(words.len() - 1));
         let environment = match (words[0], words.get(1)) {
             (_, Some(named)) if named.starts_with("android") => "android",
             ("linux" | "windows", None) => "gnu",
             (_, named) => named.copied().unwrap_or_default(),
         };
-        Some(Self {
-            architecture: architecture_name(parts[0]).into(),
-            system: words[0].into(),
-            environment: environment.into(),
-        })
+        let architecture = architecture_name(parts[0]).into();
+        Some(Self { architecture, system: words[0].into(), environment: environment.into() })
     }
 
     /// How the names of GNU's cross tools begin.
@@ -67,6 +50,10 @@ impl Triple {
     }
 }
 
+fn is_system(word: &str) -> bool {
+    SYSTEMS.split(' ').any(|system| system == word)
+}
+
 fn system_name(part: &str) -> &str {
     match part {
         "mingw32" => "windows",
@@ -74,7 +61,7 @@ fn system_name(part: &str) -> &str {
         _ if part.starts_with("macos") => "darwin",
         _ => {
             let unversioned = part.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.');
-            if SYSTEMS.contains(&unversioned) { unversioned } else { part }
+            if is_system(unversioned) { unversioned } else { part }
         }
     }
 }

@@ -52,11 +52,9 @@ fn setting(name: &str, default: u32) -> u32 {
 
 pub fn tuning() -> impl Strategy<Value = Tuning> {
     let tiny_percent = setting("BFC_TINY_PERCENT", 40);
-    (0..100u32, any::<u32>())
-        .prop_map(
-            move |(lot, seed)| if lot < tiny_percent { Tuning::Tiny(seed) } else { Tuning::Real },
-        )
-        .no_shrink()
+    let draw =
+        move |(lot, seed)| if lot < tiny_percent { Tuning::Tiny(seed) } else { Tuning::Real };
+    (0..100u32, any::<u32>()).prop_map(draw).no_shrink()
 }
 
 pub fn runner(cases: u32, stream: u8) -> TestRunner {
@@ -112,11 +110,9 @@ pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outc
         for_all(count.div_ceil(2), stream * 2 + thread, values, |(mut case, variant, tuning)| {
             case.tuning = tuning;
             // Only an executable can show coordinates.
-            case.options.debug_commands = stream != PASSES
-                && stream != RARE
-                && stream < DIGITS
-                && variant % 13 == 0
-                && !case.options.inline_input;
+            let is_built = stream != PASSES && stream != RARE && stream < DIGITS;
+            let shows_places = is_built && variant % 13 == 0 && !case.options.inline_input;
+            case.options.debug_commands = shows_places;
             if case.options.debug_commands {
                 case.source = case.source.replace('.', ".#");
             }
@@ -212,10 +208,8 @@ fn assert_run_gave(output: &Output, case: &Case, expected: &Outcome) {
     match expected.fault {
         Some(Fault::OffEdge(at) | Fault::Overflow(at)) => {
             let location = Source::new("", case.source.as_bytes()).locate(at);
-            assert!(
-                errors.starts_with(&format!("<source>:{location}: error")),
-                "not {location}: {errors}"
-            );
+            let heading = format!("<source>:{location}: error");
+            assert!(errors.starts_with(&heading), "not {location}: {errors}");
         }
         Some(Fault::NotANumber) => assert!(errors.contains("not a number"), "{errors}"),
         None => assert!(errors.is_empty() || errors.contains("dropped at exit"), "{errors}"),
@@ -224,20 +218,11 @@ fn assert_run_gave(output: &Output, case: &Case, expected: &Outcome) {
 
 /// Mostly the default level, with and without precomputation and a profile.
 fn varied(case: &Case, variant: u8) -> Options {
-    let opt_level = Some(
-        [OptLevel::None, OptLevel::Basic]
-            .get(usize::from(variant % 8))
-            .copied()
-            .unwrap_or(OptLevel::Full),
-    );
+    let lower_level = [OptLevel::None, OptLevel::Basic].get(usize::from(variant % 8)).copied();
+    let opt_level = lower_level.or(Some(OptLevel::Full));
     let profile_input = (variant & 0x10 != 0).then(|| case.input.clone());
-    Options {
-        opt_level,
-        precompute: variant & 0x08 != 0,
-        profile_input,
-        debug_info: variant >> 5 == 0,
-        ..case.options.clone()
-    }
+    let (precompute, debug_info) = (variant & 0x08 != 0, variant >> 5 == 0);
+    Options { opt_level, precompute, profile_input, debug_info, ..case.options.clone() }
 }
 
 fn compiled(case: &Case, options: &Options) -> Vec<u8> {
@@ -267,17 +252,11 @@ fn tiny_linkers(count: u32) -> Vec<TempDir> {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("tiny.c"), crate::backend::runtime::library()).unwrap();
         // Written by a child, so that no thread here has the script open when another runs it.
-        let steps = format!(
-            "cc -std=c11 -O1 -DBF_TINY={seed} -c tiny.c; printf '#!/bin/sh\\n%s\\nexec cc \"$@\"' \"$0\" > cc; chmod +x cc"
-        );
-        assert!(
-            Command::new("sh")
-                .args(["-ec", &steps, script])
-                .current_dir(&folder)
-                .status()
-                .unwrap()
-                .success()
-        );
+        let compile = format!("cc -std=c11 -O1 -DBF_TINY={seed} -c tiny.c");
+        let install = r#"printf '#!/bin/sh\n%s\nexec cc "$@"' "$0" > cc; chmod +x cc"#;
+        let mut shell = Command::new("sh");
+        shell.args(["-ec", &format!("{compile}; {install}"), script]).current_dir(&folder);
+        assert!(shell.status().unwrap().success());
         folder
     };
     (0..count).map(|i| make(setting("BFC_SEED", 0).wrapping_mul(count).wrapping_add(i))).collect()
@@ -345,11 +324,8 @@ fn other_platforms_keep_the_meaning() {
             let case = Case { tuning: Tuning::Tiny(seed), ..case.clone() };
             let target = Some(emulator.target().into());
             let options = Options { target, precompute: false, ..case.options.clone() };
-            assert_run_gave(
-                &emulate(emulator, &compiled(&case, &options), &case.input),
-                &case,
-                expected,
-            );
+            let output = emulate(emulator, &compiled(&case, &options), &case.input);
+            assert_run_gave(&output, &case, expected);
         });
     }
 }
@@ -371,29 +347,15 @@ fn emitted_c_is_clean_under_warnings_and_sanitizers() {
         return eprintln!("skipped: cc has no sanitizers");
     }
     for_programs_that_end((executable_count() / 5).min(200), 3, |case, expected, variant| {
-        let options = Options {
-            emit: Emit::C,
-            precompute: false,
-            debug_info: false,
-            ..varied(case, variant)
-        };
+        let options = varied(case, variant);
+        let options = Options { emit: Emit::C, precompute: false, debug_info: false, ..options };
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("program.c"), compiled(case, &options)).unwrap();
         let mut cc = Command::new("cc");
-        cc.args([
-            "-std=c11",
-            "-O1",
-            "-Wall",
-            "-Wextra",
-            "-Werror",
-            "-fsanitize=address,undefined",
-            "-fno-sanitize-recover=all",
-        ]);
-        cc.args([
-            "-DBF_NO_POOL",
-            "-DBF_AXIS_HASH(axis)=1",
-            ["-DBF_CHECKED_LINE", "-DBF_STANDARD_C", "-UBF_CHECKED_LINE"][usize::from(variant % 3)],
-        ]);
+        cc.args(["-std=c11", "-O1", "-Wall", "-Wextra", "-Werror"]);
+        cc.args(["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]);
+        let lines = ["-DBF_CHECKED_LINE", "-DBF_STANDARD_C", "-UBF_CHECKED_LINE"];
+        cc.args(["-DBF_NO_POOL", "-DBF_AXIS_HASH(axis)=1", lines[usize::from(variant % 3)]]);
         if let Tuning::Tiny(seed) = case.tuning {
             cc.arg(format!("-DBF_TINY={seed}"));
         }

@@ -17,22 +17,16 @@ fn appearance(engine: &Engine) -> String {
     let view = engine.view();
     let runs = Vec::from_iter((0..engine.code.ops.len() - 1).map(|op| engine.runs_of(op)));
     let streams = (engine.output(), engine.unread_input());
-    let mut text = format!(
-        "{:?}",
-        (engine.steps(), engine.next_op(), engine.ending(), view.recent_axes(), streams, runs)
-    );
+    let progress = (engine.steps(), engine.next_op(), engine.ending());
+    let mut text = format!("{progress:?} {:?} {streams:?} {runs:?}", view.recent_axes());
     for &tape in &view.path {
         let (pointer, axis) = view.pointer(tape);
         text += &format!("{pointer:?} {axis}");
         for (axis, by) in (-1..2).flat_map(|axis| (-4..5).map(move |by| (axis, by))) {
-            let cell = view.cell(
-                tape,
-                &with_coordinate(pointer.clone(), axis, coordinate_on(&pointer, axis) + by),
-            );
-            text += &format!(
-                " {:?}",
-                (cell.value, cell.inner.map(|inner| inner.1), cell.has_just_changed)
-            );
+            let point = with_coordinate(pointer.clone(), axis, coordinate_on(&pointer, axis) + by);
+            let cell = view.cell(tape, &point);
+            let count = cell.inner.map(|inner| inner.1);
+            text += &format!(" {} {count:?} {}", cell.value, cell.has_just_changed);
         }
     }
     text

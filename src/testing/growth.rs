@@ -59,10 +59,8 @@ impl Host for Meter {
         let (work_before, mut result) = (self.work.get(), None);
         let bytes = allocator::bytes_for(|| result = Some(job()));
         let work = self.work.get() - work_before;
-        assert!(
-            bytes <= FREE_BYTES + MAX_BYTES_PER_UNIT * work,
-            "`{name}` took {bytes} bytes for {work} units"
-        );
+        let most = FREE_BYTES + MAX_BYTES_PER_UNIT * work;
+        assert!(bytes <= most, "`{name}` took {bytes} bytes for {work} units");
         result.unwrap()
     }
 

@@ -244,14 +244,8 @@ enum Tier {
 
 fn module(dice: &[u8], tier: Tier, body: impl Fn(&mut Maker) -> Vec<Op>) -> Module {
     let (variables, in_scope, callees) = Default::default();
-    let mut maker = Maker {
-        dice: dice.iter(),
-        cell: Type::Bool,
-        variables,
-        in_scope,
-        may_call: false,
-        callees,
-    };
+    let (dice, cell) = (dice.iter(), Type::Bool);
+    let mut maker = Maker { dice, cell, variables, in_scope, may_call: false, callees };
     maker.cell = maker.pick(&WIDTHS);
     let (is_hot, mut functions) = (tier == Tier::Optimised, Vec::new());
     for number in 0..FUNCTIONS {
@@ -266,14 +260,8 @@ fn module(dice: &[u8], tier: Tier, body: impl Fn(&mut Maker) -> Vec<Op>) -> Modu
         Table::Numbers(ty.bits(), (0..256).map(entry).collect())
     };
     let (tables, has_baseline) = (WIDTHS.map(table).into(), tier == Tier::Baseline);
-    Module {
-        name: "random".into(),
-        cell: maker.cell,
-        functions,
-        tables,
-        is_large: has_baseline,
-        has_baseline,
-    }
+    let (name, cell) = ("random".into(), maker.cell);
+    Module { name, cell, functions, tables, is_large: has_baseline, has_baseline }
 }
 
 type Way = (Backend, Tier, Option<Emulator>);
@@ -340,10 +328,8 @@ fn the_baseline_takes_a_huge_function() {
         for _ in 0..ADDITIONS {
             iteration.extend(variables.iter().map(|var| var.set(var.get().with(Operator::Add, 1))));
         }
-        ops.extend([
-            iterations.set(Value::index(2)),
-            Op::While(iterations.get().is(Comparison::AtLeast, 1), iteration),
-        ]);
+        ops.push(iterations.set(Value::index(2)));
+        ops.push(Op::While(iterations.get().is(Comparison::AtLeast, 1), iteration));
         ops.extend(variables.iter().map(|var| printed(var.get())));
         ops
     };

@@ -54,13 +54,8 @@ pub struct Case {
 impl Case {
     #[cfg(test)]
     pub fn plain(source: &str, options: Options) -> Self {
-        Self {
-            source: source.into(),
-            options,
-            input: Vec::new(),
-            tuning: Tuning::Real,
-            budget: None,
-        }
+        let source = source.into();
+        Self { source, options, input: Vec::new(), tuning: Tuning::Real, budget: None }
     }
 
     fn machine(&self) -> Machine {
@@ -174,12 +169,8 @@ pub fn program_after(pass: &str, extension: &str, source: &str) -> Program {
 /// The same as text, on one line.
 #[cfg(test)]
 pub fn ir_after(pass: &str, extension: &str, source: &str) -> String {
-    program_after(pass, extension, source)
-        .to_string()
-        .lines()
-        .map(str::trim)
-        .collect::<Vec<_>>()
-        .join("; ")
+    let text = program_after(pass, extension, source).to_string();
+    Vec::from_iter(text.lines().map(str::trim)).join("; ")
 }
 
 /// Two bytes choose the options, and the rest is a source file. It must compile or be refused

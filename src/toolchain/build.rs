@@ -15,7 +15,7 @@ use crate::backend::{Unit, baseline, c, runtime};
 use crate::error::Error;
 use crate::host::Host;
 use crate::lir::Module;
-use crate::options::{Backend, Cpu, Emit};
+use crate::options::{Backend, Cpu, Emit, Options};
 use crate::system::{System, in_parallel};
 
 enum Job {
@@ -73,11 +73,9 @@ impl Build<'_> {
             if self.family != Family::Other {
                 arguments.extend(target.linker_flags().iter().map(Into::into));
             }
-            for (flag, is_wanted) in [
-                ("-static", options.link_statically),
-                ("-s", options.strip),
-                ("-g", options.debug_info),
-            ] {
+            let Options { link_statically, strip, debug_info, .. } = **options;
+            let flags = [("-static", link_statically), ("-s", strip), ("-g", debug_info)];
+            for (flag, is_wanted) in flags {
                 if is_wanted {
                     arguments.push(flag.into());
                 }
@@ -128,12 +126,8 @@ impl Build<'_> {
             ["-std=c11", "-O2", "-c"].into_iter().chain(is_weak.then_some("-DBF_WEAK")),
         );
         // It takes as long to compile as most programs do to build.
-        let entry = self
-            .toolchain
-            .options
-            .uses_cache
-            .then(|| Entry::new(&self.cc, &flags.concat(), source.as_bytes()))
-            .flatten();
+        let new_entry = || Entry::new(&self.cc, &flags.concat(), source.as_bytes());
+        let entry = if self.toolchain.options.uses_cache { new_entry() } else { None };
         if let Some(object) = entry.as_ref().and_then(Entry::read_checked) {
             return self.scratch.write("runtime.o", &object);
         }

@@ -103,10 +103,8 @@ mod tests {
         fs::write(folder.path().join("notes"), [0; 100]).unwrap();
         for age in 0..4 {
             fs::write(path(age), [0; 10]).unwrap();
-            File::open(path(age))
-                .unwrap()
-                .set_modified(SystemTime::now() - Duration::from_secs(age * 60))
-                .unwrap();
+            let time = SystemTime::now() - Duration::from_secs(age * 60);
+            File::open(path(age)).unwrap().set_modified(time).unwrap();
         }
         let kept = || (0..4).filter(|&age| path(age).exists()).collect::<Vec<_>>();
         evict(folder.path(), 35, 9);

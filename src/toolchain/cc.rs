@@ -47,14 +47,10 @@ impl Cc {
         for (words, origin) in [(given, "`--cc`"), (&from_environment, "`CC`")] {
             let Some((program, arguments)) = words.split_first() else { continue };
             let cc = Self::named(program, arguments, target).ok_or_else(|| {
-                let message = format!(
-                    "cannot find the C compiler `{}`",
-                    printable(&program.to_string_lossy())
-                );
-                Error::tool(
-                    message,
-                    format!("{origin} must name an executable file, or a command on the PATH"),
-                )
+                let name = printable(&program.to_string_lossy());
+                let help =
+                    format!("{origin} must name an executable file, or a command on the PATH");
+                Error::tool(format!("cannot find the C compiler `{name}`"), help)
             })?;
             if cc.builds_for(target) {
                 return Ok(cc);
@@ -87,12 +83,9 @@ impl Cc {
 
     /// A file's name as it is, or else a command such as `ccache gcc` as a shell would split it.
     pub fn split(command: &OsStr) -> Vec<OsString> {
-        let words =
-            command.to_str().filter(|_| !Path::new(command).is_file()).and_then(shlex::split);
-        words.map_or_else(
-            || vec![command.into()],
-            |words| words.into_iter().map(Into::into).collect(),
-        )
+        let line = command.to_str().filter(|_| !Path::new(command).is_file());
+        let Some(words) = line.and_then(shlex::split) else { return vec![command.into()] };
+        words.into_iter().map(Into::into).collect()
     }
 
     fn named(program: &OsStr, arguments: &[OsString], target: &Target) -> Option<Self> {
@@ -231,10 +224,8 @@ fn clang_flags(target: &Target, has_sysroot: bool) -> Vec<String> {
     /// Debian keeps WASI's C library among the system's, under the older of the target's two names.
     const DEBIAN_WASI: &str = "/usr/lib/wasm32-wasi";
     let Some(triple) = target.triple() else { return Vec::new() };
-    if target.machine().tool_prefix() == "wasm32-wasi"
-        && !has_sysroot
-        && Path::new(DEBIAN_WASI).is_dir()
-    {
+    let is_wasi = target.machine().tool_prefix() == "wasm32-wasi";
+    if is_wasi && !has_sysroot && Path::new(DEBIAN_WASI).is_dir() {
         return vec!["--target=wasm32-wasi".into(), "--sysroot=/usr".into()];
     }
     vec![format!("--target={triple}")]

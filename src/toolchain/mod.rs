@@ -57,10 +57,8 @@ impl<'a> Toolchain<'a> {
             return Err(Error::tool("this bfc was built without LLVM", help));
         }
         if options.cpu == Cpu::Native && target.triple().is_some() {
-            return Err(Error::options(
-                "`--cpu native` means this machine",
-                "leave out either it or `--target`",
-            ));
+            let help = "leave out either it or `--target`";
+            return Err(Error::options("`--cpu native` means this machine", help));
         }
         Ok(Self { options, backend, target, baseline: OnceLock::new() })
     }

@@ -108,10 +108,8 @@ pub fn replace(path: &Path, bytes: &[u8], permissions: Permissions) -> io::Resul
     let draft = scratch.path().join("output");
     let mut options = OpenOptions::new();
     #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(
-        &mut options,
-        if permissions == Permissions::Executable { 0o777 } else { 0o666 },
-    );
+    let mode = if permissions == Permissions::Executable { 0o777 } else { 0o666 };
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, mode);
     let mut file = options.write(true).create_new(true).open(&draft)?;
     file.write_all(bytes)?;
     drop(file);

@@ -206,8 +206,6 @@ fn bytes_of(table: &Table) -> Vec<u8> {
 }
 
 fn failure(cause: impl std::fmt::Display) -> Error {
-    Error::tool(
-        format!("cannot make an object file: {cause}"),
-        "this is a fault in bfc; `--emit c` may avoid it",
-    )
+    let help = "this is a fault in bfc; `--emit c` may avoid it";
+    Error::tool(format!("cannot make an object file: {cause}"), help)
 }

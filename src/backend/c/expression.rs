@@ -91,9 +91,10 @@ impl Printer<'_> {
                     let passed = self.exact_operand(value, Binding::Prefix);
                     self.arguments.push((name, passed));
                 }
+                let is_pointer = value.ty() == Type::Pointer;
                 return (
                     name.to_string(),
-                    if value.ty() == Type::Pointer { Binding::Whole } else { Binding::Prefix },
+                    if is_pointer { Binding::Whole } else { Binding::Prefix },
                 );
             }
             Value::Advance(pointer, cells) => {
@@ -152,11 +153,8 @@ impl Printer<'_> {
                 format!("{name}({}, {})", self.exact(at), constant(self.module.cell, *stop).0)
             }
             Value::LowestBit(bits) | Value::HighestBit(bits) => {
-                let name = if matches!(value, Value::LowestBit(_)) {
-                    "bf_lowest_bit"
-                } else {
-                    "bf_highest_bit"
-                };
+                let is_lowest = matches!(value, Value::LowestBit(_));
+                let name = if is_lowest { "bf_lowest_bit" } else { "bf_highest_bit" };
                 self.used.function("match", "inline int64_t ", name, "uint64_t");
                 format!("{name}({})", self.exact(bits))
             }

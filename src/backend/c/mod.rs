@@ -51,17 +51,9 @@ fn print(module: &Module, unit: &Unit) -> (String, Used) {
         let file = function.has_lines.then(|| string(module.name.as_bytes()));
         let (read, text, arguments) = Default::default();
         let location = function.location;
-        let printer = Printer {
-            module,
-            function,
-            used: &mut used,
-            read,
-            text,
-            depth: 1,
-            file,
-            location,
-            arguments,
-        };
+        let (used, depth) = (&mut used, 1);
+        let printer =
+            Printer { module, function, used, read, text, depth, file, location, arguments };
         code += &printer.definition(unit);
     }
     (code, used)
@@ -102,11 +94,8 @@ impl Printer<'_> {
         if !is_main {
             self.used.words.insert(word);
         }
-        self.line(&if is_main {
-            "int main(void) {".into()
-        } else {
-            format!("{linkage}{effort} cell *{name}(cell *p) {{")
-        });
+        let heading = format!("{linkage}{effort} cell *{name}(cell *p) {{");
+        self.line(if is_main { "int main(void) {" } else { &heading });
         self.depth = 1;
         let locals = || variables.iter().enumerate().skip(usize::from(!is_main));
         let types: BTreeSet<_> =
@@ -185,10 +174,8 @@ impl Printer<'_> {
                 Op::Comment(text) => comment(text),
                 Op::Named(name, ops) => self.named(name, ops),
                 Op::Blend(blend) => {
-                    let (name, cells) = (
-                        format!("bf_blend_{}", self.module.cell.bits()),
-                        "cell *, const cell *, const cell *",
-                    );
+                    let name = format!("bf_blend_{}", self.module.cell.bits());
+                    let cells = "cell *, const cell *, const cell *";
                     self.used.function("blend", "inline void ", &name, cells);
                     let arguments = [&blend.at, &blend.other, &Value::Table(blend.masks)]
                         .map(|x| self.exact(x));

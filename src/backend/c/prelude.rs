@@ -102,22 +102,16 @@ impl Used {
             sections.push(self.prototypes.values().chain(registers).map(String::as_str).collect());
         }
         let callees = self.functions.iter().filter(|_| !unit.is_whole);
-        sections.push(
-            callees
-                .map(|&callee| format!("cell *{}(cell *p);\n", module.functions[callee].name))
-                .collect(),
-        );
+        let names = callees.map(|&callee| &module.functions[callee].name);
+        sections.push(names.map(|name| format!("cell *{name}(cell *p);\n")).collect());
         sections.push(self.words.iter().map(|word| word.definition()).collect());
         let register = |(number, &register)| {
             format!("#define {} bf_registers[{number}]\n", register_name(register))
         };
         sections.push(self.registers.iter().map(register).collect());
-        sections.push(
-            self.macros.iter().map(|(name, rest)| format!("#define {name}{rest}\n")).collect(),
-        );
-        sections.push(
-            self.tables.iter().map(|&number| table(number, &module.tables[number])).collect(),
-        );
+        let macros = self.macros.iter().map(|(name, rest)| format!("#define {name}{rest}\n"));
+        let tables = self.tables.iter().map(|&number| table(number, &module.tables[number]));
+        sections.extend([macros.collect(), tables.collect()]);
         sections.retain(|section| !section.is_empty());
         sections.join("\n").trim_end().into()
     }
@@ -174,10 +168,8 @@ pub fn in_comment(name: &str) -> String {
 pub fn comment(text: &str) -> String {
     let mut safe = String::new();
     for character in text.chars() {
-        if matches!(
-            (safe.chars().last(), character),
-            (Some('*'), '/') | (Some('/'), '*') | (Some('?'), '?')
-        ) {
+        let pair = (safe.chars().last(), character);
+        if matches!(pair, (Some('*'), '/') | (Some('/'), '*') | (Some('?'), '?')) {
             safe.push(' ');
         }
         safe.push(character);

@@ -29,11 +29,8 @@ pub fn follow<'c>(context: &'c Context, llvm: &Module<'c>) {
         _ => {}
     }
     for flag in flags {
-        llvm.add_basic_value_flag(
-            flag,
-            FlagBehavior::Override,
-            context.i32_type().const_int(1, false),
-        );
+        let on = context.i32_type().const_int(1, false);
+        llvm.add_basic_value_flag(flag, FlagBehavior::Override, on);
     }
     for function in llvm.get_functions().filter(|function| function.count_basic_blocks() > 0) {
         for &attribute in &attributes {

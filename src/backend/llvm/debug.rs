@@ -25,14 +25,10 @@ impl<'c> Lines<'c> {
         let triple = module.get_triple().as_str().to_string_lossy().into_owned();
         let is_elf = !["windows", "darwin", "macos"].iter().any(|system| triple.contains(system));
         let dwarf = if is_elf { 5 } else { 4 };
-        for (flag, version) in
-            [("Debug Info Version", debug_metadata_version()), ("Dwarf Version", dwarf)]
-        {
-            module.add_basic_value_flag(
-                flag,
-                FlagBehavior::Warning,
-                context.i32_type().const_int(version.into(), false),
-            );
+        let flags = [("Debug Info Version", debug_metadata_version()), ("Dwarf Version", dwarf)];
+        for (flag, version) in flags {
+            let version = context.i32_type().const_int(version.into(), false);
+            module.add_basic_value_flag(flag, FlagBehavior::Warning, version);
         }
         let folder = std::env::current_dir().unwrap_or_default();
         let (builder, unit) = module.create_debug_info_builder(
@@ -58,18 +54,20 @@ impl<'c> Lines<'c> {
     pub fn describe(&self, value: FunctionValue<'c>, function: &Function) -> DIScope<'c> {
         let ty = self.builder.create_subroutine_type(self.file, None, &[], DIFlags::ZERO);
         let (scope, line) = (self.file.as_debug_info_scope(), function.location.line);
-        let subprogram = self.builder.create_function(
+        let Self { builder, file, is_optimised, .. } = self;
+        let (name, flags) = (&function.name, DIFlags::ZERO);
+        let subprogram = builder.create_function(
             scope,
-            &function.name,
+            name,
             None,
-            self.file,
+            *file,
             line,
             ty,
             false,
             true,
             line,
-            DIFlags::ZERO,
-            self.is_optimised,
+            flags,
+            *is_optimised,
         );
         value.set_subprogram(subprogram);
         subprogram.as_debug_info_scope()

@@ -77,11 +77,8 @@ impl<'c> Emitter<'_, 'c> {
             match op {
                 Op::Set(place, value) => {
                     let value = self.value(value)?;
-                    let address = pointers::pointing_to(
-                        &self.builder,
-                        value.get_type(),
-                        self.address(place)?,
-                    )?;
+                    let address = self.address(place)?;
+                    let address = pointers::pointing_to(&self.builder, value.get_type(), address)?;
                     self.builder.build_store(address, value)?;
                 }
                 Op::Do(call) => _ = self.value(call)?,

@@ -60,10 +60,8 @@ pub fn version() -> usize {
 
 /// This processor's name and features.
 pub fn native_processor() -> (String, String) {
-    (
-        TargetMachine::get_host_cpu_name().to_string(),
-        TargetMachine::get_host_cpu_features().to_string(),
-    )
+    let features = TargetMachine::get_host_cpu_features();
+    (TargetMachine::get_host_cpu_name().to_string(), features.to_string())
 }
 
 /// The widest vector that this processor compares at full speed.
@@ -131,10 +129,8 @@ impl Job<'_> {
                 add_attributes(context, value, &["optnone"]);
             }
             if has_lines {
-                value.add_attribute(
-                    AttributeLoc::Function,
-                    context.create_string_attribute("frame-pointer", "all"),
-                );
+                let frame_pointer = context.create_string_attribute("frame-pointer", "all");
+                value.add_attribute(AttributeLoc::Function, frame_pointer);
             }
             let lines = lines.as_ref().filter(|_| function.has_lines);
             function::define(self, context, llvm, value, function, lines).map_err(failure)?;
@@ -169,12 +165,8 @@ impl Job<'_> {
             None => TargetMachine::get_default_triple(),
         };
         let name = triple.as_str().to_string_lossy();
-        let unknown = || {
-            Error::tool(
-                format!("LLVM cannot build for `{name}`"),
-                "check `--target`, or try `--backend c`",
-            )
-        };
+        let help = "check `--target`, or try `--backend c`";
+        let unknown = || Error::tool(format!("LLVM cannot build for `{name}`"), help);
         let target = Target::from_triple(&triple).map_err(|_| unknown())?;
         let (cpu, features) = match self.is_native {
             true => native_processor(),
@@ -219,8 +211,6 @@ fn add_attributes(context: &Context, function: FunctionValue, names: &[&str]) {
 }
 
 fn failure(cause: impl ToString) -> Error {
-    Error::tool(
-        format!("LLVM failed: {}", cause.to_string()),
-        "this is a fault in bfc; `--backend c` may avoid it",
-    )
+    let help = "this is a fault in bfc; `--backend c` may avoid it";
+    Error::tool(format!("LLVM failed: {}", cause.to_string()), help)
 }

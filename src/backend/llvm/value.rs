@@ -70,12 +70,8 @@ impl<'c> Emitter<'_, 'c> {
             Value::Table(number) => self.untyped(self.table(*number))?,
             Value::Advance(pointer, cells) => {
                 let cell = self.ty(self.job.module.cell);
-                self.untyped(pointers::element(
-                    builder,
-                    cell,
-                    self.pointer(pointer)?,
-                    self.int(cells)?,
-                )?)?
+                let (pointer, cells) = (self.pointer(pointer)?, self.int(cells)?);
+                self.untyped(pointers::element(builder, cell, pointer, cells)?)?
             }
             Value::Binary(operator, a, b) => self.binary(*operator, a, b)?.into(),
             Value::Compare(comparison, a, b) => {
@@ -97,12 +93,10 @@ impl<'c> Emitter<'_, 'c> {
                     builder.build_int_cast_sign_flag(value.into_int_value(), ty, false, "")?.into()
                 }
             },
-            Value::Select(test, then, otherwise) => builder.build_select(
-                self.int(test)?,
-                self.value(then)?,
-                self.value(otherwise)?,
-                "",
-            )?,
+            Value::Select(test, then, otherwise) => {
+                let (test, then) = (self.int(test)?, self.value(then)?);
+                builder.build_select(test, then, self.value(otherwise)?, "")?
+            }
             Value::Odds(value, _) | Value::Argument(_, value) => self.value(value)?,
             Value::Runtime(routine, arguments) => {
                 self.call(self.routine(routine, arguments), arguments)?
@@ -141,10 +135,8 @@ impl<'c> Emitter<'_, 'c> {
         let arguments =
             arguments.iter().map(|argument| self.value(argument).map(BasicMetadataValueEnum::from));
         let call = self.builder.build_call(function, &arguments.collect::<Built<Vec<_>>>()?, "")?;
-        Ok(call
-            .try_as_basic_value()
-            .basic()
-            .unwrap_or(self.context.bool_type().const_zero().into()))
+        let nothing = self.context.bool_type().const_zero();
+        Ok(call.try_as_basic_value().basic().unwrap_or(nothing.into()))
     }
 
     fn function_named(
@@ -181,11 +173,8 @@ impl<'c> Emitter<'_, 'c> {
 
     fn load_vector(&self, at: PointerValue<'c>, bytes: u32) -> Built<VectorValue<'c>> {
         let bits = self.job.module.cell.bits();
-        let cells = pointers::load(
-            &self.builder,
-            self.int_type(bits).vec_type(bytes * 8 / bits).into(),
-            at,
-        )?;
+        let vector = self.int_type(bits).vec_type(bytes * 8 / bits);
+        let cells = pointers::load(&self.builder, vector.into(), at)?;
         _ = cells.as_instruction_value().map(|load| load.set_alignment(1));
         Ok(cells.into_vector_value())
     }
@@ -225,10 +214,8 @@ impl<'c> Emitter<'_, 'c> {
     fn registers(&self) -> PointerValue<'c> {
         let name = "bf_registers";
         let ty = self.context.i64_type().array_type(Register::COUNT as u32);
-        self.llvm
-            .get_global(name)
-            .unwrap_or_else(|| self.llvm.add_global(ty, None, name))
-            .as_pointer_value()
+        let known = self.llvm.get_global(name);
+        known.unwrap_or_else(|| self.llvm.add_global(ty, None, name)).as_pointer_value()
     }
 
     fn table(&self, number: usize) -> PointerValue<'c> {

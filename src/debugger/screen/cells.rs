@@ -103,16 +103,10 @@ impl<'a> Cells<'a> {
             (true, false) => ["(", ")"],
             (false, _) => [" ", " "],
         };
-        let text = if point == self.pointer && cell.value == 0 && cell.inner.is_none() {
-            "0".into()
-        } else {
-            self.text_of(cell)
-        };
-        vec![
-            Span::styled(open, theme::POINTER),
-            Span::styled(format!("{text:>digits$}"), style),
-            Span::styled(close, theme::POINTER),
-        ]
+        let is_blank = cell.value == 0 && cell.inner.is_none();
+        let text = if point == self.pointer && is_blank { "0".into() } else { self.text_of(cell) };
+        let [open, close] = [open, close].map(|mark| Span::styled(mark, theme::POINTER));
+        vec![open, Span::styled(format!("{text:>digits$}"), style), close]
     }
 
     /// The path of cells down to this tape, as much of it as fits, and its pointer.
@@ -145,10 +139,8 @@ impl<'a> Cells<'a> {
             text += &format!("{character} ");
         }
         if let Some((_, count)) = cell.inner {
-            text += &format!(
-                "= count {count} + offset {}; i looks inside ",
-                self.offset_of(cell, count)
-            );
+            let offset = self.offset_of(cell, count);
+            text += &format!("= count {count} + offset {offset}; i looks inside ");
         }
         if cell.is_watched {
             text += "· watched ";

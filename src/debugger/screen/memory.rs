@@ -69,21 +69,15 @@ impl Table {
     fn widths(&self, cells: &Cells) -> (usize, usize) {
         let labels = self.rows.iter().map(|(number, _)| number.to_string().len() + 1);
         let values = self.rows.iter().flat_map(|row| &row.1).map(|point| cells.width_at(point));
-        (
-            labels.max().unwrap_or(0),
-            values.chain(self.ruler.iter().map(String::len)).max().unwrap_or(0),
-        )
+        let widths = values.chain(self.ruler.iter().map(String::len));
+        (labels.max().unwrap_or(0), widths.max().unwrap_or(0))
     }
 }
 
 fn plane(cells: &Cells, corner: [i64; 2], columns: i64, height: i64) -> Table {
     let around = |side: usize, length: i64| {
-        scrolled(
-            corner[side],
-            length,
-            coordinate_on(&cells.selected, cells.axes[side]),
-            (length > 3).into(),
-        )
+        let wanted = coordinate_on(&cells.selected, cells.axes[side]);
+        scrolled(corner[side], length, wanted, (length > 3).into())
     };
     let (xs, ys) = (around(0, columns), around(1, height));
     let point = |x, y| {
@@ -100,15 +94,11 @@ fn plane(cells: &Cells, corner: [i64; 2], columns: i64, height: i64) -> Table {
 fn line(cells: &Cells, first_cell: i64, columns: i64, height: i64) -> Table {
     let length = if columns > ROUND_LENGTH { columns - columns % ROUND_LENGTH } else { columns };
     let wanted = coordinate_on(&cells.selected, 0).div_euclid(length);
-    let row = |start: i64| {
-        (start, (start..start + length).map(|x| with_coordinate(Point::new(), 0, x)).collect())
-    };
-    Table {
-        rows: scrolled(first_cell.div_euclid(length), height, wanted, 0)
-            .map(|i| row(i * length))
-            .collect(),
-        ruler: (0..length).map(|x| format!("+{x}")).collect(),
-    }
+    let point = |x| with_coordinate(Point::new(), 0, x);
+    let row = |start: i64| (start, (start..start + length).map(point).collect());
+    let shown = scrolled(first_cell.div_euclid(length), height, wanted, 0);
+    let ruler = (0..length).map(|x| format!("+{x}")).collect();
+    Table { rows: shown.map(|i| row(i * length)).collect(), ruler }
 }
 
 /// The range of that length which is nearest to starting at `start`, and holds `wanted` away from its ends.

@@ -44,12 +44,8 @@ pub fn draw(frame: &mut Frame, session: &mut Session, has_colour: bool) {
         return frame.render_widget(plea, area);
     }
     let streams_height = (area.height / 5).max(5);
-    let heights = [
-        Constraint::Fill(1),
-        Constraint::Length(streams_height),
-        Constraint::Length(1),
-        Constraint::Length(1),
-    ];
+    let line = Constraint::Length(1);
+    let heights = [Constraint::Fill(1), Constraint::Length(streams_height), line, line];
     let [panes, streams, status, hints] = Layout::vertical(heights).areas(area);
     let [source, memory] = match (session.has_many_axes, area.width >= WIDE) {
         (true, true) => Layout::horizontal([Constraint::Fill(1); 2]).areas(panes),
@@ -76,16 +72,10 @@ pub fn draw(frame: &mut Frame, session: &mut Session, has_colour: bool) {
 
 /// The pane that has the arrows has a heavy border.
 fn pane<'a>(title: impl Into<Line<'a>>, has_focus: bool) -> Block<'a> {
-    let (border, style) = if has_focus {
-        (BorderType::Thick, theme::FOCUSED)
-    } else {
-        (BorderType::Rounded, theme::QUIET)
-    };
-    Block::bordered()
-        .border_type(border)
-        .border_style(style)
-        .title(title)
-        .title_style(Style::new().not_dim())
+    let border = if has_focus { BorderType::Thick } else { BorderType::Rounded };
+    let style = if has_focus { theme::FOCUSED } else { theme::QUIET };
+    let frame = Block::bordered().border_type(border).border_style(style);
+    frame.title(title).title_style(Style::new().not_dim())
 }
 
 fn status_line(session: &Session) -> Line<'static> {
@@ -106,10 +96,8 @@ fn status_line(session: &Session) -> Line<'static> {
         (None, _) => (session.note.clone(), Style::new()),
     };
     let style = if text.starts_with("error") { theme::ERROR } else { style };
-    let steps = Span::styled(
-        format!(" step {}  ", with_commas(session.engine.steps())),
-        Style::new().bold(),
-    );
+    let count = with_commas(session.engine.steps());
+    let steps = Span::styled(format!(" step {count}  "), Style::new().bold());
     Line::from(vec![steps, Span::styled(text, style)])
 }
 

@@ -94,11 +94,8 @@ fn row(session: &Session, start: Pos, text: &str) -> Line<'static> {
         spans.push(Span::styled(shown, style));
     }
     let location = session.source.locate(start);
-    let number = if location.column == 1 && start.index() < session.source.text.len() {
-        (location.line % 10_000).to_string()
-    } else {
-        String::new()
-    };
+    let starts_line = location.column == 1 && start.index() < session.source.text.len();
+    let number = if starts_line { (location.line % 10_000).to_string() } else { String::new() };
     let gutter = [
         Span::styled(if has_breakpoint { "●" } else { " " }, theme::ERROR),
         Span::styled(if has_next { "▶" } else { " " }, theme::POINTER),
@@ -113,12 +110,10 @@ fn style_of(session: &Session, op: usize) -> Style {
     let mut style = Style::new();
     if session.look.shows_heat {
         // Heat follows the logarithm of the count, up to that of all the steps.
-        let (bits, most) = (
-            |count: u64| count.checked_ilog2().map_or(0, |log| log as usize + 1),
-            theme::HEAT.len() - 1,
-        );
-        let share =
-            (bits(engine.runs_of(op)) * (most + 1)).div_ceil(bits(engine.steps()).max(most + 1));
+        let bits = |count: u64| count.checked_ilog2().map_or(0, |log| log as usize + 1);
+        let most = theme::HEAT.len() - 1;
+        let all_bits = bits(engine.steps()).max(most + 1);
+        let share = (bits(engine.runs_of(op)) * (most + 1)).div_ceil(all_bits);
         style = theme::HEAT[share.min(most)];
     }
     if engine.code.ops[op].is_breakpoint {

@@ -21,11 +21,8 @@ fn bytes_ahead(is_forward: bool) -> Value {
     let [start, end] =
         [Register::LineStart, Register::LineEnd].map(|end| Place::Register(end).get());
     let pointer = POINTER.get().to(Type::Index);
-    if is_forward {
-        end.binary(Operator::Sub, pointer)
-    } else {
-        pointer.binary(Operator::Sub, start)
-    }
+    let (from, to) = if is_forward { (pointer, end) } else { (start, pointer) };
+    to.binary(Operator::Sub, from)
 }
 
 impl Memory for Circle {
@@ -40,11 +37,11 @@ impl Memory for Circle {
 
     fn access(&mut self, code: &mut Emitter, cell: &Offset) -> Access {
         self.reach = self.reach.max(cell.on(0).abs());
-        Access::Direct(cell_at(code, Value::index(cell.on(0).into())))
+        Access::Direct(cell_at(code, Value::index(cell.on(0))))
     }
 
     fn shift(&mut self, code: &mut Emitter, by: &Offset) {
-        self.advance(code, Value::index(by.on(0).into()), by.on(0) > 0, 0);
+        self.advance(code, Value::index(by.on(0)), by.on(0) > 0, 0);
     }
 
     fn rows(&mut self) -> Option<&mut dyn Rows> {
@@ -56,17 +53,17 @@ impl Memory for Circle {
     }
 
     fn shift_within_room(&mut self, code: &mut Emitter, by: &Offset) {
-        code.emit(POINTER.set(POINTER.get().advanced(Value::index(by.on(0).into()))));
+        code.emit(POINTER.set(POINTER.get().advanced(Value::index(by.on(0)))));
     }
 }
 
 impl Rows for Circle {
     fn stride(&self, by: &Offset) -> Option<i64> {
-        Some(by.on(0).into())
+        Some(by.on(0))
     }
 
     fn locate(&mut self, _: &Emitter, cell: &Offset) -> Option<(Value, i64)> {
-        (cell.on(0).abs() <= i64::from(self.length) / 4).then(|| (POINTER.get(), cell.on(0).into()))
+        (cell.on(0).abs() <= i64::from(self.length) / 4).then(|| (POINTER.get(), cell.on(0)))
     }
 
     fn advance(&mut self, code: &mut Emitter, cells: Value, is_forward: bool, _: i64) {
@@ -77,11 +74,8 @@ impl Rows for Circle {
             let bytes = cells.clone().times(Value::index(sign * code.cell_bytes()));
             let turn = POINTER.set(runtime::CIRCLE_MOVE.call([POINTER.get(), cells.clone()]));
             let is_short = bytes_ahead(is_forward).compare(Comparison::Less, bytes).rarely();
-            code.emit(Op::If(
-                is_short,
-                vec![turn],
-                vec![POINTER.set(POINTER.get().advanced(cells))],
-            ));
+            let advance = POINTER.set(POINTER.get().advanced(cells));
+            code.emit(Op::If(is_short, vec![turn], vec![advance]));
         });
     }
 

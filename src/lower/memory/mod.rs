@@ -169,10 +169,8 @@ fn layout_table(code: &mut Emitter, layout: &Layout) -> Value {
 fn strides(code: &Emitter, distances: impl Iterator<Item = (usize, i64)>) -> Value {
     let mut sum = Value::index(0);
     for (axis, distance) in distances.filter(|(_, distance)| *distance != 0) {
-        let size = code
-            .register(Register::Stride(axis))
-            .get()
-            .with(Operator::Mul, distance.unsigned_abs().into());
+        let stride = code.register(Register::Stride(axis)).get();
+        let size = stride.with(Operator::Mul, distance.unsigned_abs());
         sum = if distance > 0 { sum.plus(size) } else { sum.binary(Operator::Sub, size) };
     }
     sum
@@ -191,7 +189,7 @@ fn is_past_end(code: &Emitter, axis: usize, is_far_end: bool, distance: Value) -
 /// Whether any of these distances leads out of the window; `None` if they are all 0.
 fn is_outside(code: &Emitter, distances: impl Iterator<Item = (usize, i64)>) -> Option<Value> {
     let test = |(axis, distance): (usize, i64)| {
-        is_past_end(code, axis, distance > 0, Value::index(distance.into()))
+        is_past_end(code, axis, distance > 0, Value::index(distance))
     };
     join(Operator::Or, distances.filter(|(_, distance)| *distance != 0).map(test))
 }

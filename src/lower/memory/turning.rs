@@ -13,11 +13,8 @@ pub struct Turning<'a> {
 
 impl Turning<'_> {
     fn distances(&self, by: &Offset) -> impl Iterator<Item = (usize, i64)> + Clone {
-        self.roles
-            .iter()
-            .map(|&axis| by.on(axis))
-            .enumerate()
-            .filter(|(_, distance)| *distance != 0)
+        let distances = self.roles.iter().map(|&axis| by.on(axis));
+        distances.enumerate().filter(|(_, distance)| *distance != 0)
     }
 }
 
@@ -44,13 +41,8 @@ impl Memory for Turning<'_> {
             return Access::Direct(place);
         };
         let arguments = vec![POINTER.get(), step_table(code, cell)];
-        Access::Checked {
-            place,
-            is_outside,
-            get: runtime::TURNING_GET,
-            set: runtime::TURNING_SET,
-            arguments,
-        }
+        let (get, set) = (runtime::TURNING_GET, runtime::TURNING_SET);
+        Access::Checked { place, is_outside, get, set, arguments }
     }
 
     fn lacks_any(&self, code: &Emitter, assignment: &Assignment) -> Option<Value> {
@@ -79,9 +71,7 @@ impl Memory for Turning<'_> {
             let mut inside =
                 vec![POINTER.set(POINTER.get().advanced(strides(code, self.distances(by))))];
             for (role, distance) in self.distances(by) {
-                inside.push(
-                    code.register(Register::At(role)).increase(Value::index(distance.into())),
-                );
+                inside.push(code.register(Register::At(role)).increase(Value::index(distance)));
             }
             code.emit(Op::If(is_outside.rarely(), outside, inside));
         });

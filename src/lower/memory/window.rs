@@ -37,12 +37,8 @@ impl<'a> Window<'a> {
     /// The lowest and highest displacement on each of the window's axes. The groups of lanes have no margins.
     fn sides(&self) -> Vec<[i64; 2]> {
         let margins = self.margins.clone().unwrap_or_default();
-        let mut sides: Vec<_> = self
-            .layout
-            .axes
-            .iter()
-            .map(|&axis| [margins.low.on(axis), margins.high.on(axis)])
-            .collect();
+        let sides_on = |&axis| [margins.low.on(axis), margins.high.on(axis)];
+        let mut sides: Vec<_> = self.layout.axes.iter().map(sides_on).collect();
         sides.resize(self.layout.rank(), [0, 0]);
         sides
     }
@@ -50,10 +46,8 @@ impl<'a> Window<'a> {
     /// A cell's distances on the axes where they go beyond the margins.
     fn beyond_margins(&self, cell: &Offset) -> Vec<(usize, i64)> {
         let distances = self.layout.distances(cell).zip(self.sides()).enumerate();
-        distances
-            .filter(|(_, (distance, [low, high]))| distance < low || distance > high)
-            .map(|(axis, (distance, _))| (axis, distance))
-            .collect()
+        let beyond = distances.filter(|(_, (x, [low, high]))| x < low || x > high);
+        beyond.map(|(axis, (distance, _))| (axis, distance)).collect()
     }
 
     /// The part of a displacement that depends on the window's size.
@@ -69,22 +63,16 @@ impl<'a> Window<'a> {
     }
 
     fn go(&self, code: &mut Emitter, motions: Vec<Motion>) {
-        let name: String = motions
-            .iter()
-            .map(|motion| {
-                format!("_{}{}", if motion.is_forward { "UP" } else { "DOWN" }, motion.axis)
-            })
-            .collect();
+        let way = |motion: &Motion| if motion.is_forward { "UP" } else { "DOWN" };
+        let name: String = motions.iter().map(|it| format!("_{}{}", way(it), it.axis)).collect();
         let sides = self.sides();
         code.named(format!("MOVE{name}"), |code| {
             let (mut tests, mut cells) = (Vec::new(), Value::index(0));
             for Motion { axis, is_forward, sites } in motions {
                 let sites = code.argument(SITES[axis], sites);
                 code.emit(code.register(Register::At(axis)).increase(sites.clone()));
-                let margin = code.argument(
-                    MARGINS[axis],
-                    Value::index(sides[axis][usize::from(is_forward)].into()),
-                );
+                let side = sides[axis][usize::from(is_forward)];
+                let margin = code.argument(MARGINS[axis], Value::index(side));
                 tests.push(is_past_end(code, axis, is_forward, margin));
                 let stride = match axis {
                     0 => Value::index(self.layout.site_cells),
@@ -111,10 +99,8 @@ impl Memory for Window<'_> {
         let site_bytes = self.layout.site_cells * code.cell_bytes();
         let element_bytes =
             if self.has_tapes { TAPE_ADDRESS_BYTES as i64 } else { code.cell_bytes() };
-        Some(
-            runtime::WINDOW_OPEN
-                .call([self.layout.rank() as i64, site_bytes, element_bytes].map(Value::index)),
-        )
+        let sizes = [self.layout.rank() as i64, site_bytes, element_bytes];
+        Some(runtime::WINDOW_OPEN.call(sizes.map(Value::index)))
     }
 
     fn open_view(&self, code: &mut Emitter) {
@@ -128,32 +114,19 @@ impl Memory for Window<'_> {
 
     fn access(&mut self, code: &mut Emitter, cell: &Offset) -> Access {
         let lane = self.layout.lane(cell);
-        let place = cell_at(
-            code,
-            self.across_rows(code, cell).plus(Value::index(lane + self.layout.along_row(cell))),
-        );
+        let in_row = Value::index(lane + self.layout.along_row(cell));
+        let place = cell_at(code, self.across_rows(code, cell).plus(in_row));
         let Some(is_outside) = is_outside(code, self.beyond_margins(cell).into_iter()) else {
             return Access::Direct(place);
         };
-        let arguments =
-            vec![code.words([lane as i64].into_iter().chain(self.layout.distances(cell)))];
-        Access::Checked {
-            place,
-            is_outside,
-            get: runtime::WINDOW_GET,
-            set: runtime::WINDOW_SET,
-            arguments,
-        }
+        let arguments = vec![code.words([lane].into_iter().chain(self.layout.distances(cell)))];
+        let (get, set) = (runtime::WINDOW_GET, runtime::WINDOW_SET);
+        Access::Checked { place, is_outside, get, set, arguments }
     }
 
     fn shift(&mut self, code: &mut Emitter, by: &Offset) {
-        let distances =
-            self.layout.distances(by).enumerate().filter(|(_, distance)| *distance != 0);
-        let motion = |(axis, distance): (usize, i64)| Motion {
-            axis,
-            is_forward: distance > 0,
-            sites: Value::index(distance.into()),
-        };
+        let distances = self.layout.distances(by).enumerate().filter(|(_, x)| *x != 0);
+        let motion = |(axis, x)| Motion { axis, is_forward: x > 0, sites: Value::index(x) };
         self.go(code, distances.map(motion).collect());
     }
 
@@ -162,11 +135,10 @@ impl Memory for Window<'_> {
         self.margins.as_ref()?;
         let (axis, distance) = self.layout.distances(by).enumerate().find(|part| part.1 != 0)?;
         let ([low, high], at) = (self.sides()[axis], code.register(Register::At(axis)).get());
-        let last =
-            code.register(Register::Extent(axis)).get().plus(Value::index((-1 - high).into()));
+        let last = code.register(Register::Extent(axis)).get().plus(Value::index((-1 - high)));
         Some(match distance > 0 {
             true => last.binary(Operator::Sub, at),
-            false => at.plus(Value::index(low.into())),
+            false => at.plus(Value::index(low)),
         })
     }
 
@@ -177,7 +149,7 @@ impl Memory for Window<'_> {
         let cells = self.across_rows(code, by).plus(Value::index(self.layout.along_row(by)));
         code.emit(POINTER.set(POINTER.get().advanced(cells)));
         for (axis, distance) in self.layout.distances(by).enumerate().filter(|part| part.1 != 0) {
-            code.emit(code.register(Register::At(axis)).increase(Value::index(distance.into())));
+            code.emit(code.register(Register::At(axis)).increase(Value::index(distance)));
         }
     }
 
@@ -200,11 +172,8 @@ impl Memory for Window<'_> {
         let (margins, length) = self.zones.first(self.layout, stmts)?;
         self.largest_margins = self.largest_margins.max(self.layout.volume(&margins));
         self.margins = Some(margins);
-        let sides = self
-            .sides()
-            .into_iter()
-            .enumerate()
-            .flat_map(|(axis, sides)| sides.map(|side| (axis, side)));
+        let by_axis = self.sides().into_iter().enumerate();
+        let sides = by_axis.flat_map(|(axis, sides)| sides.map(|side| (axis, side)));
         if let Some(is_outside) = is_outside(code, sides) {
             code.named("HOLD", |code| {
                 let reach = self.reach(code);

@@ -72,10 +72,8 @@ fn shortcuts(cx: &Context, repeat: &Loop) -> Option<Vec<Shortcut>> {
     // Of several runs, one that counts two cells down under few assumptions is likeliest to be taken.
     let runs = paths.iter().filter_map(|path| Run::along(path, &test));
     let run = runs.min_by_key(|run| (run.limits.is_empty(), run.steady.len()))?;
-    let cycle = paths
-        .iter()
-        .filter_map(|path| run.cycle_with(path, &test))
-        .min_by_key(|cycle| cycle.conditions.len());
+    let cycles = paths.iter().filter_map(|path| run.cycle_with(path, &test));
+    let cycle = cycles.min_by_key(|cycle| cycle.conditions.len());
     Some([run.shortcut(cx.machine.ring)].into_iter().chain(cycle).collect())
 }
 

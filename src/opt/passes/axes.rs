@@ -60,10 +60,8 @@ fn resolve(
             Kind::Turn(_) => pointers.follow(&stmt.kind),
             Kind::Move(by) => out.push(Kind::Move(pointers.shift(by)?).at(stmt.at)),
             Kind::Assign(additions) if additions.iter().any(|(cell, _)| !cell.is_here()) => {
-                out.push(
-                    Kind::Assign(additions.shifted(&Offset::HERE, pointers.current.axis?))
-                        .at(stmt.at),
-                );
+                let additions = additions.shifted(&Offset::HERE, pointers.current.axis?);
+                out.push(Kind::Assign(additions).at(stmt.at));
             }
             _ => {
                 pointers.follow(&stmt.kind);

@@ -44,9 +44,7 @@ mod tests {
 
     #[test]
     fn a_loop_after_a_change_stays() {
-        assert_eq!(
-            ir_after("comments", "b", "[.]>[,],[.][,]"),
-            "move 1; read [0]; while [0] {; write [0]; }"
-        );
+        let expected = "move 1; read [0]; while [0] {; write [0]; }";
+        assert_eq!(ir_after("comments", "b", "[.]>[,],[.][,]"), expected);
     }
 }

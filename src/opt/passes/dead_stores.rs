@@ -120,9 +120,7 @@ mod tests {
 
     #[test]
     fn leaving_a_tape_reads_it() {
-        assert_eq!(
-            ir_after("dead stores", "inuck", ",[>]>+:.").split("}; ").last(),
-            Some("[1] = [1] + 1; move 1; leave; write [0]")
-        );
+        let ir = ir_after("dead stores", "inuck", ",[>]>+:.");
+        assert!(ir.ends_with("}; [1] = [1] + 1; move 1; leave; write [0]"), "{ir}");
     }
 }

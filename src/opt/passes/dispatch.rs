@@ -9,7 +9,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::ir::{Assignment, Block, Expr, Kind, Offset, Stmt, Switch, walk};
+use crate::ir::{Block, Expr, Kind, Offset, Stmt, Switch, walk};
 use crate::opt::context::Context;
 use crate::opt::rewrite::each_list;
 use crate::tuning::Threshold;
@@ -35,10 +35,7 @@ pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
 fn chain(cx: &Context, stmts: &[Stmt], out: &mut Vec<Stmt>) -> Option<usize> {
     let (cell, ..) = as_case(&stmts[0])?;
     let (ring, at) = (cx.machine.ring, stmts[0].at);
-    let add = |amount| {
-        Kind::Assign(Assignment::of(cell.clone(), Expr::cell(ring, &cell).plus_constant(amount)))
-            .at(at)
-    };
+    let add = |amount| Kind::addition(ring, &cell, amount).at(at);
     let (mut tests, mut taken) = (Vec::new(), FxHashSet::default());
     let (mut added, mut length) = (0, 0);
     for stmt in stmts {
@@ -76,13 +73,8 @@ fn chain(cx: &Context, stmts: &[Stmt], out: &mut Vec<Stmt>) -> Option<usize> {
         false => (start, body.clone()),
     };
     let cases = tests.iter().map(case).collect();
-    out.push(
-        Kind::Switch(
-            Switch { value: Expr::cell(ring, &cell), cases, otherwise: Block::new(Vec::new()) }
-                .into(),
-        )
-        .at(at),
-    );
+    let (value, otherwise) = (Expr::cell(ring, &cell), Block::new(Vec::new()));
+    out.push(Kind::Switch(Switch { value, cases, otherwise }.into()).at(at));
     if added != 0 {
         out.push(add(added));
     }
@@ -127,9 +119,7 @@ mod tests {
     fn a_chain_made_of_moves_becomes_a_switch() {
         let source = format!(",{}", ">>-<<[>]>+[->>>.+<<+]<<-".repeat(5));
         let ir = ir_after("dispatch", "b", &source);
-        assert!(
-            ir.contains("switch [0] {") && ir.contains("case 4:") && !ir.contains("while"),
-            "{ir}"
-        );
+        assert!(ir.contains("switch [0] {") && ir.contains("case 4:"), "{ir}");
+        assert!(!ir.contains("while"), "{ir}");
     }
 }

@@ -80,13 +80,10 @@ impl Survey<'_> {
         let mut visit_end = 0;
         for (i, stmt) in stmts.iter().enumerate() {
             visit_end = visit_end.max(visit_length(&stmts[i..]).map_or(0, |length| i + length));
+            let owes_too_much = net.shift.axis_count() > self.max_owed_axes || net.shift.is_far();
             match &stmt.kind {
                 _ if i < visit_end => {}
-                Kind::Move(_)
-                    if net.shift.axis_count() > self.max_owed_axes || net.shift.is_far() =>
-                {
-                    is_fixed = false
-                }
+                Kind::Move(_) if owes_too_much => is_fixed = false,
                 Kind::Move(by) => net.shift = net.place(by),
                 Kind::Turn(by) => net.turn += by,
                 Kind::Enter | Kind::Leave if is_outermost => {

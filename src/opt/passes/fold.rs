@@ -201,10 +201,8 @@ impl Folder<'_, '_> {
             self.inside(body, zero.as_ref()).map_or_else(|| body.clone(), |result| result.0)
         };
         let otherwise = folded(&switch.otherwise, None);
-        let cases = switch
-            .cases
-            .iter()
-            .map(|(case, body)| (*case, folded(body, Some(value.differing_from(*case)))));
+        let case = |(x, body): &(u64, Block)| (*x, folded(body, Some(value.differing_from(*x))));
+        let cases = switch.cases.iter().map(case);
         let switch = Switch { cases: cases.collect(), value, otherwise };
         let kind = match switch.as_either() {
             Some((test, then, otherwise)) => Kind::either(test, then.clone(), otherwise.clone()),
@@ -267,11 +265,8 @@ impl Folder<'_, '_> {
         let is_wrong = Expr::cell(self.cx.machine.ring, &unknown).differing_from(guess);
         // Other passes may yet solve a loop that stays in place. One that moves would only be run again.
         let general = vec![Kind::Loop(repeat.clone()).at(at)];
-        let general = if repeat.body.effects().moves {
-            Block::new_final(general)
-        } else {
-            Block::new(general)
-        };
+        let block = if repeat.body.effects().moves { Block::new_final } else { Block::new };
+        let general = block(general);
         self.flush();
         self.emit(Kind::either(is_wrong, general, Block::new(solution(effect, by))).at(at));
         true

@@ -7,8 +7,8 @@
 //! Steps that are known to have room lose their guards, and the rest rise above arithmetic. A stretch that does not
 //! move, and still has guards inside blocks, is written twice. A scan is guarded after its end.
 //!
-//! Sound by [the rules between walls](super), and because a guard at the head of a loop that does not move gives the same
-//! answer on every iteration.
+//! Sound by [the rules between walls](super), and because a guard at the head of a loop that does not move gives the
+//! same answer on every iteration.
 
 use crate::analysis::BlockCache;
 use crate::ir::{Block, Clearance, Guard, Kind, Loop, Step, Stmt, Wall};
@@ -159,6 +159,7 @@ impl Hoister<'_> {
 }
 
 /// Statements, with their guards merged and as few changes of numbering as will do.
+#[derive(Default)]
 struct Output {
     stmts: Vec<Stmt>,
     known: Clearance,
@@ -175,16 +176,7 @@ struct Output {
 
 impl Output {
     fn new(known: Clearance) -> Self {
-        Self {
-            stmts: Vec::new(),
-            known,
-            numbering: 0,
-            new_numbering: 0,
-            first_numbering: 0,
-            settled: 0,
-            steps: Vec::new(),
-            guard_at: Pos(0),
-        }
+        Self { known, ..Self::default() }
     }
 
     /// Starts the output of a block that is to come next.

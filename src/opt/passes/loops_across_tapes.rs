@@ -62,27 +62,16 @@ mod tests {
     fn loops_into_a_child_or_the_parent_are_solved() {
         for source in [",[->;+:<]", ",[-:+;]", ",[:>;+:<;-]"] {
             // The first tape is left at an unknown place, so that these stay tapes.
-            assert!(
-                !ir_after("loops across tapes", "inuck", &format!(",[>]:>{source}"))
-                    .split_once("leave")
-                    .unwrap()
-                    .1
-                    .contains("while"),
-                "{source}"
-            );
+            let ir = ir_after("loops across tapes", "inuck", &format!(",[>]:>{source}"));
+            assert!(!ir.split_once("leave").unwrap().1.contains("while"), "{source}");
         }
     }
 
     #[test]
     fn a_loop_that_enters_its_counter_or_moves_a_child_stays() {
         for source in [",[-;+:]", ",[->;+>:<]", ",[-:;;+:]"] {
-            assert!(
-                ir_after("loops across tapes", "inuck", &format!(",[>]:>{source}"))
-                    .matches("while")
-                    .count()
-                    == 2,
-                "{source}"
-            );
+            let ir = ir_after("loops across tapes", "inuck", &format!(",[>]:>{source}"));
+            assert_eq!(ir.matches("while").count(), 2, "{source}");
         }
     }
 }

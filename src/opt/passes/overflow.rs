@@ -69,8 +69,6 @@ fn checked_once(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Stmt> {
         return Some(unchecked);
     }
     let checked = Block::new_final(vec![Kind::Loop(repeat.clone()).at(at)]);
-    Some(
-        Kind::either(Expr::any(machine.ring, shortfalls), checked, Block::new(vec![unchecked]))
-            .at(at),
-    )
+    let may_overflow = Expr::any(machine.ring, shortfalls);
+    Some(Kind::either(may_overflow, checked, Block::new(vec![unchecked])).at(at))
 }

@@ -98,10 +98,8 @@ mod tests {
     #[test]
     fn round_trips_over_one_row_of_markers_or_two_are_solved() {
         for source in [",[->>>>[>>]>+<<<[<<]<<]", ",[->>>>>[>>>>]>>>[>>>]>+<<<<[<<<]<<<<[<<<<]<]"] {
-            assert!(
-                ir_after("round trips", "b", &format!(",[>]{source}")).contains("local"),
-                "{source}"
-            );
+            let ir = ir_after("round trips", "b", &format!(",[>]{source}"));
+            assert!(ir.contains("local"), "{source}");
         }
     }
 
@@ -114,10 +112,8 @@ mod tests {
     #[test]
     fn a_round_trip_that_may_change_a_marker_stays() {
         for source in [",[->>>>[>>]<<+[<<]<<]", ",[->>[>>]>+<<<[<<]]"] {
-            assert!(
-                !ir_after("round trips", "b", &format!(",[>]{source}")).contains("local"),
-                "{source}"
-            );
+            let ir = ir_after("round trips", "b", &format!(",[>]{source}"));
+            assert!(!ir.contains("local"), "{source}");
         }
     }
 }

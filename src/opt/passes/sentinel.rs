@@ -7,7 +7,7 @@
 //! Sound because each iteration takes back what the one before added to its cell, so the cells passed end as they
 //! began, and each is tested with that amount added. Only the first and the last cell change.
 
-use crate::ir::{Assignment, Block, Expr, Kind, Loop, Stmt};
+use crate::ir::{Block, Kind, Loop, Stmt};
 use crate::opt::context::Context;
 use crate::opt::rewrite::each_loop;
 
@@ -30,13 +30,10 @@ pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
         if !repeat.tests_first || additions.len() != 2 || ring.add(added, taken_back) != 0 {
             return None;
         }
-        let add = |amount| {
-            Kind::Assign(Assignment::of(cell.clone(), Expr::cell(ring, cell).plus_constant(amount)))
-        };
-        let scan = Loop {
-            exit_value: ring.add(repeat.exit_value, taken_back),
-            ..repeat.with_body(Block::new([guards, &iteration[1..]].concat()))
-        };
+        let add = |amount| Kind::addition(ring, cell, amount);
+        let body = Block::new([guards, &iteration[1..]].concat());
+        let exit_value = ring.add(repeat.exit_value, taken_back);
+        let scan = Loop { exit_value, ..repeat.with_body(body) };
         Some(vec![add(taken_back).at(at), Kind::Loop(scan).at(at), add(added).at(at)])
     })
 }

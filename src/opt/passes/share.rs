@@ -45,12 +45,8 @@ impl Sharer<'_> {
         self.blocks.get(block, &(), |stmts| {
             let (block, mut hasher) = (block.with(self.stmts(stmts)?), FxHasher::default());
             kinds(&block).for_each(|kind| kind.hash(&mut hasher));
-            let first = self
-                .distinct
-                .borrow_mut()
-                .entry(hasher.finish())
-                .or_insert_with(|| block.clone())
-                .clone();
+            let mut distinct = self.distinct.borrow_mut();
+            let first = distinct.entry(hasher.finish()).or_insert_with(|| block.clone()).clone();
             Some(if kinds(&first).eq(kinds(&block)) { first } else { block })
         })
     }

@@ -14,9 +14,7 @@ use crate::opt::rules::sink::sunk;
 
 pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
     let machine = cx.machine;
-    if machine.walls().is_none() {
-        return None;
-    }
+    machine.walls()?;
     each_loop(cx, stmts, |repeat, at| {
         let (walk, guard, others) = sunk(repeat)?;
         let free = vec![Kind::Loop(walk).at(at), Kind::Guard(guard).at(at)];
@@ -35,10 +33,8 @@ mod tests {
     #[test]
     fn a_walk_is_guarded_after_its_end() {
         let ir = ir_after("sink guards", "gf", ",[e+e].");
-        assert!(
-            ir.contains("while [0] {; [1] = [1] + 1; move 2; }; guard east -1, east 0"),
-            "{ir}"
-        );
+        let expected = "while [0] {; [1] = [1] + 1; move 2; }; guard east -1, east 0";
+        assert!(ir.contains(expected), "{ir}");
     }
 
     #[test]

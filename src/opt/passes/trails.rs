@@ -4,13 +4,14 @@
 //! while [0] { [0] = [0] - 1; move 4; while [0] { move 2 }; [0] = 1; while [0] { move -2 }; move -2 }
 //! →   one iteration; then, if [0] is not zero: out to the end of the trail, on with the count while marking, and back
 //! ```
-//! Sound because each iteration stops on the next cell of the row that has the stopping value, and comes back to the cell
-//! just behind the row, where the first iteration's scan back stopped. Nothing else changes that cell or the row, except a
-//! counter in the row that is stepped after the scans, and so never stops one.
+//! Sound because each iteration stops on the next cell of the row that has the stopping value, and comes back to the
+//! cell just behind the row, where the first iteration's scan back stopped. Nothing else changes that cell or the row,
+//! except a counter in the row that is stepped after the scans, and so never stops one.
 //!
-//! Between walls, the first iteration is left as it is. It may start somewhere else than the later iterations do, so the guards
-//! before the scan out are tested once more, and those at the far end are tested at each new mark. The scan back
-//! cannot fail unless it steps outside the row, which rules this pass out. The guards after it passed on the first iteration.
+//! Between walls, the first iteration is left as it is. It may start somewhere else than the later iterations do, so
+//! the guards before the scan out are tested once more, and those at the far end are tested at each new mark. The scan
+//! back cannot fail unless it steps outside the row, which rules this pass out. The guards after it passed on the first
+//! iteration.
 
 use crate::analysis::route::{Leg, Position, Route};
 use crate::ir::{Assignment, Atom, Block, Expr, Kind, Loop, Offset, Stmt};
@@ -78,10 +79,8 @@ fn later_iterations(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Stmt> {
 
     let mut body = Vec::new();
     before.guard.clone().push_to(&mut body, at);
-    body.extend([
-        Kind::SetLocal(iterations.into()).at(at),
-        Kind::Assign(near.repeated(&local)).at(at),
-    ]);
+    body.push(Kind::SetLocal(iterations.into()).at(at));
+    body.push(Kind::Assign(near.repeated(&local)).at(at));
     push_move(&mut body, before.shift.clone());
     body.extend(to_next_mark);
     body.push(Kind::Loop(lay_all).at(at));

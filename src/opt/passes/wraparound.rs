@@ -6,8 +6,8 @@
 //! No pass looks through a round, and `displace` cancels the moves that one takes back.
 //!
 //! Sound because between two rounds the code keeps within [`Machine::is_near`] of where it began, so cells at
-//! different displacements are different cells. What is known after a walk is known from its last iteration, so it counts
-//! as one iteration each way. A pass that follows a walk for longer must ask `is_near` itself.
+//! different displacements are different cells. What is known after a walk is known from its last iteration, so it
+//! counts as one iteration each way. A pass that follows a walk for longer must ask `is_near` itself.
 
 use crate::analysis::BlockCache;
 use crate::ir::{Block, Kind, Offset, Stmt, push_move};

@@ -1,9 +1,9 @@
 //! Moves the guard of a walk to after its end. The walk is then the same as on an endless line.
 //!
 //! Sound because every cell beyond a wall is zero, and the walk writes none that it will test, so it ends straight
-//! after the iteration that should have failed. That iteration is only arithmetic, which nothing can see after an error, and
-//! the steps that it takes toward the wall do not depend on data. If there is no iteration, the pointer is within the
-//! walls, and the guard asks no more than that.
+//! after the iteration that should have failed. That iteration is only arithmetic, which nothing can see after an
+//! error, and the steps that it takes toward the wall do not depend on data. If there is no iteration, the pointer is
+//! within the walls, and the guard asks no more than that.
 
 use crate::ir::{
     Block, Clearance, Effects, Guard, Kind, Loop, Offset, Step, Stmt, Wall, without_guards,
@@ -63,11 +63,8 @@ fn certain_steps(stmts: &[Stmt], wall: Wall, mut numbering: i32) -> Option<Vec<S
 /// Whether the work is sure to end, and writes no cell that a later iteration tests.
 fn leaves_tests_alone(work: &[Stmt], tested: &Offset, by: &Offset) -> bool {
     let Some((axis, stride)) = by.as_straight() else { return false };
-    let is_tested_later = |cell: &Offset| {
-        (cell - tested).as_straight().is_some_and(|(along, distance)| {
-            along == axis && distance % stride == 0 && distance / stride > 0
-        })
-    };
+    let is_ahead = |(along, x)| along == axis && x % stride == 0 && x / stride > 0;
+    let is_tested_later = |cell: &Offset| (cell - tested).as_straight().is_some_and(is_ahead);
     let effects = Effects::of(work);
     let writes = effects.writes.listed();
     effects.is_pure()

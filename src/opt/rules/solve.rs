@@ -29,11 +29,8 @@ pub fn solve(
     let test = repeat.test(machine);
     let assign = |assignment: &Assignment| Kind::Assign(assignment.clone()).at(at);
     let effects = repeat.body.effects();
-    if !cx.switches.is_on("solve")
-        || !effects.is_pure()
-        || effects.has_loops
-        || effects.size > MAX_WEIGHT.get()
-    {
+    let is_simple = effects.is_pure() && !effects.has_loops && effects.size <= MAX_WEIGHT.get();
+    if !is_simple || !cx.switches.is_on("solve") {
         return None;
     }
     let body = &select::flattened(cx, repeat.body.stmts())?;

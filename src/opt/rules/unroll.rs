@@ -18,12 +18,8 @@ const MAX_GROWTH: usize = 2;
 /// `test` is the constant value of the loop's test at the start.
 pub fn unrolled(cx: &Context, repeat: &Loop, test: &Expr) -> Option<Assignment> {
     let effects = repeat.body.effects();
-    if !cx.switches.is_on("unroll")
-        || !repeat.tests_first
-        || !effects.is_pure()
-        || effects.has_loops
-        || effects.size > MAX_BODY_SIZE.get()
-    {
+    let is_simple = effects.is_pure() && !effects.has_loops && effects.size <= MAX_BODY_SIZE.get();
+    if !is_simple || !repeat.tests_first || !cx.switches.is_on("unroll") {
         return None;
     }
     let mut power = select::flattened(cx, repeat.body.stmts())?;

@@ -4,7 +4,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::Case;
+use super::{Case, one_of};
 use crate::options::{Dialect, Eof, Options, Sevenits};
 
 /// Says where a site keeps its digits, from the lowest up, and then a flag, a spare cell and the cell that loops test.
@@ -152,30 +152,10 @@ pub fn spelling() -> impl Strategy<Value = Spelling> {
 }
 
 pub fn cases() -> impl Strategy<Value = Case> {
-    let operations = [
-        "+",
-        "++",
-        "-.+",
-        "*.z",
-        ">",
-        "<",
-        ".",
-        "z,",
-        "l",
-        ">+++<",
-        "[->+<]>.",
-        "[->++>+<<]>",
-        "[>]",
-        "<[<]>",
-        "[->-<]>.z",
-        "[.z]",
-        "+[-[->+<]+>]",
-        "[->[->+>+<<]>>[-<<+>>]<<<]>>.",
-        "*[-]",
-        "[->*.z<]",
-    ];
-    let misses = ["*(-).", "-a.z", "s+.", "[-s]+.", "w", "[-x]+.", "+[-w]", "*[-).", "*(-]."];
-    let part = prop_oneof![14 => select(operations.to_vec()), 1 => select(misses.to_vec())];
+    let operations = "+ ++ -.+ *.z > < . z, l >+++< [->+<]>. [->++>+<<]> [>] <[<]> [->-<]>.z [.z] \
+        +[-[->+<]+>] [->[->+>+<<]>>[-<<+>>]<<<]>>. *[-] [->*.z<]";
+    let misses = "*(-). -a.z s+. [-s]+. w [-x]+. +[-w] *[-). *(-].";
+    let part = prop_oneof![14 => one_of(operations), 1 => one_of(misses)];
     let program = vec(part, 1..7).prop_map(|parts| format!("+++[->+<]>{}.>.<<.", parts.concat()));
     let eof = select(&[Eof::Zero, Eof::Unchanged, Eof::MinusOne][..]);
     let start = select(&["", "", "+++[->++<]>[-]<", ",[-]"][..]);

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 use super::spell::Writer;
-use super::{Case, Piece, Vector, cases_of, macros, piece};
+use super::{Case, Piece, Vector, cases_of, macros, one_of, piece};
 use crate::options::{CellBits, Dialect, Eof, Options};
 
 /// How far into the grid a line starts.
@@ -23,23 +23,7 @@ pub enum Layout {
 }
 
 /// What an excursion adds to a program that was laid out.
-const SPOILERS: &[&str] = &[
-    "^>+<v",
-    "^>v",
-    ";>:",
-    ";+:",
-    ":.;",
-    ":+;",
-    ";,:.",
-    ";",
-    ":",
-    ">",
-    "<",
-    "^",
-    ",[;>:[-]]",
-    ":>;^:<;",
-    ";[>]:",
-];
+const SPOILERS: &str = "^>+<v ^>v ;>: ;+: :.; :+; ;,:. ; : > < ^ ,[;>:[-]] :>;^:<; ;[>]:";
 
 fn spelt(dialect: Dialect, pieces: &[Piece]) -> String {
     let mut writer = Writer::new(dialect);
@@ -69,13 +53,10 @@ impl Layout {
                 let [right, left] = [go(stride), back(stride)];
                 match tests_count {
                     true => [none(), right, left, down, up],
-                    false => [
-                        down.clone(),
-                        format!("{up}{right}{down}"),
-                        format!("{up}{left}{down}"),
-                        none(),
-                        none(),
-                    ],
+                    false => {
+                        let [right, left] = [right, left].map(|step| format!("{up}{step}{down}"));
+                        [down, right, left, none(), none()]
+                    }
                 }
             }
             Layout::Chain { link, field } => {
@@ -117,17 +98,14 @@ pub fn layout() -> impl Strategy<Value = Layout> {
 
 pub fn twin() -> impl Strategy<Value = Case> {
     let (cell_bits, eof) = (Some(CellBits::Eight), select(&[Eof::Zero, Eof::Unchanged][..]));
-    let options = eof.prop_map(move |eof| Options {
-        cell_bits,
-        eof: Some(eof),
-        ..Options::new(Dialect::Brainfuck)
-    });
+    let plain = Options { cell_bits, ..Options::new(Dialect::Brainfuck) };
+    let options = eof.prop_map(move |eof| Options { eof: Some(eof), ..plain.clone() });
     cases_of(options, vec(prop_oneof![piece(), macros::program_part()], 1..4))
 }
 
 /// Most have a spoiler or two, and on the grid some start beside a wall.
 pub fn cases() -> impl Strategy<Value = Case> {
-    let spoilers = vec((select(SPOILERS), any::<Index>()), 0..3);
+    let spoilers = vec((one_of(SPOILERS), any::<Index>()), 0..3);
     (twin(), layout(), spoilers, 0..GRID_START as usize * 2).prop_map(
         |(twin, layout, spoilers, nearer)| {
             let mut case = layout.apply(&twin);

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::spell::Writer;
-use super::{Case, Piece, case, generated, transfer};
+use super::{Case, Piece, case, generated, one_of, transfer};
 use crate::dialect::Setting;
 use crate::options::{CellBits, Dialect, Io, Options, Overflow};
 
@@ -214,41 +214,19 @@ pub fn cases() -> impl Strategy<Value = Case> {
 
 /// Counts so great that distances no longer fit their types. Only a tape with ends keeps them within memory.
 pub fn great_counts() -> impl Strategy<Value = Case> {
-    let count = select(
-        &["1", "3", "ff", "100", "fffffff", "10000001", "7fffffff", "ffffffff", "100000000"][..],
-    );
-    let part = select(
-        &[
-            ">#",
-            "<#",
-            ">#",
-            "+#.",
-            "-#",
-            ">#<#",
-            ">#+<#",
-            "[->#+<#]",
-            "[>#]",
-            "[>#-]>#[<#]",
-            ",",
-            "[>#.<#-]",
-        ][..],
-    );
-    let source = vec((part, count), 1..12).prop_map(|parts| {
-        String::from_iter(
-            parts.iter().map(|(part, count)| part.replace('#', &format!("{{{count}}}"))),
-        )
-    });
+    let count = one_of("1 3 ff 100 fffffff 10000001 7fffffff ffffffff 100000000");
+    let part = one_of("># <# ># +#. -# >#<# >#+<# [->#+<#] [>#] [>#-]>#[<#] , [>#.<#-]");
+    let counted =
+        (part, count).prop_map(|(part, count)| part.replace('#', &format!("{{{count}}}")));
+    let source = vec(counted, 1..12).prop_map(|parts| parts.concat());
     let tape = select(&[(5, false), (300, false), (7, true), (64, true), (1000, true)][..]);
-    (source, tape, 0..3, vec(0..3u8, 0..4)).prop_map(
-        |(source, (cells, wrap_tape), overflow, input)| {
-            let options = Options {
-                repeat_counts: true,
-                tape: Some(cells),
-                wrap_tape,
-                overflow: (overflow == 0).then_some(Overflow::Error),
-                ..Options::new(Dialect::Brainfuck)
-            };
-            Case { input, ..Case::plain(&format!(",{source}."), options) }
-        },
-    )
+    let machine = (tape, 0..3).prop_map(|((cells, wrap_tape), overflow)| {
+        let overflow = (overflow == 0).then_some(Overflow::Error);
+        let plain = Options::new(Dialect::Brainfuck);
+        Options { repeat_counts: true, tape: Some(cells), wrap_tape, overflow, ..plain }
+    });
+    (source, machine, vec(0..3u8, 0..4)).prop_map(|(source, options, input)| Case {
+        input,
+        ..Case::plain(&format!(",{source}."), options)
+    })
 }

@@ -58,6 +58,11 @@ const IDIOMS: &[&str] = &[
     "[[-]>[-<+>]>[-<+>]<.<]",
 ];
 
+/// Picks one of the words of a text.
+fn one_of(words: &'static str) -> impl Strategy<Value = &'static str> {
+    select(Vec::from_iter(words.split_whitespace()))
+}
+
 fn place() -> impl Strategy<Value = Vector> {
     prop_oneof![
         6 => (-3..=3i8).prop_map(|x| [x, 0, 0]),
@@ -105,61 +110,33 @@ fn array_walk() -> impl Strategy<Value = Piece> {
         select(&[-4, -2, -1, 1, 2, 4][..]).prop_map(|to| transfer([to, 0, 0])),
     ];
     let work = vec((-4..=4i8, work).prop_map(|(x, work)| At([x, 0, 0], vec![work])), 0..3);
-    (select(&[-4, -2, -1, 1, 2, 3, 4, 8][..]), 10..70usize, work).prop_map(
-        |(stride, length, work)| {
-            let (on, back) = (Go([stride, 0, 0]), Go([-stride, 0, 0]));
-            let site = |i: usize| {
-                Sequence(vec![
-                    on.clone(),
-                    Add(1 + (i % 3) as i8),
-                    At([stride / 2, 0, 0], vec![Add((i % 2) as i8)]),
-                ])
-            };
-            let show =
-                Sequence(vec![Sequence(vec![Raw("."), Go([stride.signum(), 0, 0])]); length]);
-            Sequence(
-                (0..length).map(site).chain([Loop(0, [work, vec![back]].concat()), show]).collect(),
-            )
-        },
-    )
+    let strides = select(&[-4, -2, -1, 1, 2, 3, 4, 8][..]);
+    (strides, 10..70usize, work).prop_map(|(stride, length, work)| {
+        let (on, back) = (Go([stride, 0, 0]), Go([-stride, 0, 0]));
+        let between = |i: usize| At([stride / 2, 0, 0], vec![Add((i % 2) as i8)]);
+        let site = |i: usize| Sequence(vec![on.clone(), Add(1 + (i % 3) as i8), between(i)]);
+        let show = Sequence(vec![Sequence(vec![Raw("."), Go([stride.signum(), 0, 0])]); length]);
+        let walk = Loop(0, [work, vec![back]].concat());
+        Sequence((0..length).map(site).chain([walk, show]).collect())
+    })
 }
 
 /// A walk that vectors may take over, in so little code that a program of several is optimised whole.
 fn sweep() -> impl Strategy<Value = Piece> {
     let work = vec((0..4i8, select(&["+", "--", "[-]", "[->>>>+<<<<]", "[-<<<<+>>>>]"][..])), 1..3);
-    (select(&[-4, -2, -1, 1, 2, 4][..]), 0..8i8, work).prop_map(
-        |(stride, more, work): (i8, _, _)| {
-            let (on, back, sites) =
-                ([stride, 0, 0], [-stride, 0, 0], 10 + 16 / stride.abs() + more);
-            let carry = Loop(
-                0,
-                vec![
-                    Add(-1),
-                    At(on, vec![Add(1)]),
-                    At([stride / 2, 0, 0], vec![Add(stride.abs() / 2)]),
-                ],
-            );
-            let lay = Loop(0, vec![Add(-1), carry, Add(1), Go(on)]);
-            let mut iteration = Vec::from_iter(
-                work.into_iter().map(|(x, work)| At([x % stride, 0, 0], vec![Raw(work)])),
-            );
-            iteration.push(Go(back));
-            let show = vec![
-                Sequence(vec![Go([stride.signum(), 0, 0]), Raw(".")]);
-                (sites * stride.abs()) as usize
-            ];
-            Sequence(vec![
-                Go([90, 0, 0]),
-                Raw(",[-]"),
-                Add(sites),
-                lay,
-                Go(back),
-                Loop(0, iteration),
-                Sequence(show),
-                Go([90, 0, 0]),
-            ])
-        },
-    )
+    let strides = select(&[-4, -2, -1, 1, 2, 4][..]);
+    (strides, 0..8i8, work).prop_map(|(stride, more, work): (i8, _, _)| {
+        let (on, back, sites) = ([stride, 0, 0], [-stride, 0, 0], 10 + 16 / stride.abs() + more);
+        let between = At([stride / 2, 0, 0], vec![Add(stride.abs() / 2)]);
+        let carry = Loop(0, vec![Add(-1), At(on, vec![Add(1)]), between]);
+        let lay = Loop(0, vec![Add(-1), carry, Add(1), Go(on)]);
+        let work = work.into_iter().map(|(x, work)| At([x % stride, 0, 0], vec![Raw(work)]));
+        let walk = Loop(0, work.chain([Go(back)]).collect());
+        let show_one = Sequence(vec![Go([stride.signum(), 0, 0]), Raw(".")]);
+        let show = Sequence(vec![show_one; (sites * stride.abs()) as usize]);
+        let away = Go([90, 0, 0]);
+        Sequence(vec![away.clone(), Raw(",[-]"), Add(sites), lay, Go(back), walk, show, away])
+    })
 }
 
 fn piece() -> impl Strategy<Value = Piece> {

@@ -4,14 +4,12 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::{Case, machines, storage};
+use super::{Case, machines, one_of, storage};
 use crate::options::{CellBits, Dialect, Options};
 
 fn case_of(dialect: Dialect, source: impl Strategy<Value = String>) -> impl Strategy<Value = Case> {
-    (source, vec(0..5u8, 0..8)).prop_map(move |(source, input)| Case {
-        input,
-        ..Case::plain(&source, Options::new(dialect))
-    })
+    let case = move |source: String| Case::plain(&source, Options::new(dialect));
+    (source, vec(0..5u8, 0..8)).prop_map(move |(source, input)| Case { input, ..case(source) })
 }
 
 /// One loop in several places, each with another value known.
@@ -37,16 +35,10 @@ fn resting_tapes() -> impl Strategy<Value = String> {
 
 /// A walk that may not be guarded after its end, and then a fall that shows where it is, on a grid that is no line.
 fn walks_in_a_plane() -> impl Strategy<Value = String> {
-    (10..30usize, select(&["w", "ww", "s"][..]), select(&[".", "e.w", "n.s"][..])).prop_map(
-        |(marks, step, work)| {
-            let back = step.replace('w', "e").replace('s', "n");
-            format!(
-                ",[-]en{}[{work}{step}]{},[e,],[n,]",
-                format!("{back}+").repeat(marks),
-                step.repeat(3)
-            )
-        },
-    )
+    (10..30usize, one_of("w ww s"), one_of(". e.w n.s")).prop_map(|(marks, step, work)| {
+        let mark = step.replace('w', "e").replace('s', "n") + "+";
+        format!(",[-]en{}[{work}{step}]{},[e,],[n,]", mark.repeat(marks), step.repeat(3))
+    })
 }
 
 /// Branches made of moves, and walks that stand in several places, just before the end of a tape.

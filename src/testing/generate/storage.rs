@@ -66,11 +66,8 @@ fn part() -> impl Strategy<Value = Piece> {
 /// These programs are small, for comparing results.
 pub fn cases() -> impl Strategy<Value = Case> {
     let dialects = select(&[Dialect::Hdbf, Dialect::Inuck, Dialect::Inuck][..]);
-    let options = (options(), dialects).prop_map(|(options, dialect)| Options {
-        dialect,
-        semantics: None,
-        ..options
-    });
+    let in_dialect = |(options, dialect)| Options { dialect, semantics: None, ..options };
+    let options = (options(), dialects).prop_map(in_dialect);
     // The usual ending leaves the first tape, which a program of records never does.
     (cases_of(options, vec(part(), 1..6)), any::<bool>()).prop_map(|(mut case, stays)| {
         if let Some(shorter) = case.source.strip_suffix(":.:.").filter(|_| stays) {
@@ -88,11 +85,8 @@ pub fn with_odd_neighbours() -> impl Strategy<Value = Case> {
     let in_parent = prop_oneof![6 => neighbour, 2 => errand(), 1 => Just(Raw("^"))].boxed();
     let excursion = || vec(in_parent.clone(), 1..3).prop_map(|work| Visit(false, work));
     let work = vec(prop_oneof![errand(), excursion()], 1..4);
-    let part = prop_oneof![
-        journey(),
-        excursion(),
-        (work, place()).prop_map(|(work, to)| tour(work, Go(to)))
-    ];
+    let tours = (work, place()).prop_map(|(work, to)| tour(work, Go(to)));
+    let part = prop_oneof![journey(), excursion(), tours];
     (vec(part, 1..5), vec(0..4u8, 0..12)).prop_map(|(parts, input)| {
         let mut writer = Writer::new(Dialect::Inuck);
         writer.pieces(&[parts, vec![Raw(".>.>.:.;")]].concat());

@@ -101,16 +101,8 @@ fn empty(processor: Processor, format: BinaryFormat) -> Object<'static> {
 }
 
 fn undefined(name: &str, kind: SymbolKind) -> Symbol {
-    Symbol {
-        name: name.into(),
-        value: 0,
-        size: 0,
-        kind,
-        scope: SymbolScope::Dynamic,
-        weak: false,
-        section: SymbolSection::Undefined,
-        flags: SymbolFlags::None,
-    }
+    let (name, scope, section) = (name.into(), SymbolScope::Dynamic, SymbolSection::Undefined);
+    Symbol { name, value: 0, size: 0, kind, scope, weak: false, section, flags: SymbolFlags::None }
 }
 
 fn declare(object: &mut Object, module: &Module, target: External) -> SymbolId {

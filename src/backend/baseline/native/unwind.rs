@@ -115,10 +115,8 @@ fn on_entry(machine: &dyn Machine, convention: &Convention) -> CommonInformation
     let return_address =
         convention.link.map_or(gimli::X86_64::RA, |link| Register(machine.dwarf_number(link)));
     let mut entry = CommonInformationEntry::new(encoding, 1, -8, return_address);
-    entry.add_instruction(Rule::Cfa(
-        Register(machine.dwarf_number(convention.stack)),
-        pushed_by_call(convention),
-    ));
+    let stack = Register(machine.dwarf_number(convention.stack));
+    entry.add_instruction(Rule::Cfa(stack, pushed_by_call(convention)));
     if convention.link.is_none() {
         entry.add_instruction(Rule::Offset(return_address, -8));
     }
@@ -135,10 +133,8 @@ fn rules(machine: &dyn Machine, convention: &Convention, frame: &Frame) -> Vec<(
                 rules.push((end, Rule::CfaOffset(depth)));
             }
             FrameStep::Save(reg, offset) => {
-                rules.push((
-                    end,
-                    Rule::Offset(Register(machine.dwarf_number(reg)), offset as i32 - depth),
-                ));
+                let saved = Register(machine.dwarf_number(reg));
+                rules.push((end, Rule::Offset(saved, offset as i32 - depth)));
             }
         }
     }
@@ -178,10 +174,8 @@ fn add_windows_tables(
         addresses.push((codes_start, object.append_section_data(codes, &record, 4) as usize));
         for (symbol, addend) in addresses {
             let offset = object.append_section_data(index, &[0; 4], 4) as usize;
-            object.add_relocation(
-                index,
-                relocation(offset, RelocationKind::ImageOffset, symbol, addend as i64),
-            )?;
+            let reference = relocation(offset, RelocationKind::ImageOffset, symbol, addend as i64);
+            object.add_relocation(index, reference)?;
         }
     }
     Ok(())

@@ -48,13 +48,8 @@ pub fn object(module: &Module, text: Text) -> Vec<u8> {
     let (code, relocations) = code_and_relocations(&text, &declared.numbers);
 
     let Declarations { types, mut imports, functions, data, symbols, .. } = declared;
-    let memory = MemoryType {
-        minimum: 0,
-        maximum: None,
-        memory64: false,
-        shared: false,
-        page_size_log2: None,
-    };
+    let (maximum, page_size_log2) = (None, None);
+    let memory = MemoryType { minimum: 0, maximum, memory64: false, shared: false, page_size_log2 };
     imports.import("env", "__linear_memory", memory);
     let mut object = wasm_encoder::Module::new();
     object.section(&types).section(&imports).section(&functions);

@@ -114,13 +114,10 @@ mod tests {
             );
         }
         for (&a, &b) in facts.iter().flat_map(|a| facts.iter().map(move |b| (a, b))) {
-            for (x, y, z) in
-                (0..343).map(|n| (n / 49, n / 7 % 7, n % 7)).filter(|&(x, y, _)| allows(a, x, y))
-            {
-                assert!(
-                    allows(a.meet(RING, b), x, y) && allows(b.meet(RING, a), x, y),
-                    "{a:?} {b:?}"
-                );
+            let triples = (0..343).map(|n| (n / 49, n / 7 % 7, n % 7));
+            for (x, y, z) in triples.filter(|&(x, y, _)| allows(a, x, y)) {
+                assert!(allows(a.meet(RING, b), x, y), "{a:?} {b:?}");
+                assert!(allows(b.meet(RING, a), x, y), "{a:?} {b:?}");
                 assert!(!allows(b, y, z) || allows(a.then(RING, b), x, z), "{a:?} {b:?}");
             }
         }

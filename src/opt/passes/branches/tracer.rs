@@ -56,15 +56,8 @@ enum Ways {
 
 impl<'a, 's> Tracer<'a, 's> {
     pub fn new(cx: &'a Context, summaries: &'a Summaries<'s>) -> Self {
-        Self {
-            cx,
-            summaries,
-            assumed: Assumptions::default(),
-            history: Vec::new(),
-            steps_left: 0,
-            needs: Clearance::NONE,
-            furthest: 0,
-        }
+        let (assumed, history, steps_left, furthest) = Default::default();
+        Self { cx, summaries, assumed, history, steps_left, needs: Clearance::NONE, furthest }
     }
 
     /// Resolves the statements up to the last that moves in a block, as far as it can. Returns how many.
@@ -92,12 +85,8 @@ impl<'a, 's> Tracer<'a, 's> {
         }
         let at = stmts.last().map_or(Pos(0), |stmt| stmt.at);
         way.save(at);
-        let facts = way
-            .progress
-            .facts
-            .keys()
-            .map(|cell| (cell.clone(), way.fact(cell, &self.assumed)))
-            .collect();
+        let with_fact = |cell: &Offset| (cell.clone(), way.fact(cell, &self.assumed));
+        let facts = way.progress.facts.keys().map(with_fact).collect();
         let Progress { pointer, mut stmts, .. } = way.progress;
         push_move(&mut stmts, pointer.clone(), at);
         let mut assumed = Vec::from_iter(self.assumed.clone());
@@ -124,14 +113,8 @@ impl<'a, 's> Tracer<'a, 's> {
                 (cell.clone(), body.leaves().get(cell).map_or(Fact::Unknown, Fact::Is))
             };
             let facts = written.iter().map(fact).collect();
-            return Some(Resolved {
-                assumed: Vec::new(),
-                body: body.clone(),
-                needs: Clearance::NONE,
-                furthest: 0,
-                shift: Offset::HERE,
-                facts,
-            });
+            let (body, needs, shift) = (body.clone(), Clearance::NONE, Offset::HERE);
+            return Some(Resolved { assumed: Vec::new(), body, needs, furthest: 0, shift, facts });
         }
         let first = self.resolve_all(body.stmts())?;
         match (effects.moves, first.assumed.is_empty()) {
@@ -328,10 +311,8 @@ impl<'a, 's> Tracer<'a, 's> {
         }
         for (cell, effect) in &summary.facts {
             let cell = way.place(cell);
-            way.learn(
-                cell.clone(),
-                way.fact(&cell, &self.assumed).then(self.cx.machine.ring, *effect),
-            );
+            let before = way.fact(&cell, &self.assumed);
+            way.learn(cell.clone(), before.then(self.cx.machine.ring, *effect));
         }
         // A block of its own keeps a large body from being copied into each level around it.
         let run = Kind::If(Expr::constant(self.cx.machine.ring, 1).into(), summary.balanced_body())

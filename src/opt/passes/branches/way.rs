@@ -108,12 +108,10 @@ impl<'a> Way<'a> {
     }
 
     pub fn assign(&mut self, assignment: &Assignment, at: Pos, assumed: &Assumptions) {
-        let placed: SmallVec<[_; 8]> = assignment
-            .iter()
-            .map(|(cell, value)| (self.place(cell), self.value(value, assumed)))
-            .collect();
-        let facts: SmallVec<[_; 8]> =
-            placed.iter().map(|(cell, value)| self.fact_of(cell, value, assumed)).collect();
+        let place = |(cell, value)| (self.place(cell), self.value(value, assumed));
+        let placed: SmallVec<[_; 8]> = assignment.iter().map(place).collect();
+        let facts = placed.iter().map(|(cell, value)| self.fact_of(cell, value, assumed));
+        let facts: SmallVec<[_; 8]> = facts.collect();
         let mut stores = Assignment::default();
         for ((cell, value), new) in placed.into_iter().zip(facts) {
             let old = self.fact(&cell, assumed);

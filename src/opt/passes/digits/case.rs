@@ -148,12 +148,8 @@ impl Case {
             }
             let mut changes = self.starts(format, place).map(|start| {
                 let now = format.digit_in(self.cells[i].1.given(format.narrow, place, start)?)?;
-                Some(
-                    wide.mul(
-                        wide.add(now, wide.neg(format.digit_in(start)?)),
-                        format.weight(place),
-                    ),
-                )
+                let change = wide.add(now, wide.neg(format.digit_in(start)?));
+                Some(wide.mul(change, format.weight(place)))
             });
             let change = changes.next()??;
             if !changes.all(|other| other == Some(change)) {

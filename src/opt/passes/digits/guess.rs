@@ -71,10 +71,8 @@ impl<'a> Starts<'a> {
             let inside = body.stmts();
             let has_loops = inside.iter().any(Stmt::has_blocks);
             if self.found.len() < MAX_STARTS && has_loops && self.bodies.insert(body) {
-                let is_new = |stmts: &&'a [Stmt]| {
-                    self.openings
-                        .insert(stmts.iter().take(OPENING).map(|stmt| &stmt.kind).collect())
-                };
+                let opening = |stmts: &'a [Stmt]| stmts.iter().take(OPENING).map(|stmt| &stmt.kind);
+                let is_new = |stmts: &&'a [Stmt]| self.openings.insert(opening(stmts).collect());
                 let starts = (0..inside.len()).map(|start| &inside[start..]);
                 self.found.extend(starts.filter(is_new).take(MAX_STARTS_IN_BODY));
                 self.add_within(inside);

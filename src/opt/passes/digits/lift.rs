@@ -63,12 +63,8 @@ impl Draft {
 
 impl<'a> Lifter<'a> {
     pub fn new(runner: Runner<'a>) -> Self {
-        Self {
-            runner,
-            sites: runner.sites,
-            iterations: runner.cx.cache(),
-            has_found_loops: Cell::new(false),
-        }
+        let iterations = runner.cx.cache();
+        Self { runner, sites: runner.sites, iterations, has_found_loops: Cell::new(false) }
     }
 
     pub fn stmts(&self, draft: &mut Draft, stmts: &[Stmt]) -> Option<()> {
@@ -119,11 +115,8 @@ impl<'a> Lifter<'a> {
         let (ring, lowest) = (self.sites.format.narrow, self.sites.cell_of(number, 0));
         let add = |draft: &mut Draft, amount| {
             for case in &mut draft.cases {
-                case.set(
-                    self.sites,
-                    lowest,
-                    case.get(self.sites, lowest).plus(ring, Value::Known(amount)),
-                );
+                let sum = case.get(self.sites, lowest).plus(ring, Value::Known(amount));
+                case.set(self.sites, lowest, sum);
             }
         };
         for step in [self.sites.format.stored(1), self.sites.format.stored(ring.max())] {
@@ -259,11 +252,9 @@ impl<'a> Lifter<'a> {
         let (sites, format) = (self.sites, self.sites.format);
         let (number, added) = (draft.number?, self.addition(draft).filter(|_| repeat.tests_first)?);
         let (mut going, mut ended) = (Vec::new(), Vec::new());
-        for (case, goes_on) in self
-            .runner
-            .in_each_case(&draft.cases, &mut Some(number), |run| run.goes_on(repeat))
-            .ok()?
-        {
+        let (cases, number_in_use) = (&draft.cases, &mut Some(number));
+        let verdicts = self.runner.in_each_case(cases, number_in_use, |run| run.goes_on(repeat));
+        for (case, goes_on) in verdicts.ok()? {
             if goes_on { &mut going } else { &mut ended }.push(case);
         }
         // The one value that the addition has made zero.

@@ -9,8 +9,8 @@
 //!
 //! Sound because each stretch of code is run on every value of the one number that it names. It is replaced only if it
 //! leaves digits that are a function of that number, and a loop only if it goes on just when a number is not zero.
-//! What is assumed of scratch is true of blank memory, and is shown again for each iteration of each loop. The program's
-//! start, which need not keep to the format, is replaced by its result.
+//! What is assumed of scratch is true of blank memory, and is shown again for each iteration of each loop. The
+//! program's start, which need not keep to the format, is replaced by its result.
 
 mod case;
 mod format;

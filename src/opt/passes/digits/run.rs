@@ -48,10 +48,8 @@ impl<'a> Runner<'a> {
             let steps_before = run.steps_left;
             run.memory.case.clone_from(&case);
             let outcome = run.spend(1).and_then(|()| job(&mut run));
-            self.cx
-                .budget
-                .spend(case.size() + steps_before - run.steps_left)
-                .ok_or(Stuck::Fails)?;
+            let work = case.size() + steps_before - run.steps_left;
+            self.cx.budget.spend(work).ok_or(Stuck::Fails)?;
             match outcome {
                 Ok(result) => outcomes.push((std::mem::take(&mut run.memory.case), result)),
                 Err(Stuck::Splits { unknown, value }) => {
@@ -106,11 +104,8 @@ impl Memory for CaseMemory<'_> {
     fn test(&self, value: Value) -> Result<Value, Stuck> {
         let Value::Linear { unknown, .. } = value else { return Ok(Value::Unknown) };
         let format = self.runner.sites.format;
-        match self
-            .case
-            .starts(format, unknown)
-            .find(|&start| value.given(format.narrow, unknown, start) == Some(0))
-        {
+        let is_root = |&start: &u64| value.given(format.narrow, unknown, start) == Some(0);
+        match self.case.starts(format, unknown).find(is_root) {
             Some(root) => Err(Stuck::Splits { unknown, value: root }),
             None => Ok(Value::Known(1)),
         }

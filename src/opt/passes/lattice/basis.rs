@@ -23,8 +23,8 @@ pub fn dense(axes: &[Axis], offset: &Offset) -> Vector {
     axes.iter().map(|&axis| offset.on(axis)).collect()
 }
 
-/// It is in Hermite normal form: each row starts further right than the last with a positive entry, and the entries above
-/// that are less.
+/// It is in Hermite normal form: each row starts further right than the last with a positive entry, and the entries
+/// above that are less.
 #[derive(Default)]
 pub struct Basis {
     pub rows: Vec<Vector>,

@@ -44,11 +44,8 @@ pub fn run(cx: &Context, program: &Program) -> Option<Program> {
         None => {
             let levels = levels_above(&program.body, &cx.cache())?;
             // The less that is known of the top tape, the more blocks stay one.
-            let starts = [
-                Position::below(levels, false),
-                Position::below(levels, true),
-                repeated_link(&program.body).map(Position::in_chain),
-            ];
+            let in_chain = repeated_link(&program.body).map(Position::in_chain);
+            let starts = [Position::below(levels, false), Position::below(levels, true), in_chain];
             starts.into_iter().flatten().find_map(flattened)?
         }
     };
@@ -160,10 +157,8 @@ mod tests {
     #[test]
     fn a_count_is_worked_out_only_where_it_is_read() {
         assert_eq!(ir_after("displace", "inuck", ";>>,<<:"), "read [0]");
-        assert_eq!(
-            ir_after("displace", "inuck", ";,>,<:."),
-            "read [0]; read [1]; write nonzero([0]) + nonzero([1])"
-        );
+        let expected = "read [0]; read [1]; write nonzero([0]) + nonzero([1])";
+        assert_eq!(ir_after("displace", "inuck", ";,>,<:."), expected);
     }
 
     #[test]

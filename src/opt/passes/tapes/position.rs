@@ -145,11 +145,8 @@ impl Position {
 
 impl Lattice for Position {
     fn join(&self, other: &Self) -> Option<Self> {
-        let either = Self {
-            pointers: self.pointers.join(&other.pointers)?,
-            level: self.level,
-            link: self.link.clone(),
-        };
+        let pointers = self.pointers.join(&other.pointers)?;
+        let either = Self { pointers, level: self.level, link: self.link.clone() };
         either.if_usable()?;
         (self.level == other.level).then_some(either)
     }

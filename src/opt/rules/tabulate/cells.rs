@@ -67,11 +67,8 @@ impl Memory for Cells<'_> {
     fn inspect(&mut self, index: usize) -> Result<Value, Stuck> {
         let cell = &mut self.list[index];
         cell.is_inspected = true;
-        if let Value::Known(_) = cell.now {
-            Ok(cell.now)
-        } else {
-            Err(Stuck::Needs(cell.offset.clone()))
-        }
+        let is_known = matches!(cell.now, Value::Known(_));
+        if is_known { Ok(cell.now) } else { Err(Stuck::Needs(cell.offset.clone())) }
     }
 
     fn set(&mut self, index: usize, value: Value, is_addition: bool) {

@@ -98,12 +98,8 @@ impl<'a> Tables<'a> {
         // The other steps have a limit of their own. The fold notices if this was the last of the budget.
         _ = self.cx.budget.spend(steps.min(FREE_STEPS.get()));
         if answers.len() < MAX_PLACES {
-            let asked = trial
-                .run
-                .memory
-                .list
-                .into_iter()
-                .map(|cell| (cell.offset.clone(), known(&cell.offset)));
+            let cells = trial.run.memory.list.into_iter();
+            let asked = cells.map(|cell| (cell.offset.clone(), known(&cell.offset)));
             answers.push(Answer { known: asked.collect(), outcome: outcome.clone() });
         }
         outcome
@@ -147,10 +143,8 @@ impl Results {
         let mut assignment = Assignment::default();
         for (cell, column) in cells.list.iter().zip(&self.columns) {
             if column.iter().any(|&value| value != cell.start) {
-                let part = |i: usize| {
-                    formula(&Vec::from_iter(column.iter().map(|&it| parts(it)[i])), index)
-                        .ok_or(Stuck::Fails)
-                };
+                let values = |i: usize| Vec::from_iter(column.iter().map(|&it| parts(it)[i]));
+                let part = |i: usize| formula(&values(i), index).ok_or(Stuck::Fails);
                 let kept = Expr::cell(index.ring, &cell.offset).times(&part(0)?);
                 assignment.set(cell.offset.clone(), kept.plus(&part(1)?));
             }
