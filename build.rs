@@ -35,6 +35,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
     fs::write(out.join("runtime_files.rs"), format!("&[{list}]"))?;
     fs::write(out.join("runtime.c"), whole)?;
+    // On WebAssembly bfc is only its core, which links nothing.
+    if env::var("CARGO_CFG_TARGET_FAMILY").is_ok_and(|family| family.contains("wasm")) {
+        return Ok(());
+    }
 
     // The object ends up in users' programs, not in bfc, so the flags meant for bfc do not apply. The
     // compiler's own arguments, as in `CC="zig cc"`, and those for the target do.

@@ -5,9 +5,6 @@ use std::collections::BTreeSet;
 /// Each file is listed without its folder, so no two may share a name.
 const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/runtime_files.rs"));
 
-/// The whole runtime, compiled for the machine that bfc runs on.
-pub const HOST_OBJECT: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.o"));
-
 /// The headers of `parts` and of what those include.
 pub fn declarations<'a>(parts: impl IntoIterator<Item = &'a str>) -> String {
     let mut joined = Joined::default();

@@ -123,7 +123,7 @@ impl Lowerer<'_> {
         }
         let ahead = Wall::ahead(*axis, *stride);
         let margin = needs.to(ahead).unwrap_or(0).max(0);
-        let mut room = self.distance_to(ahead).plus(Value::index((-margin)));
+        let mut room = self.distance_to(ahead).plus(Value::index(-margin));
         if let Some(in_storage) = in_storage {
             let [a, b] = [room, in_storage].map(|room| self.code.reusable(room));
             room = a.clone().compare(Comparison::Less, b.clone()).select(a, b);

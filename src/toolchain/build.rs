@@ -11,12 +11,15 @@ use super::scratch::Scratch;
 use super::{Cc, NATIVE_FLAG, Product, Toolchain, dsym};
 #[cfg(feature = "llvm")]
 use crate::backend::llvm;
-use crate::backend::{Unit, baseline, c, runtime};
+use crate::backend::{Unit, baseline, c};
 use crate::error::Error;
 use crate::host::Host;
 use crate::lir::Module;
 use crate::options::{Backend, Cpu, Emit, Options};
 use crate::system::{System, in_parallel};
+
+/// The whole runtime, compiled for the machine that bfc runs on.
+const HOST_RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.o"));
 
 enum Job {
     Unit(usize, Unit),
@@ -119,7 +122,7 @@ impl Build<'_> {
             self.toolchain.options.emit == Emit::Obj && !self.toolchain.target.is_windows();
         let is_plain = self.cc.is_plain() && self.family != Family::Other;
         if is_plain && self.toolchain.target.triple().is_none() && !is_weak {
-            return self.scratch.write("runtime.o", runtime::HOST_OBJECT);
+            return self.scratch.write("runtime.o", HOST_RUNTIME);
         }
         let source = c::runtime_for(self.module, cold_parts);
         let flags = Vec::from_iter(

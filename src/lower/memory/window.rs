@@ -135,7 +135,7 @@ impl Memory for Window<'_> {
         self.margins.as_ref()?;
         let (axis, distance) = self.layout.distances(by).enumerate().find(|part| part.1 != 0)?;
         let ([low, high], at) = (self.sides()[axis], code.register(Register::At(axis)).get());
-        let last = code.register(Register::Extent(axis)).get().plus(Value::index((-1 - high)));
+        let last = code.register(Register::Extent(axis)).get().plus(Value::index(-1 - high));
         Some(match distance > 0 {
             true => last.binary(Operator::Sub, at),
             false => at.plus(Value::index(low)),
