@@ -6,13 +6,10 @@ use crate::source::printable;
 /// The optional passes, and then the rules that are applied within passes or in lowering.
 pub const NAMES: &str = "comments,axes,tapes,excursions,lattice,displace,digits,hoist guards,overflow,\
     loops across tapes,loops,trails,branches,sentinel,ladder,fold,dispatch,loops with selects,round trips,accelerate,\
-    sink guards,peel,dead stores,share,once,solve,select,unroll,tabulate,leap";
+    sink guards,peel,dead stores,share,once,solve,carry,select,unroll,tabulate,leap";
 
 /// Leaving this out has all code optimised, however cold.
 pub const TIERS: &str = "tiers";
-
-/// These passes are gone, but scripts may still name them.
-const RETIRED: &[&str] = &["carry"];
 
 /// One bit for each name that is switched off. By default none is.
 #[derive(Clone, Copy, Debug, Default)]
@@ -26,7 +23,7 @@ impl Switches {
     /// `list` has names with commas between them.
     pub fn without(list: &str) -> Result<Self, Error> {
         let mut switches = Self::default();
-        for name in list.split_terminator(',').filter(|name| !RETIRED.contains(name)) {
+        for name in list.split_terminator(',') {
             let Some(bit) = bit_of(name) else {
                 let message =
                     format!("`BFC_SKIP` names `{}`, which is no optional pass", printable(name));

@@ -10,7 +10,7 @@
 
 use crate::ir::{Assignment, Expr, Function, Kind, Loop, Offset, Stmt};
 use crate::opt::context::Context;
-use crate::opt::rules::select;
+use crate::opt::rules::{carry, select};
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
@@ -35,7 +35,7 @@ pub fn solve(
     }
     let body = &select::flattened(cx, repeat.body.stmts())?;
     if repeat.tests_first
-        && let Some(result) = closed_form(&test, &repeat.cell, body)
+        && let Some(result) = closed_form(cx, &test, &repeat.cell, body)
     {
         return Some(Kind::Assign(result));
     }
@@ -43,7 +43,7 @@ pub fn solve(
     let mut bodies = vec![body.clone()];
     for _ in 0..MAX_PEELED.get() {
         let (_, settled) = bodies.last()?.split_settled()?;
-        let Some(result) = closed_form(&test, &repeat.cell, &settled) else {
+        let Some(result) = closed_form(cx, &test, &repeat.cell, &settled) else {
             bodies.push(settled);
             continue;
         };
@@ -60,7 +60,20 @@ pub fn solve(
     None
 }
 
-fn closed_form(test: &Expr, counter: &Offset, body: &Assignment) -> Option<Assignment> {
+fn closed_form(
+    cx: &Context,
+    test: &Expr,
+    counter: &Offset,
+    body: &Assignment,
+) -> Option<Assignment> {
+    let mut result = sum_of_iterations(test, counter, body);
+    if result.is_none() && cx.switches.is_on("carry") {
+        result = carry::closed_form(test, body);
+    }
+    result.filter(|result| result.weight() <= MAX_WEIGHT.get())
+}
+
+fn sum_of_iterations(test: &Expr, counter: &Offset, body: &Assignment) -> Option<Assignment> {
     let ring = test.ring;
     let iterations = test.steps_to_zero(body.get(counter)?.as_increment_of(counter)?)?;
     let pairs = Expr::call(Function::Pairs, vec![iterations.clone()]);
@@ -71,7 +84,7 @@ fn closed_form(test: &Expr, counter: &Offset, body: &Assignment) -> Option<Assig
         let total = change.times(&iterations).plus(&growth.times(&pairs));
         result.set(cell.clone(), Expr::cell(ring, cell).plus(&total));
     }
-    Some(result).filter(|result| result.weight() <= MAX_WEIGHT.get())
+    Some(result)
 }
 
 /// How much `change` grows from one iteration to the next, if that is the same throughout.
