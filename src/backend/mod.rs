@@ -14,6 +14,9 @@ const MIN_SHARED_SIZE: Threshold = Threshold::new(400, 0..=20);
 /// Bounds the memory of one job.
 const MAX_UNIT_SIZE: Threshold = Threshold::new(10_000, 50..=200);
 
+/// A hot function starts a cache line, or its speed would depend on the size of whatever is linked before it.
+pub const HOT_ALIGNMENT: u32 = 64;
+
 /// The name that WASI's C library looks for when `main` takes no arguments.
 const WASI_MAIN: &str = "__main_void";
 

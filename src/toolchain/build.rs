@@ -11,7 +11,7 @@ use super::scratch::Scratch;
 use super::{Cc, NATIVE_FLAG, Product, Toolchain, dsym};
 #[cfg(feature = "llvm")]
 use crate::backend::llvm;
-use crate::backend::{Unit, baseline, c};
+use crate::backend::{HOT_ALIGNMENT, Unit, baseline, c};
 use crate::error::Error;
 use crate::host::Host;
 use crate::lir::Module;
@@ -157,6 +157,9 @@ impl Build<'_> {
             ["-std=c11", if unit.is_hot { "-O2" } else { "-O0" }, stage].map(Into::into).into();
         if options.cpu == Cpu::Native {
             arguments.push(NATIVE_FLAG.into());
+        }
+        if unit.is_hot && self.family != Family::Other {
+            arguments.push(format!("-falign-functions={HOT_ALIGNMENT}").into());
         }
         if options.debug_info {
             let mut stable_path = OsString::from("-fdebug-prefix-map=");

@@ -23,7 +23,7 @@ enum Binding {
     Whole,
 }
 
-fn may_carry_junk(value: &Value) -> bool {
+fn may_carry_garbage(value: &Value) -> bool {
     let is_arithmetic =
         matches!(value, Value::Binary(Operator::Add | Operator::Sub | Operator::Mul, ..));
     is_arithmetic && matches!(value.ty(), Type::Int(..32))
@@ -45,7 +45,7 @@ impl Printer<'_> {
     }
 
     fn exact_operand(&mut self, value: &Value, at_least: Binding) -> String {
-        match may_carry_junk(value) {
+        match may_carry_garbage(value) {
             true => {
                 format!("({}){}", self.type_name(value.ty()), self.operand(value, Binding::Prefix))
             }

@@ -125,7 +125,9 @@ impl Job<'_> {
                 value.set_linkage(Linkage::Internal);
             }
             add_attributes(context, value, &["noinline", "nounwind"]);
-            if unit.is_hot && !function.is_hot {
+            if function.is_hot {
+                value.as_global_value().set_alignment(super::HOT_ALIGNMENT);
+            } else if unit.is_hot {
                 add_attributes(context, value, &["optnone"]);
             }
             if has_lines {
