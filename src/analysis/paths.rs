@@ -53,7 +53,7 @@ fn follow(machine: &Machine, budget: &Budget, mut paths: Vec<Path>, stmts: &[Stm
 
 impl Path {
     fn through(mut self, machine: &Machine, budget: &Budget, stmt: &Stmt) -> Vec<Path> {
-        if budget.spend(stmt.own_size() + self.effect.len()).is_none() {
+        if budget.spend(stmt.own_size() + self.effect.len() + self.conditions.len()).is_none() {
             return Vec::new();
         }
         if let Some((gaps, rest)) = stmt.given_room() {
