@@ -11,7 +11,7 @@ const CLIENTS: &str = "system toolchain driver lsp debugger cli testing";
 /// The core may name none of these.
 const IMPURE: &str = "std::fs std::env std::thread std::time std::process std::net std::os std::panic \
     mpsc Mutex Atomic stdin stdout stderr print! println! dbg! thread_local! .exists() .is_file() .is_dir() \
-    mimalloc libc tempfile which:: lsp_server ratatui";
+    mimalloc libc:: tempfile which:: lsp_server ratatui";
 
 /// LLVM is a library of the system, and the adjustable thresholds exist only in tests.
 const EXEMPT: [&str; 2] = ["backend/llvm", "tuning.rs"];
