@@ -128,6 +128,20 @@ fn on_every_machine(shape: Case, detours: &[Detour]) -> Vec<Case> {
     cases
 }
 
+fn compare(count: u32, shapes: impl Strategy<Value = Case>) {
+    let detour = (any::<Index>(), prop_oneof![1..4usize, 4..40usize], any::<bool>())
+        .prop_map(|(place, length, is_forward)| Detour { place, length, is_forward });
+    let strategy = (shapes, vec(detour, 0..3), tuning());
+    for_all(count, EVERY_MACHINE, strategy, |(shape, detours, tuning)| {
+        for case in on_every_machine(Case { tuning, ..shape }, &detours) {
+            if let Verdict::Ends(expected) = case.verdict(MAX_STEPS) {
+                case.assert_every_pass_gives(&expected);
+            }
+        }
+        Ok(())
+    });
+}
+
 #[test]
 fn every_pass_keeps_the_meaning_on_every_machine() {
     let shapes = prop_oneof![
@@ -137,15 +151,15 @@ fn every_pass_keeps_the_meaning_on_every_machine() {
         1 => generate::storage::cases(),
         1 => generate::digits::cases(),
     ];
-    let detour = (any::<Index>(), prop_oneof![1..4usize, 4..40usize], any::<bool>())
-        .prop_map(|(place, length, is_forward)| Detour { place, length, is_forward });
-    let strategy = (shapes, vec(detour, 0..3), tuning());
-    for_all(program_count() / 6, EVERY_MACHINE, strategy, |(shape, detours, tuning)| {
-        for case in on_every_machine(Case { tuning, ..shape }, &detours) {
-            if let Verdict::Ends(expected) = case.verdict(MAX_STEPS) {
-                case.assert_every_pass_gives(&expected);
-            }
-        }
-        Ok(())
+    compare(program_count() / 6, shapes);
+}
+
+/// The first iteration starts part of the way along the trail, so the later ones come nearer to the wall behind.
+#[test]
+fn a_trail_that_is_joined_late_keeps_its_meaning_on_every_machine() {
+    let shapes = (0..4usize, 0..4u8).prop_map(|(marks, count)| {
+        let source = format!(",+>>{}++>+<[->>[>]+[<]<].>>.", "+>".repeat(marks));
+        Case { input: vec![count], ..Case::plain(&source, Options::new(Dialect::Brainfuck)) }
     });
+    compare(program_count().div_ceil(60), shapes);
 }
