@@ -142,7 +142,7 @@ static bool is_as_new(const bf_tape *tape) {
 static void plan_sweep(void) {
     const size_t most_spare = BF_THRESHOLD(1 << 16, 1, 4);
     size_t spare = bf_memory_left / 4096 + 16 < most_spare ? bf_memory_left / 4096 + 16 : most_spare;
-    cells_at_next_sweep = BF_THRESHOLD(4, 1, 2) * bf_all_cells.count + spare;
+    cells_at_next_sweep = BF_THRESHOLD(4, 2, 3) * bf_all_cells.count + spare;
 }
 
 static BF_NOINLINE void sweep(void) {
