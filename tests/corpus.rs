@@ -70,6 +70,8 @@ fn without_precomputation() {
 #[ignore = "needs BFC_CORPUS"]
 fn every_way_of_using_axes_and_tapes() {
     check("shapes", "--no-precompute");
+    check("idiomatic", "--no-precompute");
+    check("cliffs", "--no-precompute");
     check("faults", "");
     check("faults", "--no-precompute");
 }

@@ -120,6 +120,12 @@ pub fn through_c(row: &Row, settings: &Settings) -> Contender {
     })
 }
 
+/// The row's own C program, under `cc -O2`.
+pub fn written_in_c(row: &Row) -> Contender {
+    let program = row.c.as_ref().expect("the row names a C program");
+    Contender::compiled("C", row, |_| words!["cc", "-O2", "-w", program])
+}
+
 pub fn original_hdbf(row: &Row, hdbf: &Path) -> Contender {
     Contender::new("hdbf", row, words![hdbf, &row.program])
 }

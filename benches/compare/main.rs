@@ -40,7 +40,7 @@ pub struct Settings {
         long,
         value_enum,
         value_delimiter = ',',
-        default_value = "generated,line,large,space,shapes,ports,digits,faults,machines,debugger,scaling,editor,packed"
+        default_value = "generated,line,large,space,idiomatic,cliffs,shapes,ports,digits,faults,machines,debugger,scaling,editor,packed"
     )]
     sets: Vec<Set>,
     /// Only rows whose names contain this
@@ -76,6 +76,10 @@ enum Set {
     Large,
     /// Run time and memory in many dimensions
     Space,
+    /// Run time and memory of programs that really use their dimensions, over the same algorithms' in C
+    Idiomatic,
+    /// Run time over that of a twin which differs only in shape, place or a limit
+    Cliffs,
     /// Run time of other ways to use axes and tapes, over each one's twin
     Shapes,
     /// Run and build time of Brainfuck programs in other dialects and between walls, over each one's twin
@@ -108,6 +112,8 @@ fn main() {
             Set::Line => sets::line(&settings),
             Set::Large => sets::large(&settings),
             Set::Space => sets::space(&settings),
+            Set::Idiomatic => sets::idiomatic(&settings),
+            Set::Cliffs => twins::named("cliffs", &settings),
             Set::Shapes => twins::named("shapes", &settings),
             Set::Ports => twins::named("ports", &settings),
             Set::Digits => twins::named("digits", &settings),

@@ -98,6 +98,15 @@ pub fn line(settings: &Settings) {
     });
 }
 
+pub fn idiomatic(settings: &Settings) {
+    heading("idiomatic: run time (in brackets, over the C program's)", CONTEST_COLUMNS);
+    contest(&rows(settings, "idiomatic"), 1, settings.runs, Judged::Run, |row| {
+        let mut contenders = contenders::bfc(row, NO_PRECOMPUTE);
+        contenders.push(contenders::written_in_c(row));
+        contenders
+    });
+}
+
 pub fn large(settings: &Settings) {
     heading("large: build time (in brackets, over gcc's)", CONTEST_COLUMNS);
     contest(&rows(settings, "large"), settings.runs.min(3), 1, Judged::Build, |row| {

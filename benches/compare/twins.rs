@@ -67,9 +67,7 @@ fn with_flags(row: &Row, flags: &str) -> Row {
 /// For a set whose rows name their twins.
 pub fn named(set: &str, settings: &Settings) {
     heading(&format!("{set} (in brackets, over the twin's)"), COLUMNS);
-    let twins = ["line", "large", "generated", "space", "shapes"]
-        .map(|set| corpus::rows(&settings.corpus, set))
-        .concat();
+    let twins = corpus::all_rows(&settings.corpus);
     let mut results = Vec::new();
     for row in rows(settings, set) {
         let twin = twins.iter().find(|twin| Some(&twin.name) == row.twin.as_ref());

@@ -14,10 +14,19 @@ pub struct Row {
     pub sets: Vec<String>,
     /// The row that does the same work in the plainest way.
     pub twin: Option<String>,
+    /// The same algorithm in C.
+    pub c: Option<PathBuf>,
 }
 
-/// The rows of one set, with absolute paths.
+/// The rows of one set.
 pub fn rows(folder: &Path, set: &str) -> Vec<Row> {
+    let mut rows = all_rows(folder);
+    rows.retain(|row| row.sets.iter().any(|own| own == set));
+    rows
+}
+
+/// Every row, with absolute paths.
+pub fn all_rows(folder: &Path) -> Vec<Row> {
     let folder = folder.canonicalize().expect("the corpus folder exists");
     let manifest =
         std::fs::read(folder.join("manifest.json")).expect("the corpus has a manifest.json");
@@ -26,7 +35,8 @@ pub fn rows(folder: &Path, set: &str) -> Vec<Row> {
         program: folder.join(&row.program),
         stdin: row.stdin.as_ref().map(|stdin| folder.join(stdin)),
         stdout: folder.join(&row.stdout),
+        c: row.c.as_ref().map(|c| folder.join(c)),
         ..row
     };
-    rows.into_iter().filter(|row| row.sets.iter().any(|own| own == set)).map(absolute).collect()
+    rows.into_iter().map(absolute).collect()
 }
