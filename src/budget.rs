@@ -1,4 +1,4 @@
-//! Bounds the work of a pass. It counts statements and not time, so a build is repeatable.
+//! Bounds the work of a pass. It counts operations and not time, so a build is repeatable.
 
 use std::cell::Cell;
 

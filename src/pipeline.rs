@@ -195,9 +195,7 @@ impl<H: Host> Compilation<'_, H> {
         Profiler::new(input.as_deref(), options.precompute.then_some(options.max_memory))
             .run(program);
         #[cfg(debug_assertions)]
-        if let Err(fault) = crate::analysis::verify::verify(program) {
-            panic!("after precomputation, {fault}");
-        }
+        crate::analysis::verify::assert_valid(program, "profile");
     }
 
     /// Completes `settings` with what only the source can tell.

@@ -11,7 +11,14 @@ fn require(holds: bool, fault: &'static str) -> Verdict {
     if holds { Ok(()) } else { Err(fault) }
 }
 
-pub fn verify(program: &Program) -> Verdict {
+/// Panics unless the program that `pass` has made is valid.
+pub fn assert_valid(program: &Program, pass: &str) {
+    if let Err(fault) = verify(program) {
+        panic!("after `{pass}`, {fault}");
+    }
+}
+
+fn verify(program: &Program) -> Verdict {
     let mut verdict = Ok(());
     walk(&program.body, &mut |stmt, _| {
         verdict = verdict.and_then(|()| statement(&program.machine, stmt))

@@ -75,6 +75,11 @@ impl Effects {
     pub fn is_pure(&self) -> bool {
         !self.moves && !self.is_observable && !self.has_guards
     }
+
+    /// Whether it is pure, has no loop, and is no larger than `max_size`.
+    pub fn is_simple(&self, max_size: usize) -> bool {
+        self.is_pure() && !self.has_loops && self.size <= max_size
+    }
 }
 
 impl Stmt {

@@ -4,7 +4,6 @@ use super::Lowerer;
 use super::functions::Piece;
 use crate::ir::{Block, Counts, Expr, Kind, Known, Stmt, Switch};
 use crate::lir::Op;
-use crate::options::OptLevel;
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
@@ -52,8 +51,8 @@ impl Lowerer<'_> {
         let length =
             1 + rest.iter().take(2).position(|stmt| !matches!(stmt.kind, Kind::Move(_)))?;
         let Kind::Assign(assignment) = &rest[length - 1].kind else { return None };
-        let is_tuned = self.settings.level == OptLevel::Full && !self.settings.has_lines;
-        let is_eligible = is_tuned && self.code.draft.is_hot && body.effects().moves;
+        let is_eligible =
+            self.settings.is_tuned() && self.code.draft.is_hot && body.effects().moves;
         if !is_eligible || assignment.weight() > MAX_THREADED_WEIGHT.get() {
             return None;
         }

@@ -79,7 +79,7 @@ impl Lowerer<'_> {
         let (by, guard) = as_guarded_scan(repeat)?;
         let probe = self.probe(repeat, &by)?;
         let stages = self.stages(repeat, probe.stride)?;
-        // The runtime compares bytes, so all those of the stopping value must be alike.
+        // The runtime compares bytes, so all those of the exit value must be alike.
         let bytes = &repeat.exit_value.to_le_bytes()[..self.code.cell_bytes() as usize];
         let is_bytewise = bytes.iter().all(|&byte| byte == bytes[0]);
         let has_long_stage = is_bytewise && guard.is_none() && self.memory.rows()?.has_long_scans();

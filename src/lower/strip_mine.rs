@@ -12,7 +12,6 @@ use super::control::ODDS_OF_ENDING;
 use crate::ir::{Axis, Block, Clearance, Counts, Kind, Loop, Offset, Stmt, Wall, without_guards};
 use crate::lir::runtime::Register;
 use crate::lir::{Comparison, Op, Operator, Value, join};
-use crate::options::OptLevel;
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
@@ -44,8 +43,8 @@ impl Lowerer<'_> {
             entered >= MIN_SAMPLES && ((runs / entered) as usize) < MIN_MEAN_ITERATIONS.get();
         let has_guards = repeat.body.effects().has_guards;
         let has_edge = has_guards || self.memory.room(&self.code, by).is_some();
-        let is_tuned = self.settings.level == OptLevel::Full && !self.settings.has_lines;
-        let is_wanted = is_tuned && repeat.tests_first && !self.has_counted_stores(repeat);
+        let is_wanted =
+            self.settings.is_tuned() && repeat.tests_first && !self.has_counted_stores(repeat);
         if !is_wanted || !has_edge || work.iter().any(Stmt::moves) {
             return None;
         }

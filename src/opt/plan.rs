@@ -49,9 +49,7 @@ impl Plan {
                 host.note_work(budget.spent());
             });
             #[cfg(debug_assertions)]
-            if let Err(fault) = crate::analysis::verify::verify(&program) {
-                panic!("after `{}`, {fault}", pass.name);
-            }
+            crate::analysis::verify::assert_valid(&program, pass.name);
         }
         program
     }

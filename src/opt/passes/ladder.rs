@@ -8,7 +8,7 @@
 //! and dispatched on this way, and the branches are hard to predict.
 //!
 //! Sound because every rung moves the counter by the same unit, so the rungs climbed are the steps
-//! to its stopping value or all of them, whichever is fewer; and what follows the last rung is behind
+//! to its exit value or all of them, whichever is fewer; and what follows the last rung is behind
 //! the same test, which fails if the climb stopped early.
 
 use crate::ir::{Assignment, Expr, Function, Kind, Offset, Stmt};

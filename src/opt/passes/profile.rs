@@ -10,7 +10,7 @@
 //! counts steps, not time, so a build is repeatable.
 
 use crate::eval::Evaluator;
-use crate::ir::{Expr, Extent, Kind, Offset, Program, Stmt};
+use crate::ir::{Expr, Extent, Kind, Offset, Program, Stmt, push_move};
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
@@ -91,9 +91,7 @@ impl<'a> Profiler<'a> {
         for chunk in cells.chunks(CELLS_PER_ASSIGNMENT.get()) {
             result.push(Kind::Assign(chunk.iter().map(store).collect()).at(at));
         }
-        if !pointer.is_here() {
-            result.push(Kind::Move(pointer).at(at));
-        }
+        push_move(&mut result, pointer, at);
         evaluator.steps.as_guard().push_to(&mut result, at);
         if let Some(value) = evaluator.local {
             result.push(Kind::SetLocal(Expr::constant(ring, value).into()).at(at));

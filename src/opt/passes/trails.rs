@@ -4,7 +4,7 @@
 //! while [0] { [0] = [0] - 1; move 4; while [0] { move 2 }; [0] = 1; while [0] { move -2 }; move -2 }
 //! →   one iteration; then, if [0] is not zero: out to the end of the trail, on with the count while marking, and back
 //! ```
-//! Sound because each iteration stops on the next cell of the row that has the stopping value, and comes back to the
+//! Sound because each iteration stops on the next cell of the row that has the exit value, and comes back to the
 //! cell just behind the row, where the first iteration's scan back stopped. Nothing else changes that cell or the row,
 //! except a counter in the row that is stepped after the scans, and so never stops one.
 //!
@@ -14,7 +14,7 @@
 //! iteration.
 
 use crate::analysis::route::{Leg, Position, Route};
-use crate::ir::{Assignment, Atom, Block, Expr, Kind, Loop, Offset, Stmt};
+use crate::ir::{Assignment, Atom, Block, Expr, Kind, Loop, Offset, Stmt, push_move};
 use crate::machine::Machine;
 use crate::opt::context::Context;
 use crate::opt::rewrite::each_loop;
@@ -60,11 +60,6 @@ fn later_iterations(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Stmt> {
     near.retain(|cell, _| *cell != repeat.cell);
     let store = |cell: &Offset, value| Kind::Assign(Assignment::of(cell.clone(), value)).at(at);
     let set_mark = store(end, Expr::constant(ring, mark));
-    let push_move = |out: &mut Vec<Stmt>, by: Offset| {
-        if !by.is_here() {
-            out.push(Kind::Move(by).at(at));
-        }
-    };
 
     // The newest mark holds the count.
     let mut to_next_mark = vec![Kind::Loop(out.repeat.clone()).at(at)];
@@ -81,12 +76,12 @@ fn later_iterations(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Stmt> {
     before.guard.clone().push_to(&mut body, at);
     body.push(Kind::SetLocal(iterations.into()).at(at));
     body.push(Kind::Assign(near.repeated(&local)).at(at));
-    push_move(&mut body, before.shift.clone());
+    push_move(&mut body, before.shift.clone(), at);
     body.extend(to_next_mark);
     body.push(Kind::Loop(lay_all).at(at));
     before.guard.undone().push_to(&mut body, at);
     body.extend([set_mark, Kind::Loop(scan_back).at(at)]);
-    push_move(&mut body, end - &out.behind().nearest);
+    push_move(&mut body, end - &out.behind().nearest, at);
     body.push(store(&repeat.cell, Expr::constant(ring, exit)));
     Some(Kind::when(test.nonzero(), body).at(at))
 }

@@ -1,4 +1,4 @@
-//! A loop whose body ends on the stopping value is an if.
+//! A loop whose body ends on the exit value is an if.
 //!
 //! ```text
 //! while [0] { write [0]; [0] = 0 }   →   if [0] { write [0]; [0] = 0 }

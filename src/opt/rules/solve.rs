@@ -4,7 +4,7 @@
 //! while [0] { [0] = [0] - 1, [1] = [1] + [2] }   →   [0] = 0, [1] = [1] + [0]*[2]
 //! ```
 //! Sound because a counter whose step is a unit of the ring reaches every value, and reaches the
-//! stopping one first after `iterations` steps. Any other step (an even one, or none) might never get
+//! exit value first after `iterations` steps. Any other step (an even one, or none) might never get
 //! there, and its loop is left alone. A cell's change is summed only if it is the same on each iteration,
 //! or grows by the same amount.
 
@@ -28,8 +28,7 @@ pub fn solve(
     let machine = cx.machine;
     let test = repeat.test(machine);
     let assign = |assignment: &Assignment| Kind::Assign(assignment.clone()).at(at);
-    let effects = repeat.body.effects();
-    let is_simple = effects.is_pure() && !effects.has_loops && effects.size <= MAX_WEIGHT.get();
+    let is_simple = repeat.body.effects().is_simple(MAX_WEIGHT.get());
     if !is_simple || !cx.switches.is_on("solve") {
         return None;
     }

@@ -17,15 +17,14 @@ const MAX_GROWTH: usize = 2;
 
 /// `test` is the constant value of the loop's test at the start.
 pub fn unrolled(cx: &Context, repeat: &Loop, test: &Expr) -> Option<Assignment> {
-    let effects = repeat.body.effects();
-    let is_simple = effects.is_pure() && !effects.has_loops && effects.size <= MAX_BODY_SIZE.get();
+    let is_simple = repeat.body.effects().is_simple(MAX_BODY_SIZE.get());
     if !is_simple || !repeat.tests_first || !cx.switches.is_on("unroll") {
         return None;
     }
     let mut power = select::flattened(cx, repeat.body.stmts())?;
     let step = power.get(&repeat.cell)?.as_increment_of(&repeat.cell)?;
     let mut iterations = test.steps_to_zero(step)?.as_constant()?;
-    let is_small = |result: &Assignment| result.weight() <= MAX_GROWTH * effects.size;
+    let is_small = |result: &Assignment| result.weight() <= MAX_GROWTH * repeat.body.effects().size;
     let mut result = Assignment::default();
     loop {
         cx.budget.spend(power.weight())?;
