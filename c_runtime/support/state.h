@@ -11,7 +11,7 @@ enum { BF_MAX_AXES = 8 };
 /* Generated code keeps some of these in variables, and stores them before any call that needs them. */
 enum {
     BF_FILLED,    /* the change in the tape's count of nonzero cells that its parent has not seen */
-    BF_LOCAL,     /* a value on its way to another level */
+    BF_WINDOW,    /* the address of the current tape's window */
     BF_AXIS,      /* the selected axis */
     BF_GRID,      /* the pointer's x and y on a walled grid */
     BF_LINE_START = BF_GRID + 2, /* the addresses between which a checked line's pointer may stay */
@@ -22,7 +22,8 @@ enum {
     BF_AT,        /* the pointer's place in the window, by axis */
     BF_EXTENT = BF_AT + BF_MAX_AXES,     /* the window's size in sites */
     BF_STRIDE = BF_EXTENT + BF_MAX_AXES, /* the cells from one site to the next */
-    BF_REGISTER_COUNT = BF_STRIDE + BF_MAX_AXES
+    BF_LOCALS = BF_STRIDE + BF_MAX_AXES, /* the program's own variables */
+    BF_REGISTER_COUNT = BF_LOCALS + 24
 };
 
 BF_EXTERN int64_t bf_registers[BF_REGISTER_COUNT];

@@ -3,7 +3,9 @@
 mod cache;
 mod fixed_point;
 pub mod paths;
+pub mod periods;
 pub mod pointers;
+pub mod ranges;
 pub mod route;
 pub mod symbolic;
 #[cfg(debug_assertions)]

@@ -4,6 +4,7 @@
 //! that the scan out passed, stops just behind the row, provided that the cell there holds the exit value too. The
 //! route assumes that it does, and that no store falls in a row. Its user must make sure of both.
 
+use super::periods::common_divisor;
 use crate::ir::{Assignment, Guard, Kind, Loop, Offset, Stmt};
 use crate::tuning::Threshold;
 
@@ -167,8 +168,4 @@ fn may_be_sum(gap: &Offset, strides: &[Offset]) -> bool {
             strides.iter().any(|stride| stride.on(axis).signum() == distance.signum());
         can_head_there && distance % divisor == 0
     })
-}
-
-fn common_divisor(a: i64, b: i64) -> i64 {
-    if b == 0 { a.abs() } else { common_divisor(b, a % b) }
 }

@@ -1,7 +1,5 @@
 //! What is true of a program after every pass. Builds with debug assertions check it.
 
-use super::BlockCache;
-use crate::budget::Budget;
 use crate::ir::{Atom, Expr, Guard, Kind, Program, Stmt, walk};
 use crate::machine::{Machine, Shape};
 
@@ -23,40 +21,7 @@ fn verify(program: &Program) -> Verdict {
     walk(&program.body, &mut |stmt, _| {
         verdict = verdict.and_then(|()| statement(&program.machine, stmt))
     });
-    let local = LocalUse::of(&program.body, &BlockCache::new(&Budget::unlimited()));
     verdict
-        .and(require(local.is_some_and(|it| !it.is_needed), "`local` may be read before it is set"))
-}
-
-/// What a list of statements does with `local`.
-#[derive(Clone, Copy, Default)]
-struct LocalUse {
-    /// Some path reads it before setting it.
-    is_needed: bool,
-    /// Every path sets it.
-    is_set: bool,
-}
-
-impl LocalUse {
-    fn of(stmts: &[Stmt], blocks: &BlockCache<Self>) -> Option<Self> {
-        let mut whole = Self::default();
-        for stmt in stmts {
-            let mut is_needed = false;
-            stmt.each_value(|value| is_needed |= value.has_atom(&mut |atom| *atom == Atom::Local));
-            let mut is_set = matches!(stmt.kind, Kind::SetLocal(_) | Kind::Switch(_));
-            for body in stmt.blocks() {
-                let inner = blocks.get(body, &(), |stmts| Self::of(stmts, blocks))?;
-                is_needed |= inner.is_needed;
-                is_set &= inner.is_set;
-            }
-            if let Kind::Excursion(away) = &stmt.kind {
-                is_needed = Self::of(away.stmts(), blocks)?.is_needed;
-            }
-            whole.is_needed |= is_needed && !whole.is_set;
-            whole.is_set |= is_set;
-        }
-        Some(whole)
-    }
 }
 
 fn statement(machine: &Machine, stmt: &Stmt) -> Verdict {
@@ -66,7 +31,7 @@ fn statement(machine: &Machine, stmt: &Stmt) -> Verdict {
     }
     if matches!(machine.shape, Shape::Tape(_) | Shape::Circle(_)) {
         let mut is_on_line = true;
-        stmt.each_cell(|cell| is_on_line &= cell.on_line().is_some());
+        stmt.each_cell(|cell| is_on_line &= cell.on_line().is_some() || cell.is_local());
         require(is_on_line, "a cell of a tape is on another axis")?;
     }
     let mut verdict = Ok(());
@@ -79,6 +44,7 @@ fn statement(machine: &Machine, stmt: &Stmt) -> Verdict {
             let changes_all = assignment.iter().all(|(cell, x)| x.as_increment_of(cell) != Some(0));
             require(changes_all, "a cell is assigned itself")
         }
+        Kind::Move(by) => require(!by.is_local(), "the pointer moves to a local"),
         Kind::Check(_) => require(machine.traps_overflow, "cells that wrap are checked"),
         Kind::Switch(switch) => {
             let mut cases = Vec::from_iter(switch.cases.iter().map(|case| case.0));
@@ -118,7 +84,7 @@ fn value(machine: &Machine, expr: &Expr) -> Verdict {
             Atom::NearStart => {
                 require(machine.circumference().is_some(), "`near_start` has no circle")?
             }
-            Atom::Cell(_) | Atom::Local => {}
+            Atom::Cell(_) => {}
         }
     }
     Ok(())
@@ -139,20 +105,5 @@ mod tests {
         let body = Block::new(vec![renumber]);
         let body = vec![program.body.last().unwrap().map_blocks(|_| Some(body.clone())).unwrap()];
         assert_eq!(verify(&program.with_body(body)), Err("a block changes the numbering of steps"));
-    }
-
-    #[test]
-    fn the_local_must_be_set_on_every_path_to_its_use() {
-        let program = program_after("fold", "b", ",.");
-        let (ring, at) = (program.machine.ring, program.body[0].at);
-        let cell = Expr::cell(ring, &crate::ir::Offset::HERE);
-        let set = Kind::SetLocal(cell.clone().into()).at(at);
-        let read = Kind::Write(Expr::atom(ring, Atom::Local).into()).at(at);
-        let in_if = |stmt: &Stmt| Kind::when(cell.clone(), vec![stmt.clone()]).at(at);
-        assert_eq!(verify(&program.with_body(vec![set.clone(), in_if(&read)])), Ok(()));
-        for body in [vec![in_if(&read)], vec![read.clone(), set.clone()], vec![in_if(&set), read]] {
-            let verdict = verify(&program.with_body(body));
-            assert_eq!(verdict, Err("`local` may be read before it is set"));
-        }
     }
 }

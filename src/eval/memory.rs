@@ -23,6 +23,8 @@ pub struct Memory {
     circumference: Option<i32>,
     /// See [`crate::ir::Atom::NearStart`].
     pub is_near_start: bool,
+    /// This reaches as far as the last local that has been set.
+    pub locals: Vec<u64>,
     tape: Tape,
     /// Every tape by its number; the current one's entry is stale.
     tapes: Vec<Tape>,
@@ -73,6 +75,7 @@ impl Memory {
             ring,
             circumference,
             is_near_start: true,
+            locals: Vec::new(),
             tape: Tape::default(),
             tapes: Vec::new(),
             rows: Vec::new(),
@@ -97,12 +100,22 @@ impl Memory {
 
     #[inline(always)]
     pub fn get(&mut self, cell: &Offset) -> u64 {
+        if let Some(number) = cell.as_local() {
+            self.work += 1;
+            return self.locals.get(number).copied().unwrap_or(0);
+        }
         let (row, along) = self.locate(cell);
         self.cells[self.rows[row].index(along)]
     }
 
     #[inline(always)]
     pub fn set(&mut self, cell: &Offset, value: u64) {
+        if let Some(number) = cell.as_local() {
+            self.work += 1;
+            self.locals.resize(self.locals.len().max(number + 1), 0);
+            self.locals[number] = value;
+            return;
+        }
         let (row, along) = self.locate(cell);
         let mut index = self.rows[row].index(along);
         if index < PAGE_CELLS {

@@ -34,8 +34,6 @@ pub struct Evaluator<'a> {
     /// What is left from the first read on, if that is to be a budget of its own.
     pub budget_after_reading: Option<u64>,
     is_counting: bool,
-    /// The value of the last [`Kind::SetLocal`], if there has been one.
-    pub local: Option<u64>,
     values: Vec<u64>,
     pub memory: Memory,
     /// The output, as [`Machine::show`] gives it.
@@ -53,7 +51,6 @@ impl<'a> Evaluator<'a> {
             budget,
             budget_after_reading: None,
             is_counting: true,
-            local: None,
             values: Vec::new(),
             memory: Memory::new(machine.ring, machine.circumference()),
             sent: Vec::new(),
@@ -84,7 +81,6 @@ impl<'a> Evaluator<'a> {
             Kind::Enter => self.memory.enter(),
             Kind::Leave => self.memory.leave(),
             Kind::Excursion(away) => self.run(away.stmts())?,
-            Kind::SetLocal(value) => self.local = Some(self.value(value)),
             Kind::Read(cell) => {
                 self.has_read = true;
                 if let Some(left) = self.budget_after_reading.take() {
@@ -197,7 +193,6 @@ impl<'a> Evaluator<'a> {
     fn atom(&mut self, atom: &Atom) -> u64 {
         match atom {
             Atom::Cell(cell) => self.memory.get(cell),
-            Atom::Local => self.local.unwrap_or(0),
             Atom::Room(gap) => has_room(&self.machine, &self.memory, *gap).into(),
             Atom::NearStart => self.memory.is_near_start.into(),
             Atom::Call(call) if call.function == Function::Any => {

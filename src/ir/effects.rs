@@ -133,7 +133,7 @@ impl Stmt {
     pub fn each_value(&self, mut visit: impl FnMut(&Expr)) {
         match &self.kind {
             Kind::Assign(assignment) => assignment.iter().for_each(|(_, value)| visit(value)),
-            Kind::SetLocal(value) | Kind::Write(value) | Kind::If(value, _) => visit(value),
+            Kind::Write(value) | Kind::If(value, _) => visit(value),
             Kind::Switch(switch) => visit(&switch.value),
             Kind::Check(check) => visit(&check.headroom),
             _ => {}
@@ -157,6 +157,7 @@ impl Stmt {
         match &self.kind {
             Kind::Assign(assignment) => assignment.iter().for_each(|(cell, _)| visit(cell)),
             Kind::Read(cell) => visit(cell),
+            Kind::Excursion(_) => visit(&Offset::temporary()),
             _ => {}
         }
     }

@@ -30,8 +30,6 @@ pub struct Term {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Atom {
     Cell(Offset),
-    /// The value of the last `SetLocal`.
-    Local,
     /// 1 if there is this gap, else 0.
     Room(Gap),
     /// On a circle, 1 if the pointer has never been further from its start than [`crate::machine::roaming_range`].
@@ -119,6 +117,11 @@ impl Expr {
 
     pub fn cell(ring: Ring, cell: &Offset) -> Self {
         Self::atom(ring, Atom::Cell(cell.clone()))
+    }
+
+    /// The value that [`Kind::keep`](super::Kind::keep) has kept.
+    pub fn kept(ring: Ring) -> Self {
+        Self::cell(ring, &Offset::temporary())
     }
 
     pub fn call(function: Function, arguments: Vec<Expr>) -> Self {
@@ -356,7 +359,7 @@ impl Expr {
         for atom in shifted.terms.iter_mut().flat_map(|term| &mut term.factors) {
             match atom {
                 Atom::Cell(cell) => *cell = &*cell + shift,
-                Atom::Local | Atom::NearStart => {}
+                Atom::NearStart => {}
                 Atom::Room(gap) => *gap = gap.shifted(shift),
                 Atom::Call(call) => {
                     let arguments = call.arguments.iter().map(|x| x.shifted(shift, 0)).collect();

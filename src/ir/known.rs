@@ -93,11 +93,10 @@ impl Known {
                     self.set(&repeat.cell, Some(repeat.exit_value));
                 }
             }
-            Kind::SetLocal(_)
-            | Kind::Write(_)
+            Kind::Excursion(_) => self.set(&Offset::temporary(), None),
+            Kind::Write(_)
             | Kind::Print(_)
             | Kind::Guard(_)
-            | Kind::Excursion(_)
             | Kind::Check(_)
             | Kind::Inspect(..) => {}
         }

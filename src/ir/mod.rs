@@ -65,10 +65,8 @@ pub enum Kind {
     /// Goes to the parent tape, adding the change in this tape's count to the cell there.
     Leave,
     /// Leaves the first tape and enters it again, having seen only its count. This is not among the statement's
-    /// blocks, as it names none of that tape's cells.
+    /// blocks, as it names none of that tape's cells. It may change [`Offset::temporary`], and no other local.
     Excursion(Block),
-    /// Keeps a value for use where the pointer has gone elsewhere, as [`Atom::Local`].
-    SetLocal(Rc<Expr>),
     Read(Offset),
     Write(Rc<Expr>),
     /// Constant output, as [`Machine::show`] gives it.
@@ -132,7 +130,6 @@ impl Kind {
         match self {
             _ if shift.is_here() && turn == 0 => self,
             Kind::Assign(assignment) => Kind::Assign(assignment.shifted(shift, turn)),
-            Kind::SetLocal(value) => Kind::SetLocal(value.shifted(shift, turn).into()),
             Kind::Write(value) => Kind::Write(value.shifted(shift, turn).into()),
             Kind::Check(check) => Kind::Check(
                 Check { headroom: check.headroom.shifted(shift, turn), ..*check }.into(),
@@ -156,8 +153,43 @@ impl Kind {
         }
     }
 
+    /// Gives a new name to each cell that it reads or writes itself. Different cells must get different names.
+    pub fn renamed(self, name: &impl Fn(&Offset) -> Offset) -> Kind {
+        let renamed =
+            |value: &Expr| value.substitute(|cell| Some(Expr::cell(value.ring, &name(cell))));
+        match self {
+            Kind::Assign(assignment) => {
+                Kind::Assign(assignment.iter().map(|(cell, x)| (name(cell), renamed(x))).collect())
+            }
+            Kind::Write(value) => Kind::Write(renamed(&value).into()),
+            Kind::Check(check) => {
+                Kind::Check(Check { headroom: renamed(&check.headroom), ..*check }.into())
+            }
+            Kind::Read(cell) => Kind::Read(name(&cell)),
+            Kind::Inspect(what, cell) => Kind::Inspect(what, name(&cell)),
+            Kind::If(test, body) => Kind::If(renamed(&test).into(), body),
+            Kind::Switch(switch) => Kind::Switch(
+                Switch { value: renamed(&switch.value), ..Rc::unwrap_or_clone(switch) }.into(),
+            ),
+            Kind::Loop(repeat) => Kind::Loop(Loop { cell: name(&repeat.cell), ..repeat }),
+            Kind::Print(_)
+            | Kind::Guard(_)
+            | Kind::Excursion(_)
+            | Kind::Move(_)
+            | Kind::Round(_)
+            | Kind::Turn(_)
+            | Kind::Enter
+            | Kind::Leave => self,
+        }
+    }
+
     pub fn addition(ring: Ring, cell: &Offset, amount: u64) -> Kind {
         Kind::Assign(Assignment::of(cell.clone(), Expr::cell(ring, cell).plus_constant(amount)))
+    }
+
+    /// Keeps a value in [`Offset::temporary`].
+    pub fn keep(value: Expr) -> Kind {
+        Kind::Assign(Assignment::of(Offset::temporary(), value))
     }
 
     pub fn when(test: Expr, body: Vec<Stmt>) -> Kind {

@@ -12,6 +12,9 @@ pub type Axis = i32;
 
 /// A displacement. Its arithmetic is exact: all the moves of the largest source add up to less than 2⁶⁰.
 ///
+/// It may instead name a *local*: a cell that is in no tape, starts as zero, and has the same name wherever the pointer
+/// goes. So moving or turning a local changes nothing, and it has no distance on any axis.
+///
 /// Passes spend much of their time copying and comparing these, and the largest programs have one axis.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Offset {
@@ -28,6 +31,33 @@ impl Offset {
 
     /// No move in a source is longer, and analyses give up on cells that are further.
     pub const FAR: i64 = 1 << 28;
+
+    /// Locals are numbered along this axis, which no source can reach.
+    const LOCALS: Axis = Axis::MIN;
+
+    /// `state.h` has a register for each.
+    pub const LOCAL_COUNT: usize = 24;
+
+    pub fn local(number: usize) -> Self {
+        Self::along(Self::LOCALS, number as i64 + 1)
+    }
+
+    /// The local in which any pass may keep a value for a few statements.
+    pub fn temporary() -> Self {
+        Self::local(0)
+    }
+
+    #[inline]
+    pub fn as_local(&self) -> Option<usize> {
+        match self.across.as_deref()?[0] {
+            (Self::LOCALS, place) => Some(place as usize - 1),
+            _ => None,
+        }
+    }
+
+    pub fn is_local(&self) -> bool {
+        self.as_local().is_some()
+    }
 
     /// The greatest distance on any axis.
     pub fn furthest(&self) -> i64 {
@@ -65,7 +95,10 @@ impl Offset {
     }
 
     fn across(&self) -> &[(Axis, i64)] {
-        self.across.as_deref().map_or(&[], Vec::as_slice)
+        match &self.across {
+            Some(parts) if !self.is_local() => parts,
+            _ => &[],
+        }
     }
 
     /// The nonzero distances, by ascending axis.
@@ -89,10 +122,10 @@ impl Offset {
 
     /// The same distances, each on the axis `turn` further on.
     pub fn turned(&self, turn: Axis) -> Self {
-        match turn {
-            0 => self.clone(),
-            _ => self.parts().map(|(axis, distance)| (axis + turn, distance)).collect(),
+        if turn == 0 || self.is_local() {
+            return self.clone();
         }
+        self.parts().map(|(axis, distance)| (axis + turn, distance)).collect()
     }
 
     pub fn only(&self, keep: impl Fn(Axis) -> bool) -> Self {
@@ -118,12 +151,17 @@ impl Offset {
     fn combine(&self, other: &Self, operation: impl Fn(i64, i64) -> i64) -> Self {
         match (self.on_line(), other.on_line()) {
             (Some(a), Some(b)) => Self { along: operation(a, b), across: None },
+            _ if self.is_local() => self.clone(),
+            _ if other.is_local() => other.clone(),
             _ => self.zip(other).map(|(axis, a, b)| (axis, operation(a, b))).collect(),
         }
     }
 
     #[cold]
     fn compare_in_space(&self, other: &Self) -> Ordering {
+        if self.is_local() || other.is_local() {
+            return self.as_local().cmp(&other.as_local());
+        }
         let mut orders = self.zip(other).map(|(_, a, b)| a.cmp(&b));
         orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
     }
@@ -165,7 +203,7 @@ impl Neg for &Offset {
     }
 }
 
-/// Offsets are ordered by their coordinates, so that a shift keeps their order.
+/// Offsets are ordered by their coordinates, with locals last, so that a shift keeps their order.
 impl Ord for Offset {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {

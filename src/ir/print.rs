@@ -1,5 +1,5 @@
 //! The IR as text, for `--emit ir`. `[2]` is the cell two ahead; `[2, 1:-3]` is also three back on
-//! the next axis.
+//! the next axis; `v1` is a local.
 
 use std::fmt::{self, Display, Formatter};
 
@@ -45,8 +45,7 @@ fn heading(machine: &Machine, kind: &Kind) -> String {
         Kind::Enter => "enter".into(),
         Kind::Excursion(_) => "excursion {".into(),
         Kind::Leave => "leave".into(),
-        Kind::SetLocal(value) => format!("local = {value}"),
-        Kind::Read(cell) => format!("read [{cell}]"),
+        Kind::Read(cell) => format!("read {}", name_of(cell)),
         Kind::Write(value) => format!("write {value}"),
         Kind::Print(bytes) => format!("print \"{}\"", bytes.escape_ascii()),
         Kind::Guard(guard) => guard.to_string(),
@@ -58,6 +57,13 @@ fn heading(machine: &Machine, kind: &Kind) -> String {
     }
 }
 
+fn name_of(cell: &Offset) -> String {
+    match cell.as_local() {
+        Some(number) => format!("v{number}"),
+        None => format!("[{cell}]"),
+    }
+}
+
 fn list<T: ToString>(items: impl Iterator<Item = T>) -> String {
     items.map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
 }
@@ -66,7 +72,9 @@ impl Display for Assignment {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self.is_empty() {
             true => f.write_str("nothing"),
-            false => f.write_str(&list(self.iter().map(|(cell, x)| format!("[{cell}] = {x}")))),
+            false => {
+                f.write_str(&list(self.iter().map(|(cell, x)| format!("{} = {x}", name_of(cell)))))
+            }
         }
     }
 }
@@ -125,8 +133,7 @@ impl Display for Expr {
 impl Display for Atom {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
-            Atom::Cell(cell) => write!(f, "[{cell}]"),
-            Atom::Local => f.write_str("local"),
+            Atom::Cell(cell) => f.write_str(&name_of(cell)),
             Atom::Room(gap) => write!(f, "room({gap})"),
             Atom::NearStart => f.write_str("near_start"),
             Atom::Call(call) => {

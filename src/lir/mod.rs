@@ -73,6 +73,8 @@ pub enum Type {
 pub enum Op {
     Set(Place, Value),
     Do(Value),
+    /// Reads the pointer's cell, though nothing uses its value. No compiler may leave that out.
+    Touch,
     If(Value, Vec<Op>, Vec<Op>),
     /// The cases, and what to do for any other value. None of them breaks out of a loop around it.
     Switch(Value, Vec<(u64, Vec<Op>)>, Vec<Op>),
@@ -186,6 +188,10 @@ impl Type {
 }
 
 impl Place {
+    pub fn at_pointer(ty: Type) -> Place {
+        Place::Cell(ty, POINTER.get().into(), Value::index(0).into())
+    }
+
     pub fn ty(&self) -> Type {
         match self {
             Place::Var(Var(_, ty)) | Place::Cell(ty, ..) | Place::Entry(ty, ..) => *ty,

@@ -1,6 +1,7 @@
 //! The runtime as generated code sees it. The headers in `c_runtime/` say what each routine does.
 
 use super::{Type, Value};
+use crate::ir::Offset;
 
 /// Parameters are pointers and indexes, so a call's arguments give its signature.
 #[derive(Clone, Copy, PartialEq)]
@@ -110,7 +111,8 @@ pub const LONG_SCAN_BYTES: u32 = 64;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Register {
     Filled,
-    Local,
+    /// The address of the current tape's window.
+    Window,
     Axis,
     Grid(usize),
     LineStart,
@@ -121,6 +123,7 @@ pub enum Register {
     At(usize),
     Extent(usize),
     Stride(usize),
+    Local(usize),
 }
 
 impl Register {
@@ -128,7 +131,7 @@ impl Register {
     pub fn name(self) -> (&'static str, Option<usize>) {
         match self {
             Register::Filled => ("filled", None),
-            Register::Local => ("local", None),
+            Register::Window => ("window", None),
             Register::Axis => ("axis", None),
             Register::Grid(axis) => ("grid", Some(axis)),
             Register::LineStart => ("line_start", None),
@@ -139,15 +142,16 @@ impl Register {
             Register::At(axis) => ("at", Some(axis)),
             Register::Extent(axis) => ("extent", Some(axis)),
             Register::Stride(axis) => ("stride", Some(axis)),
+            Register::Local(number) => ("local", Some(number)),
         }
     }
 
-    pub const COUNT: usize = 10 + 3 * MAX_WINDOW_AXES;
+    pub const COUNT: usize = 10 + 3 * MAX_WINDOW_AXES + Offset::LOCAL_COUNT;
 
     pub fn number(self) -> usize {
         match self {
             Register::Filled => 0,
-            Register::Local => 1,
+            Register::Window => 1,
             Register::Axis => 2,
             Register::Grid(axis) => 3 + axis,
             Register::LineStart => 5,
@@ -158,6 +162,7 @@ impl Register {
             Register::At(axis) => 10 + axis,
             Register::Extent(axis) => 10 + MAX_WINDOW_AXES + axis,
             Register::Stride(axis) => 10 + 2 * MAX_WINDOW_AXES + axis,
+            Register::Local(number) => 10 + 3 * MAX_WINDOW_AXES + number,
         }
     }
 }

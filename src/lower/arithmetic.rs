@@ -48,7 +48,6 @@ impl Lowerer<'_> {
             let value = match atom {
                 Atom::Call(call) => self.function(call),
                 Atom::Cell(cell) => self.load(cell),
-                Atom::Local => self.code.register(Register::Local).get().to(self.code.cell),
                 Atom::Room(gap) => self.has_room(*gap),
                 Atom::NearStart => {
                     self.code.register(Register::NearStart).get().is(Comparison::NotEqual, 0)

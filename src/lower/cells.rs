@@ -40,6 +40,9 @@ fn added_to(cell: &Offset, value: &Expr) -> Option<Expr> {
 
 impl Lowerer<'_> {
     pub(super) fn load(&mut self, cell: &Offset) -> Value {
+        if let Some(number) = cell.as_local() {
+            return self.code.local(number).get().to(self.code.cell);
+        }
         if let Some(var) = find(&self.scope.forwarded, cell).or(find(&self.scope.promoted, cell)) {
             return var.get();
         }
@@ -58,6 +61,10 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn store(&mut self, cell: &Offset, value: Value) {
+        if let Some(number) = cell.as_local() {
+            let local = self.code.local(number);
+            return self.code.emit(local.set(value.to(local.ty())));
+        }
         if let Some(var) = find(&self.scope.promoted, cell) {
             return self.code.emit(var.set(value));
         }
@@ -201,7 +208,9 @@ impl Lowerer<'_> {
         let mut cells = effects.reads.clone();
         cells.merge(&effects.writes);
         cells.insert(counter);
-        cells.listed().filter(|cells| cells.len() <= MAX_PROMOTED.get()).map(<[_]>::to_vec)
+        let mut cells = cells.listed()?.to_vec();
+        cells.retain(|cell| !cell.is_local());
+        (cells.len() <= MAX_PROMOTED.get()).then_some(cells)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::locals::CachedLocals;
 use crate::lir::runtime::{Register, Routine};
 use crate::lir::{Function, Op, Outlet, POINTER, Place, Table, Type, Value, Var, Variable};
 use crate::source::Location;
@@ -35,6 +36,7 @@ pub struct Draft {
     ops: Vec<Op>,
     variables: Vec<Variable>,
     callees: Vec<usize>,
+    locals: CachedLocals,
 }
 
 impl Emitter {
@@ -148,6 +150,18 @@ impl Emitter {
         cached.map_or(Place::Register(register), |i| Place::Var(Var(1 + i, Type::Index)))
     }
 
+    /// A hot function has the locals that it names in variables. Any other leaves them in their registers.
+    pub fn local(&mut self, number: usize) -> Place {
+        if !self.draft.is_hot {
+            return Place::Register(Register::Local(number));
+        }
+        let Draft { locals, variables, .. } = &mut self.draft;
+        Place::Var(*locals.0.entry(number).or_insert_with(|| {
+            variables.push(Variable { name: format!("v{number}"), ty: self.cell });
+            Var(variables.len() - 1, self.cell)
+        }))
+    }
+
     pub fn load_registers(&mut self) {
         let load =
             |register: &Register| self.register(*register).set(Place::Register(*register).get());
@@ -200,8 +214,9 @@ impl Emitter {
         location: Option<Location>,
         interrupted: Draft,
     ) -> usize {
-        let Draft { is_hot, size, travel, chain, ops: body, variables, callees, .. } =
+        let Draft { is_hot, size, travel, chain, ops, variables, callees, locals, .. } =
             std::mem::replace(&mut self.draft, interrupted);
+        let body = locals.around_calls(ops);
         let name =
             name.map_or_else(|| format!("bf_part{}", self.functions.len() + 1), String::from);
         let (has_lines, location) = (location.is_some(), location.unwrap_or_default());

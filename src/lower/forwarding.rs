@@ -35,7 +35,7 @@ impl Lowerer<'_> {
         for (written, _) in body.iter() {
             let cell = written - stride;
             let is_used = cell == repeat.cell || body.writes(&cell) || body.reads().contains(&cell);
-            if is_used {
+            if is_used && !cell.is_local() {
                 cells.push(cell);
             }
         }

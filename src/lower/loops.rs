@@ -174,6 +174,9 @@ impl Lowerer<'_> {
                 }
                 None => this.body(&repeat.body),
             }
+            if repeat.cell.is_local() && repeat.body.effects().moves {
+                this.memory.note_progress(&mut this.code);
+            }
             this.mark_line(at);
             this.heed_requests_to_stop(repeat);
         })

@@ -12,6 +12,7 @@ mod heat;
 mod inspect;
 mod io;
 mod leap;
+mod locals;
 mod loops;
 mod memory;
 mod modular;
@@ -204,10 +205,6 @@ impl Lowerer<'_> {
             Kind::Enter => self.memory.enter(&mut self.code),
             Kind::Leave => self.memory.leave(&mut self.code),
             Kind::Excursion(away) => self.excursion(away),
-            Kind::SetLocal(value) => {
-                let value = self.value(value).to(Type::Index);
-                self.code.emit(self.code.register(Register::Local).set(value));
-            }
             Kind::Read(cell) => self.read(cell),
             Kind::Write(value) => self.write(value),
             Kind::Print(sent) => self.print(sent),

@@ -69,7 +69,7 @@ impl Lowerer<'_> {
     pub(super) fn probe(&mut self, repeat: &Loop, by: &Offset) -> Option<Probe> {
         let has_vectors =
             self.optimises() && self.settings.vector_bytes > 0 && self.tracked_axes == 0;
-        let rows = self.memory.rows().filter(|_| has_vectors)?;
+        let rows = self.memory.rows().filter(|_| has_vectors && !repeat.cell.is_local())?;
         let (stride, (row, index)) = (rows.stride(by)?, rows.locate(&self.code, &repeat.cell)?);
         Some(Probe { row, index, stride, exit_value: repeat.exit_value })
     }

@@ -39,7 +39,10 @@ impl Lowerer<'_> {
         if !rows.is_endless() || !fits {
             return None;
         }
-        let mut index_of = |cell: &Offset| rows.locate(code, cell).map(|(_, index)| index);
+        let mut index_of = |cell: &Offset| match cell.is_local() {
+            true => None,
+            false => rows.locate(code, cell).map(|(_, index)| index),
+        };
         let written: Vec<i64> =
             body.iter().map(|(cell, _)| index_of(cell)).collect::<Option<_>>()?;
         let is_fresh = |read: i64| {

@@ -72,6 +72,9 @@ impl Usage {
         }
         let is_in_loop = depth > 0 || matches!(stmt.kind, Kind::Loop(_));
         stmt.each_cell(|cell| {
+            if cell.is_local() {
+                return;
+            }
             self.furthest = self.furthest.max(cell.furthest());
             let uses = self.cells.entry(cell.clone()).or_default();
             *uses = (uses.0 + weight, uses.1 || is_in_loop);

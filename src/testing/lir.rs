@@ -107,7 +107,7 @@ impl Maker<'_> {
 
     /// One that is small, and may be negative.
     fn index(&mut self, depth: usize) -> Value {
-        let register = Place::Register(Register::Local).get();
+        let register = Place::Register(Register::Local(0)).get();
         self.value(Type::Int(8), depth).to(Type::Index).binary(Operator::Sub, register)
     }
 
@@ -153,7 +153,7 @@ impl Maker<'_> {
                 POINTER.set(Value::Call(callee))
             }
             6 if self.roll(3) == 0 => {
-                Place::Register(Register::Local).set(self.value(Type::Int(8), 1).to(Type::Index))
+                Place::Register(Register::Local(0)).set(self.value(Type::Int(8), 1).to(Type::Index))
             }
             5..=7 => printed(self.value(ty, 3)),
             8 => Op::If(self.test(2), self.block(depth - 1), self.block(depth - 1)),

@@ -70,7 +70,12 @@ impl Lives {
                 }
                 Op::While(test, body) | Op::DoWhile(body, test) => self.repeat(body, Some(test)),
                 Op::Forever(body) => self.repeat(body, None),
-                Op::Break | Op::Line(_) | Op::Comment(_) | Op::Named(..) | Op::Blend(_) => {}
+                Op::Touch
+                | Op::Break
+                | Op::Line(_)
+                | Op::Comment(_)
+                | Op::Named(..)
+                | Op::Blend(_) => {}
             }
         }
     }

@@ -171,6 +171,7 @@ impl Printer<'_> {
                     "}".into()
                 }
                 Op::Break => "break;".into(),
+                Op::Touch => "(void)*(volatile cell *)p;".into(),
                 Op::Comment(text) => comment(text),
                 Op::Named(name, ops) => self.named(name, ops),
                 Op::Blend(blend) => {

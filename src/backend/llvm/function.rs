@@ -5,11 +5,11 @@ use inkwell::builder::{Builder, BuilderError};
 use inkwell::context::Context;
 use inkwell::debug_info::DIScope;
 use inkwell::module::Module;
-use inkwell::values::{FunctionValue, PointerValue};
+use inkwell::values::{BasicValue, FunctionValue, PointerValue};
 
 use super::debug::Lines;
 use super::{Job, pointers};
-use crate::lir::{Function, Op, POINTER, Value};
+use crate::lir::{Function, Op, POINTER, Place, Value};
 use crate::source::Location;
 
 pub type Built<T> = Result<T, BuilderError>;
@@ -82,6 +82,10 @@ impl<'c> Emitter<'_, 'c> {
                     self.builder.build_store(address, value)?;
                 }
                 Op::Do(call) => _ = self.value(call)?,
+                Op::Touch => {
+                    let cell = self.value(&Place::at_pointer(self.job.module.cell).get())?;
+                    _ = cell.as_instruction_value().map(|load| load.set_volatile(true));
+                }
                 Op::If(test, then, otherwise) => {
                     let (yes, after) = (self.new_block(), self.new_block());
                     let no = if otherwise.is_empty() { after } else { self.new_block() };

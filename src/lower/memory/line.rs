@@ -85,6 +85,13 @@ impl Memory for Line<'_> {
         self.advance(code, Value::index(cells), cells > 0, cells.abs());
     }
 
+    /// A pointer that touched nothing could pass the guard pages.
+    fn note_progress(&self, code: &mut Emitter) {
+        if self.settings.line_checks != LineChecks::Explicit {
+            code.emit(Op::Touch);
+        }
+    }
+
     fn has_coordinate(&self) -> bool {
         self.layout.axes == [0] && self.layout.site_cells == 1
     }

@@ -57,6 +57,9 @@ pub trait Memory {
 
     fn shift(&mut self, code: &mut Emitter, by: &Offset);
 
+    /// Comes in each iteration of a walk that tests no cell of memory.
+    fn note_progress(&self, _: &mut Emitter) {}
+
     /// Whether the pointer's coordinate follows from its address and [`Register::LineOrigin`].
     fn has_coordinate(&self) -> bool {
         false

@@ -13,6 +13,7 @@
 use std::collections::BTreeSet;
 
 use crate::analysis::BlockCache;
+use crate::analysis::periods::Periods;
 use crate::ir::{Axis, Block, Extent, Kind, Offset, Stmt, push_move, visit_length, walk};
 use crate::opt::context::Context;
 use crate::source::Pos;
@@ -27,17 +28,18 @@ const MAX_OWED_VOLUME: Threshold = Threshold::new(1 << 12, 0..=12);
 
 pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
     let mut axes = BTreeSet::new();
-    let mut has_turns = false;
-    walk(stmts, &mut |stmt, _| match &stmt.kind {
-        Kind::Move(by) => axes.extend(by.parts().map(|part| part.0)),
-        kind => has_turns |= matches!(kind, Kind::Turn(_)),
+    walk(stmts, &mut |stmt, _| {
+        if let Kind::Move(by) = &stmt.kind {
+            axes.extend(by.parts().map(|part| part.0));
+        }
     });
-    let is_sparse = has_turns || axes.len() > MAX_FIXED_AXES.get();
-    let max_owed_axes = if is_sparse { MAX_OWED_AXES.get() } else { MAX_FIXED_AXES.get() };
-    let (is_fixed, walked_axes) = (&cx.cache(), BTreeSet::new());
-    let mut survey = Survey { is_fixed, walked_axes, walks_everywhere: is_sparse, max_owed_axes };
-    survey.stmts(stmts, true)?;
-    Displacer { cx, survey, blocks: cx.cache() }.stmts(stmts, &mut Motion::default(), false)
+    let periods = Periods::of(cx.budget, cx.machine, stmts)?;
+    let walks_everywhere = periods.turns || axes.len() > MAX_FIXED_AXES.get();
+    let max_owed_axes = if walks_everywhere { MAX_OWED_AXES.get() } else { MAX_FIXED_AXES.get() };
+    let (fixed_blocks, blocks) = (cx.cache(), cx.cache());
+    let displacer =
+        Displacer { cx, periods, walks_everywhere, max_owed_axes, fixed_blocks, blocks };
+    displacer.stmts(stmts, &mut Motion::default(), false)
 }
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -63,64 +65,41 @@ impl Motion {
     }
 }
 
-/// What must be known of the blocks before they are rewritten.
-struct Survey<'a> {
-    /// Whether each block leaves the pointer where it was throughout.
-    is_fixed: &'a BlockCache<'a, bool>,
-    walked_axes: BTreeSet<Axis>,
-    /// Turns renumber the axes, and a loop that changes level pays on all of them, so none can be left in debt.
-    walks_everywhere: bool,
-    max_owed_axes: usize,
-}
-
-impl Survey<'_> {
-    /// Returns whether the statements hold only fixed blocks, and their net motion.
-    fn stmts(&mut self, stmts: &[Stmt], is_outermost: bool) -> Option<(bool, Motion)> {
-        let (mut is_fixed, mut net) = (true, Motion::default());
-        let mut visit_end = 0;
-        for (i, stmt) in stmts.iter().enumerate() {
-            visit_end = visit_end.max(visit_length(&stmts[i..]).map_or(0, |length| i + length));
-            let owes_too_much = net.shift.axis_count() > self.max_owed_axes || net.shift.is_far();
-            match &stmt.kind {
-                _ if i < visit_end => {}
-                Kind::Move(_) if owes_too_much => is_fixed = false,
-                Kind::Move(by) => net.shift = net.place(by),
-                Kind::Turn(by) => net.turn += by,
-                Kind::Enter | Kind::Leave if is_outermost => {
-                    self.walked_axes
-                        .extend(std::mem::take(&mut net.shift).parts().map(|part| part.0));
-                }
-                Kind::Enter | Kind::Leave => (is_fixed, self.walks_everywhere) = (false, true),
-                _ => {}
-            }
-            for body in stmt.blocks() {
-                is_fixed &= self.block(body)?;
-            }
-        }
-        Some((is_fixed, net))
-    }
-
-    fn block(&mut self, body: &Block) -> Option<bool> {
-        self.is_fixed.get(body, &(), |stmts| {
-            let (inside_is_fixed, motion) = self.stmts(stmts, false)?;
-            self.walked_axes.extend(motion.shift.parts().map(|part| part.0));
-            Some(inside_is_fixed && motion == Motion::default())
-        })
-    }
-
-    /// The block must have been surveyed.
-    fn is_fixed(&self, body: &Block) -> bool {
-        self.is_fixed.get(body, &(), |_| None) == Some(true)
-    }
-}
-
 struct Displacer<'a> {
     cx: &'a Context<'a>,
-    survey: Survey<'a>,
+    periods: Periods,
+    /// Turns renumber the axes, so none can be left in debt.
+    walks_everywhere: bool,
+    max_owed_axes: usize,
+    fixed_blocks: BlockCache<'a, bool>,
     blocks: BlockCache<'a, Block, Motion>,
 }
 
 impl Displacer<'_> {
+    /// Whether the block can leave the pointer where it is throughout.
+    fn is_fixed(&self, body: &Block) -> bool {
+        let work = |mut stmts: &[Stmt]| {
+            let mut net = Motion::default();
+            while let Some(stmt) = stmts.first() {
+                let visit = visit_length(stmts);
+                let owes_too_much =
+                    net.shift.axis_count() > self.max_owed_axes || net.shift.is_far();
+                match &stmt.kind {
+                    _ if visit.is_some() => {}
+                    Kind::Move(_) if owes_too_much => return Some(false),
+                    Kind::Move(by) => net.shift = net.place(by),
+                    Kind::Turn(by) => net.turn += by,
+                    Kind::Enter | Kind::Leave => return Some(false),
+                    _ if !stmt.blocks().all(|inner| self.is_fixed(inner)) => return Some(false),
+                    _ => {}
+                }
+                stmts = &stmts[visit.unwrap_or(1)..];
+            }
+            Some(net == Motion::default())
+        };
+        self.fixed_blocks.get(body, &(), work) == Some(true)
+    }
+
     fn stmts(&self, stmts: &[Stmt], owed: &mut Motion, is_fixed: bool) -> Option<Vec<Stmt>> {
         let mut out = Vec::with_capacity(stmts.len());
         let mut rest = stmts;
@@ -144,11 +123,11 @@ impl Displacer<'_> {
                     continue;
                 }
                 Kind::Enter | Kind::Leave => owed.pay(Motion::default(), stmt.at, &mut out),
-                _ if stmt.blocks().all(|body| self.survey.is_fixed(body)) => {}
+                _ if stmt.blocks().all(|body| self.is_fixed(body)) => {}
                 _ => {
-                    let Survey { walked_axes, walks_everywhere, .. } = &self.survey;
-                    let shift =
-                        owed.shift.only(|axis| !walks_everywhere && !walked_axes.contains(&axis));
+                    let is_walked =
+                        |axis| self.walks_everywhere || self.periods.walked.contains_key(&axis);
+                    let shift = owed.shift.only(|axis| !is_walked(axis));
                     owed.pay(Motion { shift, turn: 0 }, stmt.at, &mut out);
                 }
             }
@@ -171,17 +150,16 @@ impl Displacer<'_> {
     fn block(&self, body: &Block, owed: &Motion, at: Pos) -> Option<Block> {
         self.blocks.get(body, owed, |stmts| {
             let mut owed_inside = owed.clone();
-            let mut stmts = self.stmts(stmts, &mut owed_inside, self.survey.is_fixed(body))?;
+            let mut stmts = self.stmts(stmts, &mut owed_inside, self.is_fixed(body))?;
             owed_inside.pay(owed.clone(), at, &mut stmts);
             Some(self.cx.rebuilt(body, stmts))
         })
     }
 
     fn owes_too_much(&self, shift: &Offset, is_fixed: bool) -> bool {
-        let walked = &self.survey.walked_axes;
-        let may_be_line = walked.len() <= 1 && !self.survey.walks_everywhere;
+        let may_be_line = self.periods.walked.len() <= 1 && !self.walks_everywhere;
         let is_wide = || Extent::around(shift).volume() > MAX_OWED_VOLUME.get() as u64;
-        shift.axis_count() > self.survey.max_owed_axes
+        shift.axis_count() > self.max_owed_axes
             || shift.is_far()
             || (!may_be_line && !is_fixed && is_wide())
     }

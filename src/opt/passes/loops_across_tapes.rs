@@ -2,14 +2,14 @@
 //!
 //! ```text
 //! while [0] { [0] = [0] - 1; move 1; enter; [0] = [0] + 1; leave; move -1 }
-//! →   if [0] { local = [0]; [0] = [0] - local; move 1; enter; [0] = [0] + local; leave; move -1 }
+//! →   if [0] { v0 = [0]; [0] = [0] - v0; move 1; enter; [0] = [0] + v0; leave; move -1 }
 //! ```
 //! Sound because an iteration only adds constants to cells' own offsets and puts every pointer back, so
 //! iterations can be added up; counts follow from the offsets, whatever the order. The counter must be a
 //! cell that the loop does not enter, or its value would also change with the count inside it.
 
 use crate::analysis::pointers::Pointers;
-use crate::ir::{Atom, Expr, Kind, Loop, Stmt};
+use crate::ir::{Expr, Kind, Loop, Stmt};
 use crate::machine::Machine;
 use crate::opt::context::Context;
 use crate::opt::rewrite::each_loop;
@@ -21,12 +21,12 @@ pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
     }
     each_loop(cx, stmts, |repeat, at| {
         let iterations = iterations(machine, repeat)?;
-        let local = Expr::atom(machine.ring, Atom::Local);
+        let local = Expr::kept(machine.ring);
         let scaled = repeat.body.stmts().iter().map(|stmt| match &stmt.kind {
             Kind::Assign(additions) => Kind::Assign(additions.repeated(&local)).at(stmt.at),
             _ => stmt.clone(),
         });
-        let body = [Kind::SetLocal(iterations.into()).at(at)].into_iter().chain(scaled).collect();
+        let body = [Kind::keep(iterations).at(at)].into_iter().chain(scaled).collect();
         Some(vec![Kind::when(repeat.test(machine), body).at(at)])
     })
 }

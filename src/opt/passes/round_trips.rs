@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! while [0] { [0] = [0] - 1; move 4; while [0] { move 2 }; [1] = [1] + 1; move -2; while [0] { move -2 }; move -2 }
-//! →   while [0] { local = if [2] then 1 else [0]; the same, adding `local` times as much }
+//! →   while [0] { v0 = if [2] then 1 else [0]; the same, adding `v0` times as much }
 //! ```
 //! Sound because every iteration takes the same [route](crate::analysis::route) and adds the same constants. The cell
 //! behind each row is tested at run time, unless an earlier scan stopped there. No addition can fall on a cell that a
@@ -25,9 +25,8 @@ pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
         });
     }
     each_loop(cx, stmts, |repeat, at| {
-        let local = Expr::atom(machine.ring, Atom::Local);
-        let mut body =
-            vec![Kind::SetLocal(iterations_at_once(machine, repeat, furthest)?.into()).at(at)];
+        let local = Expr::kept(machine.ring);
+        let mut body = vec![Kind::keep(iterations_at_once(machine, repeat, furthest)?).at(at)];
         for stmt in repeat.body.stmts() {
             body.push(match &stmt.kind {
                 Kind::Assign(additions) => Kind::Assign(additions.repeated(&local)).at(stmt.at),
@@ -99,21 +98,21 @@ mod tests {
     fn round_trips_over_one_row_of_markers_or_two_are_solved() {
         for source in [",[->>>>[>>]>+<<<[<<]<<]", ",[->>>>>[>>>>]>>>[>>>]>+<<<<[<<<]<<<<[<<<<]<]"] {
             let ir = ir_after("round trips", "b", &format!(",[>]{source}"));
-            assert!(ir.contains("local"), "{source}");
+            assert!(ir.contains("v0"), "{source}");
         }
     }
 
     #[test]
     fn a_far_cell_that_may_be_the_counter_is_tested_for() {
         let ir = ir_after("round trips", "b", ",[>],[>[>>]<+<[<<]>-]");
-        assert!(ir.contains("local = ") && ir.contains("nonzero([1])"), "{ir}");
+        assert!(ir.contains("v0 = ") && ir.contains("nonzero([1])"), "{ir}");
     }
 
     #[test]
     fn a_round_trip_that_may_change_a_marker_stays() {
         for source in [",[->>>>[>>]<<+[<<]<<]", ",[->>[>>]>+<<<[<<]]"] {
             let ir = ir_after("round trips", "b", &format!(",[>]{source}"));
-            assert!(!ir.contains("local"), "{source}");
+            assert!(!ir.contains("v0"), "{source}");
         }
     }
 }

@@ -14,7 +14,7 @@
 //! iteration.
 
 use crate::analysis::route::{Leg, Position, Route};
-use crate::ir::{Assignment, Atom, Block, Expr, Kind, Loop, Offset, Stmt, push_move};
+use crate::ir::{Assignment, Block, Expr, Kind, Loop, Offset, Stmt, push_move};
 use crate::machine::Machine;
 use crate::opt::context::Context;
 use crate::opt::rewrite::each_loop;
@@ -55,8 +55,7 @@ fn later_iterations(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Stmt> {
     }
 
     let (test, end) = (repeat.test(machine), &out.repeat.cell);
-    let (iterations, local) =
-        (test.steps_to_zero(near.drift(&test)?)?, Expr::atom(ring, Atom::Local));
+    let (iterations, local) = (test.steps_to_zero(near.drift(&test)?)?, Expr::kept(ring));
     near.retain(|cell, _| *cell != repeat.cell);
     let store = |cell: &Offset, value| Kind::Assign(Assignment::of(cell.clone(), value)).at(at);
     let set_mark = store(end, Expr::constant(ring, mark));
@@ -66,7 +65,7 @@ fn later_iterations(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Stmt> {
     far.guard.then(&far.guard.undone()).push_to(&mut to_next_mark, at);
     to_next_mark.push(store(end, local.clone().plus_constant(exit)));
     let one_fewer = Expr::cell(ring, end).differing_from(ring.add(exit, 1));
-    let mut lay_one = vec![Kind::SetLocal(one_fewer.into()).at(at), set_mark.clone()];
+    let mut lay_one = vec![Kind::keep(one_fewer).at(at), set_mark.clone()];
     lay_one.extend_from_slice(&to_next_mark);
     let lay_all =
         Loop { exit_value: ring.add(exit, 1), ..out.repeat.with_body(Block::new(lay_one)) };
@@ -74,7 +73,7 @@ fn later_iterations(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Stmt> {
 
     let mut body = Vec::new();
     before.guard.clone().push_to(&mut body, at);
-    body.push(Kind::SetLocal(iterations.into()).at(at));
+    body.push(Kind::keep(iterations).at(at));
     body.push(Kind::Assign(near.repeated(&local)).at(at));
     push_move(&mut body, before.shift.clone(), at);
     body.extend(to_next_mark);
@@ -93,20 +92,20 @@ mod tests {
     #[test]
     fn the_counter_may_stand_beside_the_trail_or_at_its_start() {
         for source in [",[->>>>[>>]+[<<]<<]", ",[->>>>[>>]+<<[<<]<<]", ",[[>>]+[<<]>>-]"] {
-            assert!(ir_after("trails", "b", source).contains("local"), "{source}");
+            assert!(ir_after("trails", "b", source).contains("v0"), "{source}");
         }
     }
 
     #[test]
     fn a_trail_is_laid_between_walls_unless_its_scan_back_leaves_the_row() {
-        assert!(ir_after("trails", "gf", ",[-eeee(ee)+(ww)ww]").contains("local"));
-        assert!(!ir_after("trails", "gf", ",[-eeee(ee)+(eewwww)ww]").contains("local"));
+        assert!(ir_after("trails", "gf", ",[-eeee(ee)+(ww)ww]").contains("v0"));
+        assert!(!ir_after("trails", "gf", ",[-eeee(ee)+(eewwww)ww]").contains("v0"));
     }
 
     #[test]
     fn a_counter_that_may_end_a_scan_or_prolong_one_keeps_its_loop() {
         for source in [",[-[>>]+[<<]>>]", ",[>>[>>]+[<<]-]"] {
-            assert!(!ir_after("trails", "b", source).contains("local"), "{source}");
+            assert!(!ir_after("trails", "b", source).contains("v0"), "{source}");
         }
     }
 }

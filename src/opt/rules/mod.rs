@@ -4,6 +4,7 @@
 
 mod carry;
 pub mod once;
+pub mod proven;
 pub mod select;
 pub mod sink;
 pub mod solve;

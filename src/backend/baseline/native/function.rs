@@ -82,6 +82,7 @@ impl Emitter {
             match op {
                 Op::Set(place, value) => self.set(place, value),
                 Op::Do(call) => self.evaluate(call),
+                Op::Touch => self.evaluate(&Place::at_pointer(Type::Int(8)).get()),
                 Op::If(test, then, otherwise) => self.branch(test, then, otherwise, exit),
                 Op::Switch(value, cases, otherwise) => self.switch(value, cases, otherwise),
                 Op::While(test, body) => self.repeat(Some(test), body, Some(test)),

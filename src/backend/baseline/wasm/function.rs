@@ -80,6 +80,7 @@ impl Emitter<'_> {
         for op in ops {
             match op {
                 Op::Set(place, value) => self.set(place, value),
+                Op::Touch => unreachable!("WebAssembly has no guard pages"),
                 Op::Do(call) => {
                     self.value(call);
                     self.code().drop();

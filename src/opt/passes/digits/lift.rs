@@ -347,11 +347,11 @@ impl<'a> Lifter<'a> {
         }
         let (whole, weight) = (self.number(number), format.weight(place));
         let old = format.digit_of(&whole, place);
-        draft.out.push(Kind::SetLocal(whole.minus(&old.scaled(weight)).into()).at(at));
+        draft.out.push(Kind::keep(whole.minus(&old.scaled(weight))).at(at));
         draft.assign(number, format.mapped(old, |digit| Some(format.stored(digit)))?, at);
         draft.out.push(Kind::Read(Offset::along(0, number)).at(at));
         let new = format.mapped(whole, |stored| format.digit_in(stored))?;
-        draft.assign(number, Expr::atom(format.wide, Atom::Local).plus(&new.scaled(weight)), at);
+        draft.assign(number, Expr::kept(format.wide).plus(&new.scaled(weight)), at);
         Some(())
     }
 }

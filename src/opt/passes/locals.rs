@@ -1,0 +1,202 @@
+//! Keeps the cells that matter only beside the pointer in locals, and closes the gaps that they leave in memory.
+//!
+//! ```text
+//! while [0] { [1] = 0, [3] = [0] + [1]; move 2 }   →   while [0] { v1 = [0] + v1; move 1 }
+//! ```
+//! Scratch cells, flags and counters that are carried along are all of this kind. Each place beside the pointer where
+//! such a class may not be zero gets a local, and a move hands the values of those locals on to each other.
+//!
+//! Sound because the [range analysis](crate::analysis::ranges) shows that every other cell of the class is zero after
+//! each move, and that all of it is zero whenever the tape is left or its count is seen. The cells that stay in memory
+//! keep their order, and are renamed alike everywhere, since each statement knows the pointer's class.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::fold;
+use crate::analysis::ranges::{Geometry, Ranges, State};
+use crate::ir::{Assignment, Axis, Expr, Kind, Offset, Program, Stmt, push_move};
+use crate::opt::context::Context;
+use crate::opt::rules::proven::{Around, constant_in, simplified};
+use crate::source::Pos;
+use crate::tuning::Threshold;
+
+/// Every move may have to hand on all the locals of a class.
+const MAX_LOCALS_IN_CLASS: Threshold = Threshold::new(4, 1..=2);
+const MAX_LOCALS: Threshold = Threshold::new(Offset::LOCAL_COUNT - 1, 1..=3);
+
+pub fn run(cx: &Context, program: &Program) -> Option<Program> {
+    let Ranges { geometry, flow } = Ranges::of(cx.budget, program)?;
+    let mut survey = Survey::default();
+    let mut body = simplified(&geometry, &program.body, &flow, &mut |stmt, around, out| {
+        survey.note(&stmt, around);
+        out.push(stmt);
+    });
+    if !survey.inspects && !geometry.periods.turns {
+        let renamer = Renamer::new(&geometry, survey);
+        body = simplified(&geometry, &program.body, &flow, &mut |stmt, around, out| {
+            renamer.rename(stmt, around, out)
+        });
+    }
+    if body == program.body {
+        return None;
+    }
+    Some(program.with_body(fold::run(cx, &body)?))
+}
+
+/// How a program uses one class of cells.
+#[derive(Default)]
+struct Use {
+    /// Where its cells are named or may not be zero.
+    places: BTreeSet<Offset>,
+    /// How often it is named, with inner loops counting for more.
+    weight: u64,
+    needs_memory: bool,
+}
+
+#[derive(Default)]
+struct Survey {
+    classes: BTreeMap<Offset, Use>,
+    inspects: bool,
+}
+
+impl Survey {
+    fn note(&mut self, stmt: &Stmt, around: Around) {
+        let geometry = around.geometry;
+        stmt.each_cell(|cell| {
+            if !cell.is_local() {
+                self.include(geometry, &around.before[0], cell).weight += 1 << around.depth.min(20);
+            }
+        });
+        match stmt.kind {
+            Kind::Move(_) | Kind::Round(_) => self.note_nonzero(geometry, around.after, false),
+            Kind::Excursion(_) => self.note_nonzero(geometry, around.before, true),
+            Kind::Enter | Kind::Leave => {
+                self.note_nonzero(geometry, around.before, true);
+                // This class holds the tapes.
+                self.classes.entry(Offset::HERE).or_default().needs_memory = true;
+            }
+            Kind::Inspect(..) => self.inspects = true,
+            _ => {}
+        }
+    }
+
+    fn include(&mut self, geometry: &Geometry, state: &State, cell: &Offset) -> &mut Use {
+        let class = self.classes.entry(state.tape.class_of(geometry, cell)).or_default();
+        class.places.insert(state.tape.place_of(geometry, cell));
+        class
+    }
+
+    fn note_nonzero(&mut self, geometry: &Geometry, states: &[State], must_be_in_memory: bool) {
+        for state in states {
+            let (cells, classes) = state.tape.nonzero(geometry);
+            for cell in cells {
+                self.include(geometry, state, &cell).needs_memory |= must_be_in_memory;
+            }
+            for class in classes {
+                self.classes.entry(class).or_default().needs_memory = true;
+            }
+        }
+    }
+}
+
+struct Renamer<'a> {
+    geometry: &'a Geometry,
+    /// The local that stands for each place.
+    locals: BTreeMap<Offset, Offset>,
+    /// For each axis whose sites become shorter, the residues that stay in memory, in order.
+    residues: BTreeMap<Axis, Vec<i64>>,
+}
+
+impl<'a> Renamer<'a> {
+    fn new(geometry: &'a Geometry, survey: Survey) -> Self {
+        let mut classes = Vec::from_iter(survey.classes);
+        classes.sort_by_key(|(_, class)| Reverse(class.weight));
+        let (mut locals, mut in_memory) = (BTreeMap::new(), Vec::new());
+        for (class, Use { places, needs_memory, .. }) in classes {
+            let room = MAX_LOCALS_IN_CLASS.get().min(MAX_LOCALS.get() - locals.len());
+            if needs_memory || places.len() > room {
+                in_memory.push(class);
+                continue;
+            }
+            for place in places {
+                locals.insert(place, Offset::local(1 + locals.len()));
+            }
+        }
+
+        // Walls and joined ends are at fixed coordinates, so cells between them stay where they are.
+        let mut residues = BTreeMap::new();
+        for (&axis, &period) in &geometry.periods.walked {
+            let used = BTreeSet::from_iter(in_memory.iter().map(|class| class.on(axis)));
+            if geometry.machine.side().is_none() && (1..period).contains(&(used.len() as i64)) {
+                residues.insert(axis, Vec::from_iter(used));
+            }
+        }
+        Self { geometry, locals, residues }
+    }
+
+    fn rename(&self, stmt: Stmt, around: Around, out: &mut Vec<Stmt>) {
+        let state = &around.before[0];
+        match &stmt.kind {
+            Kind::Move(by) => {
+                self.hand_on(by, around, stmt.at, out);
+                push_move(out, self.in_memory(state, by, false), stmt.at);
+            }
+            Kind::Round(by) => {
+                self.hand_on(&Offset::along(0, *by), around, stmt.at, out);
+                out.push(stmt);
+            }
+            _ => out.push(stmt.kind.renamed(&|cell| self.name(state, cell)).at(stmt.at)),
+        }
+    }
+
+    fn name(&self, state: &State, cell: &Offset) -> Offset {
+        if cell.is_local() {
+            return cell.clone();
+        }
+        match self.locals.get(&state.tape.place_of(self.geometry, cell)) {
+            Some(local) => local.clone(),
+            None => self.in_memory(state, cell, true),
+        }
+    }
+
+    /// The new displacement to a cell, or to the start of its site. Where sites become shorter, the pointer keeps to
+    /// their starts.
+    fn in_memory(&self, state: &State, cell: &Offset, is_to_cell: bool) -> Offset {
+        let mut renamed = cell.only(|axis| !self.residues.contains_key(&axis));
+        for (&axis, residues) in &self.residues {
+            let (place, period) =
+                (state.tape.phase.on(axis) + cell.on(axis), self.geometry.periods.walked[&axis]);
+            let mut distance = place.div_euclid(period) * residues.len() as i64;
+            if is_to_cell {
+                distance +=
+                    residues.partition_point(|&other| other < place.rem_euclid(period)) as i64;
+            }
+            renamed = &renamed + &Offset::along(axis, distance);
+        }
+        renamed
+    }
+
+    /// Gives each local the value of the cell that it stands for after a move.
+    fn hand_on(&self, by: &Offset, around: Around, at: Pos, out: &mut Vec<Stmt>) {
+        let (geometry, ring) = (self.geometry, self.geometry.ring());
+        let constant_at = |states: &[State], place: &Offset| {
+            constant_in(states, |state| state.tape.get(geometry, &(place - &state.tape.phase)))
+        };
+        let (old_tape, new_tape) = (&around.before[0].tape, &around.after[0].tape);
+        let mut handed_on = Assignment::default();
+        for (place, local) in &self.locals {
+            let source = old_tape.place_of(geometry, &(&(place - &new_tape.phase) + by));
+            let value = match (constant_at(around.after, place), self.locals.get(&source)) {
+                (Some(new), _) if constant_at(around.before, place) == Some(new) => continue,
+                (Some(new), _) => Expr::constant(ring, new),
+                (None, Some(source)) => Expr::cell(ring, source),
+                (None, None) => Expr::constant(ring, 0),
+            };
+            handed_on.set(local.clone(), value);
+        }
+        if !handed_on.is_empty() {
+            out.push(Kind::Assign(handed_on).at(at));
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! Applies what holds throughout a whole program, such as that its scratch cells are zero and its flags are 0 or 1.
+//!
+//! ```text
+//! while [0] { [1] = [1] + nonzero([0] + [2]); while [1] { [1] = [1] - 1; move 3 }; … }
+//! →   while [0] { [1] = 1; [1] = 0; move 3; … }
+//! ```
+//! Sound by [the rule](crate::opt::rules::proven) that it applies. A step needs no guard if there is a nonzero cell at
+//! least as far on, because every cell beyond a wall is zero.
+
+use super::loops;
+use crate::analysis::ranges::{Geometry, Ranges, State};
+use crate::ir::{Gap, Guard, Program, Stmt};
+use crate::opt::context::Context;
+use crate::opt::rules::proven::{Around, simplified};
+
+pub fn run(cx: &Context, program: &Program) -> Option<Program> {
+    let Ranges { geometry, flow } = Ranges::of(cx.budget, program)?;
+    let body = simplified(&geometry, &program.body, &flow, &mut without_needless_steps);
+    if body == program.body {
+        return None;
+    }
+    Some(program.with_body(loops::run(cx, &body)?))
+}
+
+fn without_needless_steps(stmt: Stmt, around: Around, out: &mut Vec<Stmt>) {
+    let Some(guard) = stmt.as_guard() else { return out.push(stmt) };
+    let is_safe = |gap| around.before.iter().all(|state| has_gap(around.geometry, state, gap));
+    let steps = guard.steps.iter().copied().filter(|step| !is_safe(step.gap)).collect();
+    Guard { steps, ..*guard }.push_to(out, stmt.at);
+}
+
+fn has_gap(geometry: &Geometry, state: &State, gap: Gap) -> bool {
+    let mut filled = state.tape.listed().iter().filter(|it| !it.1.contains(geometry.ring(), 0));
+    filled.any(|(cell, _)| gap.wall.approach(cell) >= gap.cells)
+}
