@@ -13,7 +13,7 @@ fn storage_matches_a_model_under_sanitizers() {
     let sandbox = Sandbox::new();
     let flags =
         "-std=c11 -O1 -Wall -Wextra -Werror -fsanitize=address,undefined -fno-sanitize-recover=all";
-    let variants = ["", "-DBF_NO_POOL '-DBF_AXIS_HASH(axis)=(axis % 3 * 1000 + 1)'", "-DBF_TINY=1"];
+    let variants = ["", "-DBF_NO_POOL '-DBF_POINT_HASH(hash)=((hash) & ~0xFFu)'", "-DBF_TINY=1"];
     for variant in common::sample(variants, 3) {
         sandbox.shell(&format!("bfc runtime -o runtime.c; cc {flags} {variant} -I . '{DATA}/storage_model.c' -o model")).succeeds();
         for storage in common::sample(

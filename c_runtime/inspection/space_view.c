@@ -1,4 +1,5 @@
 #include "space_view.h"
+
 #include "../space/space.h"
 #include "../support/state.h"
 
@@ -10,24 +11,27 @@ static void collect_coordinate(void *at, int64_t axis, int64_t value) {
 
 static const void *find_in_space(const void *pointer, bf_coordinates *at) {
     (void)pointer;
-    bf_point_each(bf_point_of(bf_current_tape->pointer), collect_coordinate, at);
+    bf_each_coordinate(bf_current_tape->pointer->point, collect_coordinate, at);
     return bf_current_tape;
 }
 
-static void list_space_cell(bf_entry *entry) {
-    bf_cell *cell = (bf_cell *)entry;
-    bf_listed_cell listed = {.tape = cell->tape, .inner = cell->inner, .value = bf_load(cell->value)};
+/* The sites of a program that inspects itself have one cell each. */
+static void list_space_site(bf_site *site) {
+    bf_listed_cell listed = {.tape = bf_tape_of(site->point), .inner = site->inner, .value = bf_load(site->cells)};
     if ((listed.value == 0 && !listed.inner) || !space_collector->wants_more()) return;
-    bf_point_each(bf_point_of(cell), collect_coordinate, &listed.at);
+    bf_each_coordinate(site->point, collect_coordinate, &listed.at);
     space_collector->take(listed);
 }
 
 static const void *list_space(const bf_cell_collector *collector) {
     const bf_tape *tape = bf_current_tape;
-    for (int64_t change = bf_registers[BF_FILLED]; tape->owner; tape = tape->owner->tape)
-        change = tape->owner->tape->filled + bf_add_count(tape->owner->value, change);
+    for (int64_t change = bf_registers[BF_FILLED]; tape->owner;) {
+        const bf_tape *parent = bf_tape_of(tape->owner->point);
+        change = parent->filled + bf_add_count(tape->owner->cells, change);
+        tape = parent;
+    }
     space_collector = collector;
-    bf_table_each(&bf_all_cells, list_space_cell);
+    bf_each_site(list_space_site);
     return tape;
 }
 

@@ -1,78 +1,76 @@
 #include "points.h"
-#include "../support/pool.h"
-#include "../support/table.h"
 
-enum { BRANCHES = 4 };
+/* A block is the root of a trie, whose pair is the tape and the group. These are its branches. */
+enum { OTHER_GROUPS, CARRIES };
 
-/* Holds coordinate number 0. Number n is in branch (n - 1) % 4, as its number (n - 1) / 4, so the
- * recursion below is at most 32 deep. Axes are numbered 0, 1, -1, 2, -2 and so on. */
-struct bf_point {
-    bf_entry entry;
-    int64_t coordinate;
-    bf_point *branches[BRANCHES];
-    size_t users;
-};
-
-static bf_table all_points;
-
-static bool same_point(const bf_point *a, const bf_point *b) {
-    bool is_same = a->coordinate == b->coordinate;
-    for (int i = 0; i < BRANCHES; i++) is_same &= a->branches[i] == b->branches[i];
-    return is_same;
+BF_API bf_point bf_origin_of(void *tape) {
+    return (bf_point){{{0, 0}}, bf_trie_of(&(bf_trie){.pair = {{(uintptr_t)tape, 0}}})};
 }
 
-/* The one object with these contents. A new one has no users yet. */
-static bf_point *intern_point(const bf_point *contents) {
-    static const bf_point origin;
-    if (same_point(contents, &origin)) return NULL;
-    uint64_t hash = (uint64_t)contents->coordinate;
-    for (int i = 0; i < BRANCHES; i++) hash = hash * 0x100000001B3u + (uintptr_t)contents->branches[i];
-    for (bf_entry *entry = bf_table_chain(&all_points, hash); entry; entry = entry->next)
-        if (entry->hash == hash && same_point((bf_point *)entry, contents)) return (bf_point *)entry;
-
-    bf_point *point = bf_allocate(sizeof *point);
-    point->coordinate = contents->coordinate;
-    for (int i = 0; i < BRANCHES; i++)
-        if ((point->branches[i] = contents->branches[i])) point->branches[i]->users++;
-    bf_table_insert(&all_points, &point->entry, hash);
-    return point;
+BF_API bool bf_is_origin(bf_point point) {
+    return bf_is_zero_pair(point.digits) && !point.block->branches[CARRIES];
 }
 
-static bf_point *add_to_coordinate(const bf_point *point, uint64_t number, int64_t distance) {
-    bf_point contents = point ? *point : (bf_point){.coordinate = 0};
-    if (number == 0) {
-        contents.coordinate += distance;
-    } else {
-        bf_point **branch = &contents.branches[(number - 1) % BRANCHES];
-        *branch = add_to_coordinate(*branch, (number - 1) / BRANCHES, distance);
+/* Puts the digits that are at hand among the other groups, and takes out those of `group`. */
+static void change_group(bf_trie *block, bf_pair *digits, uint64_t group) {
+    if (group == block->pair.words[1]) return;
+    bf_trie **others = &block->branches[OTHER_GROUPS];
+    bf_trie_set(others, block->pair.words[1], *digits);
+    *digits = bf_trie_get(*others, group);
+    bf_trie_set(others, group, (bf_pair){{0, 0}});
+    block->pair.words[1] = group;
+}
+
+BF_API void bf_step(bf_point *point, int64_t axis, int64_t distance) {
+    bf_trie block = *point->block, **others = &block.branches[OTHER_GROUPS], **carries = &block.branches[CARRIES];
+    bf_trie_share(*others);
+    bf_trie_share(*carries);
+
+    change_group(&block, &point->digits, bf_group_of(axis));
+    const int64_t carried = bf_add_to_digit(&point->digits, bf_place_in_group(axis), distance);
+    if (carried != 0) {
+        bf_pair carry = bf_trie_get(*carries, bf_zigzag(axis));
+        carry.words[0] += (uint64_t)carried;
+        bf_trie_set(carries, bf_zigzag(axis), carry);
     }
-    return intern_point(&contents);
+    const uint64_t last_other = *others ? (*others)->last : 0;
+    if (bf_is_zero_pair(point->digits) || last_other > block.pair.words[1])
+        change_group(&block, &point->digits, last_other);
+
+    bf_trie *old = point->block;
+    point->block = bf_trie_of(&block);
+    bf_trie_release(old);
+    bf_trie_release(*others);
+    bf_trie_release(*carries);
 }
 
-BF_API bf_point *bf_point_moved(bf_point *point, int64_t axis, int64_t distance) {
-    uint64_t number = axis > 0 ? 2 * (uint64_t)axis - 1 : 2 * (0 - (uint64_t)axis);
-    bf_point *moved = add_to_coordinate(point, number, distance);
-    if (moved) moved->users++;
-    return moved;
+typedef struct {
+    bf_coordinate_visitor *visit;
+    void *context;
+} coordinate_listener;
+
+static int64_t from_zigzag(uint64_t number) {
+    return number % 2 ? -(int64_t)(number / 2) - 1 : (int64_t)(number / 2);
 }
 
-BF_API void bf_point_release(bf_point *point) {
-    if (!point || --point->users > 0) return;
-    for (int i = 0; i < BRANCHES; i++) bf_point_release(point->branches[i]);
-    bf_table_remove(&all_points, &point->entry);
-    bf_release(point, sizeof *point);
+static void visit_digits(void *context, uint64_t group, bf_pair digits) {
+    const coordinate_listener *listener = context;
+    const int64_t first_axis = from_zigzag(group) * BF_GROUP_AXES - BF_AXES_BEFORE_ZERO;
+    for (int place = 0; place < BF_GROUP_AXES; place++) {
+        const int digit = (int)((digits.words[place / 16] >> place % 16 * 4 & 15) ^ 8) - 8;
+        if (digit != 0) listener->visit(listener->context, first_axis + place, digit);
+    }
 }
 
-/* The point's own number n stands for `first + n * spacing`. */
-static void visit_coordinates(const bf_point *point, uint64_t first, uint64_t spacing,
-                              bf_coordinate_visitor *visit, void *context) {
-    if (!point) return;
-    int64_t axis = first % 2 ? (int64_t)(first / 2) + 1 : -(int64_t)(first / 2);
-    if (point->coordinate != 0) visit(context, axis, point->coordinate);
-    for (uint64_t i = 0; i < BRANCHES; i++)
-        visit_coordinates(point->branches[i], first + (i + 1) * spacing, spacing * BRANCHES, visit, context);
+static void visit_carry(void *context, uint64_t axis_number, bf_pair carry) {
+    const coordinate_listener *listener = context;
+    const uint64_t bits = carry.words[0];
+    listener->visit(listener->context, from_zigzag(axis_number), bits >> 63 ? -(int64_t)(0 - bits) : (int64_t)bits);
 }
 
-BF_API void bf_point_each(const bf_point *point, bf_coordinate_visitor *visit, void *context) {
-    visit_coordinates(point, 0, 1, visit, context);
+BF_API void bf_each_coordinate(bf_point point, bf_coordinate_visitor *visit, void *context) {
+    coordinate_listener listener = {visit, context};
+    visit_digits(&listener, point.block->pair.words[1], point.digits);
+    bf_trie_each(point.block->branches[OTHER_GROUPS], visit_digits, &listener);
+    bf_trie_each(point.block->branches[CARRIES], visit_carry, &listener);
 }

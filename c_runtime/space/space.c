@@ -1,233 +1,217 @@
 #include "space.h"
+
 #include "../support/pool.h"
 #include "../support/state.h"
 
 #include <string.h>
 
-BF_API bf_table bf_all_cells = {NULL, 0, 0};
 BF_API bf_tape *bf_current_tape = NULL;
+BF_API size_t bf_lane_bytes = 0;
 
-/* Steps taken lately, so that a loop over the same cells needs no look-up. There are more when many
- * steps turn out to lead to known cells. */
-enum {
-    FEWEST_SHORTCUTS = 1 << BF_THRESHOLD(10, 0, 2),
-    MOST_SHORTCUTS = 1 << BF_THRESHOLD(19, 2, 4),
-    SHORTCUTS_PER_CELL = 16
-};
-static struct shortcut {
-    bf_cell *from, *to;
-    const int32_t *step;
-    int64_t axis;
-} first_shortcuts[FEWEST_SHORTCUTS], *shortcuts = first_shortcuts;
-static size_t shortcut_count = FEWEST_SHORTCUTS, shortcuts_missed;
+/* A slot is null, or points a few bytes into its site. That *tag* is part of the hash, and spares most looks at
+ * other sites. A site is in the first free slot from where its hash says. */
+enum { TAGS = 8, FEWEST_SLOTS = 1 << BF_THRESHOLD(8, 1, 2) };
+static unsigned char **slots;
+static size_t slot_count, site_count;
 
 static bf_tape *newest_tape;
-static size_t cells_at_next_sweep;
+static size_t sites_at_next_sweep;
 
-static bf_cell *new_cell(bf_tape *tape, uint64_t hash) {
-    bf_cell *cell = bf_allocate(sizeof *cell);
-    cell->tape = tape;
-    bf_table_insert(&bf_all_cells, &cell->entry, hash);
-    tape->cell_count++;
-    return cell;
+/* Define BF_POINT_HASH(hash) as (hash) % 3 to have many hashes collide, as the tests do. */
+#ifndef BF_POINT_HASH
+#define BF_POINT_HASH(hash) (hash)
+#endif
+
+BF_INLINE uint64_t hash_of_point(bf_point point) {
+    const uint64_t rest = (point.digits.words[1] ^ point.digits.words[1] >> 31) * 0x2545F4914F6CDD1Du + (uintptr_t)point.block;
+    return BF_POINT_HASH(bf_mix(bf_mix(0, point.digits.words[0]), rest));
 }
 
-static bf_tape *new_tape(bf_cell *owner) {
+BF_INLINE bf_site *site_in_slot(unsigned char *slot) {
+    return (bf_site *)(void *)(slot - (uintptr_t)slot % TAGS);
+}
+
+BF_INLINE bf_site *site_holding(void *cells) {
+    return (bf_site *)(void *)((unsigned char *)cells - offsetof(bf_site, cells));
+}
+
+static void file_site(bf_site *site) {
+    const uint64_t hash = hash_of_point(site->point);
+    size_t slot = (size_t)(hash / TAGS) & (slot_count - 1);
+    while (slots[slot]) slot = (slot + 1) & (slot_count - 1);
+    slots[slot] = (unsigned char *)site + hash % TAGS;
+    site_count++;
+}
+
+/* Sites lie all over memory, so this asks for them well ahead. */
+static void each_site_in(unsigned char **table, size_t count, void (*visit)(bf_site *site)) {
+    bf_work += count * BF_LOOKUP_WORK;
+    for (size_t i = 0; i < count; i++) {
+#if BF_GNU
+        if (i + 32 < count) __builtin_prefetch(table[i + 32]);
+#endif
+        if (table[i]) visit(site_in_slot(table[i]));
+    }
+}
+
+BF_API void bf_each_site(void (*visit)(bf_site *site)) {
+    each_site_in(slots, slot_count, visit);
+}
+
+/* Starts a table that so many sites would fill at most half of, and has `refile` deal with each of the old. */
+static BF_NOINLINE void replace_slots(size_t sites, void (*refile)(bf_site *site)) {
+    unsigned char **old = slots;
+    const size_t old_count = slot_count;
+    size_t count = FEWEST_SLOTS;
+    while (count < 2 * sites) count *= 2;
+    slots = bf_allocate(count * sizeof *slots);
+    bf_expect_dense_use(slots, count * sizeof *slots);
+    slot_count = count;
+    site_count = 0;
+    each_site_in(old, old_count, refile);
+    if (old) bf_release(old, old_count * sizeof *old);
+}
+
+static BF_NOINLINE bf_site *new_site(bf_point point) {
+    if (site_count + 1 >= slot_count - slot_count / 4) replace_slots(site_count + 2, file_site);
+    bf_site *site = bf_allocate(sizeof *site + bf_lane_bytes);
+    site->point = point;
+    bf_trie_share(point.block);
+    file_site(site);
+    return site;
+}
+
+BF_INLINE bf_site *site_at(bf_point point) {
+    const uint64_t hash = hash_of_point(point);
+    for (size_t slot = (size_t)(hash / TAGS); slots[slot &= slot_count - 1]; slot++) {
+        if ((uintptr_t)slots[slot] % TAGS != hash % TAGS) continue;
+        bf_site *site = site_in_slot(slots[slot]);
+        const uint64_t *own = site->point.digits.words, *wanted = point.digits.words;
+        if (own[0] == wanted[0] && own[1] == wanted[1] && site->point.block == point.block) return site;
+    }
+    return new_site(point);
+}
+
+/* Also releases the caller's share in the point. */
+static bf_site *site_at_own_point(bf_point point) {
+    bf_site *site = site_at(point);
+    bf_trie_release(point.block);
+    return site;
+}
+
+static BF_NOINLINE bf_site *site_in_other_block(const bf_site *from, const int32_t *step) {
+    bf_point point = from->point;
+    bf_trie_share(point.block);
+    for (; step[0] != 0; step += 2) bf_step(&point, bf_registers[BF_AXIS] + step[1], step[0]);
+    return site_at_own_point(point);
+}
+
+BF_INLINE bf_site *neighbour(const bf_site *from, const int32_t *step) {
+    bf_point point = from->point;
+    for (const int32_t *part = step; part[0] != 0; part += 2)
+        if (!bf_step_in_block(&point, bf_registers[BF_AXIS] + part[1], part[0])) return site_in_other_block(from, step);
+    return site_at(point);
+}
+
+static bf_tape *new_tape(bf_site *owner) {
     bf_tape *tape = bf_allocate(sizeof *tape);
     tape->owner = owner;
-    tape->pointer = new_cell(tape, bf_mix(0, (uintptr_t)tape));
+    tape->pointer = site_at_own_point(bf_origin_of(tape));
     tape->older = newest_tape;
     return newest_tape = tape;
 }
 
-/* Returns a point that the caller must release. */
-static bf_point *point_after(bf_point *start, int64_t axis, const int32_t *step) {
-    bf_point *point = bf_point_moved(start, axis + step[1], step[0]);
-    for (step += 2; step[0] != 0; step += 2) {
-        bf_point *further = bf_point_moved(point, axis + step[1], step[0]);
-        bf_point_release(point);
-        point = further;
+static bool is_blank_site(const bf_site *site) {
+    return !site->inner && bf_is_blank(site->cells, bf_lane_bytes);
+}
+
+static bool is_in_use(const bf_site *site) {
+    const bf_tape *tape = bf_tape_of(site->point);
+    return !is_blank_site(site) || site == tape->pointer;
+}
+
+static size_t all_sites_in_use;
+
+static void count_site(bf_site *site) {
+    bf_tape *tape = bf_tape_of(site->point);
+    const bool is_kept = is_in_use(site);
+    tape->sites_in_use += is_kept;
+    all_sites_in_use += is_kept;
+}
+
+static void file_or_drop_site(bf_site *site) {
+    if (is_in_use(site)) {
+        file_site(site);
+        return;
     }
-    return point;
+    bf_trie_release(site->point.block);
+    bf_release(site, sizeof *site + bf_lane_bytes);
 }
 
-/* Gives a point to every cell on the way, so each step is worked out only once. */
-BF_API bf_point *bf_point_of(bf_cell *cell) {
-    size_t length = 0;
-    for (const bf_cell *link = cell; link->step; link = link->from) length++;
-    if (length == 0) return cell->point;
-    bf_cell **way = bf_allocate(length * sizeof *way);
-    for (size_t i = 0; i < length; i++) way[i] = i == 0 ? cell : way[i - 1]->from;
-    for (size_t i = length; i-- > 0;) {
-        way[i]->point = point_after(way[i]->from->point, way[i]->axis, way[i]->step);
-        way[i]->step = NULL;
-    }
-    bf_release(way, length * sizeof *way);
-    return cell->point;
+/* Takes a tape out of its cell if nothing could tell it from a new one. It then has no pointer. */
+static void detach_if_as_new(bf_tape *tape) {
+    if (tape == bf_current_tape || tape->sites_in_use > 1 || tape->axis != 0) return;
+    if (!bf_is_origin(tape->pointer->point) || !is_blank_site(tape->pointer)) return;
+    tape->pointer = NULL;
+    tape->owner->inner = NULL;
+    bf_tape *parent = bf_tape_of(tape->owner->point);
+    const bool is_owner_dropped = !is_in_use(tape->owner);
+    parent->sites_in_use -= is_owner_dropped;
+    all_sites_in_use -= 1u + is_owner_dropped;
 }
 
-/* Whether the step that first led to `cell` is this one, times `sign`. */
-static bool was_reached_by(const bf_cell *cell, int64_t axis, const int32_t *step, int sign) {
-    for (const int32_t *own = cell->step; own && own[0] == sign * step[0]; own += 2, step += 2) {
-        if (own[0] == 0) return true;
-        if (cell->axis + own[1] != axis + step[1]) break;
-    }
-    return false;
-}
-
-static bool leads_to(bf_cell *from, int64_t axis, const int32_t *step, bf_cell *to) {
-    if (was_reached_by(to, axis, step, 1) && to->from == from) return true;
-    bf_point *expected = point_after(bf_point_of(from), axis, step);
-    bool is_there = bf_point_of(to) == expected;
-    bf_point_release(expected);
-    return is_there;
-}
-
-/* Define BF_AXIS_HASH(axis) as 1 to have many hashes collide, as the tests do. */
-#ifndef BF_AXIS_HASH
-#define BF_AXIS_HASH(axis) bf_mix(bf_mix(0x243F6A8885A308D3u, (uint64_t)(axis)), 0)
-#endif
-
-static bf_cell *neighbour(bf_cell *from, int64_t axis, const int32_t *step) {
-    if (was_reached_by(from, axis, step, -1)) return from->from;
-    uint64_t hash = from->entry.hash;
-    for (const int32_t *part = step; part[0] != 0; part += 2) hash += (uint64_t)part[0] * BF_AXIS_HASH(axis + part[1]);
-    for (bf_entry *entry = bf_table_chain(&bf_all_cells, hash); entry; entry = entry->next) {
-        bf_cell *cell = (bf_cell *)entry;
-        if (entry->hash != hash || cell->tape != from->tape || !leads_to(from, axis, step, cell)) continue;
-        shortcuts_missed++;
-        return cell;
-    }
-    bf_cell *cell = new_cell(from->tape, hash);
-    cell->from = from;
-    cell->step = step;
-    cell->axis = axis;
-    return cell;
-}
-
-static bool is_blank_cell(const bf_cell *cell) {
-    return !cell->inner && bf_load(cell->value) == 0;
-}
-
-static void drop_cell(bf_cell *cell) {
-    cell->tape->cell_count--;
-    bf_table_remove(&bf_all_cells, &cell->entry);
-    if (!cell->step) bf_point_release(cell->point);
-    bf_release(cell, sizeof *cell);
-}
-
-static bool is_unused(const bf_cell *cell) {
-    return is_blank_cell(cell) && cell != cell->tape->pointer;
-}
-
-static void drop_cell_if_unused(bf_entry *entry) {
-    if (is_unused((bf_cell *)entry)) drop_cell((bf_cell *)entry);
-}
-
-static size_t unused_cells;
-
-/* A cell that stays must not depend on one that may go. */
-static void anchor_or_count_cell(bf_entry *entry) {
-    bf_cell *cell = (bf_cell *)entry;
-    if (is_unused(cell)) unused_cells++;
-    else if (cell->step && bf_load(cell->from->value) == 0) bf_point_of(cell);
-}
-
-static bool is_as_new(const bf_tape *tape) {
-    return tape != bf_current_tape && tape->cell_count == 1 && tape->axis == 0 && !tape->pointer->point &&
-           is_blank_cell(tape->pointer);
-}
-
-/* Sweeping when the cells have quadrupled costs a constant for each, and small limits sweep sooner. */
+/* Sweeping when the sites have quadrupled costs a constant for each, and small limits sweep sooner. */
 static void plan_sweep(void) {
     const size_t most_spare = BF_THRESHOLD(1 << 16, 1, 4);
     size_t spare = bf_memory_left / 4096 + 16 < most_spare ? bf_memory_left / 4096 + 16 : most_spare;
-    cells_at_next_sweep = BF_THRESHOLD(4, 2, 3) * bf_all_cells.count + spare;
+    sites_at_next_sweep = BF_THRESHOLD(4, 2, 3) * site_count + spare;
 }
 
 static BF_NOINLINE void sweep(void) {
-    memset(shortcuts, 0, shortcut_count * sizeof *shortcuts);
-    unused_cells = 0;
-    bf_table_each(&bf_all_cells, anchor_or_count_cell);
-    /* A few are not worth a second pass. */
-    if (unused_cells > bf_all_cells.count / 64) bf_table_each(&bf_all_cells, drop_cell_if_unused);
+    all_sites_in_use = 0;
+    bf_each_site(count_site);
     /* Newest first, so a chain of empty tapes goes in one sweep. */
+    bool has_detached = false;
+    for (bf_tape *tape = newest_tape; tape; tape = tape->older) {
+        detach_if_as_new(tape);
+        has_detached |= !tape->pointer;
+    }
+    /* A few are not worth a new table. */
+    if (has_detached || site_count - all_sites_in_use > site_count / 64)
+        replace_slots(all_sites_in_use + 2, file_or_drop_site);
     for (bf_tape **link = &newest_tape, *tape; (tape = *link);) {
-        if (!is_as_new(tape)) {
+        tape->sites_in_use = 0;
+        if (tape->pointer) {
             link = &tape->older;
-            continue;
+        } else {
+            *link = tape->older;
+            bf_release(tape, sizeof *tape);
         }
-        *link = tape->older;
-        drop_cell(tape->pointer);
-        tape->owner->inner = NULL;
-        drop_cell_if_unused(&tape->owner->entry);
-        bf_release(tape, sizeof *tape);
     }
     plan_sweep();
 }
 
-static void *settled_pointer(void) {
-    if (bf_all_cells.count >= cells_at_next_sweep) sweep();
-    return bf_current_tape->pointer->value;
-}
-
-/* Cells made together have their shortcuts together, which is kind to the processor's cache. */
-static struct shortcut *shortcut_for(const bf_cell *from, int64_t axis, const int32_t *step) {
-    uint64_t spread = ((uintptr_t)step + (uint64_t)axis * 0x10001) * 0x9E3779B97F4A7C15u >> 32;
-    return &shortcuts[((uintptr_t)from / sizeof *from + spread) & (shortcut_count - 1)];
-}
-
-static void add_shortcuts_if_short(void) {
-    size_t count = 2 * shortcut_count, size = count * sizeof *shortcuts;
-    if (shortcuts_missed < count || count > MOST_SHORTCUTS || count > SHORTCUTS_PER_CELL * bf_all_cells.count ||
-        size > bf_memory_left / 8)
-        return;
-    if (shortcuts != first_shortcuts) bf_release(shortcuts, size / 2);
-    shortcuts = bf_allocate(size);
-    shortcut_count = count;
-    shortcuts_missed = 0;
-}
-
-static BF_NOINLINE void *make_shortcut(bf_cell *from, int64_t axis, const int32_t *step) {
-    bf_cell *to = neighbour(from, axis, step);
-    add_shortcuts_if_short();
-    *shortcut_for(from, axis, step) = (struct shortcut){from, to, step, axis};
-    return to->value;
+BF_INLINE void *settled_pointer(void) {
+    if (site_count >= sites_at_next_sweep) sweep();
+    return bf_current_tape->pointer->cells;
 }
 
 BF_API void *bf_space_near(void *pointer, const void *step) {
-    bf_cell *from = bf_cell_holding(pointer);
-    const int64_t axis = bf_registers[BF_AXIS];
-    const struct shortcut *known = shortcut_for(from, axis, step);
-    bool is_known = known->from == from && known->step == step && known->axis == axis;
-    return is_known ? known->to->value : make_shortcut(from, axis, step);
+    return neighbour(site_holding(pointer), step)->cells;
 }
 
 BF_API void *bf_space_move(void *pointer, const void *step) {
-    bf_current_tape->pointer = bf_cell_holding(bf_space_near(pointer, step));
+    bf_current_tape->pointer = neighbour(site_holding(pointer), step);
     return settled_pointer();
 }
 
-BF_API bf_cell *bf_space_add(int axis_count, const int64_t *axes, const int64_t *coordinates) {
-    uint64_t hash = bf_mix(0, (uintptr_t)bf_current_tape);
-    bf_point *point = NULL;
-    for (int i = 0; i < axis_count; i++) {
-        bf_point *further = bf_point_moved(point, axes[i], coordinates[i]);
-        bf_point_release(point);
-        point = further;
-        hash += (uint64_t)coordinates[i] * BF_AXIS_HASH(axes[i]);
-    }
-    for (bf_entry *entry = bf_table_chain(&bf_all_cells, hash); entry; entry = entry->next) {
-        if (((bf_cell *)entry)->point != point) continue;
-        bf_point_release(point);
-        return (bf_cell *)entry;
-    }
-    bf_cell *cell = new_cell(bf_current_tape, hash);
-    cell->point = point;
-    return cell;
+BF_API bf_site *bf_space_at(int axis_count, const int64_t *axes, const int64_t *coordinates) {
+    bf_point point = bf_origin_of(bf_current_tape);
+    for (int i = 0; i < axis_count; i++) bf_step(&point, axes[i], coordinates[i]);
+    return site_at_own_point(point);
 }
 
-static void switch_tape(bf_tape *tape, int64_t filled) {
+BF_INLINE void switch_tape(bf_tape *tape, int64_t filled) {
     bf_current_tape->axis = bf_registers[BF_AXIS];
     bf_current_tape->filled = bf_registers[BF_FILLED];
     bf_current_tape = tape;
@@ -236,9 +220,9 @@ static void switch_tape(bf_tape *tape, int64_t filled) {
 }
 
 BF_API void *bf_space_enter(void) {
-    bf_cell *cell = bf_current_tape->pointer;
-    if (!cell->inner) cell->inner = new_tape(cell);
-    switch_tape(cell->inner, 0);
+    bf_site *site = bf_current_tape->pointer;
+    if (!site->inner) site->inner = new_tape(site);
+    switch_tape(site->inner, 0);
     bf_level++;
     return settled_pointer();
 }
@@ -249,13 +233,15 @@ BF_API void *bf_space_leave(void) {
         inner->owner = new_tape(NULL)->pointer;
         inner->owner->inner = inner;
     }
-    bf_cell *cell = inner->owner;
-    switch_tape(cell->tape, cell->tape->filled + bf_add_count(cell->value, bf_registers[BF_FILLED]));
+    bf_tape *parent = bf_tape_of(inner->owner->point);
+    switch_tape(parent, parent->filled + bf_add_count(inner->owner->cells, bf_registers[BF_FILLED]));
     bf_level--;
     return settled_pointer();
 }
 
-BF_API void *bf_space_open(void) {
+BF_API void *bf_space_open(int64_t lane_bytes) {
+    bf_lane_bytes = (size_t)lane_bytes;
+    replace_slots(1, file_site);
     bf_current_tape = new_tape(NULL);
     plan_sweep();
     return settled_pointer();

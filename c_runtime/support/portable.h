@@ -3,7 +3,7 @@
  * Each part of the runtime is a header that says what it offers and a C file that does it. bfc joins
  * the parts that a program needs into one file, so private names differ between parts too.
  *
- * Generated code passes only pointers and int64_t, and does not depend on any structure's layout.
+ * Generated code passes only pointers and int64_t, and knows the layout of no structure but a window.
  *
  * Define BF_STANDARD_C to do without POSIX and vector instructions, or BF_CHECKED_LINE to do without
  * guard pages alone. */

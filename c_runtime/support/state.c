@@ -4,6 +4,7 @@
 BF_API int64_t bf_registers[BF_REGISTER_COUNT] = {0};
 BF_API size_t bf_cell_bytes = 1;
 BF_API size_t bf_memory_left = 0;
+BF_API uint64_t bf_work = 0;
 BF_API int64_t bf_level = 0;
 
 BF_API const char *bf_memory_advice = NULL;

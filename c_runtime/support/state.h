@@ -34,6 +34,10 @@ BF_EXTERN size_t bf_memory_left;
 /* If set, the help that goes with running out. */
 BF_EXTERN const char *bf_memory_advice;
 
+/* What storage has done so far, in about the time that it takes to scan a byte. */
+BF_EXTERN uint64_t bf_work;
+enum { BF_LOOKUP_WORK = 256 };
+
 /* Levels below the first tape. */
 BF_EXTERN int64_t bf_level;
 
@@ -49,9 +53,9 @@ typedef union {
     uint64_t u64;
 } bf_any_cell;
 
-BF_INLINE uint64_t bf_load(const void *cell) {
+BF_INLINE uint64_t bf_load_bytes(const void *cell, size_t bytes) {
     bf_any_cell value;
-    switch (bf_cell_bytes) {
+    switch (bytes) {
     case 1: return memcpy(&value, cell, 1), value.u8;
     case 2: return memcpy(&value, cell, 2), value.u16;
     case 4: return memcpy(&value, cell, 4), value.u32;
@@ -59,13 +63,21 @@ BF_INLINE uint64_t bf_load(const void *cell) {
     }
 }
 
-BF_INLINE void bf_store(void *cell, uint64_t value) {
-    switch (bf_cell_bytes) {
+BF_INLINE void bf_store_bytes(void *cell, size_t bytes, uint64_t value) {
+    switch (bytes) {
     case 1: memcpy(cell, &(uint8_t){(uint8_t)value}, 1); break;
     case 2: memcpy(cell, &(uint16_t){(uint16_t)value}, 2); break;
     case 4: memcpy(cell, &(uint32_t){(uint32_t)value}, 4); break;
     default: memcpy(cell, &value, 8);
     }
+}
+
+BF_INLINE uint64_t bf_load(const void *cell) {
+    return bf_load_bytes(cell, bf_cell_bytes);
+}
+
+BF_INLINE void bf_store(void *cell, uint64_t value) {
+    bf_store_bytes(cell, bf_cell_bytes, value);
 }
 
 /* Adds the count of the tape just left to its cell, and returns the change in that cell's own tape's count. */

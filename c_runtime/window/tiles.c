@@ -31,7 +31,7 @@ BF_API void bf_tiles_open(size_t element_bytes) {
     bf_element_bytes = element_bytes;
     record_bytes = sizeof(tile_place) + element_bytes;
     const int most = BF_THRESHOLD(6, 1, 2);
-    tile_bits = bf_axis_count == 1 ? 6 : bf_axis_count == 2 ? 3 : 2;
+    tile_bits = bf_axis_count == 1 ? 6 : bf_axis_count == 2 ? 3 : bf_axis_count <= 4 ? 2 : 1;
     while (tile_bits > most || (bf_site_bytes / element_bytes << tile_bits * bf_axis_count) > 1u << 16) tile_bits--;
 }
 
@@ -61,6 +61,7 @@ static bool is_tile(const tile *candidate, const void *tape, const int64_t *corn
 
 static tile *find_tile(const void *tape, const int64_t *corner) {
     const uint64_t hash = tile_hash(tape, corner);
+    bf_work += BF_LOOKUP_WORK;
     for (bf_entry *entry = bf_table_chain(&all_tiles, hash); entry; entry = entry->next)
         if (entry->hash == hash && is_tile((tile *)entry, tape, corner)) return (tile *)entry;
     return NULL;
@@ -134,39 +135,18 @@ static bool remove_record(tile *home, unsigned char *record) {
     return false;
 }
 
-static inline uint64_t word_at(const unsigned char *bytes) {
-    uint64_t word;
-    memcpy(&word, bytes, sizeof word);
-    return word;
-}
-
-/* Written out, because not every compiler unrolls. */
-static inline uint64_t any_of_64(const unsigned char *bytes) {
-    return (word_at(bytes) | word_at(bytes + 8)) | (word_at(bytes + 16) | word_at(bytes + 24)) |
-           (word_at(bytes + 32) | word_at(bytes + 40)) | (word_at(bytes + 48) | word_at(bytes + 56));
-}
-
-BF_API size_t bf_skip_zeros(const unsigned char *bytes, size_t next, size_t size) {
-    while (next + 64 <= size && any_of_64(bytes + next) == 0) next += 64;
-    while (next + 8 <= size && word_at(bytes + next) == 0) next += 8;
-    while (next < size && bytes[next] == 0) next++;
-    return next < size ? next & ~(bf_element_bytes - 1) : size;
-}
-
-BF_API bool bf_has_elements(const unsigned char *sites, size_t size, size_t count) {
-    for (size_t next = 0; count > 0 && (next = bf_skip_zeros(sites, next, size)) < size; next += bf_element_bytes) count--;
-    return count == 0;
-}
-
 BF_API void bf_each_element_in(const void *tape, const unsigned char *sites, const bf_box *box, bf_element_visitor *visit) {
     const size_t size = bf_box_bytes(box);
+    bf_work += size;
     int64_t point[BF_MAX_AXES] = {0};
     for (size_t next = 0, site_end = 0; (next = bf_skip_zeros(sites, next, size)) < size; next += bf_element_bytes) {
+        next &= ~(bf_element_bytes - 1);
         if (next >= site_end) {
             const size_t site = next / bf_site_bytes;
             bf_box_point(box, site, point);
             site_end = (site + 1) * bf_site_bytes;
         }
+        bf_work += BF_LOOKUP_WORK;
         visit(tape, point, next + bf_site_bytes - site_end, sites + next);
     }
 }
@@ -191,7 +171,6 @@ BF_API void bf_each_tiled_element(bf_element_visitor *visit) {
 static struct {
     unsigned char *sites;
     const bf_box *box;
-    size_t elements;
 } next_window;
 
 static void slide_element(const void *tape, const int64_t *point, size_t offset, const unsigned char *element) {
@@ -200,18 +179,16 @@ static void slide_element(const void *tape, const int64_t *point, size_t offset,
         return;
     }
     memcpy(next_window.sites + bf_box_offset(next_window.box, point) + offset, element, bf_element_bytes);
-    next_window.elements++;
 }
 
-BF_API size_t bf_tiles_slide(const void *tape, const unsigned char *from, const bf_box *old, unsigned char *to, const bf_box *box) {
-    next_window.elements = 0;
+BF_API void bf_tiles_slide(const void *tape, const unsigned char *from, const bf_box *old, unsigned char *to, const bf_box *box) {
     next_window.sites = to;
     next_window.box = box;
     bf_each_element_in(tape, from, old, slide_element);
-    return next_window.elements;
 }
 
 static void unpack_tile(tile *home, unsigned char *sites, const bf_box *box) {
+    bf_work += home->count * (size_t)BF_LOOKUP_WORK / 2;
     for (size_t i = home->count; i-- > 0;) {
         unsigned char *record = home->records + i * record_bytes;
         int64_t point[BF_MAX_AXES] = {0};
@@ -259,21 +236,21 @@ static unsigned char *find_record(const void *tape, const int64_t *point, size_t
     return NULL;
 }
 
-BF_API uint64_t bf_tiles_get(const void *tape, const int64_t *point, size_t offset) {
+BF_API uint64_t bf_tiles_get(const void *tape, const int64_t *point, size_t offset, size_t bytes) {
     tile *home;
     const unsigned char *record = find_record(tape, point, offset, &home);
-    return record ? bf_load(record + sizeof(tile_place) + offset % bf_element_bytes) : 0;
+    return record ? bf_load_bytes(record + sizeof(tile_place) + offset % bf_element_bytes, bytes) : 0;
 }
 
-BF_API void bf_tiles_set(const void *tape, const int64_t *point, size_t offset, uint64_t value) {
+BF_API void bf_tiles_set(const void *tape, const int64_t *point, size_t offset, size_t bytes, uint64_t value) {
     tile *home;
     unsigned char *record = find_record(tape, point, offset, &home), element[8] = {0};
     if (record) {
         memcpy(element, record + sizeof(tile_place), bf_element_bytes);
         remove_record(home, record);
     }
-    bf_store(element + offset % bf_element_bytes, value);
-    if (word_at(element) != 0) add_element(tape, point, offset, element);
+    bf_store_bytes(element + offset % bf_element_bytes, bytes, value);
+    if (!bf_is_blank(element, bf_element_bytes)) add_element(tape, point, offset, element);
 }
 
 BF_API void bf_tiles_release_all(void) {

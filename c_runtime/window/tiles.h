@@ -5,7 +5,7 @@
 
 #include "box.h"
 
-/* An element is a cell, or 8 bytes if sites hold the addresses of tapes. */
+/* An element is as wide as the widest lane, or 8 bytes if sites hold the addresses of tapes. */
 BF_EXTERN size_t bf_element_bytes;
 BF_EXTERN size_t bf_tiled_elements;
 
@@ -19,22 +19,15 @@ typedef void bf_element_visitor(const void *tape, const int64_t *point, size_t o
 BF_API void bf_each_element_in(const void *tape, const unsigned char *sites, const bf_box *box, bf_element_visitor *visit);
 BF_API void bf_each_tiled_element(bf_element_visitor *visit);
 
-/* The start of the first nonzero element from `next` on, or `size`. */
-BF_API size_t bf_skip_zeros(const unsigned char *sites, size_t next, size_t size);
-
-/* Whether at least `count` elements are nonzero. */
-BF_API bool bf_has_elements(const unsigned char *sites, size_t size, size_t count);
-
-/* Copies a window's nonzero elements to the next window, or to tiles if that does not hold them. Returns how many
- * it does hold. */
-BF_API size_t bf_tiles_slide(const void *tape, const unsigned char *from, const bf_box *old, unsigned char *to, const bf_box *box);
+/* Copies a window's nonzero elements to the next window, or to tiles if that does not hold them. */
+BF_API void bf_tiles_slide(const void *tape, const unsigned char *from, const bf_box *old, unsigned char *to, const bf_box *box);
 
 /* Moves what the tiles have within the box into its window. They have nothing within the old one. */
 BF_API void bf_tiles_fetch(const void *tape, const bf_box *old, unsigned char *sites, const bf_box *box);
 
 /* Read and write the cell that is `offset` bytes into a site outside the window. */
-BF_API uint64_t bf_tiles_get(const void *tape, const int64_t *point, size_t offset);
-BF_API void bf_tiles_set(const void *tape, const int64_t *point, size_t offset, uint64_t value);
+BF_API uint64_t bf_tiles_get(const void *tape, const int64_t *point, size_t offset, size_t bytes);
+BF_API void bf_tiles_set(const void *tape, const int64_t *point, size_t offset, size_t bytes, uint64_t value);
 
 BF_API void bf_tiles_release_all(void);
 

@@ -1,33 +1,32 @@
-/* Chooses where a window goes when it may not grow. It learns from the ways in which the pointer leaves it. */
+/* Decides whether a window grows, and where it goes if it does not.
+ *
+ * A window may grow while it stays well filled. Once it is refused, it slides, and owes a few times the work that
+ * giving up its sites has cost. It may ask again when sliding has done that much work, and is then lent twice the
+ * size that it had, however empty that is.
+ *
+ * So windows cost at most a fraction more than always sliding would, and a slide costs what a small box holds. They
+ * take at most a few dozen times the bytes of their nonzero cells, and a few mebibytes among them. */
 #ifndef BF_TRAVELS_H
 #define BF_TRAVELS_H
 
 #include "box.h"
 
-enum {
-    /* A window may always have this size, */
-    BF_SMALL_WINDOW = BF_THRESHOLD(1 << 12, 1, 64),
-    /* and this many times its nonzero elements. */
-    BF_SPARSEST_WINDOW = BF_THRESHOLD(32, 1, 3)
-};
+/* The account of a window that has been refused. */
+typedef struct {
+    uint64_t debt;
+    size_t loan;
+} bf_travels;
 
-typedef struct bf_travels bf_travels;
+typedef enum { BF_STAY_SMALL, BF_GROW, BF_GROW_DENSE } bf_growth;
 
-BF_API bf_travels *bf_travels_new(const bf_box *window);
+/* Says whether the window may grow to hold `needed`, and to what box. `travels` is made at the first refusal. */
+BF_API bf_growth bf_plan_growth(bf_travels **travels, const unsigned char *sites, const bf_box *old, const bf_box *needed,
+                                bf_box *grown);
 
-/* The box to follow `old`. It holds `needed`. */
-BF_API bf_box bf_next_stop(bf_travels *travels, const bf_box *old, const bf_box *needed);
+/* The box that a window slides to. It holds `needed`. */
+BF_API bf_box bf_plan_slide(const bf_travels *travels, const bf_box *old, const bf_box *needed);
 
-/* Says how many elements went on to that box. */
-BF_API void bf_note_elements(bf_travels *travels, size_t count);
-
-/* Counting a window's elements takes time. Says whether to do so at this miss, */
-BF_API bool bf_may_have_filled(bf_travels *travels);
-
-/* or at this store outside a window of `size` bytes. */
-BF_API bool bf_far_stores_have_paid(bf_travels *travels, size_t size);
-
-/* Whether a window whose far stores have paid may grow to `box`, however empty that is. */
-BF_API bool bf_may_stretch(bf_travels *travels, const bf_box *box);
+/* Takes the work that has been done since bf_work was `earlier`, and that of a call, off the debt. */
+BF_API void bf_repay(bf_travels *travels, uint64_t earlier);
 
 #endif

@@ -80,26 +80,26 @@ static void *after_window_call(void *pointer) {
 
 static void move_element_to_space(const void *tape, const int64_t *point, size_t offset, const unsigned char *element) {
     (void)tape, (void)offset;
-    memcpy(bf_space_add(bf_taken_count, bf_axes_taken, point)->value, element, bf_cell_bytes);
+    memcpy(bf_space_at(bf_taken_count, bf_axes_taken, point)->cells, element, bf_cell_bytes);
 }
 
 /* Returns the pointer in the general space. */
 static BF_NOINLINE void *overflow(void) {
-    const bf_box box = bf_window_box(bf_current_window);
+    const bf_box box = bf_window_box(bf_current_window());
     int64_t point[BF_MAX_AXES];
     const int64_t *place = bf_turning_place();
     for (int slot = 0; slot < BF_MAX_AXES; slot++) point[slot] = box.low[slot] + place[slot];
-    bf_space_open();
-    bf_each_element_in(NULL, bf_current_window->sites, &box, move_element_to_space);
+    bf_space_open((int64_t)bf_cell_bytes);
+    bf_each_element_in(NULL, bf_current_window()->sites, &box, move_element_to_space);
     bf_each_tiled_element(move_element_to_space);
-    bf_current_tape->pointer = bf_space_add(bf_taken_count, bf_axes_taken, point);
+    bf_current_tape->pointer = bf_space_at(bf_taken_count, bf_axes_taken, point);
     bf_has_overflowed = true;
     bf_taken_count = 0;
-    bf_release(bf_current_window->sites, bf_box_bytes(&box));
+    bf_release(bf_current_window()->sites, bf_box_bytes(&box));
     bf_tiles_release_all();
     for (int role = 0; role < role_count; role++)
         bf_registers[BF_AT + role] = bf_registers[BF_EXTENT + role] = bf_registers[BF_STRIDE + role] = 0;
-    return bf_current_tape->pointer->value;
+    return bf_current_tape->pointer->cells;
 }
 
 /* Writes a step as window.h names a cell. Returns false if it has an axis that is not, or cannot be, taken. */
@@ -122,7 +122,8 @@ BF_API void *bf_turning_open(int64_t count, const void *roles) {
     slot_extent[NO_SLOT] = 1;
     /* A new window has two sites on its first axis, which must therefore stand for something. */
     bf_axes_taken[bf_taken_count++] = 0;
-    return after_window_call(bf_window_open(BF_MAX_AXES, (int64_t)bf_cell_bytes, (int64_t)bf_cell_bytes));
+    const int64_t bytes = (int64_t)bf_cell_bytes;
+    return after_window_call(bf_window_open(BF_MAX_AXES, bytes, bytes, bytes));
 }
 
 BF_API void bf_turning_turn(int64_t by) {
@@ -146,9 +147,9 @@ BF_API void *bf_turning_move(void *pointer, const void *step) {
 BF_API int64_t bf_turning_get(void *pointer, const void *step) {
     if (bf_has_overflowed) return (int64_t)bf_load(bf_space_near(pointer, step));
     int32_t cell[1 + BF_MAX_AXES] = {0};
-    if (!bf_current_window->travels || !place_step(step, false, cell)) return 0;
+    if (!bf_current_window()->travels || !place_step(step, false, cell)) return 0;
     before_window_call();
-    const int64_t value = bf_window_get(cell);
+    const int64_t value = bf_window_get(cell, (int64_t)bf_cell_bytes);
     show_roles();
     return value;
 }
@@ -181,5 +182,6 @@ BF_API void *bf_turning_set(void *pointer, const void *step, int64_t value) {
         return pointer;
     }
     before_window_call();
-    return after_window_call(value != 0 && is_near(cell) ? reach_and_set(cell, value) : bf_window_set(cell, value));
+    if (value != 0 && is_near(cell)) return after_window_call(reach_and_set(cell, value));
+    return after_window_call(bf_window_set(cell, (int64_t)bf_cell_bytes, value));
 }

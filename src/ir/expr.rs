@@ -260,6 +260,18 @@ impl Expr {
         Some((cell, self.ring.mul(self.ring.neg(self.constant), self.ring.inverse(coefficient)?)))
     }
 
+    /// If this is `a - min(a, b)` times a unit, it is nonzero just when `b` is less than `a`. Returns those two.
+    pub fn as_comparison(&self) -> Option<[&Expr; 2]> {
+        let last = self.terms.last()?;
+        let [minimum @ Atom::Call(call)] = last.factors.as_slice() else { return None };
+        let (Function::Min, [first, second]) = (&call.function, call.arguments.as_slice()) else {
+            return None;
+        };
+        let scaled = self.scaled(self.ring.neg(self.ring.inverse(last.coefficient)?));
+        let greater = scaled.plus(&Self::atom(self.ring, minimum.clone()));
+        [[first, second], [second, first]].into_iter().find(|pair| *pair[1] == greater)
+    }
+
     /// Cells, and values that they must have for this to be zero.
     pub fn roots(&self) -> SmallVec<[(&Offset, u64); 1]> {
         match self.as_linear() {

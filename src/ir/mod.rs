@@ -15,6 +15,7 @@ mod repeats;
 mod translate;
 mod walls;
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 pub use assignment::{Assignment, Interner};
@@ -38,11 +39,14 @@ pub struct Program {
     pub body: Vec<Stmt>,
     /// This is empty unless there are walls.
     pub numbering: Rc<Numbering>,
+    /// If it is known, the greatest value that the statements store under each name.
+    pub greatest_stored: Option<Rc<BTreeMap<Offset, u64>>>,
 }
 
 impl Program {
     pub fn with_body(&self, body: Vec<Stmt>) -> Program {
-        Program { machine: self.machine, body, numbering: self.numbering.clone() }
+        let (numbering, greatest_stored) = (self.numbering.clone(), self.greatest_stored.clone());
+        Program { machine: self.machine, body, numbering, greatest_stored }
     }
 }
 

@@ -9,6 +9,7 @@ use crate::source::Location;
 pub struct Module {
     /// The name of the source.
     pub name: String,
+    /// What a pointer points to: a cell of the narrowest lane.
     pub cell: Type,
     /// A function calls only earlier ones. The last is `main`.
     pub functions: Vec<Function>,
@@ -104,7 +105,7 @@ pub struct Blend {
 #[derive(Clone, PartialEq)]
 pub enum Place {
     Var(Var),
-    /// A pointer and an index.
+    /// A pointer, and an index that counts values of this type. Only hot code has a pointer there, which it only reads.
     Cell(Type, Box<Value>, Box<Value>),
     Register(Register),
     /// A table of numbers and an index.
@@ -328,7 +329,13 @@ impl Value {
     }
 
     pub fn to(self, ty: Type) -> Value {
-        if self.ty() == ty { self } else { Value::Convert(ty, self.into()) }
+        match (self, ty) {
+            (value, _) if value.ty() == ty => value,
+            (Value::Constant(Type::Int(_), bits), Type::Int(width)) => {
+                Value::Constant(ty, bits & u64::MAX >> (64 - width))
+            }
+            (value, _) => Value::Convert(ty, value.into()),
+        }
     }
 
     pub fn select(self, then: Value, otherwise: Value) -> Value {

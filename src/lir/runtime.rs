@@ -103,7 +103,7 @@ pub const DUMP_AT_ANY_END: Routine = Routine::new("dump", "bf_dump_at_any_end", 
 
 pub const MAX_WINDOW_AXES: usize = 8;
 /// What a site takes for the address of the tape within it.
-pub const TAPE_ADDRESS_BYTES: u64 = 8;
+pub const TAPE_ADDRESS_BYTES: i64 = 8;
 /// What `bf_scan` compares at once.
 pub const LONG_SCAN_BYTES: u32 = 64;
 

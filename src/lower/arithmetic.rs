@@ -28,6 +28,9 @@ impl Lowerer<'_> {
             let all = join(Operator::And, flags).unwrap_or(Value::Constant(Type::Bool, 1));
             return if expr.constant == 0 { all } else { all.negated() };
         }
+        if let Some([less, greater]) = expr.as_comparison() {
+            return self.value(less).compare(Comparison::Less, self.value(greater));
+        }
         match expr.root() {
             Some((cell, root)) => {
                 self.atom(&Atom::Cell(cell.clone())).is(Comparison::NotEqual, root)

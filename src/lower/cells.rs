@@ -46,15 +46,23 @@ impl Lowerer<'_> {
         if let Some(var) = find(&self.scope.forwarded, cell).or(find(&self.scope.promoted, cell)) {
             return var.get();
         }
+        self.load_from_memory(cell)
+    }
+
+    fn load_from_memory(&mut self, cell: &Offset) -> Value {
         match self.memory.access(&mut self.code, cell) {
-            Access::Direct(place) => place.get(),
+            Access::Direct(place) => place.get().to(self.code.cell),
             Access::Checked { place, is_outside, get, arguments, .. } => {
                 let value = self.code.variable(self.code.cell);
                 let outside = self.code.nested(|code| {
                     code.save_registers();
                     code.emit(value.set(get.call(arguments).to(code.cell)));
                 });
-                self.code.emit(Op::If(is_outside.rarely(), outside, vec![value.set(place.get())]));
+                self.code.emit(Op::If(
+                    is_outside.rarely(),
+                    outside,
+                    vec![value.set(place.get().to(self.code.cell))],
+                ));
                 value.get()
             }
         }
@@ -70,9 +78,11 @@ impl Lowerer<'_> {
         }
         let known = self.scope.known.get(cell).map(|old| Value::Constant(self.code.cell, old));
         match self.memory.access(&mut self.code, cell) {
-            Access::Direct(place) if !self.scope.counts_cells => self.code.emit(place.set(value)),
+            Access::Direct(place) if !self.scope.counts_cells => {
+                self.code.emit(place.set(value.to(place.ty())))
+            }
             Access::Direct(place) => {
-                let value = self.code.reusable(value);
+                let value = self.code.reusable(value.to(place.ty()));
                 self.code.named("COUNTED_STORE", |code| {
                     let (place, value) =
                         (code.place_argument(place), code.argument("value", value));
@@ -83,12 +93,16 @@ impl Lowerer<'_> {
             Access::Checked { place, is_outside, set, mut arguments, .. } => {
                 let value = self.code.reusable(value);
                 if self.scope.counts_cells {
-                    let old = known.unwrap_or_else(|| self.load(cell));
+                    let old = known.unwrap_or_else(|| self.load_from_memory(cell));
                     count_change(&mut self.code, old, value.clone());
                 }
                 arguments.push(value.clone().to(Type::Index));
                 let outside = self.code.nested(|code| code.relocate(set.call(arguments)));
-                self.code.emit(Op::If(is_outside.rarely(), outside, vec![place.set(value)]));
+                self.code.emit(Op::If(
+                    is_outside.rarely(),
+                    outside,
+                    vec![place.set(value.to(place.ty()))],
+                ));
             }
         }
     }

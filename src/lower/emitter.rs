@@ -8,7 +8,10 @@ use crate::lir::{Function, Op, Outlet, POINTER, Place, Table, Type, Value, Var, 
 use crate::source::Location;
 
 pub struct Emitter {
+    /// The type of a cell's value.
     pub cell: Type,
+    /// The type that a pointer points to, which is that of the narrowest lane.
+    pub unit: Type,
     pub draft: Draft,
     /// Whether the code is to be read by a person.
     names_things: bool,
@@ -42,12 +45,13 @@ pub struct Draft {
 impl Emitter {
     pub fn new(
         cell: Type,
+        unit: Type,
         registers: Vec<Register>,
         names_things: bool,
         outlet: Option<Outlet>,
     ) -> Self {
         let (draft, tables, functions, measures) = Default::default();
-        Self { cell, draft, names_things, registers, tables, functions, outlet, measures }
+        Self { cell, unit, draft, names_things, registers, tables, functions, outlet, measures }
     }
 
     pub fn finish(self) -> (Vec<Function>, Vec<Table>) {
@@ -58,6 +62,10 @@ impl Emitter {
 
     pub fn cell_bytes(&self) -> i64 {
         i64::from(self.cell.bits() / 8)
+    }
+
+    pub fn unit_bytes(&self) -> i64 {
+        i64::from(self.unit.bits() / 8)
     }
 
     pub fn emit(&mut self, op: Op) {

@@ -26,9 +26,8 @@ impl Lowerer<'_> {
         else {
             return None;
         };
-        // A debugger and a count need each cell to be loaded and stored where the source does.
-        let is_watched = self.settings.has_lines || self.scope.counts_cells;
-        if !self.optimises() || is_watched || self.memory.is_sparse() {
+        // A debugger needs each cell to be loaded and stored where the source does.
+        if !self.optimises() || self.settings.has_lines || self.memory.is_sparse() {
             return None;
         }
         let mut cells = Vec::new();
@@ -54,12 +53,15 @@ impl Lowerer<'_> {
             let var = self.code.keep(value);
             self.scope.forwarded.push((cell.clone(), var));
         }
-        build(self);
-        for (cell, var) in std::mem::take(&mut self.scope.forwarded) {
-            if self.leaves_store_out(forwarding.body, &cell) {
-                self.store(&cell, var.get());
+        // What was known before the loop is not true of what its stores replace.
+        self.knowing_nothing(|this| {
+            build(this);
+            for (cell, var) in std::mem::take(&mut this.scope.forwarded) {
+                if this.leaves_store_out(forwarding.body, &cell) {
+                    this.store(&cell, var.get());
+                }
             }
-        }
+        });
     }
 
     /// A drawing may be made between any two iterations.

@@ -52,7 +52,9 @@ impl Lowerer<'_> {
         let forwarding =
             self.as_forwarding(repeat).filter(|_| self.settings.switches.is_on("leap"))?;
         let ring @ Ring::Bits(_) = self.machine.ring else { return None };
-        let leap = forwarding.as_leap(ring).filter(|_| !self.settings.dumps_memory)?;
+        let leap = forwarding
+            .as_leap(ring)
+            .filter(|_| !self.settings.dumps_memory && !self.scope.counts_cells)?;
         let counter = forwarding.cells.iter().position(|cell| *cell == repeat.cell)?;
         ring.inverse(leap.steps[counter])?;
         let stride = self.probe(repeat, forwarding.stride)?.stride;
@@ -80,7 +82,7 @@ impl Lowerer<'_> {
         for (place, _) in &carried {
             self.store(place, Value::Constant(cell, 0));
         }
-        let (stride, cell_bytes) = (probes.first()?.stride, self.code.cell_bytes());
+        let (stride, cell_bytes) = (probes.first()?.stride, self.code.unit_bytes());
         let in_sight = self.lanes(stride, LOOK_BYTES) - 1;
         let leaps = self.nested(|this| {
             this.forget_statement();

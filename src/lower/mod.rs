@@ -53,7 +53,8 @@ pub fn lower(
     outlet: Option<Outlet>,
 ) -> Module {
     let (machine, cell) = (program.machine, Type::Int(program.machine.ring.bits()));
-    let memory = memory::of(&plan.storage, settings);
+    let unit = plan.storage.layout().map_or(cell, |it| Type::Int(8 * it.unit_bytes as u32));
+    let memory = memory::of(plan, settings);
     let mut registers = memory.registers();
     let tracked_axes = match machine.shape {
         Shape::Grid(_) | Shape::Tape(_) if memory.has_coordinate() => 0,
@@ -72,7 +73,7 @@ pub fn lower(
         machine,
         source,
         settings,
-        code: Emitter::new(cell, registers, settings.is_for_reading, outlet),
+        code: Emitter::new(cell, unit, registers, settings.is_for_reading, outlet),
         memory,
         tracked_axes,
         heat: Heat::of(&program.body, &settings),
@@ -82,7 +83,7 @@ pub fn lower(
     lowerer.main(program, plan);
     let (functions, tables) = lowerer.code.finish();
     let (name, is_large) = (source.name.clone(), !lowerer.heat.is_whole);
-    Module { name, cell, functions, tables, is_large, has_baseline: settings.has_baseline }
+    Module { name, cell: unit, functions, tables, is_large, has_baseline: settings.has_baseline }
 }
 
 struct Lowerer<'a> {
@@ -142,14 +143,14 @@ impl Lowerer<'_> {
         io::open_streams(code, &self.machine, &self.source.inline_input);
         let pointer = self.memory.open(code);
         if pointer.is_some() {
-            let spare_per_cell = SPARE_PER_SPECULATIVE_CELL * code.cell_bytes();
+            let spare_per_cell = SPARE_PER_SPECULATIVE_CELL * code.unit_bytes();
             let spare = self.memory.speculative_cells().saturating_mul(spare_per_cell);
             let limit = i64::try_from(self.settings.max_memory).unwrap_or(i64::MAX);
             let limit = limit.saturating_add(spare).saturating_add(SPARE_BYTES);
             code.call(runtime::OPEN_MEMORY, [Value::index(code.cell_bytes()), Value::index(limit)]);
         }
         if plan.has_excursions && !self.memory.is_sparse() {
-            code.call(runtime::SPACE_OPEN, []);
+            code.call(runtime::SPACE_OPEN, [Value::index(code.cell_bytes())]);
         }
         let may_run_away = matches!(plan.storage, Storage::Line { .. }) && code.draft.travel > 0;
         if let Some(advice) = self.settings.runaway_advice.filter(|_| may_run_away) {
@@ -227,7 +228,7 @@ impl Lowerer<'_> {
             return self.body(away);
         }
         let pointer = self.code.keep(POINTER.get());
-        let home = std::mem::replace(&mut self.memory, memory::of(&Storage::Space, self.settings));
+        let home = std::mem::replace(&mut self.memory, memory::for_excursions());
         self.body(away);
         self.memory = home;
         self.code.emit(POINTER.set(pointer.get()));

@@ -43,8 +43,7 @@ impl Lowerer<'_> {
             entered >= MIN_SAMPLES && ((runs / entered) as usize) < MIN_MEAN_ITERATIONS.get();
         let has_guards = repeat.body.effects().has_guards;
         let has_edge = has_guards || self.memory.room(&self.code, by).is_some();
-        let is_wanted =
-            self.settings.is_tuned() && repeat.tests_first && !self.has_counted_stores(repeat);
+        let is_wanted = self.settings.is_tuned() && repeat.tests_first;
         if !is_wanted || !has_edge || work.iter().any(Stmt::moves) {
             return None;
         }

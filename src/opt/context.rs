@@ -1,10 +1,13 @@
 //! What a pass is given beside its statements.
 
+use std::cell::Cell;
+
 use smallvec::SmallVec;
 
 use crate::analysis::BlockCache;
+use crate::analysis::ranges::Ranges;
 use crate::budget::Budget;
-use crate::ir::{Assignment, Axis, Block, Interner, Kind, Memo, Offset, Stmt};
+use crate::ir::{Assignment, Axis, Block, Interner, Kind, Memo, Offset, Program, Stmt};
 use crate::machine::Machine;
 use crate::switches::Switches;
 
@@ -20,6 +23,8 @@ pub struct Context<'a> {
 pub struct Memos {
     pub interner: Interner,
     shifts: Memo<(Assignment, Offset), Assignment>,
+    /// Whether the range analysis has given up on the program. It would only do so again.
+    is_beyond_ranges: Cell<bool>,
     pub merges: Memo<Merge, Option<Assignment>>,
 }
 
@@ -29,13 +34,22 @@ pub type Merge = (Assignment, Assignment, SmallVec<[Option<u64>; 4]>);
 impl Memos {
     pub fn new() -> Self {
         let (shifts, merges) = (Memo::with_slots(1 << 12), Memo::with_slots(1 << 12));
-        Self { interner: Interner::new(), shifts, merges }
+        Self { interner: Interner::new(), shifts, is_beyond_ranges: Cell::new(false), merges }
     }
 }
 
 impl<'a> Context<'a> {
     pub fn cache<T: Clone, State: Clone + Eq + std::hash::Hash>(&self) -> BlockCache<'a, T, State> {
         BlockCache::new(self.budget)
+    }
+
+    pub fn ranges(&self, program: &Program) -> Option<Ranges> {
+        if self.memos.is_beyond_ranges.get() {
+            return None;
+        }
+        let ranges = Ranges::of(self.budget, program);
+        self.memos.is_beyond_ranges.set(ranges.is_none());
+        ranges
     }
 
     /// Returns the block that takes the place of `old`.

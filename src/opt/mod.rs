@@ -30,6 +30,7 @@ pub const OPTIMISE: &[Pass] = &[
     Pass::new("hoist guards", Basic, hoist_guards::run),
     Pass::new("overflow", Basic, overflow::run),
     Pass::new("loops across tapes", Basic, loops_across_tapes::run),
+    Pass::on_program("outer tape", Full, outer_tape::run).if_memory_is_unseen(),
     Pass::new("loops", Basic, loops::run),
     Pass::on_program("prove", Full, prove::run),
     Pass::new("trails", Full, trails::run).if_memory_is_unseen(),
@@ -46,6 +47,7 @@ pub const OPTIMISE: &[Pass] = &[
     Pass::new("peel", Full, peel::run).if_memory_is_unseen(),
     Pass::on_program("locals", Full, locals::run).if_memory_is_unseen(),
     Pass::new("dead stores", Basic, dead_stores::run).if_memory_is_unseen(),
+    Pass::on_program("narrow", Full, narrow::run).if_memory_is_unseen(),
     Pass::new("share", Basic, share::run).if_lines_may_merge(),
 ];
 
@@ -80,6 +82,8 @@ mod tests {
         ["hoist guards", "loops", "a loop with a guard cannot be solved"],
         ["overflow", "loops", "a loop with a check cannot be solved"],
         ["loops", "branches", "a loop that cannot repeat must be an if by then"],
+        ["loops across tapes", "outer tape", "a loop across tapes is found by following its moves"],
+        ["dead stores", "narrow", "no later pass may change what a statement stores"],
         ["loops", "prove", "the analysis learns more from a solved loop than from its iterations"],
         ["prove", "branches", "a branch that is proved needs no test of its scratch cells"],
         ["prove", "sink guards", "a walk that has lost its guard may store beyond a wall"],

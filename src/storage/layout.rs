@@ -1,13 +1,15 @@
 //! Where a cell lies in an array of sites.
 //!
 //! On an axis that the pointer never moves along, every coordinate is a constant, so each combination of
-//! those that the program names is given a *lane* of the site.
+//! those that the program names is given a *lane* of the site. A lane is only as wide as the values stored in it.
+//! Distances in memory count *units*, which are as wide as the narrowest lane.
 
 use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
 use super::Usage;
+use super::usage::CellUse;
 use crate::ir::{Axis, Extent, Offset};
 use crate::lir::runtime::TAPE_ADDRESS_BYTES;
 use crate::tuning::Threshold;
@@ -19,69 +21,114 @@ const MAX_SITE_LANES: Threshold = Threshold::new(16, 1..=3);
 pub struct Layout {
     /// The program's axes that the array has, the one with the smallest stride first.
     pub axes: Vec<Axis>,
-    /// A lane's number is its index. The first is the pointer's own.
+    /// A lane's number is its index. If there are tapes or inspections, the first is the pointer's own.
     pub lanes: Vec<Offset>,
     numbers: FxHashMap<Offset, usize>,
-    pub site_lanes: usize,
-    /// The lanes, and the address of a tape if sites hold those.
-    pub site_cells: i64,
+    /// There is one for each lane of a site.
+    pub slots: Vec<Slot>,
+    pub unit_bytes: i64,
+    /// The bytes of all the lanes.
+    pub lane_bytes: i64,
+    /// The same, and the address of a tape if sites hold those.
+    pub site_bytes: i64,
+}
+
+/// The bytes of a site that one lane has.
+#[derive(Clone, Copy)]
+pub struct Slot {
+    pub start: i64,
+    pub bytes: i64,
 }
 
 impl Layout {
     pub fn new(axes: Vec<Axis>, usage: &Usage, cell_bytes: i64) -> Self {
-        let mut uses: FxHashMap<Offset, (u64, bool)> = FxHashMap::default();
-        for (cell, &(weight, is_in_loop)) in &usage.cells {
-            let lane = uses.entry(cell.only(|axis| !axes.contains(&axis))).or_default();
-            *lane = (lane.0 + weight, lane.1 || is_in_loop);
+        let mut uses: FxHashMap<Offset, CellUse> = FxHashMap::default();
+        for (cell, cell_use) in &usage.cells {
+            uses.entry(cell.only(|axis| !axes.contains(&axis))).or_default().add(*cell_use);
         }
-        uses.remove(&Offset::HERE);
-        let mut others: Vec<Offset> = uses.keys().cloned().collect();
-        others.sort_by_key(|lane| (Reverse((uses[lane].1, uses[lane].0)), lane.clone()));
-        let in_loops = others.iter().filter(|lane| uses[lane].1).count();
+        // The runtime adds counts to the pointer's own lane, and a view takes it for the first.
+        if usage.changes_level || usage.inspects || uses.is_empty() {
+            uses.insert(
+                Offset::HERE,
+                CellUse { weight: u64::MAX, is_in_loop: true, bytes: cell_bytes },
+            );
+        }
+        let mut lanes = Vec::from_iter(uses.keys().cloned());
+        lanes.sort_by_key(|lane| {
+            (Reverse((uses[lane].is_in_loop, uses[lane].weight)), lane.clone())
+        });
+        let in_loops = lanes.iter().filter(|lane| uses[lane].is_in_loop).count();
         // With no axis there is just one site.
-        let shared_lanes = (1 + in_loops).min(MAX_SITE_LANES.get());
-        let site_lanes = if axes.is_empty() { 1 + others.len() } else { shared_lanes };
-        others[..site_lanes - 1].sort();
+        let site_lanes =
+            if axes.is_empty() { lanes.len() } else { in_loops.clamp(1, MAX_SITE_LANES.get()) };
 
-        let lanes: Vec<Offset> = [Offset::HERE].into_iter().chain(others).collect();
-        let lane_bytes = site_lanes as u64 * cell_bytes as u64;
+        // Wider lanes come first, so each is aligned.
+        let are_alike = !usage.has_widths || usage.inspects || lanes.len() > site_lanes;
+        let bytes_of = |lane: &Offset| if are_alike { cell_bytes } else { uses[lane].bytes.max(1) };
+        lanes[..site_lanes]
+            .sort_by_key(|lane| (Reverse(bytes_of(lane)), !lane.is_here(), lane.clone()));
+        let (mut slots, mut end) = (Vec::new(), 0);
+        for bytes in lanes[..site_lanes].iter().map(bytes_of) {
+            slots.push(Slot { start: end, bytes });
+            end += bytes;
+        }
+        let rounded_up = |alignment: i64| (end + alignment - 1) / alignment * alignment;
+        let lane_bytes = rounded_up(slots[0].bytes);
         let site_bytes = match usage.changes_level {
-            true => lane_bytes.next_multiple_of(TAPE_ADDRESS_BYTES) + TAPE_ADDRESS_BYTES,
+            true => rounded_up(TAPE_ADDRESS_BYTES) + TAPE_ADDRESS_BYTES,
             false => lane_bytes,
         };
         let numbers = lanes.iter().cloned().zip(0..).collect();
-        Self { axes, lanes, numbers, site_lanes, site_cells: site_bytes as i64 / cell_bytes }
+        let unit_bytes = slots[site_lanes - 1].bytes;
+        Self { axes, lanes, numbers, slots, unit_bytes, lane_bytes, site_bytes }
+    }
+
+    pub fn has_groups(&self) -> bool {
+        self.lanes.len() > self.slots.len()
     }
 
     /// The axes of the array, with that of the groups if there is one.
     pub fn rank(&self) -> usize {
-        self.axes.len() + usize::from(self.lanes.len() > self.site_lanes)
+        self.axes.len() + usize::from(self.has_groups())
+    }
+
+    pub fn site_units(&self) -> i64 {
+        self.site_bytes / self.unit_bytes
     }
 
     fn number(&self, cell: &Offset) -> usize {
-        match self.lanes.len() {
-            1 => 0,
-            _ => self
-                .numbers
-                .get(&cell.only(|axis| !self.axes.contains(&axis)))
-                .copied()
-                .unwrap_or(0),
+        if self.lanes.len() == 1 {
+            return 0;
         }
+        self.numbers.get(&cell.only(|axis| !self.axes.contains(&axis))).copied().unwrap_or(0)
     }
 
-    pub fn lane(&self, cell: &Offset) -> i64 {
-        (self.number(cell) % self.site_lanes) as i64
+    pub fn slot(&self, cell: &Offset) -> Slot {
+        self.slots[self.number(cell) % self.slots.len()]
     }
 
-    /// A displacement on each axis of the array.
-    pub fn distances(&self, cell: &Offset) -> impl Iterator<Item = i64> {
-        let group = (self.number(cell) / self.site_lanes) as i64;
-        self.axes.iter().map(|&axis| cell.on(axis)).chain([group]).take(self.rank())
+    /// A cell's displacement on each axis of the array.
+    pub fn distances(&self, cell: &Offset) -> Vec<i64> {
+        let mut distances = self.move_distances(cell);
+        if self.has_groups() {
+            distances.push((self.number(cell) / self.slots.len()) as i64);
+        }
+        distances
     }
 
-    /// The cells of a displacement along the first axis.
+    /// The same for a move, which stays in its group.
+    pub fn move_distances(&self, by: &Offset) -> Vec<i64> {
+        self.axes.iter().map(|&axis| by.on(axis)).collect()
+    }
+
+    /// The units of a displacement along the first axis.
     pub fn along_row(&self, by: &Offset) -> i64 {
-        self.axes.first().map_or(0, |&axis| by.on(axis) * self.site_cells)
+        self.axes.first().map_or(0, |&axis| by.on(axis) * self.site_units())
+    }
+
+    /// The units from the pointer to a cell, leaving aside all axes but the first.
+    pub fn in_row(&self, cell: &Offset) -> i64 {
+        self.along_row(cell) + self.slot(cell).start / self.unit_bytes
     }
 
     /// The sites that a box of displacements spans.

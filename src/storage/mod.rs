@@ -10,7 +10,7 @@ mod zones;
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-pub use layout::Layout;
+pub use layout::{Layout, Slot};
 use usage::Usage;
 pub use zones::Zones;
 
@@ -21,6 +21,7 @@ use crate::tuning::Threshold;
 const MAX_AXES: Threshold = Threshold::new(MAX_WINDOW_AXES, 1..=3);
 /// A line takes whole pages, so a trail with longer strides is far smaller in tiles.
 const MAX_SPARSE_STRIDE_BYTES: Threshold = Threshold::new(512, 0..=16);
+const MAX_SITE_BYTES_IN_EACH_TAPE: Threshold = Threshold::new(64, 16..=24);
 /// With wider sites a vector sees too few of them.
 const MAX_SCANNED_SITE_BYTES: i64 = 15;
 
@@ -44,21 +45,31 @@ pub enum Storage {
     Window { layout: Layout, zones: Zones, has_tapes: bool },
     /// A few axes at a time, at these distances from a selected axis that depends on data.
     Turning(Vec<Axis>),
-    /// Any program at all.
-    Space,
+    /// Any program at all. Without a layout, each cell is a site.
+    Space(Option<Layout>),
+}
+
+impl Storage {
+    pub fn layout(&self) -> Option<&Layout> {
+        match self {
+            Storage::Line { layout, .. } | Storage::Window { layout, .. } => Some(layout),
+            Storage::Space(layout) => layout.as_ref(),
+            Storage::Nothing | Storage::Circle(_) | Storage::Turning(_) => None,
+        }
+    }
 }
 
 /// Whether the program, as written, keeps to one axis of one tape. Such a program pays for the empty space
 /// that it crosses, and optimising must not bring any other to that.
 pub fn is_linear(program: &Program) -> bool {
-    let usage = Usage::of(&program.body);
+    let usage = Usage::of(program);
     !usage.turns && !usage.changes_level && all_axes(&usage).len() <= 1
 }
 
 /// Returns `None` if a distance is too great for the runtime's tables. A line has none, and no source of the greatest
 /// size is known to make such a distance on any other storage.
 pub fn plan(program: &Program, is_linear: bool, has_guard_pages: bool) -> Option<StoragePlan> {
-    let usage = Usage::of(&program.body);
+    let usage = Usage::of(program);
     // A drawing shows the counts of the tapes that the program is still in.
     let is_dump = |stmt: &Stmt| matches!(stmt.kind, Kind::Inspect(Inspection::Dump, _));
     let shows_counts = |stmt: &Stmt| {
@@ -97,29 +108,36 @@ fn all_axes(usage: &Usage) -> Vec<Axis> {
     axes
 }
 
+/// Makes lanes of the axes that are not walked, unless that would make each of many tapes large.
+fn layout(axes: Vec<Axis>, usage: &Usage, cell_bytes: i64) -> Layout {
+    let on = |mut axes: Vec<Axis>| {
+        if axes.is_empty() && usage.changes_level {
+            axes.push(0);
+        }
+        Layout::new(axes, usage, cell_bytes)
+    };
+    let with_lanes =
+        on(axes.iter().copied().filter(|axis| usage.walked.contains_key(axis)).collect());
+    let is_too_large = with_lanes.site_bytes > MAX_SITE_BYTES_IN_EACH_TAPE.get() as i64;
+    if usage.has_many_tapes() && is_too_large { on(axes) } else { with_lanes }
+}
+
 fn storage(
     usage: &Usage,
     may_pay_for_span: bool,
     has_guard_pages: bool,
     cell_bytes: i64,
 ) -> Storage {
-    let mut axes = all_axes(usage);
+    let axes = all_axes(usage);
     if usage.turns {
         let fits = !usage.changes_level && axes.len() <= MAX_AXES.get();
-        return if fits { Storage::Turning(axes) } else { Storage::Space };
+        return if fits { Storage::Turning(axes) } else { Storage::Space(None) };
     }
     if usage.cells.is_empty() && axes.is_empty() && !usage.changes_level && !usage.has_excursions {
         return Storage::Nothing;
     }
-    // Lanes would make every tape large.
-    if !usage.has_many_tapes() {
-        axes.retain(|axis| usage.walked.contains_key(axis));
-    }
-    if axes.is_empty() && usage.changes_level {
-        axes.push(0);
-    }
-    let layout = Layout::new(axes, usage, cell_bytes);
-    let site_bytes = layout.site_cells * cell_bytes;
+    let layout = layout(axes, usage, cell_bytes);
+    let site_bytes = layout.site_bytes;
     let is_line = layout.rank() <= 1 && !usage.changes_level;
     if layout.axes.is_empty() || (is_line && may_pay_for_span) {
         return Storage::Line { layout, is_sparse: false };
@@ -129,11 +147,13 @@ fn storage(
         return Storage::Line { layout, is_sparse: true };
     }
     if layout.rank() > MAX_AXES.get() {
-        return Storage::Space;
+        return Storage::Space(
+            Some(layout).filter(|it| !it.has_groups() && !usage.inspects && !usage.has_excursions),
+        );
     }
     let scan_overrun =
         (site_bytes <= MAX_SCANNED_SITE_BYTES).then(|| i64::from(LONG_SCAN_BYTES) / site_bytes + 1);
-    let zones = Zones::new(usage.has_many_tapes(), scan_overrun);
+    let zones = Zones::new(usage.has_many_tapes(), site_bytes, scan_overrun);
     Storage::Window { layout, zones, has_tapes: usage.changes_level }
 }
 
@@ -147,14 +167,14 @@ mod tests {
         let program = program_after("dead stores", extension, source);
         match plan(&program, is_linear, true).unwrap().storage {
             Storage::Nothing => "nothing".into(),
-            Storage::Line { layout, .. } => format!("line of {}", layout.site_cells),
+            Storage::Line { layout, .. } => format!("line of {}", layout.site_units()),
             Storage::Window { layout, .. } => {
-                let Layout { axes, site_lanes, lanes, .. } = layout;
-                format!("window on {axes:?}, {site_lanes} of {} lanes", lanes.len())
+                let Layout { axes, slots, lanes, .. } = layout;
+                format!("window on {axes:?}, {} of {} lanes", slots.len(), lanes.len())
             }
             Storage::Turning(roles) => format!("turning {roles:?}"),
             Storage::Circle(length) => format!("circle of {length}"),
-            Storage::Space => "space".into(),
+            Storage::Space(_) => "space".into(),
         }
     }
 

@@ -4,11 +4,28 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Axis, Kind, Offset, Stmt, visit_length, walk};
+use crate::ir::{Axis, Kind, Offset, Program, Stmt, visit_length, walk};
 use crate::tuning::Threshold;
 
 /// With more changes of level than this, a program is taken to have any number of tapes.
 const FEW_LEVEL_CHANGES: Threshold = Threshold::new(16, 0..=2);
+
+#[derive(Clone, Copy, Default)]
+pub struct CellUse {
+    /// How often it is named, inner loops counting for more.
+    pub weight: u64,
+    pub is_in_loop: bool,
+    /// What it takes to hold any value that is stored in it, or that a loop waits for there.
+    pub bytes: i64,
+}
+
+impl CellUse {
+    pub fn add(&mut self, other: CellUse) {
+        self.weight += other.weight;
+        self.is_in_loop |= other.is_in_loop;
+        self.bytes = self.bytes.max(other.bytes);
+    }
+}
 
 #[derive(Default)]
 pub struct Usage {
@@ -16,23 +33,27 @@ pub struct Usage {
     pub inspects: bool,
     pub changes_level: bool,
     pub has_excursions: bool,
+    /// Whether the bytes of each cell are known.
+    pub has_widths: bool,
     /// How much each axis is moved along, inner loops counting for more.
     pub walked: BTreeMap<Axis, u64>,
     /// The furthest that one iteration of a loop is known to go along any axis.
     pub longest_stride: i64,
     /// The greatest distance in any move or displacement.
     pub furthest: i64,
-    /// How often each cell is named, in the same way, and whether any loop names it.
-    pub cells: FxHashMap<Offset, (u64, bool)>,
+    pub cells: FxHashMap<Offset, CellUse>,
     /// Those that may reach a new tape. One in a loop counts as too many.
     level_changes: usize,
 }
 
 impl Usage {
-    pub fn of(program: &[Stmt]) -> Self {
-        let mut usage = Self::default();
-        usage.count_level_changes(program, 1);
-        walk(program, &mut |stmt, depth| usage.note(stmt, depth));
+    pub fn of(program: &Program) -> Self {
+        let mut usage = Self { has_widths: program.greatest_stored.is_some(), ..Self::default() };
+        usage.count_level_changes(&program.body, 1);
+        walk(&program.body, &mut |stmt, depth| {
+            usage.note(stmt, depth);
+            usage.note_widths(stmt, program);
+        });
         usage
     }
 
@@ -43,7 +64,7 @@ impl Usage {
     /// How much each axis appears in a displacement.
     pub fn named_axes(&self) -> BTreeMap<Axis, u64> {
         let mut named = BTreeMap::new();
-        for (cell, (weight, _)) in &self.cells {
+        for (cell, CellUse { weight, .. }) in &self.cells {
             cell.parts().for_each(|(axis, _)| *named.entry(axis).or_default() += weight);
         }
         named
@@ -76,9 +97,33 @@ impl Usage {
                 return;
             }
             self.furthest = self.furthest.max(cell.furthest());
-            let uses = self.cells.entry(cell.clone()).or_default();
-            *uses = (uses.0 + weight, uses.1 || is_in_loop);
+            self.cells.entry(cell.clone()).or_default().add(CellUse {
+                weight,
+                is_in_loop,
+                bytes: 0,
+            });
         });
+    }
+
+    /// Precomputation may have stored constants of which [`Program::greatest_stored`] does not know.
+    fn note_widths(&mut self, stmt: &Stmt, program: &Program) {
+        let Some(stored) = &program.greatest_stored else { return };
+        let mut allow = |cell: &Offset, constant: Option<u64>| {
+            let greatest =
+                constant.or(stored.get(cell).copied()).unwrap_or(program.machine.ring.max());
+            if let Some(cell_use) = self.cells.get_mut(cell) {
+                let bytes = [1, 2, 4].into_iter().find(|bytes| greatest >> (8 * bytes) == 0);
+                cell_use.bytes = cell_use.bytes.max(bytes.unwrap_or(8));
+            }
+        };
+        match &stmt.kind {
+            Kind::Assign(stores) => {
+                stores.iter().for_each(|(cell, x)| allow(cell, x.as_constant()))
+            }
+            Kind::Read(cell) => allow(cell, None),
+            Kind::Loop(repeat) => allow(&repeat.cell, Some(repeat.exit_value)),
+            _ => {}
+        }
     }
 
     fn count_level_changes(&mut self, mut stmts: &[Stmt], each: usize) {

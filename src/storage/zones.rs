@@ -8,9 +8,10 @@ use super::Layout;
 use crate::ir::{Extent, Kind, Offset, Reach, Stmt, walk};
 use crate::tuning::Threshold;
 
-/// The most sites in a zone's margins, if there are few tapes, and if each of many must pay for them.
+/// The most sites in a zone's margins.
 const MAX_VOLUME: Threshold = Threshold::new(1 << 10, 0..=12);
-const MAX_VOLUME_IN_EACH_TAPE: Threshold = Threshold::new(6, 0..=4);
+/// Their most bytes, if each of many tapes must pay for them. A tape has two sites anyway.
+const MAX_BYTES_IN_EACH_TAPE: Threshold = Threshold::new(96, 0..=64);
 
 pub struct Zones {
     max_volume: u64,
@@ -19,9 +20,11 @@ pub struct Zones {
 }
 
 impl Zones {
-    pub fn new(has_many_tapes: bool, scan_overrun: Option<i64>) -> Self {
-        let max_volume =
-            if has_many_tapes { MAX_VOLUME_IN_EACH_TAPE } else { MAX_VOLUME }.get() as u64;
+    pub fn new(has_many_tapes: bool, site_bytes: i64, scan_overrun: Option<i64>) -> Self {
+        let max_volume = match has_many_tapes {
+            true => (MAX_BYTES_IN_EACH_TAPE.get() as u64 / site_bytes as u64).max(2),
+            false => MAX_VOLUME.get() as u64,
+        };
         Self { max_volume, scan_overrun: scan_overrun.filter(|_| !has_many_tapes) }
     }
 

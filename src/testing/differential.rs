@@ -355,7 +355,11 @@ fn emitted_c_is_clean_under_warnings_and_sanitizers() {
         cc.args(["-std=c11", "-O1", "-Wall", "-Wextra", "-Werror"]);
         cc.args(["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]);
         let lines = ["-DBF_CHECKED_LINE", "-DBF_STANDARD_C", "-UBF_CHECKED_LINE"];
-        cc.args(["-DBF_NO_POOL", "-DBF_AXIS_HASH(axis)=1", lines[usize::from(variant % 3)]]);
+        cc.args([
+            "-DBF_NO_POOL",
+            "-DBF_POINT_HASH(hash)=(hash)%3",
+            lines[usize::from(variant % 3)],
+        ]);
         if let Tuning::Tiny(seed) = case.tuning {
             cc.arg(format!("-DBF_TINY={seed}"));
         }

@@ -66,7 +66,7 @@ int main(int count, char **arguments) {
     is_window = strcmp(arguments[1], "window") == 0;
     axes = atoi(arguments[2]);
     bf_open_memory(sizeof *pointer, 64 << 20);
-    pointer = is_window ? bf_window_open(axes, 3 * sizeof *pointer, sizeof *pointer) : bf_space_open();
+    pointer = is_window ? bf_window_open(axes, 3 * sizeof *pointer, sizeof *pointer, sizeof *pointer) : bf_space_open(sizeof *pointer);
 
     int64_t places[PLACES][MOST_AXES] = {{0}};
     long nonzero_seen = 0;

@@ -120,8 +120,7 @@ impl Solver<'_> {
             | Kind::Print(_)
             | Kind::Guard(_)
             | Kind::Check(_)
-            | Kind::Inspect(..)
-            | Kind::Excursion(_) => {
+            | Kind::Inspect(..) => {
                 return Some(before);
             }
             Kind::Assign(assignment) => {
@@ -141,23 +140,27 @@ impl Solver<'_> {
             | Kind::Round(_)
             | Kind::Turn(_)
             | Kind::Enter
-            | Kind::Leave => {
+            | Kind::Leave
+            | Kind::Excursion(_) => {
                 after = before.to_vec();
                 for state in &mut after {
                     self.spend(state, 2)?;
                     match &stmt.kind {
                         Kind::Read(cell) => {
-                            let range = self.input_over(state.tape.get(geometry, cell));
-                            state.tape.set(geometry, cell, range);
+                            let range = self.input_over(state.get(geometry, cell));
+                            state.set(geometry, cell, range);
                         }
                         Kind::Move(by) => state.tape.shift(geometry, by),
                         Kind::Round(by) => state.tape.shift(geometry, &Offset::along(0, *by)),
                         Kind::Turn(by) => state.tape.turn(geometry, *by),
+                        Kind::Excursion(_) => {
+                            state.set(geometry, &Offset::temporary(), Range::all(ring))
+                        }
                         _ => state.change_level(geometry)?,
                     }
                     // The cell takes in the count of the tape that is left.
                     if stmt.kind == Kind::Leave {
-                        state.tape.set(geometry, &Offset::HERE, Range::all(ring));
+                        state.set(geometry, &Offset::HERE, Range::all(ring));
                     }
                 }
             }
@@ -182,7 +185,7 @@ impl Solver<'_> {
             self.budget.spend(assignment.weight())?;
             let ranges = Vec::from_iter(values.iter().map(|it| way.range_of(self.geometry, it)));
             for ((cell, _), range) in assignment.iter().zip(ranges) {
-                way.state.tape.set(self.geometry, cell, range);
+                way.state.set(self.geometry, cell, range);
             }
             after.push(way.state);
         }
@@ -280,9 +283,8 @@ impl Solver<'_> {
             kept.push(state);
             if kept.len() > MAX_STATES.get() {
                 let pairs = (0..kept.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
-                let difference = |&(i, j): &(usize, usize)| {
-                    kept[i].tape.difference(self.geometry, &kept[j].tape)
-                };
+                let difference =
+                    |&(i, j): &(usize, usize)| kept[i].difference(self.geometry, &kept[j]);
                 let (later, earlier) = pairs.min_by_key(difference)?;
                 let dropped = kept.remove(later);
                 self.spend(&dropped, kept.len() * kept.len())?;

@@ -17,20 +17,54 @@ pub struct State {
     pub tape: Tape,
     /// This holds for each of the other tapes, as seen from its own pointer.
     others: Rc<Tape>,
+    /// Those past the end are zero.
+    locals: Vec<Range>,
 }
 
 impl State {
+    pub fn get(&self, geometry: &Geometry, cell: &Offset) -> Range {
+        match cell.as_local() {
+            Some(number) => self.local(number),
+            None => self.tape.get(geometry, cell),
+        }
+    }
+
+    fn local(&self, number: usize) -> Range {
+        self.locals.get(number).copied().unwrap_or(Range::ZERO)
+    }
+
+    pub fn set(&mut self, geometry: &Geometry, cell: &Offset, range: Range) {
+        let Some(number) = cell.as_local() else { return self.tape.set(geometry, cell, range) };
+        self.locals.resize(self.locals.len().max(number + 1), Range::ZERO);
+        self.locals[number] = range;
+    }
+
+    fn locals_of_both(&self, other: &State) -> impl Iterator<Item = (Range, Range)> {
+        let count = self.locals.len().max(other.locals.len());
+        (0..count).map(|number| (self.local(number), other.local(number)))
+    }
+
     pub fn join(&self, geometry: &Geometry, other: &State, widening: Widening) -> Option<State> {
         let tape = self.tape.join(geometry, &other.tape, widening)?;
-        if self.others == other.others {
-            return Some(State { tape, others: self.others.clone() });
-        }
-        Some(State { tape, others: self.others.join(geometry, &other.others, widening)?.into() })
+        let others = match self.others == other.others {
+            true => self.others.clone(),
+            false => self.others.join(geometry, &other.others, widening)?.into(),
+        };
+        let either = |(old, new)| widening.join(geometry.ring(), old, new);
+        Some(State { tape, others, locals: self.locals_of_both(other).map(either).collect() })
     }
 
     pub fn includes(&self, geometry: &Geometry, other: &State) -> bool {
-        self.tape.includes(geometry, &other.tape)
+        self.locals_of_both(other).all(|(own, other)| own.includes(geometry.ring(), other))
+            && self.tape.includes(geometry, &other.tape)
             && (self.others == other.others || self.others.includes(geometry, &other.others))
+    }
+
+    /// How much would be lost by joining the two: the cells that differ, and whose value one of them knows.
+    pub fn difference(&self, geometry: &Geometry, other: &State) -> usize {
+        let cells = self.tape.listed_by_either(geometry, &other.tape);
+        let pairs = cells.into_iter().map(|(_, [a, b])| (a, b)).chain(self.locals_of_both(other));
+        pairs.filter(|(a, b)| a != b && a.as_constant().or(b.as_constant()).is_some()).count()
     }
 
     /// The current tape becomes one of the others, and any of those becomes the current one.
@@ -58,25 +92,24 @@ impl State {
     /// Learns whether a value is zero. Returns `None` if it cannot be as claimed.
     fn assume(&mut self, geometry: &Geometry, value: &Expr, is_zero: bool) -> Option<()> {
         let ring = geometry.ring();
-        let value = value.substitute(|cell| {
-            Some(Expr::constant(ring, self.tape.get(geometry, cell).as_constant()?))
-        });
+        let value = value
+            .substitute(|cell| Some(Expr::constant(ring, self.get(geometry, cell).as_constant()?)));
         let Some((cell, root)) = value.root() else { return Some(()) };
-        let old = self.tape.get(geometry, cell);
+        let old = self.get(geometry, cell);
         let new = match is_zero {
             true => old.contains(ring, root).then_some(Range::exactly(root))?,
             false => old.without(ring, root)?,
         };
-        self.tape.set(geometry, cell, new);
+        self.set(geometry, cell, new);
         Some(())
     }
 
     pub fn range_of(&self, geometry: &Geometry, value: &Expr) -> Range {
-        Valuation { geometry, tape: &self.tape, outcomes: &[] }.value(value)
+        Valuation { geometry, state: self, outcomes: &[] }.value(value)
     }
 
     pub fn range_of_atom(&self, geometry: &Geometry, atom: &Atom) -> Range {
-        Valuation { geometry, tape: &self.tape, outcomes: &[] }.atom(atom)
+        Valuation { geometry, state: self, outcomes: &[] }.atom(atom)
     }
 }
 
@@ -111,7 +144,7 @@ impl Way {
     }
 
     fn valuation<'a>(&'a self, geometry: &'a Geometry) -> Valuation<'a> {
-        Valuation { geometry, tape: &self.state.tape, outcomes: &self.outcomes }
+        Valuation { geometry, state: &self.state, outcomes: &self.outcomes }
     }
 
     /// The state in which the value is zero, or in which it is not, if there can be one.
@@ -148,14 +181,14 @@ impl Way {
         self.range_of(geometry, value).as_pair(ring)?;
         let mut flag: Option<(Offset, [u64; 2])> = None;
         value.each_cell(|cell| {
-            if let Some(pair) = self.state.tape.get(geometry, cell).as_pair(ring) {
+            if let Some(pair) = self.state.get(geometry, cell).as_pair(ring) {
                 flag = Some((cell.clone(), pair));
             }
         });
         let (cell, pair) = flag?;
         let mut ways = vec![self.clone(); 2];
         for (way, value) in ways.iter_mut().zip(pair) {
-            way.state.tape.set(geometry, &cell, Range::exactly(value));
+            way.state.set(geometry, &cell, Range::exactly(value));
         }
         Some(ways)
     }
@@ -163,7 +196,7 @@ impl Way {
 
 struct Valuation<'a> {
     geometry: &'a Geometry,
-    tape: &'a Tape,
+    state: &'a State,
     outcomes: &'a [(Atom, u64)],
 }
 
@@ -183,7 +216,7 @@ impl Valuation<'_> {
 
     fn atom(&self, atom: &Atom) -> Range {
         match atom {
-            Atom::Cell(cell) => self.tape.get(self.geometry, cell),
+            Atom::Cell(cell) => self.state.get(self.geometry, cell),
             Atom::Room(_) | Atom::NearStart => Range::FLAG,
             Atom::Call(call) => {
                 if let Some((_, outcome)) = self.outcomes.iter().find(|it| it.0 == *atom) {

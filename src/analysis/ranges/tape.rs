@@ -45,6 +45,12 @@ impl Geometry {
         }
     }
 
+    /// Orders cells by how far the pointer would have to walk to them, and then by how far off they are.
+    fn distance(&self, cell: &Offset) -> (i64, i64) {
+        let walked = cell.parts().filter(|part| self.periods.walked.contains_key(&part.0));
+        (walked.map(|part| part.1.abs()).sum(), cell.furthest())
+    }
+
     fn region_count(&self) -> usize {
         3usize.pow(self.sided.len() as u32)
     }
@@ -105,6 +111,17 @@ pub enum Widening {
     Classes,
 }
 
+impl Widening {
+    pub fn join(self, ring: Ring, old: Range, new: Range) -> Range {
+        match self {
+            Widening::None => old.join(ring, new),
+            Widening::Ranges | Widening::Trails => old.widened(ring, new),
+            Widening::Classes if old.includes(ring, new) => old,
+            Widening::Classes => Range::all(ring),
+        }
+    }
+}
+
 /// By default every cell is zero.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Tape {
@@ -161,11 +178,7 @@ impl Tape {
         self.listed.binary_search_by(|entry| entry.0.cmp(cell))
     }
 
-    /// Locals are not followed.
     pub fn get(&self, geometry: &Geometry, cell: &Offset) -> Range {
-        if cell.is_local() {
-            return Range::all(geometry.ring());
-        }
         let cell = &geometry.shortest(cell.clone());
         match self.find(cell) {
             Ok(index) => self.listed[index].1,
@@ -174,9 +187,6 @@ impl Tape {
     }
 
     pub fn set(&mut self, geometry: &Geometry, cell: &Offset, range: Range) {
-        if cell.is_local() {
-            return;
-        }
         let cell = geometry.shortest(cell.clone());
         let is_news = range != self.summed_up(geometry, &cell);
         match self.find(&cell) {
@@ -255,12 +265,15 @@ impl Tape {
     fn tidy(&mut self, geometry: &Geometry) {
         self.classes.retain(|class| class.1.iter().any(|&range| range != Range::ZERO));
         self.unlist_needless(geometry);
-        let mut limit = Offset::FAR;
+        let mut limit = None;
         if self.listed.len() > MAX_LISTED.get() {
-            let mut distances = Vec::from_iter(self.listed.iter().map(|entry| entry.0.furthest()));
-            limit = limit.min(*distances.select_nth_unstable(MAX_LISTED.get()).1);
+            let mut distances =
+                Vec::from_iter(self.listed.iter().map(|it| geometry.distance(&it.0)));
+            limit = Some(*distances.select_nth_unstable(MAX_LISTED.get()).1);
         }
-        let is_too_far = |cell: &Offset| cell.furthest() >= limit || cell.is_unwieldy();
+        let is_too_far = |cell: &Offset| {
+            cell.is_unwieldy() || limit.is_some_and(|it| geometry.distance(cell) >= it)
+        };
         if self.listed.iter().any(|entry| is_too_far(&entry.0)) {
             self.sum_up(geometry, is_too_far);
             self.unlist_needless(geometry);
@@ -274,7 +287,7 @@ impl Tape {
     }
 
     /// Each cell that either tape lists, with its range in both.
-    fn listed_by_either(&self, geometry: &Geometry, other: &Tape) -> Vec<(Offset, [Range; 2])> {
+    pub fn listed_by_either(&self, geometry: &Geometry, other: &Tape) -> Vec<(Offset, [Range; 2])> {
         let mut cells = Vec::with_capacity(self.listed.len().max(other.listed.len()));
         for (cell, range) in &self.listed {
             cells.push((cell.clone(), [*range, other.get(geometry, cell)]));
@@ -285,24 +298,13 @@ impl Tape {
         cells
     }
 
-    /// How much would be lost by joining the two: the cells of which one tape knows the value, and the other differs.
-    pub fn difference(&self, geometry: &Geometry, other: &Tape) -> usize {
-        let is_lost = |[a, b]: [Range; 2]| a != b && a.as_constant().or(b.as_constant()).is_some();
-        self.listed_by_either(geometry, other).into_iter().filter(|it| is_lost(it.1)).count()
-    }
-
     /// Returns what holds if either does. `None` means that they disagree about the pointer's class.
     pub fn join(&self, geometry: &Geometry, other: &Tape, widening: Widening) -> Option<Tape> {
         if self.phase != other.phase {
             return None;
         }
         let ring = geometry.ring();
-        let either = |old: Range, new: Range| match widening {
-            Widening::None => old.join(ring, new),
-            Widening::Ranges | Widening::Trails => old.widened(ring, new),
-            Widening::Classes if old.includes(ring, new) => old,
-            Widening::Classes => Range::all(ring),
-        };
+        let either = |old: Range, new: Range| widening.join(ring, old, new);
         let mut both = Tape { listed: Vec::new(), ..self.clone() };
         for (class, _) in &other.classes {
             both.regions_mut(geometry, class.clone());

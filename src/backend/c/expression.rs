@@ -56,8 +56,16 @@ impl Printer<'_> {
     pub(super) fn place(&mut self, place: &Place) -> String {
         match place {
             Place::Var(Var(number, _)) => self.function.variables[*number].name.clone(),
-            Place::Cell(_, pointer, index) => {
-                format!("{}[{}]", self.operand(pointer, Binding::Whole), self.exact(index))
+            Place::Cell(ty, pointer, index) => {
+                let (pointer, index) = (self.operand(pointer, Binding::Whole), self.exact(index));
+                if *ty == self.module.cell {
+                    return format!("{pointer}[{index}]");
+                }
+                self.used.words.insert(Word::As);
+                match ty {
+                    Type::Pointer => format!("((cell *)AS(void *, {pointer})[{index}])"),
+                    _ => format!("AS({}, {pointer})[{index}]", self.type_name(*ty)),
+                }
             }
             Place::Register(register) => {
                 self.used.parts.insert("state");
@@ -117,7 +125,8 @@ impl Printer<'_> {
                 return (format!("{a} {symbol} {b}"), Binding::Loose);
             }
             Value::Convert(ty, value) => {
-                let via = if value.ty() == Type::Pointer { "(uintptr_t)" } else { "" };
+                let via =
+                    if [*ty, value.ty()].contains(&Type::Pointer) { "(uintptr_t)" } else { "" };
                 let value = self.exact_operand(value, Binding::Prefix);
                 return (format!("({}){via}{value}", self.type_name(*ty)), Binding::Prefix);
             }

@@ -25,6 +25,7 @@ pub struct Used {
 pub enum Word {
     While,
     Odds,
+    As,
     Apart,
     Cold,
 }
@@ -41,6 +42,7 @@ impl Word {
                 "#define ODDS(test, percent) __builtin_expect_with_probability((test), 1, (percent) / 100.0)\n",
                 "#else\n#define ODDS(test, percent) (test)\n#endif\n",
             ),
+            Word::As => "#define AS(type, pointer) ((type *)(void *)pointer)\n",
             Word::Apart => concat!(
                 "#if defined(__GNUC__) && !defined(__TINYC__)\n#define APART __attribute__((noinline))\n",
                 "#else\n#define APART\n#endif\n",

@@ -85,6 +85,10 @@ impl<'c> Emitter<'_, 'c> {
                 };
                 builder.build_int_compare(predicate, self.int(a)?, self.int(b)?, "")?.into()
             }
+            Value::Convert(Type::Pointer, address) => {
+                let pointer = pointers::pointer_type(self.context);
+                builder.build_int_to_ptr(self.int(address)?, pointer, "")?.into()
+            }
             Value::Convert(ty, value) => match (self.value(value)?, self.int_type(ty.bits())) {
                 (BasicValueEnum::PointerValue(pointer), ty) => {
                     builder.build_ptr_to_int(pointer, ty, "")?.into()

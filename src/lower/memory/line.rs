@@ -1,6 +1,6 @@
 //! The line: every cell is a constant from the pointer, and a move is an addition.
 
-use super::{Access, Emitter, Memory, Rows, Settings, cell_at, layout_table};
+use super::{Access, Emitter, Memory, Rows, Settings, lane_at, layout_table};
 use crate::ir::Offset;
 use crate::lir::runtime::{self, Register};
 use crate::lir::{Comparison, Op, Operator, POINTER, Place, Type, Value};
@@ -11,7 +11,7 @@ pub struct Line<'a> {
     layout: &'a Layout,
     is_sparse: bool,
     settings: Settings,
-    /// This counts cells, as `line.h` defines it.
+    /// This counts units, as `line.h` defines it.
     reach: i64,
 }
 
@@ -21,8 +21,9 @@ impl<'a> Line<'a> {
     }
 
     fn index(&mut self, cell: &Offset) -> i64 {
-        let index = self.layout.lane(cell) + self.layout.along_row(cell);
-        self.reach = self.reach.max(index.abs() + 1);
+        let index = self.layout.in_row(cell);
+        let units = self.layout.slot(cell).bytes / self.layout.unit_bytes;
+        self.reach = self.reach.max(index.abs() + units);
         index
     }
 
@@ -52,7 +53,7 @@ impl<'a> Line<'a> {
 
 impl Memory for Line<'_> {
     fn open(&mut self, code: &mut Emitter) -> Option<Value> {
-        let bytes = |cells: i64| Value::index(cells.saturating_mul(code.cell_bytes()));
+        let bytes = |cells: i64| Value::index(cells.saturating_mul(code.unit_bytes()));
         let (reach, travel) = (bytes(self.reach), bytes(code.draft.travel));
         Some(match self.settings.line_checks {
             LineChecks::GuardPages if self.is_sparse => {
@@ -77,7 +78,7 @@ impl Memory for Line<'_> {
     }
 
     fn access(&mut self, code: &mut Emitter, cell: &Offset) -> Access {
-        Access::Direct(cell_at(code, Value::index(self.index(cell))))
+        Access::Direct(lane_at(code, self.layout.slot(cell), Value::index(0), self.index(cell)))
     }
 
     fn shift(&mut self, code: &mut Emitter, by: &Offset) {
@@ -93,7 +94,7 @@ impl Memory for Line<'_> {
     }
 
     fn has_coordinate(&self) -> bool {
-        self.layout.axes == [0] && self.layout.site_cells == 1
+        self.layout.axes == [0] && self.layout.site_units() == 1
     }
 
     fn watches_walks(&self) -> bool {
@@ -111,7 +112,8 @@ impl Rows for Line<'_> {
     }
 
     fn locate(&mut self, _: &Emitter, cell: &Offset) -> Option<(Value, i64)> {
-        Some((POINTER.get(), self.index(cell)))
+        let is_unit = self.layout.slot(cell).bytes == self.layout.unit_bytes;
+        is_unit.then(|| (POINTER.get(), self.index(cell)))
     }
 
     fn advance(&mut self, code: &mut Emitter, cells: Value, _: bool, most: i64) {

@@ -1,18 +1,39 @@
-//! The general space: every cell but the pointer's, and every move, is a call.
+//! The general space: every site but the pointer's, and every move, is a call.
 
-use super::{Access, Emitter, Memory, cell_at, step_table};
+use super::{Access, Emitter, Memory, step_table};
 use crate::ir::Offset;
-use crate::lir::{POINTER, Place, Value, Var, runtime};
+use crate::lir::{POINTER, Place, Type, Value, Var, runtime};
+use crate::lower::cells::find;
+use crate::storage::{Layout, Slot};
 
-#[derive(Default)]
-pub struct Space {
-    /// Those that the current statement has asked for.
+pub struct Space<'a> {
+    layout: Option<&'a Layout>,
+    /// The sites that the current statement has asked for.
     addresses: Vec<(Offset, Var)>,
 }
 
-impl Memory for Space {
-    fn open(&mut self, _: &mut Emitter) -> Option<Value> {
-        Some(runtime::SPACE_OPEN.call([]))
+impl<'a> Space<'a> {
+    pub fn new(layout: Option<&'a Layout>) -> Self {
+        Self { layout, addresses: Vec::new() }
+    }
+
+    fn address(&mut self, code: &mut Emitter, site: Offset) -> Var {
+        if site.is_here() {
+            return POINTER;
+        }
+        find(&self.addresses, &site).unwrap_or_else(|| {
+            let step = step_table(code, &site);
+            let address = code.keep(runtime::SPACE_NEAR.call([POINTER.get(), step]));
+            self.addresses.push((site, address));
+            address
+        })
+    }
+}
+
+impl Memory for Space<'_> {
+    fn open(&mut self, code: &mut Emitter) -> Option<Value> {
+        let lane_bytes = self.layout.map_or(code.cell_bytes(), |layout| layout.lane_bytes);
+        Some(runtime::SPACE_OPEN.call([Value::index(lane_bytes)]))
     }
 
     fn open_view(&self, code: &mut Emitter) {
@@ -20,17 +41,12 @@ impl Memory for Space {
     }
 
     fn access(&mut self, code: &mut Emitter, cell: &Offset) -> Access {
-        if cell.is_here() {
-            return Access::Direct(cell_at(code, Value::index(0)));
-        }
-        let known = self.addresses.iter().find(|entry| entry.0 == *cell).map(|entry| entry.1);
-        let address = known.unwrap_or_else(|| {
-            let step = step_table(code, cell);
-            let address = code.keep(runtime::SPACE_NEAR.call([POINTER.get(), step]));
-            self.addresses.push((cell.clone(), address));
-            address
-        });
-        Access::Direct(Place::Cell(code.cell, address.get().into(), Value::index(0).into()))
+        let (site, Slot { start, bytes }) = match self.layout {
+            Some(layout) => (cell.only(|axis| layout.axes.contains(&axis)), layout.slot(cell)),
+            None => (cell.clone(), Slot { start: 0, bytes: code.cell_bytes() }),
+        };
+        let (address, index) = (self.address(code, site).get(), Value::index(start / bytes));
+        Access::Direct(Place::Cell(Type::Int(8 * bytes as u32), address.into(), index.into()))
     }
 
     fn shift(&mut self, code: &mut Emitter, by: &Offset) {

@@ -1,7 +1,7 @@
 //! The window: a cell is a constant plus multiples of strides, and a move is compared with an edge.
 
 use super::{
-    Access, Emitter, Memory, Rows, cell_at, is_outside, is_past_end, layout_table, strides,
+    Access, Emitter, Memory, Rows, is_outside, is_past_end, lane_at, layout_table, strides, tapes,
 };
 use crate::ir::{Extent, Offset, Stmt};
 use crate::lir::runtime::{self, Register, TAPE_ADDRESS_BYTES};
@@ -12,6 +12,8 @@ pub struct Window<'a> {
     layout: &'a Layout,
     zones: &'a Zones,
     has_tapes: bool,
+    /// If so, the runtime must be told of every change of level.
+    inspects: bool,
     /// The box around the pointer that the window is sure to hold, here and after every move.
     margins: Option<Extent>,
     largest_margins: u64,
@@ -30,8 +32,8 @@ const MARGINS: [&str; runtime::MAX_WINDOW_AXES] =
     ["margin0", "margin1", "margin2", "margin3", "margin4", "margin5", "margin6", "margin7"];
 
 impl<'a> Window<'a> {
-    pub fn new(layout: &'a Layout, zones: &'a Zones, has_tapes: bool) -> Self {
-        Self { layout, zones, has_tapes, margins: None, largest_margins: 0 }
+    pub fn new(layout: &'a Layout, zones: &'a Zones, has_tapes: bool, inspects: bool) -> Self {
+        Self { layout, zones, has_tapes, inspects, margins: None, largest_margins: 0 }
     }
 
     /// The lowest and highest displacement on each of the window's axes. The groups of lanes have no margins.
@@ -45,14 +47,14 @@ impl<'a> Window<'a> {
 
     /// A cell's distances on the axes where they go beyond the margins.
     fn beyond_margins(&self, cell: &Offset) -> Vec<(usize, i64)> {
-        let distances = self.layout.distances(cell).zip(self.sides()).enumerate();
+        let distances = self.layout.distances(cell).into_iter().zip(self.sides()).enumerate();
         let beyond = distances.filter(|(_, (x, [low, high]))| x < low || x > high);
         beyond.map(|(axis, (distance, _))| (axis, distance)).collect()
     }
 
     /// The part of a displacement that depends on the window's size.
-    fn across_rows(&self, code: &Emitter, by: &Offset) -> Value {
-        strides(code, self.layout.distances(by).enumerate().skip(1))
+    fn across_rows(&self, code: &Emitter, distances: Vec<i64>) -> Value {
+        strides(code, distances.into_iter().enumerate().skip(1))
     }
 
     /// Has the runtime make the window hold the margins.
@@ -75,7 +77,7 @@ impl<'a> Window<'a> {
                 let margin = code.argument(MARGINS[axis], Value::index(side));
                 tests.push(is_past_end(code, axis, is_forward, margin));
                 let stride = match axis {
-                    0 => Value::index(self.layout.site_cells),
+                    0 => Value::index(self.layout.site_units()),
                     _ => code.register(Register::Stride(axis)).get(),
                 };
                 cells = cells.plus(sites.times(stride));
@@ -95,11 +97,10 @@ impl Memory for Window<'_> {
         (0..rank).map(Register::At).chain((1..rank).map(Register::Stride)).collect()
     }
 
-    fn open(&mut self, code: &mut Emitter) -> Option<Value> {
-        let site_bytes = self.layout.site_cells * code.cell_bytes();
-        let element_bytes =
-            if self.has_tapes { TAPE_ADDRESS_BYTES as i64 } else { code.cell_bytes() };
-        let sizes = [self.layout.rank() as i64, site_bytes, element_bytes];
+    fn open(&mut self, _: &mut Emitter) -> Option<Value> {
+        let Layout { site_bytes, unit_bytes, slots, .. } = self.layout;
+        let element_bytes = if self.has_tapes { TAPE_ADDRESS_BYTES } else { slots[0].bytes };
+        let sizes = [self.layout.rank() as i64, *site_bytes, *unit_bytes, element_bytes];
         Some(runtime::WINDOW_OPEN.call(sizes.map(Value::index)))
     }
 
@@ -109,23 +110,25 @@ impl Memory for Window<'_> {
     }
 
     fn speculative_cells(&self) -> i64 {
-        self.largest_margins as i64 * self.layout.site_cells
+        self.largest_margins as i64 * self.layout.site_units()
     }
 
     fn access(&mut self, code: &mut Emitter, cell: &Offset) -> Access {
-        let lane = self.layout.lane(cell);
-        let in_row = Value::index(lane + self.layout.along_row(cell));
-        let place = cell_at(code, self.across_rows(code, cell).plus(in_row));
+        let (slot, distances) = (self.layout.slot(cell), self.layout.distances(cell));
+        let across = self.across_rows(code, distances.clone());
+        let place = lane_at(code, slot, across, self.layout.in_row(cell));
         let Some(is_outside) = is_outside(code, self.beyond_margins(cell).into_iter()) else {
             return Access::Direct(place);
         };
-        let arguments = vec![code.words([lane].into_iter().chain(self.layout.distances(cell)))];
+        let arguments =
+            vec![code.words([slot.start].into_iter().chain(distances)), Value::index(slot.bytes)];
         let (get, set) = (runtime::WINDOW_GET, runtime::WINDOW_SET);
         Access::Checked { place, is_outside, get, set, arguments }
     }
 
     fn shift(&mut self, code: &mut Emitter, by: &Offset) {
-        let distances = self.layout.distances(by).enumerate().filter(|(_, x)| *x != 0);
+        let distances =
+            self.layout.move_distances(by).into_iter().enumerate().filter(|(_, x)| *x != 0);
         let motion = |(axis, x)| Motion { axis, is_forward: x > 0, sites: Value::index(x) };
         self.go(code, distances.map(motion).collect());
     }
@@ -133,7 +136,8 @@ impl Memory for Window<'_> {
     /// Outside a zone, any statement may move the window.
     fn room(&self, code: &Emitter, by: &Offset) -> Option<Value> {
         self.margins.as_ref()?;
-        let (axis, distance) = self.layout.distances(by).enumerate().find(|part| part.1 != 0)?;
+        let (axis, distance) =
+            self.layout.move_distances(by).into_iter().enumerate().find(|part| part.1 != 0)?;
         let ([low, high], at) = (self.sides()[axis], code.register(Register::At(axis)).get());
         let last = code.register(Register::Extent(axis)).get().plus(Value::index(-1 - high));
         Some(match distance > 0 {
@@ -146,19 +150,23 @@ impl Memory for Window<'_> {
         if self.margins.is_none() {
             return self.shift(code, by);
         }
-        let cells = self.across_rows(code, by).plus(Value::index(self.layout.along_row(by)));
+        let cells = self
+            .across_rows(code, self.layout.move_distances(by))
+            .plus(Value::index(self.layout.along_row(by)));
         code.emit(POINTER.set(POINTER.get().advanced(cells)));
-        for (axis, distance) in self.layout.distances(by).enumerate().filter(|part| part.1 != 0) {
+        for (axis, distance) in
+            self.layout.move_distances(by).into_iter().enumerate().filter(|part| part.1 != 0)
+        {
             code.emit(code.register(Register::At(axis)).increase(Value::index(distance)));
         }
     }
 
     fn enter(&mut self, code: &mut Emitter) {
-        code.named("ENTER", |code| code.relocate(runtime::WINDOW_ENTER.call([POINTER.get()])));
+        tapes::enter(code, self.layout, code.draft.is_hot && !self.inspects);
     }
 
     fn leave(&mut self, code: &mut Emitter) {
-        code.named("LEAVE", |code| code.relocate(runtime::WINDOW_LEAVE.call([POINTER.get()])));
+        tapes::leave(code, self.layout, code.draft.is_hot && !self.inspects);
     }
 
     fn watches_walks(&self) -> bool {
@@ -205,14 +213,13 @@ impl Rows for Window<'_> {
     }
 
     fn locate(&mut self, code: &Emitter, cell: &Offset) -> Option<(Value, i64)> {
-        let row = POINTER.get().advanced(self.across_rows(code, cell));
-        self.beyond_margins(cell)
-            .is_empty()
-            .then(|| (row, self.layout.lane(cell) + self.layout.along_row(cell)))
+        let row = POINTER.get().advanced(self.across_rows(code, self.layout.distances(cell)));
+        let is_unit = self.layout.slot(cell).bytes == self.layout.unit_bytes;
+        (is_unit && self.beyond_margins(cell).is_empty()).then(|| (row, self.layout.in_row(cell)))
     }
 
     fn advance(&mut self, code: &mut Emitter, cells: Value, is_forward: bool, _: i64) {
-        let sites = code.reusable(cells.with(Operator::Div, self.layout.site_cells as u64));
+        let sites = code.reusable(cells.with(Operator::Div, self.layout.site_units() as u64));
         self.go(code, vec![Motion { axis: 0, is_forward, sites }]);
     }
 

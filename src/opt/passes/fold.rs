@@ -9,6 +9,8 @@
 
 use std::rc::Rc;
 
+use smallvec::SmallVec;
+
 use crate::analysis::BlockCache;
 use crate::ir::{
     Assignment, Block, Check, Expr, Kind, Known, Loop, Offset, Stmt, Switch, push_move,
@@ -113,7 +115,7 @@ impl Folder<'_, '_> {
     /// The pending assignment and then `next`; `None` if too large.
     fn merged(&self, next: &Assignment) -> Option<Assignment> {
         let known = |cell| self.known.get(cell).filter(|_| !self.pending.writes(cell));
-        let constants = smallvec::SmallVec::from_iter(next.reads().iter().map(known));
+        let constants: SmallVec<[_; 4]> = next.reads().iter().map(known).collect();
         if self.pending.is_empty() && constants.iter().all(Option::is_none) {
             return Some(next.clone());
         }

@@ -26,7 +26,7 @@ const MAX_LOCALS_IN_CLASS: Threshold = Threshold::new(4, 1..=2);
 const MAX_LOCALS: Threshold = Threshold::new(Offset::LOCAL_COUNT - 1, 1..=3);
 
 pub fn run(cx: &Context, program: &Program) -> Option<Program> {
-    let Ranges { geometry, flow } = Ranges::of(cx.budget, program)?;
+    let Ranges { geometry, flow } = cx.ranges(program)?;
     let mut survey = Survey::default();
     let mut body = simplified(&geometry, &program.body, &flow, &mut |stmt, around, out| {
         survey.note(&stmt, around);
@@ -57,15 +57,18 @@ struct Use {
 #[derive(Default)]
 struct Survey {
     classes: BTreeMap<Offset, Use>,
+    /// The number of the last local that is already in use.
+    last_local: usize,
     inspects: bool,
 }
 
 impl Survey {
     fn note(&mut self, stmt: &Stmt, around: Around) {
         let geometry = around.geometry;
-        stmt.each_cell(|cell| {
-            if !cell.is_local() {
-                self.include(geometry, &around.before[0], cell).weight += 1 << around.depth.min(20);
+        stmt.each_cell(|cell| match cell.as_local() {
+            Some(number) => self.last_local = self.last_local.max(number),
+            None => {
+                self.include(geometry, &around.before[0], cell).weight += 1 << around.depth.min(20)
             }
         });
         match stmt.kind {
@@ -114,13 +117,15 @@ impl<'a> Renamer<'a> {
         classes.sort_by_key(|(_, class)| Reverse(class.weight));
         let (mut locals, mut in_memory) = (BTreeMap::new(), Vec::new());
         for (class, Use { places, needs_memory, .. }) in classes {
-            let room = MAX_LOCALS_IN_CLASS.get().min(MAX_LOCALS.get() - locals.len());
+            let room = MAX_LOCALS_IN_CLASS
+                .get()
+                .min(MAX_LOCALS.get().saturating_sub(survey.last_local + locals.len()));
             if needs_memory || places.len() > room {
                 in_memory.push(class);
                 continue;
             }
             for place in places {
-                locals.insert(place, Offset::local(1 + locals.len()));
+                locals.insert(place, Offset::local(survey.last_local + 1 + locals.len()));
             }
         }
 
@@ -181,7 +186,7 @@ impl<'a> Renamer<'a> {
     fn hand_on(&self, by: &Offset, around: Around, at: Pos, out: &mut Vec<Stmt>) {
         let (geometry, ring) = (self.geometry, self.geometry.ring());
         let constant_at = |states: &[State], place: &Offset| {
-            constant_in(states, |state| state.tape.get(geometry, &(place - &state.tape.phase)))
+            constant_in(states, |state| state.get(geometry, &(place - &state.tape.phase)))
         };
         let (old_tape, new_tape) = (&around.before[0].tape, &around.after[0].tape);
         let mut handed_on = Assignment::default();

@@ -14,7 +14,7 @@ use crate::opt::context::Context;
 use crate::opt::rules::proven::{Around, simplified};
 
 pub fn run(cx: &Context, program: &Program) -> Option<Program> {
-    let Ranges { geometry, flow } = Ranges::of(cx.budget, program)?;
+    let Ranges { geometry, flow } = cx.ranges(program)?;
     let body = simplified(&geometry, &program.body, &flow, &mut without_needless_steps);
     if body == program.body {
         return None;

@@ -108,7 +108,7 @@ impl Simplifier<'_> {
             }
             Kind::Loop(repeat) => {
                 let (body, flow) = reached.next()?;
-                let tested = |state: &State| state.tape.get(self.geometry, &repeat.cell);
+                let tested = |state: &State| state.get(self.geometry, &repeat.cell);
                 if constant_in(flow.end(), tested) != Some(repeat.exit_value) {
                     return Some(Kind::Loop(Loop {
                         body: self.block(body, flow, depth + 1),
@@ -149,7 +149,7 @@ impl Around<'_> {
         let mut simpler = Assignment::default();
         for (cell, value) in assignment.iter() {
             let [old, new] = [self.before, self.after]
-                .map(|states| constant_in(states, |state| state.tape.get(self.geometry, cell)));
+                .map(|states| constant_in(states, |state| state.get(self.geometry, cell)));
             match new {
                 Some(_) if new == old => {}
                 Some(constant) => simpler.set(cell.clone(), Expr::constant(value.ring, constant)),

@@ -7,6 +7,7 @@ use super::assembler::{Assembler, Label};
 use super::frame::{Frame, FrameNeeds};
 use super::machine::Instruction::{Load, Store, Update};
 use super::machine::{Convention, Operand, Source, VALUE, bits_of};
+use super::value::constant_bytes;
 use crate::backend::baseline::Text;
 use crate::backend::baseline::homes::Homes;
 use crate::lir::{Comparison, Function, Op, Operator, POINTER, Place, Type, Value};
@@ -184,10 +185,12 @@ impl Emitter {
             Value::Binary(Operator::Sub, old, less) if is_old(old) => {
                 Update(Operator::Sub, bits, home, self.at_hand(less))
             }
-            Value::Advance(old, cells) if is_old(old) => match self.constant_bytes(cells) {
-                Some(bytes) => Update(Operator::Add, 64, home, Source::Constant(bytes as u64)),
-                None => Store(bits, home, self.at_hand(value)),
-            },
+            Value::Advance(old, cells) if is_old(old) => {
+                match constant_bytes(cells, self.cell_bytes) {
+                    Some(bytes) => Update(Operator::Add, 64, home, Source::Constant(bytes as u64)),
+                    None => Store(bits, home, self.at_hand(value)),
+                }
+            }
             _ => Store(bits, home, self.at_hand(value)),
         };
         self.code.emit(instruction);

@@ -6,6 +6,12 @@ use super::machine::{Condition, INDEX, Operand, Source, VALUE, bits_of, word_bit
 use crate::backend::baseline::External;
 use crate::lir::{Comparison, POINTER, Place, Type, Value};
 
+/// The bytes in so many values of this size, if that is a small constant.
+pub fn constant_bytes(count: &Value, size: u32) -> Option<i32> {
+    let Value::Constant(_, count) = count else { return None };
+    i32::try_from(*count as i64).ok()?.checked_mul(size as i32)
+}
+
 impl Emitter {
     /// Where a place is, if no instruction is needed to find out, and the bits to move there.
     pub fn home_of(&self, place: &Place) -> Option<(Operand, u32)> {
@@ -15,15 +21,10 @@ impl Emitter {
                 let Source::Stored(Operand::Reg(base), _) = self.source(pointer)? else {
                     return None;
                 };
-                Some((Operand::Memory(base, self.constant_bytes(index)?), ty.bits()))
+                Some((Operand::Memory(base, constant_bytes(index, ty.bits() / 8)?), ty.bits()))
             }
             Place::Register(_) | Place::Entry(..) => None,
         }
-    }
-
-    pub fn constant_bytes(&self, cells: &Value) -> Option<i32> {
-        let Value::Constant(_, cells) = cells else { return None };
-        i32::try_from(*cells as i64).ok()?.checked_mul(self.cell_bytes as i32)
     }
 
     pub fn source(&self, value: &Value) -> Option<Source> {
@@ -68,7 +69,7 @@ impl Emitter {
     pub fn address(&mut self, place: &Place) -> Operand {
         match place {
             Place::Var(var) => return self.homes[var.0],
-            Place::Cell(_, pointer, index) => self.element(pointer, index, self.cell_bytes),
+            Place::Cell(ty, pointer, index) => self.element(pointer, index, ty.bits() / 8),
             Place::Entry(ty, table, index) => {
                 self.element(&Value::Table(*table), index, ty.bits() / 8)
             }

@@ -1,0 +1,117 @@
+//! `;` and `:` among tapes that are windows. Hot code does what `tapes.c` would, unless a tape may have to be made or
+//! freed. While it goes from one tape to the other, the pointer is the address of the new one's window.
+
+use super::Emitter;
+use crate::lir::runtime::{self, Register, TAPE_ADDRESS_BYTES};
+use crate::lir::{Comparison, Op, Operator, POINTER, Place, Type, Value};
+use crate::storage::Layout;
+
+/// A member of `bf_window`, by its type and its offset in bytes.
+#[derive(Clone, Copy)]
+struct Field(Type, i64);
+
+const SITES: Field = Field(Type::Pointer, 0);
+const PARENT: Field = Field(Type::Pointer, 16);
+const FILLED: Field = Field(Type::Index, 24);
+const COUNT: Field = Field(Type::Index, 32);
+
+impl Field {
+    fn extent(axis: usize) -> Self {
+        Field(Type::Int(32), 48 + 16 * axis as i64)
+    }
+
+    fn at(axis: usize) -> Self {
+        Field(Type::Int(32), Self::extent(axis).1 + 4)
+    }
+
+    fn of(self, code: &Emitter, record: Value) -> Place {
+        let Field(ty, offset) = self;
+        let word = record.advanced(Value::index(offset / 8 * 8 / code.unit_bytes()));
+        Place::Cell(ty, word.into(), Value::index(offset % 8 / 4).into())
+    }
+
+    fn of_current(self, code: &Emitter) -> Place {
+        self.of(code, code.register(Register::Window).get().to(Type::Pointer))
+    }
+}
+
+fn is_null(pointer: &Place) -> Value {
+    pointer.get().to(Type::Index).is(Comparison::Equal, 0)
+}
+
+fn is_nonzero(cell: &Place) -> Value {
+    cell.get().is(Comparison::NotEqual, 0).to(Type::Index)
+}
+
+pub fn enter(code: &mut Emitter, layout: &Layout, is_inline: bool) {
+    code.named("ENTER", |code| {
+        let call = |code: &mut Emitter| code.relocate(runtime::WINDOW_ENTER.call([POINTER.get()]));
+        if !is_inline {
+            return call(code);
+        }
+        let address = Field(Type::Pointer, layout.site_bytes - TAPE_ADDRESS_BYTES);
+        let (inner, filled) = (address.of(code, POINTER.get()), code.register(Register::Filled));
+        let (call, inline) = (
+            code.nested(call),
+            code.nested(|code| {
+                code.emit(FILLED.of_current(code).set(filled.get()));
+                code.emit(filled.set(Value::index(0)));
+                switch_to(code, layout, inner.get());
+            }),
+        );
+        code.emit(Op::If(is_null(&inner).rarely(), call, inline));
+    });
+}
+
+pub fn leave(code: &mut Emitter, layout: &Layout, is_inline: bool) {
+    code.named("LEAVE", |code| {
+        let call = |code: &mut Emitter| code.relocate(runtime::WINDOW_LEAVE.call([]));
+        if !is_inline {
+            return call(code);
+        }
+        let (parent, count) = (PARENT.of_current(code), COUNT.of_current(code));
+        let (filled, cell) = (code.register(Register::Filled), Place::at_pointer(code.cell));
+        let (call, inline) = (
+            code.nested(call),
+            code.nested(|code| {
+                code.emit(count.increase(filled.get()));
+                switch_to(code, layout, parent.get());
+                let waiting = FILLED.of_current(code);
+                code.emit(waiting.set(waiting.get().binary(Operator::Sub, is_nonzero(&cell))));
+                code.emit(cell.increase(filled.get().to(code.cell)));
+                code.emit(filled.set(waiting.get().plus(is_nonzero(&cell))));
+            }),
+        );
+        let is_blank = count.get().plus(filled.get()).is(Comparison::Equal, 0);
+        code.emit(Op::If(is_null(&parent).binary(Operator::Or, is_blank).rarely(), call, inline));
+    });
+}
+
+/// Keeps the pointer's place in the current window, and takes up that of another.
+fn switch_to(code: &mut Emitter, layout: &Layout, window: Value) {
+    for axis in 0..layout.rank() {
+        let at = code.register(Register::At(axis)).get().to(Type::Int(32));
+        code.emit(Field::at(axis).of_current(code).set(at));
+    }
+    code.emit(POINTER.set(window));
+    code.emit(code.register(Register::Window).set(POINTER.get().to(Type::Index)));
+    let field = |code: &Emitter, field: Field| field.of(code, POINTER.get()).get().to(Type::Index);
+    let (mut stride, mut units) = (Value::index(layout.site_units()), Value::index(0));
+    for axis in 0..layout.rank() {
+        if axis > 0 {
+            // Nothing saves a stride before a call, so its register must be right as well as its variable.
+            let (shared, own) =
+                (Place::Register(Register::Stride(axis)), code.register(Register::Stride(axis)));
+            code.emit(shared.set(field(code, Field::extent(axis - 1)).times(stride)));
+            if own != shared {
+                code.emit(own.set(shared.get()));
+            }
+            stride = own.get();
+        }
+        let at = code.register(Register::At(axis));
+        code.emit(at.set(field(code, Field::at(axis))));
+        code.emit(code.register(Register::Extent(axis)).set(field(code, Field::extent(axis))));
+        units = units.plus(at.get().times(stride.clone()));
+    }
+    code.emit(POINTER.set(SITES.of(code, POINTER.get()).get().advanced(units)));
+}
