@@ -32,7 +32,6 @@ pub const OPTIMISE: &[Pass] = &[
     Pass::new("loops across tapes", Basic, loops_across_tapes::run),
     Pass::on_program("outer tape", Full, outer_tape::run).if_memory_is_unseen(),
     Pass::new("loops", Basic, loops::run),
-    Pass::on_program("prove", Full, prove::run),
     Pass::new("trails", Full, trails::run).if_memory_is_unseen(),
     Pass::new("branches", Full, branches::run),
     Pass::new("sentinel", Full, sentinel::run),
@@ -43,6 +42,7 @@ pub const OPTIMISE: &[Pass] = &[
     Pass::new("fold", Full, fold::run),
     Pass::new("round trips", Full, round_trips::run),
     Pass::new("accelerate", Full, accelerate::run),
+    Pass::on_program("prove", Full, prove::run),
     Pass::new("sink guards", Full, sink_guards::run).if_memory_is_unseen(),
     Pass::new("peel", Full, peel::run).if_memory_is_unseen(),
     Pass::on_program("locals", Full, locals::run).if_memory_is_unseen(),
@@ -84,8 +84,7 @@ mod tests {
         ["loops", "branches", "a loop that cannot repeat must be an if by then"],
         ["loops across tapes", "outer tape", "a loop across tapes is found by following its moves"],
         ["dead stores", "narrow", "no later pass may change what a statement stores"],
-        ["loops", "prove", "the analysis learns more from a solved loop than from its iterations"],
-        ["prove", "branches", "a branch that is proved needs no test of its scratch cells"],
+        ["accelerate", "prove", "known values would disguise what the earlier passes look for"],
         ["prove", "sink guards", "a walk that has lost its guard may store beyond a wall"],
         ["peel", "locals", "the passes for walks look for cells that are a stride apart"],
         ["trails", "branches", "the scan back would be taken for a branch"],
@@ -115,7 +114,7 @@ mod tests {
     fn the_manual_shows_what_the_passes_do() {
         let manual = include_str!("../../docs/optimiser.md");
         let source = manual.split("```brainfuck\n").nth(1).unwrap().lines().next().unwrap();
-        for pass in ["translate", "displace", "loops", "fold", "dead stores"] {
+        for pass in ["translate", "displace", "loops", "fold", "locals"] {
             let ir = program_after(pass, "b", source);
             assert!(manual.contains(&format!("```text\n{ir}```")), "after {pass}:\n{ir}");
         }

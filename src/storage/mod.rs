@@ -198,8 +198,19 @@ mod tests {
     }
 
     #[test]
-    fn a_few_tapes_may_have_lanes_and_many_may_not() {
-        assert_eq!(chosen("inuck", ";,[^>,.<v:.;>,]"), "window on [0], 2 of 2 lanes");
-        assert_eq!(chosen("inuck", ",[^>,.<v;,]"), "window on [1], 1 of 1 lanes");
+    fn many_tapes_may_have_lanes_only_if_their_sites_are_small() {
+        assert_eq!(chosen("inuck", ",[^>,.<v>;,]"), "window on [0], 2 of 2 lanes");
+        let lanes = format!("^{}{}v", ">,.".repeat(9), "<".repeat(9));
+        assert_eq!(chosen("inuck", &format!(";,[{lanes}:.;>,]")), "window on [0], 10 of 10 lanes");
+        assert_eq!(chosen("inuck", &format!(",[{lanes}>;,]")), "window on [0, 1], 1 of 1 lanes");
+    }
+
+    #[test]
+    fn a_lane_is_as_wide_as_what_is_stored_in_it() {
+        let program = program_after("narrow", "inuck", ",[^>[-]+>[-]-<<v>,]<[.^>.>.<<v<]");
+        let plan = plan(&program, false, true).unwrap();
+        let layout = plan.storage.layout().unwrap();
+        assert_eq!(Vec::from_iter(layout.slots.iter().map(|slot| slot.bytes)), [8, 1, 1]);
+        assert_eq!((layout.site_bytes, layout.unit_bytes), (16, 1));
     }
 }

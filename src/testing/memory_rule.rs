@@ -12,6 +12,8 @@ use crate::options::{Dialect, OptLevel, Options};
 
 const MOST_TIMES_UNOPTIMISED: u64 = 4;
 const ALLOWANCE_KIB: u64 = 16 << 10;
+/// With this, no gap between the cells of a trail is known to be unused, so none is closed up.
+const ODD_WALK: &str = ",[>]";
 
 /// A program that runs another, and reports its peak memory.
 struct Gauge(TempPath);
@@ -61,13 +63,15 @@ fn an_optimised_program_takes_little_more_memory() {
 fn a_sparse_line_keeps_its_marks_and_gives_back_the_rest() {
     // On a diagonal, a site is a counter, its scratch cell and a place for a mark.
     let leg = |on: &str, back: &str| {
-        let length = format!(">{}[-<{}>]<", "+".repeat(130), "+".repeat(130));
+        let length = format!(">{}[-<{}>]<", "+".repeat(131), "+".repeat(131));
         format!("{length}[-[-{on}+{back}]{on}]")
     };
     let (out, home) = (leg(">>>", "<<<"), leg("<<<", ">>>"));
     let line = format!(",[[-]>>+<<{out},],[[-]{home}>>.<<,]");
     let source = line.replace('>', ">^>v").replace('<', "<^<v");
-    let options = Options { max_memory: 16 << 20, ..Options::new(Dialect::Inuck) };
+    // At the full level, the site would be one byte.
+    let opt_level = Some(OptLevel::Basic);
+    let options = Options { max_memory: 16 << 20, opt_level, ..Options::new(Dialect::Inuck) };
     let program = executable(&Case::plain(&source, options.clone()), &options);
     let output = run(&[&program], &[&[1; 200][..], &[0], &[1; 200]].concat());
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
@@ -88,7 +92,7 @@ fn a_long_circle_is_not_rotated() {
 /// same way, and writes that row at each 2.
 fn trail_of_marks(marks: usize, steps_between: usize) -> Case {
     let (on, back) = (">".repeat(256), "<".repeat(256));
-    let source = format!(",[-[[-]^>+<V]{on},],[{back},[-[[-]^>.<V]{back},]]");
+    let source = format!(",[-[[-]^>+<V]{on},],[{back},[-[[-]^>.<V]{back},]]{ODD_WALK}");
     let leg = [vec![2], vec![1; steps_between - 1]].concat();
     let out = leg.repeat(marks);
     let home = Vec::from_iter(out.iter().rev().copied());
@@ -108,7 +112,7 @@ fn a_sparse_line_with_a_thin_trail_keeps_the_rule() {
 #[test]
 fn a_sparse_line_needs_few_mappings_and_page_tables() {
     let (on, back) = (">".repeat(256), "<".repeat(256));
-    let source = format!(",[^>+<V[-[-{on}+{back}]{on}],]+.,");
+    let source = format!(",[^>+<V[-[-{on}+{back}]{on}],]+.{ODD_WALK}");
     let case = Case::plain(&source, Options::new(Dialect::Hdbf));
     let program = executable(&case, &case.options);
     let mut command = Command::new(&program);

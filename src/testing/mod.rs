@@ -32,6 +32,7 @@ use crate::opt::{self, Profiler};
 use crate::options::{OptLevel, Options};
 use crate::pipeline;
 use crate::source::Source;
+use crate::switches::Switches;
 use crate::tuning::Tuning;
 
 /// This is far more than any program needs that the reference finishes.
@@ -49,13 +50,15 @@ pub struct Case {
     pub tuning: Tuning,
     /// Each pass gets this in place of the usual budget.
     pub budget: Option<u64>,
+    /// These apply only to the stages that the tests run themselves.
+    pub switches: Switches,
 }
 
 impl Case {
     #[cfg(test)]
     pub fn plain(source: &str, options: Options) -> Self {
-        let source = source.into();
-        Self { source, options, input: Vec::new(), tuning: Tuning::Real, budget: None }
+        let (source, switches) = (source.into(), Switches::default());
+        Self { source, options, input: Vec::new(), tuning: Tuning::Real, budget: None, switches }
     }
 
     fn machine(&self) -> Machine {
@@ -99,7 +102,8 @@ impl Case {
         let mut program = ir::translate(self.machine(), &tokens, Detail::Runs, repeats);
         let mut goes_on = visit("translate", &program);
         let plan = opt::Plan::new(OptLevel::Full, tokens.len());
-        let plan = opt::Plan { budget: self.budget.unwrap_or(plan.budget), ..plan };
+        let budget = self.budget.unwrap_or(plan.budget);
+        let plan = opt::Plan { budget, switches: self.switches, ..plan };
         for pass in opt::STAGES.into_iter().flatten() {
             if goes_on {
                 program = plan.follow(std::slice::from_ref(pass), program, host);
@@ -153,11 +157,15 @@ pub fn sized<T>(quick: T, full: T) -> T {
     if std::env::var_os("BFC_FULL").is_some() { full } else { quick }
 }
 
-/// The program after the first pass of that name.
+/// The program after the first pass of that name. The passes that know the whole program would leave little of a small
+/// example, so they run only if it is one of them.
 #[cfg(test)]
 pub fn program_after(pass: &str, extension: &str, source: &str) -> Program {
     let dialect = crate::options::Dialect::of_file(format!("test.{extension}").as_ref()).unwrap();
-    let case = Case::plain(source, Options::new(dialect));
+    let mut case = Case::plain(source, Options::new(dialect));
+    if !["outer tape", "prove", "locals", "narrow"].contains(&pass) {
+        case.switches = Switches::without("outer tape,prove,locals,narrow").unwrap();
+    }
     let mut found = None;
     case.each_stage(|stage, program| {
         found = (stage == pass).then(|| program.clone());
@@ -210,6 +218,7 @@ pub fn fuzz(data: &[u8]) {
         input: vec![3, 0, 200, 7, 10, b'4', 1],
         tuning: if first & 0x20 == 0 { Tuning::Real } else { Tuning::Tiny(bytes.len() as u32) },
         budget: None,
+        switches: Switches::default(),
     };
     match case.verdict(2_000) {
         Verdict::Ends(expected) => case.assert_every_pass_gives(&expected),

@@ -205,3 +205,26 @@ impl<'a> Renamer<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::ir_after;
+
+    #[test]
+    fn a_carried_sum_is_a_local_and_its_cell_leaves_the_site() {
+        let ir = ir_after("locals", "b", ",[[->+>+<<]>>[-<<+>>]<[->>>+<<<]>>,]>.");
+        assert!(ir.contains("v1 = [0] + v1") && ir.contains("move 1;"), "{ir}");
+    }
+
+    #[test]
+    fn a_cell_that_is_left_behind_stays_in_memory() {
+        let ir = ir_after("locals", "b", ",[[->+<]+>>,]<<[>.<<<]");
+        assert!(ir.contains("write [1]") && ir.contains("move 2"), "{ir}");
+    }
+
+    #[test]
+    fn a_cell_that_counts_toward_its_tape_stays_in_memory() {
+        let ir = ir_after("locals", "inuck", ";,[^>,<v:.;^>.[-]<v>,]");
+        assert!(ir.contains("read [0, 1:1]"), "{ir}");
+    }
+}

@@ -99,3 +99,21 @@ impl Rewriter {
         Some(out)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::ir_after;
+
+    #[test]
+    fn variables_beside_a_tape_become_locals() {
+        let ir = ir_after("outer tape", "inuck", ">,[-<;^>+:>]<.");
+        assert!(ir.starts_with("read v1; while v1 {; v1 = v1 - 1; enter"), "{ir}");
+    }
+
+    #[test]
+    fn a_first_tape_that_is_walked_or_left_keeps_its_cells() {
+        for source in [">,[-<;^>+:>]<.[>]", ">,[-<;^>+:>]<:."] {
+            assert!(!ir_after("outer tape", "inuck", source).contains("v1"), "{source}");
+        }
+    }
+}

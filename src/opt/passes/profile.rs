@@ -10,7 +10,7 @@
 //! counts steps, not time, so a build is repeatable.
 
 use crate::eval::Evaluator;
-use crate::ir::{Assignment, Expr, Extent, Kind, Offset, Program, Stmt, push_move};
+use crate::ir::{Expr, Extent, Kind, Offset, Program, Stmt, push_move};
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
@@ -94,8 +94,9 @@ impl<'a> Profiler<'a> {
         push_move(&mut result, pointer, at);
         evaluator.steps.as_guard().push_to(&mut result, at);
         for (number, &value) in evaluator.memory.locals.iter().enumerate() {
-            let local = Assignment::of(Offset::local(number), Expr::constant(ring, value));
-            result.push(Kind::Assign(local).at(at));
+            if value != 0 {
+                result.push(Kind::addition(ring, &Offset::local(number), value).at(at));
+            }
         }
         Some(result)
     }

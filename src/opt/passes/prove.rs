@@ -7,7 +7,7 @@
 //! Sound by [the rule](crate::opt::rules::proven) that it applies. A step needs no guard if there is a nonzero cell at
 //! least as far on, because every cell beyond a wall is zero.
 
-use super::loops;
+use super::{fold, loops};
 use crate::analysis::ranges::{Geometry, Ranges, State};
 use crate::ir::{Gap, Guard, Program, Stmt};
 use crate::opt::context::Context;
@@ -19,7 +19,7 @@ pub fn run(cx: &Context, program: &Program) -> Option<Program> {
     if body == program.body {
         return None;
     }
-    Some(program.with_body(loops::run(cx, &body)?))
+    Some(program.with_body(fold::run(cx, &loops::run_with_selects(cx, &body)?)?))
 }
 
 fn without_needless_steps(stmt: Stmt, around: Around, out: &mut Vec<Stmt>) {
@@ -32,4 +32,27 @@ fn without_needless_steps(stmt: Stmt, around: Around, out: &mut Vec<Stmt>) {
 fn has_gap(geometry: &Geometry, state: &State, gap: Gap) -> bool {
     let mut filled = state.tape.listed().iter().filter(|it| !it.1.contains(geometry.ring(), 0));
     filled.any(|(cell, _)| gap.wall.approach(cell) >= gap.cells)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::ir_after;
+
+    #[test]
+    fn scratch_is_known_to_be_zero_across_a_walk() {
+        let ir = ir_after("prove", "b", ",[[->+>+<<]>>[-<<+>>]<.[-]>>,]");
+        assert!(!ir.contains("[2]"), "{ir}");
+    }
+
+    #[test]
+    fn scratch_that_one_path_leaves_dirty_is_not() {
+        let ir = ir_after("prove", "b", ",[[->+>+<<]>>[-<<+>>]<.[-],[>>>>+<<<<[-]]>>,]");
+        assert!(ir.contains("+ [2]"), "{ir}");
+    }
+
+    #[test]
+    fn a_loop_on_a_flag_is_a_branch_in_any_tape() {
+        let ir = ir_after("prove", "inuck", ",[^>+<v[-[^>-<v>[-];.[-]]]^>[-<v:^>]<v,]");
+        assert!(ir.contains("if [0, 1:1] {"), "{ir}");
+    }
 }
