@@ -29,6 +29,16 @@ fn storage_matches_a_model_under_sanitizers() {
 }
 
 #[test]
+fn storage_does_little_more_work_than_its_steps_and_cells_account_for() {
+    let (sandbox, seeds) = (Sandbox::new(), common::sample(0..8, 1));
+    let build = format!("cc -std=c11 -O2 -Wall -Wextra -Werror -I . '{DATA}/storage_work.c' -lm");
+    sandbox.shell(&format!("bfc runtime -o runtime.c; {build} -o work")).succeeds();
+    for batch in seeds {
+        sandbox.shell(&format!("./work {} 12 >&2", 12 * batch)).succeeds();
+    }
+}
+
+#[test]
 fn a_closed_pipe_ends_a_program_quietly() {
     let sandbox = Sandbox::new();
     for backend in BACKENDS {

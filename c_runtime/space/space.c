@@ -38,14 +38,14 @@ BF_INLINE bf_site *site_holding(void *cells) {
 static void file_site(bf_site *site) {
     const uint64_t hash = hash_of_point(site->point);
     size_t slot = (size_t)(hash / TAGS) & (slot_count - 1);
-    while (slots[slot]) slot = (slot + 1) & (slot_count - 1);
+    for (; slots[slot]; bf_work += sizeof *slots) slot = (slot + 1) & (slot_count - 1);
     slots[slot] = (unsigned char *)site + hash % TAGS;
     site_count++;
 }
 
 /* Sites lie all over memory, so this asks for them well ahead. */
 static void each_site_in(unsigned char **table, size_t count, void (*visit)(bf_site *site)) {
-    bf_work += count * BF_LOOKUP_WORK;
+    bf_work += count * (BF_LOOKUP_WORK / 4);
     for (size_t i = 0; i < count; i++) {
 #if BF_GNU
         if (i + 32 < count) __builtin_prefetch(table[i + 32]);

@@ -31,7 +31,7 @@ BF_API void bf_tiles_open(size_t element_bytes) {
     bf_element_bytes = element_bytes;
     record_bytes = sizeof(tile_place) + element_bytes;
     const int most = BF_THRESHOLD(6, 1, 2);
-    tile_bits = bf_axis_count == 1 ? 6 : bf_axis_count == 2 ? 3 : bf_axis_count <= 4 ? 2 : 1;
+    tile_bits = bf_axis_count == 1 ? 6 : bf_axis_count == 2 ? 3 : 2;
     while (tile_bits > most || (bf_site_bytes / element_bytes << tile_bits * bf_axis_count) > 1u << 16) tile_bits--;
 }
 

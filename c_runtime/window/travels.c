@@ -12,7 +12,10 @@ enum {
     FREE_LOANS = BF_THRESHOLD(8 << 20, 1, 1000),
     /* A refusal is paid for this many times over. */
     PATIENCE = BF_THRESHOLD(4, 1, 2),
-    LARGEST_SLIDING_WINDOW = 4 * SMALL_WINDOW
+    /* A sliding window is no larger than this, */
+    LARGEST_SLIDING_WINDOW = 32 * SMALL_WINDOW,
+    /* and has room for about this many positions on the axes that it does not cover. */
+    SLIDING_ROOM = BF_THRESHOLD(300, 1, 30)
 };
 
 static uint64_t all_loans;
@@ -58,80 +61,101 @@ static bool is_within_limit(size_t old_size, size_t size, size_t elements) {
     return size != SIZE_MAX && size - old_size + (is_sparse ? size / 2 : size / 16) <= bf_memory_left;
 }
 
-static void refuse(bf_travels *travels, size_t size, size_t elements) {
+static void refuse(bf_travels *travels, const bf_box *needed, size_t size, size_t elements) {
     all_loans -= travels->loan;
-    const uint64_t funds = FREE_LOANS + (uint64_t)SPARSEST_WINDOW * bf_element_bytes * (bf_tiled_elements + elements);
-    uint64_t loan = 2 * (uint64_t)(size > travels->loan ? size : travels->loan);
-    if (all_loans + loan > funds) loan = funds > all_loans ? funds - all_loans : 0;
-    if (loan > bf_memory_left / 4) loan = bf_memory_left / 4;
-    all_loans += travels->loan = (size_t)loan;
-    travels->debt = PATIENCE * (loan + size + (uint64_t)elements * BF_LOOKUP_WORK);
+    uint64_t funds = FREE_LOANS + (uint64_t)SPARSEST_WINDOW * bf_element_bytes * (bf_tiled_elements + elements);
+    funds = funds > all_loans ? funds - all_loans : 0;
+    if (funds > bf_memory_left / 4) funds = bf_memory_left / 4;
+    const uint64_t doubled = 2 * (uint64_t)(size > travels->loan ? size : travels->loan);
+    all_loans += travels->loan = (size_t)(doubled < funds ? doubled : funds);
+    travels->debt = PATIENCE * ((uint64_t)travels->loan + size + (uint64_t)elements * BF_LOOKUP_WORK);
+    /* The pointer may since have settled in a smaller part of it. */
+    if (bf_box_bytes(&travels->range) > funds) travels->range = *needed;
+}
+
+/* A side that is passed goes on by a quarter of the extent, so that a steady advance passes it ever more seldom. */
+static void widen_range(bf_box *range, const bf_box *needed) {
+    for (int axis = 0; axis < bf_axis_count; axis++) {
+        const int64_t more = (range->high[axis] - range->low[axis]) / 4;
+        if (more > INT32_MAX) continue;
+        if (needed->low[axis] < range->low[axis]) range->low[axis] -= more;
+        if (needed->high[axis] > range->high[axis]) range->high[axis] += more;
+    }
+    bf_box_merge(range, needed);
 }
 
 BF_API bf_growth bf_plan_growth(bf_travels **travels, const unsigned char *sites, const bf_box *old, const bf_box *needed,
                                 bf_box *grown) {
+    if (*travels) widen_range(&(*travels)->range, needed);
+    if (*travels && (*travels)->debt > 0) return BF_STAY_SMALL;
     *grown = enlarged(*old, needed, 0);
     size_t size = bf_box_bytes(grown);
     if (size <= SMALL_WINDOW) return BF_GROW;
-    if (*travels && (*travels)->debt > 0) return BF_STAY_SMALL;
 
     const size_t old_size = bf_box_bytes(old), elements = elements_in(sites, old_size);
     for (int halvings = 1; halvings <= 3 && !is_within_limit(old_size, size, elements); halvings++) {
         *grown = enlarged(*old, needed, halvings);
         size = bf_box_bytes(grown);
     }
-    if (is_within_limit(old_size, size, elements)) {
-        if (size / SPARSEST_WINDOW / bf_element_bytes <= elements) return BF_GROW_DENSE;
-        if (*travels && size <= (*travels)->loan) return BF_GROW;
+    if (is_within_limit(old_size, size, elements) && size / SPARSEST_WINDOW / bf_element_bytes <= elements)
+        return BF_GROW_DENSE;
+
+    if (!*travels) {
+        *travels = bf_allocate(sizeof **travels);
+        (*travels)->range = *old;
+        widen_range(&(*travels)->range, needed);
     }
-    if (!*travels) *travels = bf_allocate(sizeof **travels);
-    refuse(*travels, old_size, elements);
+    *grown = (*travels)->range;
+    bf_box_merge(grown, old);
+    size = bf_box_bytes(grown);
+    if (size <= (*travels)->loan && is_within_limit(old_size, size, elements)) return BF_GROW;
+    refuse(*travels, needed, old_size, elements);
     return BF_STAY_SMALL;
 }
 
-static bool has_left_on(int axis, const bf_box *old, const bf_box *needed) {
-    return needed->low[axis] < old->low[axis] || needed->high[axis] > old->high[axis];
-}
-
-/* The window keeps its shape, but doubles its spare room on the axes by which it was left, at the cost of the others.
- * It thus comes to be long in the ways that the pointer goes. */
-BF_API bf_box bf_plan_slide(const bf_travels *travels, const bf_box *old, const bf_box *needed) {
-    size_t most = travels->loan < LARGEST_SLIDING_WINDOW ? travels->loan : LARGEST_SLIDING_WINDOW;
-    if (most < SMALL_WINDOW) most = SMALL_WINDOW;
-    const size_t least = bf_box_bytes(needed);
-    if (least == SIZE_MAX) return *needed;
-    if (most / 2 < least) most = 2 * least;
-
-    int64_t spare[BF_MAX_AXES] = {0};
-    bf_box box = *needed;
-    for (int axis = 0; axis < bf_axis_count; axis++) {
-        const int64_t unused = (old->high[axis] - old->low[axis]) - (needed->high[axis] - needed->low[axis]);
-        spare[axis] = unused > 0 ? unused : 0;
-        if (has_left_on(axis, old, needed)) spare[axis] = 2 * spare[axis] + 2;
-        box.high[axis] += spare[axis];
+/* The range on the axes that are covered, and `needed` with equal room on each side on the others. A slide costs by
+ * volume and gains by length, so the more of those there are, the less room each gets. */
+static bf_box covering(const bf_box *range, const bf_box *needed, const bool *is_covered, int64_t most_room) {
+    int others = 0;
+    for (int axis = 0; axis < bf_axis_count; axis++) others += !is_covered[axis];
+    int64_t room = most_room;
+    for (; room > 1; room /= 2) {
+        int64_t positions = 1;
+        for (int i = 0; i < others && positions <= SLIDING_ROOM; i++) positions *= 2 * room + 1;
+        if (positions <= SLIDING_ROOM) break;
     }
-    while (bf_box_bytes(&box) > most) {
-        int roomiest = 0;
-        int64_t most_room = 0;
-        for (int axis = 0; axis < bf_axis_count; axis++) {
-            const int64_t room = spare[axis] * (has_left_on(axis, old, needed) ? 1 : 32);
-            if (room > most_room) most_room = room, roomiest = axis;
-        }
-        spare[roomiest] /= 2;
-        box.high[roomiest] = needed->high[roomiest] + spare[roomiest];
-    }
-
+    bf_box box = *range;
     for (int axis = 0; axis < bf_axis_count; axis++) {
-        /* Most of the room lies ahead, but a pointer that steps back should not leave at once. */
-        int64_t below = needed->low[axis] - old->low[axis];
-        if (below < 0) below = spare[axis] - spare[axis] / 4;
-        else if (needed->high[axis] > old->high[axis]) below = spare[axis] / 4;
-        else if (box.high[axis] - box.low[axis] < old->high[axis] - old->low[axis]) below /= 2;
-        if (below > spare[axis]) below = spare[axis] / 2;
-        box.low[axis] -= below;
-        box.high[axis] -= below;
+        if (is_covered[axis]) continue;
+        box.low[axis] = needed->low[axis] - room;
+        box.high[axis] = needed->high[axis] + room;
     }
     return box;
+}
+
+static int64_t extent_of(const bf_box *box, int axis) {
+    return box->high[axis] - box->low[axis];
+}
+
+/* It covers the range on as many axes as it can, from the shortest up. Those are the ones along which the pointer
+ * goes to and fro. */
+BF_API bf_box bf_plan_slide(const bf_travels *travels, const bf_box *needed) {
+    size_t most = travels->loan < LARGEST_SLIDING_WINDOW ? travels->loan : LARGEST_SLIDING_WINDOW;
+    if (most < SMALL_WINDOW) most = SMALL_WINDOW;
+    const bf_box *range = &travels->range;
+    bool is_covered[BF_MAX_AXES];
+    for (int axis = 0; axis < bf_axis_count; axis++) is_covered[axis] = true;
+    for (int64_t most_room = 128;;) {
+        const bf_box box = covering(range, needed, is_covered, most_room);
+        if (bf_box_bytes(&box) <= most || most_room == 0) return box;
+        int longest = -1;
+        for (int axis = 0; axis < bf_axis_count; axis++) {
+            const bool would_shrink = is_covered[axis] && extent_of(range, axis) > extent_of(needed, axis) + 2 * (most_room > 1);
+            if (would_shrink && (longest < 0 || extent_of(range, axis) > extent_of(range, longest))) longest = axis;
+        }
+        if (longest >= 0) is_covered[longest] = false;
+        else most_room /= 2;
+    }
 }
 
 BF_API void bf_repay(bf_travels *travels, uint64_t earlier) {

@@ -60,7 +60,7 @@ static void grow_window(bf_window *window, const bf_box *old, const bf_box *grow
 }
 
 static bf_box slide_window(bf_window *window, const bf_box *old, const bf_box *needed) {
-    const bf_box box = bf_plan_slide(window->travels, old, needed);
+    const bf_box box = bf_plan_slide(window->travels, needed);
     const size_t size = bf_box_bytes(&box);
     if (size == SIZE_MAX) bf_fail_at_memory_limit();
     unsigned char *sites = bf_allocate(size);
@@ -96,6 +96,9 @@ BF_API BF_NOINLINE void *bf_window_reach(const void *margins) {
     const bf_growth growth = bf_plan_growth(&window->travels, window->sites, &old, &needed, &box);
     if (growth == BF_STAY_SMALL) box = slide_window(window, &old, &needed);
     else grow_window(window, &old, &box, growth);
+#ifdef DBG
+{static long n; if (++n % DBG == 0 || n<0) { fprintf(stderr,"%ld %d w%lu:",n,growth,bf_work-earlier); for(int a=0;a<bf_axis_count;a++) fprintf(stderr," %ld+%ld",box.low[a],box.high[a]-box.low[a]); fprintf(stderr,"\n");}}
+#endif
     void *pointer = settle_window(window, &old, &box);
     if (window->travels) bf_repay(window->travels, earlier);
     return pointer;

@@ -58,19 +58,19 @@ struct Cell {
 }
 
 #[derive(Clone, PartialEq)]
-struct State {
+pub struct State {
     machine: Machine,
     tapes: Vec<Tape>,
     current: usize,
 }
 
-/// `watch` is shown the pointer's coordinate on axis 0 before each command, and at the end.
+/// `watch` is shown memory before each command, with that command's number, and at the end.
 pub fn interpret(
     machine: Machine,
     tokens: &[Token],
     input: &[u8],
     max_steps: usize,
-    mut watch: impl FnMut(i64),
+    mut watch: impl FnMut(usize, &State),
 ) -> Verdict {
     let ring = machine.ring;
     let tokens: Vec<Token> = singly(tokens).collect();
@@ -92,7 +92,7 @@ pub fn interpret(
         if step.is_power_of_two() {
             earlier = Some((next, reader.cursor, state.clone()));
         }
-        watch(coordinate_on(&state.tape().pointer, 0));
+        watch(next, &state);
         let Some(token @ &Token { command, at, .. }) = tokens.get(next) else {
             if machine.final_newline {
                 sent.push(b'\n');
@@ -173,6 +173,31 @@ fn partners(tokens: &[Token]) -> Vec<usize> {
         }
     }
     partners
+}
+
+#[cfg(test)]
+impl State {
+    pub fn coordinate(&self) -> i64 {
+        coordinate_on(&self.tapes[self.current].pointer, 0)
+    }
+
+    pub fn selected_axis(&self) -> i64 {
+        self.tapes[self.current].axis
+    }
+
+    /// The nonzero cells of the current tape, by their displacements from its pointer.
+    pub fn nonzero_cells(&self) -> Vec<(BTreeMap<i64, i64>, u64)> {
+        let tape = &self.tapes[self.current];
+        let mut cells = Vec::new();
+        for (point, &cell) in tape.cells.iter().filter(|(_, cell)| self.value(**cell) != 0) {
+            let mut displacement = BTreeMap::from_iter(point.iter().copied());
+            for (axis, coordinate) in &tape.pointer {
+                *displacement.entry(*axis).or_default() -= coordinate;
+            }
+            cells.push((displacement, self.value(cell)));
+        }
+        cells
+    }
 }
 
 impl State {

@@ -164,12 +164,16 @@ impl Lowerer<'_> {
     fn add_to_each(&mut self, cells: &[&Offset], amount: &Expr) {
         let amount = self.value(amount);
         let amount = self.code.keep(amount).get();
-        let additions =
-            self.nested(|this| cells.iter().for_each(|cell| this.add_to(cell, amount.clone())));
-        // Where stores are dear, a branch is cheaper than adding zero many times.
+        // Where stores are dear, a branch is cheaper than adding zero many times. A forwarded cell is stored to anyway,
+        // since memory may not have its value yet.
         let stores_are_dear =
             (self.scope.counts_cells || self.memory.is_sparse()) && self.scope.promoted.is_empty();
-        if stores_are_dear && cells.len() >= MIN_GUARDED_STORES.get() {
+        let (optional, needed): (Vec<&Offset>, Vec<&Offset>) =
+            cells.iter().partition(|cell| find(&self.scope.forwarded, cell).is_none());
+        needed.iter().for_each(|cell| self.add_to(cell, amount.clone()));
+        let additions =
+            self.nested(|this| optional.iter().for_each(|cell| this.add_to(cell, amount.clone())));
+        if stores_are_dear && optional.len() >= MIN_GUARDED_STORES.get() {
             self.memory.forget();
             self.code.emit(Op::when(amount.is(Comparison::NotEqual, 0), additions));
         } else {

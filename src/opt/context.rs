@@ -23,7 +23,7 @@ pub struct Context<'a> {
 pub struct Memos {
     pub interner: Interner,
     shifts: Memo<(Assignment, Offset), Assignment>,
-    /// Whether the range analysis has given up on the program. It would only do so again.
+    /// Whether the range analysis has given up on the program, or found too little to be worth running again.
     is_beyond_ranges: Cell<bool>,
     pub merges: Memo<Merge, Option<Assignment>>,
 }
@@ -48,7 +48,9 @@ impl<'a> Context<'a> {
             return None;
         }
         let ranges = Ranges::of(self.budget, program);
-        self.memos.is_beyond_ranges.set(ranges.is_none());
+        self.memos
+            .is_beyond_ranges
+            .set(ranges.as_ref().is_none_or(|it| it.knows_only_near_cells(program)));
         ranges
     }
 

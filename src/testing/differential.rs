@@ -35,6 +35,9 @@ const RARE: u8 = 5;
 const DIGITS: u8 = 8;
 /// This stream is for whatever reads a source as an editor does.
 pub const TEXT: u8 = 11;
+/// This one and the two after it have programs that are made of macros with scratch cells.
+const ASSEMBLED: u8 = 12;
+pub const FACTS: u8 = u8::MAX - 9;
 pub const LIR: u8 = u8::MAX - 1;
 pub const EVERY_MACHINE: u8 = u8::MAX - 3;
 
@@ -86,7 +89,7 @@ pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outc
     let half = |thread: u8| {
         let checked = Cell::new(0);
         let (max_steps, general_share, special_share) =
-            if [PASSES, ENGINE, RARE, TEXT].contains(&stream) {
+            if [PASSES, ENGINE, RARE, TEXT, ASSEMBLED].contains(&stream) {
                 (MAX_STEPS, 30, 9)
             } else {
                 (MAX_STEPS_FOR_EXECUTABLES, 2, 2)
@@ -101,6 +104,7 @@ pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outc
             1 => generate::long_walks(),
         ];
         let cases = match stream {
+            ASSEMBLED.. => generate::assembled::cases().boxed(),
             TEXT => cases.boxed(),
             DIGITS.. => generate::digits::cases().boxed(),
             RARE.. => generate::rare::cases().boxed(),
@@ -155,6 +159,20 @@ fn every_pass_keeps_the_meaning_of_wide_numbers() {
     for_programs_that_end(program_count().div_ceil(12), DIGITS, |case, expected, _| {
         case.assert_every_pass_gives(expected)
     });
+}
+
+#[test]
+fn every_pass_keeps_the_meaning_of_assembled_programs() {
+    for_programs_that_end(program_count().div_ceil(6), ASSEMBLED, |case, expected, _| {
+        case.assert_every_pass_gives(expected)
+    });
+}
+
+#[test]
+fn executables_keep_the_meaning_of_assembled_programs() {
+    compare_back_end(Backend::C, executable_count().div_ceil(2), ASSEMBLED + 1);
+    #[cfg(feature = "llvm")]
+    compare_back_end(Backend::Llvm, executable_count().div_ceil(2), ASSEMBLED + 2);
 }
 
 #[test]

@@ -12,7 +12,7 @@ use crate::options::{CellBits, Dialect, Options, Overflow};
 
 /// Steps out and straight back. They change nothing on an endless line, but may be the ones that meet a wall.
 #[derive(Clone, Debug)]
-struct Detour {
+pub struct Detour {
     place: Index,
     length: usize,
     is_forward: bool,
@@ -70,7 +70,9 @@ fn in_dialect(case: &Case, dialect: Dialect, commands: &str) -> Case {
 /// How far a program goes back and forward from its start, if it ends.
 fn reach(case: &Case) -> Option<[usize; 2]> {
     let (mut low, mut high) = (0, 0);
-    let verdict = case.verdict_watching(MAX_STEPS, |x| (low, high) = (low.min(x), high.max(x)));
+    let verdict = case.verdict_watching(MAX_STEPS, |_, state| {
+        (low, high) = (low.min(state.coordinate()), high.max(state.coordinate()))
+    });
     matches!(verdict, Verdict::Ends(_)).then_some([-low as usize, high as usize])
 }
 
@@ -107,7 +109,7 @@ fn on_grid(case: &Case) -> Vec<Case> {
     cases
 }
 
-fn on_every_machine(shape: Case, detours: &[Detour]) -> Vec<Case> {
+pub fn on_every_machine(shape: Case, detours: &[Detour]) -> Vec<Case> {
     match shape.options.dialect {
         Dialect::Brainfuck if !shape.options.repeat_counts => {}
         Dialect::Brainfog => return vec![shape],
@@ -152,6 +154,11 @@ fn every_pass_keeps_the_meaning_on_every_machine() {
         1 => generate::digits::cases(),
     ];
     compare(program_count() / 6, shapes);
+}
+
+#[test]
+fn every_pass_keeps_the_meaning_of_assembled_programs_on_every_machine() {
+    compare(program_count().div_ceil(40), generate::assembled::cases());
 }
 
 /// The first iteration starts part of the way along the trail, so the later ones come nearer to the wall behind.

@@ -12,6 +12,8 @@ pub mod engine;
 #[cfg(test)]
 mod every_machine;
 #[cfg(test)]
+mod facts;
+#[cfg(test)]
 mod generate;
 #[cfg(test)]
 mod growth;
@@ -78,11 +80,15 @@ impl Case {
     }
 
     pub fn verdict(&self, max_steps: usize) -> Verdict {
-        self.verdict_watching(max_steps, |_| {})
+        self.verdict_watching(max_steps, |_, _| {})
     }
 
     /// See [`reference::interpret`].
-    fn verdict_watching(&self, max_steps: usize, watch: impl FnMut(i64)) -> Verdict {
+    fn verdict_watching(
+        &self,
+        max_steps: usize,
+        watch: impl FnMut(usize, &reference::State),
+    ) -> Verdict {
         let Some(tokens) = self.tokens() else { return Verdict::Undecided };
         reference::interpret(self.machine(), &tokens, &self.whole_input(), max_steps, watch)
     }

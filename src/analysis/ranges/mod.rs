@@ -18,7 +18,7 @@ use self::tape::Widening;
 use super::fixed_point;
 use super::periods::Periods;
 use crate::budget::Budget;
-use crate::ir::{Assignment, Block, Expr, Kind, Loop, Offset, Program, Stmt, Switch};
+use crate::ir::{Assignment, Block, Expr, Kind, Loop, Offset, Program, Stmt, Switch, walk};
 use crate::machine::Input;
 use crate::tuning::Threshold;
 
@@ -83,6 +83,17 @@ impl Ranges {
             &mut flow,
         )?;
         Some(Self { geometry, flow })
+    }
+
+    /// Whether all cells are of one class, which in the end may hold anything.
+    pub fn knows_only_near_cells(&self, program: &Program) -> bool {
+        let periods = &self.geometry.periods;
+        let mut has_one_class = periods.walked.values().all(|&period| period == 1);
+        walk(&program.body, &mut |stmt, _| {
+            stmt.each_cell(|cell| has_one_class &= periods.class_of(cell).is_here())
+        });
+        has_one_class
+            && self.flow.end().iter().any(|state| state.tape.has_unknown_region(&self.geometry))
     }
 }
 

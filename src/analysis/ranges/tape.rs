@@ -217,6 +217,10 @@ impl Tape {
         (cells, classes)
     }
 
+    pub fn has_unknown_region(&self, geometry: &Geometry) -> bool {
+        self.classes.iter().any(|class| class.1.contains(&Range::all(geometry.ring())))
+    }
+
     pub fn shift(&mut self, geometry: &Geometry, by: &Offset) {
         let place = &self.phase + by;
         if geometry.region_of(&place) != geometry.own_region() {

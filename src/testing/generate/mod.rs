@@ -1,5 +1,6 @@
 //! Random programs, made mostly of the shapes that the passes rewrite and of near misses.
 
+pub mod assembled;
 pub mod digits;
 pub mod layouts;
 pub mod machines;
