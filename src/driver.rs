@@ -6,7 +6,6 @@ use crate::diagnostic::Diagnostic;
 use crate::error::Error;
 use crate::host::Host;
 use crate::limits::stack_for;
-use crate::lir::Type;
 use crate::options::{Emit, Options};
 use crate::pipeline::{self, Compilation, Compiled};
 use crate::system::{self, System, on_deep_stack};
@@ -37,9 +36,8 @@ pub fn compile_reviewed(
             let bytes = optimised.program.to_string().into();
             return Ok(Compiled { bytes, warnings, debug_file: None });
         }
-        let cell = Type::Int(optimised.program.machine.ring.bits());
         let lower = |outlet| compilation.lower(optimised, toolchain.lowering(), outlet);
-        let (module, code) = host.stage("lower", || toolchain.assembling(cell, lower))?;
+        let (module, code) = host.stage("lower", || toolchain.assembling(lower))?;
         let Product { bytes, debug_file } = toolchain.produce(&module, code, host)?;
         Ok(Compiled { bytes, warnings, debug_file })
     })

@@ -96,9 +96,6 @@ BF_API BF_NOINLINE void *bf_window_reach(const void *margins) {
     const bf_growth growth = bf_plan_growth(&window->travels, window->sites, &old, &needed, &box);
     if (growth == BF_STAY_SMALL) box = slide_window(window, &old, &needed);
     else grow_window(window, &old, &box, growth);
-#ifdef DBG
-{static long n; if (++n % DBG == 0 || n<0) { fprintf(stderr,"%ld %d w%lu:",n,growth,bf_work-earlier); for(int a=0;a<bf_axis_count;a++) fprintf(stderr," %ld+%ld",box.low[a],box.high[a]-box.low[a]); fprintf(stderr,"\n");}}
-#endif
     void *pointer = settle_window(window, &old, &box);
     if (window->travels) bf_repay(window->travels, earlier);
     return pointer;

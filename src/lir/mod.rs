@@ -35,8 +35,9 @@ pub struct Function {
     pub callees: Vec<usize>,
 }
 
-/// Takes each cold function, with its number, as soon as it is finished. The module then has it without its body.
-pub type Outlet = Box<dyn FnMut(usize, Function)>;
+/// Takes each cold function, with its number and [`Module::cell`], as soon as it is finished. The module then has it
+/// without its body.
+pub type Outlet = Box<dyn FnMut(usize, Function, Type)>;
 
 pub struct Variable {
     pub name: String,

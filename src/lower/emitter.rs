@@ -234,7 +234,7 @@ impl Emitter {
             let (name, callees) = (function.name.clone(), function.callees.clone());
             let outline =
                 Function { name, callees, variables: Vec::new(), body: Vec::new(), ..function };
-            outlet(self.functions.len(), std::mem::replace(&mut function, outline));
+            outlet(self.functions.len(), std::mem::replace(&mut function, outline), self.unit);
         }
         self.functions.push(function);
         self.measures.push((travel, chain));

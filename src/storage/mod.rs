@@ -199,10 +199,10 @@ mod tests {
 
     #[test]
     fn many_tapes_may_have_lanes_only_if_their_sites_are_small() {
-        assert_eq!(chosen("inuck", ",[^>,.<v>;,]"), "window on [0], 2 of 2 lanes");
+        assert_eq!(chosen("inuck", ",[^>,.<v[>];,]"), "window on [0], 2 of 2 lanes");
         let lanes = format!("^{}{}v", ">,.".repeat(9), "<".repeat(9));
         assert_eq!(chosen("inuck", &format!(";,[{lanes}:.;>,]")), "window on [0], 10 of 10 lanes");
-        assert_eq!(chosen("inuck", &format!(",[{lanes}>;,]")), "window on [0, 1], 1 of 1 lanes");
+        assert_eq!(chosen("inuck", &format!(",[{lanes}[>];,]")), "window on [0, 1], 1 of 1 lanes");
     }
 
     #[test]

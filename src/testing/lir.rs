@@ -271,7 +271,7 @@ fn output(module: Module, (backend, tier, emulator): Way) -> String {
     let options = Options { backend: Some(backend), target, ..Options::new(Dialect::Brainfuck) };
     let toolchain = Toolchain::new(&options).unwrap();
     let (module, code) = match tier {
-        Tier::Baseline => toolchain.assembling(module.cell, |_| Ok(module)).unwrap(),
+        Tier::Baseline => toolchain.assembling(|_| Ok(module)).unwrap(),
         _ => (module, None),
     };
     let bytes = toolchain.produce(&module, code, &System::new()).unwrap().bytes;

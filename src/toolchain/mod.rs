@@ -17,7 +17,7 @@ use crate::backend::c;
 #[cfg(feature = "llvm")]
 use crate::backend::{Unit, llvm};
 use crate::error::Error;
-use crate::lir::{Module, Outlet, Type};
+use crate::lir::{Module, Outlet};
 use crate::lower::Settings;
 use crate::options::{Backend, Cpu, Emit, OptLevel, Options};
 use crate::system::{System, helper, result_of};
@@ -102,7 +102,6 @@ impl<'a> Toolchain<'a> {
     /// Assembles cold functions on another core while `lower` makes the rest, so that few are held at once.
     pub fn assembling(
         &self,
-        cell: Type,
         lower: impl FnOnce(Option<Outlet>) -> Result<Module, Error>,
     ) -> Result<(Module, Option<Code>), Error> {
         let Some(mut code) = self.baseline().map(Code::new) else {
@@ -111,14 +110,14 @@ impl<'a> Toolchain<'a> {
         let (sender, functions) = mpsc::sync_channel(MAX_WAITING_FUNCTIONS);
         let module = thread::scope(|scope| {
             let assemble = || {
-                for (number, function) in functions {
+                for (number, function, cell) in functions {
                     code.add(number, &function, cell);
                 }
             };
             let Some(assembler) = helper(scope, assemble) else { return lower(None) };
             // If the assembler has gone, the build fails with its panic.
-            let module =
-                lower(Some(Box::new(move |number, function| _ = sender.send((number, function)))));
+            let outlet = move |number, function, cell| _ = sender.send((number, function, cell));
+            let module = lower(Some(Box::new(outlet)));
             result_of(assembler);
             module
         })?;

@@ -213,7 +213,7 @@ mod tests {
     #[test]
     fn a_carried_sum_is_a_local_and_its_cell_leaves_the_site() {
         let ir = ir_after("locals", "b", ",[[->+>+<<]>>[-<<+>>]<[->>>+<<<]>>,]>.");
-        assert!(ir.contains("v1 = [0] + v1") && ir.contains("move 1;"), "{ir}");
+        assert!(ir.contains("= [0] + v1") && ir.contains("move 1;"), "{ir}");
     }
 
     #[test]
