@@ -184,3 +184,14 @@ fn a_later_iteration_along_a_trail_fails_at_the_step_that_leaves() {
         sandbox.run([3]).fails(1, &[&format!("program.{extension}:{place}: error")]);
     }
 }
+
+/// The sum that one iteration hands on is not in memory yet, even if the next adds nothing to it.
+#[test]
+fn a_value_that_is_handed_on_is_stored_though_nothing_is_added_to_it() {
+    let source = ";,>,>,<<[-[->>>+>>>+>>+>>+<<<<<<<<<<]>>>>+<<<]>.:.";
+    let sandbox = Sandbox::new();
+    for backend in BACKENDS {
+        sandbox.build("inuck", source, &format!("--backend {backend}"));
+        assert_eq!(sandbox.run([1, 1, 1]).succeeds().as_bytes(), [1, 3]);
+    }
+}
