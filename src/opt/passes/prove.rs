@@ -1,8 +1,8 @@
 //! Applies what holds throughout a whole program, such as that its scratch cells are zero and its flags are 0 or 1.
 //!
 //! ```text
-//! while [0] { [1] = [1] + nonzero([0] + [2]); while [1] { [1] = [1] - 1; move 3 }; … }
-//! →   while [0] { [1] = 1; [1] = 0; move 3; … }
+//! while [0] { [1] = [0] + [1] + [2], [0] = [0] + [2], [2] = 0; move 3; read [0] }
+//! →   while [0] { [1] = [0]; move 3; read [0] }
 //! ```
 //! Sound by [the rule](crate::opt::rules::proven) that it applies. A step needs no guard if there is a nonzero cell at
 //! least as far on, because every cell beyond a wall is zero.
