@@ -112,6 +112,9 @@ fn the_examples_work_and_have_no_warnings() {
     let doubling: String = (8..32).map(|power| format!("{}\n", 1i32 << power)).collect();
     let mut runs = vec![
         ("distinct.inuck".to_owned(), "mississippi", "****\n"),
+        ("ackermann.inuck".to_owned(), "2 3", "9\n"),
+        ("primes.inuck".to_owned(), "10", "25\n"),
+        ("walk.inuck".to_owned(), "1 1 2 1 1 0 2 0", "4\n"),
         ("shelves.inuck".to_owned(), "", "312\n"),
         ("transpose.hdbf".to_owned(), "abc\ndef\n", "ad\nbe\ncf\n"),
         ("doubling.gf".to_owned(), "", &doubling),
