@@ -91,9 +91,9 @@ fn profile_input_weighs_branches_and_is_not_taken_for_the_input() {
     let sandbox = Sandbox::new();
     sandbox.write("typical", "x\0".repeat(100)).write("program.b", ",[>,[.[-]]<,]");
     let c = |flags: &str| sandbox.bfc(&format!("build program.b --emit c -o - {flags}")).succeeds();
-    assert!(c("--profile-input typical").contains("ODDS(p[1] != 0, 2)"));
+    assert!(c("--profile-input typical").contains(" != 0, 2)"));
     // Made-up input has no zeros.
-    assert!(c("").contains("ODDS(p[1] != 0, 98)"));
+    assert!(c("").contains(" != 0, 98)"));
     assert_eq!(sandbox.build("b", CAT, "--profile-input typical").run("other").succeeds(), "other");
 }
 
@@ -180,7 +180,7 @@ fn the_output_is_replaced_whole_and_a_device_stays_a_device() {
     let mut appended = sandbox.shell(
         "echo first > log; bfc build program.b --emit ir -o /dev/stdout >> log; head -2 log",
     );
-    assert_eq!(appended.succeeds(), "first\nread [0]\n");
+    assert_eq!(appended.succeeds(), "first\nread v1\n");
     sandbox.bfc("build program.b -o /dev/null").succeeds();
     assert!(std::fs::metadata("/dev/null").unwrap().file_type().is_char_device());
 }

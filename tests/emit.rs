@@ -69,7 +69,7 @@ fn c_has_only_the_parts_that_it_needs() {
     };
     assert_eq!(parts("hello.inuck"), "ending output signals transfer");
     assert_eq!(
-        parts("cat.hdbf"),
+        parts("length.b"),
         "ending guarded_line input line output pages signals state transfer"
     );
 }
@@ -82,7 +82,7 @@ fn own_code(c: &str) -> &str {
 #[test]
 fn c_is_readable_in_each_storage() {
     let programs = [
-        ("line", "b", ",[>,[->+++<]>.[-]<<-]"),
+        ("line", "b", ",[[->+++<]>.>,]<[.<<]"),
         ("window", "hdbf", ",[ a row at a time\n  [>,]\n  ^>V,\n]"),
         ("tapes", "inuck", ",[ count the rest of each word\n  ;[>],[>,]:\n  .>,\n]"),
         ("turning", "hdbf", ",[ turn at each byte\n  ^>[-<+>],\n]"),

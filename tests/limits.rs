@@ -72,7 +72,7 @@ fn the_line_may_use_nearly_all_of_the_limit_on_either_side() {
     let sandbox = Sandbox::new();
     for (on, back) in [(">", "<"), ("<", ">")] {
         // 900,000 cells of 8 bytes.
-        let source = format!("{COUNT}[-[-{on}+{back}]+{on}]+.");
+        let source = format!("{COUNT}[-[-{on}+{back}]-{on}]+.");
         assert_eq!(
             sandbox.build("inuck", &source, "--max-memory 8M").run([30, 30]).succeeds(),
             "\u{1}"
@@ -91,7 +91,7 @@ fn the_line_may_use_nearly_all_of_a_small_address_space_on_either_side() {
         [(">", "<"), ("<", ">")].into_iter().flat_map(|way| [(way, ""), (way, "-g -O2")])
     {
         // 7,200,000 cells of 8 bytes are 55 MiB.
-        sandbox.build("inuck", format!("{COUNT}[-[-{on}+{back}]+{on}]+."), flags);
+        sandbox.build("inuck", format!("{COUNT}[-[-{on}+{back}]-{on}]+."), flags);
         let run = |input: [u8; 2]| {
             sandbox.shell("ulimit -v 65536; ./program").write_stdin(input).output().unwrap()
         };

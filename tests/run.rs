@@ -26,7 +26,7 @@ fn looking_ahead_in_a_file_consumes_none_of_it() {
     sandbox.write("input", "\u{1}\0".repeat(100));
     let run = "bfc run --dialect brainfuck --backend c --cc 'sh cc' -e ',[>,[.[-]]<,]' < input";
     assert_eq!(
-        sandbox.shell(&format!("{run}; grep -ac 'ODDS(p.1. != 0, 2)' seen")).succeeds(),
+        sandbox.shell(&format!("{run}; grep -ac 'ODDS(.* != 0, 2)' seen")).succeeds(),
         "1\n"
     );
 }

@@ -11,6 +11,10 @@ use super::BlockCache;
 use crate::budget::Budget;
 use crate::ir::{Axis, Kind, Offset, Stmt, visit_length};
 use crate::machine::Machine;
+use crate::tuning::Threshold;
+
+/// A place on more axes than this would be slow to follow, so they are all taken to be walked.
+const MAX_AXES: Threshold = Threshold::new(64, 0..=3);
 
 #[derive(Default)]
 pub struct Periods {
@@ -72,7 +76,7 @@ impl Periods {
                 Kind::Enter | Kind::Leave => changes.push(Offset::HERE),
                 _ => {}
             }
-            if net.is_unwieldy() {
+            if net.is_far() || net.axis_count() > MAX_AXES.get() {
                 self.allow(&std::mem::take(&mut net));
             }
             for body in stmt.blocks() {

@@ -29,7 +29,12 @@ impl Lowerer<'_> {
             return if expr.constant == 0 { all } else { all.negated() };
         }
         if let Some([less, greater]) = expr.as_comparison() {
-            return self.value(less).compare(Comparison::Less, self.value(greater));
+            // gcc warns, wrongly, of comparing a complement that is not in a variable.
+            let [less, greater] = [less, greater].map(|side| {
+                let value = self.value(side);
+                self.code.reusable(value)
+            });
+            return less.compare(Comparison::Less, greater);
         }
         match expr.root() {
             Some((cell, root)) => {

@@ -38,7 +38,11 @@ impl Lowerer<'_> {
                 cells.push(cell);
             }
         }
-        let is_worthwhile = (1..=MAX_FORWARDED.get()).contains(&cells.len());
+        // Where stores are counted, many of them are better skipped together when there is nothing to add.
+        let stores = body.iter().filter(|(cell, _)| !cell.is_local()).count();
+        let has_many_dear_stores = self.scope.counts_cells && stores > MAX_FORWARDED.get();
+        let is_worthwhile =
+            (1..=MAX_FORWARDED.get()).contains(&cells.len()) && !has_many_dear_stores;
         is_worthwhile.then_some(Forwarding { body, stride, cells })
     }
 

@@ -133,7 +133,8 @@ fn storage(
         let fits = !usage.changes_level && axes.len() <= MAX_AXES.get();
         return if fits { Storage::Turning(axes) } else { Storage::Space(None) };
     }
-    if usage.cells.is_empty() && axes.is_empty() && !usage.changes_level && !usage.has_excursions {
+    let moves_matter = may_pay_for_span && !axes.is_empty();
+    if usage.cells.is_empty() && !moves_matter && !usage.changes_level && !usage.has_excursions {
         return Storage::Nothing;
     }
     let layout = layout(axes, usage, cell_bytes);

@@ -150,7 +150,7 @@ fn allocated(commands: &str, options: &Options) -> u64 {
 
 #[test]
 fn allocation_grows_no_faster_than_the_source() {
-    const COPIES: usize = 400;
+    const COPIES: usize = 600;
     let rows = [("*>", ""), (">[-]", ""), ("+>", ""), (">.", ""), (">,[-<+>]", "")];
     let mut builds = Vec::new();
     for shell in rows.iter().chain(&SHELLS[1..]) {
@@ -158,7 +158,10 @@ fn allocation_grows_no_faster_than_the_source() {
     }
     for ((open, close), options) in builds.into_iter().step_by(sized(19, 1)) {
         let [smaller, larger] = [COPIES, FACTOR * COPIES].map(|copies| {
-            allocated(&format!(",[>,]{}+{}.", open.repeat(copies), close.repeat(copies)), &options)
+            allocated(
+                &format!(",[>,]<[<]>{}+{}.", open.repeat(copies), close.repeat(copies)),
+                &options,
+            )
         });
         let limit = 2 * FACTOR as u64 * smaller;
         assert!(larger <= limit, "{smaller} bytes, then {larger}, for {open}…{close}: {options:?}");

@@ -26,7 +26,7 @@ use crate::tuning::Threshold;
 const MAX_SIZE: Threshold = Threshold::new(12_000, 100..=400);
 const MAX_HEIGHT: usize = 100;
 /// The work allowed, which is some tens of milliseconds.
-const MAX_WORK: Threshold = Threshold::new(1_000_000, 2_000..=20_000);
+const MAX_WORK: Threshold = Threshold::new(600_000, 2_000..=20_000);
 const MAX_STATES: Threshold = Threshold::new(6, 1..=2);
 
 /// The rounds at a loop's head after which widening goes up a step.

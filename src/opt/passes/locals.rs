@@ -24,6 +24,8 @@ use crate::tuning::Threshold;
 /// Every move may have to hand on all the locals of a class.
 const MAX_LOCALS_IN_CLASS: Threshold = Threshold::new(4, 1..=2);
 const MAX_LOCALS: Threshold = Threshold::new(Offset::LOCAL_COUNT - 1, 1..=3);
+/// A longer stride is no record with gaps. A program on a line pays for such empty space, as `--max-memory` promises.
+const MAX_CLOSED_PERIOD: i64 = 1 << 12;
 
 pub fn run(cx: &Context, program: &Program) -> Option<Program> {
     let Ranges { geometry, flow } = cx.ranges(program)?;
@@ -133,7 +135,8 @@ impl<'a> Renamer<'a> {
         let mut residues = BTreeMap::new();
         for (&axis, &period) in &geometry.periods.walked {
             let used = BTreeSet::from_iter(in_memory.iter().map(|class| class.on(axis)));
-            if geometry.machine.side().is_none() && (1..period).contains(&(used.len() as i64)) {
+            let may_close = geometry.machine.side().is_none() && period <= MAX_CLOSED_PERIOD;
+            if may_close && (1..period).contains(&(used.len() as i64)) {
                 residues.insert(axis, Vec::from_iter(used));
             }
         }
