@@ -10,7 +10,7 @@
 use super::Lowerer;
 use super::forwarding::Forwarding;
 use crate::ir::{Expr, Loop, Offset};
-use crate::lir::{Comparison, Op, Operator, Type, Value};
+use crate::lir::{Comparison, Op, Operator, Type, Value, Var};
 use crate::machine::Ring;
 
 const LOOK_BYTES: u32 = 64;
@@ -62,12 +62,14 @@ impl Lowerer<'_> {
         (is_worth_it && self.memory.rows()?.is_endless()).then_some(leap)
     }
 
-    /// The carried values are in variables, and the first iteration is sure to be made.
+    /// The carried values are in variables, and the first iteration is sure to be made. If `room` counts down
+    /// the sites to a wall, it stays at 0 or more.
     pub(super) fn leap(
         &mut self,
         repeat: &Loop,
         forwarding: &Forwarding,
         leap: &Leap,
+        room: Option<Var>,
     ) -> Option<()> {
         let cell = self.code.cell;
         let carried = self.scope.forwarded.clone();
@@ -84,8 +86,14 @@ impl Lowerer<'_> {
         }
         let (stride, cell_bytes) = (probes.first()?.stride, self.code.unit_bytes());
         let in_sight = self.lanes(stride, LOOK_BYTES) - 1;
+        let sites_in_stride = forwarding.stride.furthest();
         let leaps = self.nested(|this| {
             this.forget_statement();
+            if let Some(room) = room {
+                let most = Value::index(in_sight * sites_in_stride);
+                let is_near = room.get().compare(Comparison::Less, most);
+                this.code.emit(Op::when(is_near.rarely(), vec![Op::Break]));
+            }
             // The last site in sight stands in for one that is not blank.
             let last_lane = this.cells_behind(stride, LOOK_BYTES) + in_sight * stride;
             let mut filled = Value::Constant(Type::Int(64), 1 << (last_lane * cell_bytes));
@@ -109,6 +117,11 @@ impl Lowerer<'_> {
             }
             let cells = iterations.clone().to(Type::Index).times(Value::index(stride));
             this.advance(&probes[0], cells, LOOK_BYTES.into());
+            if let Some(room) = room {
+                let taken =
+                    iterations.clone().to(Type::Index).times(Value::index(-sites_in_stride));
+                this.code.emit(room.set(room.get().plus(taken)));
+            }
             this.code
                 .emit(Op::when(iterations.is(Comparison::Less, in_sight as u64), vec![Op::Break]));
         });

@@ -30,20 +30,14 @@ impl Lowerer<'_> {
             let is_hot = self.code.draft.is_hot && self.heat.is_hot(&repeat.body);
             return self.repeat_here(repeat, is_hot, at);
         };
-        let Counts { reached, entered, .. } = repeat.body.counts().get();
-        let first_test = self.continues(repeat).odds(percent(entered, reached));
         // A scan must test first to be known as one.
         let iterations = Loop { tests_first: self.scan_plan(repeat).is_some(), ..repeat.clone() };
-        let call = self.nested(|this| {
+        self.if_entered(repeat, |this| {
             this.call_piece(Piece::Iterations(repeat.clone()), is_hot, at, |this| {
                 this.forget_statement();
                 this.repeat_here(&iterations, is_hot, at);
             });
         });
-        match repeat.tests_first {
-            true => self.code.emit(Op::when(first_test, call)),
-            false => self.code.emit_all(call),
-        }
     }
 
     /// If a loop is better in a function of its own, whether that is a hot one.
@@ -56,7 +50,8 @@ impl Lowerer<'_> {
             return None;
         }
         // The profiler sees only the start of a run, where scans are short.
-        if self.scan_plan(repeat).is_none() && self.as_leap(repeat).is_none() {
+        let unchecked = self.as_strips(repeat).map_or(repeat.clone(), |strips| strips.unchecked);
+        if self.scan_plan(repeat).is_none() && self.as_leap(&unchecked).is_none() {
             let Counts { entered, runs, .. } = body.counts().get();
             let work = (runs as usize).saturating_mul(body.effects().size + 2);
             return (is_hot && work >= MIN_WORK_PER_CALL.get().saturating_mul(entered as usize))
@@ -77,9 +72,7 @@ impl Lowerer<'_> {
         let effects = repeat.body.effects();
         let (enters, goes_on) = (percent(entered, reached), percent(runs - entered, runs));
         if is_hot && let Some(strips) = self.as_strips(repeat) {
-            let first_test = self.continues(repeat).odds(enters);
-            let iterations = self.nested(|this| this.strip_mine(repeat, &strips, at));
-            return self.code.emit(Op::when(first_test, iterations));
+            return self.if_entered(repeat, |this| this.strip_mine(repeat, &strips, at));
         }
         let copies = if is_hot { self.copies_of(repeat) } else { 1 };
         let leap = self.as_leap(repeat).filter(|_| is_hot);
@@ -96,7 +89,6 @@ impl Lowerer<'_> {
                 self.iteration(repeat, None, at).into_iter().chain(before_test).collect();
             return self.code.emit(Op::While(test.odds(goes_on), iteration));
         }
-        let first_test = self.continues(repeat).odds(enters);
         let emit_iterations = |this: &mut Self| {
             let (before_test, test) = this.test_of(repeat);
             let test = test.odds(goes_on.or((copies > 1).then_some(100 - ODDS_OF_ENDING)));
@@ -113,13 +105,20 @@ impl Lowerer<'_> {
             }
             this.code.emit(Op::DoWhile(iterations, test));
         };
-        let iterations = self.nested(|this| match &forwarding {
+        self.if_entered(repeat, |this| match &forwarding {
             Some(forwarding) => this.with_cells_forwarded(forwarding, |this| {
-                leap.and_then(|leap| this.leap(repeat, forwarding, &leap));
+                leap.and_then(|leap| this.leap(repeat, forwarding, &leap, None));
                 emit_iterations(this);
             }),
             None => this.with_cells_promoted(effects, &repeat.cell, emit_iterations),
         });
+    }
+
+    /// Emits a loop's iterations, behind its first test if it has one.
+    fn if_entered(&mut self, repeat: &Loop, emit_iterations: impl FnOnce(&mut Self)) {
+        let Counts { reached, entered, .. } = repeat.body.counts().get();
+        let first_test = self.continues(repeat).odds(percent(entered, reached));
+        let iterations = self.nested(emit_iterations);
         match repeat.tests_first {
             true => self.code.emit(Op::when(first_test, iterations)),
             false => self.code.emit_all(iterations),

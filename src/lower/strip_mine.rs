@@ -23,7 +23,7 @@ const MIN_MEAN_ITERATIONS: Threshold = Threshold::new(4, 0..=1);
 
 pub struct Strips {
     /// The loop without its checks, and its body without the move.
-    unchecked: Loop,
+    pub unchecked: Loop,
     work: Block,
     axis: Axis,
     stride: i64,
@@ -43,8 +43,7 @@ impl Lowerer<'_> {
             entered >= MIN_SAMPLES && ((runs / entered) as usize) < MIN_MEAN_ITERATIONS.get();
         let has_guards = repeat.body.effects().has_guards;
         let has_edge = has_guards || self.memory.room(&self.code, by).is_some();
-        let is_wanted = self.settings.is_tuned() && repeat.tests_first;
-        if !is_wanted || !has_edge || work.iter().any(Stmt::moves) {
+        if !self.settings.is_tuned() || !has_edge || work.iter().any(Stmt::moves) {
             return None;
         }
         let mut needs = Clearance::NONE;
@@ -59,7 +58,7 @@ impl Lowerer<'_> {
         (is_plain && pays).then_some(Strips { unchecked, work, axis, stride, needs })
     }
 
-    /// Emits the iterations of `repeat`, whose first test has passed.
+    /// Emits the iterations of `repeat`, the first of which is sure to be made.
     pub(super) fn strip_mine(&mut self, repeat: &Loop, strips: &Strips, at: Pos) {
         let rounds = self.nested(|this| {
             this.unchecked_iterations(strips);
@@ -98,7 +97,12 @@ impl Lowerer<'_> {
         let iterations = self.nested(|this| {
             let at_first = (this.tracked_axes > 0).then(|| this.code.keep(left.get()));
             match &forwarding {
-                Some(forwarding) => this.with_cells_forwarded(forwarding, emit_iterations),
+                Some(forwarding) => this.with_cells_forwarded(forwarding, |this| {
+                    if let Some(leap) = this.as_leap(&strips.unchecked) {
+                        this.leap(&strips.unchecked, forwarding, &leap, Some(left));
+                    }
+                    emit_iterations(this);
+                }),
                 None => emit_iterations(this),
             }
             if let Some(at_first) = at_first {
