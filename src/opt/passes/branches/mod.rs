@@ -33,6 +33,8 @@ pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
     let summaries = cx.cache();
     let resolved =
         Rewriter::new(cx, &|rewriter, stmts| resolve(rewriter, &summaries, stmts)).stmts(stmts)?;
+    // In a large program these take as much memory as the statements do.
+    drop(summaries);
     // What has been resolved still moves to each block and back.
     if resolved == stmts { None } else { displace::run(cx, &resolved) }
 }

@@ -62,7 +62,7 @@ impl<'a, 's> Tracer<'a, 's> {
 
     /// Resolves the statements up to the last that moves in a block, as far as it can. Returns how many.
     pub fn resolve_start(mut self, stmts: &[Stmt]) -> Option<(usize, Resolved)> {
-        let mut way = Way::new(self.cx.machine.ring);
+        let mut way = Way::new(self.cx);
         let (mut done, mut length, mut assumption_count) = (0, 0, 0);
         while let Some(count) = self.attempt(&mut way, &stmts[done..]) {
             if super::branches_by_moving(&stmts[done]) {
@@ -77,7 +77,7 @@ impl<'a, 's> Tracer<'a, 's> {
     /// This is worth doing a second time: with every assumption made from the start, scratch cells are
     /// constants throughout.
     fn resolve_all(&mut self, stmts: &[Stmt]) -> Option<Resolved> {
-        let mut way = Way::new(self.cx.machine.ring);
+        let mut way = Way::new(self.cx);
         let mut rest = stmts;
         (self.needs, self.furthest) = (Clearance::NONE, 0);
         while !rest.is_empty() {

@@ -5,8 +5,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::fact::Fact;
-use crate::ir::{Assignment, Atom, Block, Expr, Kind, Offset, Stmt, push_move};
+use crate::ir::{Assignment, Atom, Block, Expr, Interner, Kind, Offset, Stmt, push_move};
 use crate::machine::Ring;
+use crate::opt::context::Context;
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
@@ -17,6 +18,7 @@ pub type Assumptions = FxHashMap<Offset, u64>;
 
 pub struct Way<'a> {
     ring: Ring,
+    interner: &'a Interner,
     /// The way that this one branched from, which has the facts that have not changed since.
     origin: Option<&'a Way<'a>>,
     pub progress: Progress,
@@ -40,15 +42,16 @@ struct Unsaved {
 }
 
 impl<'a> Way<'a> {
-    pub fn new(ring: Ring) -> Self {
-        Self { ring, origin: None, progress: Progress::default() }
+    pub fn new(cx: &'a Context) -> Self {
+        let (ring, interner) = (cx.machine.ring, &cx.memos.interner);
+        Self { ring, interner, origin: None, progress: Progress::default() }
     }
 
     pub fn branch(&'a self) -> Way<'a> {
         let Progress { pointer, unsaved, .. } = &self.progress;
         let progress =
             Progress { pointer: pointer.clone(), unsaved: unsaved.clone(), ..Progress::default() };
-        Way { ring: self.ring, origin: Some(self), progress }
+        Way { origin: Some(self), progress, ..*self }
     }
 
     /// Goes on from where a branch of this way has got to.
@@ -129,11 +132,16 @@ impl<'a> Way<'a> {
             self.learn(cell, new);
         }
         if !stores.is_empty() {
-            self.progress.stmts.push(Kind::Assign(stores).at(at));
+            self.push(stores, at);
         }
         if self.progress.unsaved.len() > MAX_UNSAVED.get() {
             self.save(at);
         }
+    }
+
+    fn push(&mut self, mut stores: Assignment, at: Pos) {
+        self.interner.intern(&mut stores);
+        self.progress.stmts.push(Kind::Assign(stores).at(at));
     }
 
     /// Brings memory up to date.
@@ -146,7 +154,7 @@ impl<'a> Way<'a> {
         if !unsaved.is_empty() {
             let stores =
                 unsaved.into_iter().map(|store| (store.cell, Expr::constant(self.ring, store.now)));
-            self.progress.stmts.push(Kind::Assign(stores.collect()).at(at));
+            self.push(stores.collect(), at);
         }
     }
 
