@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use crate::ir::{Assignment, Atom, Expr, Function, Kind, Loop, Offset, Stmt, Term};
+use crate::ir::{Assignment, Atom, Clearance, Expr, Function, Kind, Loop, Offset, Stmt, Term};
 use crate::machine::Ring;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -42,7 +42,7 @@ pub trait Memory {
     fn locate(&mut self, cell: &Offset) -> Result<Self::Address, Stuck>;
 
     /// Returns a cell's value, for a statement that only adds to that cell.
-    fn get(&self, cell: Self::Address) -> Value;
+    fn get(&mut self, cell: Self::Address) -> Value;
 
     /// Returns a cell's value, for any other use.
     fn inspect(&mut self, cell: Self::Address) -> Result<Value, Stuck> {
@@ -52,8 +52,13 @@ pub trait Memory {
     fn set(&mut self, cell: Self::Address, value: Value, is_addition: bool);
 
     /// Returns 1 or 0, as `nonzero` does, if that can be told of a value which is not known.
-    fn test(&self, _value: Value) -> Result<Value, Stuck> {
+    fn test(&mut self, _value: Value) -> Result<Value, Stuck> {
         Ok(Value::Unknown)
+    }
+
+    /// Takes it that the pointer has this much room between the walls.
+    fn assume_room(&mut self, _room: Clearance) -> Result<(), Stuck> {
+        Err(Stuck::Fails)
     }
 
     /// Returns statements to run in place of a loop.
@@ -77,6 +82,11 @@ impl<M: Memory> Interpreter<M> {
     pub fn run(&mut self, stmts: &[Stmt]) -> Result<(), Stuck> {
         self.spend(1 + stmts.len())?;
         for stmt in stmts {
+            if let Some((room, rest)) = stmt.given_room() {
+                self.memory.assume_room(room)?;
+                self.run(rest)?;
+                continue;
+            }
             match &stmt.kind {
                 Kind::Move(by) => self.memory.shift(by)?,
                 Kind::Assign(assignment) => self.assign(assignment)?,
@@ -126,12 +136,12 @@ impl<M: Memory> Interpreter<M> {
         self.is_nonzero(value)
     }
 
-    fn is_nonzero(&self, value: Value) -> Result<bool, Stuck> {
+    fn is_nonzero(&mut self, value: Value) -> Result<bool, Stuck> {
         let Value::Known(flag) = self.nonzero(value)? else { return Err(Stuck::Fails) };
         Ok(flag != 0)
     }
 
-    fn nonzero(&self, value: Value) -> Result<Value, Stuck> {
+    fn nonzero(&mut self, value: Value) -> Result<Value, Stuck> {
         match value {
             Value::Known(value) => Ok(Value::Known(u64::from(value != 0))),
             _ => self.memory.test(value),
@@ -163,7 +173,7 @@ impl<M: Memory> Interpreter<M> {
         self.memory.inspect(address)
     }
 
-    fn value(&mut self, expr: &Expr) -> Result<Value, Stuck> {
+    pub fn value(&mut self, expr: &Expr) -> Result<Value, Stuck> {
         let mut sum = Value::Known(expr.constant);
         for term in &expr.terms {
             sum = sum.plus(expr.ring, self.term(term)?);
@@ -188,8 +198,11 @@ impl<M: Memory> Interpreter<M> {
         // Only `any` has more than two arguments, and it can take all but the first as one.
         let (mut known, mut are_all_known) = ([0, 0], true);
         for (i, argument) in arguments.iter().enumerate() {
-            match self.value(argument)? {
-                value if *function == Function::NonZero => return self.nonzero(value),
+            let mut value = self.value(argument)?;
+            if matches!(function, Function::NonZero | Function::Any) {
+                value = self.nonzero(value)?;
+            }
+            match value {
                 Value::Known(value) => known[i.min(1)] |= value,
                 _ => are_all_known = false,
             }

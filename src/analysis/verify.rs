@@ -19,7 +19,11 @@ pub fn assert_valid(program: &Program, pass: &str) {
 fn verify(program: &Program) -> Verdict {
     let mut verdict = Ok(());
     walk(&program.body, &mut |stmt, _| {
-        verdict = verdict.and_then(|()| statement(&program.machine, stmt))
+        verdict = verdict.and_then(|()| statement(&program.machine, stmt));
+        stmt.each_cell(|cell| {
+            let is_counted = cell.as_local() < Some(program.first_free_local);
+            verdict = verdict.and(require(is_counted, "a local is in use that is said to be free"));
+        });
     });
     verdict
 }

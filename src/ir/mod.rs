@@ -39,6 +39,8 @@ pub struct Program {
     pub body: Vec<Stmt>,
     /// This is empty unless there are walls.
     pub numbering: Rc<Numbering>,
+    /// No local from this number on is in use.
+    pub first_free_local: usize,
     /// If it is known, the greatest value that the statements store under each name.
     pub greatest_stored: Option<Rc<BTreeMap<Offset, u64>>>,
 }
@@ -46,7 +48,7 @@ pub struct Program {
 impl Program {
     pub fn with_body(&self, body: Vec<Stmt>) -> Program {
         let (numbering, greatest_stored) = (self.numbering.clone(), self.greatest_stored.clone());
-        Program { machine: self.machine, body, numbering, greatest_stored }
+        Program { body, numbering, greatest_stored, ..*self }
     }
 }
 

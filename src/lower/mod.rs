@@ -11,6 +11,7 @@ mod functions;
 mod heat;
 mod inspect;
 mod io;
+mod jump;
 mod leap;
 mod locals;
 mod loops;

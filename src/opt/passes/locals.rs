@@ -34,8 +34,10 @@ pub fn run(cx: &Context, program: &Program) -> Option<Program> {
         survey.note(&stmt, around);
         out.push(stmt);
     });
+    let mut first_free_local = program.first_free_local;
     if !survey.inspects && !geometry.periods.turns {
-        let renamer = Renamer::new(&geometry, survey);
+        let renamer = Renamer::new(&geometry, survey, first_free_local);
+        first_free_local += renamer.locals.len();
         body = simplified(&geometry, &program.body, &flow, &mut |stmt, around, out| {
             renamer.rename(stmt, around, out)
         });
@@ -43,7 +45,7 @@ pub fn run(cx: &Context, program: &Program) -> Option<Program> {
     if body == program.body {
         return None;
     }
-    Some(program.with_body(fold::run(cx, &body)?))
+    Some(Program { first_free_local, ..program.with_body(fold::run(cx, &body)?) })
 }
 
 /// How a program uses one class of cells.
@@ -59,17 +61,14 @@ struct Use {
 #[derive(Default)]
 struct Survey {
     classes: BTreeMap<Offset, Use>,
-    /// The number of the last local that is already in use.
-    last_local: usize,
     inspects: bool,
 }
 
 impl Survey {
     fn note(&mut self, stmt: &Stmt, around: Around) {
         let geometry = around.geometry;
-        stmt.each_cell(|cell| match cell.as_local() {
-            Some(number) => self.last_local = self.last_local.max(number),
-            None => {
+        stmt.each_cell(|cell| {
+            if !cell.is_local() {
                 self.include(geometry, &around.before[0], cell).weight += 1 << around.depth.min(20)
             }
         });
@@ -114,20 +113,20 @@ struct Renamer<'a> {
 }
 
 impl<'a> Renamer<'a> {
-    fn new(geometry: &'a Geometry, survey: Survey) -> Self {
+    fn new(geometry: &'a Geometry, survey: Survey, first_local: usize) -> Self {
         let mut classes = Vec::from_iter(survey.classes);
         classes.sort_by_key(|(_, class)| Reverse(class.weight));
         let (mut locals, mut in_memory) = (BTreeMap::new(), Vec::new());
         for (class, Use { places, needs_memory, .. }) in classes {
             let room = MAX_LOCALS_IN_CLASS
                 .get()
-                .min(MAX_LOCALS.get().saturating_sub(survey.last_local + locals.len()));
+                .min(MAX_LOCALS.get().saturating_sub(first_local - 1 + locals.len()));
             if needs_memory || places.len() > room {
                 in_memory.push(class);
                 continue;
             }
             for place in places {
-                locals.insert(place, Offset::local(survey.last_local + 1 + locals.len()));
+                locals.insert(place, Offset::local(first_local + locals.len()));
             }
         }
 

@@ -13,6 +13,7 @@
 pub mod accelerate;
 pub mod axes;
 pub mod branches;
+pub mod chains;
 pub mod comments;
 pub mod dead_stores;
 pub mod digits;
@@ -21,6 +22,7 @@ pub mod displace;
 pub mod excursions;
 pub mod fold;
 pub mod hoist_guards;
+pub mod indexing;
 pub mod ladder;
 pub mod lattice;
 pub mod locals;

@@ -29,13 +29,14 @@ pub fn run(cx: &Context, program: &Program) -> Option<Program> {
     survey.stmts(&program.body, &mut Pointers::at_start(), &cx.cache())?;
     let home = survey.holders.first()?.clone();
     let variables = survey.named.difference(&survey.holders).take(MAX_LOCALS.get());
-    let locals = variables.cloned().zip((1..).map(Offset::local)).collect();
+    let locals = BTreeMap::from_iter(variables.cloned().zip((1..).map(Offset::local)));
+    let first_free_local = 1 + locals.len();
 
     let mut body = Vec::new();
     push_move(&mut body, home.clone(), Pos(0));
     let mut rewriter = Rewriter { home, locals, ..Rewriter::default() };
     body.extend(rewriter.stmts(&program.body, &mut Pointers::at_start(), &cx.cache())?);
-    Some(program.with_body(body))
+    Some(Program { first_free_local, ..program.with_body(body) })
 }
 
 /// Its offsets are counted from the first tape's origin.

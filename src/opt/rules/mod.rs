@@ -8,5 +8,6 @@ pub mod proven;
 pub mod select;
 pub mod sink;
 pub mod solve;
+pub mod speculate;
 pub mod tabulate;
 pub mod unroll;

@@ -17,17 +17,15 @@ mod fact;
 mod tracer;
 mod way;
 
-use crate::ir::{Atom, Block, Clearance, Expr, Guard, Kind, Stmt};
+use crate::ir::{Expr, Kind, Stmt};
 use crate::opt::context::Context;
 use crate::opt::passes::displace;
 use crate::opt::rewrite::Rewriter;
-use crate::tuning::Threshold;
+use crate::opt::rules::speculate::{Assumed, push_speculated};
 use tracer::{Resolved, Summaries, Tracer};
 
 /// The statements before a branch that may set its flags.
 const MAX_PREPARATION: usize = 3;
-/// A larger stretch that is kept gets only the quick passes.
-const MAX_OPTIMISED_TWICE: Threshold = Threshold::new(500, 0..=20);
 
 pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
     let summaries = cx.cache();
@@ -79,28 +77,12 @@ fn resolve(rewriter: &Rewriter, summaries: &Summaries, mut stmts: &[Stmt]) -> Op
 }
 
 fn push_guarded(cx: &Context, resolved: Resolved, general: &[Stmt], out: &mut Vec<Stmt>) {
-    let (ring, at) = (cx.machine.ring, general[0].at);
-    let mut upsets = Vec::new();
+    let mut zeros = Vec::new();
     for (cell, value) in &resolved.assumed {
-        upsets.push(Expr::cell(ring, cell).differing_from(*value));
+        zeros.push(Expr::cell(cx.machine.ring, cell).differing_from(*value));
     }
-    if resolved.needs != Clearance::NONE {
-        upsets.push(resolved.needs.test(ring).zero());
-    }
-    // No pass can prove this, so the stretch is never merged with the code around it.
-    upsets.extend(cx.machine.circumference().map(|_| Expr::atom(ring, Atom::NearStart).zero()));
-
-    let dropped_guards = Guard::left_by(general);
-    if upsets.is_empty() {
-        out.extend_from_slice(resolved.body.stmts());
-    } else {
-        let is_large = general.iter().map(Stmt::size).sum::<usize>() > MAX_OPTIMISED_TWICE.get();
-        let mut kept = general.to_vec();
-        dropped_guards.undone().push_to(&mut kept, at);
-        let kept = if is_large { Block::new_final(kept) } else { Block::new(kept) };
-        out.push(Kind::either(Expr::any(ring, upsets), kept, resolved.body).at(at));
-    }
-    dropped_guards.push_to(out, at);
+    let upset = Assumed { zeros, room: resolved.needs }.upset(cx.machine);
+    push_speculated(upset, resolved.body, general, out);
 }
 
 #[cfg(test)]

@@ -93,7 +93,7 @@ impl Memory for CaseMemory<'_> {
         }
     }
 
-    fn get(&self, cell: i64) -> Value {
+    fn get(&mut self, cell: i64) -> Value {
         self.case.get(self.runner.sites, cell)
     }
 
@@ -101,7 +101,7 @@ impl Memory for CaseMemory<'_> {
         self.case.set(self.runner.sites, cell, value);
     }
 
-    fn test(&self, value: Value) -> Result<Value, Stuck> {
+    fn test(&mut self, value: Value) -> Result<Value, Stuck> {
         let Value::Linear { unknown, .. } = value else { return Ok(Value::Unknown) };
         let format = self.runner.sites.format;
         let is_root = |&start: &u64| value.given(format.narrow, unknown, start) == Some(0);

@@ -60,7 +60,7 @@ impl Memory for Cells<'_> {
         Ok(index)
     }
 
-    fn get(&self, index: usize) -> Value {
+    fn get(&mut self, index: usize) -> Value {
         self.list[index].now
     }
 

@@ -216,7 +216,7 @@ impl Trial<'_> {
             self.run.run(repeat.body.stmts())?;
             self.record(&mut results)?;
             let cells = &self.run.memory;
-            let counted = parts(cells.get(counter));
+            let counted = parts(cells.list[counter].now);
             step = if iterations == 1 { counted[1] } else { step };
             let is_steady = counted == [1, ring.mul(step, iterations)] && repeat.tests_first;
             let count = Expr::cell(ring, &repeat.cell)
