@@ -30,6 +30,12 @@ fn odds_of(test: &Expr, body: &Block) -> Option<u8> {
 impl Lowerer<'_> {
     /// Lowers the first statement, and any that are best lowered with it. Returns how many that was.
     pub(super) fn statements(&mut self, stmts: &[Stmt]) -> usize {
+        if let Some(data) = self.as_data(stmts) {
+            let length = data.statements;
+            self.store_data(data);
+            self.scope.known = Known::default();
+            return length;
+        }
         match self.threaded(stmts) {
             Some((test, body, tail)) => {
                 self.tally(&stmts[0]);

@@ -4,6 +4,7 @@
 mod arithmetic;
 mod cells;
 mod control;
+mod data;
 mod emitter;
 mod faults;
 mod forwarding;
@@ -114,6 +115,8 @@ struct Shared {
 struct Scope {
     /// Whether stores keep track of the tape's count of nonzero cells.
     counts_cells: bool,
+    /// The number of loops around it, in the first place of a shared block.
+    loops: usize,
     /// Cold code does not keep track.
     known: Known,
     /// Cells that live in variables until the current loop ends.
@@ -215,7 +218,11 @@ impl Lowerer<'_> {
             Kind::Inspect(what, cell) => self.inspect(*what, cell, stmt.at),
             Kind::If(test, body) => self.branch(test, body, stmt.at, &[], &[]),
             Kind::Switch(switch) => self.switch(switch, stmt.at),
-            Kind::Loop(repeat) => self.repeat(repeat, stmt.at),
+            Kind::Loop(repeat) => {
+                self.scope.loops += 1;
+                self.repeat(repeat, stmt.at);
+                self.scope.loops -= 1;
+            }
         }
         self.forget_statement();
         if self.code.draft.is_hot {
