@@ -128,7 +128,11 @@ impl<H: Host> Compilation<'_, H> {
             || {
                 let repeats =
                     if has_positions { Repeats::default() } else { Repeats::among(&tokens) };
-                ir::translate(machine, &tokens, Detail::Runs, repeats)
+                let mut program = ir::translate(machine, &tokens, Detail::Runs, repeats);
+                if options.precompute && options.level() == OptLevel::Full && !has_positions {
+                    Profiler::run_quick_start(&mut program, options.max_memory);
+                }
+                program
             },
         );
         // Tokens take more room than their source and are quick to find again, so they are not kept while passes run.

@@ -15,6 +15,10 @@ use crate::source::Pos;
 pub use input::{Cursor, Reader};
 pub use memory::Memory;
 
+const MAX_COUNTED_ITERATIONS: u32 = 256;
+/// Keeping up a counter is this much quicker than an access to a cell.
+const ITERATIONS_PER_WORK: u64 = 4;
+
 /// Why a run stopped early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Halt {
@@ -60,6 +64,10 @@ impl<'a> Evaluator<'a> {
 
     pub fn without_counting(self) -> Self {
         Self { is_counting: false, ..self }
+    }
+
+    pub fn allow(&mut self, more_work: u64) {
+        self.budget += more_work;
     }
 
     pub fn run(&mut self, stmts: &[Stmt]) -> Result<(), Halt> {
@@ -145,6 +153,12 @@ impl<'a> Evaluator<'a> {
     }
 
     fn repeat(&mut self, repeat: &Loop, runs: &mut u32) -> Result<(), Halt> {
+        if let [Stmt { kind: Kind::Assign(body), .. }] = repeat.body.stmts()
+            && let Some(iterations) = self.count_down(repeat, body)
+        {
+            *runs = iterations;
+            return self.spend(1 + u64::from(iterations) / ITERATIONS_PER_WORK);
+        }
         let scan = repeat.as_scan();
         while (*runs == 0 && !repeat.tests_first)
             || self.memory.get(&repeat.cell) != repeat.exit_value
@@ -157,6 +171,30 @@ impl<'a> Evaluator<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Runs a loop that only adds constants, if it ends soon, and returns its iterations. Until then only the counter
+    /// needs to be kept up.
+    fn count_down(&mut self, repeat: &Loop, body: &Assignment) -> Option<u32> {
+        let ring = self.machine.ring;
+        // On a circle, two of its cells may be one.
+        if !repeat.tests_first || self.machine.circumference().is_some() || !body.is_translation() {
+            return None;
+        }
+        let step = body.get(&repeat.cell)?.constant;
+        let (mut counter, mut iterations) = (self.memory.get(&repeat.cell), 0);
+        while counter != repeat.exit_value {
+            if iterations == MAX_COUNTED_ITERATIONS {
+                return None;
+            }
+            (counter, iterations) = (ring.add(counter, step), iterations + 1);
+        }
+        for (cell, value) in body.iter() {
+            let added = ring.mul(value.constant, ring.element(iterations.into()));
+            let sum = ring.add(self.memory.get(cell), added);
+            self.memory.set(cell, sum);
+        }
+        Some(iterations)
     }
 
     fn spend(&mut self, work: u64) -> Result<(), Halt> {

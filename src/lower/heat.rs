@@ -52,7 +52,8 @@ impl Heat {
             true => (WHOLE_SIZE_WITH_BASELINE, HOT_BUDGET_WITH_BASELINE),
             false => (WHOLE_SIZE, HOT_BUDGET),
         };
-        if settings.level == OptLevel::None {
+        let only_prints = program.iter().all(|stmt| matches!(stmt.kind, Kind::Print(_)));
+        if settings.level == OptLevel::None || (only_prints && settings.has_baseline) {
             return Self::default();
         }
         let size_without_walls: usize = program.iter().map(Stmt::free_size).sum();

@@ -107,6 +107,11 @@ impl Case {
         };
         let mut program = ir::translate(self.machine(), &tokens, Detail::Runs, repeats);
         let mut goes_on = visit("translate", &program);
+        let mut started = program.clone();
+        Profiler::run_quick_start(&mut started, u64::MAX);
+        if goes_on && started.body != program.body {
+            visit("a quick start", &started);
+        }
         let plan = opt::Plan::new(OptLevel::Full, tokens.len());
         let budget = self.budget.unwrap_or(plan.budget);
         let plan = opt::Plan { budget, switches: self.switches, ..plan };

@@ -10,20 +10,23 @@
 //! counts steps, not time, so a build is repeatable.
 
 use crate::eval::Evaluator;
-use crate::ir::{Expr, Extent, Kind, Offset, Program, Stmt, push_move};
+use crate::ir::{Expr, Extent, Kind, Offset, Program, Stmt, push_move, walk};
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
 /// For finishing the start of a program: about a tenth of a second, which may be spent a second time.
 const PRECOMPUTING_BUDGET: Threshold = Threshold::new(24_000_000, 0..=3000);
-/// Counts alone get a few milliseconds, and more in a larger program, whose start takes longer to get past.
+/// Counts alone get a few hundredths of a second.
 const COUNTING_BUDGET: Threshold = Threshold::new(3_000_000, 0..=3000);
-const COUNTING_BUDGET_PER_SIZE: Threshold = Threshold::new(8, 0..=2);
+
+/// A start of this many statements is worth running before it is optimised, if they take no more work than this on average.
+const MIN_QUICK_STATEMENTS: Threshold = Threshold::new(2_000, 1..=12);
+const WORK_PER_QUICK_STATEMENT: u64 = 256;
 
 /// Numbers and words, as most programs read one or the other.
 const MADE_UP_INPUT: &[u8] = b"9876543\n21 40\nsome words, (and more).\n";
 
-/// State is restored by plain stores, so it has to be small, and compact if it has many axes.
+/// State is restored by plain stores, so it has to be small beside the code that made it, and compact if it has many axes.
 const MAX_CELLS: Threshold = Threshold::new(4096, 0..=4);
 const MAX_VOLUME: Threshold = Threshold::new(1 << 16, 0..=16);
 const CELLS_PER_ASSIGNMENT: Threshold = Threshold::new(16, 1..=3);
@@ -42,26 +45,50 @@ impl<'a> Profiler<'a> {
     }
 
     pub fn run(&self, program: &mut Program) {
-        let size: usize = program.body.iter().map(Stmt::size).sum();
-        let for_counts =
-            self.budget.min((COUNTING_BUDGET.get() + COUNTING_BUDGET_PER_SIZE.get() * size) as u64);
+        let for_counts = self.budget.min(COUNTING_BUDGET.get() as u64);
         let for_start = if self.max_memory.is_some() { self.budget } else { for_counts };
         let mut evaluator =
             Evaluator::new(program, Some(self.input.unwrap_or(MADE_UP_INPUT)), for_start);
         evaluator.budget_after_reading = Some(for_counts);
         let mut finished = 0;
-        let mut ended = true;
         for stmt in program.body.chunks(1) {
-            ended = evaluator.run(stmt).is_ok();
-            if !ended {
+            if evaluator.run(stmt).is_err() {
                 break;
             }
             finished += usize::from(!evaluator.has_read);
         }
+        self.replace_start(program, finished, evaluator);
+    }
+
+    /// Runs a long list of statements for as long as they are quick, before any pass has spent time on them.
+    pub fn run_quick_start(program: &mut Program, max_memory: u64) {
+        if program.body.len() < MIN_QUICK_STATEMENTS.get() {
+            return;
+        }
+        let mut evaluator = Evaluator::new(program, None, 0).without_counting();
+        let mut finished = 0;
+        for stmt in program.body.chunks(1) {
+            evaluator.allow(WORK_PER_QUICK_STATEMENT);
+            if evaluator.run(stmt).is_err() {
+                break;
+            }
+            finished += 1;
+        }
+        // The passes that lay out memory must still see each axis and tape that the source names.
+        let is_long = finished >= MIN_QUICK_STATEMENTS.get();
+        if finished == program.body.len() || (is_long && keeps_to_line(&program.body[..finished])) {
+            let budget = finished as u64 * WORK_PER_QUICK_STATEMENT;
+            let profiler = Profiler { input: None, budget, max_memory: Some(max_memory) };
+            profiler.replace_start(program, finished, evaluator);
+        }
+    }
+
+    /// The evaluator has finished so many statements without reading, and has then gone as far as it could.
+    fn replace_start(&self, program: &mut Program, finished: usize, evaluator: Evaluator) {
         if self.max_memory.is_none_or(|limit| evaluator.memory.bytes() > limit) {
             return;
         }
-        if ended && !evaluator.has_read {
+        if finished == program.body.len() {
             program.body = Vec::from_iter(print(evaluator.sent, Pos(0)));
         } else if let Some(last_loop) = program.body[..finished].iter().rposition(Stmt::has_blocks)
             && let Some(result) = self.result_of(program, last_loop + 1)
@@ -77,12 +104,13 @@ impl<'a> Profiler<'a> {
         if program.machine.circumference().is_some() {
             return None;
         }
-        let mut evaluator = Evaluator::new(program, None, self.budget);
+        let mut evaluator = Evaluator::new(program, None, self.budget).without_counting();
         evaluator.run(&program.body[..length]).ok()?;
-        let (pointer, cells) = evaluator.memory.snapshot(MAX_VOLUME.get() as i64)?;
+        let (most_cells, most_volume) = (MAX_CELLS.get().max(length), MAX_VOLUME.get().max(length));
+        let (pointer, cells) = evaluator.memory.snapshot(most_volume as i64)?;
         let mut extent = Extent::around(&pointer);
         cells.iter().for_each(|(cell, _)| extent.include(cell));
-        if cells.len() > MAX_CELLS.get() || extent.volume() > MAX_VOLUME.get() as u64 {
+        if cells.len() > most_cells || extent.volume() > most_volume as u64 {
             return None;
         }
 
@@ -100,6 +128,16 @@ impl<'a> Profiler<'a> {
         }
         Some(result)
     }
+}
+
+fn keeps_to_line(stmts: &[Stmt]) -> bool {
+    let mut keeps = true;
+    walk(stmts, &mut |stmt, _| match &stmt.kind {
+        Kind::Turn(_) | Kind::Enter | Kind::Leave => keeps = false,
+        Kind::Move(by) => keeps &= by.on_line().is_some(),
+        _ => stmt.each_cell(|cell| keeps &= cell.on_line().is_some()),
+    });
+    keeps
 }
 
 fn print(sent: Vec<u8>, at: Pos) -> Option<Stmt> {
