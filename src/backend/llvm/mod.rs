@@ -191,6 +191,8 @@ fn initialise() {
     let mut arguments = vec![c"bfc".as_ptr(), c"-enable-ext-tsp-block-placement".as_ptr()];
     // Its time grows with the cube of this.
     arguments.push(c"-ext-tsp-chain-split-threshold=16".as_ptr());
+    // As gcc does, copy a short block into each that jumps to it. The exits of a scan then each have their own next branch.
+    arguments.push(c"-tail-dup-size=7".as_ptr());
     // An unknown option would be fatal, and LLVM may have been built without x86.
     if Target::from_name("x86-64").is_some() {
         arguments.push(c"-x86-branches-within-32B-boundaries".as_ptr());
