@@ -88,6 +88,8 @@ fn programs_laid_out_in_other_dialects() {
 fn the_output_of_other_compilers() {
     check("generated", "");
     check("packed", "");
+    check("dispatch", "");
+    check("text", "");
 }
 
 /// Each platform takes every other row, and the back ends take turns.

@@ -67,17 +67,14 @@ impl Contender {
 }
 
 pub fn bfc(row: &Row, flags: &[&str]) -> Vec<Contender> {
+    bfc_at(env!("CARGO_BIN_EXE_bfc").as_ref(), "bfc", row, flags)
+}
+
+pub fn bfc_at(command: &Path, name: &str, row: &Row, flags: &[&str]) -> Vec<Contender> {
     let contender = |backend: &&str| {
-        let mut words = words![
-            env!("CARGO_BIN_EXE_bfc"),
-            "build",
-            "--quiet",
-            "--backend",
-            backend,
-            &row.program
-        ];
+        let mut words = words![command, "build", "--quiet", "--backend", backend, &row.program];
         words.extend(row.flags.iter().map(OsString::from).chain(flags.iter().map(OsString::from)));
-        Contender::compiled(&format!("bfc {backend}"), row, |_| words)
+        Contender::compiled(&format!("{name} {backend}"), row, |_| words)
     };
     BACKENDS.iter().map(contender).collect()
 }

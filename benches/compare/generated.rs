@@ -5,20 +5,20 @@ use std::process::Command;
 use crate::Settings;
 use crate::contenders::{self, BACKENDS, Contender};
 use crate::measure::{Cost, Rounds, Task, summary};
-use crate::sets::{NO_PRECOMPUTE, heading, rows};
+use crate::sets::{heading, rows};
 
 /// What `BFC_TIMINGS` reports besides the passes, in order. Reading includes the passes before it.
 const STAGES: [&str; 6] = ["read", "passes", "profile", "lower", "generate", "link"];
 
-pub fn measure(settings: &Settings) {
+pub fn measure(set: &str, flags: &[&str], settings: &Settings) {
     heading(
-        "generated (in brackets, over the faster JIT's whole run)",
+        &format!("{set} (in brackets, over the faster JIT's whole run)"),
         "program, built by, JIT s, build s, run s, both s, build MiB, file over source",
     );
     let mut ratios = vec![[Vec::new(), Vec::new(), Vec::new(), Vec::new()]; BACKENDS.len()];
     let mut stages = Vec::new();
-    for row in rows(settings, "generated") {
-        let (own, jits) = (contenders::bfc(&row, NO_PRECOMPUTE), contenders::jits(&row, settings));
+    for row in rows(settings, set) {
+        let (own, jits) = (contenders::bfc(&row, flags), contenders::jits(&row, settings));
         let mut tasks: Vec<Task> = Vec::new();
         for contender in own.iter().chain(&jits) {
             tasks.extend(contender.build.iter().chain([&contender.run]).cloned());
@@ -61,7 +61,7 @@ pub fn measure(settings: &Settings) {
             println!("- bfc {backend}, {title}: {}", summary(&ratios));
         }
     }
-    heading("generated: milliseconds by stage", &format!("program, {}", STAGES.join(", ")));
+    heading(&format!("{set}: milliseconds by stage"), &format!("program, {}", STAGES.join(", ")));
     println!("{}", stages.join("\n"));
 }
 

@@ -40,7 +40,7 @@ pub struct Settings {
         long,
         value_enum,
         value_delimiter = ',',
-        default_value = "generated,line,large,space,idiomatic,cliffs,shapes,ports,digits,faults,machines,debugger,scaling,editor,packed"
+        default_value = "generated,text,dispatch,line,large,space,idiomatic,cliffs,shapes,ports,digits,faults,machines,debugger,scaling,editor,packed"
     )]
     sets: Vec<Set>,
     /// Only rows whose names contain this
@@ -61,6 +61,9 @@ pub struct Settings {
     /// A ready-made hdbf
     #[arg(long)]
     hdbf: Option<PathBuf>,
+    /// An earlier release of bfc
+    #[arg(long)]
+    earlier: Option<PathBuf>,
     /// Cargo passes this
     #[arg(long, hide = true)]
     bench: bool,
@@ -70,6 +73,10 @@ pub struct Settings {
 enum Set {
     /// Build time plus run time of other compilers' output, against the JITs
     Generated,
+    /// The same for the output of text generators, with precomputation
+    Text,
+    /// Run time of emulated processors, over an earlier release's
+    Dispatch,
     /// Run time of Brainfuck programs
     Line,
     /// Build time of large programs
@@ -108,7 +115,9 @@ fn main() {
     let settings = Settings::parse();
     for set in &settings.sets {
         match set {
-            Set::Generated => generated::measure(&settings),
+            Set::Generated => generated::measure("generated", sets::NO_PRECOMPUTE, &settings),
+            Set::Text => generated::measure("text", &[], &settings),
+            Set::Dispatch => sets::dispatch(&settings),
             Set::Line => sets::line(&settings),
             Set::Large => sets::large(&settings),
             Set::Space => sets::space(&settings),

@@ -9,8 +9,8 @@ use crate::sets::{NO_PRECOMPUTE, heading, rows};
 use crate::twins::{self, LEAST_SECONDS};
 use crate::{Settings, words};
 
-const SETS: [&str; 8] =
-    ["digits", "idiomatic", "line", "shapes", "space", "faults", "ports", "generated"];
+const SETS: [&str; 9] =
+    ["digits", "idiomatic", "dispatch", "line", "shapes", "space", "faults", "ports", "generated"];
 /// A run is stopped at this many times as long as usual, and the search then ends.
 const MOST_GAIN: f64 = 10.0;
 /// One round picks so many rows, which are then measured properly.

@@ -107,6 +107,16 @@ pub fn idiomatic(settings: &Settings) {
     });
 }
 
+pub fn dispatch(settings: &Settings) {
+    let Some(earlier) = &settings.earlier else { return };
+    heading("dispatch: run time (in brackets, over the earlier release's best)", CONTEST_COLUMNS);
+    contest(&rows(settings, "dispatch"), 1, settings.runs, Judged::Run, |row| {
+        let mut contenders = contenders::bfc(row, NO_PRECOMPUTE);
+        contenders.extend(contenders::bfc_at(earlier, "earlier", row, NO_PRECOMPUTE));
+        contenders
+    });
+}
+
 pub fn large(settings: &Settings) {
     heading("large: build time (in brackets, over gcc's)", CONTEST_COLUMNS);
     contest(&rows(settings, "large"), settings.runs.min(3), 1, Judged::Build, |row| {
