@@ -37,6 +37,8 @@ const DIGITS: u8 = 8;
 pub const TEXT: u8 = 11;
 /// This one and the two after it have programs that are made of macros with scratch cells.
 const ASSEMBLED: u8 = 12;
+/// The same for the parts of emulated processors.
+const PROCESSORS: u8 = 15;
 pub const FACTS: u8 = u8::MAX - 9;
 pub const LIR: u8 = u8::MAX - 1;
 pub const EVERY_MACHINE: u8 = u8::MAX - 3;
@@ -89,7 +91,7 @@ pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outc
     let half = |thread: u8| {
         let checked = Cell::new(0);
         let (max_steps, general_share, special_share) =
-            if [PASSES, ENGINE, RARE, TEXT, ASSEMBLED].contains(&stream) {
+            if [PASSES, ENGINE, RARE, TEXT, ASSEMBLED, PROCESSORS].contains(&stream) {
                 (MAX_STEPS, 30, 9)
             } else {
                 (MAX_STEPS_FOR_EXECUTABLES, 2, 2)
@@ -104,6 +106,7 @@ pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outc
             1 => generate::long_walks(),
         ];
         let cases = match stream {
+            PROCESSORS.. => generate::processors::cases().boxed(),
             ASSEMBLED.. => generate::assembled::cases().boxed(),
             TEXT => cases.boxed(),
             DIGITS.. => generate::digits::cases().boxed(),
@@ -173,6 +176,18 @@ fn executables_keep_the_meaning_of_assembled_programs() {
     compare_back_end(Backend::C, executable_count().div_ceil(2), ASSEMBLED + 1);
     #[cfg(feature = "llvm")]
     compare_back_end(Backend::Llvm, executable_count().div_ceil(2), ASSEMBLED + 2);
+}
+
+#[test]
+fn every_pass_keeps_the_meaning_of_processors() {
+    for_programs_that_end(program_count().div_ceil(6), PROCESSORS, |case, expected, _| {
+        case.assert_every_pass_gives(expected)
+    });
+}
+
+#[test]
+fn executables_keep_the_meaning_of_processors() {
+    compare_optimised(executable_count(), PROCESSORS + 1);
 }
 
 #[test]
@@ -326,7 +341,11 @@ fn the_llvm_back_end_keeps_the_meaning() {
 /// Most of these shapes are for a fast path of `lower`, which only an optimised executable that is left the work takes.
 #[test]
 fn fast_paths_keep_the_meaning() {
-    for_programs_that_end(executable_count() * 4, RARE, |case, expected, variant| {
+    compare_optimised(executable_count() * 4, RARE);
+}
+
+fn compare_optimised(count: u32, stream: u8) {
+    for_programs_that_end(count, stream, |case, expected, variant| {
         let backend = (variant % 2 == 0).then_some(Backend::C);
         let options = Options { backend, precompute: false, ..case.options.clone() };
         assert_executable_gives(&executable(case, &options), case, expected);

@@ -161,6 +161,11 @@ fn every_pass_keeps_the_meaning_of_assembled_programs_on_every_machine() {
     compare(program_count().div_ceil(40), generate::assembled::cases());
 }
 
+#[test]
+fn every_pass_keeps_the_meaning_of_processors_on_every_machine() {
+    compare(program_count().div_ceil(80), generate::processors::cases());
+}
+
 /// The first iteration starts part of the way along the trail, so the later ones come nearer to the wall behind.
 #[test]
 fn a_trail_that_is_joined_late_keeps_its_meaning_on_every_machine() {

@@ -118,7 +118,7 @@ fn shuttles_that_reach_back() -> impl Strategy<Value = String> {
 }
 
 /// A counter and a value that are carried a long way, over a little garbage.
-fn carried_counters() -> impl Strategy<Value = Case> {
+pub fn carried_counters() -> impl Strategy<Value = Case> {
     let walk = select(
         &[
             "[>[->+<]<[->+<]>-]",
