@@ -230,7 +230,7 @@ pub fn emulate(emulator: Emulator, executable: &[u8], input: &[u8]) -> Output {
     run(&Vec::from_iter(words.iter().map(Path::new).chain([&*executable])), input)
 }
 
-fn assert_executable_gives(executable: &Path, case: &Case, expected: &Outcome) {
+pub fn assert_executable_gives(executable: &Path, case: &Case, expected: &Outcome) {
     assert_run_gave(&run(&[executable], &case.input), case, expected);
 }
 

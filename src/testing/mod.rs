@@ -5,6 +5,8 @@ pub mod allocator;
 #[cfg(test)]
 pub mod differential;
 #[cfg(test)]
+mod directed;
+#[cfg(test)]
 #[path = "../../tests/common/emulators.rs"]
 mod emulators;
 #[cfg(test)]

@@ -1,0 +1,51 @@
+//! Small programs that each aim at one step which random programs seldom reach.
+
+use super::Case;
+use super::differential::{MAX_STEPS, assert_executable_gives, executable};
+use super::every_machine::on_every_machine;
+use crate::eval::reference::Verdict;
+use crate::options::{Dialect, Options};
+
+fn case_of(dialect: Dialect, source: &str, input: &[u8]) -> Case {
+    Case { input: input.into(), ..Case::plain(source, Options::new(dialect)) }
+}
+
+#[test]
+fn directed_programs_keep_their_meaning_after_every_pass() {
+    let shapes = [
+        // A sum is carried along, and a walk comes up to a wall beside a cell that is known not to be zero.
+        case_of(Dialect::Brainfuck, ",[[->+>+<<]>>[-<<+>>]<[->>>+<<<]>>,]>.", &[1, 2, 3]),
+        case_of(Dialect::Brainfuck, ",[>,]", &[1, 2, 3]),
+        // The first tape has variables beside a tape that is not at its origin.
+        case_of(Dialect::Inuck, ">>,[-<;^>+:>]<.", &[3]),
+        // A local is set before the last loop, where the start may be cut off.
+        case_of(Dialect::Brainfuck, "+++>++[.-]<[.-]>,<.", &[3]),
+    ];
+    for case in shapes.into_iter().flat_map(|shape| on_every_machine(shape, &[])) {
+        if let Verdict::Ends(expected) = case.verdict(MAX_STEPS) {
+            case.assert_every_pass_gives(&expected);
+        }
+    }
+}
+
+#[test]
+fn directed_programs_keep_their_meaning_as_executables() {
+    let (turns_and_descends, on, back) = (",[^>;,]", ">".repeat(16), "<".repeat(16));
+    let cases = [
+        // A step carries out of a digit of a point, and many points differ only in their tapes.
+        case_of(Dialect::Inuck, &format!("{turns_and_descends},{on},{back}[>]<."), &[1, 0, 5, 7]),
+        case_of(Dialect::Inuck, &format!("{turns_and_descends}:[.<.>:]"), &Vec::from_iter(1..200)),
+        // A lane holds more than a byte, and hot code enters a tape that it has changed the count of.
+        case_of(Dialect::Inuck, ",[^>[-]->[-]+<<v>,]<[^>+[.[-]]>.<<v<]", &[1, 2, 3]),
+        case_of(Dialect::Inuck, ",[>,[>]+<[<];[>]+<[<]>:.[-],]", &[1, 2, 3, 0, 4, 5, 6, 7]),
+        // A ladder's test is a comparison.
+        case_of(Dialect::Brainfuck, ",[[-[-[-[[-]>+<]]]]>.[-]<,]", &[1, 3, 4, 9]),
+    ];
+    for case in cases {
+        let Verdict::Ends(expected) = case.verdict(10 * MAX_STEPS) else {
+            panic!("{}", case.source)
+        };
+        let options = Options { precompute: false, ..case.options.clone() };
+        assert_executable_gives(&executable(&case, &options), &case, &expected);
+    }
+}
