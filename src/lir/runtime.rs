@@ -127,6 +127,9 @@ pub enum Register {
 }
 
 impl Register {
+    /// The header that declares them. A program whose cells are all locals needs it for nothing else.
+    pub const PART: &str = "state";
+
     /// Its name in `state.h` without the prefix, and its place among those of that name.
     pub fn name(self) -> (&'static str, Option<usize>) {
         match self {

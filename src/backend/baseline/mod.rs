@@ -15,7 +15,7 @@ pub use object::BinaryFormat;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::Error;
-use crate::lir::runtime::Routine;
+use crate::lir::runtime::{Register, Routine};
 use crate::lir::{Function, Module, Table, Type, Value};
 use crate::target::{Target, Triple};
 use crate::tuning::Threshold;
@@ -167,12 +167,14 @@ impl Code {
         }
     }
 
-    /// The parts of the runtime that they call.
+    /// The parts of the runtime that they use.
     pub fn parts(&self) -> BTreeSet<&'static str> {
         let mut parts = BTreeSet::new();
         for (_, target) in self.full.iter().chain([&self.last]).flat_map(|text| &text.references) {
-            if let External::Routine { part, .. } = target {
-                parts.insert(*part);
+            match target {
+                External::Routine { part, .. } => _ = parts.insert(*part),
+                External::Registers => _ = parts.insert(Register::PART),
+                External::Function(_) | External::Table(_) => {}
             }
         }
         parts

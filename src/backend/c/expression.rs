@@ -7,6 +7,7 @@
 use super::Printer;
 use super::prelude::{Word, register_name, string};
 use crate::lir::runtime;
+use crate::lir::runtime::Register;
 use crate::lir::{Comparison, Operator, Place, Table, Type, Value, Var};
 
 /// A longer text is a table, written over several lines.
@@ -69,6 +70,7 @@ impl Printer<'_> {
             }
             Place::Register(register) => {
                 self.used.parts.insert("state");
+                self.used.parts.insert(Register::PART);
                 self.used.registers.insert(register.number(), *register);
                 register_name(*register)
             }

@@ -9,7 +9,7 @@ use crate::lir::{Module, Table, Type, Value};
 /// What the printed functions refer to.
 #[derive(Default)]
 pub struct Used {
-    /// The parts of the runtime that are called.
+    /// The parts of the runtime that are used.
     pub parts: BTreeSet<&'static str>,
     pub tables: BTreeSet<usize>,
     pub functions: BTreeSet<usize>,
