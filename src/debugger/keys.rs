@@ -3,7 +3,8 @@
 use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use super::rows::Rows;
-use super::session::{Goal, Pane, Question, Session};
+use super::session::{Pane, Question, Session};
+use crate::engine::Goal;
 use crate::point::{coordinate_on, with_coordinate};
 use crate::source::Pos;
 
@@ -11,8 +12,8 @@ use crate::source::Pos;
 pub const HELP: &[(&str, &str)] = &[
     ("s  S", "step forward, back"),
     ("c  C", "continue forward, backward, to a breakpoint; Esc pauses"),
-    ("n", "run over the loop that opens here"),
-    ("o", "run out of the loop that this is in"),
+    ("n", "run over the loop, or the run such as ++++, that starts here"),
+    ("o  O", "run out of the loop that this is in; out of this tape"),
     ("p  + -", "play; faster, slower"),
     ("r", "go back to the start"),
     ("g  m  t", "go to a line, a cell in memory, a step"),
@@ -65,21 +66,19 @@ impl Session {
     }
 
     fn command(&mut self, key: KeyCode) {
-        let (steps, next) = (self.engine.steps(), self.engine.next_op());
+        let steps = self.engine.steps();
         self.note.clear();
         match key {
             KeyCode::Char('s') => self.start(Goal::Step(steps + 1)),
             KeyCode::Char('S') => self.start(Goal::Step(steps.saturating_sub(1))),
-            KeyCode::Char('c') => self.start(Goal::Continue(None)),
-            KeyCode::Char('C') => self.continue_backward(),
-            KeyCode::Char('n') => match self.engine.code.after_loop_at(next) {
-                Some(after) => self.start(Goal::Continue(Some(after))),
-                None => self.start(Goal::Step(steps + 1)),
-            },
-            KeyCode::Char('o') => match self.engine.code.after_loop_around(next) {
-                Some(after) => self.start(Goal::Continue(Some(after))),
-                None => self.note = "this is in no loop".into(),
-            },
+            KeyCode::Char('c') => self.start(Goal::CONTINUE),
+            KeyCode::Char('C') => {
+                let goal = self.engine.goal_backward();
+                self.start(goal);
+            }
+            KeyCode::Char('n') => self.start(self.engine.goal_over()),
+            KeyCode::Char('o') => self.start_if_possible(self.engine.goal_out_of_loop()),
+            KeyCode::Char('O') => self.start_if_possible(self.engine.goal_out_of_tape()),
             KeyCode::Char('p') => self.start(Goal::Play),
             KeyCode::Char('r') => self.start(Goal::Step(0)),
             KeyCode::Char('g' | ':') => self.ask(Question::Line),
@@ -116,6 +115,13 @@ impl Session {
             KeyCode::PageUp => self.move_cursor(0, PAGE),
             KeyCode::PageDown => self.move_cursor(0, -PAGE),
             _ => {}
+        }
+    }
+
+    fn start_if_possible(&mut self, goal: Result<Goal, &str>) {
+        match goal {
+            Ok(goal) => self.start(goal),
+            Err(reason) => self.note = reason.into(),
         }
     }
 

@@ -2,7 +2,8 @@
 
 use ratatui::crossterm::event::KeyCode;
 
-use super::session::{Goal, Pane, Prompt, Question, Session};
+use super::session::{Pane, Prompt, Question, Session};
+use crate::engine::Goal;
 use crate::point::{Point, with_coordinate};
 use crate::source::Pos;
 

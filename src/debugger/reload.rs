@@ -54,7 +54,7 @@ impl<'a> Watcher<'a> {
 impl Session {
     /// The new program stands at its start. After an error the old one stays.
     pub fn reload(&mut self, program: Result<Program, Error>) {
-        let error = match program.map(|program| Session::new(program, self.is_input_typed)) {
+        let error = match program.map(|program| Session::new(program, self.engine.is_input_typed)) {
             Ok(Some(new)) => {
                 let old = std::mem::replace(self, new);
                 return self.take_over_from(old);
@@ -67,9 +67,7 @@ impl Session {
     }
 
     fn take_over_from(&mut self, mut old: Session) {
-        if old.has_keyboard() {
-            old.engine.forget_refused_input();
-        }
+        old.engine.forget_refused_input();
         let given = old.engine.input.get(old.source.inline_input.len()..);
         self.engine.input.extend(given.unwrap_or_default());
         self.engine.is_input_closed = old.engine.is_input_closed;
@@ -83,8 +81,10 @@ impl Session {
                 self.engine.code.set_breakpoint(now, is_set);
             }
         }
-        for point in old.engine.watched_in_first_tape() {
-            self.engine.toggle_watch(self.engine.first_tape(), &point);
+        for (tape, point) in old.engine.watched_cells() {
+            if tape == old.engine.first_tape() {
+                self.engine.toggle_watch(self.engine.first_tape(), &point);
+            }
         }
         (self.look, self.typed) = (old.look, old.typed);
         self.note.insert_str(0, if self.note.is_empty() { "reloaded" } else { "reloaded; " });

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use crate::diagnostic::Diagnostic;
 use crate::dialect::Command;
-use crate::engine::{Code, Ending, Engine, Stop, Stops, Tape, View};
-use crate::machine::{Fault, Shape};
+use crate::engine::{Code, Ending, Engine, Goal, Progress, Tape, View};
+use crate::machine::Fault;
 use crate::options::Options;
 use crate::pipeline::Parsed;
 use crate::point::Point;
@@ -14,26 +14,6 @@ use crate::source::{Pos, Source};
 /// Steps a second.
 const SPEEDS: &[u64] = &[1, 2, 5, 10, 20, 50, 100, 1_000, 10_000, 100_000, 1_000_000];
 const FIRST_SPEED: usize = 3;
-const HEEDFUL: Stops = Stops { at_breakpoints: true, at_op: None };
-
-#[derive(Clone, Copy)]
-pub enum Goal {
-    /// This step, whatever is on the way.
-    Step(u64),
-    /// A breakpoint, or else the operation if there is one.
-    Continue(Option<usize>),
-    Play,
-    Back(Search),
-}
-
-/// Replays the steps from `start` to `end`, to find the last stop that is before the step `origin`.
-#[derive(Clone, Copy)]
-pub struct Search {
-    origin: u64,
-    start: u64,
-    end: u64,
-    found: Option<(u64, Stop)>,
-}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Pane {
@@ -79,9 +59,7 @@ pub struct Session {
     pub note: String,
     pub look: Look,
     reads: bool,
-    /// Whether it is, if there is any.
-    pub is_input_typed: bool,
-    /// Whether a read is waiting for that.
+    /// Whether a read is waiting for typed input.
     pub is_asking: bool,
     /// Whether one has been given a line, and has yet to run.
     pub is_answered: bool,
@@ -121,10 +99,8 @@ impl Session {
         drop(tokens);
         let mut engine = Engine::new(machine, code, options.max_memory)?;
         engine.input.clone_from(&source.inline_input);
-        let leaves_line =
-            |command| matches!(command, Command::Turn(_) | Command::Step { axis: 1.., .. });
-        let has_many_axes = matches!(engine.machine.shape, Shape::Grid(_))
-            || engine.code.ops.iter().any(|op| op.command.is_some_and(leaves_line));
+        engine.is_input_typed = is_input_typed;
+        let has_many_axes = engine.has_many_axes();
         let reads = engine.code.ops.iter().any(|op| op.command == Some(Command::Read));
         Some(Self {
             source,
@@ -134,7 +110,6 @@ impl Session {
             note: warnings.first().map_or(String::new(), |it| format!("warning: {}", summary(it))),
             look: Look { speed: FIRST_SPEED, ..Look::default() },
             reads,
-            is_input_typed,
             is_asking: false,
             is_answered: false,
             typed: String::new(),
@@ -156,7 +131,7 @@ impl Session {
     }
 
     pub fn has_keyboard(&self) -> bool {
-        self.reads && self.is_input_typed
+        self.reads && self.engine.is_input_typed
     }
 
     pub fn speed(&self) -> u64 {
@@ -171,55 +146,6 @@ impl Session {
     pub fn start(&mut self, goal: Goal) {
         (self.goal, self.cursor, self.found, self.output_scroll) = (Some(goal), None, None, 0);
         self.note.clear();
-        if let Goal::Step(step) = goal
-            && step < self.engine.steps()
-        {
-            self.rewind(step);
-        }
-    }
-
-    fn rewind(&mut self, step: u64) {
-        if self.has_keyboard() {
-            self.engine.forget_refused_input();
-        }
-        self.engine.rewind(step);
-    }
-
-    pub fn continue_backward(&mut self) {
-        let origin = self.engine.steps();
-        // A step that failed has changed nothing.
-        let has_failed = self.engine.ending().is_some_and(|ending| ending != Ending::Normal);
-        let end = if self.engine.has_stops() { origin - u64::from(has_failed) } else { 0 };
-        self.search_back(origin, end);
-    }
-
-    /// A stop is seen as its step is made, so the replay must begin before `end`.
-    fn search_back(&mut self, origin: u64, end: u64) {
-        let Some(before) = end.checked_sub(1) else { return self.start(Goal::Step(0)) };
-        self.rewind(before);
-        self.start(Goal::Back(Search { origin, start: self.engine.steps(), end, found: None }));
-    }
-
-    /// Going backward, a change is met before the command that makes it.
-    fn go_on_searching(&mut self, mut search: Search) {
-        let (engine, now) = (&self.engine, self.engine.steps());
-        if now < search.origin && engine.code.ops[engine.next_op()].is_breakpoint {
-            search.found = Some((now, Stop::Breakpoint));
-        } else if engine.has_changed_watched_cell() {
-            search.found = Some((now - 1, Stop::Watch));
-        }
-        match search.found {
-            _ if now < search.end => self.goal = Some(Goal::Back(search)),
-            Some((step, stop)) => {
-                self.start(Goal::Step(step));
-                self.note = match stop {
-                    Stop::Watch => "the next command changes a watched cell",
-                    _ => reason_for(stop),
-                }
-                .into();
-            }
-            None => self.search_back(search.origin, search.start),
-        }
     }
 
     /// Whether keys are text for the program: a read waits, or one may come at any moment.
@@ -232,47 +158,19 @@ impl Session {
     pub fn work(&mut self, steps: u64) -> bool {
         self.is_answered = false;
         let Some(goal) = self.goal else { return true };
-        let pause = self.engine.steps().saturating_add(steps);
-        let stop = match goal {
-            Goal::Step(step) => self.engine.run(step.min(pause), Stops::default()),
-            Goal::Continue(at_op) => self.engine.run(pause, Stops { at_op, ..HEEDFUL }),
-            Goal::Play => self.engine.run(pause, HEEDFUL),
-            Goal::Back(search) => self.engine.run(search.end.min(pause), HEEDFUL),
-        };
-        let now = self.engine.steps();
-        match (goal, stop) {
-            (_, Stop::NeedsInput) => return false,
-            (Goal::Back(search), _) => self.go_on_searching(search),
-            (Goal::Step(step), Stop::Arrived) if now < step => {}
-            (Goal::Continue(at_op), Stop::Arrived) if at_op != Some(self.engine.next_op()) => {}
-            (Goal::Play, Stop::Arrived) => {}
-            _ => {
-                self.goal = None;
-                self.note += reason_for(stop);
-            }
+        match self.engine.pursue(goal, steps) {
+            Progress::Toward(goal) => self.goal = Some(goal),
+            Progress::NeedsInput => return false,
+            Progress::Stopped(reason) => (self.goal, self.note) = (None, reason.into()),
         }
         true
     }
 
-    /// What became of the program, if it is over.
     pub fn ending_text(&self) -> Option<String> {
-        Some(match self.engine.ending()? {
-            Ending::Normal => "the program has ended".into(),
-            Ending::OutOfMemory => "error: the program needs more than --max-memory allows".into(),
-            Ending::Fault(Fault::NotANumber) if self.has_keyboard() => {
-                "error: that is not a number; step back with S to type it again".into()
-            }
-            Ending::Fault(Fault::NotANumber) => {
-                "error: the input has text that is not a number".into()
-            }
-            Ending::Fault(Fault::Overflow(_)) => {
-                format!("error: {}", self.engine.machine.overflow_message())
-            }
-            Ending::Fault(Fault::OffEdge(_)) => match self.engine.machine.shape {
-                Shape::Grid(_) => "error: this step leaves the grid".into(),
-                _ => "error: this step leaves the tape".into(),
-            },
-        })
+        if self.has_keyboard() && self.engine.ending()? == Ending::Fault(Fault::NotANumber) {
+            return Some("error: that is not a number; step back with S to type it again".into());
+        }
+        self.engine.ending_text()
     }
 
     pub fn cursor_op(&self) -> usize {
@@ -288,14 +186,6 @@ impl Session {
 
     pub fn shown_axes(&self, view: &View) -> [i64; 2] {
         self.axes.unwrap_or_else(|| view.recent_axes())
-    }
-}
-
-fn reason_for(stop: Stop) -> &'static str {
-    match stop {
-        Stop::Breakpoint => "at a breakpoint",
-        Stop::Watch => "a watched cell has changed",
-        _ => "",
     }
 }
 

@@ -10,8 +10,8 @@ use super::job::{Job, give_terminal_back};
 use super::keys::Request;
 use super::reload::Watcher;
 use super::screen;
-use super::session::{Goal, Program, Session};
-use crate::engine::Engine;
+use super::session::{Program, Session};
+use crate::engine::{Engine, Goal};
 
 const FRAME: Duration = Duration::from_millis(33);
 /// Given no time at all, crossterm does not look for a key.

@@ -202,7 +202,7 @@ fn the_screen_hides_nothing() {
     assert!(press(&mut session(Dialect::Brainfog, "5::"), "c").contains("sevenits waiting: 5 0"));
 
     let mut piped = session(Dialect::Brainfuck, ",");
-    (piped.is_input_typed, piped.engine.input) = (false, vec![b'x'; 70_000]);
+    (piped.engine.is_input_typed, piped.engine.input) = (false, vec![b'x'; 70_000]);
     assert!(press(&mut piped, "").contains("70,000+ bytes"));
     piped.engine.is_input_closed = true;
     assert!(press(&mut piped, "").contains("70,000 bytes"));
@@ -360,7 +360,7 @@ fn any_size_can_be_drawn() {
 fn one_very_long_line_is_shown_around_the_next_command() {
     let length = sized(1, 20) << 20;
     let mut session = session(Dialect::Brainfuck, &("+-".repeat(length / 2) + "#>+++."));
-    session.engine.run(u64::MAX, Stops { at_breakpoints: true, at_op: None });
+    session.engine.run(u64::MAX, Stops::HEEDFUL);
     let screen = press(&mut session, "↑↓");
     assert!(screen.contains(&format!("next 1:{}", length + 2)) && screen.contains("▶"), "{screen}");
 }
@@ -381,7 +381,7 @@ fn memory_and_history_are_bounded() {
     let mut engine =
         session(Dialect::Inuck, &format!(">{}<[<]>[[+>]<[<]>]", "+>".repeat(cells))).engine;
     for step in (1..=12).map(|i| i * 8 * cells as u64) {
-        assert_eq!(engine.run(step, Stops::default()), Stop::Arrived);
+        assert_eq!(engine.run(step, Stops::NONE), Stop::Arrived);
         assert!((1..128 << 20).contains(&engine.history_bytes()));
     }
 }

@@ -97,6 +97,19 @@ impl Code {
         is_open.then(|| self.after_partner(self.ops[op].operand as usize))
     }
 
+    /// What follows the run of one command, such as `++++`, that goes on from `op`.
+    pub fn after_run_at(&self, op: usize) -> Option<usize> {
+        let command = self.ops[op].command;
+        if !matches!(command?, Command::Add(_) | Command::Step { .. } | Command::Turn(_)) {
+            return None;
+        }
+        let continues_run = |next: usize| {
+            self.ops[next].command == command
+                && self.positions[next].0 == self.positions[next - 1].0 + 1
+        };
+        (op + 1..self.ops.len()).find(|&next| !continues_run(next))
+    }
+
     /// What follows the innermost loop that `op` is in.
     pub fn after_loop_around(&self, op: usize) -> Option<usize> {
         let mut next = self.stretch_of(op);

@@ -182,6 +182,7 @@ impl Engine {
         };
         self.switch_to(inner)?;
         self.state.depth += 1;
+        self.state.level += 1;
         Ok(())
     }
 
@@ -198,6 +199,7 @@ impl Engine {
         };
         self.switch_to(outer)?;
         self.state.depth = self.state.depth.saturating_sub(1);
+        self.state.level -= 1;
         let [count, heard] =
             [record::COUNT, record::COUNT_HEARD].map(|word| self.journal.get(inner + word));
         self.journal.set(inner + record::COUNT_HEARD, count);

@@ -3,6 +3,7 @@
 mod atlas;
 mod code;
 mod commands;
+mod goal;
 mod journal;
 mod marks;
 mod view;
@@ -10,10 +11,12 @@ mod view;
 pub use self::atlas::Tape;
 use self::atlas::{Address, Atlas};
 pub use self::code::Code;
+pub use self::goal::{Goal, Progress};
 use self::journal::{Journal, PAGE_WORDS};
 pub use self::view::{Cell, View};
+use crate::dialect::Command;
 use crate::eval::Cursor;
-use crate::machine::{Fault, Machine};
+use crate::machine::{Fault, Machine, Shape};
 use crate::point::Point;
 use crate::source::Pos;
 use crate::tuning::Threshold;
@@ -53,6 +56,8 @@ struct State {
     axis: i64,
     /// The tapes above this one.
     depth: usize,
+    /// Levels below the first tape.
+    level: i64,
     /// The last two axes moved along, the later first.
     recent_axes: [i64; 2],
     /// The last cell to be written, and in which step.
@@ -65,10 +70,16 @@ struct State {
 }
 
 /// What a run is to stop at, besides a step.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Stops {
     pub at_breakpoints: bool,
     pub at_op: Option<usize>,
+    pub above_level: i64,
+}
+
+impl Stops {
+    pub const NONE: Stops = Stops { at_breakpoints: false, at_op: None, above_level: i64::MIN };
+    pub const HEEDFUL: Stops = Stops { at_breakpoints: true, ..Stops::NONE };
 }
 
 pub struct Engine {
@@ -77,13 +88,15 @@ pub struct Engine {
     /// It may be added to until it is closed, but what has been read never changes.
     pub input: Vec<u8>,
     pub is_input_closed: bool,
+    /// If so, going back lets a person correct what a read has refused.
+    pub is_input_typed: bool,
     state: State,
     journal: Journal<State>,
     atlas: Atlas,
     watched: Vec<usize>,
     /// The same cells, by their places.
     watched_places: Vec<Address>,
-    has_tapes: bool,
+    pub has_tapes: bool,
     /// The most that the journal and the atlas may take.
     max_bytes: u64,
 }
@@ -110,6 +123,7 @@ impl Engine {
             code,
             input: Vec::new(),
             is_input_closed: false,
+            is_input_typed: false,
             state,
             max_bytes: max_memory.saturating_add((journal.bytes() + atlas.bytes()) as u64),
             journal,
@@ -131,7 +145,29 @@ impl Engine {
         self.state.ending
     }
 
-    pub fn has_stops(&self) -> bool {
+    /// What became of the program, if it is over.
+    pub fn ending_text(&self) -> Option<String> {
+        let fault = match self.ending()? {
+            Ending::Normal => return Some("the program has ended".into()),
+            Ending::OutOfMemory => "the program needs more than --max-memory allows".into(),
+            Ending::Fault(Fault::NotANumber) => "the input has text that is not a number".into(),
+            Ending::Fault(Fault::Overflow(_)) => self.machine.overflow_message(),
+            Ending::Fault(Fault::OffEdge(_)) => match self.machine.shape {
+                Shape::Grid(_) => "this step leaves the grid".into(),
+                _ => "this step leaves the tape".into(),
+            },
+        };
+        Some(format!("error: {fault}"))
+    }
+
+    pub fn has_many_axes(&self) -> bool {
+        let leaves_line =
+            |command| matches!(command, Command::Turn(_) | Command::Step { axis: 1.., .. });
+        matches!(self.machine.shape, Shape::Grid(_))
+            || self.code.ops.iter().any(|op| op.command.is_some_and(leaves_line))
+    }
+
+    fn has_stops(&self) -> bool {
         self.code.breakpoint_count > 0 || !self.watched.is_empty()
     }
 
@@ -154,7 +190,6 @@ impl Engine {
     }
 
     fn run_between_checkpoints(&mut self, step: u64, stops: Stops) -> Option<Stop> {
-        let target = stops.at_op.unwrap_or(usize::MAX);
         let is_watching = stops.at_breakpoints && !self.watched.is_empty();
         let mut op = self.code.ops[self.state.next];
         while self.state.steps < step {
@@ -180,15 +215,20 @@ impl Engine {
                 return Some(Stop::Watch);
             } else if op.is_breakpoint && stops.at_breakpoints {
                 return Some(Stop::Breakpoint);
-            } else if self.state.next == target {
+            } else if self.has_arrived(stops) {
                 return Some(Stop::Arrived);
             }
         }
         None
     }
 
+    #[inline(always)]
+    fn has_arrived(&self, stops: Stops) -> bool {
+        stops.at_op == Some(self.state.next) || self.state.level < stops.above_level
+    }
+
     /// Only the last step counts.
-    pub fn has_changed_watched_cell(&self) -> bool {
+    fn has_changed_watched_cell(&self) -> bool {
         self.changed_address().is_some_and(|cell| self.watched.contains(&cell))
     }
 
@@ -200,6 +240,7 @@ impl Engine {
 
     /// Goes back to some step that is not after `step`, from which `run` can reach it.
     pub fn rewind(&mut self, step: u64) {
+        self.forget_refused_input();
         self.state = self.journal.restore(step);
     }
 
@@ -222,18 +263,17 @@ impl Engine {
         first_tape_of(&self.code)
     }
 
-    pub fn watched_in_first_tape(&self) -> impl Iterator<Item = Point> {
-        let places = self.watched_places.iter().filter(|place| place.tape == self.first_tape());
-        places.map(|&place| self.atlas.point(place))
+    pub fn watched_cells(&self) -> impl Iterator<Item = (Tape, Point)> {
+        self.watched_places.iter().map(|&place| (place.tape, self.atlas.point(place)))
     }
 
     pub fn unread_input(&self) -> &[u8] {
         &self.input[self.state.input.bytes_read..]
     }
 
-    /// Drops the input that a read has just refused, and opens the input again.
+    /// Drops the typed input that a read has just refused, and opens the input again.
     pub fn forget_refused_input(&mut self) {
-        if self.state.ending == Some(Ending::Fault(Fault::NotANumber)) {
+        if self.is_input_typed && self.state.ending == Some(Ending::Fault(Fault::NotANumber)) {
             self.input.truncate(self.state.input.bytes_read);
             // The number before it must still end there.
             if !self.input.is_empty() {

@@ -4,7 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::commands::record;
 use super::{Engine, Tape};
-use crate::point::Point;
+use crate::machine::Shape;
+use crate::point::{Point, coordinate_on, short_point_text};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Cell {
@@ -13,6 +14,16 @@ pub struct Cell {
     pub inner: Option<(Tape, u64)>,
     pub has_just_changed: bool,
     pub is_watched: bool,
+}
+
+impl Cell {
+    pub fn character(self) -> Option<String> {
+        match u8::try_from(self.value).ok()? {
+            byte @ b' '..=b'~' => Some(format!("'{}'", char::from(byte))),
+            byte @ (b'\t' | b'\n' | b'\r') => Some(byte.escape_ascii().to_string()),
+            _ => None,
+        }
+    }
 }
 
 pub struct View<'a> {
@@ -74,7 +85,60 @@ impl View<'_> {
         address.map_or(Cell::default(), |address| self.cell_at(address))
     }
 
-    fn count(&self, tape: Tape) -> u64 {
+    /// Visits the cells of so many places along axis 0, except some that are blank.
+    #[cfg(playground)]
+    pub fn each_in_row(
+        &self,
+        tape: Tape,
+        start: &Point,
+        length: i64,
+        mut visit: impl FnMut(i64, Cell),
+    ) {
+        let atlas = &self.engine.atlas;
+        let Some(start) = atlas.find(tape, start) else { return };
+        let (page_length, mut done) = (super::PAGE_WORDS as i64, 0);
+        while done < length {
+            let place = super::Address { along: start.along + done, ..start };
+            let in_page = (page_length - place.along.rem_euclid(page_length)).min(length - done);
+            if let Some(address) = atlas.address(place) {
+                for i in 0..in_page {
+                    visit(done + i, self.cell_at(address + i as usize));
+                }
+            }
+            done += in_page;
+        }
+    }
+
+    /// A grid always has two coordinates.
+    pub fn place_text(&self, point: &Point) -> String {
+        match self.engine.machine.shape {
+            Shape::Grid(_) => format!("({},{})", coordinate_on(point, 0), coordinate_on(point, 1)),
+            _ => short_point_text(point),
+        }
+    }
+
+    /// The part of a cell's value that is not the count of its tape.
+    pub fn offset_of(&self, cell: Cell) -> i64 {
+        let (ring, count) = (self.engine.machine.ring, cell.inner.map_or(0, |(_, count)| count));
+        ring.signed(ring.add(cell.value, ring.neg(ring.reduce(count))))
+    }
+
+    /// Says where a cell is and what it holds.
+    pub fn description(&self, tape: Tape, point: &Point) -> String {
+        let cell = self.cell(tape, point);
+        let mut text =
+            format!("{} = {}", self.place_text(point), self.engine.machine.number(cell.value));
+        if let Some(character) = cell.character() {
+            text += &format!(" {character}");
+        }
+        if let Some((_, count)) = cell.inner {
+            text += &format!(" = count {count} + offset {}", self.offset_of(cell));
+        }
+        text
+    }
+
+    /// The nonzero cells of a tape.
+    pub fn count(&self, tape: Tape) -> u64 {
         let stored = || self.engine.journal.get(tape + record::COUNT);
         self.counts.get(&tape).copied().unwrap_or_else(stored)
     }

@@ -75,7 +75,7 @@ fn every_hint_holds_whenever_the_program_passes_it() {
             let command = engine.code.ops[next].command;
             level += i64::from(command == Some(Command::Enter))
                 - i64::from(command == Some(Command::Leave));
-            if engine.run(engine.steps() + 1, Stops::default()) != Stop::Arrived {
+            if engine.run(engine.steps() + 1, Stops::NONE) != Stop::Arrived {
                 break;
             }
         }

@@ -38,7 +38,7 @@ fn the_debugger_keeps_the_meaning_both_ways() {
         case.tuning.during(|| {
             let mut engine = engine_for(case);
             let ending = expected.fault.map_or(Ending::Normal, Ending::Fault);
-            assert_eq!(engine.run(u64::MAX, Stops::default()), Stop::Ended(ending));
+            assert_eq!(engine.run(u64::MAX, Stops::NONE), Stop::Ended(ending));
             assert!(expected.output.ends_with(&engine.output()));
             assert_eq!(engine.output_length(), expected.output.len() as u64);
 
@@ -46,9 +46,9 @@ fn the_debugger_keeps_the_meaning_both_ways() {
             let somewhere = end * u64::from(variant) / 256;
             for step in [end - 1, somewhere, somewhere.saturating_sub(1), end, somewhere / 2] {
                 engine.rewind(step);
-                engine.run(step, Stops::default());
+                engine.run(step, Stops::NONE);
                 let mut fresh = engine_for(case);
-                fresh.run(step, Stops::default());
+                fresh.run(step, Stops::NONE);
                 assert_eq!(appearance(&engine), appearance(&fresh), "at step {step} of {end}");
             }
         });

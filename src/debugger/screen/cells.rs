@@ -6,8 +6,8 @@ use ratatui::text::{Line, Span};
 use super::theme;
 use crate::debugger::session::Session;
 use crate::engine::{Cell, Tape, View};
-use crate::machine::{Machine, Shape};
-use crate::point::{Point, coordinate_on, short_point_text, shortened};
+use crate::machine::Machine;
+use crate::point::{Point, shortened};
 
 /// Longer values are cut short in the grid. The selected one is whole below it.
 const MAX_DIGITS: usize = 11;
@@ -44,14 +44,6 @@ impl<'a> Cells<'a> {
         }
     }
 
-    /// A grid always has two coordinates.
-    fn place_text(&self, point: &Point) -> String {
-        match self.machine.shape {
-            Shape::Grid(_) => format!("({},{})", coordinate_on(point, 0), coordinate_on(point, 1)),
-            _ => short_point_text(point),
-        }
-    }
-
     pub fn is_beyond_ends(&self, coordinate: i64) -> bool {
         self.machine.side().is_some_and(|length| !(0..length.into()).contains(&coordinate))
     }
@@ -60,23 +52,16 @@ impl<'a> Cells<'a> {
         self.text_of(self.view.cell(self.tape, point)).chars().count()
     }
 
-    fn offset_of(&self, cell: Cell, count: u64) -> i64 {
-        let ring = self.machine.ring;
-        ring.signed(ring.add(cell.value, ring.neg(ring.reduce(count))))
-    }
-
     fn text_of(&self, cell: Cell) -> String {
         match cell.inner {
             Some((_, count)) => format!(
                 "▾{}",
-                shortened(format!("{count}{:+}", self.offset_of(cell, count)), MAX_DIGITS)
+                shortened(format!("{count}{:+}", self.view.offset_of(cell)), MAX_DIGITS)
             ),
             None if cell.value == 0 => "·".into(),
-            None => {
-                character_of(cell.value).filter(|_| self.shows_characters).unwrap_or_else(|| {
-                    shortened(self.machine.number(cell.value).to_string(), MAX_DIGITS)
-                })
-            }
+            None => cell.character().filter(|_| self.shows_characters).unwrap_or_else(|| {
+                shortened(self.machine.number(cell.value).to_string(), MAX_DIGITS)
+            }),
         }
     }
 
@@ -111,13 +96,13 @@ impl<'a> Cells<'a> {
 
     /// The path of cells down to this tape, as much of it as fits, and its pointer.
     pub fn title(&self, width: usize) -> Line<'static> {
-        let pointer = Span::styled(self.place_text(&self.pointer) + " ", theme::POINTER);
+        let pointer = Span::styled(self.view.place_text(&self.pointer) + " ", theme::POINTER);
         let level = self.view.path.iter().rposition(|&tape| tape == self.tape);
         let owners =
             std::iter::successors(self.view.owner(self.tape), |(outer, _)| self.view.owner(*outer));
         let mut path = String::new();
         for (shown, (_, point)) in owners.enumerate() {
-            let longer = format!("{} ▸ {path}", self.place_text(&point));
+            let longer = format!("{} ▸ {path}", self.view.place_text(&point));
             let rest =
                 level.map_or("… ▸ ".into(), |level| format!("{} more ▸ ", level - shown));
             if " memory ".len() + rest.chars().count() + longer.chars().count() + pointer.width()
@@ -133,15 +118,8 @@ impl<'a> Cells<'a> {
 
     pub fn description(&self) -> Line<'static> {
         let cell = self.view.cell(self.tape, &self.selected);
-        let mut text =
-            format!(" {} = {} ", self.place_text(&self.selected), self.machine.number(cell.value));
-        if let Some(character) = character_of(cell.value) {
-            text += &format!("{character} ");
-        }
-        if let Some((_, count)) = cell.inner {
-            let offset = self.offset_of(cell, count);
-            text += &format!("= count {count} + offset {offset}; i looks inside ");
-        }
+        let mut text = format!(" {}", self.view.description(self.tape, &self.selected));
+        text += if cell.inner.is_some() { "; i looks inside " } else { " " };
         if cell.is_watched {
             text += "· watched ";
         }
@@ -149,13 +127,5 @@ impl<'a> Cells<'a> {
             text += "· f follows ";
         }
         text.into()
-    }
-}
-
-fn character_of(value: u64) -> Option<String> {
-    match u8::try_from(value).ok()? {
-        byte @ b' '..=b'~' => Some(format!("'{}'", char::from(byte))),
-        byte @ (b'\t' | b'\n' | b'\r') => Some(byte.escape_ascii().to_string()),
-        _ => None,
     }
 }

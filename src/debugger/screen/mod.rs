@@ -13,7 +13,8 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, BorderType, Clear, Paragraph, Wrap};
 
 use super::keys::HELP;
-use super::session::{Goal, Prompt, Session};
+use super::session::{Prompt, Session};
+use crate::engine::Goal;
 use crate::source::printable;
 
 const LEAST_SIZE: (u16, u16) = (40, 16);
@@ -90,7 +91,9 @@ fn status_line(session: &Session) -> Line<'static> {
             format!("playing {} steps a second; + and - change that", session.speed()),
             Style::new(),
         ),
-        (Some(Goal::Back(_)), _) => ("running backward; any key pauses".into(), Style::new()),
+        (Some(Goal::Back(_) | Goal::Found(..)), _) => {
+            ("running backward; any key pauses".into(), Style::new())
+        }
         (Some(_), _) => ("running; any key pauses".into(), Style::new()),
         (None, Some(ending)) if session.note.is_empty() => (ending, Style::new()),
         (None, _) => (session.note.clone(), Style::new()),
