@@ -27,7 +27,8 @@ BF_API void bf_line_advise(const void *before, const void *after);
  * line should try to grow by: at least `needed`, and up to `wanted` if --max-memory allows. */
 BF_API size_t bf_line_growth(size_t needed, size_t wanted);
 
-/* After each move the program does CHECK_LINE, or has bf_line_check do it. */
+/* The program does CHECK_LINE, or has bf_line_check do it, before it can touch anything further than `reach` from
+ * where it last did. */
 BF_API void *bf_line_open_checked(int64_t reach);
 BF_API void *bf_line_grow(void *pointer);
 BF_API void *bf_line_check(void *pointer);

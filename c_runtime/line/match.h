@@ -8,12 +8,16 @@
 
 /* bf_match_N(at, value) compares the cells in 16 bytes with `value`, and sets a bit for each byte of
  * each cell that equals it. N is the cell's width. */
-#if BF_GNU && !defined(BF_STANDARD_C) && (defined(__SSE2__) || (defined(__aarch64__) && defined(__AARCH64EL__)))
+#if BF_GNU && !defined(BF_STANDARD_C) && \
+    (defined(__SSE2__) || defined(__wasm_simd128__) || (defined(__aarch64__) && defined(__AARCH64EL__)))
 typedef char bf_bytes __attribute__((vector_size(16)));
 
 BF_INLINE uint64_t bf_bits_of(bf_bytes flags) {
 #ifdef __SSE2__
     return (unsigned)__builtin_ia32_pmovmskb128(flags);
+#elif defined(__wasm_simd128__)
+    typedef signed char signed_bytes __attribute__((vector_size(16)));
+    return (unsigned)__builtin_wasm_bitmask_i8x16((signed_bytes)flags);
 #else
     /* NEON has no such instruction: a product gathers one bit from each of eight bytes. */
     typedef uint64_t halves __attribute__((vector_size(16)));

@@ -49,6 +49,10 @@ BF_API void bf_open_streams(void) {
     bf_catch_requests_to_stop(stop_unless_sending);
 }
 
+BF_API bool bf_is_output_waiting(void) {
+    return output_length > 0;
+}
+
 BF_API BF_NOINLINE void bf_flush(void) {
     bf_delivery delivery = send_output(true);
     if (delivery == BF_SENT || bf_is_asked_to_stop()) return;

@@ -9,6 +9,7 @@ BF_API void bf_open_streams(void);
 /* Writes the low 8 bits. */
 BF_API void bf_put(int64_t byte);
 BF_API void bf_put_bytes(const void *bytes, int64_t count);
+BF_API bool bf_is_output_waiting(void);
 BF_API void bf_flush(void);
 
 #endif

@@ -23,7 +23,8 @@ enum {
     BF_EXTENT = BF_AT + BF_MAX_AXES,     /* the window's size in sites */
     BF_STRIDE = BF_EXTENT + BF_MAX_AXES, /* the cells from one site to the next */
     BF_LOCALS = BF_STRIDE + BF_MAX_AXES, /* the program's own variables */
-    BF_REGISTER_COUNT = BF_LOCALS + 24
+    BF_COUNTDOWN = BF_LOCALS + 24,       /* the iterations until the next call of bf_poll */
+    BF_REGISTER_COUNT
 };
 
 BF_EXTERN int64_t bf_registers[BF_REGISTER_COUNT];

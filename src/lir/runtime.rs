@@ -33,6 +33,7 @@ const POINTER: Option<Type> = Some(Type::Pointer);
 pub const OPEN_STREAMS: Routine = Routine::new("output", "bf_open_streams", None);
 pub const PUT: Routine = Routine::new("output", "bf_put", None);
 pub const PUT_BYTES: Routine = Routine::new("output", "bf_put_bytes", None);
+pub const POLL: Routine = Routine::new("polling", "bf_poll", None);
 pub const FINISH: Routine = Routine::new("ending", "bf_finish", None);
 pub const IS_ASKED_TO_STOP: Routine = Routine::new("signals", "bf_is_asked_to_stop", NUMBER);
 pub const STOP: Routine = Routine::fatal("ending", "bf_stop");
@@ -124,6 +125,7 @@ pub enum Register {
     Extent(usize),
     Stride(usize),
     Local(usize),
+    Countdown,
 }
 
 impl Register {
@@ -146,10 +148,11 @@ impl Register {
             Register::Extent(axis) => ("extent", Some(axis)),
             Register::Stride(axis) => ("stride", Some(axis)),
             Register::Local(number) => ("local", Some(number)),
+            Register::Countdown => ("countdown", None),
         }
     }
 
-    pub const COUNT: usize = 10 + 3 * MAX_WINDOW_AXES + Offset::LOCAL_COUNT;
+    pub const COUNT: usize = 11 + 3 * MAX_WINDOW_AXES + Offset::LOCAL_COUNT;
 
     pub fn number(self) -> usize {
         match self {
@@ -166,6 +169,7 @@ impl Register {
             Register::Extent(axis) => 10 + MAX_WINDOW_AXES + axis,
             Register::Stride(axis) => 10 + 2 * MAX_WINDOW_AXES + axis,
             Register::Local(number) => 10 + 3 * MAX_WINDOW_AXES + number,
+            Register::Countdown => Self::COUNT - 1,
         }
     }
 }

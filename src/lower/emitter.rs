@@ -20,8 +20,29 @@ pub struct Emitter {
     tables: BTreeMap<Table, usize>,
     functions: Vec<Function>,
     outlet: Option<Outlet>,
-    /// The `travel` and the `chain` of each function's draft.
-    measures: Vec<(i64, usize)>,
+    measures: Vec<Measures>,
+}
+
+/// What a function adds to the [`Draft`] of one that calls it.
+#[derive(Clone, Copy)]
+struct Measures {
+    travel: i64,
+    drift: i64,
+    chain: usize,
+}
+
+/// The units that the pointer may move by without a check.
+#[derive(Clone, Copy, Default)]
+pub struct Drift {
+    pub own: i64,
+    /// A callee ends with a check, so only the furthest counts.
+    in_callee: i64,
+}
+
+impl Drift {
+    pub fn total(self) -> i64 {
+        self.own + self.in_callee
+    }
 }
 
 /// The function being written.
@@ -34,6 +55,7 @@ pub struct Draft {
     pub depth: usize,
     /// The cells that it and its callees move by, added up.
     pub travel: i64,
+    pub drift: Drift,
     /// The longest chain of calls that it makes.
     pub chain: usize,
     ops: Vec<Op>,
@@ -222,7 +244,7 @@ impl Emitter {
         location: Option<Location>,
         interrupted: Draft,
     ) -> usize {
-        let Draft { is_hot, size, travel, chain, ops, variables, callees, locals, .. } =
+        let Draft { is_hot, size, travel, drift, chain, ops, variables, callees, locals, .. } =
             std::mem::replace(&mut self.draft, interrupted);
         let body = locals.around_calls(ops);
         let name =
@@ -237,15 +259,16 @@ impl Emitter {
             outlet(self.functions.len(), std::mem::replace(&mut function, outline), self.unit);
         }
         self.functions.push(function);
-        self.measures.push((travel, chain));
+        self.measures.push(Measures { travel, drift: drift.total(), chain });
         self.functions.len() - 1
     }
 
     /// A call of one of the module's functions, which is about to be emitted.
     pub fn call_of(&mut self, function: usize) -> Value {
-        let (draft, (travel, chain)) = (&mut self.draft, self.measures[function]);
+        let (draft, Measures { travel, drift, chain }) = (&mut self.draft, self.measures[function]);
         draft.size += 1;
         draft.travel = draft.travel.saturating_add(travel);
+        draft.drift.in_callee = draft.drift.in_callee.max(drift);
         draft.chain = draft.chain.max(chain + 1);
         draft.callees.push(function);
         Value::Call(function)

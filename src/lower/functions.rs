@@ -179,6 +179,9 @@ impl Lowerer<'_> {
         let caller = self.code.start_function(is_hot);
         self.code.declare_registers();
         build(self);
+        if self.code.draft.drift.own > 0 {
+            self.memory.stop_drift(&mut self.code);
+        }
         self.code.save_registers();
         // The baseline's frames are small anyway.
         self.code.draft.is_hot |=

@@ -2,8 +2,9 @@
 
 use super::Lowerer;
 use super::emitter::Emitter;
-use crate::ir::{Expr, Offset};
-use crate::lir::{Table, Type, Value, runtime};
+use crate::ir::{Expr, Loop, Offset};
+use crate::lir::runtime::{self, Register};
+use crate::lir::{Comparison, Op, Place, Table, Type, Value};
 use crate::machine::{Input, Machine, Output};
 use crate::tuning::Threshold;
 
@@ -26,6 +27,20 @@ pub fn open_streams(code: &mut Emitter, machine: &Machine, inline_input: &[u8]) 
 }
 
 impl Lowerer<'_> {
+    /// Where there is no timer, loops count their iterations, so that output is not held back while they compute. A
+    /// plain walk soon ends, unless it is on a circle.
+    pub(super) fn poll(&mut self, repeat: &Loop) {
+        let is_walk = repeat.stride().is_some_and(|stride| !stride.is_here());
+        if !self.settings.polls || (is_walk && self.machine.circumference().is_none()) {
+            return;
+        }
+        let countdown = Place::Register(Register::Countdown);
+        let left = self.code.keep(countdown.get().plus(Value::index(-1))).get();
+        self.code.emit(countdown.set(left.clone()));
+        let poll = Op::Do(runtime::POLL.call([]));
+        self.code.emit(Op::when(left.is(Comparison::Less, 0).rarely(), vec![poll]));
+    }
+
     pub(super) fn read(&mut self, cell: &Offset) {
         let routine = match self.machine.input {
             Input::Byte => runtime::GET,

@@ -4,7 +4,7 @@ use super::Lowerer;
 use super::control::{ODDS_OF_ENDING, percent};
 use super::forwarding::Forwarding;
 use super::functions::Piece;
-use crate::ir::{Counts, Loop};
+use crate::ir::{Counts, Effects, Kind, Loop, Offset, Stmt};
 use crate::lir::{Comparison, Op, Value};
 use crate::options::OptLevel;
 use crate::source::Pos;
@@ -14,6 +14,10 @@ use crate::tuning::Threshold;
 const MIN_WORK_PER_CALL: Threshold = Threshold::new(32, 0..=4);
 /// Scans that cold code may call on the chance that they are long.
 const MAX_SCAN_FUNCTIONS: Threshold = Threshold::new(12, 0..=2);
+
+/// A loop may last long if the profiler entered it no more often than this, or never did and it is no deeper than this.
+const MAX_LONG_LIVED_ENTRIES: Threshold = Threshold::new(16, 0..=2);
+const MAX_LONG_LIVED_DEPTH: Threshold = Threshold::new(3, 0..=2);
 
 /// A short walk is written out this many times, within this size.
 const COPIES: usize = 4;
@@ -71,6 +75,13 @@ impl Lowerer<'_> {
         if let Some(plan) = self.scan_plan(repeat).filter(|_| is_hot) {
             return self.scan(repeat, plan);
         }
+        self.iterate(repeat, is_hot, at);
+        if is_bounded_walk(repeat) {
+            self.memory.stop_drift(&mut self.code);
+        }
+    }
+
+    fn iterate(&mut self, repeat: &Loop, is_hot: bool, at: Pos) {
         let Counts { reached, entered, runs, .. } = repeat.body.counts().get();
         let effects = repeat.body.effects();
         let (enters, goes_on) = (percent(entered, reached), percent(runs - entered, runs));
@@ -169,18 +180,59 @@ impl Lowerer<'_> {
         at: Pos,
     ) -> Vec<Op> {
         self.nested(|this| {
+            let drift = this.code.draft.drift.own;
             match forwarding {
                 Some(forwarding) => {
                     this.forwarding_work(forwarding);
                     this.shift(forwarding.stride);
                 }
+                None if this.is_long_lived(repeat) => {
+                    let (body, is_hot) = (&repeat.body, this.code.draft.is_hot);
+                    this.call_piece(Piece::Body(body.clone()), is_hot, at, |this| this.body(body));
+                }
                 None => this.body(&repeat.body),
+            }
+            if this.code.draft.drift.own > drift && !is_bounded_walk(repeat) {
+                this.memory.stop_drift(&mut this.code);
             }
             if repeat.cell.is_local() && repeat.body.effects().moves {
                 this.memory.note_progress(&mut this.code);
             }
             this.mark_line(at);
             this.heed_requests_to_stop(repeat);
+            this.poll(repeat);
         })
+    }
+
+    /// A WebAssembly engine optimises a busy function, but only the next call of it gains. So a loop that may last for
+    /// much of the run has its body in a function, which each iteration calls.
+    fn is_long_lived(&self, repeat: &Loop) -> bool {
+        let is_eligible = self.settings.is_structured && self.settings.is_tuned();
+        if !is_eligible || !repeat.body.effects().has_loops || !self.scope.promoted.is_empty() {
+            return false;
+        }
+        match repeat.body.counts().get().entered as usize {
+            0 => self.scope.loops <= MAX_LONG_LIVED_DEPTH.get(),
+            entered => entered <= MAX_LONG_LIVED_ENTRIES.get(),
+        }
+    }
+}
+
+/// Whether a loop walks only over cells that were not zero before it began. It then cannot outrun a line's margins.
+fn is_bounded_walk(repeat: &Loop) -> bool {
+    let Some((Stmt { kind: Kind::Move(by), .. }, work)) = repeat.body.stmts().split_last() else {
+        return false;
+    };
+    let Some((axis, stride)) = by.as_straight() else { return false };
+    let is_tested_later = |cell: &Offset| match (cell - &repeat.cell).as_straight() {
+        Some((along, distance)) => along == axis && distance % stride == 0 && distance / stride > 0,
+        None => false,
+    };
+    let ends_on_blank = repeat.exit_value == 0 && !repeat.cell.is_local();
+    match Effects::of(work).writes.listed() {
+        Some(written) => {
+            ends_on_blank && !written.iter().any(|it| !it.is_local() && is_tested_later(it))
+        }
+        None => false,
     }
 }

@@ -19,6 +19,8 @@ pub struct Settings {
     pub has_baseline: bool,
     /// Whether the target has nested blocks in place of jumps.
     pub is_structured: bool,
+    /// Whether loops give the runtime a turn now and then, for want of a timer.
+    pub polls: bool,
     /// Whether the source has a grid, even if its cells have been laid on a tape.
     pub is_on_grid: bool,
     pub dumps_memory: bool,
@@ -57,6 +59,7 @@ impl Settings {
             has_lines: options.debug_info,
             has_baseline,
             is_structured: target.is_wasm(),
+            polls: target.is_wasm(),
             is_on_grid: false,
             dumps_memory: options.dump_memory,
             is_for_reading: options.emit == Emit::C && !options.debug_info,

@@ -73,7 +73,7 @@ impl Target {
     }
 
     pub fn has_vectors(&self) -> bool {
-        matches!(self.machine.architecture.as_str(), "x86_64" | "aarch64")
+        matches!(self.machine.architecture.as_str(), "x86_64" | "aarch64" | "wasm32")
     }
 
     pub fn executable_suffix(&self) -> &'static str {

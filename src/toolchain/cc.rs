@@ -101,6 +101,10 @@ impl Cc {
             let flags = clang_flags(target, cc.mentions("--sysroot"));
             cc.arguments.extend(flags.into_iter().map(Into::into));
         }
+        // Vectors are part of WebAssembly 2, but clang has to be asked for them.
+        if target.is_wasm() && (cc.is_zig() || cc.mentions("clang")) && !cc.mentions("simd128") {
+            cc.arguments.push("-msimd128".into());
+        }
         Some(cc)
     }
 

@@ -109,6 +109,10 @@ impl Job<'_> {
         Ok(bytes)
     }
 
+    fn is_wasm(&self) -> bool {
+        self.triple.is_some_and(|triple| triple.starts_with("wasm"))
+    }
+
     fn build<'c>(
         &self,
         context: &'c Context,
@@ -150,9 +154,7 @@ impl Job<'_> {
         let function = &self.module.functions[number];
         let pointer = pointers::pointer_type(context);
         let (name, ty) = match function.is_main() {
-            true if self.triple.is_some_and(|triple| triple.starts_with("wasm")) => {
-                (super::WASI_MAIN, context.i32_type().fn_type(&[], false))
-            }
+            true if self.is_wasm() => (super::WASI_MAIN, context.i32_type().fn_type(&[], false)),
             true => ("main", context.i32_type().fn_type(&[], false)),
             false => (function.name.as_str(), pointer.fn_type(&[pointer.into()], false)),
         };
@@ -174,10 +176,11 @@ impl Job<'_> {
             true => native_processor(),
             false if riscv::is_hard_float(&name) => (String::new(), riscv::FEATURES.into()),
             false if name.starts_with("x86_64") => ("x86-64".into(), String::new()),
+            false if self.is_wasm() => (String::new(), "+simd128".into()),
             false => Default::default(),
         };
         let effort = if unit.is_hot { OptimizationLevel::Default } else { OptimizationLevel::None };
-        let relocation = if name.starts_with("wasm") { RelocMode::Static } else { RelocMode::PIC };
+        let relocation = if self.is_wasm() { RelocMode::Static } else { RelocMode::PIC };
         target
             .create_target_machine(&triple, &cpu, &features, effort, relocation, CodeModel::Default)
             .ok_or_else(unknown)

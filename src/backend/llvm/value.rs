@@ -209,6 +209,24 @@ impl<'c> Emitter<'_, 'c> {
         let spread = builder.build_int_s_extend(equal, cell.vec_type(lanes), "")?;
         let byte_vector = self.context.i8_type().vec_type(bytes);
         let spread = builder.build_bit_cast(spread, byte_vector, "")?.into_vector_value();
+        // Older versions of LLVM do not recognise WebAssembly's instruction for this, and take the bytes one by one.
+        if self.job.is_wasm() {
+            let name = "llvm.wasm.bitmask.v16i8";
+            let ty = self.context.i32_type().fn_type(&[byte_vector.into()], false);
+            let bitmask = self
+                .llvm
+                .get_function(name)
+                .unwrap_or_else(|| self.llvm.add_function(name, ty, None));
+            if let Some(bits) =
+                builder.build_call(bitmask, &[spread.into()], "")?.try_as_basic_value().basic()
+            {
+                return builder.build_int_z_extend(
+                    bits.into_int_value(),
+                    self.context.i64_type(),
+                    "",
+                );
+            }
+        }
         let signs =
             builder.build_int_compare(IntPredicate::SLT, spread, byte_vector.const_zero(), "")?;
         let bits = builder.build_bit_cast(signs, self.int_type(bytes), "")?.into_int_value();

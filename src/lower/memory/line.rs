@@ -1,4 +1,8 @@
 //! The line: every cell is a constant from the pointer, and a move is an addition.
+//!
+//! Without guard pages the pointer is compared with the ends of the line, but not after every move. It may *drift* into
+//! a margin, which is as wide as all the moves that can come between two checks. Every function that moves ends with a
+//! check, and so does every loop that moves, or each of its iterations.
 
 use super::{Access, Emitter, Memory, Rows, Settings, lane_at, layout_table};
 use crate::ir::Offset;
@@ -6,6 +10,10 @@ use crate::lir::runtime::{self, Register};
 use crate::lir::{Comparison, Op, Operator, POINTER, Place, Type, Value};
 use crate::lower::LineChecks;
 use crate::storage::Layout;
+use crate::tuning::Threshold;
+
+/// Each move that is left unchecked widens the margins of the line, so a longer one is checked at once.
+const MAX_UNCHECKED_UNITS: Threshold = Threshold::new(256, 0..=4);
 
 pub struct Line<'a> {
     layout: &'a Layout,
@@ -28,9 +36,6 @@ impl<'a> Line<'a> {
     }
 
     fn check(&self, code: &mut Emitter) {
-        let is = |comparison, end| {
-            POINTER.get().to(Type::Index).compare(comparison, Place::Register(end).get())
-        };
         match self.settings.line_checks {
             LineChecks::GuardPages => {}
             _ if self.settings.calls_to_check() && !code.draft.is_hot => {
@@ -40,14 +45,27 @@ impl<'a> Line<'a> {
                 code.emit(POINTER.set(runtime::KEEP_ON_LINE.call([POINTER.get()])))
             }
             LineChecks::Explicit => {
-                let is_off = is(Comparison::Less, Register::LineStart)
-                    .binary(Operator::Or, is(Comparison::AtLeast, Register::LineEnd));
-                code.emit(Op::when(
-                    is_off.rarely(),
-                    vec![POINTER.set(runtime::LINE_GROW.call([POINTER.get()]))],
-                ));
+                let start = Place::Register(Register::LineStart).get();
+                let from_start =
+                    |address: Value| address.binary(Operator::Sub, start.clone()).to(Type::Int(64));
+                // Without a sign, a place before the start is further than the end.
+                let length = from_start(Place::Register(Register::LineEnd).get());
+                let is_off =
+                    from_start(POINTER.get().to(Type::Index)).compare(Comparison::AtLeast, length);
+                let grow = POINTER.set(runtime::LINE_GROW.call([POINTER.get()]));
+                code.emit(Op::when(is_off.rarely(), vec![grow]));
             }
         }
+    }
+
+    fn may_drift(&self) -> bool {
+        self.settings.line_checks == LineChecks::Explicit && self.settings.is_tuned()
+    }
+
+    /// Counts a move of at most so many units.
+    fn allow_move(&mut self, code: &mut Emitter, most: i64) {
+        self.reach = self.reach.max(most);
+        code.draft.travel = code.draft.travel.saturating_add(most);
     }
 }
 
@@ -63,6 +81,11 @@ impl Memory for Line<'_> {
                 runtime::SPARSE_LINE_OPEN_PORTABLY.call([reach, travel])
             }
             LineChecks::GuardPages => runtime::LINE_OPEN_GUARDED.call([reach, travel]),
+            LineChecks::Explicit if self.may_drift() => {
+                // A walk may end one look and one move beyond the furthest cell that was written, and look again.
+                let margin = self.reach.saturating_mul(4).saturating_add(code.draft.drift.total());
+                runtime::LINE_OPEN_CHECKED.call([bytes(margin)])
+            }
             LineChecks::Explicit => runtime::LINE_OPEN_CHECKED.call([reach]),
             LineChecks::Portable => runtime::LINE_OPEN_PORTABLY.call([reach, travel]),
         })
@@ -83,7 +106,23 @@ impl Memory for Line<'_> {
 
     fn shift(&mut self, code: &mut Emitter, by: &Offset) {
         let cells = self.layout.along_row(by);
+        if !self.may_drift() || cells.abs() > MAX_UNCHECKED_UNITS.get() as i64 {
+            return self.shift_within_room(code, by);
+        }
+        self.allow_move(code, cells.abs());
+        code.draft.drift.own += cells.abs();
+        code.emit(POINTER.set(POINTER.get().advanced(Value::index(cells))));
+    }
+
+    fn shift_within_room(&mut self, code: &mut Emitter, by: &Offset) {
+        let cells = self.layout.along_row(by);
         self.advance(code, Value::index(cells), cells > 0, cells.abs());
+    }
+
+    fn stop_drift(&self, code: &mut Emitter) {
+        if self.may_drift() {
+            self.check(code);
+        }
     }
 
     /// A pointer that touched nothing could pass the guard pages.
@@ -117,8 +156,7 @@ impl Rows for Line<'_> {
     }
 
     fn advance(&mut self, code: &mut Emitter, cells: Value, _: bool, most: i64) {
-        self.reach = self.reach.max(most);
-        code.draft.travel = code.draft.travel.saturating_add(most);
+        self.allow_move(code, most);
         let prefix =
             if self.settings.calls_to_check() && !code.draft.is_hot { "COLD_" } else { "" };
         code.named(
@@ -141,7 +179,7 @@ impl Rows for Line<'_> {
     }
 
     fn has_long_scans(&self) -> bool {
-        self.settings.line_checks != LineChecks::Explicit
+        true
     }
 }
 

@@ -65,6 +65,9 @@ pub trait Memory {
     /// Comes in each iteration of a walk that tests no cell of memory.
     fn note_progress(&self, _: &mut Emitter) {}
 
+    /// Makes up for the checks that short moves have left out.
+    fn stop_drift(&self, _: &mut Emitter) {}
+
     /// Whether the pointer's coordinate follows from its address and [`Register::LineOrigin`].
     fn has_coordinate(&self) -> bool {
         false
