@@ -45,6 +45,23 @@ pub fn compile_to_text(source: &[u8], options: &Options) -> Result<Compiled, Err
     Ok(Compiled { bytes: text.into(), warnings, debug_file: None })
 }
 
+/// Compiles a source file's bytes to a WebAssembly module that imports the runtime, and so needs no toolchain.
+#[cfg(any(test, playground))]
+pub fn compile_to_wasm(
+    source: &[u8],
+    options: &Options,
+    runtime: &crate::backend::baseline::wasm::RuntimeAddresses,
+) -> Result<Compiled, Error> {
+    use crate::{backend::baseline::wasm, options::Backend, target::Target};
+
+    let compilation = Compilation { options, switches: Switches::default(), host: &PlainHost };
+    let settings =
+        lower::Settings::new(options, &Target::new(Some("wasm32-wasi"))?, Backend::C, true);
+    let (examined, warnings) = compilation.examine(source.into())?;
+    let module = compilation.lower(compilation.optimise(examined), settings, None)?;
+    Ok(Compiled { bytes: wasm::program(&module, runtime)?, warnings, debug_file: None })
+}
+
 /// Finds errors and warnings, and builds nothing.
 pub fn check(bytes: &[u8], options: &Options, host: &impl Host) -> Result<Vec<Diagnostic>, Error> {
     Ok(Compilation { options, switches: Switches::default(), host }.examine(bytes.into())?.1)

@@ -5,7 +5,7 @@
 
 mod homes;
 mod native;
-mod wasm;
+pub mod wasm;
 
 use std::collections::BTreeSet;
 use std::ops::Range;

@@ -2,13 +2,16 @@
 
 use wasm_encoder::{BlockType, Encode, InstructionSink, ValType};
 
-use super::is_wide;
+use super::{bytes_of, is_wide};
 use crate::backend::baseline::Text;
 use crate::backend::baseline::homes::Homes;
 use crate::lir::{Comparison, Function, Op, POINTER, Place, Type, Value, Var};
 
 /// Holds the value of a switch until its case is found.
 const SWITCHED: Var = Var(usize::MAX, Type::Int(64));
+
+const MIN_TABLE_CASES: usize = 4;
+const MAX_TABLE_LENGTH: u64 = 256;
 
 pub struct Emitter<'a> {
     pub text: &'a mut Text,
@@ -99,8 +102,9 @@ impl Emitter<'_> {
                 Op::DoWhile(body, test) => self.repeat(None, body, Some(test)),
                 Op::Forever(body) => self.repeat(None, body, None),
                 Op::Break => self.jump(None, exit),
-                Op::Line(_) | Op::Comment(_) | Op::Named(..) | Op::Blend(_) => {
-                    unreachable!("the baseline gets no vectors, and nothing meant for a reader")
+                Op::Blend(blend) => self.blend(blend),
+                Op::Line(_) | Op::Comment(_) | Op::Named(..) => {
+                    unreachable!("the baseline gets nothing that is meant for a reader")
                 }
             }
         }
@@ -124,12 +128,37 @@ impl Emitter<'_> {
         in_order.sort_unstable_by_key(|case| case.0);
         self.set(&Place::Var(SWITCHED), &value.clone().to(SWITCHED.1));
         let after = self.open_block();
-        self.search(&in_order, after);
+        match in_order.last() {
+            Some((last, _)) if in_order.len() >= MIN_TABLE_CASES && *last < MAX_TABLE_LENGTH => {
+                self.jump_table(&in_order, after)
+            }
+            _ => self.search(&in_order, after),
+        }
         self.ops(otherwise, after);
         self.close();
     }
 
-    /// Runs the case that has the value, if any, and then leaves the switch.
+    /// Runs the case that has the value, if any, and then leaves the switch. Each case follows a block of its own.
+    fn jump_table(&mut self, cases: &[&(u64, Vec<Op>)], after: u32) {
+        let no_case = self.open_block();
+        self.jump(Some(&SWITCHED.get().is(Comparison::AtLeast, MAX_TABLE_LENGTH)), no_case);
+        let mut blocks = Vec::new();
+        for (number, (case, _)) in cases.iter().enumerate() {
+            self.open_block();
+            blocks.resize(*case as usize, cases.len() as u32);
+            blocks.push(number as u32);
+        }
+        self.value(&SWITCHED.get().to(Type::Int(32)));
+        self.code().br_table(blocks, cases.len() as u32);
+        for (_, ops) in cases {
+            self.close();
+            self.ops(ops, after);
+            self.jump(None, after);
+        }
+        self.close();
+    }
+
+    /// Does the same by halving the cases.
     fn search(&mut self, cases: &[&(u64, Vec<Op>)], after: u32) {
         match cases {
             [] => return,
@@ -159,10 +188,10 @@ impl Emitter<'_> {
         let address = self.address(place);
         self.value(value);
         let mut code = self.code();
-        match place.ty().bits() {
-            8 => code.i32_store8(address),
-            16 => code.i32_store16(address),
-            32 => code.i32_store(address),
+        match bytes_of(place.ty()) {
+            1 => code.i32_store8(address),
+            2 => code.i32_store16(address),
+            4 => code.i32_store(address),
             _ => code.i64_store(address),
         };
     }

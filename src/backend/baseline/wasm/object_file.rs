@@ -3,16 +3,12 @@
 use rustc_hash::FxHashMap;
 use wasm_encoder::{
     ConstExpr, CustomSection, DataSection, DataSymbolDefinition, Encode, EntityType,
-    FunctionSection, ImportSection, MemoryType, RawSection, SectionId, SymbolTable, TypeSection,
-    ValType,
+    FunctionSection, ImportSection, RawSection, SectionId, SymbolTable,
 };
 
-use super::type_of;
-use crate::backend::baseline::{External, Signature, Text, bytes_of};
-use crate::lir::{Module, Type};
-
-const FUNCTION: Signature = Signature { parameters: 1, pointers: 1, result: Some(Type::Pointer) };
-const MAIN: Signature = Signature { parameters: 0, pointers: 0, result: Some(Type::Int(32)) };
+use super::{ANY_MEMORY, Types};
+use crate::backend::baseline::{External, Text, bytes_of};
+use crate::lir::Module;
 
 const LINKING_VERSION: u8 = 2;
 const SEGMENT_INFO: u8 = 5;
@@ -24,14 +20,13 @@ const MEMORY_ADDRESS: u8 = 4;
 
 #[derive(Default)]
 struct Declarations {
-    types: TypeSection,
+    types: Types,
     imports: ImportSection,
     functions: FunctionSection,
     data: DataSection,
     data_bytes: usize,
     symbols: SymbolTable,
     numbers: FxHashMap<External, u32>,
-    signatures: FxHashMap<Signature, u32>,
 }
 
 pub fn object(module: &Module, text: Text) -> Vec<u8> {
@@ -48,11 +43,9 @@ pub fn object(module: &Module, text: Text) -> Vec<u8> {
     let (code, relocations) = code_and_relocations(&text, &declared.numbers);
 
     let Declarations { types, mut imports, functions, data, symbols, .. } = declared;
-    let (maximum, page_size_log2) = (None, None);
-    let memory = MemoryType { minimum: 0, maximum, memory64: false, shared: false, page_size_log2 };
-    imports.import("env", "__linear_memory", memory);
+    imports.import("env", "__linear_memory", ANY_MEMORY);
     let mut object = wasm_encoder::Module::new();
-    object.section(&types).section(&imports).section(&functions);
+    object.section(&types.section).section(&imports).section(&functions);
     object.section(&RawSection { id: SectionId::Code.into(), data: &code }).section(&data);
     object
         .section(&CustomSection { name: "linking".into(), data: linking(&symbols, &data).into() });
@@ -104,16 +97,6 @@ impl Declarations {
         *self.numbers.entry(target).or_insert(next) == next
     }
 
-    fn signature(&mut self, signature: Signature) -> u32 {
-        *self.signatures.entry(signature).or_insert_with(|| {
-            let parameter =
-                |i| if signature.pointers >> i & 1 == 1 { ValType::I32 } else { ValType::I64 };
-            let parameters = (0..signature.parameters).map(parameter);
-            self.types.ty().function(parameters, signature.result.map(type_of));
-            self.types.len() - 1
-        })
-    }
-
     /// Imports are numbered first, so these must all come before the object's own functions.
     fn external(&mut self, module: &Module, target: External) {
         if !self.number(target) {
@@ -121,7 +104,7 @@ impl Declarations {
         }
         let name = target.name(module);
         let signature = match target {
-            External::Function(_) => FUNCTION,
+            External::Function(_) => Types::FUNCTION,
             External::Routine { signature, .. } => signature,
             External::Table(number) => return self.table(&name, bytes_of(&module.tables[number])),
             External::Registers => {
@@ -129,7 +112,7 @@ impl Declarations {
                 return;
             }
         };
-        let ty = self.signature(signature);
+        let ty = self.types.number_of(signature);
         self.symbols.function(SymbolTable::WASM_SYM_UNDEFINED, self.imports.len(), None);
         self.imports.import("env", &name, EntityType::Function(ty));
     }
@@ -146,12 +129,12 @@ impl Declarations {
     fn function(&mut self, module: &Module, number: usize, is_exported: bool) {
         self.number(External::Function(number));
         let (name, signature) = match &module.functions[number] {
-            function if function.is_main() => (crate::backend::WASI_MAIN, MAIN),
-            function => (function.name.as_str(), FUNCTION),
+            function if function.is_main() => (crate::backend::WASI_MAIN, Types::MAIN),
+            function => (function.name.as_str(), Types::FUNCTION),
         };
         let flags = if is_exported { 0 } else { SymbolTable::WASM_SYM_BINDING_LOCAL };
         self.symbols.function(flags, self.imports.len() + self.functions.len(), Some(name));
-        let ty = self.signature(signature);
+        let ty = self.types.number_of(signature);
         self.functions.function(ty);
     }
 }

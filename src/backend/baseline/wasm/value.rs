@@ -5,7 +5,7 @@
 use wasm_encoder::MemArg;
 
 use super::function::Emitter;
-use super::{PADDED_ZERO, is_wide};
+use super::{PADDED_ZERO, at_offset, bytes_of, is_wide};
 use crate::backend::baseline::External;
 use crate::lir::{Comparison, Operator, POINTER, Place, Type, Value};
 
@@ -22,7 +22,7 @@ impl Emitter<'_> {
 
     /// Leaves an address on the stack, and returns what a load or a store is to add. It must be no variable.
     pub fn address(&mut self, place: &Place) -> MemArg {
-        let (size, mut offset) = (place.ty().bits() / 8, 0);
+        let (size, mut offset) = (bytes_of(place.ty()), 0);
         match place {
             Place::Var(_) => unreachable!("a local has no address"),
             Place::Cell(_, pointer, index) => {
@@ -44,7 +44,7 @@ impl Emitter<'_> {
                 offset = 8 * register.number() as u64;
             }
         }
-        MemArg { offset, align: 0, target: Default::default(), ordering: None }
+        at_offset(offset)
     }
 
     fn advance(&mut self, index: &Value, size: u32) {
@@ -110,8 +110,14 @@ impl Emitter<'_> {
                 self.value(&POINTER.get());
                 self.refer_to(External::Function(*function));
             }
-            Value::Matches(..) | Value::LowestBit(_) | Value::HighestBit(_) => {
-                unreachable!("cold code has no vectors")
+            Value::Matches(at, _, stop) => self.matches(at, *stop),
+            Value::LowestBit(bits) => {
+                self.value(bits);
+                self.code().i64_ctz();
+            }
+            Value::HighestBit(bits) => {
+                self.value(bits);
+                self.code().i64_clz().i64_const(63).i64_xor();
             }
         }
     }
@@ -124,10 +130,10 @@ impl Emitter<'_> {
         }
         let address = self.address(place);
         let mut code = self.code();
-        match place.ty().bits() {
-            8 => code.i32_load8_u(address),
-            16 => code.i32_load16_u(address),
-            32 => code.i32_load(address),
+        match bytes_of(place.ty()) {
+            1 => code.i32_load8_u(address),
+            2 => code.i32_load16_u(address),
+            4 => code.i32_load(address),
             _ => code.i64_load(address),
         };
     }
