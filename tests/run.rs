@@ -115,6 +115,10 @@ fn the_examples_work_and_have_no_warnings() {
         ("ackermann.inuck".to_owned(), "2 3", "9\n"),
         ("primes.inuck".to_owned(), "10", "25\n"),
         ("walk.inuck".to_owned(), "1 1 2 1 1 0 2 0", "4\n"),
+        ("boxes.inuck".to_owned(), "", "3\n6\n4\n5\n"),
+        ("ant.hdbf".to_owned(), "", ""),
+        // A glider that meets the edge becomes a block.
+        ("life.hdbf".to_owned(), ".#..\n..#.\n###.\n....", "....\n....\n..##\n..##\n"),
         ("shelves.inuck".to_owned(), "", "312\n"),
         ("transpose.hdbf".to_owned(), "abc\ndef\n", "ad\nbe\ncf\n"),
         ("doubling.gf".to_owned(), "", &doubling),
