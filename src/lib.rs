@@ -48,7 +48,11 @@ mod switches;
 mod target;
 mod tuning;
 
-// Its clients need an operating system.
+// `scripts/playground` builds this client for a browser.
+#[cfg(playground)]
+mod page;
+
+// The other clients need an operating system.
 #[cfg(not(target_family = "wasm"))]
 mod cli;
 #[cfg(not(target_family = "wasm"))]

@@ -1,10 +1,10 @@
 //! The sizes beyond which bfc refuses a program. `docs/limits.md` states them for users.
 
 /// Positions have 32 bits, and decoding can make three bytes of one.
-pub const SOURCE_BYTES: usize = 512 << 20;
+pub const SOURCE_BYTES: usize = if cfg!(playground) { 16 << 20 } else { 512 << 20 };
 
-/// Loops open at once.
-pub const NESTING: usize = 20_000;
+/// Loops open at once. A page cannot ask its browser for a deeper stack.
+pub const NESTING: usize = if cfg!(playground) { 300 } else { 20_000 };
 /// Leaves room in 32 bits for any displacement from the last cell.
 pub const TAPE_CELLS: u32 = 1 << 30;
 

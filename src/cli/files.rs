@@ -7,7 +7,6 @@ use std::path::{Path, PathBuf};
 
 use super::{STANDARD_STREAM, mistakes, shown};
 use crate::diagnostic::Diagnostic;
-use crate::dialect::{PACKED_EXTENSION, Setting};
 use crate::error::Error;
 use crate::flags::Language;
 use crate::flags::first_line;
@@ -54,7 +53,7 @@ impl<'a> Input<'a> {
         fallback: Option<Dialect>,
     ) -> Result<Options, Error> {
         let path = if let Input::File(path) = self { path } else { Path::new("") };
-        let mut language = language.clone().over(first_line::language_of(source, &self.name())?);
+        let language = language.clone().over(first_line::language_of(source, &self.name())?);
         let unknown = || match self {
             Input::File(path) if !is_standard_stream(path) => {
                 mistakes::unknown_dialect(&format!("`{}`", self.name()), true)
@@ -62,12 +61,8 @@ impl<'a> Input<'a> {
             Input::File(_) => mistakes::unknown_dialect("standard input", false),
             Input::Code(_) => mistakes::unknown_dialect("the code after `-e`", false),
         };
-        let dialect =
-            language.dialect.or(Dialect::of_file(path)).or(fallback).ok_or_else(unknown)?;
-        let is_packed =
-            path.extension().is_some_and(|it| it.eq_ignore_ascii_case(PACKED_EXTENSION));
-        language.repeat_counts |= is_packed && dialect.language().takes(Setting::Counts);
-        Ok(Options { name: self.name(), ..language.options(dialect) })
+        let options = language.options_for_file(path, fallback).ok_or_else(unknown)?;
+        Ok(Options { name: self.name(), ..options })
     }
 }
 

@@ -63,17 +63,16 @@ impl Language {
             let message = format!("`--cell-bits` and `--eof` do not apply to {}", self.name);
             return Err(Error::options(message, "its cells always hold 0 to 6"));
         }
-        for (flag, setting, is_given) in [
-            ("--tape", Setting::Tape, options.tape.is_some()),
-            ("--wrap-tape", Setting::Tape, options.wrap_tape),
-            ("--overflow", Setting::Overflow, options.overflow.is_some()),
-            ("--repeat-counts", Setting::Counts, options.repeat_counts),
-            ("--io", Setting::Io, options.io.is_some()),
-        ] {
-            if is_given && !self.takes(setting) {
-                let message = format!("`{flag}` does not apply to {}", self.name);
-                return Err(Error::options(message, setting.dialects_in_words()));
-            }
+        let flags = [
+            ("--tape", options.tape.is_some()),
+            ("--wrap-tape", options.wrap_tape),
+            ("--overflow", options.overflow.is_some()),
+            ("--repeat-counts", options.repeat_counts),
+            ("--io", options.io.is_some()),
+        ];
+        if let Some((flag, setting)) = self.not_taken(&flags).first() {
+            let message = format!("`{flag}` does not apply to {}", self.name);
+            return Err(Error::options(message, setting.dialects_in_words()));
         }
         if options.wrap_tape && options.tape.is_none() {
             let help = "give its length too, as in `--tape 30000 --wrap-tape`";
@@ -93,19 +92,46 @@ impl Language {
 
     /// The flags that are accepted for every dialect, but do nothing in this one.
     pub fn idle_flags(&self, options: &Options) -> Vec<(&'static str, Setting)> {
-        let flags = [
-            ("--semantics", Setting::Semantics, options.semantics.is_some()),
-            ("--allow-nesting", Setting::Nesting, options.allow_nesting),
-            ("--sevenits", Setting::Sevenits, options.sevenits != Sevenits::Bytes),
-            ("--debug", Setting::Debug, options.debug_commands),
-        ];
-        let idle =
-            flags.into_iter().filter(|&(_, setting, is_given)| is_given && !self.takes(setting));
-        idle.map(|(flag, setting, _)| (flag, setting)).collect()
+        self.not_taken(&[
+            ("--semantics", options.semantics.is_some()),
+            ("--allow-nesting", options.allow_nesting),
+            ("--sevenits", options.sevenits != Sevenits::Bytes),
+            ("--debug", options.debug_commands),
+        ])
+    }
+
+    /// Each flag comes with whether it is given.
+    fn not_taken(&self, flags: &[(&'static str, bool)]) -> Vec<(&'static str, Setting)> {
+        let mut not_taken = Vec::new();
+        for &(flag, is_given) in flags {
+            if let Some(setting) = Setting::of_flag(flag)
+                && is_given
+                && !self.takes(setting)
+            {
+                not_taken.push((flag, setting));
+            }
+        }
+        not_taken
     }
 }
 
 impl Setting {
+    /// Every dialect takes a flag that has none.
+    pub fn of_flag(flag: &str) -> Option<Self> {
+        Some(match flag {
+            "--cell-bits" | "--eof" => Setting::Cells,
+            "--overflow" => Setting::Overflow,
+            "--io" => Setting::Io,
+            "--tape" | "--wrap-tape" => Setting::Tape,
+            "--semantics" => Setting::Semantics,
+            "--allow-nesting" => Setting::Nesting,
+            "--sevenits" => Setting::Sevenits,
+            "--debug" => Setting::Debug,
+            "--repeat-counts" => Setting::Counts,
+            _ => return None,
+        })
+    }
+
     pub fn dialects_in_words(self) -> String {
         let languages = Dialect::value_variants().iter().map(|dialect| dialect.language());
         let takers = languages.filter(|language| language.takes(self));

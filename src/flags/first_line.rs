@@ -20,11 +20,16 @@ struct FirstLine {
 pub fn language_of(source: &[u8], name: &str) -> Result<Language, Error> {
     let start = Source::new("", &source[..source.len().min(FIRST_LINE_BYTES)]);
     let words = language_words(&start.text[..start.code_start().index()]);
+    language_from(words, &format!("on the `#!` line of `{name}`"))
+}
+
+/// `place` says where the words come from.
+pub fn language_from(words: Vec<String>, place: &str) -> Result<Language, Error> {
     let line = FirstLine::try_parse_from(words).map_err(|error| {
         let text = error.to_string();
         let fault =
             printable(text.lines().next().unwrap_or_default().trim_start_matches("error: "));
-        Error::options(format!("on the `#!` line of `{name}`: {fault}"), "see `bfc run --help`")
+        Error::options(format!("{place}: {fault}"), "see `bfc run --help`")
     })?;
     Ok(line.language)
 }

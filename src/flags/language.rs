@@ -1,9 +1,11 @@
 //! The flags that say what a program means.
 
+use std::path::Path;
+
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
-use crate::dialect::PACKED_EXTENSION;
+use crate::dialect::{PACKED_EXTENSION, Setting};
 use crate::options::{CellBits, Dialect, Eof, Io, Options, Overflow, Semantics, Sevenits};
 
 #[derive(Args, Clone, Default, PartialEq)]
@@ -50,7 +52,7 @@ pub struct Language {
     raw_input: bool,
     /// Read `+{1f}` as that command so many times, in hexadecimal [default: for .bpk files]
     #[arg(long)]
-    pub repeat_counts: bool,
+    repeat_counts: bool,
     /// The source's encoding, such as shift_jis [default: UTF-8 or UTF-16, as it looks]
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
@@ -91,6 +93,15 @@ impl Language {
             repeat_counts: self.repeat_counts || below.repeat_counts,
             encoding: self.encoding.or(below.encoding),
         }
+    }
+
+    /// A file's extension says what the flags do not. Returns `None` if nothing names a dialect.
+    pub fn options_for_file(mut self, path: &Path, fallback: Option<Dialect>) -> Option<Options> {
+        let dialect = self.dialect.or(Dialect::of_file(path)).or(fallback)?;
+        let is_packed =
+            path.extension().is_some_and(|it| it.eq_ignore_ascii_case(PACKED_EXTENSION));
+        self.repeat_counts |= is_packed && dialect.language().takes(Setting::Counts);
+        Some(self.options(dialect))
     }
 
     pub fn options(self, dialect: Dialect) -> Options {

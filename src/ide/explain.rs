@@ -15,8 +15,8 @@ const MAX_LINE_LENGTH: usize = 120;
 
 /// A sentence without its last mark, and any lines of IR that it introduces.
 pub struct Explanation {
-    sentence: String,
-    code: String,
+    pub sentence: String,
+    pub code: String,
 }
 
 impl Explanation {

@@ -9,7 +9,7 @@ pub mod syntax;
 #[cfg(test)]
 mod tests;
 
-use self::positions::{Ruler, Units};
+use self::positions::{BYTE_ORDER_MARK, Ruler, Units};
 use crate::dialect::{self, Token};
 use crate::limits;
 use crate::machine::Machine;
@@ -60,10 +60,16 @@ impl Reading {
         pairs.filter(|[opener, closer]| opener < closer)
     }
 
+    /// The innermost loop that holds an offset.
+    pub fn loop_around(&self, offset: usize) -> Option<[usize; 2]> {
+        self.loops().rfind(|&tokens| {
+            let [opener, closer] = self.brackets(tokens);
+            (opener..=closer).contains(&offset)
+        })
+    }
+
     /// The offsets of a loop's brackets.
     pub fn brackets(&self, tokens: [usize; 2]) -> [usize; 2] {
         tokens.map(|i| self.tokens[i].at.index())
     }
 }
-
-pub const BYTE_ORDER_MARK: &str = "\u{FEFF}";

@@ -2,6 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::source::Location;
+
+pub const BYTE_ORDER_MARK: &str = "\u{FEFF}";
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Deserialize, Serialize)]
 pub struct Position {
     pub line: u32,
@@ -92,6 +96,16 @@ impl<'a> Ruler<'a> {
         }
         self.offset += 1;
     }
+}
+
+/// Returns the range of the character at a location.
+pub fn range_at(text: &str, Location { line, column }: Location, units: Units) -> Range {
+    let mark = u32::from(line == 1 && text.starts_with(BYTE_ORDER_MARK));
+    let mut in_characters = Ruler::new(text, Units::Utf32);
+    let [start, end] = [column - 1, column].map(|before| {
+        in_characters.offset_of(Position { line: line - 1, character: mark + before })
+    });
+    Ruler::new(text, units).range_of(start..end)
 }
 
 #[cfg(test)]

@@ -2,10 +2,13 @@
 
 use std::ops::Range;
 
+use serde::Serialize;
+
 use super::Reading;
 use crate::dialect::Command;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Colour {
     Comment,
     Arithmetic,
@@ -21,7 +24,7 @@ pub enum Colour {
 pub const TOKEN_TYPES: [&str; 8] =
     ["comment", "number", "function", "type", "macro", "string", "keyword", "decorator"];
 
-fn colour_of(command: Command) -> Colour {
+pub fn colour_of(command: Command) -> Colour {
     use Command::*;
     match command {
         Add(_) | Double | Square | Halve | Parity => Colour::Arithmetic,

@@ -6,8 +6,7 @@ use super::OptionsOf;
 use super::document::Document;
 use crate::diagnostic::Diagnostic;
 use crate::driver;
-use crate::ide::BYTE_ORDER_MARK;
-use crate::ide::positions::{Position, Range, Ruler, Units};
+use crate::ide::positions::{Units, range_at};
 use crate::source::Location;
 
 const ERROR: u8 = 1;
@@ -35,14 +34,4 @@ fn converted(diagnostic: &Diagnostic, uri: &str, text: &str, units: Units) -> Va
         },
         "relatedInformation": Vec::from_iter(diagnostic.other_places().map(related)),
     })
-}
-
-/// Returns the range of the character at a location.
-fn range_at(text: &str, Location { line, column }: Location, units: Units) -> Range {
-    let mark = u32::from(line == 1 && text.starts_with(BYTE_ORDER_MARK));
-    let mut in_characters = Ruler::new(text, Units::Utf32);
-    let [start, end] = [column - 1, column].map(|before| {
-        in_characters.offset_of(Position { line: line - 1, character: mark + before })
-    });
-    Ruler::new(text, units).range_of(start..end)
 }

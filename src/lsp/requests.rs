@@ -123,12 +123,8 @@ fn folds(question: &Question) -> Result<Value, Refusal> {
 }
 
 fn hover(question: &Question) -> Result<Value, Refusal> {
-    let (reading, cursor) = (&question.reading, question.cursor()?);
-    let holds_cursor = |&pair: &[usize; 2]| {
-        let [opener, closer] = reading.brackets(pair);
-        (opener..=closer).contains(&cursor)
-    };
-    let Some(innermost) = reading.loops().rfind(holds_cursor) else { return Ok(Value::Null) };
+    let reading = &question.reading;
+    let Some(innermost) = reading.loop_around(question.cursor()?) else { return Ok(Value::Null) };
     let explain = || Ok(explain::loop_between(reading, innermost));
     let Ok(Some(explanation)) = on_deep_stack(stack_for(question.text.as_bytes()), explain) else {
         return Ok(Value::Null);
