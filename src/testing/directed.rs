@@ -3,6 +3,7 @@
 use super::Case;
 use super::differential::{MAX_STEPS, assert_executable_gives, executable};
 use super::every_machine::on_every_machine;
+use super::generate::processors;
 use crate::eval::reference::Verdict;
 use crate::options::{Dialect, Options};
 
@@ -31,21 +32,34 @@ fn directed_programs_keep_their_meaning_after_every_pass() {
 #[test]
 fn directed_programs_keep_their_meaning_as_executables() {
     let (turns_and_descends, on, back) = (",[^>;,]", ">".repeat(16), "<".repeat(16));
+    let many_tapes = Vec::from_iter([1, 0].into_iter().chain(1..200).chain(1..200));
+    let mut leap_to_wall = case_of(Dialect::Brainfuck, ">,[>,]<[<]>[-[->+<]>]+.", &[250]);
+    leap_to_wall.options.tape = Some(200);
     let cases = [
+        leap_to_wall,
         // A step carries out of a digit of a point, and many points differ only in their tapes.
         case_of(Dialect::Inuck, &format!("{turns_and_descends},{on},{back}[>]<."), &[1, 0, 5, 7]),
-        case_of(Dialect::Inuck, &format!("{turns_and_descends}:[.<.>:]"), &Vec::from_iter(1..200)),
+        case_of(Dialect::Inuck, &format!("{turns_and_descends},[;+>++:>,]<[;.<.:<]"), &many_tapes),
         // A lane holds more than a byte, and hot code enters a tape that it has changed the count of.
-        case_of(Dialect::Inuck, ",[^>[-]->[-]+<<v>,]<[^>+[.[-]]>.<<v<]", &[1, 2, 3]),
-        case_of(Dialect::Inuck, ",[>,[>]+<[<];[>]+<[<]>:.[-],]", &[1, 2, 3, 0, 4, 5, 6, 7]),
+        case_of(Dialect::Inuck, ",[^>>,[-<++++>]<<v>,]<[^>[>+.<[-]]<v<]", &[1, 64, 2, 3, 5, 128]),
+        case_of(Dialect::Inuck, ",[>;>[>]+[<]:.>>[>]+[<]<<,]", &[1, 2, 3, 4]),
         // A ladder's test is a comparison.
         case_of(Dialect::Brainfuck, ",[[-[-[-[[-]>+<]]]]>.[-]<,]", &[1, 3, 4, 9]),
+        // A counted walk is too long for one jump.
+        case_of(Dialect::Brainfuck, &processors::trip_to_mark(20), &[0, 20]),
     ];
     for case in cases {
-        let Verdict::Ends(expected) = case.verdict(10 * MAX_STEPS) else {
+        let Verdict::Ends(expected) = case.verdict(100 * MAX_STEPS) else {
             panic!("{}", case.source)
         };
         let options = Options { precompute: false, ..case.options.clone() };
         assert_executable_gives(&executable(&case, &options), &case, &expected);
     }
+}
+
+#[test]
+fn directed_programs_keep_what_follows_a_quick_start() {
+    let case = case_of(Dialect::Brainfuck, &format!("{}[.,]", ".+".repeat(1100)), &[3]);
+    let Verdict::Ends(expected) = case.verdict(MAX_STEPS) else { panic!("it ends") };
+    assert_executable_gives(&executable(&case, &case.options), &case, &expected);
 }

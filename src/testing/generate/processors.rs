@@ -58,12 +58,11 @@ fn processors() -> impl Strategy<Value = String> {
     let block =
         (block, 1..4usize).prop_map(|(next, mark)| format!(">>>{}.<<<{next}", "+".repeat(mark)));
     let page = vec(block, 2..9).prop_map(move |blocks| format!("<{}>", chain(blocks, "")));
-    (vec(page, 1..4), select(&["", "", "", ">>>+<<<", ">[-]<", ">>>>>+<<<<<"][..])).prop_map(
-        move |(pages, slip)| {
-            let pages = chain(pages, "<<[->+<]>>");
-            format!(",[>]>>>>+>+[<[->>+<<]>[->>+<<]>>{pages}<<{slip}]{}", ".>".repeat(9))
-        },
-    )
+    let slips = ["", "", "", ">>>+<<<", ">[-]<", ">>>>>+<<<<<", ">>>>>+>[[-]>+<]>>+<<<<<<<<"];
+    (vec(page, 1..4), select(slips.to_vec())).prop_map(move |(pages, slip)| {
+        let pages = chain(pages, "<<[->+<]>>");
+        format!(",[>]>>>>+>+[<[->>+<<]>[->>+<<]>>{pages}<<{slip}]{}", ".>".repeat(9))
+    })
 }
 
 /// A packet has a blank, a counter for each leg, a tally of steps and a datum.
@@ -148,6 +147,14 @@ impl Trip {
         }
         source
     }
+}
+
+/// Reads a number, goes so many long strides, and writes the cell there. That is 1 only after so many `strides`.
+pub fn trip_to_mark(strides: i64) -> String {
+    const GAP: i64 = 300;
+    let trip = Trip { strides: vec![Some(GAP)], access: 2, slip: None };
+    let mark = at(strides * (trip.length() + GAP) + trip.length(), "+");
+    format!(",[>]>>{mark}{}", trip.source())
 }
 
 fn trips() -> impl Strategy<Value = String> {
