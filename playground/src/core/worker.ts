@@ -116,7 +116,10 @@ const api = {
     }
   },
 
-  inspect(source: Source, run: Run): { hasManyAxes: boolean; hasRawInput: boolean; firstTape: number | undefined } {
+  inspect(
+    source: Source,
+    run: Run,
+  ): { hasManyAxes: boolean; hasRawInput: boolean; firstTape: number | undefined } {
     inspector?.free();
     inspector = undefined;
     return read(source, (program) => {

@@ -1,6 +1,9 @@
 import { find, make } from "../dom";
 import { SHOWN_CHARACTERS } from "../limits";
 
+/** Output is often a picture, which wrapping would spoil. */
+const MAX_WHOLE_LINE = 300;
+
 type Kind = "output" | "errors" | "typed";
 
 /** What a run has written and been told. It may come in a flood, so only its end is shown, once a frame. */
@@ -53,6 +56,10 @@ export class Transcript {
 
     const { scrollTop, scrollHeight, clientHeight } = this.element;
     const isAtEnd = scrollTop + clientHeight >= scrollHeight - 8;
+    const hasLongLine = this.pieces.some(({ text }) =>
+      text.split("\n").some((line) => line.length > MAX_WHOLE_LINE),
+    );
+    this.element.classList.toggle("wraps", hasLongLine);
     this.element.replaceChildren(...this.pieces.map(({ kind, text }) => make("span", kind, text)));
     this.element.scrollTop = isAtEnd ? this.element.scrollHeight : scrollTop;
   }

@@ -16,6 +16,8 @@ const HUE_OF_ONE = 205;
 const MIN_GRID_PIXELS = 9;
 const MIN_THUMBNAIL_PIXELS = 44;
 const PIXELS_PER_RULER_MARK = 44;
+/** Neither ruler has marks in the corner that they share. */
+const RULER_PIXELS = 22;
 const MAX_LABEL_LENGTH = 9;
 
 interface Box {
@@ -200,13 +202,15 @@ class Painter {
     for (let x = picture.corner[0]; x < picture.corner[0] + size[0]; x++) {
       const box = this.boxOf([x, 0]);
       const y = viewport.isLine ? box.y + box.height + 14 : viewport.pixels[1] - 9;
-      if (x % interval === 0) context.fillText(String(x), box.x + box.width / 2, y);
+      if (x % interval === 0 && box.x + box.width / 2 > RULER_PIXELS)
+        context.fillText(String(x), box.x + box.width / 2, y);
     }
     if (viewport.isLine) return;
     context.textAlign = "left";
     for (let y = picture.corner[1]; y < picture.corner[1] + size[1]; y++) {
       const box = this.boxOf([0, y]);
-      if (y % interval === 0) context.fillText(String(y), 5, box.y + box.height / 2);
+      if (y % interval === 0 && box.y + box.height / 2 < viewport.pixels[1] - RULER_PIXELS)
+        context.fillText(String(y), 5, box.y + box.height / 2);
     }
   }
 }

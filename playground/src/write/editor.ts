@@ -27,9 +27,13 @@ function basics(label: string): Extension {
 /** Wrapping spoils code that is laid out in columns, so it is kept for a source whose lines are this long on average. */
 const MIN_WRAPPED_LENGTH = 120;
 
-const wrapLongLines = EditorView.contentAttributes.compute(["doc"], ({ doc }) => ({
-  class: doc.length / Math.max(doc.lines - 1, 1) >= MIN_WRAPPED_LENGTH ? "cm-lineWrapping" : "",
-}));
+/** When wrapping begins, the editor lays out whole lines, which for a longer source could take seconds. */
+const MAX_WRAPPED_SOURCE = 100_000;
+
+const wrapLongLines = EditorView.contentAttributes.compute(["doc"], ({ doc }) => {
+  const hasLongLines = doc.length / Math.max(doc.lines - 1, 1) >= MIN_WRAPPED_LENGTH;
+  return { class: hasLongLines && doc.length <= MAX_WRAPPED_SOURCE ? "cm-lineWrapping" : "" };
+});
 
 export function tooLarge(maxBytes: number): string {
   return `A source may have at most ${inMebibytes(maxBytes)} on this page. The bfc command takes larger ones.`;

@@ -97,7 +97,7 @@ export const EXAMPLES: Example[] = [
     name: "ant.hdbf",
     source: antHdbf,
     about: "Langton's ant finds its highway.",
-    look: { cellPixels: 4.5, centre: [0, 7], speed: 100_000 },
+    look: { cellPixels: 4, centre: [0, 5], speed: 100_000 },
   },
   {
     name: "transpose.hdbf",
