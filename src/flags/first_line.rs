@@ -37,7 +37,9 @@ pub fn language_from(words: Vec<String>, place: &str) -> Result<Language, Error>
 /// The flags of [`Language`] that follow `bfc run`, each as one word. No other is ever taken from a source, so
 /// a file cannot choose a compiler or an output.
 fn language_words(line: &str) -> Vec<String> {
-    let words = shlex::split(line.trim_start_matches("#!")).unwrap_or_default();
+    // A line that was copied from a web page may have spaces that do not break.
+    let line = line.trim_start_matches("#!").replace('\u{A0}', " ");
+    let words = shlex::split(&line).unwrap_or_default();
     let is_bfc =
         |word: &str| word.rsplit('/').next().is_some_and(|name| matches!(name, "bfc" | "-Sbfc"));
     let Some(start) = words.windows(2).position(|pair| is_bfc(&pair[0]) && pair[1] == "run") else {
@@ -89,6 +91,7 @@ mod tests {
         let line = "#!/usr/bin/env -S bfc run -qdO1 --eof -1 --cc --io --tape=3";
         assert_eq!(taken(line), "--debug --eof=-1 --tape=3");
         assert_eq!(taken("#!/opt/bin/bfc run --new-flag --wrap-tape -- --debug"), "--wrap-tape");
+        assert_eq!(taken("#!bfc\u{A0}run\u{A0}--io\u{A0}numbers"), "--io=numbers");
         for line in
             ["#!/usr/bin/other run --debug", "#!bfc build --debug", "#!bfc run 'open --debug", ""]
         {
