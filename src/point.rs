@@ -23,16 +23,30 @@ pub fn point_text(point: &Point) -> String {
     format!("({})", negative.chain(others).collect::<Vec<_>>().join(","))
 }
 
+/// A point that is off a higher axis than this would be mostly zeros.
+const MOST_AXES: usize = 16;
+
+fn is_on_few_axes(point: &Point) -> bool {
+    point.last().is_none_or(|&(axis, _)| axis < MOST_AXES as i64)
+}
+
+fn with_axes(parts: &[(i64, i64)]) -> String {
+    Vec::from_iter(parts.iter().map(|(axis, x)| format!("{axis}:{x}"))).join(",")
+}
+
+/// The same, but with each axis named if they are many.
+pub fn compact_point_text(point: &Point) -> String {
+    if is_on_few_axes(point) { point_text(point) } else { format!("({})", with_axes(point)) }
+}
+
 /// The same, but of bounded length.
 pub fn short_point_text(point: &Point) -> String {
-    const MOST_AXES: usize = 16;
-    if point.last().is_none_or(|&(axis, _)| axis < MOST_AXES as i64) {
+    if is_on_few_axes(point) {
         return point_text(point);
     }
     let highest = &point[point.len().saturating_sub(MOST_AXES)..];
-    let parts = Vec::from_iter(highest.iter().map(|(axis, x)| format!("{axis}:{x}")));
     let cut = if point.len() > MOST_AXES { ".." } else { "" };
-    shortened(format!("({cut}{})", parts.join(",")), 36)
+    shortened(format!("({cut}{})", with_axes(highest)), 36)
 }
 
 /// Keeps at most so many characters of ASCII, by leaving out the middle.

@@ -1,10 +1,11 @@
-//! The IR as text, for `--emit ir`. `[2]` is the cell two ahead; `[2, 1:-3]` is also three back on
+//! The IR as text, for `--emit ir`. `[2]` is the cell two ahead; `[(2,-3)]` is also three back on
 //! the next axis; `v1` is a local.
 
 use std::fmt::{self, Display, Formatter};
 
 use super::{Assignment, Atom, Expr, Function, Gap, Guard, Kind, Offset, Program, Stmt};
 use crate::machine::{Machine, Ring};
+use crate::point::compact_point_text;
 
 /// Deeper nesting is not indented further, or the text would grow with the square of the depth.
 const MAX_INDENT: usize = 40;
@@ -81,9 +82,10 @@ impl Display for Assignment {
 
 impl Display for Offset {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.on(0))?;
-        let mut others = self.parts().filter(|part| part.0 != 0);
-        others.try_for_each(|(axis, distance)| write!(f, ", {axis}:{distance}"))
+        match self.parts().all(|(axis, _)| axis == 0) {
+            true => write!(f, "{}", self.on(0)),
+            false => f.write_str(&compact_point_text(&self.point())),
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Removes every turn, if the selected axis is known at every step.
 //!
 //! ```text
-//! turn 1; move 2; turn -1; move 3   →   move 1:2; move 3
+//! turn 1; move 2; turn -1; move 3   →   move (0,2); move 3
 //! ```
 //! It is enough to know it relative to where it was when the pointer first moved: until then every axis is
 //! like every other, unless the program shows its coordinates.
@@ -83,7 +83,7 @@ mod tests {
 
     #[test]
     fn a_tape_keeps_its_axis_while_its_parent_is_visited() {
-        assert_eq!(ir_after("axes", "inuck", "^:.;>"), "leave; write [0]; enter; move 0, 1:1");
+        assert_eq!(ir_after("axes", "inuck", "^:.;>"), "leave; write [0]; enter; move (0,1)");
     }
 
     #[test]

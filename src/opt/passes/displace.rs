@@ -176,7 +176,7 @@ mod tests {
 
     #[test]
     fn an_axis_that_no_loop_walks_stays_a_displacement() {
-        let expected = "read [0]; read [1, 1:1]; move 1; while [0, 1:1] {; move 1; }";
+        let expected = "read [0]; read [(1,1)]; move 1; while [(0,1)] {; move 1; }";
         assert_eq!(ir_after("displace", "hdbf", ",^>V>,[>]"), expected);
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! leave; move 1; enter; turn 1; move 1; leave; move -1; enter; turn 1; move 1
-//! →   excursion { leave; move 1; enter; turn 1; move 1; leave; move -1; enter }; move 0, 1:1
+//! →   excursion { leave; move 1; enter; turn 1; move 1; leave; move -1; enter }; move (0,1)
 //! ```
 //! What is left is a program of one tape, with whatever storage suits it. Only the excursions use the general space.
 //!
@@ -111,7 +111,7 @@ mod tests {
 
     #[test]
     fn only_the_neighbour_keeps_its_turns() {
-        let expected = "read [0]; while [0] {; excursion {; leave; move 1; enter; turn 1; move 1; leave; move -1; enter; }; move 0, 1:1; read [0]; }";
+        let expected = "read [0]; while [0] {; excursion {; leave; move 1; enter; turn 1; move 1; leave; move -1; enter; }; move (0,1); read [0]; }";
         assert_eq!(ir_after("excursions", "inuck", ",[:>;^>:<;^>v,]"), expected);
     }
 

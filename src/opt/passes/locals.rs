@@ -227,6 +227,6 @@ mod tests {
     #[test]
     fn a_cell_that_counts_toward_its_tape_stays_in_memory() {
         let ir = ir_after("locals", "inuck", ";,[^>,<v:.;^>.[-]<v>,]");
-        assert!(ir.contains("read [0, 1:1]"), "{ir}");
+        assert!(ir.contains("read [(0,1)]"), "{ir}");
     }
 }

@@ -1,7 +1,7 @@
 //! Notes how great a value each store may have, so that a lane can be narrower than a cell.
 //!
 //! ```text
-//! [0, 1:1] = nonzero([0]); move 1   →   the same, with one byte for the lane of [0, 1:1]
+//! [(0,1)] = nonzero([0]); move 1   →   the same, with one byte for the lane of [(0,1)]
 //! ```
 //! Sound because a cell holds zero or what was stored in it, and the [range analysis](crate::analysis::ranges) bounds
 //! that. No later pass may change what a statement stores.

@@ -53,6 +53,6 @@ mod tests {
     #[test]
     fn a_loop_on_a_flag_is_a_branch_in_any_tape() {
         let ir = ir_after("prove", "inuck", ",[^>+<v[-[^>-<v>[-];.[-]]]^>[-<v:^>]<v,]");
-        assert!(ir.contains("if [0, 1:1] {"), "{ir}");
+        assert!(ir.contains("if [(0,1)] {"), "{ir}");
     }
 }

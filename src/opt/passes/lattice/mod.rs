@@ -1,7 +1,7 @@
 //! Gives a program as many axes as it needs, however many it names.
 //!
 //! ```text
-//! while [0] { [2, 1:3] = [2, 1:3] + 1; move 4, 1:6 }   →   while [0] { [1] = [1] + 1; move 2 }
+//! while [0] { [(2,3)] = [(2,3)] + 1; move (4,6) }   →   while [0] { [1] = [1] + 1; move 2 }
 //! ```
 //! The cells that a program can name lie on a lattice, which the net moves of its blocks and the distances between
 //! its cells generate. They are renamed by their coordinates in a basis of that, chosen so that the net moves take
@@ -216,12 +216,12 @@ mod tests {
 
     #[test]
     fn a_cell_off_the_line_is_a_lane() {
-        let expected = "read [0]; while [0] {; write [0, 1:1]; move 1; }";
+        let expected = "read [0]; while [0] {; write [(0,1)]; move 1; }";
         assert_eq!(ir_after("displace", "hdbf", ",[^>.V>]"), expected);
     }
 
     #[test]
     fn a_plane_keeps_its_axes() {
-        assert!(ir_after("lattice", "hdbf", ",[>^>V],[>^<V]").contains("move 0, 1:-1"));
+        assert!(ir_after("lattice", "hdbf", ",[>^>V],[>^<V]").contains("move (0,-1)"));
     }
 }

@@ -1,7 +1,7 @@
 //! Makes axes of tapes within cells.
 //!
 //! ```text
-//! enter; move 2; [0] = [0] + 1; move -2; leave; write [0]   →   [0, -1:1, 1:2] = [0, -1:1, 1:2] + 1; write nonzero([0, -1:1, 1:2])
+//! enter; move 2; [0] = [0] + 1; move -2; leave; write [0]   →   [(-1:1,0,2)] = [(-1:1,0,2)] + 1; write nonzero([(-1:1,0,2)])
 //! ```
 //! Each level gets axes of its own, and one more axis counts the levels. That works where the level is known at
 //! every statement, and every tape that is left has its pointer at a known place. Where loops change level, it
