@@ -20,6 +20,8 @@ pub enum Anchor {
     IterationStart,
     /// The last walk ended there.
     WalkEnd,
+    /// The program found it there, on coming to this tape.
+    Arrival,
     /// The pointer may be anywhere.
     Nothing,
 }

@@ -6,13 +6,14 @@ use super::Reading;
 use super::pointer::follow;
 use crate::analysis::pointers::{Anchor, Pointers};
 use crate::dialect::{Command, Token};
-use crate::lint::DeadCode;
+use crate::lint::without_dead_loops;
 use crate::machine::Shape;
 use crate::point::{coordinate_on, short_point_text};
 
 /// Gives `take` the end of each line that ends in `wanted`, if it has commands that may run and anything is known.
 pub fn at_line_ends(reading: &Reading, wanted: Range<usize>, mut take: impl FnMut(usize, String)) {
-    let (tokens, text) = (live_tokens(reading), &reading.source.text);
+    let (tokens, text) =
+        (without_dead_loops(&reading.tokens, &reading.machine), &reading.source.text);
     let wording = Wording::of(reading, &tokens);
     let mut line_end = 0;
     follow(reading, &tokens, |i, pointer| {
@@ -28,21 +29,6 @@ pub fn at_line_ends(reading: &Reading, wanted: Range<usize>, mut take: impl FnMu
             }
         }
     });
-}
-
-/// Without the loops that hold comments, whose moves would spoil all that follows.
-pub fn live_tokens(reading: &Reading) -> Vec<Token> {
-    let dead = DeadCode::evident(&reading.tokens, &reading.machine);
-    let (mut live, mut next) = (Vec::new(), 0);
-    while let Some(&token) = reading.tokens.get(next) {
-        let closer = reading.partners[next] as usize;
-        let is_skipped = closer > next && dead.skips(token.at);
-        if !is_skipped {
-            live.push(token);
-        }
-        next = if is_skipped { closer } else { next } + 1;
-    }
-    live
 }
 
 /// A hint has only what can vary in its program.
@@ -78,6 +64,7 @@ impl Wording {
             Anchor::Origin => Some(place),
             Anchor::IterationStart => Some(place + " in walk"),
             Anchor::WalkEnd => Some(place + " after walk"),
+            Anchor::Arrival => Some(place + " after arriving"),
             Anchor::Nothing => None,
         };
         let axis = tape.axis.filter(|_| self.has_axes).map(|axis| format!("axis {axis}"));

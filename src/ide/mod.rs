@@ -5,6 +5,7 @@ pub mod explain;
 pub mod hints;
 mod pointer;
 pub mod positions;
+mod resting;
 pub mod syntax;
 #[cfg(test)]
 mod tests;

@@ -1,6 +1,6 @@
 //! Follows the pointer through a source's tokens, whose brackets need not match.
 
-use super::Reading;
+use super::{Reading, resting};
 use crate::analysis::pointers::{Anchor, Pointers};
 use crate::dialect::{Command, Control, Token};
 use crate::ir::{Axis, Kind, Offset};
@@ -10,6 +10,8 @@ use crate::machine::{Machine, Shape};
 pub fn follow(reading: &Reading, tokens: &[Token], mut visit: impl FnMut(usize, &Pointers)) {
     let mut effects = effects_of_loops(reading, tokens).into_iter();
     let (mut pointers, mut open_loops) = (Pointers::at_start(), Vec::new());
+    let has_levels = tokens.iter().any(|token| token.command.changes_level());
+    let resting = has_levels.then(|| resting::find(tokens));
     for (i, token) in tokens.iter().enumerate() {
         match token.command {
             Command::Open(bracket) => {
@@ -32,6 +34,15 @@ pub fn follow(reading: &Reading, tokens: &[Token], mut visit: impl FnMut(usize, 
                 }
             }
             _ => step(&mut pointers, token, &reading.machine),
+        }
+        if let Some(resting) = &resting {
+            let tape = &mut pointers.current;
+            tape.axis = tape.axis.or(resting.axes[i]);
+            if let Some(place) = &resting.places[i] {
+                (tape.anchor, tape.place) = (Anchor::Origin, place.clone());
+            } else if token.command.changes_level() && tape.anchor == Anchor::Nothing {
+                (tape.anchor, tape.place) = (Anchor::Arrival, Offset::HERE);
+            }
         }
         visit(i, &pointers);
     }

@@ -9,6 +9,7 @@ use super::{explain, hints, syntax};
 use crate::dialect::Command;
 use crate::engine::{Stop, Stops};
 use crate::ir::Offset;
+use crate::lint::without_dead_loops;
 use crate::options::{Dialect, Options, Semantics};
 use crate::testing::differential::{TEXT, for_programs_that_end, program_count};
 use crate::testing::engine::engine_for;
@@ -37,8 +38,14 @@ fn hints_say_where_the_pointer_is() {
         ("gf", "een\n§ n\n,(n\n)", "(2,1) / (0,1) in walk / (0,0) after walk"),
         ("hdbf", ">^>>\nVV<\n,[^]\n>", "(1,2), axis 1 / (-1:-1,1,2), axis -1 / (-1:-1,1,2)"),
         ("inuck", ">;>>\n:>\n<;", "cell 2, level 1 / cell 2, level 0 / cell 2, level 1"),
-        ("inuck", ">,[;>:]\n;\n::;", "cell 1, level 0 / level 1 / cell 1, level 0"),
+        (
+            "inuck",
+            ">,[;>:]\n;\n::;",
+            "cell 1, level 0 / +0 after arriving, level 1 / cell 1, level 0",
+        ),
         ("inuck", ">,[:>;<:<;]\n,[;]", "cell 1, level 0 / +0 after walk"),
+        ("inuck", ">>,[<<;>\n>,]\n,[<<:>>>\n<]", "cell 1 / cell 2 / cell 3 / cell 2"),
+        ("inuck", ",[>;,]\n:>>", "+0 after walk / +2 after arriving"),
     ] {
         assert_eq!(labels(&reading(extension, source)), expected, "{source}");
     }
@@ -53,7 +60,8 @@ fn hints_say_where_the_pointer_is() {
 fn every_hint_holds_whenever_the_program_passes_it() {
     for_programs_that_end(program_count() / 8, TEXT, |case, _, _| {
         let reading = reading_with(case.options.clone(), &case.source);
-        let (tokens, mut claims) = (hints::live_tokens(&reading), HashMap::new());
+        let (tokens, mut claims) =
+            (without_dead_loops(&reading.tokens, &reading.machine), HashMap::new());
         follow(&reading, &tokens, |i, pointer| {
             let point = pointer.current.place_from_origin().map(Offset::point);
             if let Some(next) = tokens.get(i + 1) {

@@ -78,3 +78,18 @@ fn skip_to_close(rest: &mut std::slice::Iter<Token>) -> Pos {
     }
     Pos(u32::MAX)
 }
+
+/// Leaves out the loops that hold comments, whose commands would mislead.
+pub fn without_dead_loops(tokens: &[Token], machine: &Machine) -> Vec<Token> {
+    let (dead, partners) = (DeadCode::evident(tokens, machine), crate::dialect::partners(tokens));
+    let (mut live, mut next) = (Vec::new(), 0);
+    while let Some(&token) = tokens.get(next) {
+        let closer = partners[next] as usize;
+        let is_skipped = closer > next && dead.skips(token.at);
+        if !is_skipped {
+            live.push(token);
+        }
+        next = if is_skipped { closer } else { next } + 1;
+    }
+    live
+}

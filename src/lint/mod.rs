@@ -8,7 +8,7 @@ mod foreign;
 mod lookalikes;
 mod words;
 
-pub use self::dead::DeadCode;
+pub use self::dead::{DeadCode, without_dead_loops};
 pub use self::flow::{Arrival, arrival_at};
 use crate::diagnostic::Diagnostic;
 use crate::dialect::{Command, Language, Setting, Token};
