@@ -84,6 +84,9 @@ pub struct Session {
     /// For a line tape, the first cell that is shown and the cells in a row.
     pub first_cell: i64,
     pub row_length: i64,
+    /// The most rows that a line tape has needed, and the tapes above it.
+    pub memory_rows: u16,
+    pub stack_rows: u16,
     /// The rows of output that lie below its pane.
     pub output_scroll: usize,
 }
@@ -126,6 +129,8 @@ impl Session {
             grid_corner: [-2, -1],
             first_cell: 0,
             row_length: 1,
+            memory_rows: 1,
+            stack_rows: 0,
             output_scroll: 0,
         })
     }

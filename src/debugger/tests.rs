@@ -83,7 +83,11 @@ fn keys_run_the_program_both_ways() {
         ("++[-]+", "cSS", 6),
         ("++[-]+", "cr", 0),
         ("++[-]+", "cC", 0),
-        ("++[-]+", "nnn", 7),
+        ("++[-]+", "nn", 7),
+        ("+++ ++>>", "n", 3),
+        ("+++ ++>>", "snn", 5),
+        ("++#++", "n", 2),
+        ("++[-]+", "O", 0),
         ("++[>+[-]<-]+", "sssso", 19),
         ("++[-]+", "o", 0),
         ("++[-]+", "p", 8),
@@ -283,6 +287,8 @@ fn a_reload_keeps_breakpoints_watches_and_input() {
 #[test]
 fn screens() {
     let tapes = "+++;+>++;^>+:^>+:>>;+: three tapes\n>+";
+    let recursion =
+        "++++++[->++++++++++<]>  sixty calls\n[[->+<<;>+<:>]<;>-]     each with one less\n#+[<:>>]";
     let screens = [
         ("line", Dialect::Brainfuck, "++++++[>+++++++++++<-] sixty-six\n#>-.<<+[-].", "cssss"),
         ("fog", Dialect::Brainfog, "5v55v555", "hcS"),
@@ -292,6 +298,8 @@ fn screens() {
         ("walls", Dialect::Geofuck, "++e+n-ww", "c"),
         ("tapes", Dialect::Inuck, tapes, "c"),
         ("inside", Dialect::Inuck, tapes, "c\t←←←i↓iu"),
+        ("stack", Dialect::Inuck, recursion, "c"),
+        ("return", Dialect::Inuck, recursion, "cOO"),
         ("path", Dialect::Inuck, ">;>>;^>;;;;+", "cu\tf"),
         (
             "characters",
@@ -314,7 +322,7 @@ fn the_source_pane_stays_full_and_shows_the_line_ahead() {
     let mut session = session_with(&options, &lines.join("\n"));
     for next in 2..=40 {
         let screen = press(&mut session, "s");
-        assert_eq!(screen.matches("+ line").count(), 8, "{screen}");
+        assert_eq!(screen.matches("+ line").count(), 11, "{screen}");
         assert!(screen.contains(&format!("line {}x", 40.min(next + 1))), "{screen}");
         assert!(screen.contains(&format!("/name.b · Brainfuck ━ next {next}:1")), "{screen}");
     }

@@ -15,7 +15,7 @@ const MAX_DIGITS: usize = 11;
 /// Those of the tape that is in view.
 pub struct Cells<'a> {
     pub machine: Machine,
-    view: View<'a>,
+    view: &'a View<'a>,
     tape: Tape,
     pub selected: Point,
     pointer: Point,
@@ -27,10 +27,16 @@ pub struct Cells<'a> {
 }
 
 impl<'a> Cells<'a> {
-    pub fn of(session: &'a Session) -> Self {
-        let view = session.engine.view();
-        let (tape, selected) = session.selected(&view);
-        let ((pointer, axis), axes) = (view.pointer(tape), session.shown_axes(&view));
+    pub fn of(session: &Session, view: &'a View<'a>) -> Self {
+        let (tape, selected) = session.selected(view);
+        Self {
+            shows_selection: session.selection.is_some(),
+            ..Self::at(session, view, tape, selected)
+        }
+    }
+
+    pub fn at(session: &Session, view: &'a View<'a>, tape: Tape, selected: Point) -> Self {
+        let ((pointer, axis), axes) = (view.pointer(tape), session.shown_axes(view));
         Self {
             machine: session.engine.machine,
             view,
@@ -39,13 +45,17 @@ impl<'a> Cells<'a> {
             pointer,
             axis,
             axes,
-            shows_selection: session.selection.is_some(),
+            shows_selection: false,
             shows_characters: session.look.shows_characters,
         }
     }
 
     pub fn is_beyond_ends(&self, coordinate: i64) -> bool {
         self.machine.side().is_some_and(|length| !(0..length.into()).contains(&coordinate))
+    }
+
+    pub fn is_blank(&self, point: &Point) -> bool {
+        self.view.cell(self.tape, point) == Cell::default()
     }
 
     pub fn width_at(&self, point: &Point) -> usize {

@@ -13,6 +13,8 @@ use super::{pane, theme};
 use crate::debugger::session::{Pane, Session};
 use crate::point::{Point, coordinate_on, with_coordinate};
 
+/// The borders and the ruler.
+pub const FRAME_ROWS: u16 = 3;
 const LEAST_DIGITS: usize = 3;
 /// A row of a line has a multiple of this, if it can, so that a cell's number is easy to add up.
 const ROUND_LENGTH: i64 = 5;
@@ -23,23 +25,48 @@ struct Table {
     ruler: Vec<String>,
 }
 
-pub fn draw(frame: &mut Frame, area: Rect, session: &mut Session) {
-    let (cells, height) = (Cells::of(session), (i64::from(area.height) - 3).max(1));
+/// Returns the rows that it would take to show a line from its first cell in use to its last, if they are near.
+pub fn rows_needed(session: &Session, width: u16, most: u16) -> u16 {
+    let view = session.engine.view();
+    let cells = Cells::of(session, &view);
+    let (table, ..) = fitted(session, &cells, width, 2 * i64::from(most), true);
+    let is_used = |(_, points): &(i64, Vec<Point>)| {
+        points.iter().any(|point| *point == cells.selected || !cells.is_blank(point))
+    };
+    let [first, last] = [table.rows.iter().position(is_used), table.rows.iter().rposition(is_used)];
+    ((last.unwrap_or(0) - first.unwrap_or(0) + 1) as u16).min(most)
+}
+
+/// Returns the table, the width of its labels, and that of its values.
+fn fitted(
+    session: &Session,
+    cells: &Cells,
+    width: u16,
+    height: i64,
+    is_centred: bool,
+) -> (Table, usize, usize) {
     let (mut label_width, mut digits) = (3, LEAST_DIGITS);
     // Wider cells mean fewer, which may be others.
-    let table = loop {
+    loop {
         let columns =
-            (usize::from(area.width).saturating_sub(2 + label_width) / (digits + 2)).max(1) as i64;
+            (usize::from(width).saturating_sub(2 + label_width) / (digits + 2)).max(1) as i64;
         let table = match session.has_many_axes {
-            true => plane(&cells, session.grid_corner, columns, height),
-            false => line(&cells, session.first_cell, columns, height),
+            true => plane(cells, session.grid_corner, columns, height),
+            false => line(cells, Some(session.first_cell).filter(|_| !is_centred), columns, height),
         };
-        let (labels, values) = table.widths(&cells);
+        let (labels, values) = table.widths(cells);
         if labels <= label_width && values <= digits {
-            break table;
+            return (table, label_width, digits);
         }
         (label_width, digits) = (label_width.max(labels), digits.max(values));
-    };
+    }
+}
+
+pub fn draw(frame: &mut Frame, area: Rect, session: &mut Session) {
+    let view = session.engine.view();
+    let (cells, height) =
+        (Cells::of(session, &view), i64::from(area.height.saturating_sub(FRAME_ROWS)).max(1));
+    let (table, label_width, digits) = fitted(session, &cells, area.width, height, false);
 
     let label = |text: String| Span::styled(format!("{:>label_width$}", text + " "), theme::QUIET);
     let mut lines = Vec::new();
@@ -91,12 +118,18 @@ fn plane(cells: &Cells, corner: [i64; 2], columns: i64, height: i64) -> Table {
     }
 }
 
-fn line(cells: &Cells, first_cell: i64, columns: i64, height: i64) -> Table {
+/// Without a first cell to keep to, the selected one is in the middle row.
+fn line(cells: &Cells, first_cell: Option<i64>, columns: i64, height: i64) -> Table {
     let length = if columns > ROUND_LENGTH { columns - columns % ROUND_LENGTH } else { columns };
     let wanted = coordinate_on(&cells.selected, 0).div_euclid(length);
     let point = |x| with_coordinate(Point::new(), 0, x);
     let row = |start: i64| (start, (start..start + length).map(point).collect());
-    let shown = scrolled(first_cell.div_euclid(length), height, wanted, 0);
+    let shown = scrolled(
+        first_cell.map_or(wanted - height / 2, |it| it.div_euclid(length)),
+        height,
+        wanted,
+        0,
+    );
     let ruler = (0..length).map(|x| format!("+{x}")).collect();
     Table { rows: shown.map(|i| row(i * length)).collect(), ruler }
 }

@@ -3,6 +3,7 @@
 mod cells;
 mod memory;
 mod source;
+mod stack;
 pub mod streams;
 mod theme;
 
@@ -20,6 +21,7 @@ use crate::source::printable;
 const LEAST_SIZE: (u16, u16) = (40, 16);
 /// From this width on, the source stands beside memory.
 const WIDE: u16 = 130;
+const LEAST_SOURCE_ROWS: u16 = 4;
 const HELP_WIDTH: u16 = 80;
 
 const HINTS: &[(&str, &str)] = &[
@@ -48,12 +50,11 @@ pub fn draw(frame: &mut Frame, session: &mut Session, has_colour: bool) {
     let line = Constraint::Length(1);
     let heights = [Constraint::Fill(1), Constraint::Length(streams_height), line, line];
     let [panes, streams, status, hints] = Layout::vertical(heights).areas(area);
-    let [source, memory] = match (session.has_many_axes, area.width >= WIDE) {
-        (true, true) => Layout::horizontal([Constraint::Fill(1); 2]).areas(panes),
-        (true, false) => Layout::vertical([Constraint::Fill(2), Constraint::Fill(3)]).areas(panes),
-        (false, _) => Layout::vertical([Constraint::Fill(3), Constraint::Fill(2)]).areas(panes),
-    };
+    let [source, stack, memory] = share_out(panes, session);
     source::draw(frame, source, session);
+    if stack.height > 0 {
+        stack::draw(frame, stack, session);
+    }
     memory::draw(frame, memory, session);
     streams::draw(frame, streams, session);
     frame.render_widget(status_line(session), status);
@@ -69,6 +70,41 @@ pub fn draw(frame: &mut Frame, session: &mut Session, has_colour: bool) {
     if !has_colour {
         frame.buffer_mut().set_style(area, Style::new().fg(Color::Reset));
     }
+}
+
+/// Returns the areas of the source, of the tapes above and of memory. The source has the rows that the others do not
+/// need. They keep those that they have once had, or the screen would jump at every step.
+fn share_out(area: Rect, session: &mut Session) -> [Rect; 3] {
+    let is_side_by_side = session.has_many_axes && area.width >= WIDE;
+    let (least_for_source, least_for_plane) = match is_side_by_side {
+        true => (0, area.height / 2),
+        false => (LEAST_SOURCE_ROWS.max(area.height / 3), memory::FRAME_ROWS + 3),
+    };
+    let room = area.height.saturating_sub(least_for_source);
+    let mut for_memory = least_for_plane;
+    if !session.has_many_axes {
+        let most = (area.height * 2 / 5).saturating_sub(memory::FRAME_ROWS).max(1);
+        let needed = memory::rows_needed(session, area.width, most);
+        session.memory_rows = session.memory_rows.max(needed).min(most);
+        for_memory = session.memory_rows + memory::FRAME_ROWS;
+    }
+    let view = session.engine.view();
+    let above = stack::tapes_above(session, &view).take(area.height.into()).count() as u16;
+    session.stack_rows = session.stack_rows.max(above);
+    let for_stack = match session.stack_rows.min(room.saturating_sub(for_memory + 2)) {
+        0 => 0,
+        rows => rows + 2,
+    };
+    let stack = Constraint::Length(for_stack);
+    if is_side_by_side {
+        let [source, right] = Layout::horizontal([Constraint::Fill(1); 2]).areas(area);
+        let [stack, memory] = Layout::vertical([stack, Constraint::Fill(1)]).areas(right);
+        return [source, stack, memory];
+    }
+    if session.has_many_axes {
+        for_memory = for_memory.max((area.height * 3 / 5).saturating_sub(for_stack));
+    }
+    Layout::vertical([Constraint::Fill(1), stack, Constraint::Length(for_memory)]).areas(area)
 }
 
 /// The pane that has the arrows has a heavy border.
