@@ -163,6 +163,18 @@ fn a_saved_source_is_reloaded_and_its_output_outlasts_the_screen() {
 }
 
 #[test]
+fn a_save_that_keeps_the_size_and_the_time_is_seen() {
+    let sandbox = Sandbox::new();
+    for padding in [0, 2 << 20] {
+        let (old, new) = (format!("+{}", " ".repeat(padding)), format!("-{}", " ".repeat(padding)));
+        let mut terminal = debug(sandbox.write("a.b", old).write("b.b", new), "bfc debug a.b");
+        terminal.expect_on_screen("step 0");
+        sandbox.shell("touch -r a.b b.b; mv b.b a.b").succeeds();
+        terminal.expect_on_screen("reloaded");
+    }
+}
+
+#[test]
 fn no_color_is_honoured() {
     for (setting, has_colour) in [("", true), ("NO_COLOR=1", false)] {
         let terminal =

@@ -1,5 +1,6 @@
 //! Takes up a source that has been saved again, and carries over what the user had set.
 
+use std::fs::Metadata;
 use std::path::PathBuf;
 use std::time::{Duration, Instant, SystemTime};
 
@@ -14,8 +15,33 @@ const DIFF_TIME: Duration = Duration::from_millis(300);
 /// An editor may empty a file before it writes it.
 const SETTLING_TIME: Duration = Duration::from_millis(50);
 
+/// A larger file is too slow to read at each frame.
+const MAX_COMPARED_BYTES: u64 = 1 << 20;
+
+/// What tells one save from another. An editor or a coarse clock may leave the time and the size as they were.
+#[derive(Clone, PartialEq)]
+struct Version {
+    modified: SystemTime,
+    length: u64,
+    /// Only a small file has these.
+    contents: Option<Vec<u8>>,
+    /// Only a large one has this: the time of any change at all, which no program can set.
+    changed: Option<(i64, i64)>,
+}
+
 /// `None` while there is no such file.
-type Stamp = Option<(SystemTime, u64)>;
+type Stamp = Option<Version>;
+
+#[cfg(unix)]
+fn change_time(file: &Metadata) -> Option<(i64, i64)> {
+    use std::os::unix::fs::MetadataExt;
+    Some((file.ctime(), file.ctime_nsec()))
+}
+
+#[cfg(not(unix))]
+fn change_time(_: &Metadata) -> Option<(i64, i64)> {
+    None
+}
 
 /// Asks the file system at each frame, which works the same everywhere and sees a file that is replaced.
 pub struct Watcher<'a> {
@@ -35,13 +61,19 @@ impl<'a> Watcher<'a> {
 
     fn stamp(&self) -> Stamp {
         let file = self.path.metadata().ok().filter(|file| file.is_file())?;
-        Some((file.modified().ok()?, file.len()))
+        let is_small = file.len() <= MAX_COMPARED_BYTES;
+        Some(Version {
+            modified: file.modified().ok()?,
+            length: file.len(),
+            contents: if is_small { std::fs::read(&self.path).ok() } else { None },
+            changed: change_time(&file).filter(|_| !is_small),
+        })
     }
 
     pub fn saved_program(&mut self) -> Option<Result<Program, Error>> {
         let stamp = self.stamp();
         if stamp != self.latest.0 {
-            self.latest = (stamp, Instant::now());
+            self.latest = (stamp.clone(), Instant::now());
         }
         let is_new = stamp.is_some() && stamp != self.loaded;
         (is_new && self.latest.1.elapsed() >= SETTLING_TIME).then(|| {
