@@ -163,6 +163,7 @@ impl<H: Host> Compilation<'_, H> {
             };
             warnings.extend(lint::warnings(&source, &tokens, unshared, options));
         }
+        warnings.extend(lint::slow_dump(&program, &machine, options));
         Ok((Translation { program, source, machine, token_count, is_linear }, warnings))
     }
 

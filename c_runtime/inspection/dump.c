@@ -7,6 +7,7 @@
 #include <string.h>
 
 enum { MOST_CELLS_LISTED = 200000, MOST_COORDINATES_SORTED = 4000000, LONGEST_GRID_SIDE = 64, DEEPEST_INDENT = 32 };
+enum { LINES_OF_WHOLE_TREE = 100, LINES_OF_CUT_TREE = 24, CELLS_OF_NEAR_TAPE = 16, NEAR_ANCESTORS = 3 };
 
 /* These are sorted by tape, and then by coordinates. */
 static bf_listed_cell *drawn, pointer_cell;
@@ -79,7 +80,7 @@ static size_t first_of_tape(const void *tape) {
 /* While the tree of tapes is walked, these are the cells that hold the current one. */
 static size_t *owners;
 
-static void draw_line_of_list(const bf_listed_cell *cell, size_t depth) {
+static void draw_cell_of_list(const bf_listed_cell *cell, size_t depth) {
     for (size_t i = 0; i <= depth && i <= DEEPEST_INDENT; i++) draw_text("  ");
     bf_write_point(draw_text, &cell->at);
     draw_text(" = ");
@@ -88,6 +89,10 @@ static void draw_line_of_list(const bf_listed_cell *cell, size_t depth) {
         draw_text(", depth ");
         bf_write_number(draw_text, (int64_t)depth, 0);
     }
+}
+
+static void draw_line_of_list(const bf_listed_cell *cell, size_t depth) {
+    draw_cell_of_list(cell, depth);
     draw_text(is_pointer(cell) ? "  <- pointer\n" : "\n");
 }
 
@@ -113,6 +118,64 @@ static void walk_tree(const void *tape, void (*visit)(const bf_listed_cell *, si
         }
     }
     free(owners);
+}
+
+static size_t lines_left;
+
+static void draw_line_if_room(const bf_listed_cell *cell, size_t depth) {
+    if (lines_left == 0) return;
+    lines_left--;
+    draw_line_of_list(cell, depth);
+}
+
+static void draw_omission(size_t count) {
+    if (count == 0) return;
+    draw_text("  ... and ");
+    bf_write_number(draw_text, (int64_t)count, 0);
+    draw_text(" more\n");
+}
+
+/* Lists the cells of one tape that are around the one where its pointer is. */
+static void draw_tape_around(size_t marked) {
+    const void *tape = drawn[marked].tape;
+    const size_t first = first_of_tape(tape);
+    size_t end = marked;
+    while (end < drawn_count && drawn[end].tape == tape) end++;
+    const size_t count = end - first < CELLS_OF_NEAR_TAPE ? end - first : CELLS_OF_NEAR_TAPE;
+    size_t start = marked - first < count / 2 ? first : marked - count / 2;
+    if (start + count > end) start = end - count;
+    for (size_t i = start; i < start + count; i++) {
+        draw_cell_of_list(&drawn[i], 0);
+        draw_text(i != marked ? "\n" : is_pointer(&drawn[i]) ? "  <- pointer\n" : "  <- holds the tape before\n");
+    }
+    draw_omission(end - first - count);
+}
+
+static void draw_tapes_near_pointer(const bf_listed_cell *cell, size_t depth) {
+    if (!is_pointer(cell)) return;
+    draw_text("the pointer's tape, at depth ");
+    bf_write_number(draw_text, (int64_t)depth, 0);
+    draw_text(":\n");
+    draw_tape_around((size_t)(cell - drawn));
+    for (size_t height = 1; height <= depth && height <= NEAR_ANCESTORS; height++) {
+        draw_text("the tape above that:\n");
+        draw_tape_around(owners[depth - height]);
+    }
+}
+
+/* In a large tree the pointer would be buried, so what is near it comes first, and the rest is cut short. */
+static void draw_list(const void *top) {
+    bool has_tapes = false;
+    for (size_t i = 0; i < drawn_count; i++) has_tapes |= drawn[i].inner != NULL;
+    if (!has_tapes || drawn_count <= LINES_OF_WHOLE_TREE) {
+        walk_tree(top, draw_line_of_list);
+        return;
+    }
+    walk_tree(top, draw_tapes_near_pointer);
+    draw_text("all tapes, from the top:\n");
+    lines_left = LINES_OF_CUT_TREE;
+    walk_tree(top, draw_line_if_room);
+    draw_omission(drawn_count - LINES_OF_CUT_TREE);
 }
 
 static bool *has_contents;
@@ -231,7 +294,7 @@ BF_API void bf_dump(void) {
 
     grid_frame frame = {.axis_count = 0};
     if (find_frame(&frame)) draw_grid(&frame);
-    else walk_tree(top, draw_line_of_list);
+    else draw_list(top);
 }
 
 BF_API void bf_dump_at_any_end(void) {

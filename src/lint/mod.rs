@@ -14,7 +14,7 @@ use crate::diagnostic::Diagnostic;
 use crate::dialect::{Command, Language, Setting, Token};
 use crate::ir::Program;
 use crate::machine::{Machine, Shape};
-use crate::options::Options;
+use crate::options::{OptLevel, Options};
 use crate::source::{Pos, Source};
 
 const INLINE_INPUT_HELP: &str =
@@ -277,4 +277,29 @@ fn counts_down(body: &[Token]) -> bool {
         }
     }
     place == 0 && change.abs() == 1
+}
+
+/// A program with no loop inside another is too quick for that to matter.
+pub fn slow_dump(program: &Program, machine: &Machine, options: &Options) -> Option<Diagnostic> {
+    let has_inner_loops =
+        program.body.iter().flat_map(|stmt| stmt.blocks()).any(|body| body.effects().has_loops);
+    if !options.dump_memory
+        || options.trace
+        || options.level() == OptLevel::None
+        || !has_inner_loops
+    {
+        return None;
+    }
+    let message = match machine.has_faulting_commands() {
+        true => {
+            "`--dump-memory` may make this hundreds of times slower, as it turns optimisation off where a command can fail"
+        }
+        false => {
+            "`--dump-memory` may make this tens of times slower, as it turns off the passes that rearrange memory"
+        }
+    };
+    Some(
+        Diagnostic::warning("slow-dump", message)
+            .help("leave it out of a long run; `--quiet` hides this"),
+    )
 }
