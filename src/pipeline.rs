@@ -6,7 +6,7 @@ use crate::diagnostic::Diagnostic;
 use crate::dialect::{self, Token};
 use crate::error::Error;
 use crate::host::{Host, PlainHost};
-use crate::ir::{self, Detail, Inspection, Kind, Offset, Program, Repeats};
+use crate::ir::{self, Detail, Inspection, Kind, Offset, Program, Repeats, Stmt};
 use crate::lir::{Module, Outlet};
 use crate::machine::{Machine, Shape};
 use crate::opt::Profiler;
@@ -241,7 +241,14 @@ impl<H: Host> Compilation<'_, H> {
             let message = format!("`{}` names cells that are too far apart", source.name);
             return Err(Error::Program(Diagnostic::error("size-limit", message).help("try `-O0`")));
         };
-        let module = lower::lower(&program, &storage, &source, settings, outlet);
+        let growth_advice = (!is_linear).then(|| {
+            let tokens = dialect::scan(&source, self.options).tokens;
+            let has_tapes = program.body.iter().any(Stmt::changes_level);
+            lint::growth::advice(&source, &lint::without_dead_loops(&tokens, &machine), has_tapes)
+                .unwrap_or_default()
+        });
+        let module =
+            lower::lower(&program, &storage, &source, settings, growth_advice.as_deref(), outlet);
         drop(program);
         self.release_memory(token_count);
         Ok(module)

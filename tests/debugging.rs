@@ -58,7 +58,50 @@ fn a_dump_copes_with_runaways_and_depth() {
     }
     let deep =
         sandbox.build("inuck", ";".repeat(50_000) + "+", "--dump-memory").run("").exits_with(0).1;
-    assert!(deep.ends_with("(0) = 1, depth 50000  <- pointer\n"));
+    assert!(deep.contains("at depth 50000:\n  (0) = 1  <- pointer\n"));
+}
+
+#[test]
+fn a_deep_dump_starts_with_the_pointers_tape() {
+    let sixty_calls = "++++++[->++++++++++<]>[[->+<<;>+<:>]<;>-]+";
+    let long_row = ">+".repeat(30);
+    insta::assert_snapshot!(report(
+        "inuck",
+        &format!("{sixty_calls}{long_row}<<"),
+        "--dump-memory",
+        0
+    ));
+}
+
+#[test]
+fn a_dump_that_will_be_slow_says_so() {
+    let warning = |flags: &str, source: &str| {
+        let command = format!("build --dump-memory --emit ir -o - {flags} -e {source}");
+        Sandbox::new().bfc(&command).exits_with(0).1
+    };
+    assert!(warning("--dialect inuck", ",[[.-],]").contains("tens of times slower"));
+    assert!(warning("--dialect gf", ",[{.-},]").contains("hundreds of times slower"));
+    assert_eq!(warning("--dialect inuck", ",[.,]") + &warning("--dialect b -O0", ",[[.-],]"), "");
+}
+
+#[test]
+fn running_out_of_memory_says_what_grew() {
+    let sandbox = Sandbox::new();
+    let runaways = [
+        ("+[;+]", "the levels grew: the program has reached level "),
+        ("+[:+]", "the levels grew: the program has reached level -"),
+        ("+[^>;+]", "the levels grew: the program has reached level "),
+        ("+[>;+]", "the levels grew, in the loop at 1:2"),
+        ("+[^>+]", "the axes grew: the program has turned to axis "),
+        ("+[v>+]", "the axes grew: the program has turned to axis -"),
+        (",[;,]+[;+[>]+:>+]", "the tapes grew: there are "),
+        ("^>^+[>+]", "the extent along axis 2 grew, in the loop at 1:5"),
+        (",[^>v,]+[>+]", "the extent along axis 0 or 1 grew"),
+    ];
+    for ((source, help), backend) in common::on_backends(runaways, 3) {
+        let flags = format!("--max-memory 8M --backend {backend}");
+        sandbox.build("inuck", source, &flags).run("").fails(1, &[help]);
+    }
 }
 
 #[test]

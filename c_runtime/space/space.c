@@ -118,6 +118,7 @@ static bf_tape *new_tape(bf_site *owner) {
     tape->owner = owner;
     tape->pointer = site_at_own_point(bf_origin_of(tape));
     tape->older = newest_tape;
+    bf_tape_count++;
     return newest_tape = tape;
 }
 
@@ -186,6 +187,7 @@ static BF_NOINLINE void sweep(void) {
         } else {
             *link = tape->older;
             bf_release(tape, sizeof *tape);
+            bf_tape_count--;
         }
     }
     plan_sweep();
@@ -232,6 +234,7 @@ BF_API void *bf_space_leave(void) {
     if (!inner->owner) {
         inner->owner = new_tape(NULL)->pointer;
         inner->owner->inner = inner;
+        bf_tapes_climbed++;
     }
     bf_tape *parent = bf_tape_of(inner->owner->point);
     switch_tape(parent, parent->filled + bf_add_count(inner->owner->cells, bf_registers[BF_FILLED]));
@@ -239,7 +242,14 @@ BF_API void *bf_space_leave(void) {
     return settled_pointer();
 }
 
+static int64_t count_tapes_above(void) {
+    int64_t count = 0;
+    for (const bf_tape *tape = bf_current_tape; tape && tape->owner; tape = bf_tape_of(tape->owner->point)) count++;
+    return count;
+}
+
 BF_API void *bf_space_open(int64_t lane_bytes) {
+    bf_count_tapes_above = count_tapes_above;
     bf_lane_bytes = (size_t)lane_bytes;
     replace_slots(1, file_site);
     bf_current_tape = new_tape(NULL);

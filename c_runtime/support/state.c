@@ -8,6 +8,10 @@ BF_API uint64_t bf_work = 0;
 BF_API int64_t bf_level = 0;
 
 BF_API const char *bf_memory_advice = NULL;
+BF_API const char *(*bf_explain_growth)(void) = NULL;
+BF_API uint64_t bf_tape_count = 0;
+BF_API int64_t bf_tapes_climbed = 0;
+BF_API int64_t (*bf_count_tapes_above)(void) = NULL;
 
 static bool is_limit_beyond_reach;
 
@@ -20,7 +24,7 @@ BF_API void bf_open_memory(int64_t cell_bytes, int64_t max_memory) {
 }
 
 static _Noreturn void fail_for_memory(const char *message) {
-    bf_fail_with_help(message, bf_memory_advice);
+    bf_fail_with_help(message, bf_memory_advice || !bf_explain_growth ? bf_memory_advice : bf_explain_growth());
 }
 
 BF_API _Noreturn void bf_fail_at_memory_limit(void) {

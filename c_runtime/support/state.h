@@ -34,6 +34,12 @@ BF_EXTERN size_t bf_memory_left;
 
 /* If set, the help that goes with running out. */
 BF_EXTERN const char *bf_memory_advice;
+BF_EXTERN const char *(*bf_explain_growth)(void);
+
+/* For that help: the tapes that exist, those that were made by leaving the topmost, and those above the current one. */
+BF_EXTERN uint64_t bf_tape_count;
+BF_EXTERN int64_t bf_tapes_climbed;
+BF_EXTERN int64_t (*bf_count_tapes_above)(void);
 
 /* What storage has done so far, in about the time that it takes to scan a byte. */
 BF_EXTERN uint64_t bf_work;

@@ -8,12 +8,24 @@ static unsigned char *tape_address(void *site) {
     return (unsigned char *)site + bf_site_bytes - BF_TAPE_ADDRESS_BYTES;
 }
 
+static int64_t count_windows_above(void) {
+    int64_t count = 0;
+    for (const bf_window *window = bf_current_window(); window->parent; window = window->parent) count++;
+    return count;
+}
+
+static bf_window *new_window_tape(void) {
+    bf_count_tapes_above = count_windows_above;
+    bf_tape_count++;
+    return bf_window_new();
+}
+
 BF_API void *bf_window_enter(void *pointer) {
     bf_window *outer = bf_window_put_aside();
     void *inner;
     memcpy(&inner, tape_address(pointer), sizeof inner);
     if (!inner) {
-        bf_window *made = inner = bf_window_new();
+        bf_window *made = inner = new_window_tape();
         made->parent = outer;
         memcpy(tape_address(pointer), &inner, sizeof inner);
     }
@@ -25,7 +37,8 @@ BF_API void *bf_window_enter(void *pointer) {
 BF_API void *bf_window_leave(void) {
     bf_window *inner = bf_window_put_aside(), *parent = inner->parent;
     if (!parent) {
-        inner->parent = parent = bf_window_new();
+        inner->parent = parent = new_window_tape();
+        bf_tapes_climbed++;
         memcpy(tape_address(parent->sites), &(void *){inner}, sizeof(void *));
     }
     unsigned char *site = bf_window_show(parent);
@@ -35,6 +48,9 @@ BF_API void *bf_window_leave(void) {
     inner->count += inner->filled;
     bool may_be_as_new = inner->count == 0;
     for (int axis = 0; axis < bf_axis_count; axis++) may_be_as_new &= inner->sides[axis].low + inner->sides[axis].at == 0;
-    if (may_be_as_new && bf_window_release_if_blank(inner)) memset(tape_address(site), 0, BF_TAPE_ADDRESS_BYTES);
+    if (may_be_as_new && bf_window_release_if_blank(inner)) {
+        memset(tape_address(site), 0, BF_TAPE_ADDRESS_BYTES);
+        bf_tape_count--;
+    }
     return site;
 }

@@ -3,7 +3,7 @@
 use super::Reading;
 use crate::dialect::{self, Command, Token};
 use crate::host::PlainHost;
-use crate::ir::{Assignment, Expr, Kind, Offset, Program, Stmt};
+use crate::ir::{Assignment, Effects, Expr, Kind, Offset, Program, Stmt};
 use crate::lint::{self, Arrival};
 use crate::machine::Machine;
 use crate::opt;

@@ -5,6 +5,7 @@ mod dead;
 mod encoding;
 mod flow;
 mod foreign;
+pub mod growth;
 mod lookalikes;
 mod words;
 

@@ -57,6 +57,7 @@ pub const FAIL_AT: Routine = Routine::fatal("faults", "bf_fail_at");
 pub const OPEN_WALLS: Routine = Routine::new("faults", "bf_open_walls", None);
 pub const FALL: Routine = Routine::fatal("faults", "bf_fall");
 pub const OPEN_MEMORY: Routine = Routine::new("state", "bf_open_memory", None);
+pub const WATCH_GROWTH: Routine = Routine::new("growth", "bf_watch_growth", None);
 pub const LINE_OPEN_PORTABLY: Routine = Routine::new("guarded_line", "bf_line_open", POINTER);
 pub const LINE_OPEN_GUARDED: Routine =
     Routine::new("guarded_line", "bf_line_open_with_guard_pages", POINTER);

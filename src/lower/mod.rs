@@ -47,11 +47,13 @@ const SPARE_BYTES: i64 = 1 << 16;
 /// and this for each such cell: each way, and twice over, as storage is copied when it grows.
 const SPARE_PER_SPECULATIVE_CELL: i64 = 4;
 
+/// A program with `growth_advice`, which may be empty, says what has grown if it runs out of memory.
 pub fn lower(
     program: &Program,
     plan: &StoragePlan,
     source: &Source,
     settings: Settings,
+    growth_advice: Option<&str>,
     outlet: Option<Outlet>,
 ) -> Module {
     let (machine, cell) = (program.machine, Type::Int(program.machine.ring.bits()));
@@ -82,7 +84,7 @@ pub fn lower(
         shared: Shared::default(),
         scope: Scope::default(),
     };
-    lowerer.main(program, plan);
+    lowerer.main(program, plan, growth_advice);
     let (functions, tables) = lowerer.code.finish();
     let (name, is_large) = (source.name.clone(), !lowerer.heat.is_whole);
     Module { name, cell: unit, functions, tables, is_large, has_baseline: settings.has_baseline }
@@ -130,7 +132,7 @@ struct Scope {
 }
 
 impl Lowerer<'_> {
-    fn main(&mut self, program: &Program, plan: &StoragePlan) {
+    fn main(&mut self, program: &Program, plan: &StoragePlan, growth_advice: Option<&str>) {
         let body = &program.body;
         let (at, is_hot) = (body.first().map_or(Pos(0), |stmt| stmt.at), self.heat.is_all_hot);
         let (counted, uncounted) = body.split_at(plan.counted_statements);
@@ -152,6 +154,10 @@ impl Lowerer<'_> {
             let limit = i64::try_from(self.settings.max_memory).unwrap_or(i64::MAX);
             let limit = limit.saturating_add(spare).saturating_add(SPARE_BYTES);
             code.call(runtime::OPEN_MEMORY, [Value::index(code.cell_bytes()), Value::index(limit)]);
+            if let Some(advice) = growth_advice {
+                let text = Value::Table(code.table(Table::Text(advice.into())));
+                code.call(runtime::WATCH_GROWTH, [text]);
+            }
         }
         if plan.has_excursions && !self.memory.is_sparse() {
             code.call(runtime::SPACE_OPEN, [Value::index(code.cell_bytes())]);

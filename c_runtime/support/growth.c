@@ -1,0 +1,36 @@
+#include "growth.h"
+#include "../streams/number.h"
+
+/* Tapes or axes are to blame if there is one for each so many bytes that were in use. */
+enum { MOST_BYTES_EACH = 4096 };
+
+static const char *other_growth;
+static size_t first_memory_left;
+
+static const char *with_number(const char *before, int64_t number) {
+    static char text[128];
+    strcpy(text, before);
+    return strcat(text, bf_decimal((char[BF_DECIMAL_BYTES]){0}, (uint64_t)number, sizeof number));
+}
+
+static uint64_t magnitude(int64_t number) {
+    return (uint64_t)(number < 0 ? -number : number);
+}
+
+static const char *explain_growth(void) {
+    const uint64_t many = (first_memory_left - bf_memory_left) / MOST_BYTES_EACH + 2;
+    if (bf_count_tapes_above && bf_tape_count >= many) {
+        const int64_t level = bf_count_tapes_above() - bf_tapes_climbed;
+        if (magnitude(level) < bf_tape_count / 4) return with_number("the tapes grew: there are ", (int64_t)bf_tape_count);
+        return with_number("the levels grew: the program has reached level ", level);
+    }
+    if (magnitude(bf_registers[BF_AXIS]) >= many)
+        return with_number("the axes grew: the program has turned to axis ", bf_registers[BF_AXIS]);
+    return *other_growth ? other_growth : NULL;
+}
+
+BF_API void bf_watch_growth(const void *otherwise) {
+    other_growth = otherwise;
+    first_memory_left = bf_memory_left;
+    bf_explain_growth = explain_growth;
+}
