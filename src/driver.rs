@@ -34,12 +34,14 @@ pub fn compile_reviewed(
         let optimised = compilation.optimise(examined);
         if options.emit == Emit::Ir {
             let bytes = optimised.program.to_string().into();
-            return Ok(Compiled { bytes, warnings, debug_file: None });
+            return Ok(Compiled { bytes, warnings, debug_file: None, anatomy: None });
         }
+        let has_guard_pages = toolchain.lowering().has_guard_pages;
+        let anatomy = options.is_profiled.then(|| optimised.anatomy(has_guard_pages)).flatten();
         let lower = |outlet| compilation.lower(optimised, toolchain.lowering(), outlet);
         let (module, code) = host.stage("lower", || toolchain.assembling(lower))?;
         let Product { bytes, debug_file } = toolchain.produce(&module, code, host)?;
-        Ok(Compiled { bytes, warnings, debug_file })
+        Ok(Compiled { bytes, warnings, debug_file, anatomy })
     })
 }
 

@@ -42,6 +42,7 @@ mod opt;
 mod options;
 mod pipeline;
 mod point;
+mod profile;
 mod source;
 mod storage;
 mod switches;

@@ -86,6 +86,8 @@ pub struct Options {
     pub strip: bool,
     /// Only the command keeps anything between builds.
     pub(crate) uses_cache: bool,
+    /// Whether the executable keeps note of where it is, for `bfc profile`.
+    pub(crate) is_profiled: bool,
 }
 
 impl Options {
@@ -123,6 +125,7 @@ impl Options {
             link_statically: false,
             strip: false,
             uses_cache: false,
+            is_profiled: false,
         }
     }
 

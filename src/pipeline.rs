@@ -1,6 +1,7 @@
 //! The stages in order, from a source's bytes to LIR. All recurse on nesting: see [`limits::stack_for`].
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 
 use crate::diagnostic::Diagnostic;
 use crate::dialect::{self, Token};
@@ -24,6 +25,16 @@ pub struct Compiled {
     /// What looked suspicious in the source.
     pub warnings: Vec<Diagnostic>,
     pub(crate) debug_file: Option<Vec<u8>>,
+    /// Only a build for `bfc profile` has one.
+    pub(crate) anatomy: Option<Anatomy>,
+}
+
+/// What became of a program, for explaining where its time goes.
+#[derive(Debug)]
+pub(crate) struct Anatomy {
+    pub storage: storage::Summary,
+    /// The openers of the loops that are still loops.
+    pub loops: BTreeSet<Pos>,
 }
 
 /// Compiles a source file's bytes to C or to the IR, which need no toolchain.
@@ -42,7 +53,7 @@ pub fn compile_to_text(source: &[u8], options: &Options) -> Result<Compiled, Err
         }
         _ => return Err(Error::tool("this bfc has no toolchain", "ask for C or for the IR")),
     };
-    Ok(Compiled { bytes: text.into(), warnings, debug_file: None })
+    Ok(Compiled { bytes: text.into(), warnings, debug_file: None, anatomy: None })
 }
 
 /// Compiles a source file's bytes to a WebAssembly module that imports the runtime, and so needs no toolchain.
@@ -59,7 +70,12 @@ pub fn compile_to_wasm(
         lower::Settings::new(options, &Target::new(Some("wasm32-wasi"))?, Backend::C, true);
     let (examined, warnings) = compilation.examine(source.into())?;
     let module = compilation.lower(compilation.optimise(examined), settings, None)?;
-    Ok(Compiled { bytes: wasm::program(&module, runtime)?, warnings, debug_file: None })
+    Ok(Compiled {
+        bytes: wasm::program(&module, runtime)?,
+        warnings,
+        debug_file: None,
+        anatomy: None,
+    })
 }
 
 /// Finds errors and warnings, and builds nothing.
@@ -125,6 +141,28 @@ pub struct Translation {
     is_linear: bool,
 }
 
+impl Translation {
+    pub(crate) fn anatomy(&self, has_guard_pages: bool) -> Option<Anatomy> {
+        let mut loops = BTreeSet::new();
+        ir::walk(&self.program.body, &mut |stmt, _| {
+            if matches!(stmt.kind, Kind::Loop(_)) {
+                loops.insert(stmt.at);
+            }
+        });
+        let plan = storage::plan(&self.program, self.is_linear, has_guard_pages)?;
+        Some(Anatomy { storage: storage::Summary::of(&plan.storage, &self.program), loops })
+    }
+}
+
+/// Whether a program still selects axes as it runs, once the passes have worked out all that they can.
+pub fn keeps_turning(tokens: &[Token], machine: &Machine) -> bool {
+    let plan = opt::Plan::new(OptLevel::Basic, tokens.len());
+    let program = plan.follow(opt::PREPARE, translate_unshared(*machine, tokens), &PlainHost);
+    let mut turns = false;
+    ir::walk(&program.body, &mut |stmt, _| turns |= matches!(stmt.kind, Kind::Turn(_)));
+    turns
+}
+
 pub struct Compilation<'a, H> {
     pub options: &'a Options,
     pub switches: Switches,
@@ -176,7 +214,9 @@ impl<H: Host> Compilation<'_, H> {
         let plan = opt::Plan {
             switches: self.switches,
             is_memory_seen: options.dump_memory,
-            keeps_lines: options.debug_info || quotes_source(&work.source, options),
+            keeps_lines: options.debug_info
+                || options.is_profiled
+                || quotes_source(&work.source, options),
             ..opt::Plan::new(level, work.token_count)
         };
         if level == OptLevel::None || plan.is_memory_seen {
@@ -264,7 +304,7 @@ impl<H: Host> Compilation<'_, H> {
 
 /// Whether the executable names places in the source, so that equal loops cannot be one.
 pub fn needs_positions(machine: &Machine, options: &Options) -> bool {
-    machine.traps_overflow || options.debug_info || options.trace
+    machine.traps_overflow || options.debug_info || options.trace || options.is_profiled
 }
 
 /// Quoting needs positions, and nobody reads the C of a very large program.

@@ -83,6 +83,21 @@ fn a_stopped_program_sends_its_output_and_dies_by_the_signal() {
 }
 
 #[test]
+fn a_stopped_profile_makes_its_report_and_dies_by_the_signal() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.b", format!("{WRITE_A}\n[]"));
+    for signal in REQUESTS {
+        let mut command = sandbox.process(common::BFC);
+        command.args(["profile", "-q", "a.b"]);
+        let mut child = start(command, &[]);
+        // The timer sends this once the program has been spinning for a while.
+        child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+        let (_, report) = stop(child, signal);
+        assert!(report.contains("2:1      not solved: it never ends"), "{report}");
+    }
+}
+
+#[test]
 fn a_stopped_program_draws_memory_as_the_source_left_it() {
     let sandbox = Sandbox::new();
     let drawing = |cell: &str| {

@@ -59,7 +59,7 @@ fn the_manual_covers_every_command() {
 #[test]
 fn help_has_examples_and_the_version_names_llvm() {
     let sandbox = Sandbox::new();
-    for command in ["", "build", "run", "check", "text"] {
+    for command in ["", "build", "run", "profile", "check", "text"] {
         assert!(sandbox.bfc(&format!("{command} --help")).succeeds().contains("Example"));
     }
     let version = sandbox.bfc("--version").succeeds();

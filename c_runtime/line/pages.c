@@ -55,7 +55,11 @@ BF_API void bf_free_page_tables(uintptr_t first, uintptr_t last, uintptr_t floor
 
 static void on_fault(int number, siginfo_t *fault, void *context) {
     (void)context;
-    if (open_on_fault((uintptr_t)fault->si_addr)) return;
+    const int64_t was_in_storage = BF_VOLATILE_REGISTER(BF_IN_STORAGE);
+    BF_VOLATILE_REGISTER(BF_IN_STORAGE) = true;
+    const bool is_opened = open_on_fault((uintptr_t)fault->si_addr);
+    BF_VOLATILE_REGISTER(BF_IN_STORAGE) = was_in_storage;
+    if (is_opened) return;
     if (bf_restore_terminal) bf_restore_terminal();
     signal(number, SIG_DFL);
     raise(number);

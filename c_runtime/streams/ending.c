@@ -9,6 +9,7 @@ BF_API void (*volatile bf_last_words)(void) = NULL;
 BF_API void (*volatile bf_send_waiting_output)(void) = NULL;
 BF_API void (*volatile bf_give_back_input)(void) = NULL;
 BF_API void (*volatile bf_restore_terminal)(void) = NULL;
+BF_API void (*volatile bf_say_goodbye)(void) = NULL;
 
 static bf_shared is_ending;
 
@@ -17,6 +18,7 @@ static void let_go(void) {
     if (bf_give_back_input) bf_give_back_input();
     bf_give_back_input = NULL;
     if (bf_restore_terminal) bf_restore_terminal();
+    if (bf_say_goodbye) bf_say_goodbye();
     bf_die_if_asked();
 }
 

@@ -11,6 +11,7 @@ BF_EXTERN void (*volatile bf_last_words)(void);
 BF_EXTERN void (*volatile bf_send_waiting_output)(void);
 BF_EXTERN void (*volatile bf_give_back_input)(void);
 BF_EXTERN void (*volatile bf_restore_terminal)(void);
+BF_EXTERN void (*volatile bf_say_goodbye)(void);
 
 /* Writes to standard error, after all earlier output. It is safe in a signal handler. */
 BF_API void bf_report(const char *text);

@@ -71,6 +71,17 @@ BF_API void bf_die_if_asked(void) {
     _Exit(128 + stop_signal);
 }
 
+BF_API void bf_tick_in_real_time(void (*handler)(int), int microseconds) {
+    const struct timeval period = {.tv_usec = microseconds};
+    /* A request to stop may end the program at once, so it waits until the handler is done. */
+    struct sigaction action = {.sa_flags = SA_RESTART};
+    action.sa_handler = handler;
+    sigfillset(&action.sa_mask);
+    sigaction(SIGALRM, &action, NULL);
+    unblock_signal(SIGALRM);
+    setitimer(ITIMER_REAL, &(struct itimerval){.it_interval = period, .it_value = period}, NULL);
+}
+
 static void on_timer(int number) {
     (void)number;
     const int error = errno;

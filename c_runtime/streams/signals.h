@@ -12,6 +12,9 @@ typedef volatile sig_atomic_t bf_shared;
 /* A signal that is ignored, or has a handler, stays so. */
 BF_API void bf_catch_signal(int number, void (*handler)(int));
 BF_API void bf_raise_as_by_default(int number);
+
+/* Calls `handler` each so many microseconds, until there is a request to stop. */
+BF_API void bf_tick_in_real_time(void (*handler)(int), int microseconds);
 #else
 typedef long bf_shared;
 #endif

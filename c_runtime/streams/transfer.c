@@ -1,7 +1,7 @@
 #include "transfer.h"
-#include "signals.h"
 
 BF_API void (*volatile bf_claim_terminal)(void) = NULL;
+BF_API bf_shared bf_is_transferring = false;
 
 #if BF_DESCRIPTORS
 #include <errno.h>
@@ -25,7 +25,9 @@ BF_API bf_delivery bf_send(bf_stream stream, const void *bytes, size_t count, si
     static int idle_waits[BF_ERRORS + 1];
     while (*done < count) {
         if (idle_waits[stream] == PATIENCE) return BF_UNSENT;
+        bf_is_transferring = true;
         ssize_t sent = write((int)stream, (const char *)bytes + *done, count - *done);
+        bf_is_transferring = false;
         if (sent >= 0) {
             *done += (size_t)sent;
             idle_waits[stream] = 0;
@@ -41,7 +43,9 @@ BF_API bf_delivery bf_send(bf_stream stream, const void *bytes, size_t count, si
 BF_API long bf_receive(void *bytes, size_t room) {
     while (!bf_is_asked_to_stop()) {
         if (bf_claim_terminal) bf_claim_terminal();
+        bf_is_transferring = true;
         ssize_t received = read(STDIN_FILENO, bytes, room);
+        bf_is_transferring = false;
         if (received >= 0 || !can_retry(STDIN_FILENO, POLLIN)) return (long)received;
     }
     return -1;

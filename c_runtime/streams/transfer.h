@@ -2,7 +2,7 @@
 #ifndef BF_TRANSFER_H
 #define BF_TRANSFER_H
 
-#include "../support/portable.h"
+#include "signals.h"
 
 typedef enum { BF_OUTPUT = 1, BF_ERRORS = 2 } bf_stream;
 typedef enum { BF_SENT, BF_NO_READER, BF_NO_SPACE, BF_UNSENT } bf_delivery;
@@ -10,6 +10,9 @@ typedef enum { BF_SENT, BF_NO_READER, BF_NO_SPACE, BF_UNSENT } bf_delivery;
 /* If set, called before each read and now and then between them: a shell may bring a running job to the
  * foreground without any signal. */
 BF_EXTERN void (*volatile bf_claim_terminal)(void);
+
+/* Whether the program is in a read or a write, where it may wait for any time. */
+BF_EXTERN bf_shared bf_is_transferring;
 
 /* Makes the streams binary, and says whether output goes to a terminal. Standard C cannot tell. */
 BF_API bool bf_open_transfers(void);

@@ -24,15 +24,18 @@ enum {
     BF_STRIDE = BF_EXTENT + BF_MAX_AXES, /* the cells from one site to the next */
     BF_LOCALS = BF_STRIDE + BF_MAX_AXES, /* the program's own variables */
     BF_COUNTDOWN = BF_LOCALS + 24,       /* the iterations until the next call of bf_poll */
+    BF_POSITION,                         /* the offset in the source of what is being run, if it is profiled */
+    BF_IN_STORAGE,                       /* whether storage is then at work for it */
     BF_REGISTER_COUNT
 };
 
 BF_EXTERN int64_t bf_registers[BF_REGISTER_COUNT];
+#define BF_VOLATILE_REGISTER(number) (*(volatile int64_t *)&bf_registers[number])
 BF_EXTERN size_t bf_cell_bytes;
 /* What is left of --max-memory. */
 BF_EXTERN size_t bf_memory_left;
 
-/* If set, the help that goes with running out. */
+/* If set, these give the help that goes with running out. The first is preferred. */
 BF_EXTERN const char *bf_memory_advice;
 BF_EXTERN const char *(*bf_explain_growth)(void);
 

@@ -7,6 +7,8 @@ mod launch;
 mod manual;
 mod mistakes;
 mod overwrite;
+#[cfg(unix)]
+mod profile;
 mod report;
 mod run;
 #[cfg(unix)]
@@ -57,6 +59,15 @@ pub fn main() -> ExitCode {
         Command::Run(arguments) => {
             return run::run(&arguments, &mut reporter)
                 .unwrap_or_else(|error| reporter.fail(&error));
+        }
+        #[cfg(unix)]
+        Command::Profile(arguments) => {
+            return profile::profile(&arguments, &mut reporter)
+                .unwrap_or_else(|error| reporter.fail(&error));
+        }
+        #[cfg(not(unix))]
+        Command::Profile(_) => {
+            Err(Error::tool("`bfc profile` needs POSIX's timers", "use Linux or macOS"))
         }
         Command::Debug(arguments) => debug::debug(&arguments, &reporter),
         Command::Check(arguments) => return check(&arguments),

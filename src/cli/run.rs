@@ -20,12 +20,7 @@ const WARNED: &str = "warned";
 
 pub fn run(arguments: &Run, reporter: &mut Reporter) -> Result<ExitCode, Error> {
     let (source, mut options) = super::prepare(&arguments.program, &arguments.flags, reporter)?;
-    let target = Target::new(options.target.as_deref())?;
-    if let Some(triple) = target.triple() {
-        let message = format!("this machine cannot run a program for {triple}");
-        return Err(Error::options(message, "use `bfc build`"));
-    }
-
+    let target = own_target(&options)?;
     let input = files::open_input(arguments.input.as_deref())?;
     let entry = options.uses_cache.then(|| entry_for(&source, &options, &target)).flatten();
     let mut is_reviewed = false;
@@ -55,6 +50,16 @@ pub fn run(arguments: &Run, reporter: &mut Reporter) -> Result<ExitCode, Error> 
     files::write(&executable, &compiled.bytes, Permissions::Executable)?;
     launch(&executable, Some(folder), input.as_ref())
         .map_err(|cause| Error::io("run the program", cause))
+}
+
+/// Refuses a target that is another machine.
+pub fn own_target(options: &Options) -> Result<Target, Error> {
+    let target = Target::new(options.target.as_deref())?;
+    if let Some(triple) = target.triple() {
+        let message = format!("this machine cannot run a program for {triple}");
+        return Err(Error::options(message, "use `bfc build`"));
+    }
+    Ok(target)
 }
 
 fn entry_for(source: &[u8], options: &Options, target: &Target) -> Option<Entry> {

@@ -1,6 +1,6 @@
 //! How bfc handles signals, and how it leaves them as it found them for a program that takes its place.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, LazyLock};
 
 use libc::{SIG_DFL, SIG_IGN, SIGCHLD, SIGHUP, SIGINT, SIGPIPE, SIGTERM, c_int};
@@ -11,6 +11,9 @@ const REQUESTS_TO_STOP: [c_int; 3] = [SIGINT, SIGTERM, SIGHUP];
 
 static PIPE_WAS_IGNORED: AtomicBool = AtomicBool::new(false);
 static CHILD_WAS_IGNORED: AtomicBool = AtomicBool::new(false);
+/// The child that requests to stop are passed on to, or 0, or `ENDED`.
+static DELEGATE: AtomicI32 = AtomicI32::new(0);
+const ENDED: i32 = -1;
 /// The last request to stop, or 0.
 static REQUEST: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
@@ -39,10 +42,25 @@ pub fn take_over() {
         _ = signal_hook::flag::register_usize(signal, REQUEST.clone(), signal as usize);
     }
     _ = std::thread::Builder::new().spawn(move || {
-        let Some(signal) = signals.forever().next() else { return };
+        let Some(signal) = signals.forever().find(|&signal| !has_passed_on(signal)) else { return };
         let _nothing_more = scratch::clean_up();
         _ = signal_hook::low_level::emulate_default_handler(signal);
     });
+}
+
+/// While a child is named, a request to stop is for it, and bfc goes on. After that bfc ignores requests, because a
+/// terminal sends Ctrl-C to both, and the child may have ended before bfc sees its own.
+pub fn pass_requests_to(child: Option<u32>) {
+    DELEGATE.store(child.map_or(ENDED, |child| child as i32), SeqCst);
+}
+
+fn has_passed_on(signal: c_int) -> bool {
+    let child = DELEGATE.load(SeqCst);
+    if child > 0 {
+        // SAFETY: sending a signal touches no memory. The child has not been waited for, so its number is still its own.
+        unsafe { libc::kill(child, signal) };
+    }
+    child != 0
 }
 
 /// Runs `exec` with the dispositions that bfc inherited, and takes over again if it returns.

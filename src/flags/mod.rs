@@ -17,6 +17,7 @@ Examples:
   bfc build life.hdbf -o life          Make a standalone executable
   bfc build prog.b --emit c -o -       Show the C
   bfc debug prog.inuck                 Watch it run, forward and backward
+  bfc profile prog.inuck               Find out why it is slow
   bfc check *.gf                       Find mistakes without building
   bfc fmt *.gf                         Indent and wrap
   bfc text --dialect brainfog Hello    Write a program that prints Hello";
@@ -66,6 +67,9 @@ pub enum Command {
     /// Step through a program, forward and backward, with its memory in view
     #[command(after_help = "Example:\n  bfc debug examples/distinct.inuck --input words.txt")]
     Debug(Debug),
+    /// Run a program, and report which lines, loops and storage took its time
+    #[command(after_help = "Example:\n  echo 3 10 | bfc profile examples/ackermann.inuck")]
+    Profile(Run),
     /// Report errors and warnings without building
     #[command(after_help = "Example:\n  bfc check --deny-warnings examples/*.inuck")]
     Check(Check),

@@ -17,6 +17,8 @@ const MAX_LINE_LENGTH: usize = 120;
 pub struct Explanation {
     pub sentence: String,
     pub code: String,
+    /// Whether nothing of it is left to repeat.
+    pub is_solved: bool,
 }
 
 impl Explanation {
@@ -49,7 +51,11 @@ pub fn loop_between(reading: &Reading, [opener, closer]: [usize; 2]) -> Option<E
     }
     Some(match arrival {
         Some(arrival) => explanation(reading, own, &arrival),
-        None => Explanation { sentence: "This loop never runs".into(), code: String::new() },
+        None => Explanation {
+            sentence: "This loop never runs".into(),
+            code: String::new(),
+            is_solved: true,
+        },
     })
 }
 
@@ -85,7 +91,12 @@ fn explanation(reading: &Reading, tokens: &[Token], arrival: &Arrival) -> Explan
     };
     let proviso =
         if reading.machine.has_faulting_commands() { ", unless a command fails" } else { "" };
-    Explanation { sentence: format!("This loop {summary}{proviso}"), code: abridged(&code) }
+    let is_solved = !Effects::of(&program.body).has_loops;
+    Explanation {
+        sentence: format!("This loop {summary}{proviso}"),
+        code: abridged(&code),
+        is_solved,
+    }
 }
 
 /// A cell that the loop finds zero and leaves zero is only its scratch space.

@@ -33,13 +33,17 @@ pub struct Reading {
 impl Reading {
     /// `None` if a diagnostic says why not.
     pub fn of(text: &str, options: Options, units: Units) -> Option<Self> {
+        Self::of_bytes(text.as_bytes(), options, units)
+    }
+
+    pub fn of_bytes(text: &[u8], options: Options, units: Units) -> Option<Self> {
         let language = options.dialect.language();
         if language.validate(&options).is_err() || text.len() > limits::SOURCE_BYTES {
             return None;
         }
-        let source = Source::read(text.as_bytes(), &options);
+        let source = Source::read(text, &options);
         let tokens = dialect::scan(&source, &options).tokens;
-        let mark = if text.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK } else { "" };
+        let mark = if text.starts_with(BYTE_ORDER_MARK.as_bytes()) { BYTE_ORDER_MARK } else { "" };
         Some(Self {
             machine: language.machine(&options),
             partners: dialect::partners(&tokens),

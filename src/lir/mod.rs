@@ -367,6 +367,35 @@ impl Value {
     }
 }
 
+/// Puts `before` and `after` around each operation, at any depth, that stores or drops a wanted value.
+pub fn surround(ops: &mut Vec<Op>, is_wanted: fn(&Value) -> bool, before: &[Op], after: &[Op]) {
+    for mut op in std::mem::take(ops) {
+        match &mut op {
+            Op::Set(_, value) | Op::Do(value) if is_wanted(value) => {
+                ops.extend_from_slice(before);
+                ops.push(op);
+                ops.extend_from_slice(after);
+                continue;
+            }
+            Op::If(_, then, otherwise) => {
+                surround(then, is_wanted, before, after);
+                surround(otherwise, is_wanted, before, after);
+            }
+            Op::Switch(_, cases, otherwise) => {
+                for (_, case) in cases {
+                    surround(case, is_wanted, before, after);
+                }
+                surround(otherwise, is_wanted, before, after);
+            }
+            Op::While(_, body) | Op::DoWhile(body, _) | Op::Forever(body) => {
+                surround(body, is_wanted, before, after)
+            }
+            _ => {}
+        }
+        ops.push(op);
+    }
+}
+
 /// Joins values with an associative operator, or returns `None` if there are none. Many values are joined in groups,
 /// because printing a deep tree takes quadratic time.
 pub fn join(operator: Operator, values: impl IntoIterator<Item = Value>) -> Option<Value> {

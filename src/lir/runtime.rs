@@ -22,6 +22,11 @@ impl Routine {
         Self { part, name, result: None, returns: false }
     }
 
+    /// Whether it finds or makes room for cells.
+    pub fn is_storage(&self) -> bool {
+        ["line", "circle", "window", "tapes", "turning", "space"].contains(&self.part)
+    }
+
     pub fn call(self, arguments: impl Into<Vec<Value>>) -> Value {
         Value::Runtime(self.into(), arguments.into().into())
     }
@@ -34,6 +39,7 @@ pub const OPEN_STREAMS: Routine = Routine::new("output", "bf_open_streams", None
 pub const PUT: Routine = Routine::new("output", "bf_put", None);
 pub const PUT_BYTES: Routine = Routine::new("output", "bf_put_bytes", None);
 pub const POLL: Routine = Routine::new("polling", "bf_poll", None);
+pub const START_SAMPLING: Routine = Routine::new("sampling", "bf_start_sampling", None);
 pub const FINISH: Routine = Routine::new("ending", "bf_finish", None);
 pub const IS_ASKED_TO_STOP: Routine = Routine::new("signals", "bf_is_asked_to_stop", NUMBER);
 pub const STOP: Routine = Routine::fatal("ending", "bf_stop");
@@ -127,6 +133,9 @@ pub enum Register {
     Stride(usize),
     Local(usize),
     Countdown,
+    /// A signal handler reads these two, so no store to them may be left out.
+    Position,
+    InStorage,
 }
 
 impl Register {
@@ -150,10 +159,16 @@ impl Register {
             Register::Stride(axis) => ("stride", Some(axis)),
             Register::Local(number) => ("local", Some(number)),
             Register::Countdown => ("countdown", None),
+            Register::Position => ("position", None),
+            Register::InStorage => ("in_storage", None),
         }
     }
 
-    pub const COUNT: usize = 11 + 3 * MAX_WINDOW_AXES + Offset::LOCAL_COUNT;
+    pub fn is_volatile(self) -> bool {
+        matches!(self, Register::Position | Register::InStorage)
+    }
+
+    pub const COUNT: usize = 13 + 3 * MAX_WINDOW_AXES + Offset::LOCAL_COUNT;
 
     pub fn number(self) -> usize {
         match self {
@@ -170,7 +185,9 @@ impl Register {
             Register::Extent(axis) => 10 + MAX_WINDOW_AXES + axis,
             Register::Stride(axis) => 10 + 2 * MAX_WINDOW_AXES + axis,
             Register::Local(number) => 10 + 3 * MAX_WINDOW_AXES + number,
-            Register::Countdown => Self::COUNT - 1,
+            Register::Countdown => Self::COUNT - 3,
+            Register::Position => Self::COUNT - 2,
+            Register::InStorage => Self::COUNT - 1,
         }
     }
 }

@@ -2,9 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use super::Settings;
 use super::locals::CachedLocals;
 use crate::lir::runtime::{Register, Routine};
-use crate::lir::{Function, Op, Outlet, POINTER, Place, Table, Type, Value, Var, Variable};
+use crate::lir::{
+    Function, Op, Outlet, POINTER, Place, Table, Type, Value, Var, Variable, surround,
+};
 use crate::source::Location;
 
 pub struct Emitter {
@@ -15,6 +18,8 @@ pub struct Emitter {
     pub draft: Draft,
     /// Whether the code is to be read by a person.
     names_things: bool,
+    /// Whether a profile is to tell the time in storage from the rest.
+    marks_storage: bool,
     /// Each function holds these in the variables that follow the pointer.
     registers: Vec<Register>,
     tables: BTreeMap<Table, usize>,
@@ -56,6 +61,8 @@ pub struct Draft {
     /// The cells that it and its callees move by, added up.
     pub travel: i64,
     pub drift: Drift,
+    /// The line that a profile is sure to see here. Another statement on it needs no mark, unless a loop comes between.
+    pub marked_line: Option<u32>,
     /// The longest chain of calls that it makes.
     pub chain: usize,
     ops: Vec<Op>,
@@ -69,11 +76,23 @@ impl Emitter {
         cell: Type,
         unit: Type,
         registers: Vec<Register>,
-        names_things: bool,
+        settings: &Settings,
         outlet: Option<Outlet>,
     ) -> Self {
         let (draft, tables, functions, measures) = Default::default();
-        Self { cell, unit, draft, names_things, registers, tables, functions, outlet, measures }
+        let (names_things, marks_storage) = (settings.is_for_reading, settings.is_profiled);
+        Self {
+            cell,
+            unit,
+            draft,
+            names_things,
+            marks_storage,
+            registers,
+            tables,
+            functions,
+            outlet,
+            measures,
+        }
     }
 
     pub fn finish(self) -> (Vec<Function>, Vec<Table>) {
@@ -105,9 +124,11 @@ impl Emitter {
     /// The operations that `build` emits, given whatever holds the emitter.
     pub fn nested_in<T: AsMut<Emitter>>(holder: &mut T, build: impl FnOnce(&mut T)) -> Vec<Op> {
         let outer = std::mem::take(&mut holder.as_mut().draft.ops);
+        let marked_line = holder.as_mut().draft.marked_line;
         holder.as_mut().draft.depth += 1;
         build(holder);
         let draft = &mut holder.as_mut().draft;
+        draft.marked_line = marked_line.filter(|_| draft.marked_line == marked_line);
         draft.depth -= 1;
         std::mem::replace(&mut draft.ops, outer)
     }
@@ -246,7 +267,12 @@ impl Emitter {
     ) -> usize {
         let Draft { is_hot, size, travel, drift, chain, ops, variables, callees, locals, .. } =
             std::mem::replace(&mut self.draft, interrupted);
-        let body = locals.around_calls(ops);
+        let mut body = locals.around_calls(ops);
+        if self.marks_storage {
+            let [before, after] =
+                [1, 0].map(|flag| [Place::Register(Register::InStorage).set(Value::index(flag))]);
+            surround(&mut body, calls_storage, &before, &after);
+        }
         let name =
             name.map_or_else(|| format!("bf_part{}", self.functions.len() + 1), String::from);
         let (has_lines, location) = (location.is_some(), location.unwrap_or_default());
@@ -267,12 +293,19 @@ impl Emitter {
     pub fn call_of(&mut self, function: usize) -> Value {
         let (draft, Measures { travel, drift, chain }) = (&mut self.draft, self.measures[function]);
         draft.size += 1;
+        draft.marked_line = None;
         draft.travel = draft.travel.saturating_add(travel);
         draft.drift.in_callee = draft.drift.in_callee.max(drift);
         draft.chain = draft.chain.max(chain + 1);
         draft.callees.push(function);
         Value::Call(function)
     }
+}
+
+fn calls_storage(value: &Value) -> bool {
+    let mut calls = matches!(value, Value::Runtime(routine, _) if routine.is_storage());
+    value.each_operand(|operand| calls |= calls_storage(operand));
+    calls
 }
 
 impl AsMut<Emitter> for Emitter {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::lir::runtime::Register;
-use crate::lir::{Op, Place, Type, Value, Var};
+use crate::lir::{Op, Place, Type, Value, Var, surround};
 
 /// The variable of each local that a function has named. They are all known only when the function is finished.
 #[derive(Default)]
@@ -22,35 +22,7 @@ impl CachedLocals {
             loads.push(var.set(register.get().to(var.1)));
             stores.push(register.set(var.get().to(Type::Index)));
         }
-        surround_calls(&mut body, &stores, &loads);
+        surround(&mut body, |value| matches!(value, Value::Call(_)), &stores, &loads);
         loads.into_iter().chain(body).chain(stores).collect()
-    }
-}
-
-fn surround_calls(ops: &mut Vec<Op>, before: &[Op], after: &[Op]) {
-    for mut op in std::mem::take(ops) {
-        match &mut op {
-            Op::Set(_, Value::Call(_)) => {
-                ops.extend_from_slice(before);
-                ops.push(op);
-                ops.extend_from_slice(after);
-                continue;
-            }
-            Op::If(_, then, otherwise) => {
-                surround_calls(then, before, after);
-                surround_calls(otherwise, before, after);
-            }
-            Op::Switch(_, cases, otherwise) => {
-                for (_, case) in cases {
-                    surround_calls(case, before, after);
-                }
-                surround_calls(otherwise, before, after);
-            }
-            Op::While(_, body) | Op::DoWhile(body, _) | Op::Forever(body) => {
-                surround_calls(body, before, after)
-            }
-            _ => {}
-        }
-        ops.push(op);
     }
 }

@@ -181,6 +181,7 @@ impl Lowerer<'_> {
     ) -> Vec<Op> {
         self.nested(|this| {
             let drift = this.code.draft.drift.own;
+            this.code.draft.marked_line = None;
             match forwarding {
                 Some(forwarding) => {
                     this.forwarding_work(forwarding);

@@ -32,7 +32,7 @@ use self::memory::Memory;
 pub use self::settings::{LineChecks, Settings};
 use crate::ir::{Atom, Block, Kind, Known, Offset, Program, Stmt};
 use crate::lir::runtime::{self, Register};
-use crate::lir::{Module, Op, Outlet, POINTER, Table, Type, Value, Var};
+use crate::lir::{Module, Op, Outlet, POINTER, Place, Table, Type, Value, Var};
 use crate::machine::{Machine, Output, Shape};
 use crate::options::OptLevel;
 use crate::source::{Pos, Source};
@@ -77,7 +77,7 @@ pub fn lower(
         machine,
         source,
         settings,
-        code: Emitter::new(cell, unit, registers, settings.is_for_reading, outlet),
+        code: Emitter::new(cell, unit, registers, &settings, outlet),
         memory,
         tracked_axes,
         heat: Heat::of(&program.body, &settings),
@@ -147,6 +147,9 @@ impl Lowerer<'_> {
         let no_caller = code.start_function(is_hot);
         let run = code.call_of(run);
         io::open_streams(code, &self.machine, &self.source.inline_input);
+        if self.settings.is_profiled {
+            code.call(runtime::START_SAMPLING, []);
+        }
         let pointer = self.memory.open(code);
         if pointer.is_some() {
             let spare_per_cell = SPARE_PER_SPECULATIVE_CELL * code.unit_bytes();
@@ -228,6 +231,7 @@ impl Lowerer<'_> {
                 self.scope.loops += 1;
                 self.repeat(repeat, stmt.at);
                 self.scope.loops -= 1;
+                self.code.draft.marked_line = None;
             }
         }
         self.forget_statement();
@@ -278,6 +282,12 @@ impl Lowerer<'_> {
     fn mark_line(&mut self, at: Pos) {
         if self.settings.has_lines {
             self.code.emit(Op::Line(self.source.locate(at)));
+        }
+        if self.settings.is_profiled {
+            let line = Some(self.source.locate(at).line);
+            if std::mem::replace(&mut self.code.draft.marked_line, line) != line {
+                self.code.emit(Place::Register(Register::Position).set(Value::index(at.0.into())));
+            }
         }
     }
 

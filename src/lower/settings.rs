@@ -24,6 +24,7 @@ pub struct Settings {
     /// Whether the source has a grid, even if its cells have been laid on a tape.
     pub is_on_grid: bool,
     pub dumps_memory: bool,
+    pub is_profiled: bool,
     /// Whether a person is to read the code, and whether it is to quote the source's lines.
     pub is_for_reading: bool,
     pub quotes_source: bool,
@@ -62,6 +63,7 @@ impl Settings {
             polls: target.is_wasm(),
             is_on_grid: false,
             dumps_memory: options.dump_memory,
+            is_profiled: options.is_profiled,
             is_for_reading: options.emit == Emit::C && !options.debug_info,
             quotes_source: false,
             runaway_advice: None,

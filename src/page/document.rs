@@ -60,7 +60,8 @@ impl Program {
     fn explanation_at(&self, position: Position) -> Option<Value> {
         let reading = self.reading()?;
         let innermost = reading.loop_around(reading.ruler().offset_of(position))?;
-        let explain::Explanation { sentence, code } = explain::loop_between(&reading, innermost)?;
+        let explain::Explanation { sentence, code, .. } =
+            explain::loop_between(&reading, innermost)?;
         let [opener, closer] = reading.brackets(innermost);
         let range = reading.ruler().range_of(opener..closer + 1);
         Some(json!({ "range": range, "sentence": sentence, "code": code }))

@@ -4,6 +4,7 @@
 //! take much more memory than the source itself would.
 
 mod layout;
+mod summary;
 mod usage;
 mod zones;
 
@@ -11,6 +12,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 pub use layout::{Layout, Slot};
+pub use summary::{Slowness, Summary};
 use usage::Usage;
 pub use zones::Zones;
 

@@ -255,7 +255,15 @@ fn varied(case: &Case, variant: u8) -> Options {
     let opt_level = lower_level.or(Some(OptLevel::Full));
     let profile_input = (variant & 0x10 != 0).then(|| case.input.clone());
     let (precompute, debug_info) = (variant & 0x08 != 0, variant >> 5 == 0);
-    Options { opt_level, precompute, profile_input, debug_info, ..case.options.clone() }
+    let is_profiled = variant.is_multiple_of(5);
+    Options {
+        opt_level,
+        precompute,
+        profile_input,
+        debug_info,
+        is_profiled,
+        ..case.options.clone()
+    }
 }
 
 fn compiled(case: &Case, options: &Options) -> Vec<u8> {

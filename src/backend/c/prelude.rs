@@ -107,8 +107,12 @@ impl Used {
         let names = callees.map(|&callee| &module.functions[callee].name);
         sections.push(names.map(|name| format!("cell *{name}(cell *p);\n")).collect());
         sections.push(self.words.iter().map(|word| word.definition()).collect());
-        let register = |(number, &register)| {
-            format!("#define {} bf_registers[{number}]\n", register_name(register))
+        let register = |(number, &register): (_, &Register)| {
+            let (name, place) = (register_name(register), format!("bf_registers[{number}]"));
+            match register.is_volatile() {
+                true => format!("#define {name} (*(volatile int64_t *)&{place})\n"),
+                false => format!("#define {name} {place}\n"),
+            }
         };
         sections.push(self.registers.iter().map(register).collect());
         let macros = self.macros.iter().map(|(name, rest)| format!("#define {name}{rest}\n"));

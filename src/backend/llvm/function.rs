@@ -79,7 +79,10 @@ impl<'c> Emitter<'_, 'c> {
                     let value = self.value(value)?;
                     let address = self.address(place)?;
                     let address = pointers::pointing_to(&self.builder, value.get_type(), address)?;
-                    self.builder.build_store(address, value)?;
+                    let store = self.builder.build_store(address, value)?;
+                    if matches!(place, Place::Register(register) if register.is_volatile()) {
+                        _ = store.set_volatile(true);
+                    }
                 }
                 Op::Do(call) => _ = self.value(call)?,
                 Op::Touch => {

@@ -1,0 +1,12 @@
+/* Tells `bfc profile` where the program spends its time. Without POSIX it does nothing. */
+#ifndef BF_SAMPLING_H
+#define BF_SAMPLING_H
+
+#include "../support/state.h"
+
+/* Samples go to the descriptor that BFC_SAMPLES names. Each is three 32-bit words: BF_POSITION, BF_IN_STORAGE, and
+ * the microseconds of processor time since the last. At the end comes one with 2 in the middle, and the peak of resident
+ * memory in KiB, if the system tells that. src/profile/samples.rs reads them. */
+BF_API void bf_start_sampling(void);
+
+#endif

@@ -1,0 +1,72 @@
+//! A storage in words, for `bfc profile`.
+
+use std::collections::BTreeSet;
+
+use super::{MAX_AXES, Storage};
+use crate::ir::{Kind, Program, walk};
+use crate::source::Pos;
+
+#[derive(Debug)]
+pub struct Summary {
+    /// Its name in `docs/runtime.md`.
+    pub name: &'static str,
+    pub description: String,
+    pub slowness: Option<Slowness>,
+}
+
+/// Why a program could not have a faster storage.
+#[derive(Clone, Copy, Debug)]
+pub enum Slowness {
+    TurnsByData,
+    /// This statement names one more than the limit.
+    TooManyAxes {
+        at: Pos,
+        limit: usize,
+    },
+}
+
+impl Summary {
+    pub fn of(storage: &Storage, program: &Program) -> Self {
+        let (name, description) = match storage {
+            Storage::Nothing => ("nothing", "none, as it needs no cell".into()),
+            Storage::Line { is_sparse: false, .. } => ("line", "a line, which is one array".into()),
+            Storage::Line { .. } => ("line", "a sparse line, which gives back empty space".into()),
+            Storage::Circle(length) => ("circle", format!("a circle of {length} cells")),
+            Storage::Window { layout, has_tapes, .. } => {
+                let axes = if layout.rank() == 1 {
+                    "one axis".into()
+                } else {
+                    format!("{} axes", layout.rank())
+                };
+                let each = if *has_tapes { " for each tape" } else { "" };
+                ("window", format!("a window on {axes}{each}"))
+            }
+            Storage::Turning(_) => ("turning", "a turning window, which checks each step".into()),
+            Storage::Space(_) => {
+                ("space", "the general space, where each step is a lookup in a hash table".into())
+            }
+        };
+        let is_slow = matches!(storage, Storage::Turning(_) | Storage::Space(_));
+        Self { name, description, slowness: if is_slow { slowness(program) } else { None } }
+    }
+}
+
+fn slowness(program: &Program) -> Option<Slowness> {
+    let (mut turns, mut axes, mut too_many) = (false, BTreeSet::new(), None);
+    let limit = MAX_AXES.get();
+    walk(&program.body, &mut |stmt, _| {
+        match &stmt.kind {
+            Kind::Turn(_) => turns = true,
+            Kind::Move(by) => axes.extend(by.parts().map(|(axis, _)| axis)),
+            _ => stmt.each_cell(|cell| {
+                if !cell.is_local() {
+                    axes.extend(cell.parts().map(|(axis, _)| axis));
+                }
+            }),
+        }
+        if axes.len() > limit {
+            too_many.get_or_insert(Slowness::TooManyAxes { at: stmt.at, limit });
+        }
+    });
+    if turns { Some(Slowness::TurnsByData) } else { too_many }
+}

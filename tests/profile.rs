@@ -1,0 +1,78 @@
+//! `bfc profile`.
+
+mod common;
+
+use common::{BACKENDS, Outcomes, Sandbox};
+use serde_json::Value;
+
+fn report(sandbox: &Sandbox, words: &str, input: &str, status: i32) -> (String, Value) {
+    let mut command =
+        sandbox.bfc(&format!("profile -q --no-precompute --message-format json {words}"));
+    let (output, errors) = command.write_stdin(input).exits_with(status);
+    (output, serde_json::from_str(errors.lines().last().unwrap()).unwrap())
+}
+
+#[test]
+fn the_hot_line_and_its_loops_are_named() {
+    let sandbox = Sandbox::new();
+    // Each of the forty million iterations depends on the one before.
+    sandbox.write("a.gf", "e+w,\n**********\n*********\n[-e^+w]\ne%:");
+    for backend in BACKENDS {
+        let (output, report) = report(&sandbox, &format!("a.gf --backend {backend}"), "P", 0);
+        assert_eq!(output, "1\n");
+        let (line, hot_loop) = (&report["lines"][0], &report["loops"][0]);
+        assert!(
+            line["line"] == 4 && line["text"] == "[-e^+w]" && line["share"].as_f64() > Some(0.9),
+            "{line}"
+        );
+        assert!(
+            hot_loop["line"] == 4 && hot_loop["explanation"].as_str().unwrap().contains("repeats")
+        );
+        assert!(
+            report["storage"]["cause"].is_null() && report["peak_memory_bytes"].as_u64() > Some(0)
+        );
+    }
+}
+
+#[test]
+fn the_report_is_for_reading_and_tells_solved_loops_from_the_rest() {
+    let sandbox = Sandbox::new();
+    let mut command = sandbox.bfc("profile");
+    let (output, report) =
+        command.arg(common::example("ackermann.inuck")).write_stdin("3 9").exits_with(0);
+    assert_eq!(output, "4093\n");
+    for part in [
+        "MiB of memory",
+        "hottest lines",
+        "11:1     not solved: it repeats",
+        "  solved: it ",
+        "a sparse line",
+    ] {
+        assert!(report.contains(part), "{part} is not in\n{report}");
+    }
+}
+
+#[test]
+fn a_slow_storage_is_traced_to_its_command() {
+    let sandbox = Sandbox::new();
+    let nine_axes = ",[>,]^".repeat(9);
+    for (source, name, cause) in [
+        (",[-^]>,[>,]\n,[-^]>,.", "turning", "the `^` at 2:4 turns by data"),
+        (";>:,[-;v:];>,.:.", "space", "the `v` at 1:8 turns by data"),
+        (&nine_axes, "space", "the `>` at 1:51 takes the program past 8 axes"),
+    ] {
+        let (_, report) = report(sandbox.write("a.inuck", source), "a.inuck", "", 0);
+        let storage = &report["storage"];
+        assert_eq!(storage["cause"]["text"].as_str().unwrap_or(""), cause, "{source}");
+        assert_eq!(storage["name"], name);
+    }
+}
+
+#[test]
+fn an_error_is_followed_by_the_report_and_keeps_its_status() {
+    let sandbox = Sandbox::new();
+    let (_, report) = report(sandbox.write("a.hdbf", "+[^>+]"), "a.hdbf --max-memory 64M", "", 1);
+    assert!(report["storage"]["share"].as_f64() > Some(0.5), "{report}");
+    assert!(report["peak_memory_bytes"].as_u64() > Some(32 << 20));
+    sandbox.bfc("profile a.hdbf --target wasm32-wasi").fails(2, &["cannot run"]);
+}
