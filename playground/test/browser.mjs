@@ -9,7 +9,7 @@ import { build } from "esbuild";
 import { chromium } from "playwright-core";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
-export const SITE = process.env.BFC_SITE ?? join(ROOT, "target/playground/site");
+export const SITE = process.env.BFC_SITE ?? join(ROOT, "target/site");
 const SUBPATH = "/some/where/";
 // WebAssembly's own type is left out, as many hosts do not know it.
 const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css" };
@@ -23,7 +23,8 @@ async function clientScript() {
 export async function startBrowser() {
   const server = createServer(async (request, response) => {
     const name = request.url === SUBPATH ? "index.html" : basename(request.url);
-    const isServed = request.url.startsWith(SUBPATH) && (name === "client.js" || existsSync(join(SITE, name)));
+    const isServed =
+      request.url.startsWith(SUBPATH) && (name === "client.js" || existsSync(join(SITE, name)));
     if (!isServed) return response.writeHead(404).end();
     response.setHeader("Content-Type", TYPES[extname(name)] ?? "application/octet-stream");
     response.end(name === "client.js" ? await clientScript() : await readFile(join(SITE, name)));
@@ -45,7 +46,8 @@ export async function startBrowser() {
       page.on("pageerror", (error) => page.faults.push(error.stack));
       page.on("console", (message) => message.type() === "error" && page.faults.push(message.text()));
       context.on("request", (request) => {
-        if (!request.url().startsWith(url) && !request.url().startsWith("blob:")) page.faults.push(request.url());
+        if (!request.url().startsWith(url) && !request.url().startsWith("blob:"))
+          page.faults.push(request.url());
       });
       await page.goto(url + fragment);
       await page.waitForSelector("body:not(.loading)");
@@ -72,11 +74,14 @@ export async function runInWorker(page, { name, source, flags, input, ...options
     globalThis.core ??= new Core(await loadModules());
     const bytesOf = (base64) => Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
     const streams = { output: "", errors: "" };
-    const listen = ({ kind, bytes }) => bytes?.forEach((byte) => (streams[kind] += String.fromCharCode(byte)));
+    const listen = ({ kind, bytes }) =>
+      bytes?.forEach((byte) => (streams[kind] += String.fromCharCode(byte)));
     const program = { name, source: bytesOf(source), flags };
     const run = { input: bytesOf(input), isInputClosed: true, ...options };
     const start = performance.now();
-    const ending = await globalThis.core.run(program, run, listen).catch((error) => ({ refusal: error.message }));
+    const ending = await globalThis.core
+      .run(program, run, listen)
+      .catch((error) => ({ refusal: error.message }));
     return { ...ending, ...streams, wholeMilliseconds: performance.now() - start };
   }, job);
   return { ...result, output: Buffer.from(result.output, "latin1") };
@@ -89,7 +94,12 @@ export async function corpusRows(folder, set) {
   const load = async (row) => ({
     row,
     expected: await read(row.stdout),
-    job: { name: basename(row.program), source: await read(row.program), flags: row.flags, input: await read(row.stdin) },
+    job: {
+      name: basename(row.program),
+      source: await read(row.program),
+      flags: row.flags,
+      input: await read(row.stdin),
+    },
   });
   return Promise.all(rows.map(load));
 }

@@ -30,7 +30,7 @@ const MAX_STEPS_FOR_EXECUTABLES: usize = 400_000;
 const PASSES: u8 = 0;
 pub const ENGINE: u8 = 4;
 /// This one and the two after it have only rare shapes.
-const RARE: u8 = 5;
+pub const RARE: u8 = 5;
 /// The same for numbers of several cells.
 const DIGITS: u8 = 8;
 /// This stream is for whatever reads a source as an editor does.
@@ -38,7 +38,7 @@ pub const TEXT: u8 = 11;
 /// This one and the two after it have programs that are made of macros with scratch cells.
 const ASSEMBLED: u8 = 12;
 /// The same for the parts of emulated processors.
-const PROCESSORS: u8 = 15;
+pub const PROCESSORS: u8 = 15;
 pub const FACTS: u8 = u8::MAX - 9;
 pub const LIR: u8 = u8::MAX - 1;
 pub const EVERY_MACHINE: u8 = u8::MAX - 3;
@@ -234,7 +234,7 @@ pub fn assert_executable_gives(executable: &Path, case: &Case, expected: &Outcom
     assert_run_gave(&run(&[executable], &case.input), case, expected);
 }
 
-fn assert_run_gave(output: &Output, case: &Case, expected: &Outcome) {
+pub fn assert_run_gave(output: &Output, case: &Case, expected: &Outcome) {
     let errors = String::from_utf8_lossy(&output.stderr);
     assert_eq!(output.status.code(), Some(expected.fault.is_some().into()), "{errors}");
     assert_eq!(output.stdout, expected.output);
@@ -278,7 +278,7 @@ pub fn executable_of(bytes: &[u8]) -> TempPath {
     file_of(bytes, "")
 }
 
-fn file_of(bytes: &[u8], suffix: &str) -> TempPath {
+pub fn file_of(bytes: &[u8], suffix: &str) -> TempPath {
     let path = NamedTempFile::with_suffix(suffix).unwrap().into_temp_path();
     std::fs::write(&path, bytes).unwrap();
     std::fs::set_permissions(&path, PermissionsExt::from_mode(0o700)).unwrap();

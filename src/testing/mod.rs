@@ -25,6 +25,8 @@ mod layouts;
 mod lir;
 #[cfg(test)]
 mod memory_rule;
+#[cfg(test)]
+mod playground;
 
 use crate::dialect::{self, Token};
 use crate::eval::reference::{self, Outcome, Verdict};
