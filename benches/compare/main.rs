@@ -40,7 +40,7 @@ pub struct Settings {
         long,
         value_enum,
         value_delimiter = ',',
-        default_value = "generated,text,dispatch,line,large,space,idiomatic,cliffs,shapes,ports,digits,faults,machines,debugger,scaling,editor,packed"
+        default_value = "generated,text,dispatch,line,large,space,idiomatic,cliffs,shapes,ports,digits,wasm,faults,machines,debugger,profiler,scaling,editor,packed"
     )]
     sets: Vec<Set>,
     /// Only rows whose names contain this
@@ -99,12 +99,16 @@ enum Set {
     Passes,
     /// Build and run time of `generated` for other platforms. This takes a quarter of an hour
     Platforms,
+    /// Run time as WebAssembly under Node, over the native executable's
+    Wasm,
     /// Time and memory of programs that tempt the optimiser, over -O0
     Faults,
     /// Run time on a tape with ends and with overflow errors
     Machines,
     /// Speed and memory of `bfc debug`
     Debugger,
+    /// Time of `bfc profile` on `idiomatic`, over that of `bfc run`
+    Profiler,
     /// How soon `bfc lsp` and `bfc fmt` answer
     Editor,
     /// How costs grow with ten times the work
@@ -129,9 +133,11 @@ fn main() {
             Set::Packed => packed::measure(&settings),
             Set::Passes => passes::measure(&settings),
             Set::Platforms => platforms::measure(&settings),
+            Set::Wasm => platforms::wasm(&settings),
             Set::Faults => twins::faults(&settings),
             Set::Machines => twins::machines(&settings),
             Set::Debugger => debugger::measure(&settings),
+            Set::Profiler => sets::profiler(&settings),
             Set::Editor => editor::measure(&settings),
             Set::Scaling => sets::scaling(&settings),
         }

@@ -1,10 +1,10 @@
 //! Build time for other platforms, and what their cold code costs at run time.
 
-use crate::contenders::{self, Contender};
+use crate::contenders::{self, BACKENDS, Contender};
 use crate::corpus::Row;
 use crate::emulators::Emulator;
 use crate::measure::{Rounds, Task, summary};
-use crate::sets::{NO_PRECOMPUTE, heading, rows};
+use crate::sets::{NO_PRECOMPUTE, build_all, heading, rows, run_all};
 use crate::{Settings, words};
 
 const TITLES: [&str; 3] = ["build", "first build", "run"];
@@ -28,6 +28,38 @@ pub fn measure(settings: &Settings) {
         }
     }
     println!("\n{}", summaries.join("\n"));
+}
+
+pub fn wasm(settings: &Settings) {
+    if !Emulator::Wasm.is_ready() {
+        return;
+    }
+    heading(
+        "wasm (with Node's start, over the native executable's run)",
+        "program, built by, native s, ratio",
+    );
+    let mut ratios = vec![Vec::new(); BACKENDS.len()];
+    for row in rows(settings, "wasm") {
+        let flags = [NO_PRECOMPUTE, &["--target", Emulator::Wasm.target()]].concat();
+        let mut all = contenders::bfc(&row, NO_PRECOMPUTE);
+        all.extend(contenders::bfc(&row, &flags).into_iter().map(|it| it.under(Emulator::Wasm)));
+        build_all(&all, 1);
+        let rounds = run_all(&all, settings.runs);
+        for (i, ratios) in ratios.iter_mut().enumerate() {
+            let ratio = rounds.over(BACKENDS.len() + i, i).seconds;
+            println!(
+                "| {} | {} | {:.2} | {ratio:.2} |",
+                row.name,
+                all[i].name,
+                rounds.cost(i).seconds
+            );
+            ratios.push(ratio);
+        }
+    }
+    println!();
+    for (backend, ratios) in BACKENDS.iter().zip(ratios) {
+        println!("- bfc {backend}: {}", summary(&ratios));
+    }
 }
 
 /// One for each of the titles, and the seconds of a run.

@@ -107,6 +107,33 @@ pub fn idiomatic(settings: &Settings) {
     });
 }
 
+pub fn profiler(settings: &Settings) {
+    heading("profiler (both commands build the program too)", "program, run s, profile over run");
+    let mut ratios = Vec::new();
+    for row in rows(settings, "idiomatic") {
+        let tasks = ["run", "profile"].map(|command| {
+            let words = words![
+                env!("CARGO_BIN_EXE_bfc"),
+                command,
+                "-q",
+                "--no-cache",
+                "--no-precompute",
+                &row.program
+            ];
+            Task {
+                stdin: row.stdin.clone(),
+                expected: Some(row.stdout.clone()),
+                ..Task::new(words)
+            }
+        });
+        let rounds = Rounds::of(&tasks, settings.runs);
+        let ratio = rounds.over(1, 0).seconds;
+        println!("| {} | {:.2} | {ratio:.2} |", row.name, rounds.cost(0).seconds);
+        ratios.push(ratio);
+    }
+    println!("\n- {}", summary(&ratios));
+}
+
 pub fn dispatch(settings: &Settings) {
     let Some(earlier) = &settings.earlier else { return };
     heading("dispatch: run time (in brackets, over the earlier release's best)", CONTEST_COLUMNS);

@@ -18,7 +18,10 @@ function timed(command, words, input) {
   return performance.now() - start;
 }
 
-const bytes = readdirSync(SITE).reduce((sum, name) => sum + gzipSync(readFileSync(join(SITE, name))).length, 0);
+const bytes = readdirSync(SITE).reduce(
+  (sum, name) => sum + gzipSync(readFileSync(join(SITE, name))).length,
+  0,
+);
 console.log(`- download, gzipped: ${(bytes / 2 ** 20).toFixed(2)} MiB`);
 
 const browser = await startBrowser();
@@ -46,7 +49,15 @@ const folder = mkdtempSync(join(tmpdir(), "bfc-"));
 const ratios = [];
 for (const { row, job, expected } of await corpusRows(corpus, "wasm")) {
   const executable = join(folder, "program");
-  execFileSync(bfc, ["build", "-q", "--no-precompute", join(corpus, row.program), ...row.flags, "-o", executable]);
+  execFileSync(bfc, [
+    "build",
+    "-q",
+    "--no-precompute",
+    join(corpus, row.program),
+    ...row.flags,
+    "-o",
+    executable,
+  ]);
   const rounds = [];
   for (let round = 0; round < ROUNDS; round++) {
     // The browser keeps the optimised code of a module that it has seen, which a first run would not have.
@@ -54,7 +65,11 @@ for (const { row, job, expected } of await corpusRows(corpus, "wasm")) {
     const result = await runInWorker(page, { ...job, precomputes: false, memoryBytes });
     assert.deepEqual(result.output, expected);
     const native = timed(executable, [], job.input);
-    rounds.push([native / 1000, result.milliseconds / native, (result.wholeMilliseconds - result.milliseconds) / 1000]);
+    rounds.push([
+      native / 1000,
+      result.milliseconds / native,
+      (result.wholeMilliseconds - result.milliseconds) / 1000,
+    ]);
   }
   const figures = [0, 1, 2].map((column) => median(rounds.map((round) => round[column])));
   console.log(`| ${row.name} | ${figures.map((figure) => figure.toFixed(2)).join(" | ")} |`);
