@@ -45,7 +45,7 @@ fn hints_say_where_the_pointer_is() {
         ),
         ("inuck", ">,[:>;<:<;]\n,[;]", "cell 1, level 0 / +0 after walk"),
         ("inuck", ">>,[<<;>\n>,]\n,[<<:>>>\n<]", "cell 1 / cell 2 / cell 3 / cell 2"),
-        ("inuck", ",[>;,]\n:>>", "+0 after walk / +2 after arriving"),
+        ("inuck", ",[>;,]\n:>>", "cell 0 / +2 after arriving"),
     ] {
         assert_eq!(labels(&reading(extension, source)), expected, "{source}");
     }
