@@ -280,15 +280,13 @@ fn counts_down(body: &[Token]) -> bool {
     place == 0 && change.abs() == 1
 }
 
-/// A program with no loop inside another is too quick for that to matter.
+/// Warns that `--dump-memory` slows a program down. One with no loop inside another is too quick for that to matter.
 pub fn slow_dump(program: &Program, machine: &Machine, options: &Options) -> Option<Diagnostic> {
-    let has_inner_loops =
-        program.body.iter().flat_map(|stmt| stmt.blocks()).any(|body| body.effects().has_loops);
-    if !options.dump_memory
-        || options.trace
-        || options.level() == OptLevel::None
-        || !has_inner_loops
-    {
+    if !options.dump_memory || options.trace || options.level() == OptLevel::None {
+        return None;
+    }
+    let mut bodies = program.body.iter().flat_map(|stmt| stmt.blocks());
+    if !bodies.any(|body| body.effects().has_loops) {
         return None;
     }
     let message = match machine.has_faulting_commands() {
