@@ -307,6 +307,11 @@ impl Loop {
         Some(stride)
     }
 
+    /// Whether every iteration moves the pointer by the same stride, and that is not zero.
+    pub fn is_plain_walk(&self) -> bool {
+        self.stride().is_some_and(|stride| !stride.is_here())
+    }
+
     /// The stride of a loop that does nothing but move.
     pub fn as_scan(&self) -> Option<&Offset> {
         match self.body.stmts() {

@@ -56,8 +56,7 @@ impl Lowerer<'_> {
     /// Memory can only be drawn where it is up to date, so a loop looks for a request to stop before each test.
     /// A plain walk need not: it either ends or comes to the edge of its storage.
     pub(super) fn heed_requests_to_stop(&mut self, repeat: &Loop) {
-        let is_plain_walk = || repeat.stride().is_some_and(|stride| !stride.is_here());
-        if !self.settings.dumps_memory || (self.memory.watches_walks() && is_plain_walk()) {
+        if !self.settings.dumps_memory || (self.memory.watches_walks() && repeat.is_plain_walk()) {
             return;
         }
         let stop = self.nested(|this| {

@@ -30,8 +30,9 @@ impl Lowerer<'_> {
     /// Where there is no timer, loops count their iterations, so that output is not held back while they compute. A
     /// plain walk soon ends, unless it is on a circle.
     pub(super) fn poll(&mut self, repeat: &Loop) {
-        let is_walk = repeat.stride().is_some_and(|stride| !stride.is_here());
-        if !self.settings.polls || (is_walk && self.machine.circumference().is_none()) {
+        if !self.settings.polls
+            || (repeat.is_plain_walk() && self.machine.circumference().is_none())
+        {
             return;
         }
         let countdown = Place::Register(Register::Countdown);
