@@ -10,7 +10,7 @@ import { inMebibytes } from "../limits";
 import { breakpoints, clearBreakpoints, debuggerMarks, setNext, toggleOnLine } from "./marks";
 import { offsetOf, positionOf } from "./places";
 
-interface Listener {
+export interface EditorListener {
   onEdit(source: string): void;
   onBreakpoints(): void;
 }
@@ -42,7 +42,7 @@ export function tooLarge(maxBytes: number): string {
 export class Editor {
   readonly view: EditorView;
 
-  constructor(language: Extension, maxBytes: number, listener: Listener) {
+  constructor(language: Extension, maxBytes: number, listener: EditorListener) {
     const withinLimit = EditorState.changeFilter.of((change) => {
       if (change.newDoc.length > maxBytes) notify(tooLarge(maxBytes));
       return change.newDoc.length <= maxBytes;

@@ -4,17 +4,12 @@ import { Abandoned, type Modules } from "../core/client";
 import { button, debounced, download, find, make, messageOf, notify } from "../dom";
 import { Tabs } from "../tabs";
 import type { Work } from "../work";
-import { Editor, Listing } from "./editor";
+import { Editor, type EditorListener, Listing } from "./editor";
 import { dialectOf } from "./gallery";
 import { LanguageService } from "./language";
 import { toggleAtCursor } from "./marks";
 
 const TYPING_PAUSE_MILLISECONDS = 200;
-
-interface Listener {
-  onEdit(source: string): void;
-  onBreakpoints(): void;
-}
 
 export class WritingPane {
   readonly editor: Editor;
@@ -27,7 +22,7 @@ export class WritingPane {
     modules: Modules,
     private readonly catalogue: Catalogue,
     private readonly work: () => Work,
-    listener: Listener,
+    listener: EditorListener,
   ) {
     this.language = new LanguageService(modules, work);
     this.editor = new Editor(this.language.extension(), catalogue.limits.sourceBytes, listener);
