@@ -18,7 +18,7 @@ use crate::profile::{Report, Samples};
 use crate::system::on_deep_stack;
 use crate::toolchain::scratch::Scratch;
 
-/// Ends as the program did.
+/// After the report, bfc ends with the program's status or by its signal.
 pub fn profile(arguments: &Run, reporter: &mut Reporter) -> Result<ExitCode, Error> {
     let (source, options) = super::prepare(&arguments.program, &arguments.flags, reporter)?;
     run::own_target(&options)?;

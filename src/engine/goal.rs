@@ -4,9 +4,9 @@ use super::{Ending, Engine, Stop, Stops};
 
 #[derive(Clone, Copy)]
 pub enum Goal {
-    /// This step, whatever is on the way.
+    /// Goes to this step, and stops at nothing on the way.
     Step(u64),
-    /// A breakpoint or a watch, or else the first of these.
+    /// Runs on until one of these stops is met.
     Continue(Stops),
     Play,
     Back(Search),

@@ -88,7 +88,7 @@ pub struct Engine {
     /// It may be added to until it is closed, but what has been read never changes.
     pub input: Vec<u8>,
     pub is_input_closed: bool,
-    /// If so, going back lets a person correct what a read has refused.
+    /// If the input is typed, going back lets a person correct what a read has refused.
     pub is_input_typed: bool,
     state: State,
     journal: Journal<State>,

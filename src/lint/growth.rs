@@ -1,7 +1,7 @@
 //! Says how a source's loops can use up memory, for the message that a program gives when it runs out.
 //!
-//! The runtime can count tapes and axes itself. It cannot name a direction, because passes rename the axes, and may make
-//! one of the levels.
+//! The runtime can count tapes and axes itself. It cannot name a direction, because passes rename the axes, and may
+//! lay the levels out along an axis.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -65,7 +65,8 @@ pub fn net_effects(tokens: &[Token]) -> Vec<NetEffect> {
     effects
 }
 
-/// `has_tapes` says whether the executable still has tapes to count. If it has, it blames the levels when it should.
+/// Returns the help for running out of memory. `has_tapes` says whether the executable still has tapes, in which case
+/// the runtime can tell for itself that the levels grew.
 pub fn advice(source: &Source, tokens: &[Token], has_tapes: bool) -> Option<String> {
     let effects = net_effects(tokens);
     let (mut descents, mut walks, mut axes) = (Vec::new(), Vec::new(), BTreeSet::new());

@@ -15,8 +15,9 @@ const MIN_WORK_PER_CALL: Threshold = Threshold::new(32, 0..=4);
 /// Scans that cold code may call on the chance that they are long.
 const MAX_SCAN_FUNCTIONS: Threshold = Threshold::new(12, 0..=2);
 
-/// A loop may last long if the profiler entered it no more often than this, or never did and it is no deeper than this.
+/// A loop may run for long at a time if the profiler entered it no more often than this.
 const MAX_LONG_LIVED_ENTRIES: Threshold = Threshold::new(16, 0..=2);
+/// So may a loop that the profiler never entered, if it is nested no deeper than this.
 const MAX_LONG_LIVED_DEPTH: Threshold = Threshold::new(3, 0..=2);
 
 /// A short walk is written out this many times, within this size.

@@ -132,7 +132,7 @@ impl Inspector {
         self.engine.has_many_axes()
     }
 
-    /// `None` if it is the only one.
+    /// Returns `None` if the program never changes level.
     #[wasm_bindgen(js_name = firstTape)]
     pub fn first_tape(&self) -> Option<usize> {
         self.engine.has_tapes.then(|| self.engine.first_tape())

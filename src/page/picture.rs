@@ -43,7 +43,7 @@ pub struct Camera {
 pub struct Picture {
     /// Four numbers for each cell that is not blank: its place from the corner on each axis, its value and its marks.
     pub cells: Vec<f64>,
-    /// All else.
+    /// The rest of the picture is JSON: its labels, its pointer, its path and its selection.
     pub legend: String,
 }
 

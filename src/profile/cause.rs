@@ -57,8 +57,8 @@ fn step_on_new_axis(tokens: &[Token], statement: Pos) -> Pos {
     found.unwrap_or(statement)
 }
 
-/// A loop that does not undo its turns is a suspect, though the passes see through some. One is guilty if the program
-/// would still turn without the others' turns.
+/// Each loop that does not undo its turns is a candidate, but the passes remove the turns of some. This returns the turn
+/// of the first candidate that keeps the program turning when the other candidates' turns are left out.
 fn turn_by_data(reading: &Reading, tokens: &[Token]) -> Option<Pos> {
     let effects = net_effects(tokens);
     let mut suspects =

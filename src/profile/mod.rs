@@ -31,7 +31,7 @@ pub struct Report {
     storage: Storage,
 }
 
-/// It points at the hottest stretch of its line.
+/// A line of the source. The column is that of the place in it which was sampled most.
 #[derive(Serialize)]
 struct HotLine {
     line: u32,
@@ -55,7 +55,7 @@ struct HotLoop {
     #[serde(flatten)]
     unsolved: Loop,
     share: f64,
-    /// The first few of the solved loops that are directly within it, and the number of them all.
+    /// These are the longest of the solved loops within it. The count includes the rest.
     solved: Vec<Loop>,
     solved_count: usize,
 }

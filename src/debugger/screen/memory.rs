@@ -13,7 +13,7 @@ use super::{pane, theme};
 use crate::debugger::session::{Pane, Session};
 use crate::point::{Point, coordinate_on, with_coordinate};
 
-/// The borders and the ruler.
+/// The borders and the ruler take this many rows.
 pub const FRAME_ROWS: u16 = 3;
 const LEAST_DIGITS: usize = 3;
 /// A row of a line has a multiple of this, if it can, so that a cell's number is easy to add up.

@@ -32,7 +32,7 @@ pub fn draw(frame: &mut Frame, area: Rect, session: &Session) {
         rows.push(Cells::at(session, &view, tape, point));
     }
 
-    // Wider cells mean fewer, which may be others.
+    // Wider cells leave room for fewer columns, which may then show other cells, so this repeats until they fit.
     let mut digits = LEAST_DIGITS;
     let columns = loop {
         let columns =
