@@ -195,3 +195,16 @@ fn a_value_that_is_handed_on_is_stored_though_nothing_is_added_to_it() {
         assert_eq!(sandbox.run([1, 1, 1]).succeeds().as_bytes(), [1, 3]);
     }
 }
+
+/// Only bytes are stored in the row, so its lane is narrower than a cell.
+#[test]
+fn a_long_scan_finds_the_end_of_a_narrow_lane() {
+    let row = "abcdefghijklmnopqrstuvwxyz".repeat(8);
+    for bits in [16, 32, 64] {
+        each_build(",[>,]<[<]>.", &format!("--cell-bits {bits} --eof zero"), |sandbox, _| {
+            for length in [1, 30, 63, 64, 65, 200] {
+                assert_eq!(sandbox.run(format!("\0{}", &row[..length])).succeeds(), "a");
+            }
+        });
+    }
+}

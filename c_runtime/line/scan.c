@@ -6,8 +6,8 @@ enum { SCAN_BYTES = 64 };
 
 /* `match` sets a bit for each of 64 bytes that equals `stop`. A wider cell matches if all its bytes do. */
 #define BF_DEFINE_SCAN(name, match) \
-    static void *name(unsigned char *pointer, int64_t offset, int64_t leap, uint64_t lanes, uint8_t stop) { \
-        const size_t cell_bytes = bf_cell_bytes; \
+    static void *name(unsigned char *pointer, int64_t offset, int64_t leap, uint64_t lanes, uint8_t stop, \
+                      size_t cell_bytes) { \
         const int64_t behind = leap < 0 ? SCAN_BYTES - (int64_t)cell_bytes : 0; \
         for (;;) { \
             uint64_t found = match(pointer + offset - behind, stop); \
@@ -43,9 +43,10 @@ BF_AVX2 BF_INLINE uint64_t match_by_32(const unsigned char *at, uint8_t stop) {
 BF_AVX2 BF_DEFINE_SCAN(scan_by_32, match_by_32)
 #endif
 
-BF_API void *bf_scan(void *pointer, int64_t offset, int64_t leap, int64_t lanes, int64_t stop) {
+BF_API void *bf_scan(void *pointer, int64_t offset, int64_t leap, int64_t lanes, int64_t stop, int64_t cell_bytes) {
 #ifdef BF_AVX2
-    if (__builtin_cpu_supports("avx2")) return scan_by_32(pointer, offset, leap, (uint64_t)lanes, (uint8_t)stop);
+    if (__builtin_cpu_supports("avx2"))
+        return scan_by_32(pointer, offset, leap, (uint64_t)lanes, (uint8_t)stop, (size_t)cell_bytes);
 #endif
-    return scan_by_16(pointer, offset, leap, (uint64_t)lanes, (uint8_t)stop);
+    return scan_by_16(pointer, offset, leap, (uint64_t)lanes, (uint8_t)stop, (size_t)cell_bytes);
 }

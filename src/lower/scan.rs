@@ -222,7 +222,8 @@ impl Lowerer<'_> {
         let lanes = self.lane_bits(probe.stride, LONG_SCAN_BYTES);
         let mut arguments = vec![POINTER.get()];
         let (first, leap) = (probe.index * cell_bytes, leap * cell_bytes);
-        arguments.extend([first, leap, lanes as i64, probe.exit_value as i64].map(Value::index));
+        let stop = probe.exit_value as i64;
+        arguments.extend([first, leap, lanes as i64, stop, cell_bytes].map(Value::index));
         self.code.emit(POINTER.set(runtime::SCAN.call(arguments)));
         self.advance(probe, Value::index(0), 0);
     }
