@@ -208,3 +208,16 @@ fn a_long_scan_finds_the_end_of_a_narrow_lane() {
         });
     }
 }
+
+/// The packet goes out so far that it comes up behind the cells where it started.
+#[test]
+fn a_trip_may_go_all_the_way_round_a_circle() {
+    let out = "[>>>[-<<<<+>>>>]<[->+<]<[->+<]<[->+<]>->+<]";
+    let back = "[<[-<+>]>[-<+>]>[-<+>]<<<<[->>>>+<<<<]>>-]";
+    let sandbox = Sandbox::new();
+    for backend in BACKENDS {
+        let flags = format!("--tape 200 --wrap-tape --backend {backend}");
+        sandbox.build("b", format!(">>>>+<<<,{out}>>>.<<{back}"), &flags);
+        assert_eq!(sandbox.run([196]).succeeds().as_bytes(), [1]);
+    }
+}

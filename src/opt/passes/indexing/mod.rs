@@ -9,7 +9,8 @@
 //!
 //! Sound because each leg back undoes the swaps of its leg out, and is as long. Between them, the trip names only the
 //! packet and cells ahead of it, which no swap has touched. The lengths, and the scratch in the packet, are tested at the
-//! start, and the trip is kept for when that fails.
+//! start, and the trip is kept for when that fails. On a circle the legs go at most half way round, so what is ahead of the
+//! packet is never also behind it.
 
 mod carry;
 
@@ -31,8 +32,9 @@ use crate::source::Pos;
 use carry::Carry;
 
 const MAX_STATEMENTS: usize = 160;
-/// Between walls, one leg may cross this fraction of the memory. The trip asks for room for all its legs at their longest.
-const LEGS_BETWEEN_WALLS: i64 = 8;
+/// Where memory is finite, one leg may cross this fraction of it. Between walls, the trip asks for room for all its legs at
+/// their longest.
+const LEGS_IN_MEMORY: i64 = 8;
 /// A compiler's macro starts many trips alike, and this many kinds of them are remembered.
 const MAX_REMEMBERED: usize = 16;
 
@@ -127,7 +129,7 @@ struct Trip<'a> {
 struct Leg {
     carry: Carry,
     iterations: Expr,
-    /// The furthest that it and the legs before it may go, if there are walls.
+    /// The furthest that it and the legs before it may go, if memory is finite.
     furthest: Offset,
 }
 
@@ -258,13 +260,18 @@ impl<'a> Trip<'a> {
     fn go_out(&mut self, carry: Carry, iterations: Expr) -> Option<()> {
         let (ring, room) = (iterations.ring, carry.room);
         let mut furthest = self.legs.last().map_or(Offset::HERE, |leg| leg.furthest.clone());
-        if let Some(side) = self.indexer.cx.machine.walls() {
+        let machine = self.indexer.cx.machine;
+        if let Some(side) = machine.side() {
             let (axis, stride) = carry.stride.as_straight()?;
-            let most = ring.max().min((i64::from(side) / LEGS_BETWEEN_WALLS / stride.abs()) as u64);
+            let most = ring.max().min((i64::from(side) / LEGS_IN_MEMORY / stride.abs()) as u64);
             let within =
                 Expr::call(Function::Min, vec![iterations.clone(), Expr::constant(ring, most)]);
             self.assumed.zeros.push(iterations.minus(&within));
             furthest = &furthest + &Offset::along(axis, most as i64 * stride);
+        }
+        if machine.circumference().is_some_and(|length| furthest.furthest() > i64::from(length / 2))
+        {
+            return None;
         }
         self.legs.push(Leg { carry, iterations, furthest });
         self.ask_for(room);
