@@ -292,3 +292,24 @@ fn a_tool_that_is_installed_but_cannot_build_is_not_used() {
     assert!(probe::passes("cc", probe::COMPILER));
     assert!(!probe::passes("cc -nostdlib", probe::COMPILER));
 }
+
+/// Margins for these distances would not fit in WebAssembly's memory.
+#[test]
+fn wasm_pays_for_a_far_cell_only_if_it_is_reached() {
+    let Some(run) = node() else { return };
+    let long_stride = "+>,[-[->{100000}+<{100000}]>{100000}]<.";
+    let far_cell = "+>,[-<{f000000}+>{f000000}]<.";
+    let reached = ",[->{200000}++<{400000}+>{200000}]>{200000}.<{400000}.";
+    let programs: [(&str, &[u8], &[u8]); 4] = [
+        (long_stride, &[0], &[1]),
+        (long_stride, &[2], &[0]),
+        (far_cell, &[0], &[1]),
+        (reached, &[3], &[6, 3]),
+    ];
+    let sandbox = Sandbox::new();
+    for ((source, input, output), backend) in on_backends(programs, 1) {
+        let flags = format!("--backend {backend} --target wasm32-wasi --max-memory 64M");
+        sandbox.build("bpk", source, &flags).write("input", input);
+        assert_eq!(sandbox.shell(&format!("{run} < input")).succeeds().as_bytes(), output);
+    }
+}

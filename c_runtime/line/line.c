@@ -37,7 +37,7 @@ static void place_line(unsigned char *start, size_t size, size_t origin) {
 }
 
 BF_API void *bf_line_open_checked(int64_t reach) {
-    if ((uint64_t)reach > SIZE_MAX / 64) bf_fail_without_memory();
+    if ((uint64_t)reach > SIZE_MAX / 8) bf_fail_without_memory();
     line_margin = bf_whole_line_units((size_t)reach);
     size_t side = line_margin + BF_LINE_UNIT;
     unsigned char *start = calloc(2, side);
@@ -46,25 +46,52 @@ BF_API void *bf_line_open_checked(int64_t reach) {
     return start + side;
 }
 
-BF_API BF_NOINLINE void *bf_line_grow(void *pointer) {
-    const size_t at = (uintptr_t)pointer - (uintptr_t)line_start;
-    bf_line.latest = (uintptr_t)pointer;
-    const bool is_before = at < line_margin;
-    const size_t needed = is_before ? line_margin - at : at + line_margin + 1 - line_size;
+/* The bytes from the start of the memory in use. A place outside it has no address, so places are numbers. */
+static int64_t place_on_line(const void *pointer, int64_t bytes) {
+    return (int64_t)((uintptr_t)pointer - bf_line.start) + bytes;
+}
+
+static bool is_on_line(int64_t place) {
+    return place >= 0 && (uint64_t)place < line_size;
+}
+
+/* Returns how far that has moved every place. */
+static int64_t grow_line(bool is_before, uint64_t lack) {
+    const size_t needed = lack < SIZE_MAX ? (size_t)lack : SIZE_MAX;
     size_t growth = bf_line_growth(needed, line_size / 2);
     unsigned char *start;
-    while (!(start = realloc(line_start, line_size + growth))) {
+    while (growth > SIZE_MAX - line_size || !(start = realloc(line_start, line_size + growth))) {
         if (growth == bf_whole_line_units(needed)) bf_fail_without_memory();
         growth = bf_line_growth(needed, growth / 2);
     }
+    const size_t shift = is_before ? growth : 0;
     bf_memory_left -= growth;
     if (is_before) memmove(start + growth, start, line_size);
     memset(is_before ? start : start + line_size, 0, growth);
-    place_line(start, line_size + growth, bf_line.origin - bf_line.start + (is_before ? growth : 0));
-    return start + at + (is_before ? growth : 0);
+    place_line(start, line_size + growth, bf_line.origin - bf_line.start + shift);
+    return (int64_t)shift;
 }
 
-BF_API BF_NOINLINE void *bf_line_check(void *pointer) {
-    CHECK_LINE(pointer);
-    return pointer;
+BF_API BF_NOINLINE void *bf_line_move(void *pointer, int64_t bytes) {
+    const int64_t first = (int64_t)line_margin, last = (int64_t)(line_size - line_margin) - 1;
+    int64_t place = place_on_line(pointer, bytes);
+    if (place < first || place > last) {
+        const bool is_before = place < first;
+        const size_t nearest = is_on_line(place) ? (size_t)place : is_before ? 0 : line_size;
+        bf_line.latest = bf_line.start + nearest;
+        place += grow_line(is_before, (uint64_t)(is_before ? first - place : place - last));
+    }
+    return line_start + place;
+}
+
+BF_API int64_t bf_line_get(void *pointer, int64_t bytes, int64_t width) {
+    const int64_t place = place_on_line(pointer, bytes);
+    return is_on_line(place) ? (int64_t)bf_load_bytes(line_start + place, (size_t)width) : 0;
+}
+
+BF_API void *bf_line_set(void *pointer, int64_t bytes, int64_t width, int64_t value) {
+    if (value == 0 && !is_on_line(place_on_line(pointer, bytes))) return pointer;
+    unsigned char *cell = bf_line_move(pointer, bytes);
+    bf_store_bytes(cell, (size_t)width, (uint64_t)value);
+    return cell - bytes;
 }

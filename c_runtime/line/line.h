@@ -1,6 +1,6 @@
 /* The line that is endless both ways. Each way of opening it returns the first cell's address.
  *
- * `reach` is the furthest, in bytes, that the program looks or moves from the pointer at once, and
+ * `reach` is the furthest, in bytes, that the program looks or moves from the pointer without asking first, and
  * `travel` the furthest it can go between two looks. */
 #ifndef BF_LINE_H
 #define BF_LINE_H
@@ -27,15 +27,20 @@ BF_API void bf_line_advise(const void *before, const void *after);
  * line should try to grow by: at least `needed`, and up to `wanted` if --max-memory allows. */
 BF_API size_t bf_line_growth(size_t needed, size_t wanted);
 
-/* The program does CHECK_LINE, or has bf_line_check do it, before it can touch anything further than `reach` from
+/* The program does CHECK_LINE, or calls bf_line_move, before it can touch anything further than `reach` from
  * where it last did. */
 BF_API void *bf_line_open_checked(int64_t reach);
-BF_API void *bf_line_grow(void *pointer);
-BF_API void *bf_line_check(void *pointer);
+
+/* Moves by any distance, and grows the line if it must. Returns the new pointer. */
+BF_API void *bf_line_move(void *pointer, int64_t bytes);
+
+/* These read and write a cell of `width` bytes at any distance. The second returns the new pointer. */
+BF_API int64_t bf_line_get(void *pointer, int64_t bytes, int64_t width);
+BF_API void *bf_line_set(void *pointer, int64_t bytes, int64_t width, int64_t value);
 
 #define CHECK_LINE(pointer) \
     if ((int64_t)(uintptr_t)(pointer) < bf_registers[BF_LINE_START] || \
         (int64_t)(uintptr_t)(pointer) >= bf_registers[BF_LINE_END]) \
-    (pointer) = bf_line_grow(pointer)
+    (pointer) = bf_line_move(pointer, 0)
 
 #endif

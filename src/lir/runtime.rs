@@ -73,8 +73,9 @@ pub const SPARSE_LINE_OPEN_GUARDED: Routine =
     Routine::new("sparse_line", "bf_sparse_line_open_with_guard_pages", POINTER);
 pub const LINE_OPEN_CHECKED: Routine = Routine::new("line", "bf_line_open_checked", POINTER);
 pub const LINE_ADVISE: Routine = Routine::new("line", "bf_line_advise", None);
-pub const LINE_GROW: Routine = Routine::new("line", "bf_line_grow", POINTER);
-pub const LINE_CHECK: Routine = Routine::new("line", "bf_line_check", POINTER);
+pub const LINE_MOVE: Routine = Routine::new("line", "bf_line_move", POINTER);
+pub const LINE_GET: Routine = Routine::new("line", "bf_line_get", NUMBER);
+pub const LINE_SET: Routine = Routine::new("line", "bf_line_set", POINTER);
 pub const KEEP_ON_LINE: Routine = Routine::new("guarded_line", "bf_keep_on_line", POINTER);
 pub const SCAN: Routine = Routine::new("scan", "bf_scan", POINTER);
 pub const CIRCLE_OPEN: Routine = Routine::new("circle", "bf_circle_open", POINTER);

@@ -77,7 +77,7 @@ impl Lowerer<'_> {
             return self.scan(repeat, plan);
         }
         self.iterate(repeat, is_hot, at);
-        if is_bounded_walk(repeat) {
+        if self.is_checked_at_its_end(repeat) {
             self.memory.stop_drift(&mut self.code);
         }
     }
@@ -194,7 +194,7 @@ impl Lowerer<'_> {
                 }
                 None => this.body(&repeat.body),
             }
-            if this.code.draft.drift.own > drift && !is_bounded_walk(repeat) {
+            if this.code.draft.drift.own > drift && !this.is_checked_at_its_end(repeat) {
                 this.memory.stop_drift(&mut this.code);
             }
             if repeat.cell.is_local() && repeat.body.effects().moves {
@@ -204,6 +204,10 @@ impl Lowerer<'_> {
             this.heed_requests_to_stop(repeat);
             this.poll(repeat);
         })
+    }
+
+    fn is_checked_at_its_end(&self, repeat: &Loop) -> bool {
+        self.memory.has_margins_for_walk(&repeat.cell) && is_bounded_walk(repeat)
     }
 
     /// A WebAssembly engine optimises a busy function, but only the next call of it gains. So a loop that may last for

@@ -3,6 +3,9 @@
 //! Without guard pages the pointer is compared with the ends of the line, but not after every move. It may *drift* into
 //! a margin, which is as wide as all the moves that can come between two checks. Every function that moves ends with a
 //! check, and so does every loop that moves, or each of its iterations.
+//!
+//! The margins are real memory, so they are kept narrow: a far cell, or the end of a far move, is compared with the ends
+//! before it is touched.
 
 use super::{Access, Emitter, Memory, Rows, Settings, lane_at, layout_table};
 use crate::ir::Offset;
@@ -14,6 +17,8 @@ use crate::tuning::Threshold;
 
 /// Each move that is left unchecked widens the margins of the line, so a longer one is checked at once.
 const MAX_UNCHECKED_UNITS: Threshold = Threshold::new(256, 0..=4);
+/// On a line with explicit checks, a look or a move of more units than this is far.
+const MAX_NEAR_UNITS: Threshold = Threshold::new(1 << 14, 0..=12);
 
 pub struct Line<'a> {
     layout: &'a Layout,
@@ -21,40 +26,57 @@ pub struct Line<'a> {
     settings: Settings,
     /// This counts units, as `line.h` defines it.
     reach: i64,
+    /// The same, with the far looks and moves too.
+    furthest: i64,
 }
 
 impl<'a> Line<'a> {
     pub fn new(layout: &'a Layout, is_sparse: bool, settings: Settings) -> Self {
-        Self { layout, is_sparse, settings, reach: 0 }
+        Self { layout, is_sparse, settings, reach: 0, furthest: 0 }
     }
 
-    fn index(&mut self, cell: &Offset) -> i64 {
+    fn is_far(&self, units: i64) -> bool {
+        self.settings.line_checks == LineChecks::Explicit
+            && units.abs() > MAX_NEAR_UNITS.get() as i64
+    }
+
+    /// Returns `None` if the cell is far.
+    fn index(&mut self, cell: &Offset) -> Option<i64> {
         let index = self.layout.in_row(cell);
-        let units = self.layout.slot(cell).bytes / self.layout.unit_bytes;
-        self.reach = self.reach.max(index.abs() + units);
-        index
+        let end = index.abs() + self.layout.slot(cell).bytes / self.layout.unit_bytes;
+        self.furthest = self.furthest.max(end);
+        if self.is_far(index) {
+            return None;
+        }
+        self.reach = self.reach.max(end);
+        Some(index)
     }
 
     fn check(&self, code: &mut Emitter) {
+        let call = POINTER.set(runtime::LINE_MOVE.call([POINTER.get(), Value::index(0)]));
         match self.settings.line_checks {
             LineChecks::GuardPages => {}
-            _ if self.settings.calls_to_check() && !code.draft.is_hot => {
-                code.emit(POINTER.set(runtime::LINE_CHECK.call([POINTER.get()])))
-            }
+            _ if self.settings.calls_to_check() && !code.draft.is_hot => code.emit(call),
             LineChecks::Portable => {
                 code.emit(POINTER.set(runtime::KEEP_ON_LINE.call([POINTER.get()])))
             }
             LineChecks::Explicit => {
-                let start = Place::Register(Register::LineStart).get();
-                let from_start =
-                    |address: Value| address.binary(Operator::Sub, start.clone()).to(Type::Int(64));
-                // Without a sign, a place before the start is further than the end.
-                let length = from_start(Place::Register(Register::LineEnd).get());
-                let is_off =
-                    from_start(POINTER.get().to(Type::Index)).compare(Comparison::AtLeast, length);
-                let grow = POINTER.set(runtime::LINE_GROW.call([POINTER.get()]));
-                code.emit(Op::when(is_off.rarely(), vec![grow]));
+                code.emit(Op::when(is_off_line(Value::index(0)).rarely(), vec![call]))
             }
+        }
+    }
+
+    fn move_far(&mut self, code: &mut Emitter, units: Value, most: i64) {
+        self.furthest = self.furthest.max(most);
+        code.draft.travel = code.draft.travel.saturating_add(most);
+        let units = code.reusable(units);
+        let bytes = units.clone().times(Value::index(code.unit_bytes()));
+        let call = POINTER.set(runtime::LINE_MOVE.call([POINTER.get(), bytes.clone()]));
+        if code.draft.is_hot {
+            let advance = POINTER.set(POINTER.get().advanced(units));
+            code.emit(Op::If(is_off_line(bytes).rarely(), vec![call], vec![advance]));
+        } else {
+            code.emit(call);
         }
     }
 
@@ -67,6 +89,16 @@ impl<'a> Line<'a> {
         self.reach = self.reach.max(most);
         code.draft.travel = code.draft.travel.saturating_add(most);
     }
+}
+
+/// Whether the place so many bytes from the pointer is outside the addresses that the pointer may have.
+fn is_off_line(bytes: Value) -> Value {
+    let start = Place::Register(Register::LineStart).get();
+    let from_start =
+        |address: Value| address.binary(Operator::Sub, start.clone()).to(Type::Int(64));
+    // Without a sign, a place before the start is further than the end.
+    let length = from_start(Place::Register(Register::LineEnd).get());
+    from_start(POINTER.get().to(Type::Index).plus(bytes)).compare(Comparison::AtLeast, length)
 }
 
 impl Memory for Line<'_> {
@@ -97,11 +129,19 @@ impl Memory for Line<'_> {
     }
 
     fn speculative_cells(&self) -> i64 {
-        self.reach
+        self.reach.max(self.furthest)
     }
 
     fn access(&mut self, code: &mut Emitter, cell: &Offset) -> Access {
-        Access::Direct(lane_at(code, self.layout.slot(cell), Value::index(0), self.index(cell)))
+        let (slot, index) = (self.layout.slot(cell), self.layout.in_row(cell));
+        let place = lane_at(code, slot, Value::index(0), index);
+        if self.index(cell).is_some() {
+            return Access::Direct(place);
+        }
+        let bytes = Value::index(index * code.unit_bytes());
+        let arguments = vec![POINTER.get(), bytes.clone(), Value::index(slot.bytes)];
+        let (get, set) = (runtime::LINE_GET, runtime::LINE_SET);
+        Access::Checked { place, is_outside: is_off_line(bytes), get, set, arguments }
     }
 
     fn shift(&mut self, code: &mut Emitter, by: &Offset) {
@@ -123,6 +163,10 @@ impl Memory for Line<'_> {
         if self.may_drift() {
             self.check(code);
         }
+    }
+
+    fn has_margins_for_walk(&self, tested: &Offset) -> bool {
+        self.may_drift() && !self.is_far(self.layout.in_row(tested))
     }
 
     /// A pointer that touched nothing could pass the guard pages.
@@ -152,10 +196,13 @@ impl Rows for Line<'_> {
 
     fn locate(&mut self, _: &Emitter, cell: &Offset) -> Option<(Value, i64)> {
         let is_unit = self.layout.slot(cell).bytes == self.layout.unit_bytes;
-        is_unit.then(|| (POINTER.get(), self.index(cell)))
+        if is_unit { Some((POINTER.get(), self.index(cell)?)) } else { None }
     }
 
     fn advance(&mut self, code: &mut Emitter, cells: Value, _: bool, most: i64) {
+        if self.is_far(most) {
+            return self.move_far(code, cells, most);
+        }
         self.allow_move(code, most);
         let prefix =
             if self.settings.calls_to_check() && !code.draft.is_hot { "COLD_" } else { "" };

@@ -68,6 +68,11 @@ pub trait Memory {
     /// Makes up for the checks that short moves have left out.
     fn stop_drift(&self, _: &mut Emitter) {}
 
+    /// Whether a walk over cells that are not zero can do without checks until it ends, if it tests this cell.
+    fn has_margins_for_walk(&self, _tested: &Offset) -> bool {
+        false
+    }
+
     /// Whether the pointer's coordinate follows from its address and [`Register::LineOrigin`].
     fn has_coordinate(&self) -> bool {
         false
