@@ -150,7 +150,7 @@ impl Translation {
             }
         });
         let plan = storage::plan(&self.program, self.is_linear, has_guard_pages)?;
-        Some(Anatomy { storage: storage::Summary::of(&plan.storage, &self.program), loops })
+        Some(Anatomy { storage: storage::Summary::of(&plan, &self.program), loops })
     }
 }
 

@@ -107,9 +107,15 @@ fn loops_that_cannot_end_are_found() {
         ("b", ",[[-]+]", "1:2"),
         ("b", ",[>,[.]<-]", "1:5"),
         ("fog", "{v5^}", "1:1"),
+        ("inuck", ",[:>;^>[-]+[.]:<;,]", "1:12"),
     ] {
         assert_eq!(found(extension, source), [format!("endless-loop {place}")], "{source}");
     }
+}
+
+#[test]
+fn prose_in_a_neighbouring_tape_s_loop_can_run() {
+    assert_eq!(found("inuck", ",[:>;,[^> seven ,]:<;,]"), ["command-in-word 1:13"]);
 }
 
 #[test]

@@ -69,6 +69,17 @@ fn a_slow_storage_is_traced_to_its_command() {
 }
 
 #[test]
+fn a_loop_in_a_neighbouring_tape_is_seen() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.inuck", ",[:>;,[^>,]:<;,]");
+    let (_, report) = report(&sandbox, "a.inuck", &"x".repeat(1_000_000), 0);
+    let (hot_loop, storage) = (&report["loops"][0], &report["storage"]);
+    assert!(hot_loop["column"] == 7 && hot_loop["solved_count"] == 0, "{report}");
+    assert_eq!(storage["name"], "space");
+    assert_eq!(storage["cause"]["text"], "the `^` at 1:8 turns by data");
+}
+
+#[test]
 fn an_error_is_followed_by_the_report_and_keeps_its_status() {
     let sandbox = Sandbox::new();
     let (_, report) = report(sandbox.write("a.hdbf", "+[^>+]"), "a.hdbf --max-memory 64M", "", 1);

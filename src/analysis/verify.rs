@@ -101,6 +101,15 @@ mod tests {
     use crate::testing::program_after;
 
     #[test]
+    fn a_fault_inside_an_excursion_is_found() {
+        let program = program_after("excursions", "inuck", ",[:>;^>:<;,]");
+        let at = program.body[0].at;
+        let away = [Kind::Leave, Kind::Round(1), Kind::Enter].map(|kind| kind.at(at));
+        let body = vec![Kind::Excursion(Block::new(away.into())).at(at)];
+        assert_eq!(verify(&program.with_body(body)), Err("a round has no circle"));
+    }
+
+    #[test]
     fn broken_programs_are_refused() {
         let program = program_after("fold", "gf", ",[w,]");
         assert_eq!(verify(&program), Ok(()));

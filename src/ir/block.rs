@@ -101,21 +101,34 @@ impl Hash for Block {
 /// Visits the statements and those of each distinct block within, outer before inner, with the number
 /// of loops around the block's first place.
 pub fn walk<'a>(stmts: &'a [Stmt], visit: &mut impl FnMut(&'a Stmt, usize)) {
-    descend(stmts, 0, &mut FxHashSet::default(), visit);
+    Walk { seen: FxHashSet::default(), enters_excursions: true }.descend(stmts, 0, visit);
 }
 
-fn descend<'a>(
-    stmts: &'a [Stmt],
-    depth: usize,
-    seen: &mut FxHashSet<&'a Block>,
-    visit: &mut impl FnMut(&'a Stmt, usize),
-) {
-    for stmt in stmts {
-        visit(stmt, depth);
-        let depth = depth + usize::from(matches!(stmt.kind, Kind::Loop(_)));
-        for block in stmt.blocks() {
-            if seen.insert(block) {
-                descend(block.stmts(), depth, seen, visit);
+/// The same without the insides of excursions, whose cells and moves are not those of the first tape.
+pub fn walk_at_home<'a>(stmts: &'a [Stmt], visit: &mut impl FnMut(&'a Stmt, usize)) {
+    Walk { seen: FxHashSet::default(), enters_excursions: false }.descend(stmts, 0, visit);
+}
+
+struct Walk<'a> {
+    seen: FxHashSet<&'a Block>,
+    enters_excursions: bool,
+}
+
+impl<'a> Walk<'a> {
+    fn descend(
+        &mut self,
+        stmts: &'a [Stmt],
+        depth: usize,
+        visit: &mut impl FnMut(&'a Stmt, usize),
+    ) {
+        for stmt in stmts {
+            visit(stmt, depth);
+            let depth = depth + usize::from(matches!(stmt.kind, Kind::Loop(_)));
+            let away = stmt.excursion().filter(|_| self.enters_excursions);
+            for block in stmt.blocks().chain(away) {
+                if self.seen.insert(block) {
+                    self.descend(block.stmts(), depth, visit);
+                }
             }
         }
     }

@@ -19,7 +19,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 pub use assignment::{Assignment, Interner};
-pub use block::{Block, Counts, walk};
+pub use block::{Block, Counts, walk, walk_at_home};
 pub use effects::{CellSet, Effects, Reach};
 pub use expr::{Atom, Call, Expr, Function, Term};
 pub use guard::{Guard, Numbering, Step, StepCounter};
@@ -222,6 +222,10 @@ impl Stmt {
             _ => (&[][..], None),
         };
         cases.iter().map(|case| &case.1).chain(last)
+    }
+
+    pub fn excursion(&self) -> Option<&Block> {
+        if let Kind::Excursion(away) = &self.kind { Some(away) } else { None }
     }
 
     pub fn has_blocks(&self) -> bool {

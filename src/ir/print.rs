@@ -27,8 +27,7 @@ fn block(f: &mut Formatter<'_>, machine: &Machine, stmts: &[Stmt], depth: usize)
             }
             writeln!(f, "{indent}otherwise:")?;
         }
-        let away = if let Kind::Excursion(away) = &stmt.kind { Some(away) } else { None };
-        if let Some(body) = stmt.blocks().last().or(away) {
+        if let Some(body) = stmt.blocks().last().or(stmt.excursion()) {
             block(f, machine, body.stmts(), depth + 1)?;
             writeln!(f, "{indent}}}")?;
         }

@@ -40,7 +40,7 @@ pub fn doubts_flow(program: &Program) -> bool {
     flow::certain_fall(program).is_some() || flow::has_endless_loop(program)
 }
 
-/// `program` must be as for [`warnings`], and have all of its loops in view: none in an excursion.
+/// `program` must be as for [`warnings`].
 pub fn dead_code(tokens: &[Token], program: &Program) -> DeadCode {
     flow::examine(program).dead_code(tokens, &program.machine)
 }

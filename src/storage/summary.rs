@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{MAX_AXES, Storage};
+use super::{MAX_AXES, Storage, StoragePlan};
 use crate::ir::{Kind, Program, walk};
 use crate::source::Pos;
 
@@ -26,7 +26,9 @@ pub enum Slowness {
 }
 
 impl Summary {
-    pub fn of(storage: &Storage, program: &Program) -> Self {
+    pub fn of(plan: &StoragePlan, program: &Program) -> Self {
+        const SPACE: &str = "the general space, where each step is a lookup in a hash table";
+        let storage = &plan.storage;
         let (name, description) = match storage {
             Storage::Nothing => ("nothing", "none, as it needs no cell".into()),
             Storage::Line { is_sparse: false, .. } => ("line", "a line, which is one array".into()),
@@ -42,10 +44,13 @@ impl Summary {
                 ("window", format!("a window on {axes}{each}"))
             }
             Storage::Turning(_) => ("turning", "a turning window, which checks each step".into()),
-            Storage::Space(_) => {
-                ("space", "the general space, where each step is a lookup in a hash table".into())
-            }
+            Storage::Space(_) => ("space", SPACE.into()),
         };
+        // The slower of the two storages gives the name.
+        if plan.has_excursions && name != "space" {
+            let description = format!("{SPACE}; the first tape alone has {description}");
+            return Self { name: "space", description, slowness: slowness(program) };
+        }
         let is_slow = matches!(storage, Storage::Turning(_) | Storage::Space(_));
         Self { name, description, slowness: if is_slow { slowness(program) } else { None } }
     }

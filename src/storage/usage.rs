@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Axis, Kind, Offset, Program, Stmt, visit_length, walk};
+use crate::ir::{Axis, Kind, Offset, Program, Stmt, visit_length, walk_at_home};
 use crate::tuning::Threshold;
 
 /// With more changes of level than this, a program is taken to have any number of tapes.
@@ -50,7 +50,7 @@ impl Usage {
     pub fn of(program: &Program) -> Self {
         let mut usage = Self { has_widths: program.greatest_stored.is_some(), ..Self::default() };
         usage.count_level_changes(&program.body, 1);
-        walk(&program.body, &mut |stmt, depth| {
+        walk_at_home(&program.body, &mut |stmt, depth| {
             usage.note(stmt, depth);
             usage.note_widths(stmt, program);
         });

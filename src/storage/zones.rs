@@ -5,7 +5,7 @@
 //! Margins are held whether or not their cells are ever reached, so they are kept small.
 
 use super::Layout;
-use crate::ir::{Extent, Kind, Offset, Reach, Stmt, walk};
+use crate::ir::{Extent, Kind, Offset, Reach, Stmt, walk_at_home};
 use crate::tuning::Threshold;
 
 /// The most sites in a zone's margins.
@@ -61,7 +61,7 @@ impl Zones {
 
 fn has_row_scan(layout: &Layout, stmts: &[Stmt]) -> bool {
     let mut found = false;
-    walk(stmts, &mut |stmt, _| {
+    walk_at_home(stmts, &mut |stmt, _| {
         if let Kind::Loop(repeat) = &stmt.kind {
             found |= repeat.as_scan().is_some_and(|by| by.on(layout.axes[0]) != 0);
         }

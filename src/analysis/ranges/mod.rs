@@ -18,7 +18,7 @@ use self::tape::Widening;
 use super::fixed_point;
 use super::periods::Periods;
 use crate::budget::Budget;
-use crate::ir::{Assignment, Block, Expr, Kind, Loop, Offset, Program, Stmt, Switch, walk};
+use crate::ir::{Assignment, Block, Expr, Kind, Loop, Offset, Program, Stmt, Switch, walk_at_home};
 use crate::machine::Input;
 use crate::tuning::Threshold;
 
@@ -89,7 +89,7 @@ impl Ranges {
     pub fn knows_only_near_cells(&self, program: &Program) -> bool {
         let periods = &self.geometry.periods;
         let mut has_one_class = periods.walked.values().all(|&period| period == 1);
-        walk(&program.body, &mut |stmt, _| {
+        walk_at_home(&program.body, &mut |stmt, _| {
             stmt.each_cell(|cell| has_one_class &= periods.class_of(cell).is_here())
         });
         has_one_class

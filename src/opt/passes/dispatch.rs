@@ -9,7 +9,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::ir::{Block, Expr, Kind, Offset, Stmt, Switch, walk};
+use crate::ir::{Block, Expr, Kind, Offset, Stmt, Switch, walk_at_home};
 use crate::opt::context::Context;
 use crate::opt::rewrite::each_list;
 use crate::tuning::Threshold;
@@ -99,7 +99,7 @@ fn as_addition(stmt: &Stmt, cell: &Offset) -> Option<u64> {
 fn may_write(cx: &Context, body: &Block, cell: &Offset) -> bool {
     let (mut is_found, mut searched) = (false, 0);
     if body.effects().writes.contains(cell) {
-        walk(body.stmts(), &mut |stmt, _| {
+        walk_at_home(body.stmts(), &mut |stmt, _| {
             searched += 1;
             stmt.each_write(|written| is_found |= written == cell)
         });

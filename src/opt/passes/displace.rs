@@ -14,7 +14,7 @@ use std::collections::BTreeSet;
 
 use crate::analysis::BlockCache;
 use crate::analysis::periods::Periods;
-use crate::ir::{Axis, Block, Extent, Kind, Offset, Stmt, push_move, visit_length, walk};
+use crate::ir::{Axis, Block, Extent, Kind, Offset, Stmt, push_move, visit_length, walk_at_home};
 use crate::opt::context::Context;
 use crate::source::Pos;
 use crate::tuning::Threshold;
@@ -28,7 +28,7 @@ const MAX_OWED_VOLUME: Threshold = Threshold::new(1 << 12, 0..=12);
 
 pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
     let mut axes = BTreeSet::new();
-    walk(stmts, &mut |stmt, _| {
+    walk_at_home(stmts, &mut |stmt, _| {
         if let Kind::Move(by) = &stmt.kind {
             axes.extend(by.parts().map(|part| part.0));
         }

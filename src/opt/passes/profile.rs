@@ -10,7 +10,7 @@
 //! counts steps, not time, so a build is repeatable.
 
 use crate::eval::Evaluator;
-use crate::ir::{Expr, Extent, Kind, Offset, Program, Stmt, push_move, walk};
+use crate::ir::{Expr, Extent, Kind, Offset, Program, Stmt, push_move, walk_at_home};
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
@@ -132,7 +132,7 @@ impl<'a> Profiler<'a> {
 
 fn keeps_to_line(stmts: &[Stmt]) -> bool {
     let mut keeps = true;
-    walk(stmts, &mut |stmt, _| match &stmt.kind {
+    walk_at_home(stmts, &mut |stmt, _| match &stmt.kind {
         Kind::Turn(_) | Kind::Enter | Kind::Leave => keeps = false,
         Kind::Move(by) => keeps &= by.on_line().is_some(),
         _ => stmt.each_cell(|cell| keeps &= cell.on_line().is_some()),

@@ -23,7 +23,7 @@ use std::collections::BTreeMap;
 use super::displace;
 use crate::analysis::symbolic::Value;
 use crate::eval::Evaluator;
-use crate::ir::{Assignment, Expr, Kind, Offset, Program, Stmt, walk};
+use crate::ir::{Assignment, Expr, Kind, Offset, Program, Stmt, walk_at_home};
 use crate::machine::{Input, Machine, Output, Shape};
 use crate::opt::context::Context;
 use crate::tuning::Threshold;
@@ -60,7 +60,7 @@ pub fn run(cx: &Context, program: &Program) -> Option<Program> {
 /// An innermost loop must keep to one number and its scratch. This spares a large program every guess.
 fn has_only_short_loops(program: &Program) -> bool {
     let mut longest = 0;
-    walk(&program.body, &mut |stmt, _| {
+    walk_at_home(&program.body, &mut |stmt, _| {
         if let Kind::Loop(repeat) = &stmt.kind
             && !repeat.body.stmts().iter().any(Stmt::has_blocks)
         {

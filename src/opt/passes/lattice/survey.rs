@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::analysis::BlockCache;
-use crate::ir::{Axis, Kind, Offset, Stmt, walk};
+use crate::ir::{Axis, Kind, Offset, Stmt, walk_at_home};
 use crate::opt::context::Context;
 use crate::tuning::Threshold;
 
@@ -29,7 +29,7 @@ impl Survey {
                 axes.extend(offset.parts().map(|part| part.0));
             }
         };
-        walk(program, &mut |stmt, _| match &stmt.kind {
+        walk_at_home(program, &mut |stmt, _| match &stmt.kind {
             Kind::Move(by) => note(by),
             Kind::Turn(_) | Kind::Enter | Kind::Leave | Kind::Inspect(..) => is_eligible = false,
             _ => stmt.each_cell(&mut note),
