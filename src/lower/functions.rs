@@ -117,8 +117,14 @@ impl Lowerer<'_> {
 
     /// Counts a statement, but not its block, toward the current function.
     pub(super) fn tally(&mut self, stmt: &Stmt) {
-        let is_dear = self.code.draft.is_hot && !self.heat.is_whole;
-        self.code.draft.size += if is_dear { heat::own_cost(stmt) } else { stmt.own_size() }.max(1);
+        let size = if !self.code.draft.is_hot {
+            stmt.own_size()
+        } else if self.heat.is_whole {
+            stmt.own_size() + self.heat.hidden_cost(stmt)
+        } else {
+            self.heat.own_cost(stmt)
+        };
+        self.code.draft.size += size.max(1);
     }
 
     fn max_depth(&self) -> usize {

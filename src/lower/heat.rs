@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Settings;
-use crate::ir::{Assignment, Block, Kind, Stmt, walk};
+use crate::ir::{Assignment, Block, Kind, Stmt, walk, walk_at_home};
 use crate::options::OptLevel;
 use crate::switches;
 use crate::tuning::Threshold;
@@ -40,6 +40,8 @@ pub struct Heat {
     /// If so, every block is hot and none is shared.
     pub is_whole: bool,
     pub is_all_hot: bool,
+    /// What `;` or `:` costs in hot code, beyond its size in the IR.
+    level_change_cost: usize,
     hot: FxHashSet<Block>,
     shared: FxHashSet<Block>,
     /// How often each long assignment stands in the program.
@@ -47,7 +49,7 @@ pub struct Heat {
 }
 
 impl Heat {
-    pub fn of(program: &[Stmt], settings: &Settings) -> Self {
+    pub fn of(program: &[Stmt], settings: &Settings, level_change_cost: usize) -> Self {
         let (whole_size, budget) = match settings.has_baseline {
             true => (WHOLE_SIZE_WITH_BASELINE, HOT_BUDGET_WITH_BASELINE),
             false => (WHOLE_SIZE, HOT_BUDGET),
@@ -58,12 +60,16 @@ impl Heat {
         }
         let size_without_walls: usize = program.iter().map(Stmt::free_size).sum();
         let size: usize = program.iter().map(Stmt::size).sum();
-        if size_without_walls.max(size / MAX_GROWTH_FROM_WALLS) <= whole_size.get() {
-            return Self { is_whole: true, is_all_hot: true, ..Self::default() };
+        let mut heat = Self { level_change_cost, ..Self::default() };
+        let mut size = size_without_walls.max(size / MAX_GROWTH_FROM_WALLS);
+        if size <= whole_size.get() {
+            walk_at_home(program, &mut |stmt, _| size += heat.hidden_cost(stmt));
+        }
+        if size <= whole_size.get() {
+            return Self { is_whole: true, is_all_hot: true, ..heat };
         }
 
-        let mut heat =
-            Self { is_all_hot: !settings.switches.is_on(switches::TIERS), ..Self::default() };
+        heat.is_all_hot = !settings.switches.is_on(switches::TIERS);
         let mut frequencies: FxHashMap<&Block, u32> = FxHashMap::default();
         let mut blocks = Vec::new();
         walk(program, &mut |stmt, depth| {
@@ -74,7 +80,7 @@ impl Heat {
                 *heat.assignments.entry(assignment.clone()).or_default() += 1;
             }
             for block in stmt.blocks() {
-                match frequencies.insert(block, frequency(block, depth, settings)) {
+                match frequencies.insert(block, heat.frequency(block, depth, settings)) {
                     Some(_) => _ = heat.shared.insert(block.clone()),
                     None => blocks.push(block),
                 }
@@ -84,7 +90,7 @@ impl Heat {
         blocks.sort_by_key(|block| std::cmp::Reverse(frequencies[block]));
         let mut budget = budget.get();
         for block in blocks {
-            if let Some(left) = budget.checked_sub(cost(block)) {
+            if let Some(left) = budget.checked_sub(heat.cost(block)) {
                 heat.hot.insert(block.clone());
                 budget = left;
             }
@@ -103,39 +109,48 @@ impl Heat {
     pub fn is_shared(&self, block: &Block) -> bool {
         self.shared.contains(block)
     }
+
+    /// How often a block runs, as measured or guessed. The baseline's code is too good to replace on a guess.
+    fn frequency(&self, block: &Block, depth: usize, settings: &Settings) -> u32 {
+        let counts = block.counts().get();
+        let work = || (counts.runs as usize).saturating_mul(self.cost(block));
+        match settings.has_baseline {
+            true if work() < MIN_WORK.get() => 0,
+            false if counts.reached == 0 => {
+                GUESSED_ITERATIONS.pow(depth.min(MAX_GUESSED_DEPTH) as u32)
+            }
+            _ => counts.runs,
+        }
+    }
+
+    /// What optimising a block takes, with the small blocks that are written inside it.
+    fn cost(&self, block: &Block) -> usize {
+        2 + self.cost_within(block)
+    }
+
+    fn cost_within(&self, block: &Block) -> usize {
+        let mut cost = 0;
+        for stmt in block.stmts() {
+            cost += self.own_cost(stmt);
+            for inner in stmt.blocks().filter(|inner| is_small(inner)) {
+                cost += self.cost_within(inner);
+            }
+        }
+        cost
+    }
+
+    /// What optimising a statement takes, leaving its blocks aside.
+    pub fn own_cost(&self, stmt: &Stmt) -> usize {
+        let blocks = stmt.blocks().count();
+        stmt.own_size() + self.hidden_cost(stmt) + (COST_PER_BLOCK + blocks / 4) * blocks
+    }
+
+    /// The part of that which only the storage knows of.
+    pub fn hidden_cost(&self, stmt: &Stmt) -> usize {
+        if matches!(stmt.kind, Kind::Enter | Kind::Leave) { self.level_change_cost } else { 0 }
+    }
 }
 
 pub fn is_small(block: &Block) -> bool {
     block.effects().size <= MAX_COPIED_SIZE.get()
-}
-
-/// How often a block runs, as measured or guessed. The baseline's code is too good to replace on a guess.
-fn frequency(block: &Block, depth: usize, settings: &Settings) -> u32 {
-    let counts = block.counts().get();
-    match settings.has_baseline {
-        true if (counts.runs as usize).saturating_mul(cost(block)) < MIN_WORK.get() => 0,
-        false if counts.reached == 0 => GUESSED_ITERATIONS.pow(depth.min(MAX_GUESSED_DEPTH) as u32),
-        _ => counts.runs,
-    }
-}
-
-/// What optimising a block takes, with the small blocks that are written inside it.
-fn cost(block: &Block) -> usize {
-    let mut cost = 2;
-    for stmt in block.stmts() {
-        cost += own_cost(stmt);
-        cost += stmt.blocks().filter(|inner| is_small(inner)).map(cost_within).sum::<usize>();
-    }
-    cost
-}
-
-fn cost_within(small: &Block) -> usize {
-    let whole = |stmt: &Stmt| own_cost(stmt) + stmt.blocks().map(cost_within).sum::<usize>();
-    small.stmts().iter().map(whole).sum()
-}
-
-/// What optimising a statement takes, leaving its blocks aside.
-pub fn own_cost(stmt: &Stmt) -> usize {
-    let blocks = stmt.blocks().count();
-    stmt.own_size() + (COST_PER_BLOCK + blocks / 4) * blocks
 }

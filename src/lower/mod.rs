@@ -78,9 +78,9 @@ pub fn lower(
         source,
         settings,
         code: Emitter::new(cell, unit, registers, &settings, outlet),
+        heat: Heat::of(&program.body, &settings, memory.level_change_cost()),
         memory,
         tracked_axes,
-        heat: Heat::of(&program.body, &settings),
         shared: Shared::default(),
         scope: Scope::default(),
     };

@@ -11,11 +11,15 @@ use proptest::sample::select;
 
 use super::differential::{for_all, program_count};
 use super::{Case, allocator, generate, sized};
-use crate::host::Host;
+use crate::host::{Host, PlainHost};
 use crate::limits::stack_for;
-use crate::options::{Dialect, Emit, Options, Overflow};
-use crate::pipeline;
+use crate::lir::Op;
+use crate::lower::Settings;
+use crate::options::{Backend, Dialect, Emit, Options, Overflow};
+use crate::pipeline::{self, Compilation};
+use crate::switches::Switches;
 use crate::system::on_deep_stack;
+use crate::target::Target;
 
 /// Below a threshold, work may grow quickly, so few copies are held only to `MAX_WORK_PER_BYTE`.
 const FEW_COPIES: usize = 20;
@@ -165,6 +169,41 @@ fn allocation_grows_no_faster_than_the_source() {
         });
         let limit = 2 * FACTOR as u64 * smaller;
         assert!(larger <= limit, "{smaller} bytes, then {larger}, for {open}…{close}: {options:?}");
+    }
+}
+
+fn operations(ops: &[Op]) -> usize {
+    let mut count = ops.len();
+    for op in ops {
+        count += match op {
+            Op::If(_, then, otherwise) => operations(then) + operations(otherwise),
+            Op::While(_, body) | Op::DoWhile(body, _) | Op::Forever(body) => operations(body),
+            _ => 0,
+        };
+    }
+    count
+}
+
+/// Only hot code changes level inline, and only so much code may be hot.
+#[test]
+fn many_changes_of_level_make_little_more_hot_code() {
+    let hot_operations = |leaves: usize| {
+        let walks = String::from_iter(
+            (0..8).map(|axis| format!("{}[>],{}", "^".repeat(axis), "v".repeat(axis))),
+        );
+        let source = format!(",[{walks}{},]", ":".repeat(leaves));
+        let options = Options { precompute: false, ..Options::new(Dialect::Inuck) };
+        let compilation =
+            Compilation { options: &options, switches: Switches::default(), host: &PlainHost };
+        let settings = Settings::new(&options, &Target::new(None).unwrap(), Backend::C, true);
+        let (program, _) = compilation.examine(source.as_bytes().into()).unwrap();
+        let module = compilation.lower(compilation.optimise(program), settings, None).unwrap();
+        let hot = module.functions.iter().filter(|function| function.is_hot);
+        hot.map(|function| operations(&function.body)).sum::<usize>()
+    };
+    let few = hot_operations(8);
+    for leaves in [100, 300, 700, 7000] {
+        assert!(hot_operations(leaves) <= 4 * few, "{leaves} leaves");
     }
 }
 

@@ -95,6 +95,11 @@ pub trait Memory {
     fn enter(&mut self, _: &mut Emitter) {}
     fn leave(&mut self, _: &mut Emitter) {}
 
+    /// About how many more instructions than a call each of those takes in hot code.
+    fn level_change_cost(&self) -> usize {
+        0
+    }
+
     /// Whether each cell takes a call.
     fn is_sparse(&self) -> bool {
         false

@@ -6,6 +6,9 @@ use crate::lir::runtime::{self, Register, TAPE_ADDRESS_BYTES};
 use crate::lir::{Comparison, Op, Operator, POINTER, Place, Type, Value};
 use crate::storage::Layout;
 
+/// An inline change of level saves and loads several registers for each axis.
+pub const COST_PER_AXIS: usize = 8;
+
 /// A member of `bf_window`, by its type and its offset in bytes.
 #[derive(Clone, Copy)]
 struct Field(Type, i64);

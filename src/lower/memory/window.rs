@@ -169,6 +169,10 @@ impl Memory for Window<'_> {
         tapes::leave(code, self.layout, code.draft.is_hot && !self.inspects);
     }
 
+    fn level_change_cost(&self) -> usize {
+        tapes::COST_PER_AXIS * self.layout.rank()
+    }
+
     fn watches_walks(&self) -> bool {
         true
     }
