@@ -39,6 +39,8 @@ pub const TEXT: u8 = 11;
 const ASSEMBLED: u8 = 12;
 /// The same for the parts of emulated processors.
 pub const PROCESSORS: u8 = 15;
+/// This one and the fifteen after it are for programs that run for long.
+pub const LONG_RUNS: u8 = 64;
 pub const FACTS: u8 = u8::MAX - 9;
 pub const LIR: u8 = u8::MAX - 1;
 pub const EVERY_MACHINE: u8 = u8::MAX - 3;
@@ -250,7 +252,7 @@ pub fn assert_run_gave(output: &Output, case: &Case, expected: &Outcome) {
 }
 
 /// Mostly the default level, with and without precomputation and a profile.
-fn varied(case: &Case, variant: u8) -> Options {
+pub fn varied(case: &Case, variant: u8) -> Options {
     let lower_level = [OptLevel::None, OptLevel::Basic].get(usize::from(variant % 8)).copied();
     let opt_level = lower_level.or(Some(OptLevel::Full));
     let profile_input = (variant & 0x10 != 0).then(|| case.input.clone());
@@ -266,7 +268,7 @@ fn varied(case: &Case, variant: u8) -> Options {
     }
 }
 
-fn compiled(case: &Case, options: &Options) -> Vec<u8> {
+pub fn compiled(case: &Case, options: &Options) -> Vec<u8> {
     case.tuning.during(|| crate::compile(case.source.as_bytes(), options)).unwrap().bytes
 }
 

@@ -24,6 +24,8 @@ mod layouts;
 #[cfg(test)]
 mod lir;
 #[cfg(test)]
+mod long_runs;
+#[cfg(test)]
 mod memory_rule;
 #[cfg(test)]
 mod playground;

@@ -26,7 +26,7 @@ fn the_playground_keeps_the_meaning() {
 }
 
 /// Runs programs as the playground does, but under Node.
-struct PageHost {
+pub struct PageHost {
     runtime: TempPath,
     addresses: RuntimeAddresses,
 }
@@ -34,7 +34,7 @@ struct PageHost {
 impl PageHost {
     const SCRIPT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/page.mjs");
 
-    fn new() -> Option<Self> {
+    pub fn new() -> Option<Self> {
         if !Emulator::Wasm.is_ready() {
             return None;
         }
@@ -52,7 +52,7 @@ impl PageHost {
         run(&Vec::from_iter(words.iter().map(Path::new).chain(files.iter().copied())), input)
     }
 
-    fn assert_gives(&self, case: &Case, expected: &Outcome) {
+    pub fn assert_gives(&self, case: &Case, expected: &Outcome) {
         let options = Options { precompute: false, ..case.options.clone() };
         let compile = || compile_to_wasm(case.source.as_bytes(), &options, &self.addresses);
         let program = file_of(&case.tuning.during(compile).unwrap().bytes, ".wasm");

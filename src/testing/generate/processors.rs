@@ -196,3 +196,28 @@ pub fn cases() -> impl Strategy<Value = Case> {
         case
     })
 }
+
+/// The same parts on circles. An index may be so large that its trip comes round to where it started.
+pub fn on_circles() -> impl Strategy<Value = Case> {
+    let source = prop_oneof![1 => chains(), 1 => processors(), 6 => trips()];
+    let byte = prop_oneof![2 => 0..4u8, 3 => 4..70u8, 1 => 70..250u8];
+    (source, vec(byte, 3..6), 110..330u32).prop_map(|(source, input, length)| {
+        let options =
+            Options { tape: Some(length), wrap_tape: true, ..Options::new(Dialect::Brainfuck) };
+        Case { input: [vec![0], input].concat(), ..Case::plain(&source, options) }
+    })
+}
+
+/// A counter is carried a few strides along, as to a page of a processor's memory. A stride may be a million cells.
+pub fn long_strides() -> impl Strategy<Value = Case> {
+    let directions = select(&[['>', '<'], ['<', '>']][..]);
+    (directions, 8..21u32, 0..3u32, 0..3u8).prop_map(|([on, back], power, more, strides)| {
+        let stride = (1 << power) + more;
+        let [on, back] = [on, back].map(|step| format!("{step}{{{stride:x}}}"));
+        let source = format!("+>,[-[-{on}+{back}]{on}]<.>{back}+.");
+        let options = Options { repeat_counts: true, ..Options::new(Dialect::Brainfuck) };
+        // The judge takes each step singly.
+        let strides = if power < 16 { strides } else { 0 };
+        Case { input: vec![strides], ..Case::plain(&source, options) }
+    })
+}
