@@ -3,6 +3,9 @@
 
 mod common;
 
+use std::path::PathBuf;
+use std::process::Output;
+
 use common::emulators::Emulator;
 use common::{BACKENDS, Outcomes, Sandbox, corpus};
 
@@ -10,23 +13,141 @@ fn input_of(row: &corpus::Row) -> Vec<u8> {
     row.stdin.as_ref().map_or(Vec::new(), |input| std::fs::read(input).unwrap())
 }
 
-fn check(set: &str, flags: &str) {
-    let folder = std::env::var_os("BFC_CORPUS").expect("BFC_CORPUS names the corpus folder");
-    let rows = corpus::rows(folder.as_ref(), set);
+fn folder() -> PathBuf {
+    std::env::var_os("BFC_CORPUS").expect("BFC_CORPUS names the corpus folder").into()
+}
+
+fn rows_of(sets: &[&str]) -> Vec<corpus::Row> {
+    let mut rows = corpus::all_rows(&folder());
+    rows.retain(|row| row.sets.iter().any(|set| sets.contains(&set.as_str())));
     assert!(!rows.is_empty());
-    for (row, backend) in
-        rows.iter().flat_map(|row| BACKENDS.iter().map(move |backend| (row, backend)))
-    {
-        println!("{} on {backend}", row.name);
-        let sandbox = Sandbox::new();
-        sandbox
-            .bfc(&format!("build -o program --backend {backend} {flags}"))
-            .args(&row.flags)
-            .arg(&row.program)
-            .succeeds();
-        let mut run = sandbox.run(input_of(row));
-        run.succeeds();
-        assert!(run.stdout == std::fs::read(&row.stdout).unwrap(), "wrong output");
+    rows
+}
+
+fn assert_gave(mut run: Output, row: &corpus::Row) {
+    run.succeeds();
+    assert!(run.stdout == std::fs::read(&row.stdout).unwrap(), "wrong output from {}", row.name);
+}
+
+fn check_row(row: &corpus::Row, flags: &str) {
+    println!("{} with {flags}", row.name);
+    let sandbox = Sandbox::new();
+    let mut build = sandbox.bfc("build -o program");
+    build.args(&row.flags).args(flags.split_whitespace()).arg(&row.program).succeeds();
+    assert_gave(sandbox.run(input_of(row)), row);
+}
+
+fn check(set: &str, flags: &str) {
+    for row in rows_of(&[set]) {
+        for backend in BACKENDS {
+            check_row(&row, &format!("--backend {backend} {flags}"));
+        }
+    }
+}
+
+fn check_emulated(sandbox: &Sandbox, row: &corpus::Row, emulator: Emulator, backend: &str) {
+    println!("{} on {backend}, for {emulator:?}", row.name);
+    let (suffix, target) = (emulator.suffix(), emulator.target());
+    let build = format!("build -o program{suffix} --backend {backend} --target {target}");
+    sandbox.bfc(&build).args(&row.flags).arg(&row.program).succeeds();
+    assert_gave(sandbox.emulate(emulator, input_of(row)), row);
+}
+
+/// The names of these rows start so. They depend on where cells wrap.
+const WRAPPING: &[&str] =
+    &["bitwidth", "bfs-rope", "elvm", "go2bf-divisors", "pi-doubled", "c2bf", "matmul"];
+/// These hold numbers of so many bits, though no flag of theirs says so.
+const WIDE: &[(&str, u32)] =
+    &[("ackermann", 16), ("trie", 16), ("sieve", 32), ("walk", 32), ("collatz.gf", 32)];
+
+fn extension_of(row: &corpus::Row) -> &str {
+    row.program.extension().unwrap().to_str().unwrap()
+}
+
+fn rows_that_do_not_wrap() -> Vec<corpus::Row> {
+    let mut rows = rows_of(&["check", "generated", "idiomatic", "dispatch"]);
+    rows.retain(|row| {
+        extension_of(row) != "fog" && !WRAPPING.iter().any(|name| row.name.starts_with(name))
+    });
+    rows
+}
+
+fn width_flag(row: &corpus::Row) -> Option<usize> {
+    row.flags.iter().position(|flag| flag == "--cell-bits")
+}
+
+/// The widths of cell, besides its own, that hold all of a row's numbers.
+fn other_widths(row: &corpus::Row) -> Vec<u32> {
+    let given: Option<u32> = width_flag(row).map(|i| row.flags[i + 1].parse().unwrap());
+    let own = given.unwrap_or(match extension_of(row) {
+        "inuck" => 64,
+        "gf" => 32,
+        _ => 8,
+    });
+    let needed = WIDE.iter().find(|(name, _)| row.name.starts_with(name)).map(|wide| wide.1);
+    let least = given.or(needed).unwrap_or(8);
+    [8, 16, 32, 64].into_iter().filter(|&bits| bits >= least && bits != own).collect()
+}
+
+#[test]
+#[ignore = "needs BFC_CORPUS"]
+fn at_other_cell_widths() {
+    for (i, mut row) in rows_that_do_not_wrap().into_iter().enumerate() {
+        let widths = other_widths(&row);
+        if let Some(flag) = width_flag(&row) {
+            row.flags.drain(flag..flag + 2);
+        }
+        for (bits, backend) in widths.iter().zip(BACKENDS.iter().cycle().skip(i)) {
+            check_row(&row, &format!("--no-precompute --cell-bits {bits} --backend {backend}"));
+        }
+    }
+}
+
+/// Without its comments, a program in Brainfuck or HDBF needs only one letter changed.
+#[test]
+#[ignore = "needs BFC_CORPUS"]
+fn as_inuck() {
+    let sandbox = Sandbox::new();
+    for (row, backend) in rows_that_do_not_wrap().into_iter().zip(BACKENDS.iter().cycle()) {
+        let eof = match extension_of(&row) {
+            "b" => "zero",
+            "hdbf" => "minus-one",
+            _ => continue,
+        };
+        let commands = sandbox.bfc("fmt --minify").args(&row.flags).arg(&row.program).succeeds();
+        // A `#!` line may have flags of its own, which must then overrule the default.
+        let default =
+            if commands.contains("--eof") { String::new() } else { format!("--eof {eof}") };
+        sandbox.write("program.inuck", commands.replace('V', "v"));
+        let row = corpus::Row { program: sandbox.path("program.inuck"), ..row };
+        check_row(&row, &format!("--no-precompute --dialect inuck {default} --backend {backend}"));
+    }
+}
+
+fn emulated_processors() -> Vec<corpus::Row> {
+    let mut rows = corpus::all_rows(&folder());
+    rows.retain(|row| ["rv-", "riscv-s", "elvm-"].iter().any(|name| row.name.starts_with(name)));
+    assert!(!rows.is_empty());
+    rows
+}
+
+#[test]
+#[ignore = "needs BFC_CORPUS"]
+fn emulated_processors_on_circles() {
+    for (row, backend) in emulated_processors().iter().zip(BACKENDS.iter().cycle()) {
+        check_row(row, &format!("--tape 1000000000 --wrap-tape --backend {backend}"));
+    }
+}
+
+#[test]
+#[ignore = "needs BFC_CORPUS"]
+fn emulated_processors_as_webassembly() {
+    if !Emulator::Wasm.is_ready() {
+        return;
+    }
+    let sandbox = Sandbox::new();
+    for (row, backend) in emulated_processors().iter().zip(BACKENDS.iter().cycle()) {
+        check_emulated(&sandbox, row, Emulator::Wasm, backend);
     }
 }
 
@@ -39,8 +160,7 @@ fn by_default() {
 #[test]
 #[ignore = "needs BFC_CORPUS"]
 fn formatted_and_minified() {
-    let folder = std::env::var_os("BFC_CORPUS").expect("BFC_CORPUS names the corpus folder");
-    for row in corpus::rows(folder.as_ref(), "check") {
+    for row in rows_of(&["check"]) {
         println!("{}", row.name);
         let (sandbox, name) = (Sandbox::new(), row.program.file_name().unwrap());
         let bfc = |words: &str| sandbox.bfc(words).args(&row.flags).arg(name).succeeds();
@@ -96,17 +216,10 @@ fn the_output_of_other_compilers() {
 #[test]
 #[ignore = "needs BFC_CORPUS"]
 fn the_output_of_other_compilers_on_other_platforms() {
-    let folder = std::env::var_os("BFC_CORPUS").expect("BFC_CORPUS names the corpus folder");
-    let (rows, sandbox) = (corpus::rows(folder.as_ref(), "generated"), Sandbox::new());
+    let (rows, sandbox) = (rows_of(&["generated"]), Sandbox::new());
     for (i, emulator) in Emulator::ALL.into_iter().filter(|it| it.is_ready()).enumerate() {
         for (row, backend) in rows.iter().skip(i % 2).step_by(2).zip(BACKENDS.iter().cycle()) {
-            println!("{} on {backend}, for {emulator:?}", row.name);
-            let (suffix, target) = (emulator.suffix(), emulator.target());
-            let build = format!("build -o program{suffix} --backend {backend} --target {target}");
-            sandbox.bfc(&build).args(&row.flags).arg(&row.program).succeeds();
-            let mut run = sandbox.emulate(emulator, input_of(row));
-            run.succeeds();
-            assert!(run.stdout == std::fs::read(&row.stdout).unwrap(), "wrong output");
+            check_emulated(&sandbox, row, emulator, backend);
         }
     }
 }
@@ -114,11 +227,7 @@ fn the_output_of_other_compilers_on_other_platforms() {
 #[test]
 #[ignore = "needs BFC_CORPUS"]
 fn a_game_shows_its_prompt_before_it_waits() {
-    let folder = std::env::var_os("BFC_CORPUS").expect("BFC_CORPUS names the corpus folder");
-    let game = corpus::rows(folder.as_ref(), "check")
-        .into_iter()
-        .find(|row| row.name == "LostKng")
-        .unwrap();
+    let game = rows_of(&["check"]).into_iter().find(|row| row.name == "LostKng").unwrap();
     let sandbox = Sandbox::new();
     sandbox.bfc("build -o program").arg(&game.program).succeeds();
     let mut terminal = common::terminal::Terminal::run(sandbox.process(sandbox.path("program")));
