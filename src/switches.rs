@@ -6,10 +6,13 @@ use crate::source::printable;
 /// The optional passes, and then the rules that are applied within passes or in lowering.
 pub const NAMES: &str = "comments,axes,tapes,excursions,lattice,displace,digits,hoist guards,overflow,\
     loops across tapes,outer tape,loops,trails,chains,branches,sentinel,ladder,fold,indexing,dispatch,loops with selects,round trips,accelerate,\
-    prove,sink guards,peel,locals,dead stores,narrow,share,once,solve,carry,select,unroll,tabulate,threading,leap";
+    prove,sink guards,peel,locals,dead stores,share,once,solve,carry,select,unroll,tabulate,threading,leap";
 
 /// Leaving this out has all code optimised, however cold.
 pub const TIERS: &str = "tiers";
+
+/// Earlier releases had these passes, so scripts may still name them.
+const RETIRED: &[&str] = &["narrow"];
 
 /// One bit for each name that is switched off. By default none is.
 #[derive(Clone, Copy, Debug, Default)]
@@ -23,7 +26,7 @@ impl Switches {
     /// `list` has names with commas between them.
     pub fn without(list: &str) -> Result<Self, Error> {
         let mut switches = Self::default();
-        for name in list.split_terminator(',') {
+        for name in list.split_terminator(',').filter(|name| !RETIRED.contains(name)) {
             let Some(bit) = bit_of(name) else {
                 let message =
                     format!("`BFC_SKIP` names `{}`, which is no optional pass", printable(name));
@@ -40,5 +43,17 @@ impl Switches {
             return false;
         }
         self.0 == 0 || bit_of(name).is_none_or(|bit| self.0 & bit == 0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_retired_pass_may_still_be_named() {
+        let switches = Switches::without("narrow,peel").unwrap();
+        assert!(!switches.is_on("peel") && switches.is_on("fold"));
+        assert!(Switches::without("wide").is_err());
     }
 }

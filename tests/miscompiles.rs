@@ -196,9 +196,8 @@ fn a_value_that_is_handed_on_is_stored_though_nothing_is_added_to_it() {
     }
 }
 
-/// Only bytes are stored in the row, so its lane is narrower than a cell.
 #[test]
-fn a_long_scan_finds_the_end_of_a_narrow_lane() {
+fn a_long_scan_finds_the_end_of_a_row_of_bytes_in_wider_cells() {
     let row = "abcdefghijklmnopqrstuvwxyz".repeat(8);
     for bits in [16, 32, 64] {
         each_build(",[>,]<[<]>.", &format!("--cell-bits {bits} --eof zero"), |sandbox, _| {

@@ -8,8 +8,7 @@
  *
  * It looks at 64 bytes at once: from the cell on if going forward, else up to its end.
  * `lanes` has a bit for the first byte of each cell in those that the scan visits, and `leap` is the
- * stride in bytes times their number. All the bytes of a cell that holds `stop` must be alike.
- * `cell_bytes` is the width of the scanned lane, which may be less than that of the program's cells. */
+ * stride in bytes times their number. All the bytes of a cell that holds `stop` must be alike. */
 BF_API void *bf_scan(void *pointer, int64_t offset, int64_t leap, int64_t lanes, int64_t stop, int64_t cell_bytes);
 
 #endif

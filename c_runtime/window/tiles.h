@@ -5,7 +5,7 @@
 
 #include "box.h"
 
-/* An element is as wide as the widest lane, or 8 bytes if sites hold the addresses of tapes. */
+/* An element is as wide as a cell, or 8 bytes if sites hold the addresses of tapes. */
 BF_EXTERN size_t bf_element_bytes;
 BF_EXTERN size_t bf_tiled_elements;
 

@@ -9,7 +9,7 @@
 /* Larger windows are not searched on every `:`. */
 enum { QUICKLY_SEARCHED = BF_THRESHOLD(256, 1, 64) };
 
-static size_t stride_unit, site_units;
+static size_t window_cell_bytes, site_cells;
 
 static size_t window_header_bytes(void) {
     return sizeof(bf_window) + (size_t)bf_axis_count * sizeof bf_current_window()->sides[0];
@@ -148,16 +148,16 @@ BF_API bf_window *bf_window_new(void) {
 }
 
 BF_API unsigned char *bf_window_show(bf_window *window) {
-    size_t stride = site_units, units = 0;
+    size_t stride = site_cells, cells = 0;
     for (int axis = 0; axis < bf_axis_count; axis++) {
         bf_registers[BF_AT + axis] = window->sides[axis].at;
         bf_registers[BF_EXTENT + axis] = window->sides[axis].extent;
         bf_registers[BF_STRIDE + axis] = (int64_t)stride;
-        units += window->sides[axis].at * stride;
+        cells += window->sides[axis].at * stride;
         stride *= window->sides[axis].extent;
     }
     bf_registers[BF_WINDOW] = (int64_t)(uintptr_t)window;
-    return (unsigned char *)window->sites + units * stride_unit;
+    return (unsigned char *)window->sites + cells * window_cell_bytes;
 }
 
 BF_API bf_window *bf_window_put_aside(void) {
@@ -176,11 +176,11 @@ BF_API bool bf_window_release_if_blank(bf_window *window) {
     return true;
 }
 
-BF_API void *bf_window_open(int64_t axis_count, int64_t site_bytes, int64_t unit_bytes, int64_t element_bytes) {
+BF_API void *bf_window_open(int64_t axis_count, int64_t site_bytes, int64_t cell_bytes, int64_t element_bytes) {
     bf_axis_count = (int)axis_count;
     bf_site_bytes = (size_t)site_bytes;
-    stride_unit = (size_t)unit_bytes;
-    site_units = bf_site_bytes / stride_unit;
+    window_cell_bytes = (size_t)cell_bytes;
+    site_cells = bf_site_bytes / window_cell_bytes;
     bf_tiles_open((size_t)element_bytes);
     return bf_window_show(bf_window_new());
 }

@@ -28,8 +28,8 @@ BF_INLINE bf_window *bf_current_window(void) {
     return (bf_window *)(uintptr_t)bf_registers[BF_WINDOW];
 }
 
-/* Strides count in the narrowest lane's bytes. An element is as wide as the widest lane, or as a tape's address. */
-BF_API void *bf_window_open(int64_t axis_count, int64_t site_bytes, int64_t unit_bytes, int64_t element_bytes);
+/* Strides count cells. An element is as wide as a cell, or as a tape's address. */
+BF_API void *bf_window_open(int64_t axis_count, int64_t site_bytes, int64_t cell_bytes, int64_t element_bytes);
 
 /* Makes the window hold the pointer and its margins: for each axis, two 32-bit words that are the
  * lowest and the highest displacement. */

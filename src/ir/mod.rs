@@ -15,7 +15,6 @@ mod repeats;
 mod translate;
 mod walls;
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 pub use assignment::{Assignment, Interner};
@@ -41,14 +40,11 @@ pub struct Program {
     pub numbering: Rc<Numbering>,
     /// No local from this number on is in use.
     pub first_free_local: usize,
-    /// If it is known, the greatest value that the statements store under each name.
-    pub greatest_stored: Option<Rc<BTreeMap<Offset, u64>>>,
 }
 
 impl Program {
     pub fn with_body(&self, body: Vec<Stmt>) -> Program {
-        let (numbering, greatest_stored) = (self.numbering.clone(), self.greatest_stored.clone());
-        Program { body, numbering, greatest_stored, ..*self }
+        Program { body, numbering: self.numbering.clone(), ..*self }
     }
 }
 

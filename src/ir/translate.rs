@@ -84,13 +84,7 @@ pub fn translate(machine: Machine, tokens: &[Token], detail: Detail, repeats: Re
         body.push(Kind::Print(b"\n".into()).at(tokens.last().map_or(Pos(0), |token| token.at)));
     }
     let numbering = machine.walls().map(|_| Numbering::of(tokens)).unwrap_or_default();
-    Program {
-        machine,
-        body,
-        numbering: numbering.into(),
-        first_free_local: 1,
-        greatest_stored: None,
-    }
+    Program { machine, body, numbering: numbering.into(), first_free_local: 1 }
 }
 
 /// The loop stands so many commands after its original.

@@ -9,7 +9,7 @@ use crate::source::Location;
 pub struct Module {
     /// The name of the source.
     pub name: String,
-    /// What a pointer points to: a cell of the narrowest lane.
+    /// What a pointer points to.
     pub cell: Type,
     /// A function calls only earlier ones. The last is `main`.
     pub functions: Vec<Function>,

@@ -14,7 +14,7 @@ const MIN_STORES: Threshold = Threshold::new(64, 2..=4);
 /// A store takes about as many bytes of code as this many entries do.
 const MAX_GAP: i64 = 8;
 
-/// There is an entry for each unit from `first` on.
+/// There is an entry for each cell from `first` on.
 #[derive(Default)]
 pub struct Data {
     first: i64,
@@ -28,9 +28,8 @@ pub struct Data {
 impl Lowerer<'_> {
     /// Code that may run often is quicker with the stores written out.
     pub(super) fn as_data(&mut self, stmts: &[Stmt]) -> Option<Data> {
-        let is_plain = !self.scope.counts_cells && self.code.unit == self.code.cell;
         let is_watched = self.settings.has_lines || self.settings.quotes_source;
-        if self.scope.loops > 0 || !is_plain || is_watched {
+        if self.scope.loops > 0 || self.scope.counts_cells || is_watched {
             return None;
         }
         let mut data = Data::default();

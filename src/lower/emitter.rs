@@ -13,8 +13,6 @@ use crate::source::Location;
 pub struct Emitter {
     /// The type of a cell's value.
     pub cell: Type,
-    /// The type that a pointer points to, which is that of the narrowest lane.
-    pub unit: Type,
     pub draft: Draft,
     /// Whether the code is to be read by a person.
     names_things: bool,
@@ -36,7 +34,7 @@ struct Measures {
     chain: usize,
 }
 
-/// The units that the pointer may move by without a check.
+/// The cells that the pointer may move by without a check.
 #[derive(Clone, Copy, Default)]
 pub struct Drift {
     pub own: i64,
@@ -74,7 +72,6 @@ pub struct Draft {
 impl Emitter {
     pub fn new(
         cell: Type,
-        unit: Type,
         registers: Vec<Register>,
         settings: &Settings,
         outlet: Option<Outlet>,
@@ -83,7 +80,6 @@ impl Emitter {
         let (names_things, marks_storage) = (settings.is_for_reading, settings.is_profiled);
         Self {
             cell,
-            unit,
             draft,
             names_things,
             marks_storage,
@@ -103,10 +99,6 @@ impl Emitter {
 
     pub fn cell_bytes(&self) -> i64 {
         i64::from(self.cell.bits() / 8)
-    }
-
-    pub fn unit_bytes(&self) -> i64 {
-        i64::from(self.unit.bits() / 8)
     }
 
     pub fn emit(&mut self, op: Op) {
@@ -282,7 +274,7 @@ impl Emitter {
             let (name, callees) = (function.name.clone(), function.callees.clone());
             let outline =
                 Function { name, callees, variables: Vec::new(), body: Vec::new(), ..function };
-            outlet(self.functions.len(), std::mem::replace(&mut function, outline), self.unit);
+            outlet(self.functions.len(), std::mem::replace(&mut function, outline), self.cell);
         }
         self.functions.push(function);
         self.measures.push(Measures { travel, drift: drift.total(), chain });

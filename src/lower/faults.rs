@@ -79,7 +79,7 @@ impl Lowerer<'_> {
     pub(super) fn has_room(&self, Gap { wall, cells }: Gap) -> Value {
         let (mut at, mut scale) = (self.coordinate(wall.axis()), 1);
         if self.tracked_axes == 0 && wall.axis() == 0 {
-            (at, scale) = (self.bytes_from_origin(), self.code.unit_bytes());
+            (at, scale) = (self.bytes_from_origin(), self.code.cell_bytes());
         }
         let side = i64::from(self.machine.walls().unwrap_or_default());
         match wall.is_upper() {
@@ -98,7 +98,7 @@ impl Lowerer<'_> {
     fn coordinate(&self, axis: Axis) -> Value {
         match axis as usize {
             axis if axis < self.tracked_axes => self.code.register(Register::Grid(axis)).get(),
-            0 => self.bytes_from_origin().with(Operator::Div, self.code.unit_bytes() as u64),
+            0 => self.bytes_from_origin().with(Operator::Div, self.code.cell_bytes() as u64),
             _ => Value::index(0),
         }
     }

@@ -12,15 +12,15 @@ use crate::lir::{Op, Type, Value};
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
-/// One jump may make this many iterations, or cross this many units if that is more,
+/// One jump may make this many iterations, or cross this many cells if that is more,
 const MIN_ITERATIONS: Threshold = Threshold::new(16, 1..=3);
-const MIN_UNITS: Threshold = Threshold::new(4096, 0..=8);
-/// but never more units than this, since the line must have that much to spare.
-const MAX_UNITS: i64 = 1 << 24;
+const MIN_CELLS: Threshold = Threshold::new(4096, 0..=8);
+/// but never more cells than this, since the line must have that much to spare.
+const MAX_CELLS: i64 = 1 << 24;
 
 pub struct Jump<'a> {
     body: &'a Assignment,
-    /// This counts units.
+    /// This counts cells.
     stride: i64,
     /// The iterations of one jump, and the most that it can have.
     iterations: Expr,
@@ -41,8 +41,8 @@ impl Lowerer<'_> {
         let (ring, test) = (self.machine.ring, repeat.test(&self.machine));
         let all = test.steps_to_zero(body.drift(&test)?)?;
         let stride = self.memory.rows().filter(|rows| rows.is_endless())?.stride(by)?;
-        let wanted = (MIN_UNITS.get() as i64 / stride.abs()).max(MIN_ITERATIONS.get() as i64);
-        let most = ring.max().min(wanted.min(MAX_UNITS / stride.abs()).max(1) as u64);
+        let wanted = (MIN_CELLS.get() as i64 / stride.abs()).max(MIN_ITERATIONS.get() as i64);
+        let most = ring.max().min(wanted.min(MAX_CELLS / stride.abs()).max(1) as u64);
         let iterations = Expr::call(Function::Min, vec![all, Expr::constant(ring, most)]);
         Some(Jump { body, stride, iterations, most: most as i64 })
     }
@@ -57,12 +57,12 @@ impl Lowerer<'_> {
             this.forget_statement();
             this.code.draft.size += jump.body.weight();
             let iterations = this.value(&jump.iterations).to(Type::Index);
-            let units = this.code.keep(iterations.times(Value::index(jump.stride)));
+            let cells = this.code.keep(iterations.times(Value::index(jump.stride)));
             this.knowing_nothing(|this| this.assign(&jump.body.repeated(&jump.iterations)));
             if let Some(rows) = this.memory.rows() {
                 rows.advance(
                     &mut this.code,
-                    units.get(),
+                    cells.get(),
                     jump.stride > 0,
                     jump.most * jump.stride.abs(),
                 );

@@ -84,7 +84,7 @@ impl Lowerer<'_> {
         for (place, _) in &carried {
             self.store(place, Value::Constant(cell, 0));
         }
-        let (stride, cell_bytes) = (probes.first()?.stride, self.code.unit_bytes());
+        let (stride, cell_bytes) = (probes.first()?.stride, self.code.cell_bytes());
         let in_sight = self.lanes(stride, LOOK_BYTES) - 1;
         let sites_in_stride = forwarding.stride.furthest();
         let leaps = self.nested(|this| {

@@ -57,7 +57,6 @@ pub fn lower(
     outlet: Option<Outlet>,
 ) -> Module {
     let (machine, cell) = (program.machine, Type::Int(program.machine.ring.bits()));
-    let unit = plan.storage.layout().map_or(cell, |it| Type::Int(8 * it.unit_bytes as u32));
     let memory = memory::of(plan, settings);
     let mut registers = memory.registers();
     let tracked_axes = match machine.shape {
@@ -77,7 +76,7 @@ pub fn lower(
         machine,
         source,
         settings,
-        code: Emitter::new(cell, unit, registers, &settings, outlet),
+        code: Emitter::new(cell, registers, &settings, outlet),
         heat: Heat::of(&program.body, &settings, memory.level_change_cost()),
         memory,
         tracked_axes,
@@ -87,7 +86,7 @@ pub fn lower(
     lowerer.main(program, plan, growth_advice);
     let (functions, tables) = lowerer.code.finish();
     let (name, is_large) = (source.name.clone(), !lowerer.heat.is_whole);
-    Module { name, cell: unit, functions, tables, is_large, has_baseline: settings.has_baseline }
+    Module { name, cell, functions, tables, is_large, has_baseline: settings.has_baseline }
 }
 
 struct Lowerer<'a> {
@@ -152,7 +151,7 @@ impl Lowerer<'_> {
         }
         let pointer = self.memory.open(code);
         if pointer.is_some() {
-            let spare_per_cell = SPARE_PER_SPECULATIVE_CELL * code.unit_bytes();
+            let spare_per_cell = SPARE_PER_SPECULATIVE_CELL * code.cell_bytes();
             let spare = self.memory.speculative_cells().saturating_mul(spare_per_cell);
             let limit = i64::try_from(self.settings.max_memory).unwrap_or(i64::MAX);
             let limit = limit.saturating_add(spare).saturating_add(SPARE_BYTES);

@@ -80,7 +80,7 @@ impl Lowerer<'_> {
         let probe = self.probe(repeat, &by)?;
         let stages = self.stages(repeat, probe.stride)?;
         // The runtime compares bytes, so all those of the exit value must be alike.
-        let bytes = &repeat.exit_value.to_le_bytes()[..self.code.unit_bytes() as usize];
+        let bytes = &repeat.exit_value.to_le_bytes()[..self.code.cell_bytes() as usize];
         let is_bytewise = bytes.iter().all(|&byte| byte == bytes[0]);
         let has_long_stage = is_bytewise && guard.is_none() && self.memory.rows()?.has_long_scans();
         Some(ScanPlan { by, probe, stages, has_long_stage, guard })
@@ -151,19 +151,19 @@ impl Lowerer<'_> {
 
     /// How many of the cells visited a look covers. Strides are in cells.
     pub(super) fn lanes(&self, stride: i64, bytes: u32) -> i64 {
-        (i64::from(bytes) / self.code.unit_bytes() - 1) / stride.abs() + 1
+        (i64::from(bytes) / self.code.cell_bytes() - 1) / stride.abs() + 1
     }
 
     /// A look forward starts with the tested cell, and a look backward ends with it.
     pub(super) fn cells_behind(&self, stride: i64, bytes: u32) -> i64 {
-        if stride < 0 { i64::from(bytes) / self.code.unit_bytes() - 1 } else { 0 }
+        if stride < 0 { i64::from(bytes) / self.code.cell_bytes() - 1 } else { 0 }
     }
 
     /// A bit for the first byte of each cell visited.
     pub(super) fn lane_bits(&self, stride: i64, bytes: u32) -> u64 {
         let first = self.cells_behind(stride, bytes);
         (0..self.lanes(stride, bytes))
-            .fold(0, |bits, lane| bits | 1 << ((first + lane * stride) * self.code.unit_bytes()))
+            .fold(0, |bits, lane| bits | 1 << ((first + lane * stride) * self.code.cell_bytes()))
     }
 
     /// Those of the lane bits whose cells would end the loop. Joins as many of the target's vectors as it takes.
@@ -172,7 +172,7 @@ impl Lowerer<'_> {
         let start = probe.index - self.cells_behind(probe.stride, bytes);
         let width = bytes.min(self.settings.vector_bytes);
         let part = |byte: u32| {
-            let cells = start + i64::from(byte) / self.code.unit_bytes();
+            let cells = start + i64::from(byte) / self.code.cell_bytes();
             let at = probe.row.clone().advanced(Value::index(cells));
             Value::Matches(at.into(), width, probe.exit_value).with(Operator::Mul, 1 << byte)
         };
@@ -197,7 +197,7 @@ impl Lowerer<'_> {
     /// The move to the first cell visited that has one of these lane bits.
     pub(super) fn cells_to_nearest(&self, bits: Value, stride: i64, bytes: u32) -> Value {
         let nearest = if stride < 0 { Value::HighestBit } else { Value::LowestBit };
-        let cells = nearest(bits.into()).with(Operator::Div, self.code.unit_bytes() as u64);
+        let cells = nearest(bits.into()).with(Operator::Div, self.code.cell_bytes() as u64);
         cells.plus(Value::index(-self.cells_behind(stride, bytes)))
     }
 
@@ -218,7 +218,7 @@ impl Lowerer<'_> {
     fn long_scan(&mut self, probe: &Probe) {
         self.allow_looks(probe);
         let (cell_bytes, leap) =
-            (self.code.unit_bytes(), self.lanes(probe.stride, LONG_SCAN_BYTES) * probe.stride);
+            (self.code.cell_bytes(), self.lanes(probe.stride, LONG_SCAN_BYTES) * probe.stride);
         let lanes = self.lane_bits(probe.stride, LONG_SCAN_BYTES);
         let mut arguments = vec![POINTER.get()];
         let (first, leap) = (probe.index * cell_bytes, leap * cell_bytes);

@@ -34,9 +34,9 @@ impl Lowerer<'_> {
         };
         let probe = self.probe(repeat, by)?;
         let (stride, code, rows) = (probe.stride, &self.code, self.memory.rows()?);
-        let stride_bytes = stride.abs() * code.unit_bytes();
+        let stride_bytes = stride.abs() * code.cell_bytes();
         let fits = stride_bytes * MIN_LANES <= VECTOR_BYTES && stride_bytes.count_ones() == 1;
-        if !rows.is_endless() || !fits || code.unit != code.cell {
+        if !rows.is_endless() || !fits {
             return None;
         }
         let mut index_of = |cell: &Offset| match cell.is_local() {
@@ -73,7 +73,7 @@ impl Lowerer<'_> {
 
     /// Makes as many whole vectors of iterations as the walk has left.
     pub(super) fn vectorise(&mut self, vectors: &VectorWalk) {
-        let (cells, stride) = (VECTOR_BYTES / self.code.unit_bytes(), vectors.probe.stride);
+        let (cells, stride) = (VECTOR_BYTES / self.code.cell_bytes(), vectors.probe.stride);
         let start = if stride < 0 { vectors.first - stride - cells } else { vectors.first };
         if let Some(rows) = self.memory.rows() {
             rows.allow(start.abs() + vectors.other.abs() + cells);

@@ -49,7 +49,6 @@ pub const OPTIMISE: &[Pass] = &[
     Pass::new("peel", Full, peel::run).if_memory_is_unseen(),
     Pass::on_program("locals", Full, locals::run).if_memory_is_unseen(),
     Pass::new("dead stores", Basic, dead_stores::run).if_memory_is_unseen(),
-    Pass::on_program("narrow", Full, narrow::run).if_memory_is_unseen(),
     Pass::new("share", Basic, share::run).if_lines_may_merge(),
 ];
 
@@ -85,7 +84,6 @@ mod tests {
         ["overflow", "loops", "a loop with a check cannot be solved"],
         ["loops", "branches", "a loop that cannot repeat must be an if by then"],
         ["loops across tapes", "outer tape", "a loop across tapes is found by following its moves"],
-        ["dead stores", "narrow", "no later pass may change what a statement stores"],
         ["accelerate", "prove", "known values would disguise what the earlier passes look for"],
         ["prove", "sink guards", "a walk that has lost its guard may store beyond a wall"],
         ["peel", "locals", "the passes for walks look for cells that are a stride apart"],

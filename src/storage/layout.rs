@@ -1,8 +1,7 @@
 //! Where a cell lies in an array of sites.
 //!
 //! On an axis that the pointer never moves along, every coordinate is a constant, so each combination of
-//! those that the program names is given a *lane* of the site. A lane is only as wide as the values stored in it.
-//! Distances in memory count *units*, which are as wide as the narrowest lane.
+//! those that the program names is given a *lane* of the site.
 
 use std::cmp::Reverse;
 
@@ -24,20 +23,11 @@ pub struct Layout {
     /// A lane's number is its index. If there are tapes or inspections, the first is the pointer's own.
     pub lanes: Vec<Offset>,
     numbers: FxHashMap<Offset, usize>,
-    /// There is one for each lane of a site.
-    pub slots: Vec<Slot>,
-    pub unit_bytes: i64,
-    /// The bytes of all the lanes.
-    pub lane_bytes: i64,
-    /// The same, and the address of a tape if sites hold those.
+    /// How many lanes one site has.
+    pub site_lanes: usize,
+    pub cell_bytes: i64,
+    /// The bytes of those lanes, and of a tape's address if sites hold one.
     pub site_bytes: i64,
-}
-
-/// The bytes of a site that one lane has.
-#[derive(Clone, Copy)]
-pub struct Slot {
-    pub start: i64,
-    pub bytes: i64,
 }
 
 impl Layout {
@@ -48,10 +38,7 @@ impl Layout {
         }
         // The runtime adds counts to the pointer's own lane, and a view takes it for the first.
         if usage.changes_level || usage.inspects || uses.is_empty() {
-            uses.insert(
-                Offset::HERE,
-                CellUse { weight: u64::MAX, is_in_loop: true, bytes: cell_bytes },
-            );
+            uses.insert(Offset::HERE, CellUse { weight: u64::MAX, is_in_loop: true });
         }
         let mut lanes = Vec::from_iter(uses.keys().cloned());
         lanes.sort_by_key(|lane| {
@@ -62,29 +49,18 @@ impl Layout {
         let site_lanes =
             if axes.is_empty() { lanes.len() } else { in_loops.clamp(1, MAX_SITE_LANES.get()) };
 
-        // Wider lanes come first, so each is aligned.
-        let are_alike = !usage.has_widths || usage.inspects || lanes.len() > site_lanes;
-        let bytes_of = |lane: &Offset| if are_alike { cell_bytes } else { uses[lane].bytes.max(1) };
-        lanes[..site_lanes]
-            .sort_by_key(|lane| (Reverse(bytes_of(lane)), !lane.is_here(), lane.clone()));
-        let (mut slots, mut end) = (Vec::new(), 0);
-        for bytes in lanes[..site_lanes].iter().map(bytes_of) {
-            slots.push(Slot { start: end, bytes });
-            end += bytes;
+        lanes[..site_lanes].sort_by_key(|lane| (!lane.is_here(), lane.clone()));
+        let mut site_bytes = site_lanes as i64 * cell_bytes;
+        if usage.changes_level {
+            let words = (site_bytes + TAPE_ADDRESS_BYTES - 1) / TAPE_ADDRESS_BYTES;
+            site_bytes = (words + 1) * TAPE_ADDRESS_BYTES;
         }
-        let rounded_up = |alignment: i64| (end + alignment - 1) / alignment * alignment;
-        let lane_bytes = rounded_up(slots[0].bytes);
-        let site_bytes = match usage.changes_level {
-            true => rounded_up(TAPE_ADDRESS_BYTES) + TAPE_ADDRESS_BYTES,
-            false => lane_bytes,
-        };
         let numbers = lanes.iter().cloned().zip(0..).collect();
-        let unit_bytes = slots[site_lanes - 1].bytes;
-        Self { axes, lanes, numbers, slots, unit_bytes, lane_bytes, site_bytes }
+        Self { axes, lanes, numbers, site_lanes, cell_bytes, site_bytes }
     }
 
     pub fn has_groups(&self) -> bool {
-        self.lanes.len() > self.slots.len()
+        self.lanes.len() > self.site_lanes
     }
 
     /// The axes of the array, with that of the groups if there is one.
@@ -92,8 +68,8 @@ impl Layout {
         self.axes.len() + usize::from(self.has_groups())
     }
 
-    pub fn site_units(&self) -> i64 {
-        self.site_bytes / self.unit_bytes
+    pub fn site_cells(&self) -> i64 {
+        self.site_bytes / self.cell_bytes
     }
 
     fn number(&self, cell: &Offset) -> usize {
@@ -103,15 +79,16 @@ impl Layout {
         self.numbers.get(&cell.only(|axis| !self.axes.contains(&axis))).copied().unwrap_or(0)
     }
 
-    pub fn slot(&self, cell: &Offset) -> Slot {
-        self.slots[self.number(cell) % self.slots.len()]
+    /// A cell's index in its site.
+    pub fn in_site(&self, cell: &Offset) -> i64 {
+        (self.number(cell) % self.site_lanes) as i64
     }
 
     /// A cell's displacement on each axis of the array.
     pub fn distances(&self, cell: &Offset) -> Vec<i64> {
         let mut distances = self.move_distances(cell);
         if self.has_groups() {
-            distances.push((self.number(cell) / self.slots.len()) as i64);
+            distances.push((self.number(cell) / self.site_lanes) as i64);
         }
         distances
     }
@@ -121,14 +98,14 @@ impl Layout {
         self.axes.iter().map(|&axis| by.on(axis)).collect()
     }
 
-    /// The units of a displacement along the first axis.
+    /// The cells of a displacement along the first axis.
     pub fn along_row(&self, by: &Offset) -> i64 {
-        self.axes.first().map_or(0, |&axis| by.on(axis) * self.site_units())
+        self.axes.first().map_or(0, |&axis| by.on(axis) * self.site_cells())
     }
 
-    /// The units from the pointer to a cell, leaving aside all axes but the first.
+    /// The cells from the pointer to a cell, leaving aside all axes but the first.
     pub fn in_row(&self, cell: &Offset) -> i64 {
-        self.along_row(cell) + self.slot(cell).start / self.unit_bytes
+        self.along_row(cell) + self.in_site(cell)
     }
 
     /// The sites that a box of displacements spans.

@@ -11,7 +11,7 @@ mod zones;
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-pub use layout::{Layout, Slot};
+pub use layout::Layout;
 pub use summary::{Slowness, Summary};
 use usage::Usage;
 pub use zones::Zones;
@@ -49,16 +49,6 @@ pub enum Storage {
     Turning(Vec<Axis>),
     /// Any program at all. Without a layout, each cell is a site.
     Space(Option<Layout>),
-}
-
-impl Storage {
-    pub fn layout(&self) -> Option<&Layout> {
-        match self {
-            Storage::Line { layout, .. } | Storage::Window { layout, .. } => Some(layout),
-            Storage::Space(layout) => layout.as_ref(),
-            Storage::Nothing | Storage::Circle(_) | Storage::Turning(_) => None,
-        }
-    }
 }
 
 /// Whether the program, as written, keeps to one axis of one tape. Such a program pays for the empty space
@@ -170,10 +160,10 @@ mod tests {
         let program = program_after("dead stores", extension, source);
         match plan(&program, is_linear, true).unwrap().storage {
             Storage::Nothing => "nothing".into(),
-            Storage::Line { layout, .. } => format!("line of {}", layout.site_units()),
+            Storage::Line { layout, .. } => format!("line of {}", layout.site_cells()),
             Storage::Window { layout, .. } => {
-                let Layout { axes, slots, lanes, .. } = layout;
-                format!("window on {axes:?}, {} of {} lanes", slots.len(), lanes.len())
+                let Layout { axes, site_lanes, lanes, .. } = layout;
+                format!("window on {axes:?}, {site_lanes} of {} lanes", lanes.len())
             }
             Storage::Turning(roles) => format!("turning {roles:?}"),
             Storage::Circle(length) => format!("circle of {length}"),
@@ -206,14 +196,5 @@ mod tests {
         let lanes = format!("^{}{}v", ">,.".repeat(9), "<".repeat(9));
         assert_eq!(chosen("inuck", &format!(";,[{lanes}:.;>,]")), "window on [0], 10 of 10 lanes");
         assert_eq!(chosen("inuck", &format!(",[{lanes}[>];,]")), "window on [0, 1], 1 of 1 lanes");
-    }
-
-    #[test]
-    fn a_lane_is_as_wide_as_what_is_stored_in_it() {
-        let program = program_after("narrow", "inuck", ",[^>[-]+>[-]-<<v>,]<[.^>.>.<<v<]");
-        let plan = plan(&program, false, true).unwrap();
-        let layout = plan.storage.layout().unwrap();
-        assert_eq!(Vec::from_iter(layout.slots.iter().map(|slot| slot.bytes)), [8, 1, 1]);
-        assert_eq!((layout.site_bytes, layout.unit_bytes), (16, 1));
     }
 }

@@ -15,15 +15,12 @@ pub struct CellUse {
     /// How often it is named, inner loops counting for more.
     pub weight: u64,
     pub is_in_loop: bool,
-    /// What it takes to hold any value that is stored in it, or that a loop waits for there.
-    pub bytes: i64,
 }
 
 impl CellUse {
     pub fn add(&mut self, other: CellUse) {
         self.weight += other.weight;
         self.is_in_loop |= other.is_in_loop;
-        self.bytes = self.bytes.max(other.bytes);
     }
 }
 
@@ -33,8 +30,6 @@ pub struct Usage {
     pub inspects: bool,
     pub changes_level: bool,
     pub has_excursions: bool,
-    /// Whether the bytes of each cell are known.
-    pub has_widths: bool,
     /// How much each axis is moved along, inner loops counting for more.
     pub walked: BTreeMap<Axis, u64>,
     /// The furthest that one iteration of a loop is known to go along any axis.
@@ -48,12 +43,9 @@ pub struct Usage {
 
 impl Usage {
     pub fn of(program: &Program) -> Self {
-        let mut usage = Self { has_widths: program.greatest_stored.is_some(), ..Self::default() };
+        let mut usage = Self::default();
         usage.count_level_changes(&program.body, 1);
-        walk_at_home(&program.body, &mut |stmt, depth| {
-            usage.note(stmt, depth);
-            usage.note_widths(stmt, program);
-        });
+        walk_at_home(&program.body, &mut |stmt, depth| usage.note(stmt, depth));
         usage
     }
 
@@ -97,33 +89,8 @@ impl Usage {
                 return;
             }
             self.furthest = self.furthest.max(cell.furthest());
-            self.cells.entry(cell.clone()).or_default().add(CellUse {
-                weight,
-                is_in_loop,
-                bytes: 0,
-            });
+            self.cells.entry(cell.clone()).or_default().add(CellUse { weight, is_in_loop });
         });
-    }
-
-    /// Precomputation may have stored constants of which [`Program::greatest_stored`] does not know.
-    fn note_widths(&mut self, stmt: &Stmt, program: &Program) {
-        let Some(stored) = &program.greatest_stored else { return };
-        let mut allow = |cell: &Offset, constant: Option<u64>| {
-            let greatest =
-                constant.or(stored.get(cell).copied()).unwrap_or(program.machine.ring.max());
-            if let Some(cell_use) = self.cells.get_mut(cell) {
-                let bytes = [1, 2, 4].into_iter().find(|bytes| greatest >> (8 * bytes) == 0);
-                cell_use.bytes = cell_use.bytes.max(bytes.unwrap_or(8));
-            }
-        };
-        match &stmt.kind {
-            Kind::Assign(stores) => {
-                stores.iter().for_each(|(cell, x)| allow(cell, x.as_constant()))
-            }
-            Kind::Read(cell) => allow(cell, None),
-            Kind::Loop(repeat) => allow(&repeat.cell, Some(repeat.exit_value)),
-            _ => {}
-        }
     }
 
     fn count_level_changes(&mut self, mut stmts: &[Stmt], each: usize) {

@@ -20,7 +20,7 @@ fn a_line_in_any_layout_prints_the_same_and_gets_the_line() {
         case.assert_every_pass_gives(&expected);
         case.each_stage(|stage, program| {
             let is_line = || match storage::plan(program, false, true).unwrap().storage {
-                Storage::Line { layout, .. } => layout.site_units() == 1 || layout.axes.is_empty(),
+                Storage::Line { layout, .. } => layout.site_cells() == 1 || layout.axes.is_empty(),
                 storage => matches!(storage, Storage::Nothing),
             };
             assert!(stage != "share" || is_line(), "no line for {}:\n{program}", case.source);

@@ -180,8 +180,8 @@ pub fn sized<T>(quick: T, full: T) -> T {
 pub fn program_after(pass: &str, extension: &str, source: &str) -> Program {
     let dialect = crate::options::Dialect::of_file(format!("test.{extension}").as_ref()).unwrap();
     let mut case = Case::plain(source, Options::new(dialect));
-    if !["outer tape", "prove", "locals", "narrow"].contains(&pass) {
-        case.switches = Switches::without("outer tape,prove,locals,narrow").unwrap();
+    if !["outer tape", "prove", "locals"].contains(&pass) {
+        case.switches = Switches::without("outer tape,prove,locals").unwrap();
     }
     let mut found = None;
     case.each_stage(|stage, program| {

@@ -7,7 +7,7 @@
 //! The margins are real memory, so they are kept narrow: a far cell, or the end of a far move, is compared with the ends
 //! before it is touched.
 
-use super::{Access, Emitter, Memory, Rows, Settings, lane_at, layout_table};
+use super::{Access, Emitter, Memory, Rows, Settings, cell_at, layout_table};
 use crate::ir::Offset;
 use crate::lir::runtime::{self, Register};
 use crate::lir::{Comparison, Op, Operator, POINTER, Place, Type, Value};
@@ -16,15 +16,15 @@ use crate::storage::Layout;
 use crate::tuning::Threshold;
 
 /// Each move that is left unchecked widens the margins of the line, so a longer one is checked at once.
-const MAX_UNCHECKED_UNITS: Threshold = Threshold::new(256, 0..=4);
-/// On a line with explicit checks, a look or a move of more units than this is far.
-const MAX_NEAR_UNITS: Threshold = Threshold::new(1 << 14, 0..=12);
+const MAX_UNCHECKED_CELLS: Threshold = Threshold::new(256, 0..=4);
+/// On a line with explicit checks, a look or a move of more cells than this is far.
+const MAX_NEAR_CELLS: Threshold = Threshold::new(1 << 14, 0..=12);
 
 pub struct Line<'a> {
     layout: &'a Layout,
     is_sparse: bool,
     settings: Settings,
-    /// This counts units, as `line.h` defines it.
+    /// This counts cells, as `line.h` defines it.
     reach: i64,
     /// The same, with the far looks and moves too.
     furthest: i64,
@@ -35,15 +35,15 @@ impl<'a> Line<'a> {
         Self { layout, is_sparse, settings, reach: 0, furthest: 0 }
     }
 
-    fn is_far(&self, units: i64) -> bool {
+    fn is_far(&self, cells: i64) -> bool {
         self.settings.line_checks == LineChecks::Explicit
-            && units.abs() > MAX_NEAR_UNITS.get() as i64
+            && cells.abs() > MAX_NEAR_CELLS.get() as i64
     }
 
     /// Returns `None` if the cell is far.
     fn index(&mut self, cell: &Offset) -> Option<i64> {
         let index = self.layout.in_row(cell);
-        let end = index.abs() + self.layout.slot(cell).bytes / self.layout.unit_bytes;
+        let end = index.abs() + 1;
         self.furthest = self.furthest.max(end);
         if self.is_far(index) {
             return None;
@@ -66,14 +66,14 @@ impl<'a> Line<'a> {
         }
     }
 
-    fn move_far(&mut self, code: &mut Emitter, units: Value, most: i64) {
+    fn move_far(&mut self, code: &mut Emitter, cells: Value, most: i64) {
         self.furthest = self.furthest.max(most);
         code.draft.travel = code.draft.travel.saturating_add(most);
-        let units = code.reusable(units);
-        let bytes = units.clone().times(Value::index(code.unit_bytes()));
+        let cells = code.reusable(cells);
+        let bytes = cells.clone().times(Value::index(code.cell_bytes()));
         let call = POINTER.set(runtime::LINE_MOVE.call([POINTER.get(), bytes.clone()]));
         if code.draft.is_hot {
-            let advance = POINTER.set(POINTER.get().advanced(units));
+            let advance = POINTER.set(POINTER.get().advanced(cells));
             code.emit(Op::If(is_off_line(bytes).rarely(), vec![call], vec![advance]));
         } else {
             code.emit(call);
@@ -84,7 +84,7 @@ impl<'a> Line<'a> {
         self.settings.line_checks == LineChecks::Explicit && self.settings.is_tuned()
     }
 
-    /// Counts a move of at most so many units.
+    /// Counts a move of at most so many cells.
     fn allow_move(&mut self, code: &mut Emitter, most: i64) {
         self.reach = self.reach.max(most);
         code.draft.travel = code.draft.travel.saturating_add(most);
@@ -103,7 +103,7 @@ fn is_off_line(bytes: Value) -> Value {
 
 impl Memory for Line<'_> {
     fn open(&mut self, code: &mut Emitter) -> Option<Value> {
-        let bytes = |cells: i64| Value::index(cells.saturating_mul(code.unit_bytes()));
+        let bytes = |cells: i64| Value::index(cells.saturating_mul(code.cell_bytes()));
         let (reach, travel) = (bytes(self.reach), bytes(code.draft.travel));
         Some(match self.settings.line_checks {
             LineChecks::GuardPages if self.is_sparse => {
@@ -133,20 +133,20 @@ impl Memory for Line<'_> {
     }
 
     fn access(&mut self, code: &mut Emitter, cell: &Offset) -> Access {
-        let (slot, index) = (self.layout.slot(cell), self.layout.in_row(cell));
-        let place = lane_at(code, slot, Value::index(0), index);
+        let index = self.layout.in_row(cell);
+        let place = cell_at(code, Value::index(index));
         if self.index(cell).is_some() {
             return Access::Direct(place);
         }
-        let bytes = Value::index(index * code.unit_bytes());
-        let arguments = vec![POINTER.get(), bytes.clone(), Value::index(slot.bytes)];
+        let bytes = Value::index(index * code.cell_bytes());
+        let arguments = vec![POINTER.get(), bytes.clone(), Value::index(code.cell_bytes())];
         let (get, set) = (runtime::LINE_GET, runtime::LINE_SET);
         Access::Checked { place, is_outside: is_off_line(bytes), get, set, arguments }
     }
 
     fn shift(&mut self, code: &mut Emitter, by: &Offset) {
         let cells = self.layout.along_row(by);
-        if !self.may_drift() || cells.abs() > MAX_UNCHECKED_UNITS.get() as i64 {
+        if !self.may_drift() || cells.abs() > MAX_UNCHECKED_CELLS.get() as i64 {
             return self.shift_within_room(code, by);
         }
         self.allow_move(code, cells.abs());
@@ -177,7 +177,7 @@ impl Memory for Line<'_> {
     }
 
     fn has_coordinate(&self) -> bool {
-        self.layout.axes == [0] && self.layout.site_units() == 1
+        self.layout.axes == [0] && self.layout.site_cells() == 1
     }
 
     fn watches_walks(&self) -> bool {
@@ -195,8 +195,7 @@ impl Rows for Line<'_> {
     }
 
     fn locate(&mut self, _: &Emitter, cell: &Offset) -> Option<(Value, i64)> {
-        let is_unit = self.layout.slot(cell).bytes == self.layout.unit_bytes;
-        if is_unit { Some((POINTER.get(), self.index(cell)?)) } else { None }
+        Some((POINTER.get(), self.index(cell)?))
     }
 
     fn advance(&mut self, code: &mut Emitter, cells: Value, _: bool, most: i64) {

@@ -11,8 +11,8 @@ use super::Settings;
 use super::emitter::Emitter;
 use crate::ir::{Assignment, Axis, Extent, Offset, Stmt};
 use crate::lir::runtime::{Register, Routine};
-use crate::lir::{Comparison, Operator, POINTER, Place, Type, Value, join};
-use crate::storage::{Layout, Slot, Storage, StoragePlan};
+use crate::lir::{Comparison, Operator, POINTER, Place, Value, join};
+use crate::storage::{Layout, Storage, StoragePlan};
 
 pub fn of(plan: &StoragePlan, settings: Settings) -> Box<dyn Memory + '_> {
     match &plan.storage {
@@ -143,13 +143,12 @@ pub enum Access {
     },
 }
 
-/// A storage whose cells lie at constant strides along one axis. Distances are in units.
+/// A storage whose cells lie at constant strides along one axis. Distances are in cells.
 pub trait Rows {
     /// `None` if the move is not along a row.
     fn stride(&self, by: &Offset) -> Option<i64>;
 
-    /// The address of the cell's row, and its index in that; `None` if the cell must be checked, or is wider
-    /// than a unit.
+    /// The address of the cell's row, and its index in that; `None` if the cell must be checked.
     fn locate(&mut self, code: &Emitter, cell: &Offset) -> Option<(Value, i64)>;
 
     /// Moves forward or back by a whole number of sites, and at most `most` cells.
@@ -169,16 +168,6 @@ fn cell_at(code: &Emitter, index: Value) -> Place {
     Place::Cell(code.cell, POINTER.get().into(), index.into())
 }
 
-/// The cell in this slot that lies `across` units from the pointer, and then so many `in_row`.
-fn lane_at(code: &Emitter, slot: Slot, across: Value, in_row: i64) -> Place {
-    let ty = Type::Int(8 * slot.bytes as u32);
-    if ty == code.unit {
-        return Place::Cell(ty, POINTER.get().into(), across.plus(Value::index(in_row)).into());
-    }
-    let index = Value::index(in_row * code.unit_bytes() / slot.bytes);
-    Place::Cell(ty, POINTER.get().advanced(across).into(), index.into())
-}
-
 /// A displacement as `space.h` writes it.
 fn step_words(by: &Offset) -> impl Iterator<Item = i64> {
     by.parts().flat_map(|(axis, distance)| [distance, axis.into()]).chain([0])
@@ -192,7 +181,7 @@ pub fn step_table(code: &mut Emitter, by: &Offset) -> Value {
 fn layout_table(code: &mut Emitter, layout: &Layout) -> Value {
     let mut words = vec![layout.axes.len() as i64];
     words.extend(layout.axes.iter().map(|&axis| i64::from(axis)));
-    words.push(layout.slots.len() as i64);
+    words.push(layout.site_lanes as i64);
     words.extend(layout.lanes.iter().flat_map(step_words));
     code.words(words)
 }

@@ -2,9 +2,9 @@
 
 use super::{Access, Emitter, Memory, step_table};
 use crate::ir::Offset;
-use crate::lir::{POINTER, Place, Type, Value, Var, runtime};
+use crate::lir::{POINTER, Place, Value, Var, runtime};
 use crate::lower::cells::find;
-use crate::storage::{Layout, Slot};
+use crate::storage::Layout;
 
 pub struct Space<'a> {
     layout: Option<&'a Layout>,
@@ -32,8 +32,8 @@ impl<'a> Space<'a> {
 
 impl Memory for Space<'_> {
     fn open(&mut self, code: &mut Emitter) -> Option<Value> {
-        let lane_bytes = self.layout.map_or(code.cell_bytes(), |layout| layout.lane_bytes);
-        Some(runtime::SPACE_OPEN.call([Value::index(lane_bytes)]))
+        let lanes = self.layout.map_or(1, |layout| layout.site_lanes as i64);
+        Some(runtime::SPACE_OPEN.call([Value::index(lanes * code.cell_bytes())]))
     }
 
     fn open_view(&self, code: &mut Emitter) {
@@ -41,12 +41,12 @@ impl Memory for Space<'_> {
     }
 
     fn access(&mut self, code: &mut Emitter, cell: &Offset) -> Access {
-        let (site, Slot { start, bytes }) = match self.layout {
-            Some(layout) => (cell.only(|axis| layout.axes.contains(&axis)), layout.slot(cell)),
-            None => (cell.clone(), Slot { start: 0, bytes: code.cell_bytes() }),
+        let (site, lane) = match self.layout {
+            Some(layout) => (cell.only(|axis| layout.axes.contains(&axis)), layout.in_site(cell)),
+            None => (cell.clone(), 0),
         };
-        let (address, index) = (self.address(code, site).get(), Value::index(start / bytes));
-        Access::Direct(Place::Cell(Type::Int(8 * bytes as u32), address.into(), index.into()))
+        let address = self.address(code, site).get();
+        Access::Direct(Place::Cell(code.cell, address.into(), Value::index(lane).into()))
     }
 
     fn shift(&mut self, code: &mut Emitter, by: &Offset) {

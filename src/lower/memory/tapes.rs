@@ -29,7 +29,7 @@ impl Field {
 
     fn of(self, code: &Emitter, record: Value) -> Place {
         let Field(ty, offset) = self;
-        let word = record.advanced(Value::index(offset / 8 * 8 / code.unit_bytes()));
+        let word = record.advanced(Value::index(offset / 8 * 8 / code.cell_bytes()));
         Place::Cell(ty, word.into(), Value::index(offset % 8 / 4).into())
     }
 
@@ -99,7 +99,7 @@ fn switch_to(code: &mut Emitter, layout: &Layout, window: Value) {
     code.emit(POINTER.set(window));
     code.emit(code.register(Register::Window).set(POINTER.get().to(Type::Index)));
     let field = |code: &Emitter, field: Field| field.of(code, POINTER.get()).get().to(Type::Index);
-    let (mut stride, mut units) = (Value::index(layout.site_units()), Value::index(0));
+    let (mut stride, mut cells) = (Value::index(layout.site_cells()), Value::index(0));
     for axis in 0..layout.rank() {
         if axis > 0 {
             // Nothing saves a stride before a call, so its register must be right as well as its variable.
@@ -114,7 +114,7 @@ fn switch_to(code: &mut Emitter, layout: &Layout, window: Value) {
         let at = code.register(Register::At(axis));
         code.emit(at.set(field(code, Field::at(axis))));
         code.emit(code.register(Register::Extent(axis)).set(field(code, Field::extent(axis))));
-        units = units.plus(at.get().times(stride.clone()));
+        cells = cells.plus(at.get().times(stride.clone()));
     }
-    code.emit(POINTER.set(SITES.of(code, POINTER.get()).get().advanced(units)));
+    code.emit(POINTER.set(SITES.of(code, POINTER.get()).get().advanced(cells)));
 }

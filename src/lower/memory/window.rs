@@ -1,7 +1,7 @@
 //! The window: a cell is a constant plus multiples of strides, and a move is compared with an edge.
 
 use super::{
-    Access, Emitter, Memory, Rows, is_outside, is_past_end, lane_at, layout_table, strides, tapes,
+    Access, Emitter, Memory, Rows, cell_at, is_outside, is_past_end, layout_table, strides, tapes,
 };
 use crate::ir::{Extent, Offset, Stmt};
 use crate::lir::runtime::{self, Register, TAPE_ADDRESS_BYTES};
@@ -77,7 +77,7 @@ impl<'a> Window<'a> {
                 let margin = code.argument(MARGINS[axis], Value::index(side));
                 tests.push(is_past_end(code, axis, is_forward, margin));
                 let stride = match axis {
-                    0 => Value::index(self.layout.site_units()),
+                    0 => Value::index(self.layout.site_cells()),
                     _ => code.register(Register::Stride(axis)).get(),
                 };
                 cells = cells.plus(sites.times(stride));
@@ -98,9 +98,9 @@ impl Memory for Window<'_> {
     }
 
     fn open(&mut self, _: &mut Emitter) -> Option<Value> {
-        let Layout { site_bytes, unit_bytes, slots, .. } = self.layout;
-        let element_bytes = if self.has_tapes { TAPE_ADDRESS_BYTES } else { slots[0].bytes };
-        let sizes = [self.layout.rank() as i64, *site_bytes, *unit_bytes, element_bytes];
+        let Layout { site_bytes, cell_bytes, .. } = self.layout;
+        let element_bytes = if self.has_tapes { TAPE_ADDRESS_BYTES } else { *cell_bytes };
+        let sizes = [self.layout.rank() as i64, *site_bytes, *cell_bytes, element_bytes];
         Some(runtime::WINDOW_OPEN.call(sizes.map(Value::index)))
     }
 
@@ -110,18 +110,19 @@ impl Memory for Window<'_> {
     }
 
     fn speculative_cells(&self) -> i64 {
-        self.largest_margins as i64 * self.layout.site_units()
+        self.largest_margins as i64 * self.layout.site_cells()
     }
 
     fn access(&mut self, code: &mut Emitter, cell: &Offset) -> Access {
-        let (slot, distances) = (self.layout.slot(cell), self.layout.distances(cell));
+        let distances = self.layout.distances(cell);
         let across = self.across_rows(code, distances.clone());
-        let place = lane_at(code, slot, across, self.layout.in_row(cell));
+        let place = cell_at(code, across.plus(Value::index(self.layout.in_row(cell))));
         let Some(is_outside) = is_outside(code, self.beyond_margins(cell).into_iter()) else {
             return Access::Direct(place);
         };
-        let arguments =
-            vec![code.words([slot.start].into_iter().chain(distances)), Value::index(slot.bytes)];
+        let bytes = code.cell_bytes();
+        let table = code.words([self.layout.in_site(cell) * bytes].into_iter().chain(distances));
+        let arguments = vec![table, Value::index(bytes)];
         let (get, set) = (runtime::WINDOW_GET, runtime::WINDOW_SET);
         Access::Checked { place, is_outside, get, set, arguments }
     }
@@ -218,12 +219,11 @@ impl Rows for Window<'_> {
 
     fn locate(&mut self, code: &Emitter, cell: &Offset) -> Option<(Value, i64)> {
         let row = POINTER.get().advanced(self.across_rows(code, self.layout.distances(cell)));
-        let is_unit = self.layout.slot(cell).bytes == self.layout.unit_bytes;
-        (is_unit && self.beyond_margins(cell).is_empty()).then(|| (row, self.layout.in_row(cell)))
+        self.beyond_margins(cell).is_empty().then(|| (row, self.layout.in_row(cell)))
     }
 
     fn advance(&mut self, code: &mut Emitter, cells: Value, is_forward: bool, _: i64) {
-        let sites = code.reusable(cells.with(Operator::Div, self.layout.site_units() as u64));
+        let sites = code.reusable(cells.with(Operator::Div, self.layout.site_cells() as u64));
         self.go(code, vec![Motion { axis: 0, is_forward, sites }]);
     }
 

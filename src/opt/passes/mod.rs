@@ -28,7 +28,6 @@ pub mod lattice;
 pub mod locals;
 pub mod loops;
 pub mod loops_across_tapes;
-pub mod narrow;
 pub mod outer_tape;
 pub mod overflow;
 pub mod peel;
