@@ -130,8 +130,16 @@ fn updates(machine: &Machine, assignment: &Assignment) -> String {
     lines
 }
 
+/// Products are spaced out, but printed text stays as it is.
 fn listing(program: &Program) -> String {
-    program.to_string().replace('*', " * ")
+    let mut text = String::new();
+    for line in program.to_string().split_inclusive('\n') {
+        match line.trim_start().starts_with("print ") {
+            true => text += line,
+            false => text += &line.replace('*', " * "),
+        }
+    }
+    text
 }
 
 fn direction(reading: &Reading, by: &Offset) -> String {

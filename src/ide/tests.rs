@@ -98,6 +98,12 @@ fn hover(reading: &Reading) -> String {
 }
 
 #[test]
+fn a_hover_shows_printed_text_as_it_is() {
+    let said = hover(&reading("b", &format!(",[>[-]{}.<-]", "+".repeat(b'*'.into()))));
+    assert!(said.contains(r#"print "*""#), "{said}");
+}
+
+#[test]
 fn hovers_say_what_a_loop_does() {
     let multiply = "[->[->+>+<<]>>[-<<+>>]<<<]";
     let mut said = Vec::new();
