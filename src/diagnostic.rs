@@ -22,10 +22,12 @@ struct Details {
     spot: Option<Spot>,
     /// Another place that explains it.
     second_spot: Option<Spot>,
-    /// The other places where the same thing occurs.
+    /// The other places where the same thing occurs, or the first of them, and how many there are.
     repeats: Vec<Location>,
     repeat_count: usize,
     help: String,
+    /// The errors and warnings that were found along with the error that stopped a compilation.
+    companions: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Debug)]
@@ -71,7 +73,9 @@ impl Spot {
 }
 
 impl Diagnostic {
+    /// A message lists so many other places, and an editor marks so many.
     const REPEATS_LISTED: usize = 5;
+    const REPEATS_KEPT: usize = 2000;
 
     pub(crate) fn error(code: &'static str, message: impl Into<String>) -> Self {
         Self(Box::new(Details {
@@ -83,6 +87,7 @@ impl Diagnostic {
             repeats: Vec::new(),
             repeat_count: 0,
             help: String::new(),
+            companions: Vec::new(),
         }))
     }
 
@@ -104,8 +109,8 @@ impl Diagnostic {
 
     /// Points at the first of `places`, which is not empty, and mentions the rest.
     pub(crate) fn at_each(mut self, source: &Source, places: &[Pos], label: &str) -> Self {
-        let listed = places[1..].iter().take(Self::REPEATS_LISTED);
-        self.0.repeats = listed.map(|&pos| source.locate(pos)).collect();
+        let kept = places[1..].iter().take(Self::REPEATS_KEPT);
+        self.0.repeats = kept.map(|&pos| source.locate(pos)).collect();
         self.0.repeat_count = places.len() - 1;
         self.at(source, places[0], label)
     }
@@ -119,6 +124,15 @@ impl Diagnostic {
     pub(crate) fn help_first(mut self, help: &str) -> Self {
         self.0.help = format!("{help}\notherwise, {}", self.0.help);
         self
+    }
+
+    pub(crate) fn along_with(mut self, companions: Vec<Diagnostic>) -> Self {
+        self.0.companions = companions;
+        self
+    }
+
+    pub(crate) fn companions(&self) -> &[Diagnostic] {
+        &self.0.companions
     }
 
     /// One line that says what is wrong.
@@ -143,10 +157,18 @@ impl Diagnostic {
         &self.0.help
     }
 
-    /// The places that it mentions besides its own, and what it says of each.
-    pub(crate) fn other_places(&self) -> impl Iterator<Item = (Location, &str)> {
-        let second = self.0.second_spot.iter().map(|spot| (spot.location, spot.label.as_str()));
-        second.chain(self.0.repeats.iter().map(|&location| (location, "also here")))
+    /// Each place where it occurs, in order.
+    pub(crate) fn places(&self) -> impl Iterator<Item = Location> {
+        self.0.spot.iter().map(|spot| spot.location).chain(self.0.repeats.iter().copied())
+    }
+
+    /// Another place that explains it, and what it says of that.
+    pub(crate) fn related_place(&self) -> Option<(Location, &str)> {
+        self.0.second_spot.as_ref().map(|spot| (spot.location, spot.label.as_str()))
+    }
+
+    fn listed_repeats(&self) -> &[Location] {
+        &self.0.repeats[..self.0.repeats.len().min(Self::REPEATS_LISTED)]
     }
 
     pub(crate) fn render(&self, renderer: &Renderer) -> String {
@@ -169,9 +191,9 @@ impl Diagnostic {
     }
 
     fn repeats_note(&self) -> Option<String> {
-        let listed: Vec<String> = self.0.repeats.iter().map(Location::to_string).collect();
+        let listed: Vec<String> = self.listed_repeats().iter().map(Location::to_string).collect();
         let listed = listed.join(", ");
-        match self.0.repeat_count - self.0.repeats.len() {
+        match self.0.repeat_count - self.listed_repeats().len() {
             _ if listed.is_empty() => None,
             0 => Some(format!("also at {listed}")),
             more => Some(format!("also at {listed} and {more} more")),
@@ -179,8 +201,9 @@ impl Diagnostic {
     }
 
     pub(crate) fn to_json(&self, file: &str) -> String {
-        let Details { is_error, code, message, repeats, repeat_count, help, .. } = &*self.0;
-        let repeats = repeats.iter().map(|at| json!({ "line": at.line, "column": at.column }));
+        let Details { is_error, code, message, repeat_count, help, .. } = &*self.0;
+        let repeats =
+            self.listed_repeats().iter().map(|at| json!({ "line": at.line, "column": at.column }));
         let (line, column) = self.position().unzip();
         let object = json!({
             "severity": if *is_error { "error" } else { "warning" },

@@ -2,7 +2,7 @@
 
 use crate::diagnostic::Diagnostic;
 
-/// Why [`compile`](crate::compile) failed. `Display` gives the message that the command shows.
+/// Why [`compile`](crate::compile) failed. `Display` gives the first message that the command shows.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -23,6 +23,12 @@ impl Error {
         let (Error::Program(diagnostic) | Error::Options(diagnostic) | Error::Tool(diagnostic)) =
             self;
         diagnostic
+    }
+
+    /// That one, and then any other errors and warnings that the source has.
+    pub(crate) fn diagnostics(&self) -> Vec<Diagnostic> {
+        let first = self.diagnostic();
+        [first].into_iter().chain(first.companions()).cloned().collect()
     }
 
     pub(crate) fn options(message: impl Into<String>, help: impl Into<String>) -> Self {

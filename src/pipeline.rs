@@ -106,9 +106,10 @@ pub fn parse(bytes: &[u8], options: &Options) -> Result<Parsed, Error> {
     }
     let source = Source::read(bytes, options);
     let mut warnings = lint::idle_flags(options);
-    let tokens = dialect::parse(&source, options, &mut warnings)
-        .map_err(|error| Error::Program(lint::explain(error, &source, options)))?;
-    Ok(Parsed { source, tokens, machine: language.machine(options), warnings })
+    match dialect::parse(&source, options, &mut warnings) {
+        Ok(tokens) => Ok(Parsed { source, tokens, machine: language.machine(options), warnings }),
+        Err(errors) => Err(Error::Program(lint::refusal(errors, warnings, &source, options))),
+    }
 }
 
 /// Returns the program as [`lint::dead_code`] needs it. Without its errors it can only run further, so what is dead

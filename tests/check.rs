@@ -99,6 +99,20 @@ fn messages<S: AsRef<[u8]>, const N: usize>(sources: [(&str, S, &str); N]) -> St
 }
 
 #[test]
+fn every_unmatched_bracket_is_reported_and_the_warnings_too() {
+    let source = "move the value\n+]\n++[>+<-";
+    let expected = ["unopened-bracket 2:2", "unclosed-bracket 3:3", "command-in-word 1:3"];
+    assert_eq!(found("inuck", source), expected);
+    assert_eq!(json("inuck", source, "--quiet").len(), 2);
+    assert_eq!(found("b", "+]\nThe end, at last"), ["unopened-bracket 1:2", "punctuation 2:8"]);
+    assert_eq!(found("gf", "+[{]}e[-}"), ["crossed-brackets 1:4", "crossed-brackets 1:9"]);
+
+    let many = json("b", &"+]".repeat(100), "");
+    assert_eq!(many.iter().map(|it| it["count"].as_u64().unwrap()).sum::<u64>(), 100);
+    assert_eq!(many.len(), 21);
+}
+
+#[test]
 fn loops_that_cannot_end_are_found() {
     for (extension, source, place) in [
         ("b", "+[]", "1:2"),

@@ -28,11 +28,20 @@ fn neovim_opens_edits_hovers_hints_and_formats() {
 }
 
 #[test]
+fn every_place_of_a_warning_is_marked() {
+    let source = "é value\n".repeat(300);
+    let found = Editor::initialized().open("file:///words.inuck", "", &source).diagnostics();
+    let starts = Vec::from_iter(found.iter().map(|it| it["range"]["start"].clone()));
+    assert_eq!(starts, Vec::from_iter((0..300).map(|line| position([line, 2]))));
+}
+
+#[test]
 fn diagnostics_are_those_of_check() {
     let (sandbox, mut editor) = (Sandbox::new(), Editor::initialized());
     for (name, source) in [
         ("words.inuck", "a value, and\nanother value\n+[]"),
         ("open.b", "+[\n  +[\n    -\n  >\n]"),
+        ("several.inuck", "move the value\n+]\n++[>+<-"),
         ("flags.b", "#!bfc run --tape 3\n>>>"),
         ("bad flag.fog", "#!bfc run --cell-bits 8\n5"),
         ("count.bpk", "+{"),
@@ -43,11 +52,17 @@ fn diagnostics_are_those_of_check() {
         let checked = String::from_utf8(checked.unwrap().stdout).unwrap();
         let found =
             editor.open(&format!("file:///{}", name.replace(' ', "%20")), "", source).diagnostics();
-        assert!(!found.is_empty() && found.len() == checked.lines().count(), "{name}: {found:?}");
-        for (ours, line) in found.iter().zip(checked.lines()) {
+        let mut places = Vec::new();
+        for line in checked.lines() {
             let theirs: Value = serde_json::from_str(line).unwrap();
+            let others = theirs["also_at"].as_array().unwrap();
+            places
+                .extend([&theirs].into_iter().chain(others).map(|at| (theirs.clone(), at.clone())));
+        }
+        assert!(!found.is_empty() && found.len() == places.len(), "{name}: {found:?}");
+        for (ours, (theirs, at)) in found.iter().zip(places) {
             let [line, column] =
-                ["line", "column"].map(|it| theirs[it].as_u64().unwrap_or(1) as u32 - 1);
+                ["line", "column"].map(|it| at[it].as_u64().unwrap_or(1) as u32 - 1);
             assert_eq!(
                 (&ours["code"], &ours["range"]["start"]),
                 (&theirs["code"], &position([line, column]))

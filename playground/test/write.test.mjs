@@ -26,6 +26,14 @@ test("the editor has colours, hints, errors, warnings, hovers and formatting", a
   await shows(page, `${SOURCE} .cm-line:nth-child(4)`, /^ {2}-/);
 });
 
+test("every unmatched bracket is listed, and every place of a warning is marked", async () => {
+  const page = await open({ source: "move the value\n+]\n++[>+<-" });
+  await shows(page, "#problems .error:nth-child(1)", /^2:2 error: unmatched/);
+  await shows(page, "#problems .error:nth-child(2)", /^3:3 error: unmatched/);
+  await shows(page, "#problems .warning", /^1:3 warning/);
+  assert.equal(await page.locator(".cm-lintRange-warning").count(), 2);
+});
+
 test("the dialect, the flags and a first line say what a program means", async () => {
   const page = await open({ source: "#!/usr/bin/env -S bfc run --io numbers\n-." });
   await page.click("#start");

@@ -73,9 +73,13 @@ impl Reporter {
         Err(Error::Program(Diagnostic::error("denied-warnings", message)))
     }
 
-    /// Shows the error, and returns the status that it calls for.
+    /// Shows the error with all that was found along with it, and returns the status that it calls for.
     pub fn error(&self, error: &Error) -> u8 {
-        self.show(error.diagnostic());
+        for diagnostic in error.diagnostics() {
+            if diagnostic.is_error() || !self.messages.quiet {
+                self.show(&diagnostic);
+            }
+        }
         if matches!(error, Error::Options(_)) { 2 } else { 1 }
     }
 

@@ -1,6 +1,7 @@
 //! The five languages, each a table of commands and a [`Machine`]. No later stage asks which
 //! dialect a program came from.
 
+mod brackets;
 mod brainfog;
 mod brainfuck;
 mod counts;
@@ -16,9 +17,10 @@ use std::path::Path;
 
 use clap::ValueEnum;
 
+pub use brackets::are_nested;
 pub use brainfuck::PACKED_EXTENSION;
 pub use counts::{Count, MAX_COUNT};
-pub use parse::{are_nested, parse, scan};
+pub use parse::{parse, scan};
 pub use settings::Setting;
 
 use crate::machine::Machine;

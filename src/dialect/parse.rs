@@ -1,9 +1,8 @@
-//! Picks the commands out of a source and checks that its brackets match.
+//! Picks the commands out of a source, and finds its errors.
 
 use super::counts::push_counted;
-use super::{Bracket, Command, Count, Token, indentation};
+use super::{Command, Count, Token, brackets};
 use crate::diagnostic::Diagnostic;
-use crate::limits;
 use crate::options::Options;
 use crate::source::{Pos, Source};
 
@@ -70,106 +69,34 @@ pub fn scan(source: &Source, options: &Options) -> Scan {
     Scan { tokens, dropped_lines, first_bad_count }
 }
 
-/// Returns tokens whose brackets are properly nested.
+/// Returns tokens whose brackets are properly nested, or else at least one error.
 pub fn parse(
     source: &Source,
     options: &Options,
     warnings: &mut Vec<Diagnostic>,
-) -> Result<Vec<Token>, Diagnostic> {
+) -> Result<Vec<Token>, Vec<Diagnostic>> {
     let Scan { tokens, dropped_lines, first_bad_count } = scan(source, options);
-    first_bad_count.map_or(Ok(()), Err)?;
-    if let Some(&first) = dropped_lines.first() {
+    let mut errors = Vec::from_iter(first_bad_count);
+    if !dropped_lines.is_empty() {
         let help = "put the comment on a line of its own";
-        if !options.follows_original() {
+        if options.follows_original() {
+            let warning = Diagnostic::warning("dropped-line", "this line's commands are dropped");
+            let label = "this makes the whole line a comment";
+            warnings.push(warning.at_each(source, &dropped_lines, label).help(help));
+        } else {
             let error = Diagnostic::error("commands-before-comment", "commands before a comment");
-            return Err(error.at(source, first, "the comment starts here").help(help));
+            errors
+                .push(error.at_each(source, &dropped_lines, "the comment starts here").help(help));
+            // Any brackets on those lines are not among the tokens, so their partners would be blamed.
+            return Err(errors);
         }
-        let warning = Diagnostic::warning("dropped-line", "this line's commands are dropped");
-        let label = "this makes the whole line a comment";
-        warnings.push(warning.at_each(source, &dropped_lines, label).help(help));
     }
-    match_brackets(source, &tokens, options)?;
-    Ok(tokens)
+    errors.extend(brackets::errors(source, &tokens, options));
+    if errors.is_empty() { Ok(tokens) } else { Err(errors) }
 }
 
 fn run_length(text: &[u8]) -> u32 {
     let whole_words = text.chunks_exact(8).take_while(|word| *word == [text[0]; 8]).count();
     let rest = text[8 * whole_words..].iter().take_while(|&&byte| byte == text[0]).count();
     (8 * whole_words + rest) as u32
-}
-
-/// Whether they can be translated.
-pub fn are_nested(source: &Source, tokens: &[Token], options: &Options) -> bool {
-    match_brackets(source, tokens, options).is_ok()
-}
-
-fn match_brackets(source: &Source, tokens: &[Token], options: &Options) -> Result<(), Diagnostic> {
-    let mut open: Vec<(Bracket, Pos)> = Vec::new();
-    for &Token { command, at, .. } in tokens {
-        match command {
-            Command::Open(_) if open.len() == limits::NESTING => return Err(too_deep(source, at)),
-            Command::Open(bracket) => {
-                if bracket.is_flat(options) && open.iter().any(|&(outer, _)| outer == bracket) {
-                    return Err(not_flat(source, at, "is inside another of its kind"));
-                }
-                open.push((bracket, at));
-            }
-            Command::Close(bracket) => {
-                let (opener, opened_at) =
-                    open.pop().ok_or_else(|| unopened(source, bracket, at))?;
-                if opener != bracket {
-                    return Err(crossed(source, (opener, opened_at), at));
-                }
-                if bracket.is_flat(options)
-                    && source.text[opened_at.index()..at.index()].contains('\n')
-                {
-                    return Err(not_flat(source, opened_at, "does not close on its line"));
-                }
-            }
-            _ => {}
-        }
-    }
-    open.pop().map_or(Ok(()), |(bracket, at)| Err(unclosed(source, tokens, bracket, at)))
-}
-
-fn unopened(source: &Source, bracket: Bracket, at: Pos) -> Diagnostic {
-    let [open, close] = bracket.pair();
-    Diagnostic::error("unopened-bracket", format!("unmatched `{close}`"))
-        .at(source, at, "nothing is open here")
-        .help(format!("add a `{open}` before it, or remove it"))
-}
-
-fn unclosed(source: &Source, tokens: &[Token], bracket: Bracket, at: Pos) -> Diagnostic {
-    let [open, close] = bracket.pair();
-    let error = Diagnostic::error("unclosed-bracket", format!("unmatched `{open}`"));
-    let error = error.at(source, at, "never closed");
-    let from_bracket = &tokens[tokens.partition_point(|token| token.at < at)..];
-    match indentation::first_misfit(source, from_bracket) {
-        Some((opener, outside)) => {
-            let (opened, line) = (source.locate(opener), source.locate(outside).line);
-            error.also_at(source, opener, "by its indentation, this is the one left open").help(format!(
-                "line {line} is indented as if the bracket at {opened} were closed; add its `{close}`"
-            ))
-        }
-        None => error.help(format!("add a `{close}` after it, or remove it")),
-    }
-}
-
-fn crossed(source: &Source, (opener, opened_at): (Bracket, Pos), at: Pos) -> Diagnostic {
-    let [open, close] = opener.pair();
-    Diagnostic::error("crossed-brackets", "crossed brackets")
-        .at(source, at, format!("expected `{close}`"))
-        .help(format!("first close the `{open}` at {}", source.locate(opened_at)))
-}
-
-fn not_flat(source: &Source, at: Pos, fault: &str) -> Diagnostic {
-    Diagnostic::error("nested-loop", format!("this loop {fault}"))
-        .at(source, at, "opened here")
-        .help("`--allow-nesting` lets loops nest and span lines")
-}
-
-fn too_deep(source: &Source, at: Pos) -> Diagnostic {
-    Diagnostic::error("nesting-limit", "loops are nested too deeply")
-        .at(source, at, "one level too many")
-        .help(format!("the limit is {} levels of nesting", limits::NESTING))
 }

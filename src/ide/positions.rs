@@ -98,14 +98,25 @@ impl<'a> Ruler<'a> {
     }
 }
 
-/// Returns the range of the character at a location.
-pub fn range_at(text: &str, Location { line, column }: Location, units: Units) -> Range {
-    let mark = u32::from(line == 1 && text.starts_with(BYTE_ORDER_MARK));
-    let mut in_characters = Ruler::new(text, Units::Utf32);
-    let [start, end] = [column - 1, column].map(|before| {
-        in_characters.offset_of(Position { line: line - 1, character: mark + before })
-    });
-    Ruler::new(text, units).range_of(start..end)
+/// Returns the range of the character at each location. They must be in order.
+pub fn ranges_at(
+    text: &str,
+    locations: impl IntoIterator<Item = Location>,
+    units: Units,
+) -> Vec<Range> {
+    let (mut in_characters, mut in_units) =
+        (Ruler::new(text, Units::Utf32), Ruler::new(text, units));
+    let mut ranges = Vec::new();
+    for Location { line, column } in locations {
+        let mark = u32::from(line == 1 && text.starts_with(BYTE_ORDER_MARK));
+        let [start, end] = [column - 1, column].map(|before| {
+            in_characters.offset_of(Position { line: line - 1, character: mark + before })
+        });
+        ranges.push(in_units.range_of(start..end));
+    }
+    // Two commands may share a character, and the second then has an empty range.
+    ranges.dedup_by(|later, earlier| later.start == later.end && later.end == earlier.end);
+    ranges
 }
 
 #[cfg(test)]

@@ -12,7 +12,7 @@ mod words;
 pub use self::dead::{DeadCode, without_dead_loops};
 pub use self::flow::{Arrival, arrival_at};
 use crate::diagnostic::Diagnostic;
-use crate::dialect::{Command, Language, Setting, Token};
+use crate::dialect::{self, Command, Language, Setting, Token};
 use crate::ir::Program;
 use crate::machine::{Machine, Shape};
 use crate::options::{OptLevel, Options};
@@ -111,22 +111,28 @@ pub fn missing_flag(
     Some(("--inline-input".into(), text.input_mark()?))
 }
 
-/// Adds to an error in a source the flag that would probably cure it.
-pub fn explain(error: Diagnostic, source: &Source, options: &Options) -> Diagnostic {
-    let text = Text { source, tokens: &[], options };
-    if !text.misreadings().is_empty() {
-        return error.help_first(&text.encoding_help());
+/// Returns the first of a source's `errors`, along with the rest and with the warnings that its text alone gives.
+pub fn refusal(
+    mut errors: Vec<Diagnostic>,
+    mut warnings: Vec<Diagnostic>,
+    source: &Source,
+    options: &Options,
+) -> Diagnostic {
+    let tokens = dialect::scan(source, options).tokens;
+    let text = Text { source, tokens: &tokens, options };
+    let machine = options.dialect.language().machine(options);
+    // The commands may all have been on lines that an error has dropped.
+    if !tokens.is_empty() {
+        warnings.extend(text.warnings(&DeadCode::evident(&tokens, &machine)).found);
     }
-    if !text.commands_in_colour_codes().is_empty() {
-        return error.help_first(foreign::COLOUR_CODES_HELP);
+
+    let mut first = errors.remove(0);
+    if let Some((code, help)) = text.likely_cause(&first) {
+        first = first.help_first(&help);
+        warnings.retain(|warning| warning.code() != code);
     }
-    let place = |at: Pos| source.locate(at);
-    match text.input_mark().map(place) {
-        Some(mark) if error.position() > Some((mark.line, mark.column)) => {
-            error.help_first(INLINE_INPUT_HELP)
-        }
-        _ => error,
-    }
+    errors.extend(warnings);
+    first.along_with(errors)
 }
 
 struct Warnings<'a> {
@@ -223,6 +229,19 @@ impl<'a> Text<'a> {
         warnings
     }
 
+    /// The code of the warning that would probably explain an error, and its cure.
+    fn likely_cause(&self, error: &Diagnostic) -> Option<(&'static str, String)> {
+        if !self.misreadings().is_empty() {
+            return Some(("encoding", self.encoding_help()));
+        }
+        if !self.commands_in_colour_codes().is_empty() {
+            return Some(("colour-codes", foreign::COLOUR_CODES_HELP.into()));
+        }
+        let mark = self.source.locate(self.input_mark()?);
+        let is_in_input = error.position() > Some((mark.line, mark.column));
+        is_in_input.then(|| ("inline-input", INLINE_INPUT_HELP.into()))
+    }
+
     /// A label for the first of `places`. Prose is often written after a main loop that its author knows to be endless.
     fn claim_that_it_runs(&self, what: &str, places: &[Pos], dead: &DeadCode) -> String {
         let earlier =
@@ -232,7 +251,7 @@ impl<'a> Text<'a> {
             match token.command {
                 Command::Open(_) => open.push(i),
                 Command::Close(_) => {
-                    let opener = open.pop().unwrap_or(i);
+                    let Some(opener) = open.pop() else { continue };
                     let at = self.tokens[opener].at;
                     let may_run = !dead.skips(at) && !dead.contains(at);
                     if may_run && !counts_down(&self.tokens[opener + 1..i]) {

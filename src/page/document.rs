@@ -6,10 +6,9 @@ use wasm_bindgen::prelude::*;
 use super::{Program, from_json};
 use crate::diagnostic::Diagnostic;
 use crate::host::PlainHost;
-use crate::ide::positions::{Position, Range, Units, range_at};
+use crate::ide::positions::{Position, Range, Units, ranges_at};
 use crate::ide::{Reading, explain, hints, syntax};
 use crate::pipeline;
-use crate::source::Location;
 
 /// More than a screen can show.
 const MAX_COLOURS: usize = 1 << 15;
@@ -18,7 +17,7 @@ const MAX_COLOURS: usize = 1 << 15;
 impl Program {
     pub fn diagnostics(&self) -> String {
         let found = pipeline::check(&self.source, &self.options, &PlainHost);
-        let found = found.unwrap_or_else(|error| vec![error.diagnostic().clone()]);
+        let found = found.unwrap_or_else(|error| error.diagnostics());
         let text = String::from_utf8_lossy(&self.source);
         Value::from_iter(found.iter().map(|diagnostic| converted(diagnostic, &text))).to_string()
     }
@@ -69,9 +68,10 @@ impl Program {
 }
 
 fn converted(diagnostic: &Diagnostic, text: &str) -> Value {
-    let place = diagnostic.position().map(|(line, column)| Location { line, column });
+    let ranges = ranges_at(text, diagnostic.places(), Units::Utf16);
     json!({
-        "range": place.map(|place| range_at(text, place, Units::Utf16)).unwrap_or_default(),
+        "range": ranges.first().copied().unwrap_or_default(),
+        "repeats": ranges.get(1..).unwrap_or_default(),
         "severity": if diagnostic.is_error() { "error" } else { "warning" },
         "message": diagnostic.message(),
         "help": diagnostic.advice(),

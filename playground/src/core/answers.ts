@@ -37,6 +37,8 @@ export interface Command {
 
 export interface Diagnostic {
   range: Range;
+  /** The other places where the same thing occurs. */
+  repeats: Range[];
   severity: "error" | "warning";
   message: string;
   help: string;

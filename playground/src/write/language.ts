@@ -96,23 +96,24 @@ export class LanguageService {
     this.isDecorating = false;
   }
 
-  /** Marks the errors and warnings and returns them, unless the text has changed since. */
+  /** Marks every place of each error and warning and returns the first of each, unless the text has changed since. */
   async check(view: EditorView): Promise<Diagnostic[] | undefined> {
     const text = view.state.doc;
-    let found: Diagnostic[];
+    const found: Diagnostic[] = [];
+    const repeated: Diagnostic[] = [];
     try {
       const answers = await this.slow.call((api) => api.diagnostics(this.source()));
-      found = answers.map(({ range, severity, message, help }) => ({
-        ...spanOf(text, range),
-        severity,
-        message: help ? `${message}\nhelp: ${help}` : message,
-      }));
+      for (const { range, repeats, severity, message, help } of answers) {
+        const words = { severity, message: help ? `${message}\nhelp: ${help}` : message };
+        found.push({ ...spanOf(text, range), ...words });
+        repeated.push(...repeats.map((repeat) => ({ ...spanOf(text, repeat), ...words })));
+      }
     } catch (error) {
       if (error instanceof Abandoned) return undefined;
-      found = [{ from: 0, to: 0, severity: "error", message: messageOf(error).replace(/^error: /, "") }];
+      found.push({ from: 0, to: 0, severity: "error", message: messageOf(error).replace(/^error: /, "") });
     }
     if (view.state.doc !== text) return undefined;
-    view.dispatch(setDiagnostics(view.state, found));
+    view.dispatch(setDiagnostics(view.state, [...found, ...repeated]));
     return found;
   }
 }
