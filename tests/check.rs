@@ -177,6 +177,40 @@ fn a_relative_s_source_is_pointed_out() {
 }
 
 #[test]
+fn a_source_in_another_language_is_named() {
+    let short_ook = ".. .. .. .. !? .? .. .. ?. !! ?! .? !.";
+    let ook =
+        String::from_iter(short_ook.replace(' ', "").chars().map(|mark| format!("Ook{mark} ")));
+    for (source, name) in [
+        (ook.as_str(), "Ook!"),
+        (&ook.replace(' ', "\r\n"), "Ook!"),
+        (short_ook, "Ook!"),
+        ("+8[>+8<-]>+.+25.", "decimal repeat counts"),
+        ("8+[>8+<-]>+.25+.>12+.", "decimal repeat counts"),
+        ("\"!olleH\">:#,_@", "Befunge"),
+        ("0>1+:3%!#v_:.v\n ^_@#`*55:,*25<", "Befunge"),
+        ("#define CLEAR [-]\n, CLEAR .", "a preprocessor"),
+        ("  #include \"lib.b\"\n+.", "a preprocessor"),
+        ("#include <stdio.h>\nint main() { int a[2]; puts(\"a, b.\"); }", "a preprocessor"),
+    ] {
+        let said = json("bf", source, "");
+        assert!(said.len() == 1 && said[0]["code"] == "other-language", "{source}: {said:?}");
+        assert!(said[0]["message"].as_str().unwrap().ends_with(name), "{source}: {said:?}");
+    }
+    for source in [
+        "+++...............",
+        ">1>2>3>4+<<<<",
+        "+++++5>++2>+++3.",
+        "[\n#define X\nOok. Ook? Ook! Ook. Ook? Ook! Ook. Ook? Ook! Ook. Ook? Ook! ]+.",
+        "# include the newline\n# define a flag\n+.",
+        "+++.@",
+        &format!("#define X\nmain()\n{}", "+>".repeat(20)),
+    ] {
+        assert_eq!(found("bf", source), [""; 0], "{source}");
+    }
+}
+
+#[test]
 fn prose_after_a_loop_runs_only_if_that_ends() {
     let said = messages([
         ("b", ",\n+[>,.]\nThe end, at last", ""),

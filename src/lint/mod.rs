@@ -7,6 +7,7 @@ mod flow;
 mod foreign;
 pub mod growth;
 mod lookalikes;
+mod other_languages;
 mod words;
 
 pub use self::dead::{DeadCode, without_dead_loops};
@@ -55,6 +56,9 @@ pub fn warnings(
     let findings = flow::examine(program);
     let dead = findings.dead_code(tokens, &program.machine);
     let mut warnings = Text { source, tokens, options }.warnings(&dead);
+    if warnings.is_other_language {
+        return warnings.found;
+    }
 
     let opens_disputed = |at: &&Pos| {
         tokens.get(tokens.partition_point(|token| token.at < **at)).is_some_and(Token::is_disputed)
@@ -138,6 +142,8 @@ pub fn refusal(
 struct Warnings<'a> {
     source: &'a Source,
     found: Vec<Diagnostic>,
+    /// If so, there is just the one warning that says so.
+    is_other_language: bool,
 }
 
 impl Warnings<'_> {
@@ -163,7 +169,12 @@ impl<'a> Text<'a> {
         let first_of = |places: &[Pos]| {
             places.first().and_then(|&at| self.source.char_at(at)).unwrap_or_default()
         };
-        let mut warnings = Warnings { source: self.source, found: Vec::new() };
+        let found = Vec::from_iter(self.other_language(dead));
+        let mut warnings =
+            Warnings { source: self.source, is_other_language: !found.is_empty(), found };
+        if warnings.is_other_language {
+            return warnings;
+        }
 
         if self.tokens.is_empty() {
             warnings.found.push(self.no_commands());
