@@ -177,6 +177,16 @@ fn a_relative_s_source_is_pointed_out() {
 }
 
 #[test]
+fn a_dialect_is_advised_only_where_it_can_help() {
+    let help = |source: &str| json("bf", source, "")[0]["help"].as_str().unwrap().to_owned();
+    assert!(help("+[^>+^>+<v<v-]^>.^>.^>.").contains("--dialect inuck"));
+    for source in ["++++[^++^+++vv-]^+.^-.v.^.", ">+[^++v>^+++v<-]^+.v>^-.v.^."] {
+        assert!(help(source).contains("no dialect reads them so"), "{source}");
+    }
+    assert!(!json("fog", "+++[>+<-", "")[0]["help"].as_str().unwrap().contains("--dialect"));
+}
+
+#[test]
 fn a_source_in_another_language_is_named() {
     let short_ook = ".. .. .. .. !? .? .. .. ?. !! ?! .? !.";
     let ook =

@@ -4,11 +4,15 @@ use clap::ValueEnum;
 
 use super::{DeadCode, Text};
 use crate::diagnostic::Diagnostic;
-use crate::options::Dialect;
+use crate::dialect::{self, Command, Token};
+use crate::options::{Dialect, Options};
 use crate::source::Pos;
 
 pub const COLOUR_CODES_HELP: &str =
     "the file has a terminal's colour codes, each with a `[`; save it again without them";
+
+const MOVING_ARROWS_HELP: &str = "if `^` and `v` are steps up and down, no dialect reads them so; \
+    in HDBF those steps are `^>V` and `^<V`";
 
 /// Fewer commands than this could be chance.
 const MIN_RESEMBLANCE: usize = 3;
@@ -46,8 +50,9 @@ impl Text<'_> {
                 .all(|at| !commands(text.as_bytes()[at.index()].into(), self.options).is_empty())
         };
         let help = match self.likeliest_dialect().filter(has_them_all) {
-            Some(other) => looks_like(other),
-            None => "such marks are comments here, so a relative of Brainfuck that has them will not work".into(),
+            Some(other) if self.can_help(other) => looks_like(other),
+            Some(other) if turns_in_vain(&self.tokens_in(other)) => MOVING_ARROWS_HELP.into(),
+            _ => "such marks are comments here, so a relative of Brainfuck that has them will not work".into(),
         };
         (found, help)
     }
@@ -55,12 +60,23 @@ impl Text<'_> {
     /// Explains a source that has no tokens.
     pub fn no_commands(&self) -> Diagnostic {
         let message = format!("`{}` has no command of {}", self.source.name, self.language().name);
-        let help = match self.likeliest_dialect() {
+        let help = match self.likeliest_dialect().filter(|&other| self.can_help(other)) {
             Some(other) => looks_like(other),
             None if self.source.text.trim().is_empty() => "it is empty".into(),
             None => "all of it is comment".into(),
         };
         Diagnostic::warning("no-commands", message).help(help)
+    }
+
+    fn tokens_in(&self, dialect: Dialect) -> Vec<Token> {
+        dialect::scan(self.source, &Options { dialect, ..self.options.clone() }).tokens
+    }
+
+    /// Whether the source is a program in that dialect, and one that has a use for its turns.
+    fn can_help(&self, dialect: Dialect) -> bool {
+        let (tokens, options) = (self.tokens_in(dialect), Options::new(dialect));
+        let options = Options { allow_nesting: true, ..options };
+        dialect::are_nested(self.source, &tokens, &options) && !turns_in_vain(&tokens)
     }
 
     /// The one with the most commands in runs that hold nothing else. Of equals, the last is the simplest.
@@ -88,6 +104,24 @@ impl Text<'_> {
         }
         found
     }
+}
+
+/// Whether most turns to another axis are followed by no step along it, as when `^` and `v` were meant to move.
+fn turns_in_vain(tokens: &[Token]) -> bool {
+    let (mut axis, mut is_unused) = (0, false);
+    let (mut selections, mut used) = (0, 0);
+    for token in tokens {
+        match token.command {
+            Command::Turn(_) => {
+                axis += token.amount();
+                is_unused = axis != 0;
+                selections += usize::from(is_unused);
+            }
+            Command::Step { .. } => used += usize::from(std::mem::take(&mut is_unused)),
+            _ => {}
+        }
+    }
+    2 * used < selections
 }
 
 fn looks_like(dialect: Dialect) -> String {
