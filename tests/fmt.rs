@@ -70,6 +70,65 @@ fn a_write_that_fails_loses_nothing() {
     }
 }
 
+#[cfg(target_os = "linux")]
+fn on_unreliable_disk(source: &str, setting: &str, number: i32) -> (Sandbox, std::process::Output) {
+    let sandbox = Sandbox::new();
+    let shim = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/unreliable_disk.c");
+    sandbox.shell(&format!("cc -shared -fPIC '{shim}' -o ../shim.so")).succeeds();
+    let mut command = sandbox.write("a.b", source).bfc("fmt a.b");
+    command.env("LD_PRELOAD", sandbox.path("../shim.so")).env(setting, number.to_string());
+    let output = command.output().unwrap();
+    (sandbox, output)
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_disk_that_cannot_sync_is_written_to_and_one_that_fails_is_not() {
+    for (error, status, text) in
+        [(libc::ENOTSUP, 0, TIDY), (libc::EINVAL, 0, TIDY), (libc::EIO, 1, UNTIDY)]
+    {
+        let (sandbox, mut output) = on_unreliable_disk(UNTIDY, "SYNC_ERROR", error);
+        output.exits_with(status);
+        assert_eq!(sandbox.read("a.b"), text.as_bytes());
+        assert_eq!([sandbox.list("."), sandbox.list("../tmp")].concat(), ["a.b"]);
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_kill_at_any_step_leaves_the_old_text_or_the_new() {
+    for (old, new) in [("        +\n        .\n", "+\n.\n"), (UNTIDY, TIDY)] {
+        let mut kills = 0;
+        loop {
+            let (sandbox, output) = on_unreliable_disk(old, "FATAL_CALL", kills + 1);
+            let texts = Vec::from_iter(sandbox.list(".").iter().map(|name| sandbox.read(name)));
+            if output.status.success() {
+                assert_eq!(texts, [new.as_bytes()]);
+                break;
+            }
+            kills += 1;
+            assert!(output.status.code().is_none() && texts.contains(&old.into()), "{texts:?}");
+        }
+        assert!(kills >= 4);
+    }
+}
+
+/// The copy has nowhere to go when every new file is refused, so it is kept in the file itself.
+#[test]
+#[cfg(target_os = "linux")]
+fn a_kill_loses_nothing_where_no_other_file_can_be_made() {
+    let Some(setpriv) = common::tool(&["setpriv"], "$TOOL --reuid 65534 true") else { return };
+    let old = "        +\n        .\n";
+    let (sandbox, _) = on_unreliable_disk(old, "FATAL_CALL", 0);
+    sandbox.shell("cp $(command -v bfc) .; chmod 755 . .. ../tmp; chmod 666 a.b").succeeds();
+    for call in 1..=4 {
+        let settings = format!("env LD_PRELOAD=../shim.so FATAL_CALL={call}");
+        let script = format!("{setpriv} --reuid 65534 {settings} ./bfc fmt a.b || exit $?");
+        sandbox.write("a.b", old).shell(&script).exits_with(128 + libc::SIGKILL);
+        assert!(sandbox.read("a.b").ends_with(old.as_bytes()), "at call {call}");
+    }
+}
+
 #[test]
 fn standard_input_goes_to_standard_output() {
     let sandbox = Sandbox::new();
