@@ -15,6 +15,25 @@ fn streams_and_status_are_passed_on_and_nothing_is_left() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn an_executable_keeps_its_file_while_it_runs() {
+    let sandbox = Sandbox::new();
+    for (command, process) in
+        [("run", "$!"), ("profile", "$(cat /proc/$!/task/*/children | tr -d ' ')")]
+    {
+        let script = format!(
+            "rm -f in out; mkfifo in out
+            bfc {command} -q --dialect b -e +.,. < in > out 2> /dev/null &
+            exec 3> in 4< out; head -c 1 <&4 > /dev/null
+            test -f \"$(readlink /proc/{process}/exe)\"
+            exec 3>&-; wait $!"
+        );
+        sandbox.shell(&script).succeeds();
+        assert_eq!(sandbox.list("../tmp"), [""; 0]);
+    }
+}
+
+#[test]
 fn looking_ahead_in_a_file_consumes_none_of_it() {
     let sandbox = Sandbox::new();
     sandbox

@@ -7,7 +7,7 @@ use std::process::{Command, ExitCode};
 
 use crate::toolchain::scratch::Scratch;
 
-/// Runs `executable` on `input` or else standard input, and removes the `folder` that it is in, if it has one.
+/// Runs `executable` on `input` or else standard input, and sees that the `folder` that it is in, if it has one, is removed.
 #[cfg(unix)]
 pub fn launch(
     executable: &Path,
@@ -27,6 +27,7 @@ pub fn launch(
     let mut variables: Vec<_> = environment.iter().map(|variable| variable.as_ptr()).collect();
     variables.push(std::ptr::null());
 
+    // These systems run a file that has no name, which leaves nothing to remove later.
     #[cfg(any(target_os = "linux", target_os = "freebsd"))]
     if folder.is_some() {
         let file = File::open(executable)?;
@@ -39,20 +40,48 @@ pub fn launch(
         });
     }
 
-    // Elsewhere a file needs a name to be run. A shell removes it when the exec closes this pipe.
-    let mut janitor = None;
-    if let Some(folder) = &folder {
-        let mut shell = Command::new("sh");
-        shell.args(["-c", "read -r _; rm -rf -- \"$0\""]).arg(folder.path());
-        janitor = Some(shell.stdin(std::process::Stdio::piped()).spawn()?);
-    }
+    // Elsewhere a file needs a name to be run, and macOS may kill a process whose file has gone.
+    let janitor = folder.as_ref().map(|folder| Janitor::start(folder.path())).transpose()?;
     let failure = super::signals::as_inherited(|| {
         // SAFETY: as above.
         unsafe { libc::execve(path.as_ptr(), arguments.as_ptr(), variables.as_ptr()) };
         io::Error::last_os_error()
     });
-    janitor.map(|mut janitor| janitor.wait()).transpose()?;
+    janitor.map(Janitor::dismiss).transpose()?;
     Err(failure)
+}
+
+/// A shell that removes a folder when a pipe closes. The pipe stays open across an exec, and so until the program ends.
+#[cfg(unix)]
+struct Janitor {
+    shell: std::process::Child,
+    pipe: io::PipeWriter,
+}
+
+#[cfg(unix)]
+impl Janitor {
+    fn start(folder: &Path) -> io::Result<Self> {
+        use std::os::fd::AsRawFd;
+        use std::os::unix::process::CommandExt;
+        use std::process::Stdio;
+
+        let (reader, pipe) = io::pipe()?;
+        let mut shell = Command::new("sh");
+        shell.args(["-c", "read -r _; rm -rf -- \"$0\""]).arg(folder);
+        // It must outlive a Ctrl-C, and must not hold the program's streams open.
+        shell.process_group(0).stdin(reader).stdout(Stdio::null()).stderr(Stdio::null());
+        let shell = shell.spawn()?;
+        // SAFETY: the descriptor is open, and `fcntl` touches no memory.
+        match unsafe { libc::fcntl(pipe.as_raw_fd(), libc::F_SETFD, 0) } {
+            0 => Ok(Self { shell, pipe }),
+            _ => Err(io::Error::last_os_error()),
+        }
+    }
+
+    fn dismiss(mut self) -> io::Result<()> {
+        drop(self.pipe);
+        self.shell.wait().map(drop)
+    }
 }
 
 #[cfg(unix)]
@@ -78,4 +107,25 @@ pub fn launch(
     }
     let status = command.status()?;
     Ok(ExitCode::from(status.code().unwrap_or(1) as u8))
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use std::process::Stdio;
+
+    use super::*;
+
+    #[test]
+    fn a_folder_is_kept_until_the_program_ends() {
+        let folder = tempfile::tempdir().unwrap();
+        let Janitor { mut shell, pipe } = Janitor::start(folder.path()).unwrap();
+        // This inherits the pipe, as a program that takes bfc's place does.
+        let mut program = Command::new("sh");
+        program.args(["-c", "read -r _; sleep 0.2; test -d \"$0\""]).arg(folder.path());
+        let mut program = program.stdin(Stdio::piped()).spawn().unwrap();
+        drop(pipe);
+        assert!(program.wait().unwrap().success());
+        shell.wait().unwrap();
+        assert!(!folder.path().exists());
+    }
 }

@@ -54,8 +54,8 @@ pub fn profile(arguments: &Run, reporter: &mut Reporter) -> Result<ExitCode, Err
     Ok(ExitCode::from(status.code().unwrap_or(1) as u8))
 }
 
-/// The executable's folder is removed as soon as it has started.
-fn sample(mut command: Command, folder: Scratch) -> io::Result<(ExitStatus, Samples)> {
+/// The executable's folder is removed once it has ended, since macOS may kill a process whose file has gone.
+fn sample(mut command: Command, _folder: Scratch) -> io::Result<(ExitStatus, Samples)> {
     let (reader, writer) = io::pipe()?;
     let descriptor = writer.as_raw_fd();
     command.env("BFC_SAMPLES", descriptor.to_string());
@@ -68,7 +68,7 @@ fn sample(mut command: Command, folder: Scratch) -> io::Result<(ExitStatus, Samp
     };
     let mut child = command.spawn()?;
     signals::pass_requests_to(Some(child.id()));
-    drop((writer, folder));
+    drop(writer);
 
     let (mut reader, mut samples) = (BufReader::new(reader), Samples::default());
     let mut sample = [0; Samples::BYTES_EACH];

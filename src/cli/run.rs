@@ -43,7 +43,11 @@ pub fn run(arguments: &Run, reporter: &mut Reporter) -> Result<ExitCode, Error> 
     };
     if let Some(entry) = entry {
         let extension = if compiled.warnings.is_empty() { "" } else { WARNED };
-        entry.with_extension(extension).store(&compiled.bytes, Permissions::Executable);
+        let entry = entry.with_extension(extension);
+        entry.store(&compiled.bytes, Permissions::Executable);
+        if let Some(Ok(status)) = entry.find().map(|path| launch(&path, None, input.as_ref())) {
+            return Ok(status);
+        }
     }
     let folder = Scratch::folder()?;
     let executable = folder.path().join(format!("program{}", target.executable_suffix()));
