@@ -1,4 +1,5 @@
 /** Runs bfc on the open file, in a terminal. */
+import { homedir } from "node:os";
 import { basename, dirname, extname } from "node:path";
 import * as vscode from "vscode";
 import { findBfc, flags } from "./command";
@@ -32,7 +33,9 @@ export async function startInTerminal(action: (typeof ACTIONS)[number], file?: v
   // A task needs no shell, so no file's name can be taken for a command. Its terminal stays open after it ends.
   const path = document.uri.fsPath;
   const words = [action, ...flags(), ...dialectFlag(document), path];
-  const execution = new vscode.ProcessExecution(bfc, words, { cwd: dirname(path) });
+  // With no folder open, the editor starts a terminal only in the home folder.
+  const cwd = vscode.workspace.workspaceFolders?.length ? dirname(path) : homedir();
+  const execution = new vscode.ProcessExecution(bfc, words, { cwd });
   const name = `${action} ${basename(path)}`;
   const task = new vscode.Task({ type: "process" }, vscode.TaskScope.Workspace, name, "bfc", execution);
   task.presentationOptions = { focus: true, clear: true, echo: false };
