@@ -42,6 +42,7 @@ mod opt;
 mod options;
 mod pipeline;
 mod point;
+#[cfg_attr(not(unix), allow(dead_code, reason = "only Unix has `bfc profile`"))]
 mod profile;
 mod source;
 mod storage;

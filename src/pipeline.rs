@@ -26,6 +26,7 @@ pub struct Compiled {
     pub warnings: Vec<Diagnostic>,
     pub(crate) debug_file: Option<Vec<u8>>,
     /// Only a build for `bfc profile` has one.
+    #[cfg_attr(not(unix), allow(dead_code, reason = "only Unix has `bfc profile`"))]
     pub(crate) anatomy: Option<Anatomy>,
 }
 

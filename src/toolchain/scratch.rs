@@ -100,6 +100,18 @@ pub enum Permissions {
     Executable,
 }
 
+impl Permissions {
+    #[cfg(unix)]
+    fn apply_to(self, options: &mut OpenOptions) {
+        let mode = if self == Permissions::Executable { 0o777 } else { 0o666 };
+        std::os::unix::fs::OpenOptionsExt::mode(options, mode);
+    }
+
+    /// Elsewhere a file's name says whether it can be run.
+    #[cfg(not(unix))]
+    fn apply_to(self, _: &mut OpenOptions) {}
+}
+
 /// Writes a file in one step.
 pub fn replace(path: &Path, bytes: &[u8], permissions: Permissions) -> io::Result<()> {
     let path: PathBuf = std::path::absolute(path)?;
@@ -107,9 +119,7 @@ pub fn replace(path: &Path, bytes: &[u8], permissions: Permissions) -> io::Resul
         .map_err(|cause| io::Error::from(cause.kind()))?;
     let draft = scratch.path().join("output");
     let mut options = OpenOptions::new();
-    #[cfg(unix)]
-    let mode = if permissions == Permissions::Executable { 0o777 } else { 0o666 };
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, mode);
+    permissions.apply_to(&mut options);
     let mut file = options.write(true).create_new(true).open(&draft)?;
     file.write_all(bytes)?;
     drop(file);
