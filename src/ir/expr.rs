@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Axis, Gap, Offset};
+use super::{Axis, Call, Function, Gap, Offset};
 use crate::machine::Ring;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -37,49 +37,13 @@ pub enum Atom {
     Call(Rc<Call>),
 }
 
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Call {
-    pub function: Function,
-    pub arguments: Vec<Expr>,
-}
-
-/// Arguments are unsigned unless stated.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Function {
-    /// 1 or 0.
-    NonZero,
-    /// 1 if any of its arguments is not zero, else 0.
-    Any,
-    /// Signed, rounding toward zero.
-    Half,
-    Min,
-    /// 0 when the divisor is.
-    Quotient,
-    /// 0 + 1 + … + (n - 1).
-    Pairs,
-    /// The argument is always within the table.
-    Lookup(Rc<[u64]>),
-}
-
-impl Function {
-    pub fn apply(&self, ring: Ring, a: u64, b: u64) -> u64 {
-        match self {
-            Function::NonZero => u64::from(a != 0),
-            Function::Any => u64::from(a != 0 || b != 0),
-            Function::Half => ring.element(ring.signed(a) / 2),
-            Function::Min => a.min(b),
-            Function::Quotient => a.checked_div(b).unwrap_or(0),
-            Function::Pairs => ring.mul(a / 2, a.wrapping_sub(1) | 1),
-            Function::Lookup(table) => table[a as usize],
-        }
-    }
-}
-
 impl Atom {
     /// Whether it is always 0 or 1.
     pub fn is_flag(&self) -> bool {
         match self {
-            Atom::Call(call) => matches!(call.function, Function::NonZero | Function::Any),
+            Atom::Call(call) => {
+                matches!(call.function, Function::NonZero | Function::Any | Function::Less)
+            }
             _ => matches!(self, Atom::Room(_) | Atom::NearStart),
         }
     }
@@ -96,12 +60,17 @@ impl Atom {
         Some(Expr::call(call.function.clone(), arguments?))
     }
 
-    /// The `x` of `nonzero(x)`.
-    pub fn tested(&self) -> Option<&Expr> {
+    /// Its arguments, if it is a call of this function.
+    pub fn as_call_of(&self, function: &Function) -> Option<&[Expr]> {
         match self {
-            Atom::Call(call) if call.function == Function::NonZero => call.arguments.first(),
+            Atom::Call(call) if call.function == *function => Some(&call.arguments),
             _ => None,
         }
+    }
+
+    /// The `x` of `nonzero(x)`.
+    pub fn tested(&self) -> Option<&Expr> {
+        self.as_call_of(&Function::NonZero)?.first()
     }
 }
 
@@ -122,53 +91,6 @@ impl Expr {
     /// The value that [`Kind::keep`](super::Kind::keep) has kept.
     pub fn kept(ring: Ring) -> Self {
         Self::cell(ring, &Offset::temporary())
-    }
-
-    pub fn call(function: Function, arguments: Vec<Expr>) -> Self {
-        let ring = arguments[0].ring;
-        if function == Function::Any {
-            return Self::any(ring, arguments);
-        }
-        let is_binary = matches!(function, Function::Min | Function::Quotient);
-        match (arguments[0].as_constant(), arguments[arguments.len() - 1].as_constant()) {
-            (Some(a), Some(b)) => Self::constant(ring, function.apply(ring, a, b)),
-            _ if function == Function::NonZero => arguments[0].nonzero(),
-            (Some(0), _) | (_, Some(0)) if is_binary => Self::constant(ring, 0),
-            (Some(a), _) if function == Function::Min && a == ring.max() => arguments[1].clone(),
-            (_, Some(b)) if function == Function::Min && b == ring.max() => arguments[0].clone(),
-            _ => Self::atom(ring, Atom::Call(Rc::new(Call { function, arguments }))),
-        }
-    }
-
-    pub fn any(ring: Ring, mut arguments: Vec<Expr>) -> Self {
-        arguments.retain(|argument| !argument.is_zero());
-        match arguments.as_slice() {
-            [] => Self::constant(ring, 0),
-            [only] => only.nonzero(),
-            several if several.iter().any(|x| x.terms.is_empty()) => Self::constant(ring, 1),
-            _ => Self::atom(ring, Atom::Call(Rc::new(Call { function: Function::Any, arguments }))),
-        }
-    }
-
-    pub fn nonzero(&self) -> Self {
-        let ring = self.ring;
-        let flag = |value| u64::from(value != 0);
-        let Some(first) = self.terms.first() else {
-            return Self::constant(ring, flag(self.constant));
-        };
-        if self.terms.len() == 1 && first.factors.iter().all(Atom::is_flag) {
-            let (off, on) = (flag(self.constant), flag(ring.add(self.constant, first.coefficient)));
-            let term = Term { coefficient: ring.add(on, ring.neg(off)), ..first.clone() };
-            return Self::from_terms(ring, off, smallvec![term]);
-        }
-        // Scaling by a unit keeps zero zero, and gives `x` and `-x` one flag.
-        let arguments = vec![self.scaled(ring.inverse(first.coefficient).unwrap_or(1))];
-        Self::atom(ring, Atom::Call(Rc::new(Call { function: Function::NonZero, arguments })))
-    }
-
-    /// 1 if this is zero, else 0.
-    pub fn zero(&self) -> Self {
-        Self::constant(self.ring, 1).minus(&self.nonzero())
     }
 
     pub fn from_terms(ring: Ring, constant: u64, mut terms: Terms) -> Self {
@@ -222,16 +144,6 @@ impl Expr {
         Self::from_terms(self.ring, self.ring.mul(self.constant, other.constant), terms)
     }
 
-    pub fn divided_by(&self, divisor: u64) -> Self {
-        match divisor {
-            1 => self.clone(),
-            _ => Self::call(
-                Function::Quotient,
-                vec![self.clone(), Self::constant(self.ring, divisor)],
-            ),
-        }
-    }
-
     pub fn as_constant(&self) -> Option<u64> {
         self.terms.is_empty().then_some(self.constant)
     }
@@ -258,18 +170,6 @@ impl Expr {
     pub fn root(&self) -> Option<(&Offset, u64)> {
         let (Atom::Cell(cell), coefficient) = self.as_linear()? else { return None };
         Some((cell, self.ring.mul(self.ring.neg(self.constant), self.ring.inverse(coefficient)?)))
-    }
-
-    /// If this is `a - min(a, b)` times a unit, it is nonzero just when `b` is less than `a`. Returns those two.
-    pub fn as_comparison(&self) -> Option<[&Expr; 2]> {
-        let last = self.terms.last()?;
-        let [minimum @ Atom::Call(call)] = last.factors.as_slice() else { return None };
-        let (Function::Min, [first, second]) = (&call.function, call.arguments.as_slice()) else {
-            return None;
-        };
-        let scaled = self.scaled(self.ring.neg(self.ring.inverse(last.coefficient)?));
-        let greater = scaled.plus(&Self::atom(self.ring, minimum.clone()));
-        [[first, second], [second, first]].into_iter().find(|pair| *pair[1] == greater)
     }
 
     /// Cells, and values that they must have for this to be zero.
@@ -430,20 +330,5 @@ mod tests {
         let product = x().plus_constant(1).times(&x().plus_constant(255));
         assert_eq!(product, x().times(&x()).plus_constant(255));
         assert!(x().scaled(16).scaled(16).is_zero());
-    }
-
-    #[test]
-    fn flags_simplify() {
-        assert_eq!(x().scaled(3).nonzero(), x().nonzero());
-        assert_ne!(x().scaled(2).nonzero(), x().nonzero());
-        assert_eq!(x().zero().zero(), x().nonzero());
-        assert_eq!(x().times(&x().nonzero()), x());
-    }
-
-    #[test]
-    fn pairs_halves_before_it_wraps() {
-        for n in 0..256 {
-            assert_eq!(Function::Pairs.apply(RING, n, 0), (0..n).sum::<u64>() % 256);
-        }
     }
 }

@@ -28,14 +28,6 @@ impl Lowerer<'_> {
             let all = join(Operator::And, flags).unwrap_or(Value::Constant(Type::Bool, 1));
             return if expr.constant == 0 { all } else { all.negated() };
         }
-        if let Some([less, greater]) = expr.as_comparison() {
-            // gcc warns, wrongly, of comparing a complement that is not in a variable.
-            let [less, greater] = [less, greater].map(|side| {
-                let value = self.value(side);
-                self.code.reusable(value)
-            });
-            return less.compare(Comparison::Less, greater);
-        }
         match expr.root() {
             Some((cell, root)) => {
                 self.atom(&Atom::Cell(cell.clone())).is(Comparison::NotEqual, root)
@@ -102,6 +94,7 @@ impl Lowerer<'_> {
         let bits = self.machine.ring.bits();
         match function {
             Function::NonZero | Function::Any => unreachable!("handled above"),
+            Function::Less => a.compare(Comparison::Less, b),
             Function::Min => a.clone().compare(Comparison::Less, b.clone()).select(a, b),
             Function::Quotient if arguments[1].terms.is_empty() => match arguments[1].constant {
                 divisor if divisor.is_power_of_two() => {

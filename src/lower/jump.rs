@@ -7,7 +7,7 @@
 //! so that none can pass the guard pages.
 
 use super::Lowerer;
-use crate::ir::{Assignment, Expr, Function, Kind, Loop, Stmt};
+use crate::ir::{Assignment, Expr, Kind, Loop, Stmt};
 use crate::lir::{Op, Type, Value};
 use crate::source::Pos;
 use crate::tuning::Threshold;
@@ -43,7 +43,7 @@ impl Lowerer<'_> {
         let stride = self.memory.rows().filter(|rows| rows.is_endless())?.stride(by)?;
         let wanted = (MIN_CELLS.get() as i64 / stride.abs()).max(MIN_ITERATIONS.get() as i64);
         let most = ring.max().min(wanted.min(MAX_CELLS / stride.abs()).max(1) as u64);
-        let iterations = Expr::call(Function::Min, vec![all, Expr::constant(ring, most)]);
+        let iterations = all.lesser(&Expr::constant(ring, most));
         Some(Jump { body, stride, iterations, most: most as i64 })
     }
 

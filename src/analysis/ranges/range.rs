@@ -144,6 +144,11 @@ impl Range {
             _ if first.span == 0 && last.span == 0 => {
                 Self::exactly(function.apply(ring, first.low, last.low))
             }
+            Function::Less => {
+                let (left, right) = (first.bounds(ring), last.bounds(ring));
+                let (must, may) = (left[1] < right[0], left[0] < right[1]);
+                if must == may { Self::exactly(must.into()) } else { Self::FLAG }
+            }
             Function::Min => Self::new(ring, 0, first.bounds(ring)[1].min(last.bounds(ring)[1])),
             Function::Quotient => {
                 Self::new(ring, 0, first.bounds(ring)[1] / last.bounds(ring)[0].max(1))
@@ -171,7 +176,7 @@ mod tests {
                 assert!(x == y || a.without(ring, y).unwrap().contains(ring, x));
                 assert!(a.plus(ring, b).contains(ring, ring.add(x, y)));
                 assert!(a.times(ring, b).contains(ring, ring.mul(x, y)));
-                for function in [Function::Any, Function::Min, Function::Quotient] {
+                for function in [Function::Any, Function::Less, Function::Min, Function::Quotient] {
                     let result = function.apply(ring, x, y);
                     assert!(Range::of_call(ring, &function, &[a, b]).contains(ring, result));
                 }

@@ -166,7 +166,9 @@ impl Way {
         let with_outcome = |outcome| {
             let mut way = self.clone();
             way.outcomes.push((test.clone(), outcome));
-            if outcome == 0 || call.function == Function::NonZero {
+            if call.function == Function::NonZero
+                || (call.function == Function::Any && outcome == 0)
+            {
                 for argument in &call.arguments {
                     way.state.assume(geometry, argument, outcome == 0)?;
                 }

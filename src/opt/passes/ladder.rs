@@ -73,7 +73,7 @@ fn climb(stmt: &Stmt) -> Option<(Assignment, usize)> {
 
     let test_step = rungs[0].drift(test)?;
     let all = Expr::constant(ring, rungs.len() as u64);
-    let climbed = Expr::call(Function::Min, vec![test.steps_to_zero(test_step)?, all]);
+    let climbed = test.steps_to_zero(test_step)?.lesser(&all);
     let total = |cell: &Offset| {
         let amounts: Vec<u64> = rungs.iter().map(|rung| rung.change(ring, cell).constant).collect();
         if amounts.iter().all(|&amount| amount == amounts[0]) {

@@ -9,7 +9,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::ir::{Atom, Block, Expr, Function, Kind, Loop, Offset, Stmt};
+use crate::ir::{Atom, Block, Expr, Kind, Loop, Offset, Stmt};
 use crate::machine::Machine;
 use crate::opt::context::Context;
 use crate::opt::rewrite::each_loop;
@@ -56,19 +56,14 @@ fn checked_once(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Stmt> {
     let iterations = repeat.test(machine).steps_to_zero(courses.get(&repeat.cell)?.step)?;
     let mut shortfalls = Vec::new();
     for Course { headroom, used, .. } in courses.into_values() {
-        let affordable = headroom.divided_by(used);
-        if affordable != iterations {
-            shortfalls.push(
-                iterations.minus(&Expr::call(Function::Min, vec![iterations.clone(), affordable])),
-            );
-        }
+        shortfalls.push(headroom.divided_by(used).less_than(&iterations));
     }
+    let may_overflow = Expr::any(machine.ring, shortfalls);
     let additions = repeat.body.stmts().iter().skip(1).step_by(2).cloned().collect();
     let unchecked = Kind::Loop(repeat.with_body(Block::new(additions))).at(at);
-    if shortfalls.is_empty() {
+    if may_overflow.is_zero() {
         return Some(unchecked);
     }
     let checked = Block::new_final(vec![Kind::Loop(repeat.clone()).at(at)]);
-    let may_overflow = Expr::any(machine.ring, shortfalls);
     Some(Kind::either(may_overflow, checked, Block::new(vec![unchecked])).at(at))
 }

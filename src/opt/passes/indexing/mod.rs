@@ -22,8 +22,7 @@ use rustc_hash::FxHashMap;
 
 use crate::analysis::BlockCache;
 use crate::ir::{
-    Assignment, Axis, Block, Clearance, Expr, Function, Kind, Loop, Offset, Program, Stmt,
-    push_move,
+    Assignment, Axis, Block, Clearance, Expr, Kind, Loop, Offset, Program, Stmt, push_move,
 };
 use crate::opt::context::Context;
 use crate::opt::rewrite::Rewriter;
@@ -264,8 +263,7 @@ impl<'a> Trip<'a> {
         if let Some(side) = machine.side() {
             let (axis, stride) = carry.stride.as_straight()?;
             let most = ring.max().min((i64::from(side) / LEGS_IN_MEMORY / stride.abs()) as u64);
-            let within =
-                Expr::call(Function::Min, vec![iterations.clone(), Expr::constant(ring, most)]);
+            let within = iterations.lesser(&Expr::constant(ring, most));
             self.assumed.zeros.push(iterations.minus(&within));
             furthest = &furthest + &Offset::along(axis, most as i64 * stride);
         }
