@@ -21,7 +21,17 @@ struct Contents {
     effects: OnceCell<Effects>,
     leaves: OnceCell<Known>,
     counts: Cell<Counts>,
-    is_final: bool,
+    role: Role,
+}
+
+/// This is a hint, and changes nothing of what a block means.
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Plain,
+    /// It runs only where an assumption fails.
+    Fallback,
+    /// A fallback that is not worth the time of folding again.
+    Frozen,
 }
 
 /// What the profiler saw of a block, in all its places together.
@@ -38,28 +48,37 @@ pub struct Counts {
 
 impl Block {
     pub fn new(stmts: Vec<Stmt>) -> Self {
-        Self::made(stmts, false)
+        Self::made(stmts, Role::Plain)
     }
 
-    /// A block that is not expected to run, and is not worth the time of folding again.
-    pub fn new_final(stmts: Vec<Stmt>) -> Self {
-        Self::made(stmts, true)
+    /// A block that runs only where a [speculation](Kind::speculation) fails.
+    pub fn fallback(stmts: Vec<Stmt>) -> Self {
+        Self::made(stmts, Role::Fallback)
     }
 
-    fn made(mut stmts: Vec<Stmt>, is_final: bool) -> Self {
+    /// A fallback that most passes are to leave as it is.
+    pub fn frozen(stmts: Vec<Stmt>) -> Self {
+        Self::made(stmts, Role::Frozen)
+    }
+
+    fn made(mut stmts: Vec<Stmt>, role: Role) -> Self {
         // An allocator need not take back the end of a list that is shrunk.
         let stmts = Box::from_iter(stmts.drain(..));
         let (effects, leaves, counts) = Default::default();
-        Self(Rc::new(Contents { stmts, effects, leaves, counts, is_final }))
+        Self(Rc::new(Contents { stmts, effects, leaves, counts, role }))
     }
 
     /// The block that takes this one's place: itself, with its summary, if nothing has changed.
     pub fn with(&self, stmts: Vec<Stmt>) -> Self {
-        if stmts == self.stmts() { self.clone() } else { Self::made(stmts, self.is_final()) }
+        if stmts == self.stmts() { self.clone() } else { Self::made(stmts, self.0.role) }
     }
 
-    pub fn is_final(&self) -> bool {
-        self.0.is_final
+    pub fn is_fallback(&self) -> bool {
+        self.0.role != Role::Plain
+    }
+
+    pub fn is_frozen(&self) -> bool {
+        self.0.role == Role::Frozen
     }
 
     pub fn stmts(&self) -> &[Stmt] {

@@ -200,6 +200,12 @@ impl Kind {
         Kind::If(test.into(), Block::new(body))
     }
 
+    /// Runs `quick` if `doubt` is zero, as it nearly always is. The fallback does the same work without that assumption.
+    pub fn speculation(doubt: Expr, quick: Block, fallback: Block) -> Kind {
+        debug_assert!(fallback.is_fallback());
+        Kind::either(doubt, fallback, quick)
+    }
+
     /// Runs `then` if the test is not zero, and `otherwise` if it is.
     pub fn either(test: Expr, then: Block, otherwise: Block) -> Kind {
         match (then.is_empty(), otherwise.is_empty()) {
@@ -220,6 +226,10 @@ impl Stmt {
             _ => (&[][..], None),
         };
         cases.iter().map(|case| &case.1).chain(last)
+    }
+
+    pub fn is_speculation(&self) -> bool {
+        self.blocks().any(Block::is_fallback)
     }
 
     pub fn excursion(&self) -> Option<&Block> {
@@ -280,6 +290,12 @@ impl Switch {
     pub fn as_pair(&self) -> Option<[&Block; 2]> {
         let [(_, block)] = self.cases.as_slice() else { return None };
         Some([block, &self.otherwise])
+    }
+
+    /// If it is a speculation, the block that runs where the assumption holds.
+    pub fn quick_way(&self) -> Option<&Block> {
+        let [(0, quick)] = self.cases.as_slice() else { return None };
+        self.otherwise.is_fallback().then_some(quick)
     }
 
     /// The arguments of [`Kind::either`], if it has one case.

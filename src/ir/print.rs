@@ -21,11 +21,16 @@ fn block(f: &mut Formatter<'_>, machine: &Machine, stmts: &[Stmt], depth: usize)
     for stmt in stmts {
         writeln!(f, "{indent}{}", heading(machine, &stmt.kind))?;
         if let Kind::Switch(switch) = &stmt.kind {
-            for (value, body) in &switch.cases {
-                writeln!(f, "{indent}case {value}:")?;
-                block(f, machine, body.stmts(), depth + 1)?;
+            if let Some(quick) = switch.quick_way() {
+                block(f, machine, quick.stmts(), depth + 1)?;
+                writeln!(f, "{indent}fallback:")?;
+            } else {
+                for (value, body) in &switch.cases {
+                    writeln!(f, "{indent}case {value}:")?;
+                    block(f, machine, body.stmts(), depth + 1)?;
+                }
+                writeln!(f, "{indent}otherwise:")?;
             }
-            writeln!(f, "{indent}otherwise:")?;
         }
         if let Some(body) = stmt.blocks().last().or(stmt.excursion()) {
             block(f, machine, body.stmts(), depth + 1)?;
@@ -51,6 +56,10 @@ fn heading(machine: &Machine, kind: &Kind) -> String {
         Kind::Guard(guard) => guard.to_string(),
         Kind::Inspect(what, cell) => format!("inspect {what:?} [{cell}]").to_lowercase(),
         Kind::If(test, _) => format!("if {test} {{"),
+        Kind::Switch(switch) if switch.quick_way().is_some() => match switch.value.with_room() {
+            Some(_) => format!("assume {} {{", switch.value.zero()),
+            None => format!("assume {} == 0 {{", switch.value),
+        },
         Kind::Switch(switch) => format!("switch {} {{", switch.value),
         Kind::Loop(repeat) if repeat.tests_first => format!("while {} {{", repeat.test(machine)),
         Kind::Loop(repeat) => format!("do while {} {{", repeat.test(machine)),

@@ -20,10 +20,11 @@ pub fn percent(hits: u32, samples: u32) -> Option<u8> {
         .then(|| (u64::from(hits) * 100 / u64::from(samples)).clamp(2, 98) as u8)
 }
 
-/// The odds that a branch enters `body`. For want of counts, there nearly always is room on a grid.
+/// The odds that a branch enters `body`. For want of counts, an assumption holds, and there is room on a grid.
 fn odds_of(test: &Expr, body: &Block) -> Option<u8> {
     let Counts { reached, entered, .. } = body.counts().get();
     percent(entered, reached)
+        .or(body.is_fallback().then_some(2))
         .or(test.with_room().map(|(_, is_taken)| if is_taken { 98 } else { 2 }))
 }
 

@@ -102,7 +102,7 @@ fn sweep(stmts: &[Stmt], dead: &mut Dead, results: &BlockCache<Block, Dead>) -> 
 }
 
 fn sweep_block(body: &Block, dead: &Dead, results: &BlockCache<Block, Dead>) -> Option<Block> {
-    if body.is_final() {
+    if body.is_frozen() {
         return Some(body.clone());
     }
     let dead = dead.bearing_on(body);

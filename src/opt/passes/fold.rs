@@ -267,7 +267,7 @@ impl Folder<'_, '_> {
         let is_wrong = Expr::cell(self.cx.machine.ring, &unknown).differing_from(guess);
         // Other passes may yet solve a loop that stays in place. One that moves would only be run again.
         let general = vec![Kind::Loop(repeat.clone()).at(at)];
-        let block = if repeat.body.effects().moves { Block::new_final } else { Block::new };
+        let block = if repeat.body.effects().moves { Block::frozen } else { Block::new };
         let general = block(general);
         self.flush();
         self.emit(Kind::either(is_wrong, general, Block::new(solution(effect, by))).at(at));
@@ -276,7 +276,7 @@ impl Folder<'_, '_> {
 
     /// A deep fold folds the block given that it starts here with `zero` zero, and learns what it leaves.
     fn inside(&self, body: &Block, zero: Option<&Expr>) -> Option<(Block, Known)> {
-        let deep = self.deep.filter(|_| !body.is_final())?;
+        let deep = self.deep.filter(|_| !body.is_frozen())?;
         let known = match zero {
             Some(zero) => self.known.skipping(zero).bearing_on(body),
             None => self.known.bearing_on(body),

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! guard east 1; while [1] { [1] = [1] - 1; guard east 2; [2] = [2] + 1 }
-//! →   if room(east 2) { while [1] { [1] = [1] - 1; [2] = [2] + 1 } } else { the same, with its guards }
+//! →   assume room(east 2) { while [1] { [1] = [1] - 1; [2] = [2] + 1 } fallback: the same, with its guards }
 //! ```
 //! Steps that are known to have room lose their guards, and the rest rise above arithmetic. A stretch that does not
 //! move, and still has guards inside blocks, is written twice. A scan is guarded after its end.
@@ -80,9 +80,9 @@ impl Hoister<'_> {
         self.exactly(stmts, &mut near_wall)?;
         out.numbering = near_wall.numbering;
         let (free, near_wall) =
-            (Block::new(self.unguarder.stmts(stmts)?), Block::new(near_wall.finish()));
+            (Block::new(self.unguarder.stmts(stmts)?), Block::fallback(near_wall.finish()));
         let room = needed.beyond(out.known).test(self.machine.ring);
-        out.push(Kind::either(room, free, near_wall).at(stmts[0].at));
+        out.push(Kind::speculation(room.zero(), free, near_wall).at(stmts[0].at));
         out.known = certain;
         Some(())
     }

@@ -22,7 +22,7 @@ fn simplify_all(cx: &Context, stmts: &[Stmt], makes_selects: bool) -> Option<Vec
     let simplified: BlockCache<Kind, Kind> = cx.cache();
     let simplify_list = |rewriter: &Rewriter, stmts: &[Stmt]| {
         let inside =
-            |body: &Block| if body.is_final() { Some(body.clone()) } else { rewriter.block(body) };
+            |body: &Block| if body.is_frozen() { Some(body.clone()) } else { rewriter.block(body) };
         let mut out = stmts.to_vec();
         for stmt in &mut out {
             let Some(first) = stmt.blocks().next() else { continue };

@@ -64,6 +64,6 @@ fn checked_once(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Stmt> {
     if may_overflow.is_zero() {
         return Some(unchecked);
     }
-    let checked = Block::new_final(vec![Kind::Loop(repeat.clone()).at(at)]);
-    Some(Kind::either(may_overflow, checked, Block::new(vec![unchecked])).at(at))
+    let checked = Block::frozen(vec![Kind::Loop(repeat.clone()).at(at)]);
+    Some(Kind::speculation(may_overflow, Block::new(vec![unchecked]), checked).at(at))
 }

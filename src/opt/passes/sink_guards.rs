@@ -21,8 +21,11 @@ pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
         if others == Clearance::NONE {
             return Some(free);
         }
-        let as_written = Block::new(vec![Kind::Loop(repeat.clone()).at(at)]);
-        Some(vec![Kind::either(others.test(machine.ring), Block::new(free), as_written).at(at)])
+        let as_written = Block::fallback(vec![Kind::Loop(repeat.clone()).at(at)]);
+        Some(vec![
+            Kind::speculation(others.test(machine.ring).zero(), Block::new(free), as_written)
+                .at(at),
+        ])
     })
 }
 

@@ -18,7 +18,7 @@ pub struct Assumed {
 
 impl Assumed {
     /// Returns a value that is zero just when all of it holds.
-    pub fn upset(mut self, machine: &Machine) -> Expr {
+    pub fn doubt(mut self, machine: &Machine) -> Expr {
         let ring = machine.ring;
         if self.room != Clearance::NONE {
             self.zeros.push(self.room.test(ring).zero());
@@ -32,16 +32,16 @@ impl Assumed {
 }
 
 /// Adds what replaces `general` to `out`.
-pub fn push_speculated(upset: Expr, quick: Block, general: &[Stmt], out: &mut Vec<Stmt>) {
+pub fn push_speculated(doubt: Expr, quick: Block, general: &[Stmt], out: &mut Vec<Stmt>) {
     let (at, dropped_guards) = (general[0].at, Guard::left_by(general));
-    if upset.is_zero() {
+    if doubt.is_zero() {
         out.extend_from_slice(quick.stmts());
     } else {
         let is_large = general.iter().map(Stmt::size).sum::<usize>() > MAX_OPTIMISED_TWICE.get();
         let mut kept = general.to_vec();
         dropped_guards.undone().push_to(&mut kept, at);
-        let kept = if is_large { Block::new_final(kept) } else { Block::new(kept) };
-        out.push(Kind::either(upset, kept, quick).at(at));
+        let kept = if is_large { Block::frozen(kept) } else { Block::fallback(kept) };
+        out.push(Kind::speculation(doubt, quick, kept).at(at));
     }
     dropped_guards.push_to(out, at);
 }

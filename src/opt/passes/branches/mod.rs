@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! [1] = 1; while [0] { [1] = [1] - 1; move 1 }; move 1; while [0] { [0] = [0] - 1, [2] = [2] + 1; move 1 }
-//! →   if [2] == 0 { [1] = 0; if [0] == 0 { [3] = [3] + 1 }; move 2 } else { as it was }
+//! →   assume [2] == 0 { [1] = 0; if [0] == 0 { [3] = [3] + 1 }; move 2; fallback: as it was }
 //! ```
 //! A loop that moves is followed both ways, entered and skipped, until the two pointers meet. Where a later
 //! test falls on a cell that is not known, that is taken to be scratch which ends the loop. A stretch of such
@@ -81,8 +81,8 @@ fn push_guarded(cx: &Context, resolved: Resolved, general: &[Stmt], out: &mut Ve
     for (cell, value) in &resolved.assumed {
         zeros.push(Expr::cell(cx.machine.ring, cell).differing_from(*value));
     }
-    let upset = Assumed { zeros, room: resolved.needs }.upset(cx.machine);
-    push_speculated(upset, resolved.body, general, out);
+    let doubt = Assumed { zeros, room: resolved.needs }.doubt(cx.machine);
+    push_speculated(doubt, resolved.body, general, out);
 }
 
 #[cfg(test)]
@@ -98,12 +98,12 @@ mod tests {
     #[test]
     fn unknown_scratch_is_tested_once_for_a_whole_loop() {
         let ir = ir_after("branches", "b", ",[>],[>>+>+<[>-]>[->>+<]<<<<,]");
-        assert_eq!(ir.matches("switch").count(), 1, "{ir}");
-        assert!(ir.contains("switch any([3], [4]) {; case 0:; while [0] {"), "{ir}");
+        assert_eq!(ir.matches("assume").count(), 1, "{ir}");
+        assert!(ir.contains("assume any([3], [4]) == 0 {; while [0] {"), "{ir}");
     }
 
     #[test]
     fn a_scan_out_and_back_is_no_branch() {
-        assert!(!ir_after("branches", "b", ",[>],[>>]<<[<<].").contains("switch"));
+        assert!(!ir_after("branches", "b", ",[>],[>>]<<[<<].").contains("assume"));
     }
 }

@@ -176,7 +176,7 @@ impl<'a> Chain<'a> {
         let repeat = Loop { cell: state.clone(), exit_value: end, tests_first: false, body };
         Some(Block::new(vec![
             go_to(Expr::cell(ring, self.counter)),
-            Kind::when(assumed.upset(machine), from_the_start).at(at),
+            Kind::when(assumed.doubt(machine), from_the_start).at(at),
             Kind::Loop(repeat).at(at),
         ]))
     }

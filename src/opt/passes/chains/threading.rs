@@ -103,7 +103,7 @@ impl<'a> Threader<'a> {
                 && run.memory.pointer.is_here();
             self.cx.budget.spend(1 + MAX_STEPS - run.steps_left)?;
             if is_back {
-                let holds = run.memory.assumed(MAX_TESTS)?.upset(machine).zero();
+                let holds = run.memory.assumed(MAX_TESTS)?.doubt(machine).zero();
                 let effect = Kind::Assign(run.memory.effect()?).at(levels[0].stmt.at);
                 return Some(Kind::when(holds, vec![effect]));
             }

@@ -47,7 +47,7 @@ pub fn run(cx: &Context, program: &Program) -> Option<Program> {
             if let Some(length) = indexer.replace_trip(stmts, &mut out) {
                 stmts = &stmts[length..];
             } else {
-                let may_walk = |body: &Block| body.effects().moves && !body.is_final();
+                let may_walk = |body: &Block| body.effects().moves && !body.is_frozen();
                 let is_worth_it = stmt.blocks().any(may_walk);
                 out.push(if is_worth_it { rewriter.inside(stmt)? } else { stmt.clone() });
                 stmts = &stmts[1..];
@@ -286,7 +286,7 @@ impl<'a> Trip<'a> {
             self.quick.push(Kind::Assign(stores).at(at));
         }
         push_move(&mut self.quick, self.pointer, at);
-        push_speculated(self.assumed.upset(machine), Block::new(self.quick), general, out);
+        push_speculated(self.assumed.doubt(machine), Block::new(self.quick), general, out);
     }
 }
 
