@@ -34,7 +34,7 @@ pub struct Compiled {
 #[derive(Debug)]
 pub(crate) struct Anatomy {
     pub storage: storage::Summary,
-    /// The openers of the loops that are still loops.
+    /// The openers of the loops that are still loops, and not only in a fallback.
     pub loops: BTreeSet<Pos>,
 }
 
@@ -146,7 +146,7 @@ pub struct Translation {
 impl Translation {
     pub(crate) fn anatomy(&self, has_guard_pages: bool) -> Option<Anatomy> {
         let mut loops = BTreeSet::new();
-        ir::walk(&self.program.body, &mut |stmt, _| {
+        ir::walk_usual(&self.program.body, &mut |stmt, _| {
             if matches!(stmt.kind, Kind::Loop(_)) {
                 loops.insert(stmt.at);
             }

@@ -70,7 +70,12 @@ impl Block {
 
     /// The block that takes this one's place: itself, with its summary, if nothing has changed.
     pub fn with(&self, stmts: Vec<Stmt>) -> Self {
-        if stmts == self.stmts() { self.clone() } else { Self::made(stmts, self.0.role) }
+        if stmts == self.stmts() { self.clone() } else { self.apart(stmts) }
+    }
+
+    /// A block that takes this one's place in just one statement.
+    pub fn apart(&self, stmts: Vec<Stmt>) -> Self {
+        Self::made(stmts, self.0.role)
     }
 
     pub fn is_fallback(&self) -> bool {
@@ -120,17 +125,26 @@ impl Hash for Block {
 /// Visits the statements and those of each distinct block within, outer before inner, with the number
 /// of loops around the block's first place.
 pub fn walk<'a>(stmts: &'a [Stmt], visit: &mut impl FnMut(&'a Stmt, usize)) {
-    Walk { seen: FxHashSet::default(), enters_excursions: true }.descend(stmts, 0, visit);
+    Walk { seen: FxHashSet::default(), enters_excursions: true, enters_fallbacks: true }
+        .descend(stmts, 0, visit);
 }
 
 /// The same without the insides of excursions, whose cells and moves are not those of the first tape.
 pub fn walk_at_home<'a>(stmts: &'a [Stmt], visit: &mut impl FnMut(&'a Stmt, usize)) {
-    Walk { seen: FxHashSet::default(), enters_excursions: false }.descend(stmts, 0, visit);
+    Walk { seen: FxHashSet::default(), enters_excursions: false, enters_fallbacks: true }
+        .descend(stmts, 0, visit);
+}
+
+/// The same as [`walk`], without the code that is kept for when an assumption fails.
+pub fn walk_usual<'a>(stmts: &'a [Stmt], visit: &mut impl FnMut(&'a Stmt, usize)) {
+    Walk { seen: FxHashSet::default(), enters_excursions: true, enters_fallbacks: false }
+        .descend(stmts, 0, visit);
 }
 
 struct Walk<'a> {
     seen: FxHashSet<&'a Block>,
     enters_excursions: bool,
+    enters_fallbacks: bool,
 }
 
 impl<'a> Walk<'a> {
@@ -145,7 +159,7 @@ impl<'a> Walk<'a> {
             let depth = depth + usize::from(matches!(stmt.kind, Kind::Loop(_)));
             let away = stmt.excursion().filter(|_| self.enters_excursions);
             for block in stmt.blocks().chain(away) {
-                if self.seen.insert(block) {
+                if (self.enters_fallbacks || !block.is_fallback()) && self.seen.insert(block) {
                     self.descend(block.stmts(), depth, visit);
                 }
             }

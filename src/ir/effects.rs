@@ -23,6 +23,10 @@ pub struct Effects {
     pub size: usize,
     /// The same where there is room, which is what passes weigh.
     pub free_size: usize,
+    /// The same without any fallback.
+    pub usual_size: usize,
+    /// The loops that are in no fallback.
+    pub usual_loops: usize,
     /// The levels of blocks within it.
     pub height: usize,
 }
@@ -40,6 +44,7 @@ impl Effects {
     fn add(&mut self, stmt: &Stmt) {
         self.size += stmt.size();
         self.free_size += stmt.free_size();
+        self.usual_size += stmt.usual_size();
         stmt.each_read(|cell| self.reads.insert(cell));
         stmt.each_write(|cell| self.writes.insert(cell));
         stmt.extend_reach(&mut self.reach);
@@ -56,7 +61,7 @@ impl Effects {
             Kind::Inspect(..) | Kind::Excursion(_) => {
                 (self.is_observable, self.reads) = (true, CellSet::All)
             }
-            Kind::Loop(_) => self.has_loops = true,
+            Kind::Loop(_) => (self.has_loops, self.usual_loops) = (true, self.usual_loops + 1),
             _ => {}
         }
         for block in stmt.blocks() {
@@ -64,6 +69,7 @@ impl Effects {
             self.height = self.height.max(inner.height + 1);
             self.is_observable |= inner.is_observable;
             self.has_loops |= inner.has_loops;
+            self.usual_loops += if block.is_fallback() { 0 } else { inner.usual_loops };
             self.has_guards |= inner.has_guards;
             self.needs.merge(inner.needs);
             self.reads.merge(&inner.reads);
@@ -95,6 +101,11 @@ impl Stmt {
             Some((_, rest)) => rest.iter().map(Stmt::free_size).sum(),
             None => self.own_size() + self.blocks().map(|it| it.effects().free_size).sum::<usize>(),
         }
+    }
+
+    pub fn usual_size(&self) -> usize {
+        let usual_blocks = self.blocks().filter(|block| !block.is_fallback());
+        self.own_size() + usual_blocks.map(|block| block.effects().usual_size).sum::<usize>()
     }
 
     pub fn has_inner_guards(&self) -> bool {

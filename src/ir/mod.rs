@@ -19,7 +19,7 @@ mod walls;
 use std::rc::Rc;
 
 pub use assignment::{Assignment, Interner};
-pub use block::{Block, Counts, walk, walk_at_home};
+pub use block::{Block, Counts, walk, walk_at_home, walk_usual};
 pub use effects::{CellSet, Effects, Reach};
 pub use expr::{Atom, Expr, Term};
 pub use functions::{Call, Function};
@@ -198,6 +198,11 @@ impl Kind {
 
     pub fn when(test: Expr, body: Vec<Stmt>) -> Kind {
         Kind::If(test.into(), Block::new(body))
+    }
+
+    /// The statements as one. Folding takes them out again.
+    pub fn always(ring: Ring, body: Vec<Stmt>) -> Kind {
+        Kind::when(Expr::constant(ring, 1), body)
     }
 
     /// Runs `quick` if `doubt` is zero, as it nearly always is. The fallback does the same work without that assumption.

@@ -26,7 +26,7 @@ pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
 }
 
 fn copied(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
-    let copy = |block: &Block| Some(Block::new(copied(cx, cx.budget.read(block.stmts())?)?));
+    let copy = |block: &Block| Some(block.apart(copied(cx, cx.budget.read(block.stmts())?)?));
     stmts.iter().map(|stmt| stmt.map_blocks(copy)).collect()
 }
 
