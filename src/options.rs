@@ -177,8 +177,11 @@ pub enum OptLevel {
     #[value(name = "1")]
     Basic,
     /// Every pass, with precomputation and a profile
-    #[value(name = "2", alias = "3")]
+    #[value(name = "2")]
     Full,
+    /// The same, and all code is compiled as hot, however long that takes
+    #[value(name = "3")]
+    Whole,
 }
 
 /// The width of a cell.

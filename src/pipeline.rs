@@ -186,7 +186,7 @@ impl<H: Host> Compilation<'_, H> {
                 let repeats =
                     if has_positions { Repeats::default() } else { Repeats::among(&tokens) };
                 let mut program = ir::translate(machine, &tokens, Detail::Runs, repeats);
-                if options.precompute && options.level() == OptLevel::Full && !has_positions {
+                if options.precompute && options.level() >= OptLevel::Full && !has_positions {
                     Profiler::run_quick_start(&mut program, options.max_memory);
                 }
                 program
@@ -227,7 +227,7 @@ impl<H: Host> Compilation<'_, H> {
         }
         work.program = plan.follow(opt::OPTIMISE, work.program, self.host);
         self.release_memory(work.token_count);
-        if level == OptLevel::Full {
+        if level >= OptLevel::Full {
             self.host.stage("profile", || self.profile(&mut work));
             self.release_memory(work.token_count);
         }

@@ -1,7 +1,8 @@
 //! Decides which blocks are worth optimising, and which stand in more than one place.
 //!
 //! Optimising takes about a thousand times as long as the baseline generator, and most of a large program
-//! hardly runs. So blocks are ranked by how often the profiler ran them, and taken until a budget is spent.
+//! hardly runs. So blocks are ranked by how often the profiler ran them, and taken until a budget is spent. The
+//! profiler sees only the start of a run, so in a program of modest size a loop is also hot unless it was seen to be rare.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -19,6 +20,13 @@ const WHOLE_SIZE_WITH_BASELINE: Threshold = Threshold::new(800, 0..=40);
 const MAX_GROWTH_FROM_WALLS: usize = 3;
 const HOT_BUDGET: Threshold = Threshold::new(40_000, 0..=60);
 const HOT_BUDGET_WITH_BASELINE: Threshold = Threshold::new(1_600, 0..=60);
+
+/// A program up to this size, without its fallbacks, has this further budget for the loops that may be hot later on.
+const MODEST_SIZE: Threshold = Threshold::new(12_000, 0..=80);
+const BENEFIT_OF_DOUBT: Threshold = Threshold::new(2_500, 0..=40);
+/// A block is rare if one around it ran this many times as often, and that was no chance.
+const RARITY: u32 = 16;
+const MIN_RUNS_TO_TELL: u32 = 64;
 
 /// A block up to this size costs less to write again than to call.
 const MAX_COPIED_SIZE: Threshold = Threshold::new(24, 0..=4);
@@ -69,7 +77,8 @@ impl Heat {
             return Self { is_whole: true, is_all_hot: true, ..heat };
         }
 
-        heat.is_all_hot = !settings.switches.is_on(switches::TIERS);
+        heat.is_all_hot =
+            settings.level == OptLevel::Whole || !settings.switches.is_on(switches::TIERS);
         let mut frequencies: FxHashMap<&Block, u32> = FxHashMap::default();
         let mut blocks = Vec::new();
         walk(program, &mut |stmt, depth| {
@@ -88,14 +97,28 @@ impl Heat {
         });
         blocks.retain(|block| frequencies[block] > 1);
         blocks.sort_by_key(|block| std::cmp::Reverse(frequencies[block]));
-        let mut budget = budget.get();
+        heat.take(blocks, budget.get());
+
+        if settings.level >= OptLevel::Full
+            && program.iter().map(Stmt::usual_size).sum::<usize>() <= MODEST_SIZE.get()
+        {
+            let mut doubtful = Vec::new();
+            list_doubtful(program, 0, 0, &mut doubtful);
+            doubtful.sort_by_key(|&(depth, _)| std::cmp::Reverse(depth));
+            heat.take(doubtful.into_iter().map(|(_, block)| block), BENEFIT_OF_DOUBT.get());
+        }
+        heat
+    }
+
+    /// Makes hot as many of the blocks as the budget allows, in order.
+    fn take<'a>(&mut self, blocks: impl IntoIterator<Item = &'a Block>, mut budget: usize) {
         for block in blocks {
-            if let Some(left) = budget.checked_sub(heat.cost(block)) {
-                heat.hot.insert(block.clone());
+            if let Some(left) = budget.checked_sub(self.cost(block))
+                && self.hot.insert(block.clone())
+            {
                 budget = left;
             }
         }
-        heat
     }
 
     pub fn is_hot(&self, block: &Block) -> bool {
@@ -148,6 +171,30 @@ impl Heat {
     /// The part of that which only the storage knows of.
     pub fn hidden_cost(&self, stmt: &Stmt) -> usize {
         if matches!(stmt.kind, Kind::Enter | Kind::Leave) { self.level_change_cost } else { 0 }
+    }
+}
+
+/// Lists the blocks in loops that the profile has not shown to be rare, each with the number of loops around it.
+/// `most_runs` is that of the busiest block around the statements.
+fn list_doubtful<'a>(
+    stmts: &'a [Stmt],
+    depth: usize,
+    most_runs: u32,
+    list: &mut Vec<(usize, &'a Block)>,
+) {
+    for stmt in stmts {
+        let depth = depth + usize::from(matches!(stmt.kind, Kind::Loop(_)));
+        for block in stmt.blocks() {
+            let runs = block.counts().get().runs;
+            let is_rare = most_runs >= MIN_RUNS_TO_TELL && runs < most_runs / RARITY;
+            if is_rare || block.is_fallback() {
+                continue;
+            }
+            if depth > 0 {
+                list.push((depth, block));
+            }
+            list_doubtful(block.stmts(), depth, most_runs.max(runs), list);
+        }
     }
 }
 

@@ -72,7 +72,7 @@ impl Settings {
 
     /// Whether code may be copied and reshaped for speed, which would confuse a debugger.
     pub fn is_tuned(&self) -> bool {
-        self.level == OptLevel::Full && !self.has_lines
+        self.level >= OptLevel::Full && !self.has_lines
     }
 
     /// Every branch costs a structured target's compiler dear, so cold code leaves its checks to the runtime.
