@@ -29,6 +29,10 @@ impl Budget {
         self.spent.get() > self.limit
     }
 
+    pub fn left(&self) -> u64 {
+        self.limit.saturating_sub(self.spent.get())
+    }
+
     pub fn spent(&self) -> u64 {
         self.spent.get()
     }

@@ -16,7 +16,7 @@ use crate::tuning::Threshold;
 /// A place on more axes than this would be slow to follow, so they are all taken to be walked.
 const MAX_AXES: Threshold = Threshold::new(64, 0..=3);
 
-#[derive(Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct Periods {
     pub walked: BTreeMap<Axis, i64>,
     /// If the program turns, no axis can be told from another, and `walked` means nothing.
@@ -29,8 +29,22 @@ impl Periods {
         if let Some(length) = machine.circumference() {
             periods.allow(&Offset::along(0, length.into()));
         }
-        let (_, first_change) = periods.survey(program, &BlockCache::new(budget))?;
+        let (_, first_change) = periods.survey(program, true, &BlockCache::new(budget))?;
         periods.allow(&first_change.unwrap_or_default());
+        Some(periods)
+    }
+
+    /// The periods that also suit these statements, with or without their fallbacks.
+    pub fn allowing_for(
+        &self,
+        budget: &Budget,
+        stmts: &[Stmt],
+        counts_fallbacks: bool,
+    ) -> Option<Self> {
+        let mut periods = self.clone();
+        if !self.turns {
+            periods.survey(stmts, counts_fallbacks, &BlockCache::new(budget))?;
+        }
         Some(periods)
     }
 
@@ -58,6 +72,7 @@ impl Periods {
     fn survey(
         &mut self,
         mut stmts: &[Stmt],
+        counts_fallbacks: bool,
         blocks: &BlockCache<Option<Offset>>,
     ) -> Option<(Offset, Option<Offset>)> {
         let (mut net, mut first_change) = (Offset::HERE, None);
@@ -79,9 +94,9 @@ impl Periods {
             if net.is_far() || net.axis_count() > MAX_AXES.get() {
                 self.allow(&std::mem::take(&mut net));
             }
-            for body in stmt.blocks() {
+            for body in stmt.blocks().filter(|body| counts_fallbacks || !body.is_fallback()) {
                 changes.extend(blocks.get(body, &(), |stmts| {
-                    let (net, first_change) = self.survey(stmts, blocks)?;
+                    let (net, first_change) = self.survey(stmts, counts_fallbacks, blocks)?;
                     self.allow(&net);
                     Some(first_change)
                 })?);

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use smallvec::SmallVec;
 
 use crate::analysis::BlockCache;
-use crate::analysis::ranges::Ranges;
+use crate::analysis::ranges::{Ranges, Staging};
 use crate::budget::Budget;
 use crate::ir::{Assignment, Axis, Block, Interner, Kind, Memo, Offset, Program, Stmt};
 use crate::machine::Machine;
@@ -43,14 +43,14 @@ impl<'a> Context<'a> {
         BlockCache::new(self.budget)
     }
 
-    pub fn ranges(&self, program: &Program) -> Option<Ranges> {
+    pub fn ranges(&self, program: &Program, staging: Staging) -> Option<Ranges> {
         if self.memos.is_beyond_ranges.get() {
             return None;
         }
-        let ranges = Ranges::of(self.budget, program);
+        let ranges = Ranges::of(self.budget, program, staging);
         self.memos
             .is_beyond_ranges
-            .set(ranges.as_ref().is_none_or(|it| it.knows_only_near_cells(program)));
+            .set(ranges.as_ref().is_none_or(|it| it.is_poor(program)));
         ranges
     }
 

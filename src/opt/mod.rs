@@ -44,7 +44,7 @@ pub const OPTIMISE: &[Pass] = &[
     Pass::new("fold", Full, fold::run),
     Pass::new("round trips", Full, round_trips::run),
     Pass::new("accelerate", Full, accelerate::run),
-    Pass::on_program("prove", Full, prove::run).if_memory_is_unseen(),
+    Pass::on_program("prove", Full, prove::run).if_memory_is_unseen().feeding(4),
     Pass::new("sink guards", Full, sink_guards::run).if_memory_is_unseen(),
     Pass::new("peel", Full, peel::run).if_memory_is_unseen(),
     Pass::on_program("locals", Full, locals::run).if_memory_is_unseen(),

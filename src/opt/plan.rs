@@ -4,7 +4,7 @@ use super::context::{Context, Memos};
 use super::rewrite::each_list;
 use crate::budget::Budget;
 use crate::host::Host;
-use crate::ir::{Kind, Program, Stmt};
+use crate::ir::{Effects, Kind, Program, Stmt};
 use crate::options::OptLevel;
 use crate::switches::Switches;
 use crate::tuning::Threshold;
@@ -12,6 +12,11 @@ use crate::tuning::Threshold;
 /// What any one pass may do. Real programs take a tenth of this at most.
 const BASE_BUDGET: Threshold = Threshold::new(4_000_000, 0..=4000);
 const BUDGET_PER_TOKEN: Threshold = Threshold::new(100, 0..=8);
+
+/// Passes that feed each other take turns this often at most,
+const MAX_ROUNDS: usize = 4;
+/// and only while each turn takes off one part in so many of the program's size.
+const LEAST_GAIN: usize = 100;
 
 #[derive(Clone, Copy)]
 pub struct Plan {
@@ -34,24 +39,63 @@ impl Plan {
     }
 
     /// A pass that runs out of budget, or finds nothing to do, leaves the program as it was.
-    pub fn follow(&self, passes: &[Pass], mut program: Program, host: &impl Host) -> Program {
+    pub fn follow(&self, passes: &[Pass], program: Program, host: &impl Host) -> Program {
+        self.follow_watched(passes, program, host, &mut |_, _| {})
+    }
+
+    /// The same, and shows `watch` the program after each pass.
+    pub fn follow_watched(
+        &self,
+        passes: &[Pass],
+        mut program: Program,
+        host: &impl Host,
+        watch: &mut dyn FnMut(&str, &Program),
+    ) -> Program {
         let memos = Memos::new();
-        for pass in passes.iter().filter(|pass| self.includes(pass)) {
-            let budget =
-                if pass.is_required { Budget::unlimited() } else { Budget::of(self.budget) };
-            host.stage(pass.name, || {
-                let (machine, switches) = (&program.machine, self.switches);
-                let cx = Context { machine, switches, budget: &budget, memos: &memos };
-                if let Some(result) = pass.apply(&cx, &program).filter(|_| !budget.has_run_out()) {
-                    program = result;
-                    memos.interner.intern_all(&mut program.body);
+        let mut run = |pass: &Pass, program: &mut Program| {
+            if self.includes(pass) {
+                self.run(pass, program, &memos, host);
+            }
+            watch(pass.name, program);
+        };
+        for (i, pass) in passes.iter().enumerate() {
+            if pass.feeds == 0 {
+                run(pass, &mut program);
+                continue;
+            }
+            for _ in 0..MAX_ROUNDS {
+                let before = Effects::of(&program.body);
+                run(pass, &mut program);
+                let after = Effects::of(&program.body);
+                if after.size >= before.size - before.size / LEAST_GAIN {
+                    break;
                 }
-                host.note_work(budget.spent());
-            });
-            #[cfg(debug_assertions)]
-            crate::analysis::verify::assert_valid(&program, pass.name);
+                passes[i - pass.feeds..i].iter().for_each(|fed| run(fed, &mut program));
+                if Effects::of(&program.body).usual_loops >= after.usual_loops {
+                    break;
+                }
+            }
         }
         program
+    }
+
+    fn run(&self, pass: &Pass, program: &mut Program, memos: &Memos, host: &impl Host) {
+        let budget = if pass.is_required { Budget::unlimited() } else { Budget::of(self.budget) };
+        host.stage(pass.name, || {
+            let cx = Context {
+                machine: &program.machine,
+                switches: self.switches,
+                budget: &budget,
+                memos,
+            };
+            if let Some(result) = pass.apply(&cx, program).filter(|_| !budget.has_run_out()) {
+                *program = result;
+                memos.interner.intern_all(&mut program.body);
+            }
+            host.note_work(budget.spent());
+        });
+        #[cfg(debug_assertions)]
+        crate::analysis::verify::assert_valid(program, pass.name);
     }
 
     fn includes(&self, pass: &Pass) -> bool {
@@ -70,6 +114,8 @@ pub struct Pass {
     pub is_required: bool,
     disturbs_memory: bool,
     merges_lines: bool,
+    /// So many passes before it run again on its result, and then it runs again if they have removed a loop.
+    feeds: usize,
     run: Run,
 }
 
@@ -98,11 +144,23 @@ impl Pass {
     }
 
     const fn running(name: &'static str, level: OptLevel, run: Run) -> Self {
-        Self { name, level, is_required: false, disturbs_memory: false, merges_lines: false, run }
+        Self {
+            name,
+            level,
+            is_required: false,
+            disturbs_memory: false,
+            merges_lines: false,
+            feeds: 0,
+            run,
+        }
     }
 
     pub(super) const fn required(self) -> Self {
         Self { is_required: true, ..self }
+    }
+
+    pub(super) const fn feeding(self, passes: usize) -> Self {
+        Self { feeds: passes, ..self }
     }
 
     pub(super) const fn if_memory_is_unseen(self) -> Self {

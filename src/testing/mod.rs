@@ -121,11 +121,10 @@ impl Case {
         let plan = opt::Plan::new(OptLevel::Full, tokens.len());
         let budget = self.budget.unwrap_or(plan.budget);
         let plan = opt::Plan { budget, switches: self.switches, ..plan };
-        for pass in opt::STAGES.into_iter().flatten() {
-            if goes_on {
-                program = plan.follow(std::slice::from_ref(pass), program, host);
-                goes_on = visit(pass.name, &program);
-            }
+        for passes in opt::STAGES {
+            let mut watch =
+                |name: &str, program: &Program| goes_on = goes_on && visit(name, program);
+            program = plan.follow_watched(passes, program, host, &mut watch);
         }
         if !goes_on {
             return;

@@ -1,307 +1,159 @@
-//! Finds the range of every cell before every statement of a whole program, across walks and across tapes.
+//! Finds the range of every cell before every statement of a program, across walks and across tapes.
 //!
 //! This is an abstract interpretation. A [`State`] has a range for each cell near the pointer, and one for each class
-//! of the others. A statement is reached in one of a few states, so that flags keep their relation to each other from
-//! one statement to the next. A block is entered in just one, which only grows. The block is gone through again only
-//! when it does grow, so the work is linear however deeply loops are nested.
+//! of the others. Each top-level statement is a *part* with a geometry and an allowance of its own. So an odd stride
+//! merges classes only from its own part on, and a part that takes too long costs only the facts that it may change.
 
+mod flow;
+mod geometry;
 mod range;
 mod state;
 mod tape;
 
 use std::rc::Rc;
 
+use self::flow::Solver;
+pub use self::flow::{Flow, States};
+pub use self::geometry::Geometry;
 pub use self::range::Range;
 pub use self::state::State;
-pub use self::tape::Geometry;
-use self::tape::Widening;
-use super::fixed_point;
 use super::periods::Periods;
 use crate::budget::Budget;
-use crate::ir::{Assignment, Block, Expr, Kind, Loop, Offset, Program, Stmt, Switch, walk_at_home};
-use crate::machine::Input;
+use crate::ir::{Effects, Program, Stmt, walk_at_home};
 use crate::tuning::Threshold;
 
-/// A larger or deeper program is not analysed. Each place of a shared block counts.
-const MAX_SIZE: Threshold = Threshold::new(12_000, 100..=400);
+/// A larger program is not analysed, and nor is a larger or deeper part. Each place of a shared block counts.
+const MAX_SIZE: Threshold = Threshold::new(100_000, 200..=800);
+const MAX_PART_SIZE: Threshold = Threshold::new(6_000, 20..=400);
 const MAX_HEIGHT: usize = 100;
-/// The work allowed, which is some tens of milliseconds.
-const MAX_WORK: Threshold = Threshold::new(600_000, 2_000..=20_000);
-const MAX_STATES: Threshold = Threshold::new(6, 1..=2);
+/// The work allowed to a part, which is some tens of milliseconds.
+const MAX_WORK: Threshold = Threshold::new(2_000_000, 200..=20_000);
+/// A program that walks on more axes has one geometry throughout.
+const MAX_STAGED_AXES: usize = 4;
 
-/// The rounds at a loop's head after which widening goes up a step.
-const ROUNDS_BEFORE_TRAILS: Threshold = Threshold::new(2, 0..=1);
-const ROUNDS_BEFORE_CLASSES: Threshold = Threshold::new(9, 1..=3);
-
-/// One of these states holds. There are none at a place that is never reached.
-pub type States = Rc<[State]>;
-
-/// What holds in one list of statements, at one place in the program.
-#[derive(Default)]
-pub struct Flow {
-    /// There is an entry before each statement and one after the last, unless the list is never reached.
-    pub states: Vec<States>,
-    /// For each statement, the flow in each of its blocks.
-    pub inner: Vec<Vec<Flow>>,
-}
-
-impl Flow {
-    pub fn is_reached(&self) -> bool {
-        !self.states.is_empty()
-    }
-
-    fn start(&self) -> Option<&State> {
-        self.states.first()?.first()
-    }
-
-    pub fn end(&self) -> &[State] {
-        self.states.last().map_or(&[], |states| states)
-    }
-}
-
+/// There is a part for each top-level statement.
 pub struct Ranges {
-    pub geometry: Geometry,
-    pub flow: Flow,
+    pub parts: Vec<Part>,
+}
+
+pub struct Part {
+    pub geometry: Rc<Geometry>,
+    /// This is the flow of a list of that one statement, unless the analysis gave it up.
+    pub flow: Option<Flow>,
+}
+
+/// Whether periods may differ from part to part.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Staging {
+    ByPart,
+    Uniform,
 }
 
 impl Ranges {
-    /// Returns `None` if the program is too large, or its facts do not settle in time.
-    pub fn of(budget: &Budget, program: &Program) -> Option<Self> {
-        let mut blocks = program.body.iter().flat_map(Stmt::blocks);
-        if program.body.iter().map(Stmt::size).sum::<usize>() > MAX_SIZE.get()
-            || blocks.any(|block| block.effects().height > MAX_HEIGHT)
-        {
+    /// Returns `None` if the program is too large.
+    pub fn of(budget: &Budget, program: &Program, staging: Staging) -> Option<Self> {
+        let (machine, body) = (program.machine, &program.body);
+        if body.iter().map(Stmt::size).sum::<usize>() > MAX_SIZE.get() {
             return None;
         }
-        let periods = Periods::of(budget, &program.machine, &program.body)?;
-        let geometry = Geometry::new(program.machine, periods);
-        let deadline = budget.spent() + MAX_WORK.get() as u64;
-        let mut flow = Flow::default();
-        Solver { geometry: &geometry, budget, deadline }.run(
-            &program.body,
-            State::default(),
-            &mut flow,
-        )?;
-        Some(Self { geometry, flow })
+        let mut periods = Periods::of(budget, &machine, body)?;
+        let is_plain = !periods.turns && !body.iter().any(Stmt::changes_level);
+        if staging == Staging::ByPart && is_plain && periods.walked.len() <= MAX_STAGED_AXES {
+            periods = Periods::of(budget, &machine, &[])?;
+        }
+        // Half of the budget is left for using the facts.
+        let deadline = budget.spent() + budget.left() / 2;
+        let (geometry, states) =
+            (Geometry::new(machine, periods).into(), Rc::new([State::default()]));
+        let mut analysis = Analysis { budget, deadline, geometry, states };
+        Some(Self { parts: body.chunks(1).map(|stmt| analysis.part(stmt)).collect() })
     }
 
-    /// Whether all cells are of one class, which in the end may hold anything.
-    pub fn knows_only_near_cells(&self, program: &Program) -> bool {
-        let periods = &self.geometry.periods;
+    /// The geometry of all the parts, if it is the same and none was given up.
+    pub fn uniform_geometry(&self) -> Option<&Geometry> {
+        let first = &self.parts.first()?.geometry;
+        let is_alike = |part: &Part| part.flow.is_some() && Rc::ptr_eq(&part.geometry, first);
+        self.parts.iter().all(is_alike).then_some(first)
+    }
+
+    /// Whether a part was given up, or all cells end up in one class that may hold anything.
+    pub fn is_poor(&self, program: &Program) -> bool {
+        let Some(Part { geometry, flow: Some(flow) }) = self.parts.last() else { return true };
+        let periods = &geometry.periods;
         let mut has_one_class = periods.walked.values().all(|&period| period == 1);
         walk_at_home(&program.body, &mut |stmt, _| {
             stmt.each_cell(|cell| has_one_class &= periods.class_of(cell).is_here())
         });
-        has_one_class
-            && self.flow.end().iter().any(|state| state.tape.has_unknown_region(&self.geometry))
+        self.parts.iter().any(|part| part.flow.is_none())
+            || (has_one_class
+                && flow.end().iter().any(|state| state.tape.has_unknown_region(geometry)))
     }
 }
 
-struct Solver<'a> {
-    geometry: &'a Geometry,
+/// What holds between two parts.
+struct Analysis<'a> {
     budget: &'a Budget,
-    /// It gives up when the budget has spent this much.
     deadline: u64,
+    geometry: Rc<Geometry>,
+    states: States,
 }
 
-impl Solver<'_> {
-    /// Pays for copying or comparing a state so many times.
-    fn spend(&self, state: &State, times: usize) -> Option<()> {
-        self.budget.spend(times * state.tape.size())?;
-        (self.budget.spent() <= self.deadline).then_some(())
-    }
-
-    fn run(&self, stmts: &[Stmt], start: State, flow: &mut Flow) -> Option<()> {
-        flow.inner.resize_with(stmts.len(), Vec::new);
-        flow.states = vec![Rc::new([start])];
-        for (stmt, inner) in stmts.iter().zip(&mut flow.inner) {
-            inner.resize_with(stmt.blocks().count(), Flow::default);
-            let before = flow.states.last()?.clone();
-            self.budget.spend(stmt.own_size() * before.len())?;
-            flow.states.push(self.statement(stmt, before, inner)?);
+impl Analysis<'_> {
+    /// The list has one statement.
+    fn part(&mut self, stmt: &[Stmt]) -> Part {
+        let flow = self.flow(stmt);
+        let geometry = self.geometry.clone();
+        match &flow {
+            Some(flow) => self.states = flow.end().into(),
+            None => self.forget(&Effects::of(stmt)),
         }
-        Some(())
+        Part { geometry, flow }
     }
 
-    fn statement(&self, stmt: &Stmt, before: States, inner: &mut [Flow]) -> Option<States> {
-        let (geometry, ring) = (self.geometry, self.geometry.ring());
-        let mut after = Vec::new();
-        match &stmt.kind {
-            Kind::Write(_)
-            | Kind::Print(_)
-            | Kind::Guard(_)
-            | Kind::Check(_)
-            | Kind::Inspect(..) => {
-                return Some(before);
+    /// Fallbacks are full of odd strides, and are often never reached. So they are first left out of the periods. If one
+    /// is reached, two states disagree about the pointer's class, and the part is tried again.
+    fn flow(&mut self, stmt: &[Stmt]) -> Option<Flow> {
+        let is_deep = stmt[0].blocks().any(|block| block.effects().height > MAX_HEIGHT);
+        let is_far = self.states.iter().any(|state| state.tape.phase.is_far());
+        if is_deep || is_far || stmt[0].usual_size() > MAX_PART_SIZE.get() {
+            return None;
+        }
+        let deadline = self.deadline.min(self.budget.spent() + MAX_WORK.get() as u64);
+        for counts_fallbacks in [false, true] {
+            let periods =
+                self.geometry.periods.allowing_for(self.budget, stmt, counts_fallbacks)?;
+            if periods != self.geometry.periods {
+                let geometry = Geometry::new(self.geometry.machine, periods);
+                self.states =
+                    self.states.iter().map(|it| it.regrouped(&self.geometry, &geometry)).collect();
+                self.geometry = geometry.into();
+            } else if counts_fallbacks {
+                break;
             }
-            Kind::Assign(assignment) => {
-                for state in before.iter() {
-                    self.assign(assignment, state, &mut after)?;
-                }
-            }
-            Kind::If(test, body) => {
-                after = self.given(&before, test, true)?;
-                self.branch(body, self.given(&before, test, false)?, &mut inner[0])?;
-                after.extend_from_slice(inner[0].end());
-            }
-            Kind::Switch(switch) => after = self.switch(switch, &before, inner)?,
-            Kind::Loop(repeat) => after = self.repeat(repeat, &before, &mut inner[0])?,
-            Kind::Read(_)
-            | Kind::Move(_)
-            | Kind::Round(_)
-            | Kind::Turn(_)
-            | Kind::Enter
-            | Kind::Leave
-            | Kind::Excursion(_) => {
-                after = before.to_vec();
-                for state in &mut after {
-                    self.spend(state, 2)?;
-                    match &stmt.kind {
-                        Kind::Read(cell) => {
-                            let range = self.input_over(state.get(geometry, cell));
-                            state.set(geometry, cell, range);
-                        }
-                        Kind::Move(by) => state.tape.shift(geometry, by),
-                        Kind::Round(by) => state.tape.shift(geometry, &Offset::along(0, *by)),
-                        Kind::Turn(by) => state.tape.turn(geometry, *by),
-                        Kind::Excursion(_) => {
-                            state.set(geometry, &Offset::temporary(), Range::all(ring))
-                        }
-                        _ => state.change_level(geometry)?,
-                    }
-                    // The cell takes in the count of the tape that is left.
-                    if stmt.kind == Kind::Leave {
-                        state.set(geometry, &Offset::HERE, Range::all(ring));
-                    }
-                }
+            let solver = Solver { geometry: &self.geometry, budget: self.budget, deadline };
+            let mut flow = Flow::default();
+            if solver.run(stmt, self.states.clone(), &mut flow).is_some() {
+                return Some(flow);
             }
         }
-        Some(self.fewer(after)?.into())
+        None
     }
 
-    /// What a read leaves in a cell that had the range `old`.
-    fn input_over(&self, old: Range) -> Range {
-        let (machine, ring) = (&self.geometry.machine, self.geometry.ring());
-        if !matches!(machine.input, Input::Byte | Input::Text | Input::FirstOfLine) {
-            return Range::all(ring);
-        }
-        let at_end = machine.at_end.map_or(old, |value| Range::exactly(ring.element(value)));
-        Range::new(ring, 0, u8::MAX.into()).join(ring, at_end)
-    }
-
-    fn assign(&self, assignment: &Assignment, state: &State, after: &mut Vec<State>) -> Option<()> {
-        let values = Vec::from_iter(assignment.iter().map(|(_, value)| value));
-        for mut way in state.ways(self.geometry, &values) {
-            self.spend(state, 1)?;
-            self.budget.spend(assignment.weight())?;
-            let ranges = Vec::from_iter(values.iter().map(|it| way.range_of(self.geometry, it)));
-            for ((cell, _), range) in assignment.iter().zip(ranges) {
-                way.state.set(self.geometry, cell, range);
-            }
-            after.push(way.state);
-        }
-        Some(())
-    }
-
-    /// The states in which the value is zero, or those in which it is not.
-    fn given(&self, states: &[State], value: &Expr, is_zero: bool) -> Option<Vec<State>> {
-        let mut kept = Vec::new();
-        for state in states {
-            for way in state.ways(self.geometry, &[value]) {
-                self.spend(state, 1)?;
-                kept.extend(way.given(self.geometry, value, is_zero));
-            }
-        }
-        Some(kept)
-    }
-
-    fn switch(&self, switch: &Switch, before: &[State], inner: &mut [Flow]) -> Option<Vec<State>> {
-        let mut unmatched = before.to_vec();
-        let (otherwise, cases) = inner.split_last_mut()?;
-        for ((value, body), flow) in switch.cases.iter().zip(cases) {
-            let test = switch.value.differing_from(*value);
-            self.branch(body, self.given(&unmatched, &test, true)?, flow)?;
-            unmatched = self.fewer(self.given(&unmatched, &test, false)?)?;
-        }
-        self.branch(&switch.otherwise, unmatched, otherwise)?;
-        Some(inner.iter().flat_map(Flow::end).cloned().collect())
-    }
-
-    /// Makes a block's flow allow for its being entered in these states too.
-    fn branch(&self, body: &Block, entering: Vec<State>, flow: &mut Flow) -> Option<()> {
-        match self.grown(flow.start(), entering, Widening::None)? {
-            Some(start) => self.run(body.stmts(), start, flow),
-            None => Some(()),
-        }
-    }
-
-    fn repeat(&self, repeat: &Loop, before: &[State], flow: &mut Flow) -> Option<Vec<State>> {
-        let test = &repeat.test(&self.geometry.machine);
-        let (entering, mut leaving) = match repeat.tests_first {
-            true => (self.given(before, test, false)?, self.given(before, test, true)?),
-            false => (before.to_vec(), Vec::new()),
+    fn forget(&mut self, effects: &Effects) {
+        let machine = self.geometry.machine;
+        let Some(written) = effects.writes.listed() else {
+            // With no telling one axis from another, all cells are of one class.
+            self.geometry =
+                Geometry::new(machine, Periods { turns: true, ..Periods::default() }).into();
+            self.states = Rc::new([State::unknown(&self.geometry)]);
+            return;
         };
-        if let Some(start) = self.grown(flow.start(), entering, Widening::None)? {
-            let mut round = 0;
-            fixed_point(start, |start| {
-                self.run(repeat.body.stmts(), start.clone(), flow)?;
-                let widening = match round {
-                    _ if round >= ROUNDS_BEFORE_CLASSES.get() => Widening::Classes,
-                    _ if round >= ROUNDS_BEFORE_TRAILS.get() => Widening::Trails,
-                    _ => Widening::Ranges,
-                };
-                round += 1;
-                let going_on = self.given(flow.end(), test, false)?;
-                Some(self.grown(Some(start), going_on, widening)?.unwrap_or_else(|| start.clone()))
-            })?;
+        let mut states = self.states.to_vec();
+        for state in &mut states {
+            written
+                .iter()
+                .for_each(|cell| state.set(&self.geometry, cell, Range::all(machine.ring)));
         }
-        leaving.extend(self.given(flow.end(), test, true)?);
-        Some(leaving)
-    }
-
-    /// Returns one state that includes `old` and all the `new`, or `Some(None)` if `old` does.
-    fn grown(
-        &self,
-        old: Option<&State>,
-        new: Vec<State>,
-        widening: Widening,
-    ) -> Option<Option<State>> {
-        let mut all: Option<State> = None;
-        for state in new {
-            self.spend(&state, 3)?;
-            if !old.is_some_and(|old| old.includes(self.geometry, &state)) {
-                all = Some(match all {
-                    Some(all) => all.join(self.geometry, &state, Widening::None)?,
-                    None => state,
-                });
-            }
-        }
-        match (old, all) {
-            (Some(old), Some(all)) => Some(Some(old.join(self.geometry, &all, widening)?)),
-            (_, all) => Some(all),
-        }
-    }
-
-    /// Drops each state that another includes, and then joins the most alike until there are few enough.
-    fn fewer(&self, states: Vec<State>) -> Option<Vec<State>> {
-        let mut kept: Vec<State> = Vec::new();
-        for state in states {
-            self.spend(&state, kept.len())?;
-            if kept.iter().any(|other| other.includes(self.geometry, &state)) {
-                continue;
-            }
-            kept.retain(|other| !state.includes(self.geometry, other));
-            kept.push(state);
-            if kept.len() > MAX_STATES.get() {
-                let pairs = (0..kept.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
-                let difference =
-                    |&(i, j): &(usize, usize)| kept[i].difference(self.geometry, &kept[j]);
-                let (later, earlier) = pairs.min_by_key(difference)?;
-                let dropped = kept.remove(later);
-                self.spend(&dropped, kept.len() * kept.len())?;
-                kept[earlier] = kept[earlier].join(self.geometry, &dropped, Widening::None)?;
-            }
-        }
-        Some(kept)
+        self.states = states.into();
     }
 }

@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
+use super::geometry::Geometry;
 use super::range::Range;
-use super::tape::{Geometry, Tape, Widening};
+use super::tape::{Tape, Widening};
 use crate::ir::{Atom, Expr, Function, Offset};
 use crate::tuning::Threshold;
 
@@ -22,6 +23,29 @@ pub struct State {
 }
 
 impl State {
+    /// Any cell may hold anything. The geometry must have one class.
+    pub fn unknown(geometry: &Geometry) -> Self {
+        let (tape, locals) =
+            (Tape::unknown(geometry), vec![Range::all(geometry.ring()); Offset::LOCAL_COUNT]);
+        Self { others: tape.clone().into(), tape, locals }
+    }
+
+    /// See [`Tape::regrouped`].
+    pub fn regrouped(&self, old: &Geometry, new: &Geometry) -> Self {
+        let (tape, others) =
+            (self.tape.regrouped(old, new), self.others.regrouped(old, new).into());
+        Self { tape, others, locals: self.locals.clone() }
+    }
+
+    /// A state that is true of these cells only.
+    pub fn cut_down_to(&self, geometry: &Geometry, cells: &[Offset]) -> Self {
+        let mut part = Self { tape: self.tape.blanked(), ..Self::default() };
+        for cell in cells {
+            part.set(geometry, cell, self.get(geometry, cell));
+        }
+        part
+    }
+
     pub fn get(&self, geometry: &Geometry, cell: &Offset) -> Range {
         match cell.as_local() {
             Some(number) => self.local(number),

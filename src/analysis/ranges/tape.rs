@@ -4,100 +4,15 @@
 //! which says on what side of the pointer's site they lie along each walked axis. So a walk can be known to go on
 //! into blank cells, whatever it leaves behind.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::smallvec;
 
+use super::geometry::{Geometry, Regions};
 use super::range::Range;
-use crate::analysis::periods::Periods;
 use crate::ir::{Axis, Offset};
-use crate::machine::{Machine, Ring};
+use crate::machine::Ring;
 use crate::tuning::Threshold;
 
-const MAX_LISTED: Threshold = Threshold::new(40, 0..=3);
-/// Each axis triples the regions. A program that walks on more has one region.
-const MAX_SIDED_AXES: Threshold = Threshold::new(3, 0..=1);
-
-/// How a program's cells fall into classes and regions.
-pub struct Geometry {
-    pub machine: Machine,
-    pub periods: Periods,
-    /// The axes that have sides, with their periods.
-    sided: Vec<(Axis, i64)>,
-}
-
-impl Geometry {
-    pub fn new(machine: Machine, periods: Periods) -> Self {
-        let has_sides = !periods.turns
-            && machine.circumference().is_none()
-            && periods.walked.len() <= MAX_SIDED_AXES.get();
-        let sided = if has_sides { periods.walked.clone().into_iter().collect() } else { vec![] };
-        Self { machine, periods, sided }
-    }
-
-    pub fn ring(&self) -> Ring {
-        self.machine.ring
-    }
-
-    /// On a circle a cell has many names. This is the shortest.
-    pub fn shortest(&self, cell: Offset) -> Offset {
-        match self.machine.circumference() {
-            Some(_) => Offset::along(0, self.machine.shortest_way(cell.on(0))),
-            None => cell,
-        }
-    }
-
-    /// Orders cells by how far the pointer would have to walk to them, and then by how far off they are.
-    fn distance(&self, cell: &Offset) -> (i64, i64) {
-        let walked = cell.parts().filter(|part| self.periods.walked.contains_key(&part.0));
-        (walked.map(|part| part.1.abs()).sum(), cell.furthest())
-    }
-
-    fn region_count(&self) -> usize {
-        3usize.pow(self.sided.len() as u32)
-    }
-
-    /// A region's number has a digit for each axis: 0 behind the pointer's site, 1 level with it, and 2 ahead.
-    fn region_of(&self, place: &Offset) -> usize {
-        let mut region = 0;
-        for &(axis, period) in self.sided.iter().rev() {
-            region = 3 * region + (place.on(axis).div_euclid(period).signum() + 1) as usize;
-        }
-        region
-    }
-
-    fn own_region(&self) -> usize {
-        self.region_count() / 2
-    }
-
-    /// Takes the ranges of a class's regions over a move to `place`. The cell in the old site must be listed.
-    fn shift(&self, regions: &mut Regions, place: &Offset) {
-        let either = |a: Option<Range>, b: Option<Range>| match (a, b) {
-            (Some(a), Some(b)) => Some(a.join(self.ring(), b)),
-            _ => a.or(b),
-        };
-        let mut ranges: SmallVec<[_; 27]> = regions.iter().copied().map(Some).collect();
-        ranges[self.own_region()] = None;
-        let mut step = 1;
-        for &(axis, period) in &self.sided {
-            let sites = place.on(axis).div_euclid(period);
-            for level in (0..ranges.len()).filter(|region| sites != 0 && region / step % 3 == 1) {
-                let (back, front) = if sites > 0 {
-                    (level - step, level + step)
-                } else {
-                    (level + step, level - step)
-                };
-                ranges[back] = either(ranges[back], ranges[level]);
-                if sites.abs() > 1 {
-                    ranges[back] = either(ranges[back], ranges[front]);
-                }
-                ranges[level] = ranges[front];
-            }
-            step *= 3;
-        }
-        *regions = ranges.into_iter().map(|range| range.unwrap_or(Range::ZERO)).collect();
-    }
-}
-
-type Regions = SmallVec<[Range; 3]>;
+const MAX_LISTED: Threshold = Threshold::new(64, 0..=3);
 
 /// How hard to try for a fixed point.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -134,6 +49,34 @@ pub struct Tape {
 }
 
 impl Tape {
+    /// Any cell may hold anything. The geometry must have one class.
+    pub fn unknown(geometry: &Geometry) -> Self {
+        let regions = smallvec![Range::all(geometry.ring()); geometry.region_count()];
+        Self { classes: vec![(Offset::HERE, regions)], ..Self::default() }
+    }
+
+    /// A blank tape whose pointer is in the same class.
+    pub fn blanked(&self) -> Self {
+        Self { phase: self.phase.clone(), ..Self::default() }
+    }
+
+    /// What is left of this in a geometry whose periods divide the old ones.
+    pub fn regrouped(&self, old: &Geometry, new: &Geometry) -> Self {
+        let phase = new.periods.class_of(&self.phase);
+        let mut tape = Self { phase, listed: self.listed.clone(), classes: Vec::new() };
+        for (class, regions) in &self.classes {
+            let place = &(class - &self.phase) + &tape.phase;
+            let merged = tape.regions_mut(new, new.periods.class_of(&place));
+            for (region, &range) in regions.iter().enumerate() {
+                for target in new.regions_that_cover(old, region, &place) {
+                    merged[target] = merged[target].join(new.ring(), range);
+                }
+            }
+        }
+        tape.tidy(new);
+        tape
+    }
+
     pub fn size(&self) -> usize {
         1 + self.listed.len() + self.classes.iter().map(|class| class.1.len()).sum::<usize>()
     }
@@ -207,7 +150,7 @@ impl Tape {
         for (class, regions) in &self.classes {
             for (region, _) in regions.iter().enumerate().filter(|it| *it.1 != Range::ZERO) {
                 let own_cell = class - &self.phase;
-                if geometry.sided.is_empty() || region != geometry.own_region() {
+                if geometry.region_count() == 1 || region != geometry.own_region() {
                     classes.push(class.clone());
                 } else if self.find(&own_cell).is_err() {
                     cells.push(own_cell);

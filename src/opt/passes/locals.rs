@@ -14,7 +14,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::fold;
-use crate::analysis::ranges::{Geometry, Ranges, State};
+use crate::analysis::ranges::{Geometry, Staging, State};
 use crate::ir::{Assignment, Axis, Expr, Kind, Offset, Program, Stmt, push_move};
 use crate::opt::context::Context;
 use crate::opt::rules::proven::{Around, constant_in, simplified};
@@ -28,17 +28,18 @@ const MAX_LOCALS: Threshold = Threshold::new(Offset::LOCAL_COUNT - 1, 1..=3);
 const MAX_CLOSED_PERIOD: i64 = 1 << 12;
 
 pub fn run(cx: &Context, program: &Program) -> Option<Program> {
-    let Ranges { geometry, flow } = cx.ranges(program)?;
+    let ranges = cx.ranges(program, Staging::Uniform)?;
+    let geometry = ranges.uniform_geometry()?;
     let mut survey = Survey::default();
-    let mut body = simplified(&geometry, &program.body, &flow, &mut |stmt, around, out| {
+    let mut body = simplified(&ranges, &program.body, &mut |stmt, around, out| {
         survey.note(&stmt, around);
         out.push(stmt);
     });
     let mut first_free_local = program.first_free_local;
     if !survey.inspects && !geometry.periods.turns {
-        let renamer = Renamer::new(&geometry, survey, first_free_local);
+        let renamer = Renamer::new(geometry, survey, first_free_local);
         first_free_local += renamer.locals.len();
-        body = simplified(&geometry, &program.body, &flow, &mut |stmt, around, out| {
+        body = simplified(&ranges, &program.body, &mut |stmt, around, out| {
             renamer.rename(stmt, around, out)
         });
     }

@@ -7,19 +7,14 @@
 //! Sound by [the rule](crate::opt::rules::proven) that it applies. A step needs no guard if there is a nonzero cell at
 //! least as far on, because every cell beyond a wall is zero.
 
-use super::{fold, loops};
-use crate::analysis::ranges::{Geometry, Ranges, State};
+use crate::analysis::ranges::{Geometry, Staging, State};
 use crate::ir::{Gap, Guard, Program, Stmt};
 use crate::opt::context::Context;
 use crate::opt::rules::proven::{Around, simplified};
 
 pub fn run(cx: &Context, program: &Program) -> Option<Program> {
-    let Ranges { geometry, flow } = cx.ranges(program)?;
-    let body = simplified(&geometry, &program.body, &flow, &mut without_needless_steps);
-    if body == program.body {
-        return None;
-    }
-    Some(program.with_body(fold::run(cx, &loops::run_with_selects(cx, &body)?)?))
+    let ranges = cx.ranges(program, Staging::ByPart)?;
+    Some(program.with_body(simplified(&ranges, &program.body, &mut without_needless_steps)))
 }
 
 fn without_needless_steps(stmt: Stmt, around: Around, out: &mut Vec<Stmt>) {

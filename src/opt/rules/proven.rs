@@ -3,7 +3,7 @@
 //! Sound because a value is replaced only by one that it has in every state in which its statement is reached, and a
 //! block or an iteration is dropped only if it is reached in none.
 
-use crate::analysis::ranges::{Flow, Geometry, Range, State};
+use crate::analysis::ranges::{Flow, Geometry, Part, Range, Ranges, State};
 use crate::ir::{Assignment, Block, Check, Expr, Guard, Kind, Loop, Stmt, Switch};
 
 /// The states before a statement and after it. There is at least one before.
@@ -26,9 +26,14 @@ pub fn constant_in(states: &[State], range_in: impl Fn(&State) -> Range) -> Opti
 /// Is given each simplified statement, inner before outer, and adds to a list whatever is to take its place.
 pub type Finish<'a> = &'a mut dyn FnMut(Stmt, Around, &mut Vec<Stmt>);
 
-pub fn simplified(geometry: &Geometry, stmts: &[Stmt], flow: &Flow, finish: Finish) -> Vec<Stmt> {
-    let mut out = Vec::with_capacity(stmts.len());
-    Simplifier { geometry, finish }.stmts(stmts, flow, 0, &mut out);
+pub fn simplified(ranges: &Ranges, program: &[Stmt], finish: Finish) -> Vec<Stmt> {
+    let mut out = Vec::with_capacity(program.len());
+    for (stmt, Part { geometry, flow }) in program.chunks(1).zip(&ranges.parts) {
+        match flow {
+            Some(flow) => Simplifier { geometry, finish }.stmts(stmt, flow, 0, &mut out),
+            None => out.extend_from_slice(stmt),
+        }
+    }
     out
 }
 
