@@ -1,9 +1,11 @@
 //! Finds out facts about the IR, and changes nothing. Passes, lints and the editor's answers all build on these.
 
 mod cache;
+pub mod conditions;
 mod fixed_point;
 pub mod paths;
 pub mod periods;
+pub mod phases;
 pub mod pointers;
 pub mod ranges;
 pub mod route;

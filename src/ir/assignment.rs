@@ -6,7 +6,7 @@ use std::rc::{Rc, Weak};
 
 use rustc_hash::FxBuildHasher;
 
-use super::{Atom, Expr, Kind, Memo, Offset, Stmt, Term};
+use super::{Atom, Expr, Function, Kind, Memo, Offset, Stmt, Term};
 use crate::machine::Ring;
 use crate::tuning::Threshold;
 
@@ -210,6 +210,29 @@ impl Assignment {
         self.apply(value)?.minus(value).as_constant()
     }
 
+    /// How much it adds to `value`, if that is the same however often it is repeated.
+    pub fn growth_of(&self, value: &Expr) -> Option<Expr> {
+        Some(self.apply(value)?.minus(value)).filter(|growth| self.preserves(growth))
+    }
+
+    /// The effect of doing it so many times, if each cell's change is always the same or grows by the same amount.
+    pub fn power(&self, times: &Expr) -> Option<Assignment> {
+        let ring = times.ring;
+        let pairs = Expr::call(Function::Pairs, vec![times.clone()]);
+        let mut result = Assignment::default();
+        for (cell, _) in self.iter() {
+            let change = self.change(ring, cell);
+            let total = change.times(times).plus(&self.growth_of(&change)?.times(&pairs));
+            result.set(cell.clone(), Expr::cell(ring, cell).plus(&total));
+        }
+        Some(result)
+    }
+
+    /// What it does if the cells that `values` assigns hold those values already.
+    pub fn given(&self, values: &Assignment) -> Option<Assignment> {
+        self.iter().map(|(cell, value)| Some((cell.clone(), values.apply(value)?))).collect()
+    }
+
     /// Whether `value` reads none of the cells assigned.
     pub fn preserves(&self, value: &Expr) -> bool {
         !value.reads(|cell| self.writes(cell))
@@ -220,10 +243,10 @@ impl Assignment {
     pub fn split_settled(&self) -> Option<(Assignment, Assignment)> {
         let mut settled = self.clone();
         settled.retain(|_, value| self.preserves(value));
-        let rest = self.iter().filter(|(cell, _)| !settled.writes(cell));
-        let rest: Option<_> =
-            rest.map(|(cell, x)| Some((cell.clone(), settled.apply(x)?))).collect();
-        Some((settled, rest?))
+        let mut rest = self.clone();
+        rest.retain(|cell, _| !settled.writes(cell));
+        let rest = rest.given(&settled)?;
+        Some((settled, rest))
     }
 
     /// Whether it only adds constants.

@@ -122,7 +122,11 @@ impl Expr {
     }
 
     pub fn minus(&self, other: &Self) -> Self {
-        self.plus(&other.scaled(self.ring.max()))
+        self.plus(&other.negated())
+    }
+
+    pub fn negated(&self) -> Self {
+        self.scaled(self.ring.max())
     }
 
     pub fn scaled(&self, by: u64) -> Self {

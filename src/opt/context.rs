@@ -1,13 +1,15 @@
 //! What a pass is given beside its statements.
 
 use std::cell::Cell;
+use std::rc::Rc;
 
 use smallvec::SmallVec;
 
 use crate::analysis::BlockCache;
+use crate::analysis::phases::Phases;
 use crate::analysis::ranges::{Ranges, Staging};
 use crate::budget::Budget;
-use crate::ir::{Assignment, Axis, Block, Interner, Kind, Memo, Offset, Program, Stmt};
+use crate::ir::{Assignment, Axis, Block, Interner, Kind, Loop, Memo, Offset, Program, Stmt};
 use crate::machine::Machine;
 use crate::switches::Switches;
 
@@ -19,13 +21,14 @@ pub struct Context<'a> {
     pub memos: &'a Memos,
 }
 
-/// Recent work on assignments, which the passes of one compilation share.
+/// Recent work on assignments and loops, which the passes of one compilation share.
 pub struct Memos {
     pub interner: Interner,
     shifts: Memo<(Assignment, Offset), Assignment>,
     /// Whether the range analysis has given up on the program, or found too little to be worth running again.
     is_beyond_ranges: Cell<bool>,
     pub merges: Memo<Merge, Option<Assignment>>,
+    pub phases: Memo<Loop, Option<Rc<Phases>>>,
 }
 
 /// Two assignments, and what is known of each cell that the second reads.
@@ -34,7 +37,8 @@ pub type Merge = (Assignment, Assignment, SmallVec<[Option<u64>; 4]>);
 impl Memos {
     pub fn new() -> Self {
         let (shifts, merges) = (Memo::with_slots(1 << 12), Memo::with_slots(1 << 12));
-        Self { interner: Interner::new(), shifts, is_beyond_ranges: Cell::new(false), merges }
+        let (interner, phases) = (Interner::new(), Memo::with_slots(1 << 12));
+        Self { interner, shifts, is_beyond_ranges: Cell::new(false), merges, phases }
     }
 }
 
@@ -48,9 +52,7 @@ impl<'a> Context<'a> {
             return None;
         }
         let ranges = Ranges::of(self.budget, program, staging);
-        self.memos
-            .is_beyond_ranges
-            .set(ranges.as_ref().is_none_or(|it| it.is_poor(program)));
+        self.memos.is_beyond_ranges.set(ranges.as_ref().is_none_or(|it| it.is_poor(program)));
         ranges
     }
 

@@ -39,6 +39,8 @@ pub const TEXT: u8 = 11;
 const ASSEMBLED: u8 = 12;
 /// The same for the parts of emulated processors.
 pub const PROCESSORS: u8 = 15;
+/// This one and the next have loops that go through phases.
+const PHASES: u8 = 18;
 /// This one and the fifteen after it are for programs that run for long.
 pub const LONG_RUNS: u8 = 64;
 pub const FACTS: u8 = u8::MAX - 9;
@@ -53,7 +55,7 @@ pub fn executable_count() -> u32 {
     setting("BFC_EXECUTABLES", 10)
 }
 
-fn setting(name: &str, default: u32) -> u32 {
+pub fn setting(name: &str, default: u32) -> u32 {
     std::env::var(name).map_or(default, |value| value.parse().expect("a number"))
 }
 
@@ -108,6 +110,7 @@ pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outc
             1 => generate::long_walks(),
         ];
         let cases = match stream {
+            PHASES.. => generate::phases::cases().boxed(),
             PROCESSORS.. => generate::processors::cases().boxed(),
             ASSEMBLED.. => generate::assembled::cases().boxed(),
             TEXT => cases.boxed(),
@@ -193,6 +196,18 @@ fn executables_keep_the_meaning_of_processors() {
 }
 
 #[test]
+fn every_pass_keeps_the_meaning_of_loops_with_phases() {
+    for_programs_that_end(program_count().div_ceil(12), PHASES, |case, expected, _| {
+        case.assert_every_pass_gives(expected)
+    });
+}
+
+#[test]
+fn executables_keep_the_meaning_of_loops_with_phases() {
+    compare_optimised(executable_count().div_ceil(3), PHASES + 1);
+}
+
+#[test]
 fn numbers_in_any_spelling_get_one_cell_and_their_loops_are_solved() {
     for_all(program_count() / 20, u8::MAX - 7, generate::digits::spelling(), |spelling| {
         let extension = spelling.dialect.language().extensions[0];
@@ -253,8 +268,9 @@ pub fn assert_run_gave(output: &Output, case: &Case, expected: &Outcome) {
 
 /// Mostly the default level, with and without precomputation and a profile.
 pub fn varied(case: &Case, variant: u8) -> Options {
-    let lower_level = [OptLevel::None, OptLevel::Basic].get(usize::from(variant % 8)).copied();
-    let opt_level = lower_level.or(Some(OptLevel::Full));
+    let other_level =
+        [OptLevel::None, OptLevel::Basic, OptLevel::Whole].get(usize::from(variant % 8)).copied();
+    let opt_level = other_level.or(Some(OptLevel::Full));
     let profile_input = (variant & 0x10 != 0).then(|| case.input.clone());
     let (precompute, debug_info) = (variant & 0x08 != 0, variant >> 5 == 0);
     let is_profiled = variant.is_multiple_of(5);

@@ -175,3 +175,8 @@ fn a_trail_that_is_joined_late_keeps_its_meaning_on_every_machine() {
     });
     compare(program_count().div_ceil(60), shapes);
 }
+
+#[test]
+fn every_pass_keeps_the_meaning_of_loops_with_phases_on_every_machine() {
+    compare(program_count().div_ceil(160), generate::phases::cases());
+}

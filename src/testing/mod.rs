@@ -29,6 +29,8 @@ mod long_runs;
 mod memory_rule;
 #[cfg(test)]
 mod playground;
+#[cfg(test)]
+mod solver;
 
 use crate::dialect::{self, Token};
 use crate::eval::reference::{self, Outcome, Verdict};

@@ -1,50 +1,119 @@
-//! Applies the rules for single blocks from the inside out, folding each body first, so that
-//! solving an inner loop lets its outer loop be solved in the same pass.
+//! Solves loops from the inside out, folding each body first, so that solving an inner loop lets its outer loop be solved
+//! in the same pass.
 //!
-//! The rules, and why each is sound, are in `once`, `solve` and `select`.
+//! The reasons that it is sound are in its rules: `once`, `solve`, `phases` and `select`.
 
 use super::fold;
 use crate::analysis::BlockCache;
-use crate::ir::{Block, Kind, Known, Stmt};
+use crate::ir::{Assignment, Atom, Block, Kind, Known, Offset, Stmt};
 use crate::opt::context::Context;
-use crate::opt::rewrite::Rewriter;
-use crate::opt::rules::{once, select, solve};
+use crate::opt::rules::{once, phases, select, solve};
 
+/// Solves only counted loops, and adds no flags, so that the passes for branches still find theirs.
 pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
-    simplify_all(cx, stmts, false)
+    Simplifier::new(cx, false).stmts(stmts, false)
 }
 
 pub fn run_with_selects(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
-    simplify_all(cx, stmts, true)
+    Simplifier::new(cx, true).stmts(stmts, cx.switches.is_on("phases"))
 }
 
-fn simplify_all(cx: &Context, stmts: &[Stmt], makes_selects: bool) -> Option<Vec<Stmt>> {
-    let simplified: BlockCache<Kind, Kind> = cx.cache();
-    let simplify_list = |rewriter: &Rewriter, stmts: &[Stmt]| {
-        let inside =
-            |body: &Block| if body.is_frozen() { Some(body.clone()) } else { rewriter.block(body) };
+/// A loop's flag is looked for in so many statements before it.
+const MAX_LOOK_BACK: usize = 8;
+
+struct Simplifier<'a> {
+    cx: &'a Context<'a>,
+    makes_selects: bool,
+    /// Each result also depends on whether phases were looked for, inside it and in itself.
+    blocks: BlockCache<'a, Block, bool>,
+    statements: BlockCache<'a, Kind, (Kind, [bool; 2])>,
+}
+
+impl<'a> Simplifier<'a> {
+    fn new(cx: &'a Context, makes_selects: bool) -> Self {
+        Self { cx, makes_selects, blocks: cx.cache(), statements: cx.cache() }
+    }
+
+    fn stmts(&self, stmts: &[Stmt], finds_phases: bool) -> Option<Vec<Stmt>> {
         let mut out = stmts.to_vec();
-        for stmt in &mut out {
+        for (i, stmt) in stmts.iter().enumerate() {
             let Some(first) = stmt.blocks().next() else { continue };
-            let simplify_stmt =
-                |_: &[Stmt]| Some(simplify(cx, stmt.map_blocks(inside)?, makes_selects));
-            stmt.kind = simplified.get(first, &stmt.kind, simplify_stmt)?;
+            let has_phases = finds_phases && !is_branch_on_flag(&out[..i], stmt);
+            let simplify = |_: &[Stmt]| {
+                let stmt = stmt.map_blocks(|body| self.block(body, finds_phases))?;
+                self.statement(stmt, has_phases)
+            };
+            out[i].kind = self.statements.get(
+                first,
+                &(stmt.kind.clone(), [finds_phases, has_phases]),
+                simplify,
+            )?;
         }
-        fold::shallow(cx, &out)
-    };
-    Rewriter::new(cx, &simplify_list).stmts(stmts)
+        fold::shallow(self.cx, &out)
+    }
+
+    fn block(&self, body: &Block, finds_phases: bool) -> Option<Block> {
+        if body.is_frozen() {
+            return Some(body.clone());
+        }
+        // A loop that is kept as a fallback would be solved again and again.
+        let finds_phases = finds_phases && !body.is_fallback();
+        self.blocks.get(body, &finds_phases, |stmts| {
+            Some(self.cx.rebuilt(body, self.stmts(stmts, finds_phases)?))
+        })
+    }
+
+    fn statement(&self, Stmt { mut kind, at }: Stmt, finds_phases: bool) -> Option<Kind> {
+        let cx = self.cx;
+        if let Kind::Loop(repeat) = &kind {
+            if once::ends_at_once(repeat) && cx.switches.is_on("once") {
+                kind = once::as_if(cx.machine, repeat.clone());
+            } else if let Some(solved) = solve::solve(cx, repeat, at, |it| fold::shallow(cx, it)) {
+                kind = solved;
+            } else if finds_phases && let Some(stmts) = phases::solved(cx, repeat, at) {
+                return Some(Kind::always(cx.machine.ring, self.stmts(&stmts, false)?));
+            }
+        }
+        let select = select::without_branch(cx, &kind, &Known::default(), self.makes_selects);
+        Some(select.map_or(kind, Kind::Assign))
+    }
 }
 
-fn simplify(cx: &Context, Stmt { kind, at }: Stmt, makes_selects: bool) -> Kind {
-    let kind = match kind {
-        Kind::Loop(repeat) if once::ends_at_once(&repeat) && cx.switches.is_on("once") => {
-            once::as_if(cx.machine, repeat)
+/// Whether the statement is a loop that counts down what was last set as a flag. It most likely runs once at most, and
+/// its phases would only hide that from the loop around it.
+fn is_branch_on_flag(earlier: &[Stmt], stmt: &Stmt) -> bool {
+    let Kind::Loop(repeat) = &stmt.kind else { return false };
+    let cell = &repeat.cell;
+    if !only_steps(&repeat.body, cell) {
+        return false;
+    }
+    for stmt in earlier.iter().rev().take(MAX_LOOK_BACK) {
+        match &stmt.kind {
+            Kind::Assign(assignment) if assignment.writes(cell) => {
+                return sets_flag(assignment, cell);
+            }
+            _ if stmt.blocks().any(|body| body.effects().writes.contains(cell)) => {
+                let is_branch = !matches!(stmt.kind, Kind::Loop(_)) && !stmt.is_speculation();
+                return is_branch && stmt.blocks().all(|body| only_steps(body, cell));
+            }
+            _ => {}
         }
-        Kind::Loop(repeat) => solve::solve(cx, &repeat, at, |stmts| fold::shallow(cx, stmts))
-            .unwrap_or(Kind::Loop(repeat)),
-        other => other,
-    };
-    select::without_branch(cx, &kind, &Known::default(), makes_selects).map_or(kind, Kind::Assign)
+    }
+    false
+}
+
+/// Whether the block changes the cell only by adding constants, whichever way it goes.
+fn only_steps(body: &Block, cell: &Offset) -> bool {
+    body.stmts().iter().all(|stmt| match &stmt.kind {
+        Kind::Assign(it) => it.get(cell).is_none_or(|value| value.as_increment_of(cell).is_some()),
+        _ => !stmt.blocks().any(|inner| inner.effects().writes.contains(cell)),
+    })
+}
+
+fn sets_flag(assignment: &Assignment, cell: &Offset) -> bool {
+    let Some(value) = assignment.get(cell) else { return false };
+    value.atoms().any(Atom::is_flag)
+        && value.atoms().all(|atom| atom.is_flag() || *atom == Atom::Cell(cell.clone()))
 }
 
 #[cfg(test)]

@@ -2,8 +2,8 @@
 //!
 //! A rule may assume nothing of a loop but what its body shows. A loop that might not end must stay so.
 
-mod carry;
 pub mod once;
+pub mod phases;
 pub mod proven;
 pub mod select;
 pub mod sink;

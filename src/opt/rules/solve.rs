@@ -8,9 +8,9 @@
 //! there, and its loop is left alone. A cell's change is summed only if it is the same on each iteration,
 //! or grows by the same amount.
 
-use crate::ir::{Assignment, Expr, Function, Kind, Loop, Offset, Stmt};
+use crate::ir::{Assignment, Expr, Kind, Loop, Offset, Stmt};
 use crate::opt::context::Context;
-use crate::opt::rules::{carry, select};
+use crate::opt::rules::select;
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
@@ -34,7 +34,7 @@ pub fn solve(
     }
     let body = &select::flattened(cx, repeat.body.stmts())?;
     if repeat.tests_first
-        && let Some(result) = closed_form(cx, &test, &repeat.cell, body)
+        && let Some(result) = closed_form(&test, &repeat.cell, body)
     {
         return Some(Kind::Assign(result));
     }
@@ -42,7 +42,7 @@ pub fn solve(
     let mut bodies = vec![body.clone()];
     for _ in 0..MAX_PEELED.get() {
         let (_, settled) = bodies.last()?.split_settled()?;
-        let Some(result) = closed_form(cx, &test, &repeat.cell, &settled) else {
+        let Some(result) = closed_form(&test, &repeat.cell, &settled) else {
             bodies.push(settled);
             continue;
         };
@@ -59,36 +59,9 @@ pub fn solve(
     None
 }
 
-fn closed_form(
-    cx: &Context,
-    test: &Expr,
-    counter: &Offset,
-    body: &Assignment,
-) -> Option<Assignment> {
-    let mut result = sum_of_iterations(test, counter, body);
-    if result.is_none() && cx.switches.is_on("carry") {
-        result = carry::closed_form(test, body);
-    }
-    result.filter(|result| result.weight() <= MAX_WEIGHT.get())
-}
-
-fn sum_of_iterations(test: &Expr, counter: &Offset, body: &Assignment) -> Option<Assignment> {
-    let ring = test.ring;
+fn closed_form(test: &Expr, counter: &Offset, body: &Assignment) -> Option<Assignment> {
     let iterations = test.steps_to_zero(body.get(counter)?.as_increment_of(counter)?)?;
-    let pairs = Expr::call(Function::Pairs, vec![iterations.clone()]);
-    let mut result = Assignment::default();
-    for (cell, _) in body.iter() {
-        let change = body.change(ring, cell);
-        let growth = growth(body, &change)?;
-        let total = change.times(&iterations).plus(&growth.times(&pairs));
-        result.set(cell.clone(), Expr::cell(ring, cell).plus(&total));
-    }
-    Some(result)
-}
-
-/// How much `change` grows from one iteration to the next, if that is the same throughout.
-fn growth(body: &Assignment, change: &Expr) -> Option<Expr> {
-    Some(body.apply(change)?.minus(change)).filter(|growth| body.preserves(growth))
+    body.power(&iterations).filter(|result| result.weight() <= MAX_WEIGHT.get())
 }
 
 #[cfg(test)]

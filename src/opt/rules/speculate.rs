@@ -4,7 +4,7 @@
 //! guards, so it also asks for all the room that it needs.
 
 use crate::ir::{Atom, Block, Clearance, Expr, Guard, Kind, Stmt};
-use crate::machine::Machine;
+use crate::machine::{Machine, Ring};
 use crate::tuning::Threshold;
 
 /// A larger stretch that is kept gets only the quick passes.
@@ -20,12 +20,17 @@ impl Assumed {
     /// Returns a value that is zero just when all of it holds.
     pub fn doubt(mut self, machine: &Machine) -> Expr {
         let ring = machine.ring;
-        if self.room != Clearance::NONE {
-            self.zeros.push(self.room.test(ring).zero());
-        }
         // No pass can prove this, so the stretch is never merged with the code around it.
         if machine.circumference().is_some() {
             self.zeros.push(Expr::atom(ring, Atom::NearStart).zero());
+        }
+        self.doubt_in_place(ring)
+    }
+
+    /// The same for a stretch that does not move, and so names no cell that it did not.
+    pub fn doubt_in_place(mut self, ring: Ring) -> Expr {
+        if self.room != Clearance::NONE {
+            self.zeros.push(self.room.test(ring).zero());
         }
         Expr::any(ring, self.zeros)
     }

@@ -7,9 +7,9 @@
 //!
 //! Sound because the body is plain arithmetic that steps the counter by a unit, which fixes the number of iterations.
 
-use crate::ir::{Assignment, Expr, Loop};
+use crate::ir::{Assignment, Atom, Expr, Loop};
 use crate::opt::context::Context;
-use crate::opt::rules::select;
+use crate::opt::rules::{phases, select};
 use crate::tuning::Threshold;
 
 const MAX_BODY_SIZE: Threshold = Threshold::new(200, 0..=12);
@@ -22,6 +22,12 @@ pub fn unrolled(cx: &Context, repeat: &Loop, test: &Expr) -> Option<Assignment> 
         return None;
     }
     let mut power = select::flattened(cx, repeat.body.stmts())?;
+    // A comparison with a small constant would become a sum of tests, in which no one could find it again.
+    if power.iter().any(|(_, value)| value.atoms().any(Atom::is_flag))
+        && phases::has_phases(cx, repeat)
+    {
+        return None;
+    }
     let step = power.get(&repeat.cell)?.as_increment_of(&repeat.cell)?;
     let mut iterations = test.steps_to_zero(step)?.as_constant()?;
     let is_small = |result: &Assignment| result.weight() <= MAX_GROWTH * repeat.body.effects().size;

@@ -5,6 +5,7 @@ pub mod digits;
 pub mod layouts;
 pub mod machines;
 mod macros;
+pub mod phases;
 pub mod phrases;
 pub mod processors;
 pub mod rare;
