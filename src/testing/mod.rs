@@ -3,6 +3,11 @@
 #[cfg(test)]
 pub mod allocator;
 #[cfg(test)]
+mod authored;
+#[cfg(test)]
+#[path = "../../tests/common/authors/mod.rs"]
+mod authors;
+#[cfg(test)]
 pub mod differential;
 #[cfg(test)]
 mod directed;

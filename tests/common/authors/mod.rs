@@ -1,0 +1,55 @@
+//! Programs as their authors write them, for tests and benchmarks.
+//!
+//! A seed draws a structured program, and an imaginary macro assembler spells it in some dialect. The structured
+//! program is also run directly, which gives the right output and the number of operations that it ought to take.
+
+mod draw;
+mod macros;
+mod structured;
+mod writer;
+
+use fastrand::Rng;
+
+use self::macros::Assembler;
+use self::structured::Machine;
+use self::writer::DIALECTS;
+
+pub struct Sample {
+    pub extension: &'static str,
+    /// brainfog has no choice of width. Its programs need `--sevenits digits`, and Geofuck's `--allow-nesting`.
+    pub cell_bits: Option<u32>,
+    pub source: String,
+    pub input: Vec<u8>,
+    pub output: Vec<u8>,
+    pub operations: u64,
+}
+
+/// Returns a program with as many phases as make its source at least `length` bytes long.
+pub fn sample(seed: u64, length: usize) -> Sample {
+    let mut rng = Rng::with_seed(seed);
+    let dialect = &DIALECTS[rng.usize(..DIALECTS.len())];
+    let cell_bits = (!dialect.has_sevenits).then(|| [8, 16, 32, 32, 64, 64][rng.usize(..6)]);
+    let size = cell_bits.map_or(7, |bits| 1u128 << bits);
+
+    let mut assembler = Assembler::new(dialect, rng.fork());
+    let mut drawer = draw::Drawer::new(size, rng);
+    let mut program = Vec::new();
+    let mut phase = drawer.start();
+    loop {
+        assembler.block(&phase);
+        program.extend(phase);
+        if assembler.length() >= length {
+            break;
+        }
+        phase = drawer.phase();
+    }
+    let end = drawer.end();
+    assembler.block(&end);
+    program.extend(end);
+
+    let mut machine = Machine::new(size, &drawer.input);
+    machine.run(&program);
+    let Machine { output, operations, .. } = machine;
+    let (extension, source) = (dialect.extension, assembler.finish());
+    Sample { extension, cell_bits, source, input: drawer.input, output, operations }
+}
