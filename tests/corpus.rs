@@ -198,6 +198,35 @@ fn every_way_of_using_axes_and_tapes() {
 
 #[test]
 #[ignore = "needs BFC_CORPUS"]
+fn programs_made_with_macro_assemblers() {
+    for row in rows_of(&["authored"]).iter().filter(|row| !corpus::SLOW.contains(&&*row.name)) {
+        for backend in BACKENDS {
+            check_row(row, &format!("--backend {backend}"));
+        }
+    }
+}
+
+/// Their operands are near 10^12, so one that is not solved does not finish.
+#[test]
+#[ignore = "needs BFC_CORPUS"]
+fn idioms_with_large_operands() {
+    let text = std::fs::read(folder().join("authored/idioms.json")).unwrap();
+    let idioms: Vec<serde_json::Value> = serde_json::from_slice(&text).unwrap();
+    for idiom in &idioms {
+        let [source, input, output] =
+            ["source", "stdin", "stdout"].map(|key| idiom[key].as_str().unwrap());
+        for backend in BACKENDS.iter().filter(|_| !source.contains(';')) {
+            let sandbox = Sandbox::new();
+            let build =
+                format!("build -o program --dialect inuck --io numbers --backend {backend} -e");
+            sandbox.bfc(&build).arg(source).succeeds();
+            assert_eq!(sandbox.run(input).stdout, output.as_bytes(), "{}", idiom["name"]);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs BFC_CORPUS"]
 fn programs_laid_out_in_other_dialects() {
     check("ports", "--no-precompute");
     check("digits", "--no-precompute");

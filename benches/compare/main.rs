@@ -2,6 +2,9 @@
 //!
 //! `cargo bench --bench compare -- CORPUS`; `docs/performance.md` has the method and the results.
 
+mod authored;
+#[path = "../../tests/common/authors/mod.rs"]
+mod authors;
 #[path = "../../tests/common/editor.rs"]
 #[allow(dead_code, reason = "the tests use more of it")]
 mod client;
@@ -40,7 +43,7 @@ pub struct Settings {
         long,
         value_enum,
         value_delimiter = ',',
-        default_value = "generated,text,dispatch,line,large,space,idiomatic,cliffs,shapes,ports,digits,wasm,faults,machines,debugger,profiler,scaling,editor,packed"
+        default_value = "generated,text,dispatch,line,large,space,idiomatic,authored,cliffs,shapes,ports,digits,wasm,faults,machines,debugger,profiler,scaling,editor,packed"
     )]
     sets: Vec<Set>,
     /// Only rows whose names contain this
@@ -85,6 +88,8 @@ enum Set {
     Space,
     /// Run time and memory of programs that really use their dimensions, over the same algorithms' in C
     Idiomatic,
+    /// The same for programs made with macro assemblers, and the build time of generated ones
+    Authored,
     /// Run time over that of a twin which differs only in shape, place or a limit
     Cliffs,
     /// Run time of other ways to use axes and tapes, over each one's twin
@@ -126,6 +131,7 @@ fn main() {
             Set::Large => sets::large(&settings),
             Set::Space => sets::space(&settings),
             Set::Idiomatic => sets::idiomatic(&settings),
+            Set::Authored => authored::measure(&settings),
             Set::Cliffs => twins::named("cliffs", &settings),
             Set::Shapes => twins::named("shapes", &settings),
             Set::Ports => twins::named("ports", &settings),
