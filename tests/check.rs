@@ -194,6 +194,7 @@ fn a_source_in_another_language_is_named() {
     for (source, name) in [
         (ook.as_str(), "Ook!"),
         (&ook.replace(' ', "\r\n"), "Ook!"),
+        (&ook.replace(' ', "\u{a0}"), "Ook!"),
         (short_ook, "Ook!"),
         ("+8[>+8<-]>+.+25.", "decimal repeat counts"),
         ("8+[>8+<-]>+.25+.>12+.", "decimal repeat counts"),

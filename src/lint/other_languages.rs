@@ -57,14 +57,14 @@ impl Text<'_> {
         }
         let code = self.code();
         let (mut marks, mut unread_marks, mut others, mut first) = (0, 0, 0, None);
-        for (i, byte) in code.bytes().enumerate() {
-            match byte {
-                _ if byte.is_ascii_whitespace() || b"Ook".contains(&byte) => {}
+        for (i, character) in code.char_indices() {
+            match character {
+                _ if character.is_whitespace() || "Ook".contains(character) => {}
                 _ if dead.contains(self.place_in_code(i)) => {}
-                b'.' | b'?' | b'!' => {
+                '.' | '?' | '!' => {
                     first.get_or_insert(i);
                     marks += 1;
-                    unread_marks += usize::from(byte != b'.');
+                    unread_marks += usize::from(character != '.');
                 }
                 _ => others += 1,
             }
