@@ -87,3 +87,37 @@ fn an_error_is_followed_by_the_report_and_keeps_its_status() {
     assert!(report["peak_memory_bytes"].as_u64() > Some(32 << 20));
     sandbox.bfc("profile a.hdbf --target wasm32-wasi").fails(2, &["cannot run"]);
 }
+
+#[test]
+fn loops_are_counted_and_named_by_their_own_axes() {
+    let sandbox = Sandbox::new();
+    let input = "x".repeat(3_000_000);
+    for backend in BACKENDS {
+        sandbox.write("a.hdbf", "^^,+[>,+]");
+        let (_, report) = report(&sandbox, &format!("a.hdbf --backend {backend}"), &input, 0);
+        let hot_loop = &report["loops"][0];
+        assert!(hot_loop["entries"] == 1 && hot_loop["iterations"] == input.len(), "{hot_loop}");
+        assert_eq!(hot_loop["explanation"], "This loop walks right by 1 on axis +2");
+        assert_eq!(hot_loop["is_cold"], false);
+    }
+}
+
+#[test]
+fn a_loop_that_never_goes_round_twice_is_not_said_to_repeat() {
+    let sandbox = Sandbox::new();
+    // Only the input makes the loop on the second line run once. Its squares take the time.
+    sandbox.write("a.gf", format!(",+(e,\n[-e{}w]\nw,+)ee%:", "^+".repeat(200)));
+    let (_, report) = report(&sandbox, "a.gf --semantics spec", &"x\x01".repeat(300_000), 0);
+    let hot_loop = &report["loops"][0];
+    assert!(hot_loop["line"] == 2 && hot_loop["iterations"] == 300_000, "{hot_loop}");
+    assert_eq!(hot_loop["explanation"], "This loop runs once each time that it is entered");
+}
+
+#[test]
+fn hot_code_that_was_compiled_cold_is_pointed_out() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.gf", "e+w,\n**********\n*********\n[-e^+w]\ne%:");
+    let (_, report) = sandbox.bfc("profile a.gf -O0").write_stdin("A").exits_with(0);
+    assert!(report.contains("entries: 1, iterations: 34,078,720"), "{report}");
+    assert!(report.contains("compiled as cold code"), "{report}");
+}

@@ -3,17 +3,27 @@
 #include "signals.h"
 #include "transfer.h"
 
+#include <stdlib.h>
+
+static uint64_t *loop_counts;
+
+static void open_loop_counts(int64_t counters) {
+    loop_counts = calloc((size_t)counters + 1, sizeof *loop_counts);
+    if (!loop_counts) bf_fail_without_memory();
+    bf_registers[BF_LOOP_COUNTS] = (int64_t)(uintptr_t)loop_counts;
+}
+
 #if BF_POSIX
 #include <errno.h>
 #include <fcntl.h>
-#include <stdlib.h>
 #include <time.h>
 #include <unistd.h>
 
 enum { SAMPLE_MICROSECONDS = 500, SAMPLES_PER_WRITE = 42, PEAK_MEMORY_SAMPLE = 2 };
 
 static int samples_descriptor;
-static int64_t last_sample_time;
+static int64_t last_sample_time, counter_count;
+static const int32_t *counter_labels;
 
 /* A write wakes bfc, which costs more than a sample does. Every system sends this much to a pipe in one piece. */
 static uint32_t waiting_samples[SAMPLES_PER_WRITE][3];
@@ -60,14 +70,27 @@ static void add_peak_memory(void) {
     add_sample(0, PEAK_MEMORY_SAMPLE, kibibytes);
 }
 
+static void add_loop_counts(void) {
+    for (int64_t i = 0; i < counter_count; i++) {
+        const uint32_t position = (uint32_t)counter_labels[2 * i], kind = (uint32_t)counter_labels[2 * i + 1];
+        const uint64_t count = loop_counts[i];
+        if (count != 0) add_sample(position, kind, (uint32_t)count);
+        if (count >> 32 != 0) add_sample(position, kind + 1, (uint32_t)(count >> 32));
+    }
+}
+
 static void finish_sampling(void) {
     is_sampling_over = true;
+    add_loop_counts();
     add_peak_memory();
     send_samples();
 }
 
 /* A timer of processor time ticks too seldom for a short run, so this one counts real time. */
-BF_API void bf_start_sampling(void) {
+BF_API void bf_start_sampling(const void *labels, int64_t counters) {
+    open_loop_counts(counters);
+    counter_labels = labels;
+    counter_count = counters;
     const char *descriptor = getenv("BFC_SAMPLES");
     if (!descriptor) return;
     samples_descriptor = atoi(descriptor);
@@ -76,5 +99,8 @@ BF_API void bf_start_sampling(void) {
     bf_tick_in_real_time(take_sample, SAMPLE_MICROSECONDS);
 }
 #else
-BF_API void bf_start_sampling(void) {}
+BF_API void bf_start_sampling(const void *labels, int64_t counters) {
+    (void)labels;
+    open_loop_counts(counters);
+}
 #endif

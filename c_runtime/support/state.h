@@ -23,7 +23,8 @@ enum {
     BF_EXTENT = BF_AT + BF_MAX_AXES,     /* the window's size in sites */
     BF_STRIDE = BF_EXTENT + BF_MAX_AXES, /* the cells from one site to the next */
     BF_LOCALS = BF_STRIDE + BF_MAX_AXES, /* the program's own variables */
-    BF_COUNTDOWN = BF_LOCALS + 24,       /* the iterations until the next call of bf_poll */
+    BF_LOOP_COUNTS = BF_LOCALS + 24,     /* the address of the counters of a program that is profiled */
+    BF_COUNTDOWN,                        /* the iterations until the next call of bf_poll */
     BF_POSITION,                         /* the offset in the source of what is being run, if it is profiled */
     BF_IN_STORAGE,                       /* whether storage is then at work for it */
     BF_REGISTER_COUNT

@@ -1,9 +1,9 @@
 //! Says what a loop does, from what the optimiser makes of it.
 
-use super::Reading;
+use super::{Reading, pointer};
 use crate::dialect::{self, Command, Token};
 use crate::host::PlainHost;
-use crate::ir::{Assignment, Effects, Expr, Kind, Offset, Program, Stmt};
+use crate::ir::{Assignment, Axis, Effects, Expr, Kind, Offset, Program, Stmt};
 use crate::lint::{self, Arrival};
 use crate::machine::Machine;
 use crate::opt;
@@ -38,7 +38,23 @@ impl Explanation {
 }
 
 /// Explains the loop that these tokens open and close, unless it is malformed itself.
-pub fn loop_between(reading: &Reading, [opener, closer]: [usize; 2]) -> Option<Explanation> {
+/// Axes are counted from the one that is selected at its start.
+pub fn loop_between(reading: &Reading, brackets: [usize; 2]) -> Option<Explanation> {
+    loop_turned(reading, brackets, 0)
+}
+
+/// The same with the program's own numbers for the axes, as `--emit ir` has them, if the selected one is known.
+pub fn loop_on_its_axis(reading: &Reading, brackets: [usize; 2]) -> Option<Explanation> {
+    let mut axis = None;
+    pointer::follow(reading, &reading.tokens, |i, pointers| {
+        if i == brackets[0] {
+            axis = pointers.current.axis;
+        }
+    });
+    loop_turned(reading, brackets, axis.unwrap_or(0))
+}
+
+fn loop_turned(reading: &Reading, [opener, closer]: [usize; 2], axis: Axis) -> Option<Explanation> {
     let is_nested = |tokens| dialect::are_nested(&reading.source, tokens, &reading.options);
     let own = &reading.tokens[opener..=closer];
     if !is_nested(own) {
@@ -50,7 +66,7 @@ pub fn loop_between(reading: &Reading, [opener, closer]: [usize; 2]) -> Option<E
             lint::arrival_at(&pipeline::outline(&reading.tokens, &reading.machine), own[0].at);
     }
     Some(match arrival {
-        Some(arrival) => explanation(reading, own, &arrival),
+        Some(arrival) => explanation(reading, own, &arrival, axis),
         None => Explanation {
             sentence: "This loop never runs".into(),
             code: String::new(),
@@ -59,11 +75,12 @@ pub fn loop_between(reading: &Reading, [opener, closer]: [usize; 2]) -> Option<E
     })
 }
 
-fn explanation(reading: &Reading, tokens: &[Token], arrival: &Arrival) -> Explanation {
+fn explanation(reading: &Reading, tokens: &[Token], arrival: &Arrival, axis: Axis) -> Explanation {
     let machine = Machine { final_newline: false, ..reading.machine.without_faults() };
     let plan = opt::Plan::new(OptLevel::Basic, tokens.len());
-    let program = pipeline::translate_unshared(machine, tokens);
-    let program = plan.follow(opt::EXPLAIN, program, &PlainHost);
+    let program =
+        plan.follow(opt::EXPLAIN, pipeline::translate_unshared(machine, tokens), &PlainHost);
+    let program = program.with_body(turned(&program.body, axis));
 
     // What is known names cells by other axes if the program turns.
     let has_turns = reading.tokens.iter().any(|token| matches!(token.command, Command::Turn(_)));
@@ -97,6 +114,19 @@ fn explanation(reading: &Reading, tokens: &[Token], arrival: &Arrival) -> Explan
         code: abridged(&code),
         is_solved,
     }
+}
+
+/// Renumbers the axes, so that axis 0 becomes this one.
+fn turned(stmts: &[Stmt], axis: Axis) -> Vec<Stmt> {
+    let mut out = Vec::with_capacity(stmts.len());
+    for stmt in stmts {
+        let inside = stmt.map_blocks(|body| Some(body.with(turned(body.stmts(), axis))));
+        out.extend(inside.map(|Stmt { kind, at }| match kind {
+            Kind::Move(by) => Kind::Move(by.turned(axis)).at(at),
+            other => other.shifted(&Offset::HERE, axis).at(at),
+        }));
+    }
+    out
 }
 
 /// A cell that the loop finds zero and leaves zero is only its scratch space.

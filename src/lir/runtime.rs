@@ -116,6 +116,14 @@ pub const TAPE_ADDRESS_BYTES: i64 = 8;
 /// What `bf_scan` compares at once.
 pub const LONG_SCAN_BYTES: u32 = 64;
 
+/// What a profiled program counts of a loop. Each number and the next are kinds of sample, as `sampling.h` describes.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum LoopCount {
+    HotEntries = 4,
+    ColdEntries = 6,
+    Iterations = 8,
+}
+
 /// A word of `bf_registers`, described in `state.h`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Register {
@@ -133,6 +141,7 @@ pub enum Register {
     Extent(usize),
     Stride(usize),
     Local(usize),
+    LoopCounts,
     Countdown,
     /// A signal handler reads these two, so no store to them may be left out.
     Position,
@@ -159,6 +168,7 @@ impl Register {
             Register::Extent(axis) => ("extent", Some(axis)),
             Register::Stride(axis) => ("stride", Some(axis)),
             Register::Local(number) => ("local", Some(number)),
+            Register::LoopCounts => ("loop_counts", None),
             Register::Countdown => ("countdown", None),
             Register::Position => ("position", None),
             Register::InStorage => ("in_storage", None),
@@ -169,7 +179,7 @@ impl Register {
         matches!(self, Register::Position | Register::InStorage)
     }
 
-    pub const COUNT: usize = 13 + 3 * MAX_WINDOW_AXES + Offset::LOCAL_COUNT;
+    pub const COUNT: usize = 14 + 3 * MAX_WINDOW_AXES + Offset::LOCAL_COUNT;
 
     pub fn number(self) -> usize {
         match self {
@@ -186,6 +196,7 @@ impl Register {
             Register::Extent(axis) => 10 + MAX_WINDOW_AXES + axis,
             Register::Stride(axis) => 10 + 2 * MAX_WINDOW_AXES + axis,
             Register::Local(number) => 10 + 3 * MAX_WINDOW_AXES + number,
+            Register::LoopCounts => Self::COUNT - 4,
             Register::Countdown => Self::COUNT - 3,
             Register::Position => Self::COUNT - 2,
             Register::InStorage => Self::COUNT - 1,

@@ -49,7 +49,9 @@ impl Lowerer<'_> {
 
     pub(super) fn jump(&mut self, repeat: &Loop, jump: &Jump, at: Pos) {
         if !repeat.tests_first {
+            let outer_loop = self.scope.counted_loop.take();
             let first = self.iteration(repeat, None, at);
+            self.scope.counted_loop = outer_loop;
             self.code.emit_all(first);
         }
         // A jump of no iterations does nothing, so the first needs no test.

@@ -73,10 +73,13 @@ impl Lowerer<'_> {
     }
 
     fn repeat_here(&mut self, repeat: &Loop, is_hot: bool, at: Pos) {
+        let counted_loop = self.count_entry(repeat, at);
         if let Some(plan) = self.scan_plan(repeat).filter(|_| is_hot) {
             return self.scan(repeat, plan);
         }
+        let outer_loop = std::mem::replace(&mut self.scope.counted_loop, counted_loop);
         self.iterate(repeat, is_hot, at);
+        self.scope.counted_loop = outer_loop;
         if self.is_checked_at_its_end(repeat) {
             self.memory.stop_drift(&mut self.code);
         }
@@ -183,6 +186,7 @@ impl Lowerer<'_> {
         self.nested(|this| {
             let drift = this.code.draft.drift.own;
             this.code.draft.marked_line = None;
+            this.count_iteration();
             match forwarding {
                 Some(forwarding) => {
                     this.forwarding_work(forwarding);

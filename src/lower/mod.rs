@@ -4,6 +4,7 @@
 mod arithmetic;
 mod cells;
 mod control;
+mod counters;
 mod data;
 mod emitter;
 mod faults;
@@ -25,6 +26,7 @@ mod vectorise;
 
 use rustc_hash::FxHashMap;
 
+use self::counters::Counters;
 use self::emitter::Emitter;
 use self::functions::{Piece, SharedPlace};
 use self::heat::Heat;
@@ -109,6 +111,7 @@ struct Shared {
     /// How many are scans that are not known to be hot.
     unproven_scans: usize,
     has_guards: bool,
+    counters: Counters,
 }
 
 /// What holds at the statement being lowered.
@@ -118,6 +121,8 @@ struct Scope {
     counts_cells: bool,
     /// The number of loops around it, in the first place of a shared block.
     loops: usize,
+    /// The innermost of those, if its iterations are counted.
+    counted_loop: Option<Pos>,
     /// Cold code does not keep track.
     known: Known,
     /// Cells that live in variables until the current loop ends.
@@ -147,7 +152,7 @@ impl Lowerer<'_> {
         let run = code.call_of(run);
         io::open_streams(code, &self.machine, &self.source.inline_input);
         if self.settings.is_profiled {
-            code.call(runtime::START_SAMPLING, []);
+            self.shared.counters.start_sampling(code);
         }
         let pointer = self.memory.open(code);
         if pointer.is_some() {

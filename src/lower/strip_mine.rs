@@ -82,6 +82,7 @@ impl Lowerer<'_> {
         let emit_iterations = |this: &mut Self| {
             let iterations = this.nested(|this| {
                 for _ in 0..copies {
+                    this.count_iteration();
                     match &forwarding {
                         Some(forwarding) => this.forwarding_work(forwarding),
                         None => this.body(&strips.work),

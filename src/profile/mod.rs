@@ -11,6 +11,7 @@ use serde::Serialize;
 
 pub use self::samples::Samples;
 use crate::ide::{Reading, explain};
+use crate::lir::runtime::LoopCount;
 use crate::pipeline::Anatomy;
 use crate::source::Pos;
 
@@ -55,6 +56,12 @@ struct HotLoop {
     #[serde(flatten)]
     unsolved: Loop,
     share: f64,
+    /// The times that it ran at least once, and that it went round in all. A loop that takes many steps at once has no
+    /// count of the second.
+    entries: u64,
+    iterations: Option<u64>,
+    /// Whether it was mostly entered in code that was compiled as cold.
+    is_cold: bool,
     /// These are the longest of the solved loops within it. The count includes the rest.
     solved: Vec<Loop>,
     solved_count: usize,
@@ -154,12 +161,16 @@ fn hot_loops(reading: &Reading, anatomy: &Anatomy, samples: &Samples) -> Vec<Hot
         solved.truncate(MAX_SOLVED_LOOPS_IN_EACH);
         solved.sort_unstable();
         let solved = solved.into_iter().map(|opener| described(reading, opener, true)).collect();
-        loops.push(HotLoop {
-            unsolved: described(reading, opener, false),
-            share,
-            solved,
-            solved_count,
-        });
+        let count = |kind| samples.count(reading.tokens[opener].at, kind);
+        let [hot_entries, cold_entries] =
+            [LoopCount::HotEntries, LoopCount::ColdEntries].map(count);
+        let (entries, is_cold) = (hot_entries + cold_entries, cold_entries > hot_entries);
+        let iterations = Some(count(LoopCount::Iterations)).filter(|&iterations| iterations > 0);
+        let mut unsolved = described(reading, opener, false);
+        if iterations == Some(entries) {
+            unsolved.explanation = "This loop runs once each time that it is entered".into();
+        }
+        loops.push(HotLoop { unsolved, share, entries, iterations, is_cold, solved, solved_count });
     }
     loops
 }
@@ -171,7 +182,7 @@ fn has_unsolved_within(reading: &Reading, anatomy: &Anatomy, [opener, closer]: [
 /// A hover knows only the loop itself, so the whole optimiser may solve one that it says repeats.
 fn described(reading: &Reading, opener: usize, is_solved: bool) -> Loop {
     let location = reading.source.locate(reading.tokens[opener].at);
-    let hover = explain::loop_between(reading, [opener, reading.partners[opener] as usize]);
+    let hover = explain::loop_on_its_axis(reading, [opener, reading.partners[opener] as usize]);
     let (explanation, code) = match hover {
         Some(hover) if hover.is_solved == is_solved => {
             (hover.sentence, if is_solved { hover.code } else { String::new() })

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::lir::runtime::LoopCount;
 use crate::source::Pos;
 
 const IN_STORAGE: u32 = 1;
@@ -14,6 +15,8 @@ pub struct Samples {
     pub in_storage: u64,
     pub peak_memory_bytes: Option<u64>,
     total: u64,
+    /// The key has a kind of sample.
+    loop_counts: BTreeMap<(Pos, u32), u64>,
 }
 
 impl Samples {
@@ -27,11 +30,21 @@ impl Samples {
             self.peak_memory_bytes = Some(amount << 10);
             return;
         }
+        if kind > PEAK_MEMORY {
+            let is_high_half = kind % 2;
+            *self.loop_counts.entry((Pos(position), kind - is_high_half)).or_default() +=
+                amount << (32 * is_high_half);
+            return;
+        }
         *self.times.entry(Pos(position)).or_default() += amount;
         self.total += amount;
         if kind == IN_STORAGE {
             self.in_storage += amount;
         }
+    }
+
+    pub fn count(&self, at: Pos, kind: LoopCount) -> u64 {
+        self.loop_counts.get(&(at, kind as u32)).copied().unwrap_or(0)
     }
 
     pub fn seconds(&self) -> f64 {

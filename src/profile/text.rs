@@ -38,6 +38,14 @@ fn percent(share: f64) -> String {
     format!("{:.0}%", 100.0 * share)
 }
 
+/// The number with a comma between thousands.
+fn grouped(number: u64) -> String {
+    match number {
+        ..1000 => number.to_string(),
+        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
+    }
+}
+
 impl Loop {
     fn place(&self) -> String {
         format!("{}:{}", self.line, self.column)
@@ -81,6 +89,22 @@ impl Display for Report {
             for hot in &self.loops {
                 let (place, words) = (hot.unsolved.place(), hot.unsolved.words());
                 writeln!(f, "{:>6}  {place:8} not solved: it {words}", percent(hot.share))?;
+                if let Some(iterations) = hot.iterations {
+                    writeln!(
+                        f,
+                        "{:19}entries: {}, iterations: {}",
+                        "",
+                        grouped(hot.entries),
+                        grouped(iterations)
+                    )?;
+                }
+                if hot.is_cold {
+                    writeln!(
+                        f,
+                        "{:19}compiled as cold code; `--profile-input` or `-O3` may make it quicker",
+                        ""
+                    )?;
+                }
                 for solved in &hot.solved {
                     writeln!(f, "{:8}{:8}   solved: it {}", "", solved.place(), solved.words())?;
                 }
