@@ -1,4 +1,5 @@
-//! The code for each kind of storage, behind one interface. The rest of lowering never asks which it has.
+//! The code for each kind of storage, behind one interface. The rest of lowering asks only what a storage can do, such as
+//! whether its cells lie in rows.
 
 mod circle;
 mod line;
