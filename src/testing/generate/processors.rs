@@ -211,10 +211,12 @@ pub fn on_circles() -> impl Strategy<Value = Case> {
 /// A counter is carried a few strides along, as to a page of a processor's memory. A stride may be a million cells.
 pub fn long_strides() -> impl Strategy<Value = Case> {
     let directions = select(&[['>', '<'], ['<', '>']][..]);
-    (directions, 8..21u32, 0..3u32, 0..3u8).prop_map(|([on, back], power, more, strides)| {
+    let powers = prop_oneof![8..21u32, Just(15)];
+    (directions, powers, 0..3u32, 0..4u8).prop_map(|([on, back], power, more, strides)| {
         let stride = (1 << power) + more;
         let [on, back] = [on, back].map(|step| format!("{step}{{{stride:x}}}"));
-        let source = format!("+>,[-[-{on}+{back}]{on}]<.>{back}+.");
+        // It leaves a trail, and follows that back to a mark beside its start.
+        let source = format!("+>,[-[-{on}+{back}]+{on}]{back}[.{back}]{on}<.");
         let options = Options { repeat_counts: true, ..Options::new(Dialect::Brainfuck) };
         // The judge takes each step singly.
         let strides = if power < 16 { strides } else { 0 };
