@@ -27,7 +27,7 @@ test("the editor has colours, hints, errors, warnings, hovers and formatting", a
 });
 
 test("every unmatched bracket is listed, and every place of a warning is marked", async () => {
-  const page = await open({ source: "move the value\n+]\n++[>+<-" });
+  const page = await open({ name: "a.inuck", source: "move the value\n+]\n++[>+<-" });
   await shows(page, "#problems .error:nth-child(1)", /^2:2 error: unmatched/);
   await shows(page, "#problems .error:nth-child(2)", /^3:3 error: unmatched/);
   await shows(page, "#problems .warning", /^1:3 warning/);
