@@ -103,7 +103,9 @@ mod tests {
     }
 
     #[test]
-    fn a_scan_out_and_back_is_no_branch() {
-        assert!(!ir_after("branches", "b", ",[>],[>>]<<[<<].").contains("assume"));
+    fn a_walk_out_and_back_is_no_branch() {
+        for walks in [",[>>]<<[<<]", "[-]+++[-[->>+<<]+>>]<<[-<<]"] {
+            assert!(!ir_after("branches", "b", &format!(",[>]{walks}.")).contains("assume"));
+        }
     }
 }

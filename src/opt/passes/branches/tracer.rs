@@ -12,6 +12,8 @@ use crate::tuning::Threshold;
 
 /// The statements within which two ways must meet.
 const MAX_APART: Threshold = Threshold::new(8, 3..=5);
+/// The statements within which a walk back is looked for.
+const MAX_BEFORE_WALK_BACK: usize = 24;
 /// The iterations that a walk may be followed for.
 const MAX_ITERATIONS: Threshold = Threshold::new(3, 1..=2);
 /// A larger block is summarised once, and not followed again in each of its places.
@@ -245,6 +247,7 @@ impl<'a, 's> Tracer<'a, 's> {
             return self.pass_balanced(way, &value, summary, &stmts[0]).map(|()| 1);
         }
         match (value.as_constant(), ways) {
+            _ if is_walk_out(stmts) => return None,
             (Some(_), _) => self.enter(way, test, body, &stmts[0])?,
             (None, Ways::Apart) => self.require_zero(way, &value)?,
             (None, Ways::Together) => return self.split(way, test, body, stmts),
@@ -383,6 +386,15 @@ impl<'a, 's> Tracer<'a, 's> {
         }
         Some(())
     }
+}
+
+/// Whether the first statement is a loop whose stride the next one takes back. It then walks along an array, and the
+/// guess that it ends at once would be wrong for good.
+fn is_walk_out(stmts: &[Stmt]) -> bool {
+    let stride_of = |stmt: &Stmt| if let Kind::Loop(it) = &stmt.kind { it.stride() } else { None };
+    let next =
+        stmts[1..].iter().take(MAX_BEFORE_WALK_BACK).find(|it| super::branches_by_moving(it));
+    stride_of(&stmts[0]).is_some_and(|out| next.and_then(stride_of) == Some(-&out))
 }
 
 impl Resolved {
