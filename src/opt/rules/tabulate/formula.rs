@@ -10,16 +10,17 @@ pub const MAX_ENTRIES: usize = 512;
 pub fn formula(table: &[u64], index: &Expr) -> Option<Expr> {
     let ring = index.ring;
     let step = |i: usize| table.get(i + 1).map_or(0, |&next| ring.add(next, ring.neg(table[i])));
-    let with_steps = |slope| with_steps(table, index, slope);
     let looked_up = || Expr::call(Function::Lookup(table.into()), vec![index.clone()]);
-    with_steps(step(0))
-        .or_else(|| with_steps(step(1)))
-        .or_else(|| (table.len() <= MAX_ENTRIES).then(looked_up))
+    let shapes = [(step(0), 1), (step(1), 1), (step(0), ring.max())];
+    let found = shapes.iter().find_map(|&(slope, jump)| with_steps(table, index, slope, jump));
+    found.or_else(|| (table.len() <= MAX_ENTRIES).then(looked_up))
 }
 
-/// A line, plus a jump after 0, plus quotients by each index at which the table first leaves the formula so far.
-fn with_steps(table: &[u64], index: &Expr, slope: u64) -> Option<Expr> {
+/// A line, plus a term for each index at which the table first leaves the formula so far. The first such term is a
+/// comparison if its index is at most `last_jump`, and the others are quotients.
+fn with_steps(table: &[u64], index: &Expr, slope: u64, last_jump: u64) -> Option<Expr> {
     let ring = index.ring;
+    let mut sum = index.scaled(slope).plus_constant(table[0]);
     let (mut jump, mut quotients) = (0, Vec::<(u64, u64)>::new());
     for (i, &entry) in (0..).zip(table).skip(1) {
         let mut expected = ring.add(ring.add(table[0], jump), ring.mul(slope, i));
@@ -28,14 +29,16 @@ fn with_steps(table: &[u64], index: &Expr, slope: u64) -> Option<Expr> {
         }
         match ring.add(entry, ring.neg(expected)) {
             0 => {}
-            error if i == 1 => jump = error,
-            error if quotients.len() < MAX_QUOTIENTS => quotients.push((i, error)),
+            error if jump == 0 && i <= last_jump => {
+                jump = error;
+                sum = sum.plus(&Expr::constant(ring, i - 1).less_than(index).scaled(error));
+            }
+            error if quotients.len() < MAX_QUOTIENTS => {
+                quotients.push((i, error));
+                sum = sum.plus(&index.divided_by(i).scaled(error));
+            }
             _ => return None,
         }
-    }
-    let mut sum = index.scaled(slope).plus(&index.nonzero().scaled(jump)).plus_constant(table[0]);
-    for (divisor, height) in quotients {
-        sum = sum.plus(&index.divided_by(divisor).scaled(height));
     }
     Some(sum)
 }
