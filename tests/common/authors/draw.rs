@@ -20,22 +20,21 @@ const MAX_DEPTH: u32 = 2;
 pub struct Drawer {
     size: u128,
     rng: Rng,
+    rounds: usize,
     pub input: Vec<u8>,
 }
 
 impl Drawer {
-    pub fn new(size: u128, rng: Rng) -> Self {
-        Self { size, rng, input: Vec::new() }
+    pub fn new(size: u128, mut rng: Rng) -> Self {
+        Self { size, rounds: rng.usize(2..5), rng, input: Vec::new() }
     }
 
     pub fn start(&mut self) -> Vec<Operation> {
-        let rounds = self.rng.u128(2..5);
-        let mut block = self.read(ROUNDS, rounds);
+        let mut block = self.read(ROUNDS, self.rounds as u128);
         for variable in &DATA[..2] {
             let value = self.operand();
             block.extend(self.read(*variable, value));
         }
-        block.extend(self.phase());
         block
     }
 
@@ -48,6 +47,13 @@ impl Drawer {
             block.extend(self.print(CHECKSUM));
         }
         block
+    }
+
+    /// Puts one loop around the phases, whose input starts at `first_input`.
+    pub fn main_loop(&mut self, phases: Vec<Operation>, first_input: usize) -> Vec<Operation> {
+        let input = self.input.split_off(first_input);
+        self.input.extend(input.repeat(self.rounds));
+        vec![Repeat(ROUNDS, phases)]
     }
 
     pub fn end(&self) -> Vec<Operation> {

@@ -24,28 +24,29 @@ pub struct Sample {
     pub operations: u64,
 }
 
-/// Returns a program with as many phases as make its source at least `length` bytes long.
+/// Returns a program with as many phases as make its source about `length` bytes long.
 pub fn sample(seed: u64, length: usize) -> Sample {
     let mut rng = Rng::with_seed(seed);
     let dialect = &DIALECTS[rng.usize(..DIALECTS.len())];
     let cell_bits = (!dialect.has_sevenits).then(|| [8, 16, 32, 32, 64, 64][rng.usize(..6)]);
     let size = cell_bits.map_or(7, |bits| 1u128 << bits);
 
-    let mut assembler = Assembler::new(dialect, rng.fork());
+    let (style, has_main_loop) = (rng.fork(), rng.u8(..3) == 0);
     let mut drawer = draw::Drawer::new(size, rng);
-    let mut program = Vec::new();
-    let mut phase = drawer.start();
-    loop {
-        assembler.block(&phase);
-        program.extend(phase);
-        if assembler.length() >= length {
-            break;
-        }
-        phase = drawer.phase();
+    let mut program = drawer.start();
+    let (mut phases, first_input) = (Vec::new(), drawer.input.len());
+    // This only measures the source.
+    let mut draft = Assembler::new(dialect, style.clone());
+    draft.block(&program);
+    while phases.is_empty() || draft.length() < length {
+        let phase = drawer.phase();
+        draft.block(&phase);
+        phases.extend(phase);
     }
-    let end = drawer.end();
-    assembler.block(&end);
-    program.extend(end);
+    program.extend(if has_main_loop { drawer.main_loop(phases, first_input) } else { phases });
+    program.extend(drawer.end());
+    let mut assembler = Assembler::new(dialect, style);
+    assembler.block(&program);
 
     let mut machine = Machine::new(size, &drawer.input);
     machine.run(&program);
