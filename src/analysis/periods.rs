@@ -86,6 +86,7 @@ impl Periods {
             let mut changes = Vec::new();
             match &stmt.kind {
                 Kind::Move(by) => net = &net + by,
+                Kind::IndexedMove(by, _) => self.allow(by),
                 Kind::Round(by) => net = &net + &Offset::along(0, *by),
                 Kind::Turn(_) => self.turns = true,
                 Kind::Enter | Kind::Leave => changes.push(Offset::HERE),

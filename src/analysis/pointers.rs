@@ -124,6 +124,7 @@ impl Pointers {
     pub fn follow(&mut self, kind: &Kind) {
         match kind {
             Kind::Move(by) => _ = self.shift(by),
+            Kind::IndexedMove(..) => self.current.forget_place(Anchor::Nothing),
             Kind::Turn(by) => self.current.axis = self.current.axis.map(|axis| axis + by),
             Kind::Enter => self.enter(),
             Kind::Leave => self.leave(),

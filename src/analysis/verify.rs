@@ -21,7 +21,7 @@ fn verify(program: &Program) -> Verdict {
     walk(&program.body, &mut |stmt, _| {
         verdict = verdict.and_then(|()| statement(&program.machine, stmt));
         stmt.each_cell(|cell| {
-            let is_counted = cell.as_local() < Some(program.first_free_local);
+            let is_counted = program.locals.allows(cell);
             verdict = verdict.and(require(is_counted, "a local is in use that is said to be free"));
         });
     });
@@ -48,7 +48,9 @@ fn statement(machine: &Machine, stmt: &Stmt) -> Verdict {
             let changes_all = assignment.iter().all(|(cell, x)| x.as_increment_of(cell) != Some(0));
             require(changes_all, "a cell is assigned itself")
         }
-        Kind::Move(by) => require(!by.is_local(), "the pointer moves to a local"),
+        Kind::Move(by) | Kind::IndexedMove(by, _) => {
+            require(!by.is_local(), "the pointer moves to a local")
+        }
         Kind::Check(_) => require(machine.traps_overflow, "cells that wrap are checked"),
         Kind::Switch(switch) => {
             let mut cases = Vec::from_iter(switch.cases.iter().map(|case| case.0));

@@ -84,6 +84,11 @@ impl<'a> Evaluator<'a> {
         match &stmt.kind {
             Kind::Assign(assignment) => self.assign(assignment),
             Kind::Move(by) => self.memory.shift(by),
+            Kind::IndexedMove(by, times) => {
+                let times = self.value(times);
+                self.spend(times / ITERATIONS_PER_WORK)?;
+                (0..times).for_each(|_| self.memory.shift(by));
+            }
             Kind::Round(by) => self.memory.shift(&Offset::along(0, *by)),
             Kind::Turn(by) => self.memory.turn(*by),
             Kind::Enter => self.memory.enter(),

@@ -117,6 +117,7 @@ impl Stmt {
         match &self.kind {
             Kind::Assign(assignment) => assignment.weight(),
             Kind::Loop(scan) if scan.as_scan().is_some() => 6,
+            Kind::IndexedMove(_, times) => 6 + times.weight(),
             Kind::Excursion(away) => away.effects().size,
             Kind::Switch(switch) => 1 + switch.value.weight() + switch.cases.len(),
             _ => 2,
@@ -126,7 +127,12 @@ impl Stmt {
     pub fn moves(&self) -> bool {
         matches!(
             self.kind,
-            Kind::Move(_) | Kind::Round(_) | Kind::Turn(_) | Kind::Enter | Kind::Leave
+            Kind::Move(_)
+                | Kind::IndexedMove(..)
+                | Kind::Round(_)
+                | Kind::Turn(_)
+                | Kind::Enter
+                | Kind::Leave
         ) || self.blocks().any(|block| block.effects().moves)
     }
 
@@ -144,7 +150,7 @@ impl Stmt {
     pub fn each_value(&self, mut visit: impl FnMut(&Expr)) {
         match &self.kind {
             Kind::Assign(assignment) => assignment.iter().for_each(|(_, value)| visit(value)),
-            Kind::Write(value) | Kind::If(value, _) => visit(value),
+            Kind::Write(value) | Kind::If(value, _) | Kind::IndexedMove(_, value) => visit(value),
             Kind::Switch(switch) => visit(&switch.value),
             Kind::Check(check) => visit(&check.headroom),
             _ => {}

@@ -84,6 +84,10 @@ impl Known {
             }
             Kind::Move(by) => self.cells.iter_mut().for_each(|fact| fact.0 = &fact.0 - by),
             Kind::Turn(by) => self.cells.iter_mut().for_each(|fact| fact.0 = fact.0.turned(-by)),
+            Kind::IndexedMove(..) => {
+                self.cells.retain(|(cell, _)| cell.is_local());
+                self.rest_is_zero = false;
+            }
             Kind::Round(_) | Kind::Enter | Kind::Leave => *self = Self::default(),
             Kind::If(test, body) => self.pass_if(test, body, body.leaves()),
             Kind::Switch(switch) => self.pass_switch(switch),

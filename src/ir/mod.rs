@@ -9,6 +9,7 @@ mod expr;
 mod functions;
 mod guard;
 mod known;
+mod locals;
 mod memo;
 mod offset;
 mod print;
@@ -25,6 +26,7 @@ pub use expr::{Atom, Expr, Term};
 pub use functions::{Call, Function};
 pub use guard::{Guard, Numbering, Step, StepCounter};
 pub use known::Known;
+pub use locals::Locals;
 pub use memo::Memo;
 pub use offset::{Axis, Extent, Offset};
 pub use repeats::Repeats;
@@ -40,8 +42,7 @@ pub struct Program {
     pub body: Vec<Stmt>,
     /// This is empty unless there are walls.
     pub numbering: Rc<Numbering>,
-    /// No local from this number on is in use.
-    pub first_free_local: usize,
+    pub locals: Locals,
 }
 
 impl Program {
@@ -60,6 +61,8 @@ pub struct Stmt {
 pub enum Kind {
     Assign(Assignment),
     Move(Offset),
+    /// Makes the move as many times as the value says.
+    IndexedMove(Offset, Rc<Expr>),
     /// A move on a circle. It may come to any cell, so nothing that is known outlasts it.
     Round(i64),
     /// Selects the axis this many further on.
@@ -128,13 +131,16 @@ impl Kind {
         Stmt { kind: self, at }
     }
 
-    /// See [`Expr::shifted`]. Its blocks, and a move, stay as they are.
+    /// See [`Expr::shifted`]. Its blocks, and a plain move, stay as they are.
     pub fn shifted(self, shift: &Offset, turn: Axis) -> Kind {
         let place = |cell: &Offset| &cell.turned(turn) + shift;
         match self {
             _ if shift.is_here() && turn == 0 => self,
             Kind::Assign(assignment) => Kind::Assign(assignment.shifted(shift, turn)),
             Kind::Write(value) => Kind::Write(value.shifted(shift, turn).into()),
+            Kind::IndexedMove(by, times) => {
+                Kind::IndexedMove(by.turned(turn), times.shifted(shift, turn).into())
+            }
             Kind::Check(check) => Kind::Check(
                 Check { headroom: check.headroom.shifted(shift, turn), ..*check }.into(),
             ),
@@ -166,6 +172,7 @@ impl Kind {
                 Kind::Assign(assignment.iter().map(|(cell, x)| (name(cell), renamed(x))).collect())
             }
             Kind::Write(value) => Kind::Write(renamed(&value).into()),
+            Kind::IndexedMove(by, times) => Kind::IndexedMove(by, renamed(&times).into()),
             Kind::Check(check) => {
                 Kind::Check(Check { headroom: renamed(&check.headroom), ..*check }.into())
             }

@@ -4,6 +4,8 @@ use std::cmp::Ordering;
 use std::ops::{Add, Neg, Sub};
 use std::rc::Rc;
 
+use smallvec::SmallVec;
+
 use crate::point::Point;
 use crate::tuning::Threshold;
 
@@ -12,19 +14,29 @@ pub type Axis = i32;
 
 /// A displacement. Its arithmetic is exact: all the moves of the largest source add up to less than 2⁶⁰.
 ///
-/// It may instead name a *local*: a cell that is in no tape, starts as zero, and has the same name wherever the pointer
-/// goes. So moving or turning a local changes nothing, and it has no distance on any axis.
+/// It may instead name a [local](super::Locals). So moving or turning a local changes nothing, and it has no distance on any axis.
 ///
 /// Passes spend much of their time copying and comparing these, and the largest programs have one axis.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Offset {
-    along: i64,
-    /// The nonzero distances on the other axes, ascending, if there are any.
-    across: Option<Rc<Vec<(Axis, i64)>>>,
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Offset(Form);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Form {
+    /// The distance on axis 0.
+    OnLine(i64),
+    /// The nonzero distances, by ascending axis. At least one is not on axis 0.
+    InSpace(Rc<Vec<(Axis, i64)>>),
+    Local(usize),
+}
+
+impl Default for Offset {
+    fn default() -> Self {
+        Self::HERE
+    }
 }
 
 impl Offset {
-    pub const HERE: Offset = Offset { along: 0, across: None };
+    pub const HERE: Offset = Offset(Form::OnLine(0));
 
     /// Analyses give up on offsets that have more, or their cost would grow with the axes in use.
     const MAX_AXES: Threshold = Threshold::new(16, 0..=2);
@@ -32,14 +44,8 @@ impl Offset {
     /// No move in a source is longer, and analyses give up on cells that are further.
     pub const FAR: i64 = 1 << 28;
 
-    /// Locals are numbered along this axis, which no source can reach.
-    const LOCALS: Axis = Axis::MIN;
-
-    /// `state.h` has a register for each.
-    pub const LOCAL_COUNT: usize = 24;
-
     pub fn local(number: usize) -> Self {
-        Self::along(Self::LOCALS, number as i64 + 1)
+        Self(Form::Local(number))
     }
 
     /// The local in which any pass may keep a value for a few statements.
@@ -49,10 +55,7 @@ impl Offset {
 
     #[inline]
     pub fn as_local(&self) -> Option<usize> {
-        match self.across.as_deref()?[0] {
-            (Self::LOCALS, place) => Some(place as usize - 1),
-            _ => None,
-        }
+        if let Form::Local(number) = self.0 { Some(number) } else { None }
     }
 
     pub fn is_local(&self) -> bool {
@@ -61,7 +64,7 @@ impl Offset {
 
     /// The greatest distance on any axis.
     pub fn furthest(&self) -> i64 {
-        self.across().iter().fold(self.along.abs(), |most, part| most.max(part.1.abs()))
+        self.parts().map(|(_, distance)| distance.abs()).max().unwrap_or(0)
     }
 
     pub fn is_far(&self) -> bool {
@@ -82,7 +85,7 @@ impl Offset {
 
     /// The distance, if it is all on axis 0.
     pub fn on_line(&self) -> Option<i64> {
-        self.across.is_none().then_some(self.along)
+        if let Form::OnLine(distance) = self.0 { Some(distance) } else { None }
     }
 
     /// The axis and the distance, if there is just one.
@@ -91,22 +94,17 @@ impl Offset {
     }
 
     pub fn axis_count(&self) -> usize {
-        usize::from(self.along != 0) + self.across().len()
-    }
-
-    fn across(&self) -> &[(Axis, i64)] {
-        match &self.across {
-            Some(parts) if !self.is_local() => parts,
-            _ => &[],
-        }
+        self.parts().count()
     }
 
     /// The nonzero distances, by ascending axis.
     pub fn parts(&self) -> impl Iterator<Item = (Axis, i64)> {
-        let (below, above) =
-            self.across().split_at(self.across().partition_point(|part| part.0 < 0));
-        let along = (self.along != 0).then_some((0, self.along));
-        below.iter().copied().chain(along).chain(above.iter().copied())
+        let (on_line, in_space) = match &self.0 {
+            Form::OnLine(0) | Form::Local(_) => (None, &[][..]),
+            Form::OnLine(distance) => (Some((0, *distance)), &[][..]),
+            Form::InSpace(parts) => (None, &parts[..]),
+        };
+        on_line.into_iter().chain(in_space.iter().copied())
     }
 
     pub fn point(&self) -> Point {
@@ -114,10 +112,7 @@ impl Offset {
     }
 
     pub fn on(&self, axis: Axis) -> i64 {
-        match axis {
-            0 => self.along,
-            _ => self.across().iter().find(|part| part.0 == axis).map_or(0, |part| part.1),
-        }
+        self.parts().find(|part| part.0 == axis).map_or(0, |part| part.1)
     }
 
     /// The same distances, each on the axis `turn` further on.
@@ -129,11 +124,7 @@ impl Offset {
     }
 
     pub fn only(&self, keep: impl Fn(Axis) -> bool) -> Self {
-        match self.across {
-            None if keep(0) => self.clone(),
-            None => Self::HERE,
-            Some(_) => self.parts().filter(|part| keep(part.0)).collect(),
-        }
+        self.parts().filter(|part| keep(part.0)).collect()
     }
 
     /// Gives both distances on each axis that either offset uses.
@@ -150,7 +141,7 @@ impl Offset {
     #[inline]
     fn combine(&self, other: &Self, operation: impl Fn(i64, i64) -> i64) -> Self {
         match (self.on_line(), other.on_line()) {
-            (Some(a), Some(b)) => Self { along: operation(a, b), across: None },
+            (Some(a), Some(b)) => Self(Form::OnLine(operation(a, b))),
             _ if self.is_local() => self.clone(),
             _ if other.is_local() => other.clone(),
             _ => self.zip(other).map(|(axis, a, b)| (axis, operation(a, b))).collect(),
@@ -170,15 +161,12 @@ impl Offset {
 /// The axes must ascend.
 impl FromIterator<(Axis, i64)> for Offset {
     fn from_iter<I: IntoIterator<Item = (Axis, i64)>>(parts: I) -> Self {
-        let (mut along, mut across) = (0, Vec::new());
-        for (axis, distance) in parts {
-            match (axis, distance) {
-                (0, _) => along = distance,
-                (_, 0) => {}
-                _ => across.push((axis, distance)),
-            }
+        let parts: SmallVec<[_; 4]> = parts.into_iter().filter(|part| part.1 != 0).collect();
+        match parts[..] {
+            [] => Self::HERE,
+            [(0, distance)] => Self(Form::OnLine(distance)),
+            _ => Self(Form::InSpace(Rc::new(parts.into_vec()))),
         }
-        Self { along, across: (!across.is_empty()).then(|| Rc::new(across)) }
     }
 }
 

@@ -44,6 +44,7 @@ fn heading(machine: &Machine, kind: &Kind) -> String {
     match kind {
         Kind::Assign(assignment) => assignment.to_string(),
         Kind::Move(by) => format!("move {by}"),
+        Kind::IndexedMove(by, times) => format!("move {by} times {times}"),
         Kind::Round(by) => format!("round {by}"),
         Kind::Check(check) => format!("check {} >= {}", check.headroom, check.count),
         Kind::Turn(by) => format!("turn {by}"),

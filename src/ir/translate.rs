@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::{
     Assignment, Axis, Block, Check, Clearance, Expr, Function, Gap, Guard, Inspection, Interner,
-    Kind, Loop, Numbering, Offset, Program, Repeats, Step, Stmt, Wall,
+    Kind, Locals, Loop, Numbering, Offset, Program, Repeats, Step, Stmt, Wall,
 };
 use crate::dialect::{Command, Control, Token, singly};
 use crate::machine::Machine;
@@ -84,7 +84,7 @@ pub fn translate(machine: Machine, tokens: &[Token], detail: Detail, repeats: Re
         body.push(Kind::Print(b"\n".into()).at(tokens.last().map_or(Pos(0), |token| token.at)));
     }
     let numbering = machine.walls().map(|_| Numbering::of(tokens)).unwrap_or_default();
-    Program { machine, body, numbering: numbering.into(), first_free_local: 1 }
+    Program { machine, body, numbering: numbering.into(), locals: Locals::NONE }
 }
 
 /// The loop stands so many commands after its original.

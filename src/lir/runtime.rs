@@ -1,7 +1,7 @@
 //! The runtime as generated code sees it. The headers in `c_runtime/` say what each routine does.
 
 use super::{Type, Value};
-use crate::ir::Offset;
+use crate::ir::Locals;
 
 /// Parameters are pointers and indexes, so a call's arguments give its signature.
 #[derive(Clone, Copy, PartialEq)]
@@ -179,7 +179,7 @@ impl Register {
         matches!(self, Register::Position | Register::InStorage)
     }
 
-    pub const COUNT: usize = 14 + 3 * MAX_WINDOW_AXES + Offset::LOCAL_COUNT;
+    pub const COUNT: usize = 14 + 3 * MAX_WINDOW_AXES + Locals::MOST;
 
     pub fn number(self) -> usize {
         match self {

@@ -31,9 +31,6 @@ const ITERATIONS_BEFORE_VECTORS: usize = 8;
 impl Lowerer<'_> {
     /// The first test stays here even if the iterations have a function, so that a skipped loop costs no call.
     pub(super) fn repeat(&mut self, repeat: &Loop, at: Pos) {
-        if let Some(jump) = self.as_jump(repeat) {
-            return self.jump(repeat, &jump, at);
-        }
         let Some(is_hot) = self.function_heat(repeat) else {
             let is_hot = self.code.draft.is_hot && self.heat.is_hot(&repeat.body);
             return self.repeat_here(repeat, is_hot, at);

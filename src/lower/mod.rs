@@ -13,12 +13,12 @@ mod functions;
 mod heat;
 mod inspect;
 mod io;
-mod jump;
 mod leap;
 mod locals;
 mod loops;
 mod memory;
 mod modular;
+mod moves;
 mod scan;
 mod settings;
 mod strip_mine;
@@ -218,6 +218,7 @@ impl Lowerer<'_> {
             }
             Kind::Assign(assignment) => self.assign(assignment),
             Kind::Move(by) => self.shift(by),
+            Kind::IndexedMove(by, times) => self.indexed_move(by, times),
             Kind::Round(by) => self.shift(&Offset::along(0, *by)),
             Kind::Turn(by) => self.memory.turn(&mut self.code, *by),
             Kind::Enter => self.memory.enter(&mut self.code),
@@ -254,16 +255,6 @@ impl Lowerer<'_> {
         self.body(away);
         self.memory = home;
         self.code.emit(POINTER.set(pointer.get()));
-    }
-
-    fn shift(&mut self, by: &Offset) {
-        for (axis, distance) in by.parts().filter(|_| self.tracked_axes > 0) {
-            let coordinate = self.code.register(Register::Grid(axis as usize));
-            self.code.emit(coordinate.increase(Value::index(distance)));
-        }
-        if !by.is_here() {
-            self.memory.shift(&mut self.code, by);
-        }
     }
 
     fn forget_statement(&mut self) {

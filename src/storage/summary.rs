@@ -62,7 +62,9 @@ fn slowness(program: &Program) -> Option<Slowness> {
     walk(&program.body, &mut |stmt, _| {
         match &stmt.kind {
             Kind::Turn(_) => turns = true,
-            Kind::Move(by) => axes.extend(by.parts().map(|(axis, _)| axis)),
+            Kind::Move(by) | Kind::IndexedMove(by, _) => {
+                axes.extend(by.parts().map(|(axis, _)| axis))
+            }
             _ => stmt.each_cell(|cell| {
                 if !cell.is_local() {
                     axes.extend(cell.parts().map(|(axis, _)| axis));

@@ -65,9 +65,12 @@ impl Usage {
     fn note(&mut self, stmt: &Stmt, depth: usize) {
         let weight = 1 << depth.min(20);
         match &stmt.kind {
-            Kind::Move(by) => {
+            Kind::Move(by) | Kind::IndexedMove(by, _) => {
                 by.parts().for_each(|(axis, _)| *self.walked.entry(axis).or_default() += weight);
                 self.furthest = self.furthest.max(by.furthest());
+                if matches!(stmt.kind, Kind::IndexedMove(..)) {
+                    self.longest_stride = self.longest_stride.max(by.furthest());
+                }
             }
             Kind::Enter | Kind::Leave => self.changes_level = true,
             Kind::Loop(repeat) => {

@@ -34,7 +34,7 @@ impl Zones {
         let (mut margins, mut length) = (Extent::default(), 0);
         for stmt in stmts {
             let is_apart = stmt.changes_level()
-                || matches!(stmt.kind, Kind::Move(_))
+                || matches!(stmt.kind, Kind::Move(_) | Kind::IndexedMove(..))
                 || (length > 0 && stmt.moves());
             let mut reach = Reach::Within(margins.clone());
             stmt.extend_reach(&mut reach);

@@ -103,6 +103,13 @@ impl Solver<'_> {
             }
             Kind::Switch(switch) => after = self.switch(switch, &before, inner)?,
             Kind::Loop(repeat) => after = self.repeat(repeat, &before, &mut inner[0])?,
+            Kind::IndexedMove(by, _) => {
+                let (step, always) =
+                    (Block::new(vec![Kind::Move(by.clone()).at(stmt.at)]), Expr::constant(ring, 1));
+                for state in before.iter() {
+                    after.push(self.settle(&step, &always, state.clone(), &mut Flow::default())?);
+                }
+            }
             Kind::Read(_)
             | Kind::Move(_)
             | Kind::Round(_)

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::geometry::Geometry;
 use super::range::Range;
 use super::tape::{Tape, Widening};
-use crate::ir::{Atom, Expr, Function, Offset};
+use crate::ir::{Atom, Expr, Function, Locals, Offset};
 use crate::tuning::Threshold;
 
 const MAX_WAYS: Threshold = Threshold::new(8, 1..=2);
@@ -26,7 +26,7 @@ impl State {
     /// Any cell may hold anything. The geometry must have one class.
     pub fn unknown(geometry: &Geometry) -> Self {
         let (tape, locals) =
-            (Tape::unknown(geometry), vec![Range::all(geometry.ring()); Offset::LOCAL_COUNT]);
+            (Tape::unknown(geometry), vec![Range::all(geometry.ring()); Locals::MOST]);
         Self { others: tape.clone().into(), tape, locals }
     }
 

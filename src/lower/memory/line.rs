@@ -20,6 +20,12 @@ const MAX_UNCHECKED_CELLS: Threshold = Threshold::new(256, 0..=4);
 /// On a line with explicit checks, a look or a move of more cells than this is far.
 const MAX_NEAR_CELLS: Threshold = Threshold::new(1 << 14, 0..=12);
 
+/// One jump may make this many strides, or cross this many cells if that is more,
+const MIN_JUMP_STRIDES: Threshold = Threshold::new(16, 1..=3);
+const MIN_JUMP_CELLS: Threshold = Threshold::new(4096, 0..=8);
+/// but never more cells than this, since the line must have that much to spare.
+const MAX_JUMP_CELLS: i64 = 1 << 24;
+
 pub struct Line<'a> {
     layout: &'a Layout,
     is_sparse: bool,
@@ -157,6 +163,17 @@ impl Memory for Line<'_> {
     fn shift_within_room(&mut self, code: &mut Emitter, by: &Offset) {
         let cells = self.layout.along_row(by);
         self.advance(code, Value::index(cells), cells > 0, cells.abs());
+    }
+
+    fn longest_jump(&self, by: &Offset) -> i64 {
+        let cells = self.layout.along_row(by).abs().max(1);
+        let wanted = (MIN_JUMP_CELLS.get() as i64 / cells).max(MIN_JUMP_STRIDES.get() as i64);
+        wanted.min(MAX_JUMP_CELLS / cells).max(1)
+    }
+
+    fn jump(&mut self, code: &mut Emitter, by: &Offset, times: Value, most: i64) {
+        let cells = self.layout.along_row(by);
+        self.advance(code, times.times(Value::index(cells)), cells > 0, most * cells.abs());
     }
 
     fn stop_drift(&self, code: &mut Emitter) {

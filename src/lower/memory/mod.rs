@@ -63,6 +63,16 @@ pub trait Memory {
 
     fn shift(&mut self, code: &mut Emitter, by: &Offset);
 
+    /// How many times one jump may make this move.
+    fn longest_jump(&self, _by: &Offset) -> i64 {
+        1
+    }
+
+    /// Makes the move so many times, which is at most `most`. If that is 1, so is `times`.
+    fn jump(&mut self, code: &mut Emitter, by: &Offset, _times: Value, _most: i64) {
+        self.shift(code, by);
+    }
+
     /// Comes in each iteration of a walk that tests no cell of memory.
     fn note_progress(&self, _: &mut Emitter) {}
 

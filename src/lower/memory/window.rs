@@ -128,10 +128,22 @@ impl Memory for Window<'_> {
     }
 
     fn shift(&mut self, code: &mut Emitter, by: &Offset) {
-        let distances =
-            self.layout.move_distances(by).into_iter().enumerate().filter(|(_, x)| *x != 0);
-        let motion = |(axis, x)| Motion { axis, is_forward: x > 0, sites: Value::index(x) };
-        self.go(code, distances.map(motion).collect());
+        self.jump(code, by, Value::index(1), 1);
+    }
+
+    fn longest_jump(&self, by: &Offset) -> i64 {
+        (Offset::FAR / by.furthest().max(1)).max(1)
+    }
+
+    fn jump(&mut self, code: &mut Emitter, by: &Offset, times: Value, _: i64) {
+        let mut motions = Vec::new();
+        for (axis, distance) in self.layout.move_distances(by).into_iter().enumerate() {
+            if distance != 0 {
+                let sites = times.clone().times(Value::index(distance));
+                motions.push(Motion { axis, is_forward: distance > 0, sites });
+            }
+        }
+        self.go(code, motions);
     }
 
     /// Outside a zone, any statement may move the window.

@@ -73,7 +73,8 @@ fn sweep(stmts: &[Stmt], dead: &mut Dead, results: &BlockCache<Block, Dead>) -> 
             }
             Kind::Move(_) if dead.listed.iter().any(Offset::is_unwieldy) => *dead = Dead::default(),
             Kind::Move(by) => dead.listed.iter_mut().for_each(|cell| *cell = &*cell + by),
-            Kind::Round(_)
+            Kind::IndexedMove(..)
+            | Kind::Round(_)
             | Kind::Turn(_)
             | Kind::Enter
             | Kind::Leave

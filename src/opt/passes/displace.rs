@@ -89,7 +89,7 @@ impl Displacer<'_> {
                     Kind::Move(_) if owes_too_much => return Some(false),
                     Kind::Move(by) => net.shift = net.place(by),
                     Kind::Turn(by) => net.turn += by,
-                    Kind::Enter | Kind::Leave => return Some(false),
+                    Kind::Enter | Kind::Leave | Kind::IndexedMove(..) => return Some(false),
                     _ if !stmt.blocks().all(|inner| self.is_fixed(inner)) => return Some(false),
                     _ => {}
                 }

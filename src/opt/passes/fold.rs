@@ -16,9 +16,8 @@ use crate::ir::{
     Assignment, Block, Check, Expr, Kind, Known, Loop, Offset, Stmt, Switch, push_move,
 };
 use crate::opt::context::Context;
-use crate::opt::rules::select;
 use crate::opt::rules::tabulate::{Outcome, Tables};
-use crate::opt::rules::unroll;
+use crate::opt::rules::{select, solve, unroll};
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
@@ -222,6 +221,9 @@ impl Folder<'_, '_> {
         if let Some(iterations) = start.and_then(|start| unroll::unrolled(self.cx, repeat, &start))
         {
             return self.assign(&iterations, at);
+        }
+        if let Some(stmts) = solve::counted_walk(self.cx, repeat, at) {
+            return self.push_all(&stmts);
         }
         if self.tabulate(repeat, at) {
             return;

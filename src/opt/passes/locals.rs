@@ -7,15 +7,15 @@
 //! such a class may not be zero gets a local, and a move hands the values of those locals on to each other.
 //!
 //! Sound because the [range analysis](crate::analysis::ranges) shows that every other cell of the class is zero after
-//! each move, and that all of it is zero whenever the tape is left or its count is seen. The cells that stay in memory
-//! keep their order, and are renamed alike everywhere, since each statement knows the pointer's class.
+//! each move, and that all of it is zero before an indexed move, and whenever the tape is left or its count is seen. The
+//! cells that stay in memory keep their order, and are renamed alike everywhere, since each statement knows the pointer's class.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::fold;
 use crate::analysis::ranges::{Geometry, Staging, State};
-use crate::ir::{Assignment, Axis, Expr, Kind, Offset, Program, Stmt, push_move};
+use crate::ir::{Assignment, Axis, Expr, Kind, Locals, Offset, Program, Stmt, push_move};
 use crate::opt::context::Context;
 use crate::opt::rules::proven::{Around, constant_in, simplified};
 use crate::source::Pos;
@@ -23,7 +23,7 @@ use crate::tuning::Threshold;
 
 /// Every move may have to hand on all the locals of a class.
 const MAX_LOCALS_IN_CLASS: Threshold = Threshold::new(4, 1..=2);
-const MAX_LOCALS: Threshold = Threshold::new(Offset::LOCAL_COUNT - 1, 1..=3);
+const MAX_LOCALS: Threshold = Threshold::new(Locals::MOST, 1..=3);
 /// A longer stride is no record with gaps. A program on a line pays for such empty space, as `--max-memory` promises.
 const MAX_CLOSED_PERIOD: i64 = 1 << 12;
 
@@ -35,10 +35,9 @@ pub fn run(cx: &Context, program: &Program) -> Option<Program> {
         survey.note(&stmt, around);
         out.push(stmt);
     });
-    let mut first_free_local = program.first_free_local;
+    let mut locals = program.locals;
     if !survey.inspects && !geometry.periods.turns {
-        let renamer = Renamer::new(geometry, survey, first_free_local);
-        first_free_local += renamer.locals.len();
+        let renamer = Renamer::new(geometry, survey, &mut locals);
         body = simplified(&ranges, &program.body, &mut |stmt, around, out| {
             renamer.rename(stmt, around, out)
         });
@@ -46,7 +45,7 @@ pub fn run(cx: &Context, program: &Program) -> Option<Program> {
     if body == program.body {
         return None;
     }
-    Some(Program { first_free_local, ..program.with_body(fold::run(cx, &body)?) })
+    Some(Program { locals, ..program.with_body(fold::run(cx, &body)?) })
 }
 
 /// How a program uses one class of cells.
@@ -75,7 +74,9 @@ impl Survey {
         });
         match stmt.kind {
             Kind::Move(_) | Kind::Round(_) => self.note_nonzero(geometry, around.after, false),
-            Kind::Excursion(_) => self.note_nonzero(geometry, around.before, true),
+            Kind::Excursion(_) | Kind::IndexedMove(..) => {
+                self.note_nonzero(geometry, around.before, true)
+            }
             Kind::Enter | Kind::Leave => {
                 self.note_nonzero(geometry, around.before, true);
                 // This class holds the tapes.
@@ -114,21 +115,17 @@ struct Renamer<'a> {
 }
 
 impl<'a> Renamer<'a> {
-    fn new(geometry: &'a Geometry, survey: Survey, first_local: usize) -> Self {
+    fn new(geometry: &'a Geometry, survey: Survey, supply: &mut Locals) -> Self {
         let mut classes = Vec::from_iter(survey.classes);
         classes.sort_by_key(|(_, class)| Reverse(class.weight));
         let (mut locals, mut in_memory) = (BTreeMap::new(), Vec::new());
         for (class, Use { places, needs_memory, .. }) in classes {
-            let room = MAX_LOCALS_IN_CLASS
-                .get()
-                .min(MAX_LOCALS.get().saturating_sub(first_local - 1 + locals.len()));
-            if needs_memory || places.len() > room {
+            let room = supply.left().min(MAX_LOCALS.get() - locals.len());
+            if needs_memory || places.len() > room.min(MAX_LOCALS_IN_CLASS.get()) {
                 in_memory.push(class);
                 continue;
             }
-            for place in places {
-                locals.insert(place, Offset::local(first_local + locals.len()));
-            }
+            locals.extend(places.into_iter().zip(std::iter::from_fn(|| supply.take())));
         }
 
         // Walls and joined ends are at fixed coordinates, so cells between them stay where they are.
@@ -149,6 +146,10 @@ impl<'a> Renamer<'a> {
             Kind::Move(by) => {
                 self.hand_on(by, around, stmt.at, out);
                 push_move(out, self.in_memory(state, by, false), stmt.at);
+            }
+            Kind::IndexedMove(by, times) => {
+                let kind = Kind::IndexedMove(self.in_memory(state, by, false), times.clone());
+                out.push(kind.renamed(&|cell| self.name(state, cell)).at(stmt.at));
             }
             Kind::Round(by) => {
                 self.hand_on(&Offset::along(0, *by), around, stmt.at, out);

@@ -12,13 +12,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::analysis::BlockCache;
 use crate::analysis::pointers::Pointers;
-use crate::ir::{Block, Kind, Offset, Program, Stmt, push_move};
+use crate::ir::{Block, Kind, Locals, Offset, Program, Stmt, push_move};
 use crate::opt::context::Context;
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
 /// This leaves some for the pass `locals`.
-const MAX_LOCALS: Threshold = Threshold::new(Offset::LOCAL_COUNT / 2, 1..=3);
+const MAX_LOCALS: Threshold = Threshold::new(Locals::MOST / 2, 1..=3);
 
 pub fn run(cx: &Context, program: &Program) -> Option<Program> {
     if !program.body.iter().any(Stmt::changes_level) {
@@ -28,15 +28,16 @@ pub fn run(cx: &Context, program: &Program) -> Option<Program> {
     let mut survey = Rewriter::default();
     survey.stmts(&program.body, &mut Pointers::at_start(), &cx.cache())?;
     let home = survey.holders.first()?.clone();
-    let variables = survey.named.difference(&survey.holders).take(MAX_LOCALS.get());
-    let locals = BTreeMap::from_iter(variables.cloned().zip((1..).map(Offset::local)));
-    let first_free_local = 1 + locals.len();
+    let (mut locals, mut names) = (program.locals, BTreeMap::new());
+    for variable in survey.named.difference(&survey.holders).take(MAX_LOCALS.get()) {
+        names.insert(variable.clone(), locals.take()?);
+    }
 
     let mut body = Vec::new();
     push_move(&mut body, home.clone(), Pos(0));
-    let mut rewriter = Rewriter { home, locals, ..Rewriter::default() };
+    let mut rewriter = Rewriter { home, locals: names, ..Rewriter::default() };
     body.extend(rewriter.stmts(&program.body, &mut Pointers::at_start(), &cx.cache())?);
-    Some(Program { first_free_local, ..program.with_body(body) })
+    Some(Program { locals, ..program.with_body(body) })
 }
 
 /// Its offsets are counted from the first tape's origin.

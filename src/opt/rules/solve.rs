@@ -59,6 +59,25 @@ pub fn solve(
     None
 }
 
+/// Solves a walk that only counts in locals. Those are the same wherever the pointer is, so its moves can all come first.
+pub fn counted_walk(cx: &Context, repeat: &Loop, at: Pos) -> Option<Vec<Stmt>> {
+    let [Stmt { kind: Kind::Assign(body), .. }, Stmt { kind: Kind::Move(by), .. }] =
+        repeat.body.stmts()
+    else {
+        return None;
+    };
+    if !body.iter().map(|(cell, _)| cell).chain(body.reads()).all(Offset::is_local) {
+        return None;
+    }
+    let test = repeat.test(cx.machine);
+    let result = closed_form(&test, &repeat.cell, body)?;
+    let iterations = test.steps_to_zero(body.drift(&test)?)?;
+    let mut stmts = if repeat.tests_first { Vec::new() } else { repeat.body.stmts().to_vec() };
+    stmts.push(Kind::IndexedMove(by.clone(), iterations.into()).at(at));
+    stmts.push(Kind::Assign(result).at(at));
+    Some(stmts)
+}
+
 fn closed_form(test: &Expr, counter: &Offset, body: &Assignment) -> Option<Assignment> {
     let iterations = test.steps_to_zero(body.get(counter)?.as_increment_of(counter)?)?;
     body.power(&iterations).filter(|result| result.weight() <= MAX_WEIGHT.get())

@@ -35,7 +35,8 @@ const MAX_STEPS: usize = 48;
 const MAX_SCRATCH: usize = 8;
 
 pub fn run(cx: &Context, program: &Program) -> Option<Program> {
-    let (state, is_used) = (Offset::local(program.first_free_local), Cell::new(false));
+    let mut locals = program.locals;
+    let (state, is_used) = (locals.take()?, Cell::new(false));
     let rule = |rewriter: &Rewriter, stmts: &[Stmt]| {
         let mut out = Vec::with_capacity(stmts.len());
         for stmt in stmts {
@@ -54,7 +55,7 @@ pub fn run(cx: &Context, program: &Program) -> Option<Program> {
     if cx.switches.is_on("threading") {
         body = threading::thread(cx, &body, &state)?;
     }
-    Some(Program { first_free_local: program.first_free_local + 1, ..program.with_body(body) })
+    Some(Program { locals, ..program.with_body(body) })
 }
 
 /// Whether it has blocks as deeply nested as those of a chain.

@@ -2,10 +2,9 @@
 //!
 //! ```text
 //! while [0] { [-1] = [3], [0] = 0, [1] = [0] - 1, [2] = [1] + 1, [3] = [2]; move 1 }; [2] = [2] + [3]; the way back
-//! →   v1 = [0]; while v1 { v1 = v1 - 1; move 1 }; v2 = v2 + [3]; the same back; [2] = v2
+//! →   v1 = [0]; move 1 times v1; v2 = v2 + [3]; the same back; [2] = v2
 //! ```
-//! The packet goes in locals, and displaces nothing. Lowering makes one move of each loop that is left. A trip may have
-//! several *legs*, such as one for each digit of an address.
+//! The packet goes in locals, and displaces nothing. A trip may have several *legs*, such as one for each digit of an address.
 //!
 //! Sound because each leg back undoes the swaps of its leg out, and is as long. Between them, the trip names only the
 //! packet and cells ahead of it, which no swap has touched. The lengths, and the scratch in the packet, are tested at the
@@ -22,7 +21,7 @@ use rustc_hash::FxHashMap;
 
 use crate::analysis::BlockCache;
 use crate::ir::{
-    Assignment, Axis, Block, Clearance, Expr, Kind, Loop, Offset, Program, Stmt, push_move,
+    Assignment, Axis, Block, Clearance, Expr, Kind, Locals, Loop, Offset, Program, Stmt, push_move,
 };
 use crate::opt::context::Context;
 use crate::opt::rewrite::Rewriter;
@@ -38,9 +37,9 @@ const LEGS_IN_MEMORY: i64 = 8;
 const MAX_REMEMBERED: usize = 16;
 
 pub fn run(cx: &Context, program: &Program) -> Option<Program> {
-    let (carries, remembered, longest_packet) = (cx.cache(), RefCell::default(), Cell::new(0));
-    let first_local = program.first_free_local;
-    let indexer = Indexer { cx, first_local, longest_packet, carries, remembered };
+    let (carries, remembered) = (cx.cache(), RefCell::default());
+    let (supply, locals) = (program.locals, Cell::new(program.locals));
+    let indexer = Indexer { cx, supply, locals, carries, remembered };
     let rule = |rewriter: &Rewriter, mut stmts: &[Stmt]| {
         let mut out = Vec::with_capacity(stmts.len());
         while let Some(stmt) = stmts.first() {
@@ -56,15 +55,15 @@ pub fn run(cx: &Context, program: &Program) -> Option<Program> {
         Some(out)
     };
     let body = Rewriter::new(cx, &rule).stmts(&program.body)?;
-    let first_free_local = first_local + 1 + indexer.longest_packet.get();
-    (body != program.body).then(|| Program { first_free_local, ..program.with_body(body) })
+    (body != program.body)
+        .then(|| Program { locals: indexer.locals.get(), ..program.with_body(body) })
 }
 
 struct Indexer<'a> {
     cx: &'a Context<'a>,
-    /// This one counts the iterations of a leg, and the packet has those after it.
-    first_local: usize,
-    longest_packet: Cell<usize>,
+    /// Trips never overlap, so each takes its locals from the same supply. The second is what the greediest has left.
+    supply: Locals,
+    locals: Cell<Locals>,
     carries: BlockCache<'a, Option<Rc<Carry>>, Loop>,
     /// For the first leg of a trip: the statements of some such trips, and what replaced them.
     remembered: RefCell<FxHashMap<Loop, Vec<[Vec<Stmt>; 2]>>>,
@@ -99,7 +98,9 @@ impl Indexer<'_> {
             trip.follow(stmts.get(length).filter(|_| length < MAX_STATEMENTS)?)?;
             length += 1;
         }
-        self.longest_packet.set(self.longest_packet.get().max(trip.packet.len()));
+        if trip.supply.left() < self.locals.get().left() {
+            self.locals.set(trip.supply);
+        }
         let mut replacement = Vec::new();
         trip.finish(&stmts[..length], &mut replacement);
         out.extend_from_slice(&replacement);
@@ -112,7 +113,10 @@ impl Indexer<'_> {
 /// Its cells are named from the pointer at the start, as if no leg had moved that.
 struct Trip<'a> {
     indexer: &'a Indexer<'a>,
+    /// These are sorted, and each has the local at the same place in the next list.
     packet: Vec<Offset>,
+    locals: Vec<Offset>,
+    supply: Locals,
     /// The axis along which it goes out, and 1 or -1.
     direction: (Axis, i64),
     pointer: Offset,
@@ -135,14 +139,24 @@ struct Leg {
 impl<'a> Trip<'a> {
     fn start(indexer: &'a Indexer, first: &Carry, at: Pos) -> Option<Self> {
         let (axis, stride) = first.stride.as_straight()?;
-        if indexer.first_local + first.packet.len() >= Offset::LOCAL_COUNT {
-            return None;
-        }
+        let mut supply = indexer.supply;
+        let locals = first.packet.iter().map(|_| supply.take()).collect::<Option<_>>()?;
         let (packet, direction) = (first.packet.clone(), (axis, stride.signum()));
         let (pointer, values, unknown, legs, quick) = Default::default();
         let assumed = Assumed { zeros: Vec::new(), room: Clearance::NONE };
-        let mut trip =
-            Self { indexer, packet, direction, pointer, values, unknown, legs, assumed, quick };
+        let mut trip = Self {
+            indexer,
+            packet,
+            locals,
+            supply,
+            direction,
+            pointer,
+            values,
+            unknown,
+            legs,
+            assumed,
+            quick,
+        };
         let load = |cell| (trip.name(cell), Expr::cell(first.iterations.ring, cell));
         trip.quick.push(Kind::Assign(first.packet.iter().map(load).collect()).at(at));
         Some(trip)
@@ -151,7 +165,7 @@ impl<'a> Trip<'a> {
     /// A cell of the packet is a local.
     fn name(&self, cell: &Offset) -> Offset {
         match self.packet.binary_search(cell) {
-            Ok(index) => Offset::local(self.indexer.first_local + 1 + index),
+            Ok(index) => self.locals[index].clone(),
             Err(_) => cell.clone(),
         }
     }
@@ -234,15 +248,9 @@ impl<'a> Trip<'a> {
             self.assumed.zeros.push(iterations.zero());
         }
 
-        let counter = Offset::local(self.indexer.first_local);
-        let mut whole_walk = carry.steps.repeated(&carry.iterations);
-        whole_walk.set(counter.clone(), carry.iterations.clone());
-        self.access(Kind::Assign(whole_walk).at(at))?;
-        let step = Kind::addition(ring, &counter, ring.neg(1));
-        let body = Block::new(vec![step.at(at), Kind::Move(carry.stride.clone()).at(at)]);
-        self.quick.push(
-            Kind::Loop(Loop { cell: counter, exit_value: 0, tests_first: true, body }).at(at),
-        );
+        let times = carry.iterations.substitute(|cell| Some(Expr::cell(ring, &self.name(cell))));
+        self.quick.push(Kind::IndexedMove(carry.stride.clone(), times.into()).at(at));
+        self.access(Kind::Assign(carry.steps.repeated(&carry.iterations)).at(at))?;
 
         let (axis, stride) = carry.stride.as_straight()?;
         if (axis, stride.signum()) == self.direction {
@@ -304,7 +312,7 @@ mod tests {
     #[test]
     fn a_fetch_swaps_nothing() {
         let ir = trip(">>>[-<+>]<<<");
-        assert!(ir.contains("while v1 {; v1 = v1 - 1; move -1; }"), "{ir}");
+        assert!(ir.contains("move -1 times v3"), "{ir}");
     }
 
     #[test]
