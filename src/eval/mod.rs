@@ -158,7 +158,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn repeat(&mut self, repeat: &Loop, runs: &mut u32) -> Result<(), Halt> {
-        if let [Stmt { kind: Kind::Assign(body), .. }] = repeat.body.stmts()
+        if let Some(body) = Assignment::sole(repeat.body.stmts())
             && let Some(iterations) = self.count_down(repeat, body)
         {
             *runs = iterations;

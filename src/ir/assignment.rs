@@ -95,6 +95,15 @@ impl Assignment {
         [(cell, value)].into_iter().collect()
     }
 
+    /// The assignment that is the whole of a list.
+    pub fn sole(stmts: &[Stmt]) -> Option<&Self> {
+        if let [Stmt { kind: Kind::Assign(assignment), .. }] = stmts {
+            Some(assignment)
+        } else {
+            None
+        }
+    }
+
     fn summary(&self) -> &Summary {
         self.0.summary.get_or_init(|| {
             let mut reads = Vec::new();

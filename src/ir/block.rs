@@ -125,29 +125,29 @@ impl Hash for Block {
 /// Visits the statements and those of each distinct block within, outer before inner, with the number
 /// of loops around the block's first place.
 pub fn walk<'a>(stmts: &'a [Stmt], visit: &mut impl FnMut(&'a Stmt, usize)) {
-    Walk { seen: FxHashSet::default(), enters_excursions: true, enters_fallbacks: true }
+    Traversal { seen: FxHashSet::default(), enters_excursions: true, enters_fallbacks: true }
         .descend(stmts, 0, visit);
 }
 
 /// The same without the insides of excursions, whose cells and moves are not those of the first tape.
 pub fn walk_at_home<'a>(stmts: &'a [Stmt], visit: &mut impl FnMut(&'a Stmt, usize)) {
-    Walk { seen: FxHashSet::default(), enters_excursions: false, enters_fallbacks: true }
+    Traversal { seen: FxHashSet::default(), enters_excursions: false, enters_fallbacks: true }
         .descend(stmts, 0, visit);
 }
 
 /// The same as [`walk`], without the code that is kept for when an assumption fails.
 pub fn walk_usual<'a>(stmts: &'a [Stmt], visit: &mut impl FnMut(&'a Stmt, usize)) {
-    Walk { seen: FxHashSet::default(), enters_excursions: true, enters_fallbacks: false }
+    Traversal { seen: FxHashSet::default(), enters_excursions: true, enters_fallbacks: false }
         .descend(stmts, 0, visit);
 }
 
-struct Walk<'a> {
+struct Traversal<'a> {
     seen: FxHashSet<&'a Block>,
     enters_excursions: bool,
     enters_fallbacks: bool,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> Traversal<'a> {
     fn descend(
         &mut self,
         stmts: &'a [Stmt],

@@ -15,6 +15,7 @@ mod offset;
 mod print;
 mod repeats;
 mod translate;
+mod walk;
 mod walls;
 
 use std::rc::Rc;
@@ -31,6 +32,7 @@ pub use memo::Memo;
 pub use offset::{Axis, Extent, Offset};
 pub use repeats::Repeats;
 pub use translate::{Detail, translate};
+pub use walk::Walk;
 pub use walls::{Clearance, Gap, Wall, without_guards};
 
 use crate::machine::{Machine, Ring};

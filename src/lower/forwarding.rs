@@ -7,7 +7,7 @@
 //! next iteration overwrites that cell. The stores left out of the last iteration are made after the loop.
 
 use super::Lowerer;
-use crate::ir::{Assignment, Kind, Loop, Offset, Stmt};
+use crate::ir::{Assignment, Loop, Offset};
 use crate::tuning::Threshold;
 
 const MAX_FORWARDED: Threshold = Threshold::new(6, 1..=2);
@@ -21,11 +21,7 @@ pub struct Forwarding<'a> {
 
 impl Lowerer<'_> {
     pub(super) fn as_forwarding<'a>(&self, repeat: &'a Loop) -> Option<Forwarding<'a>> {
-        let [Stmt { kind: Kind::Assign(body), .. }, Stmt { kind: Kind::Move(stride), .. }] =
-            repeat.body.stmts()
-        else {
-            return None;
-        };
+        let (body, stride) = repeat.as_simple_walk()?;
         // A debugger needs each cell to be loaded and stored where the source does.
         if !self.optimises() || self.settings.has_lines || self.memory.is_sparse() {
             return None;

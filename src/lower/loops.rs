@@ -4,7 +4,7 @@ use super::Lowerer;
 use super::control::{ODDS_OF_ENDING, percent};
 use super::forwarding::Forwarding;
 use super::functions::Piece;
-use crate::ir::{Counts, Effects, Kind, Loop, Offset, Stmt};
+use crate::ir::{Counts, Loop};
 use crate::lir::{Comparison, Op, Value};
 use crate::options::OptLevel;
 use crate::source::Pos;
@@ -207,8 +207,12 @@ impl Lowerer<'_> {
         })
     }
 
+    /// A walk that passes only cells which were not zero before it began cannot outrun a line's margins.
     fn is_checked_at_its_end(&self, repeat: &Loop) -> bool {
-        self.memory.has_margins_for_walk(&repeat.cell) && is_bounded_walk(repeat)
+        let ends_on_blank = repeat.exit_value == 0 && !repeat.cell.is_local();
+        ends_on_blank
+            && self.memory.has_margins_for_walk(&repeat.cell)
+            && repeat.as_walk().is_some_and(|walk| walk.leaves_tests_alone())
     }
 
     /// A WebAssembly engine optimises a busy function, but only the next call of it gains. So a loop that may last for
@@ -222,24 +226,5 @@ impl Lowerer<'_> {
             0 => self.scope.loops <= MAX_LONG_LIVED_DEPTH.get(),
             entered => entered <= MAX_LONG_LIVED_ENTRIES.get(),
         }
-    }
-}
-
-/// Whether a loop walks only over cells that were not zero before it began. It then cannot outrun a line's margins.
-fn is_bounded_walk(repeat: &Loop) -> bool {
-    let Some((Stmt { kind: Kind::Move(by), .. }, work)) = repeat.body.stmts().split_last() else {
-        return false;
-    };
-    let Some((axis, stride)) = by.as_straight() else { return false };
-    let is_tested_later = |cell: &Offset| match (cell - &repeat.cell).as_straight() {
-        Some((along, distance)) => along == axis && distance % stride == 0 && distance / stride > 0,
-        None => false,
-    };
-    let ends_on_blank = repeat.exit_value == 0 && !repeat.cell.is_local();
-    match Effects::of(work).writes.listed() {
-        Some(written) => {
-            ends_on_blank && !written.iter().any(|it| !it.is_local() && is_tested_later(it))
-        }
-        None => false,
     }
 }

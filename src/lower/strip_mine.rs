@@ -9,7 +9,7 @@
 
 use super::Lowerer;
 use super::control::ODDS_OF_ENDING;
-use crate::ir::{Axis, Block, Clearance, Counts, Kind, Loop, Offset, Stmt, Wall, without_guards};
+use crate::ir::{Axis, Block, Clearance, Counts, Loop, Offset, Walk, Wall, without_guards};
 use crate::lir::runtime::Register;
 use crate::lir::{Comparison, Op, Operator, Value, join};
 use crate::source::Pos;
@@ -33,17 +33,14 @@ pub struct Strips {
 
 impl Lowerer<'_> {
     pub(super) fn as_strips(&self, repeat: &Loop) -> Option<Strips> {
-        let (step @ Stmt { kind: Kind::Move(by), .. }, work) = repeat.body.stmts().split_last()?
-        else {
-            return None;
-        };
+        let Walk { work, step, stride: by, .. } = repeat.as_walk()?;
         let (axis, stride) = by.as_straight()?;
         let Counts { entered, runs, .. } = repeat.body.counts().get();
         let is_short =
             entered >= MIN_SAMPLES && ((runs / entered) as usize) < MIN_MEAN_ITERATIONS.get();
         let has_guards = repeat.body.effects().has_guards;
         let has_edge = has_guards || self.memory.room(&self.code, by).is_some();
-        if !self.settings.is_tuned() || !has_edge || work.iter().any(Stmt::moves) {
+        if !self.settings.is_tuned() || !has_edge {
             return None;
         }
         let mut needs = Clearance::NONE;

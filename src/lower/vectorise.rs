@@ -6,7 +6,7 @@
 
 use super::Lowerer;
 use super::scan::Probe;
-use crate::ir::{Atom, Kind, Loop, Offset, Stmt};
+use crate::ir::{Atom, Loop, Offset};
 use crate::lir::{Blend, Comparison, Op, POINTER, Table, Value};
 use crate::machine::Ring;
 
@@ -27,11 +27,7 @@ pub struct VectorWalk {
 impl Lowerer<'_> {
     pub(super) fn as_vector_walk(&mut self, repeat: &Loop) -> Option<VectorWalk> {
         let ring @ Ring::Bits(_) = self.machine.ring else { return None };
-        let [Stmt { kind: Kind::Assign(body), .. }, Stmt { kind: Kind::Move(by), .. }] =
-            repeat.body.stmts()
-        else {
-            return None;
-        };
+        let (body, by) = repeat.as_simple_walk()?;
         let probe = self.probe(repeat, by)?;
         let (stride, code, rows) = (probe.stride, &self.code, self.memory.rows()?);
         let stride_bytes = stride.abs() * code.cell_bytes();

@@ -18,18 +18,12 @@ use crate::tuning::Threshold;
 const MAX_WEIGHT: Threshold = Threshold::new(32, 0..=6);
 
 pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
-    let machine = cx.machine;
-    each_loop(cx, stmts, |repeat, at| {
-        Some(vec![peel(machine, repeat, at).filter(|_| repeat.tests_first)?])
-    })
+    each_loop(cx, stmts, |repeat, at| Some(vec![peel(cx.machine, repeat, at)?]))
 }
 
 fn peel(machine: &Machine, repeat: &Loop, at: Pos) -> Option<Stmt> {
-    let [Stmt { kind: Kind::Assign(first), .. }, step @ Stmt { kind: Kind::Move(stride), .. }] =
-        repeat.body.stmts()
-    else {
-        return None;
-    };
+    let (first, stride) = repeat.as_simple_walk().filter(|_| repeat.tests_first)?;
+    let step = repeat.as_walk()?.step;
     let inherited = repeat.body.leaves();
     let later = first.map(|_, value| inherited.simplify(value));
     let mut sunk = first.clone();

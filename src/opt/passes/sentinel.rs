@@ -7,23 +7,16 @@
 //! Sound because each iteration takes back what the one before added to its cell, so the cells passed end as they
 //! began, and each is tested with that amount added. Only the first and the last cell change.
 
-use crate::ir::{Block, Kind, Loop, Stmt};
+use crate::ir::{Assignment, Block, Kind, Loop, Stmt, Walk};
 use crate::opt::context::Context;
 use crate::opt::rewrite::each_loop;
 
 pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
     let ring = cx.machine.ring;
     each_loop(cx, stmts, |repeat, at| {
-        let (guards, iteration) =
-            repeat.body.stmts().split_at_checked(repeat.body.stmts().len().checked_sub(2)?)?;
-        let (Kind::Assign(additions), Kind::Move(stride)) =
-            (&iteration[0].kind, &iteration[1].kind)
-        else {
-            return None;
-        };
-        if !guards.iter().all(Stmt::is_guard) {
-            return None;
-        }
+        let Walk { work, step, stride, .. } = repeat.as_walk()?;
+        let (guards, rest) = work.split_at(work.iter().position(|stmt| !stmt.is_guard())?);
+        let additions = Assignment::sole(rest)?;
         let (cell, next) = (&repeat.cell, &repeat.cell + stride);
         let taken_back = additions.get(cell)?.as_increment_of(cell)?;
         let added = additions.get(&next)?.as_increment_of(&next)?;
@@ -31,7 +24,7 @@ pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
             return None;
         }
         let add = |amount| Kind::addition(ring, cell, amount);
-        let body = Block::new([guards, &iteration[1..]].concat());
+        let body = Block::new([guards, std::slice::from_ref(step)].concat());
         let exit_value = ring.add(repeat.exit_value, taken_back);
         let scan = Loop { exit_value, ..repeat.with_body(body) };
         Some(vec![add(taken_back).at(at), Kind::Loop(scan).at(at), add(added).at(at)])

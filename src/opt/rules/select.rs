@@ -8,7 +8,7 @@
 //! Sound because each change is split in two: a part that vanishes by itself when the test is zero,
 //! and the rest, which is multiplied by a flag that does.
 
-use crate::ir::{Assignment, Block, Expr, Kind, Known, Stmt};
+use crate::ir::{Assignment, Expr, Kind, Known, Stmt};
 use crate::opt::context::Context;
 use crate::tuning::Threshold;
 
@@ -25,18 +25,14 @@ pub fn without_branch(
     known: &Known,
     may_add_flags: bool,
 ) -> Option<Assignment> {
-    let arithmetic = |body: &Block| match body.stmts() {
-        [Stmt { kind: Kind::Assign(assignment), .. }] => Some(assignment.clone()),
-        _ => None,
-    };
     let (result, flagged_weight) = match branch {
         _ if !cx.switches.is_on("select") => return None,
         // There nearly always is room, and lowering takes such a branch out of a walk.
         Kind::If(test, _) if test.with_room().is_some() => return None,
-        Kind::If(test, body) => flagged(test, &arithmetic(body)?, known),
+        Kind::If(test, body) => flagged(test, Assignment::sole(body.stmts())?, known),
         Kind::Switch(switch) => {
             let (test, then, otherwise) = switch.as_either()?;
-            chosen(&test, &arithmetic(then)?, &arithmetic(otherwise)?)
+            chosen(&test, Assignment::sole(then.stmts())?, Assignment::sole(otherwise.stmts())?)
         }
         _ => return None,
     };

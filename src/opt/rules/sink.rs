@@ -6,7 +6,7 @@
 //! within the walls, and the guard asks no more than that.
 
 use crate::ir::{
-    Block, Clearance, Effects, Guard, Kind, Loop, Offset, Step, Stmt, Wall, without_guards,
+    Block, Clearance, Effects, Guard, Kind, Loop, Step, Stmt, Walk, Wall, without_guards,
 };
 
 /// The loop without its guard, and the steps to guard after it, if it does nothing but move.
@@ -18,19 +18,18 @@ pub fn guard_after_scan(repeat: &Loop) -> Option<(Loop, Guard)> {
 
 /// The loop without guards, the steps to guard after it, and the room that it needs on the other sides.
 pub fn sunk(repeat: &Loop) -> Option<(Loop, Guard, Clearance)> {
-    let (step @ Stmt { kind: Kind::Move(by), .. }, work) = repeat.body.stmts().split_last()? else {
-        return None;
-    };
+    let walk @ Walk { work, step, stride: by, .. } = repeat.as_walk()?;
     let (axis, stride) = by.as_straight()?;
     let stops_beyond_wall =
         repeat.tests_first && repeat.exit_value == 0 && repeat.cell.on(axis) == 0;
-    if !stops_beyond_wall || !repeat.body.effects().has_guards || work.iter().any(Stmt::moves) {
+    if !stops_beyond_wall || !repeat.body.effects().has_guards {
         return None;
     }
     let (ahead, mut needed) = (Wall::ahead(axis, stride), Clearance::NONE);
     let mut free = without_guards(work, &mut needed)?;
     let steps = certain_steps(work, ahead, 0)?;
-    if needed.to(ahead) != Some(stride.abs()) || !leaves_tests_alone(&free, &repeat.cell, by) {
+    let is_sure_to_end = Effects::of(&free).is_simple(usize::MAX);
+    if needed.to(ahead) != Some(stride.abs()) || !is_sure_to_end || !walk.leaves_tests_alone() {
         return None;
     }
     needed.set(ahead, None);
@@ -58,16 +57,4 @@ fn certain_steps(stmts: &[Stmt], wall: Wall, mut numbering: i32) -> Option<Vec<S
         }
     }
     Some(found)
-}
-
-/// Whether the work is sure to end, and writes no cell that a later iteration tests.
-fn leaves_tests_alone(work: &[Stmt], tested: &Offset, by: &Offset) -> bool {
-    let Some((axis, stride)) = by.as_straight() else { return false };
-    let is_ahead = |(along, x)| along == axis && x % stride == 0 && x / stride > 0;
-    let is_tested_later = |cell: &Offset| (cell - tested).as_straight().is_some_and(is_ahead);
-    let effects = Effects::of(work);
-    let writes = effects.writes.listed();
-    effects.is_pure()
-        && !effects.has_loops
-        && writes.is_some_and(|cells| !cells.iter().any(is_tested_later))
 }

@@ -61,11 +61,7 @@ pub fn solve(
 
 /// Solves a walk that only counts in locals. Those are the same wherever the pointer is, so its moves can all come first.
 pub fn counted_walk(cx: &Context, repeat: &Loop, at: Pos) -> Option<Vec<Stmt>> {
-    let [Stmt { kind: Kind::Assign(body), .. }, Stmt { kind: Kind::Move(by), .. }] =
-        repeat.body.stmts()
-    else {
-        return None;
-    };
+    let (body, by) = repeat.as_simple_walk()?;
     if !body.iter().map(|(cell, _)| cell).chain(body.reads()).all(Offset::is_local) {
         return None;
     }

@@ -1,6 +1,6 @@
 //! A walk that carries a *packet* of cells along, and puts the cells in its way where the packet was.
 
-use crate::ir::{Assignment, Clearance, Expr, Kind, Loop, Offset, Stmt, without_guards};
+use crate::ir::{Assignment, Clearance, Expr, Loop, Offset, Walk, without_guards};
 use crate::machine::Machine;
 
 /// Its cells are named from the pointer at the start of an iteration.
@@ -20,14 +20,11 @@ pub struct Carry {
 
 impl Carry {
     pub fn of(machine: &Machine, repeat: &Loop) -> Option<Self> {
-        let (Stmt { kind: Kind::Move(stride), .. }, work) = repeat.body.stmts().split_last()?
-        else {
-            return None;
-        };
+        let Walk { work, stride, .. } = repeat.as_walk()?;
         stride.as_straight()?;
         let mut room = Clearance::NONE;
         let work = without_guards(work, &mut room)?;
-        let [Stmt { kind: Kind::Assign(body), .. }] = work.as_slice() else { return None };
+        let body = Assignment::sole(&work)?;
         if body.iter().any(|(cell, _)| cell.is_local()) {
             return None;
         }
