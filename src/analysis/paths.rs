@@ -106,11 +106,8 @@ impl Path {
         };
         match self.outcomes(&condition)? {
             [Some(if_true), Some(if_false)] => {
-                Path { conditions: if_true, ..self.clone() }.divide(
-                    budget,
-                    chosen(&outcomes[0]),
-                    cases,
-                )?;
+                let holding = Path { conditions: if_true, ..self.clone() };
+                holding.divide(budget, chosen(&outcomes[0]), cases)?;
                 Path { conditions: if_false, ..self }.divide(budget, chosen(&outcomes[1]), cases)
             }
             [if_true, _] => {

@@ -329,6 +329,19 @@ impl Loop {
         Loop { body, cell: self.cell.clone(), ..*self }
     }
 
+    /// Returns statements that do so many iterations at once, if all the body's assignments add constants.
+    pub fn scaled_body(&self, iterations: Expr, at: Pos) -> Vec<Stmt> {
+        let kept = Expr::kept(iterations.ring);
+        let mut stmts = vec![Kind::keep(iterations).at(at)];
+        for stmt in self.body.stmts() {
+            stmts.push(match &stmt.kind {
+                Kind::Assign(additions) => Kind::Assign(additions.repeated(&kept)).at(stmt.at),
+                _ => stmt.clone(),
+            });
+        }
+        stmts
+    }
+
     /// How far each iteration moves, if that is always the same.
     pub fn stride(&self) -> Option<Offset> {
         let mut stride = Offset::HERE;

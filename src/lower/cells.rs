@@ -58,11 +58,8 @@ impl Lowerer<'_> {
                     code.save_registers();
                     code.emit(value.set(get.call(arguments).to(code.cell)));
                 });
-                self.code.emit(Op::If(
-                    is_outside.rarely(),
-                    outside,
-                    vec![value.set(place.get().to(self.code.cell))],
-                ));
+                let inside = vec![value.set(place.get().to(self.code.cell))];
+                self.code.emit(Op::If(is_outside.rarely(), outside, inside));
                 value.get()
             }
         }
@@ -98,11 +95,8 @@ impl Lowerer<'_> {
                 }
                 arguments.push(value.clone().to(Type::Index));
                 let outside = self.code.nested(|code| code.relocate(set.call(arguments)));
-                self.code.emit(Op::If(
-                    is_outside.rarely(),
-                    outside,
-                    vec![place.set(value.to(place.ty()))],
-                ));
+                let inside = vec![place.set(value.to(place.ty()))];
+                self.code.emit(Op::If(is_outside.rarely(), outside, inside));
             }
         }
     }

@@ -14,10 +14,7 @@ pub struct Emitter {
     /// The type of a cell's value.
     pub cell: Type,
     pub draft: Draft,
-    /// Whether the code is to be read by a person.
-    names_things: bool,
-    /// Whether a profile is to tell the time in storage from the rest.
-    marks_storage: bool,
+    settings: Settings,
     /// Each function holds these in the variables that follow the pointer.
     registers: Vec<Register>,
     tables: BTreeMap<Table, usize>,
@@ -77,18 +74,7 @@ impl Emitter {
         outlet: Option<Outlet>,
     ) -> Self {
         let (draft, tables, functions, measures) = Default::default();
-        let (names_things, marks_storage) = (settings.is_for_reading, settings.is_profiled);
-        Self {
-            cell,
-            draft,
-            names_things,
-            marks_storage,
-            registers,
-            tables,
-            functions,
-            outlet,
-            measures,
-        }
+        Self { cell, draft, settings: *settings, registers, tables, functions, outlet, measures }
     }
 
     pub fn finish(self) -> (Vec<Function>, Vec<Table>) {
@@ -131,7 +117,7 @@ impl Emitter {
 
     /// Emits what `build` does, which a reader sees as one line. It may use no new variable.
     pub fn named(&mut self, name: impl std::fmt::Display, build: impl FnOnce(&mut Self)) {
-        if !self.names_things {
+        if !self.settings.is_for_reading {
             return build(self);
         }
         let ops = self.nested(build);
@@ -140,13 +126,13 @@ impl Emitter {
 
     /// Something that differs between the uses of a name.
     pub fn argument(&self, name: &'static str, value: Value) -> Value {
-        if self.names_things { Value::Argument(name, value.into()) } else { value }
+        if self.settings.is_for_reading { Value::Argument(name, value.into()) } else { value }
     }
 
     /// The same for a cell.
     pub fn place_argument(&self, place: Place) -> Place {
         match place {
-            Place::Cell(ty, pointer, index) if self.names_things => {
+            Place::Cell(ty, pointer, index) if self.settings.is_for_reading => {
                 let is_own = *pointer == POINTER.get();
                 let pointer =
                     if is_own { pointer } else { self.argument("address", *pointer).into() };
@@ -260,7 +246,8 @@ impl Emitter {
         let Draft { is_hot, size, travel, drift, chain, ops, variables, callees, locals, .. } =
             std::mem::replace(&mut self.draft, interrupted);
         let mut body = locals.around_calls(ops);
-        if self.marks_storage {
+        // A profile tells the time in storage from the rest.
+        if self.settings.is_profiled {
             let [before, after] =
                 [1, 0].map(|flag| [Place::Register(Register::InStorage).set(Value::index(flag))]);
             surround(&mut body, calls_storage, &before, &after);

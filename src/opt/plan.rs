@@ -82,12 +82,8 @@ impl Plan {
     fn run(&self, pass: &Pass, program: &mut Program, memos: &Memos, host: &impl Host) {
         let budget = if pass.is_required { Budget::unlimited() } else { Budget::of(self.budget) };
         host.stage(pass.name, || {
-            let cx = Context {
-                machine: &program.machine,
-                switches: self.switches,
-                budget: &budget,
-                memos,
-            };
+            let (machine, switches) = (&program.machine, self.switches);
+            let cx = Context { machine, switches, budget: &budget, memos };
             if let Some(result) = pass.apply(&cx, program).filter(|_| !budget.has_run_out()) {
                 *program = result;
                 memos.interner.intern_all(&mut program.body);
@@ -119,40 +115,28 @@ pub struct Pass {
     run: Run,
 }
 
+/// It is also given each excursion, as if that were a program.
+type OnBody = fn(&Context, &[Stmt]) -> Option<Vec<Stmt>>;
+/// It may change the machine too.
+type OnProgram = fn(&Context, &Program) -> Option<Program>;
+
 enum Run {
-    /// It is also given each excursion, as if that were a program.
-    OnBody(fn(&Context, &[Stmt]) -> Option<Vec<Stmt>>),
-    /// It may change the machine too.
-    OnProgram(fn(&Context, &Program) -> Option<Program>),
+    OnBody(OnBody),
+    OnProgram(OnProgram),
 }
 
 impl Pass {
-    pub(super) const fn new(
-        name: &'static str,
-        level: OptLevel,
-        run: fn(&Context, &[Stmt]) -> Option<Vec<Stmt>>,
-    ) -> Self {
+    pub(super) const fn new(name: &'static str, level: OptLevel, run: OnBody) -> Self {
         Self::running(name, level, Run::OnBody(run))
     }
 
-    pub(super) const fn on_program(
-        name: &'static str,
-        level: OptLevel,
-        run: fn(&Context, &Program) -> Option<Program>,
-    ) -> Self {
+    pub(super) const fn on_program(name: &'static str, level: OptLevel, run: OnProgram) -> Self {
         Self::running(name, level, Run::OnProgram(run))
     }
 
     const fn running(name: &'static str, level: OptLevel, run: Run) -> Self {
-        Self {
-            name,
-            level,
-            is_required: false,
-            disturbs_memory: false,
-            merges_lines: false,
-            feeds: 0,
-            run,
-        }
+        let (is_required, disturbs_memory, merges_lines) = (false, false, false);
+        Self { name, level, is_required, disturbs_memory, merges_lines, feeds: 0, run }
     }
 
     pub(super) const fn required(self) -> Self {

@@ -56,48 +56,23 @@ pub fn each_loop(
     stmts: &[Stmt],
     rule: impl Fn(&Loop, Pos) -> Option<Vec<Stmt>>,
 ) -> Option<Vec<Stmt>> {
-    LoopRewriter { cx, rule, blocks: cx.cache(), loops: cx.cache() }.changed(stmts)?
-}
-
-/// Most rules find little to do, so this copies only the lists that change.
-struct LoopRewriter<'a, R> {
-    cx: &'a Context<'a>,
-    rule: R,
-    blocks: BlockCache<'a, Block>,
-    loops: BlockCache<'a, Option<Vec<Stmt>>, Loop>,
-}
-
-impl<R: Fn(&Loop, Pos) -> Option<Vec<Stmt>>> LoopRewriter<'_, R> {
-    /// Returns `Some(None)` if nothing has changed.
-    fn changed(&self, stmts: &[Stmt]) -> Option<Option<Vec<Stmt>>> {
-        let (mut out, mut copied) = (Vec::new(), 0);
-        for (i, old) in stmts.iter().enumerate().filter(|(_, stmt)| stmt.has_blocks()) {
-            let new = old.map_blocks(|body| self.block(body))?;
+    let replacements = cx.cache();
+    let bottom_up = |rewriter: &Rewriter, stmts: &[Stmt]| {
+        let mut out = Vec::with_capacity(stmts.len());
+        for stmt in stmts {
+            let has_loops = stmt.blocks().any(|body| body.effects().has_loops);
+            let stmt = if has_loops { rewriter.inside(stmt)? } else { stmt.clone() };
             let mut replacement = None;
-            if let Kind::Loop(repeat) = &new.kind {
+            if let Kind::Loop(repeat) = &stmt.kind {
                 replacement =
-                    self.loops.get(&repeat.body, repeat, |_| Some((self.rule)(repeat, old.at)))?;
+                    replacements.get(&repeat.body, repeat, |_| Some(rule(repeat, stmt.at)))?;
             }
-            if replacement.is_some() || !new.blocks().eq(old.blocks()) {
-                out.extend_from_slice(&stmts[copied..i]);
-                out.extend(replacement.unwrap_or_else(|| vec![new]));
-                copied = i + 1;
+            match replacement {
+                Some(stmts) => out.extend(stmts),
+                None => out.push(stmt),
             }
         }
-        if copied == 0 {
-            return Some(None);
-        }
-        out.extend_from_slice(&stmts[copied..]);
-        Some(Some(out))
-    }
-
-    fn block(&self, block: &Block) -> Option<Block> {
-        if !block.effects().has_loops {
-            return Some(block.clone());
-        }
-        self.blocks.get(block, &(), |stmts| match self.changed(stmts)? {
-            Some(stmts) => Some(self.cx.rebuilt(block, stmts)),
-            None => Some(block.clone()),
-        })
-    }
+        Some(out)
+    };
+    Rewriter::new(cx, &bottom_up).stmts(stmts)
 }

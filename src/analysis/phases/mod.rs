@@ -27,6 +27,9 @@ pub struct Phases {
     pub repeated: Vec<Phase>,
     /// There is one for each path that is in need of it.
     single: Vec<Phase>,
+    /// The loop probably starts in this state, and it has ended where `test` is zero.
+    pub start: Path,
+    test: Expr,
     schedule: OnceCell<Option<Vec<Phase>>>,
 }
 
@@ -57,39 +60,33 @@ impl Phases {
         repeated
             .sort_by_key(|phase| phase.guards.len() - phase.expected.len().min(phase.guards.len()));
         cycles.append(&mut repeated);
-        (!cycles.is_empty()).then_some(Phases {
-            repeated: cycles,
-            single,
-            schedule: OnceCell::new(),
-        })
+        let (start, test) = (likely_start(machine, &cycles, &single)?, repeat.test(machine));
+        Some(Phases { repeated: cycles, single, start, test, schedule: OnceCell::new() })
     }
 
-    /// Returns phases after which the loop has ended, if it began in that state. The first answer is remembered.
-    pub fn in_order(&self, budget: &Budget, test: &Expr, start: &Path) -> Option<&[Phase]> {
+    /// Returns phases after which the loop has ended, if it began in the likely state.
+    pub fn in_order(&self, budget: &Budget) -> Option<&[Phase]> {
         let all = Vec::from_iter(self.repeated.iter().chain(&self.single));
-        self.schedule.get_or_init(|| schedule(budget, &all, test, start.clone())).as_deref()
+        self.schedule
+            .get_or_init(|| schedule(budget, &all, &self.test, self.start.clone()))
+            .as_deref()
     }
+}
 
-    /// Guesses the state at the start: scratch is clean, and the first phase can begin at once.
-    pub fn likely_start(&self, machine: &Machine) -> Path {
-        let is_blank = |condition: &&Condition| match condition {
-            Condition::Zero(value) => value.root().is_some_and(|it| it.1 == machine.exit_value),
-            _ => false,
-        };
-        let mut guesses = Vec::new();
-        for phase in self.repeated.iter().chain(&self.single) {
-            guesses.extend(&phase.expected);
-        }
-        guesses.extend(&self.repeated[0].settled);
-        for phase in &self.repeated {
-            guesses.extend(phase.settled.iter().filter(is_blank));
-        }
-        let mut start = Path::default();
-        for guess in guesses {
-            start = start.clone().given(guess).unwrap_or(start);
-        }
-        start
+/// Guesses the state at the start: scratch is clean, and the first phase can begin at once.
+fn likely_start(machine: &Machine, repeated: &[Phase], single: &[Phase]) -> Option<Path> {
+    let is_blank = |condition: &&Condition| match condition {
+        Condition::Zero(value) => value.root().is_some_and(|it| it.1 == machine.exit_value),
+        _ => false,
+    };
+    let mut guesses = Vec::from_iter(repeated.iter().chain(single).flat_map(|it| &it.expected));
+    guesses.extend(&repeated.first()?.settled);
+    guesses.extend(repeated.iter().flat_map(|phase| &phase.settled).filter(is_blank));
+    let mut start = Path::default();
+    for guess in guesses {
+        start = start.clone().given(guess).unwrap_or(start);
     }
+    Some(start)
 }
 
 /// The phase in which `first` and then one iteration along `next` are repeated.

@@ -15,6 +15,7 @@ use crate::analysis::fixed_point;
 use crate::budget::Budget;
 use crate::ir::{Assignment, Block, Expr, Kind, Loop, Offset, Stmt, Switch};
 use crate::machine::Input;
+use crate::source::Pos;
 use crate::tuning::Threshold;
 
 const MAX_STATES: Threshold = Threshold::new(6, 1..=2);
@@ -78,7 +79,6 @@ impl Solver<'_> {
     }
 
     fn statement(&self, stmt: &Stmt, before: States, inner: &mut [Flow]) -> Option<States> {
-        let (geometry, ring) = (self.geometry, self.geometry.ring());
         let mut after = Vec::new();
         match &stmt.kind {
             Kind::Write(_)
@@ -95,52 +95,44 @@ impl Solver<'_> {
             }
             Kind::If(test, body) => {
                 after = self.given(&before, test, true)?;
-                after.extend(self.branch(
-                    body,
-                    self.given(&before, test, false)?,
-                    &mut inner[0],
-                )?);
+                let entering = self.given(&before, test, false)?;
+                after.extend(self.branch(body, entering, &mut inner[0])?);
             }
             Kind::Switch(switch) => after = self.switch(switch, &before, inner)?,
             Kind::Loop(repeat) => after = self.repeat(repeat, &before, &mut inner[0])?,
-            Kind::IndexedMove(by, _) => {
-                let (step, always) =
-                    (Block::new(vec![Kind::Move(by.clone()).at(stmt.at)]), Expr::constant(ring, 1));
+            kind => {
                 for state in before.iter() {
-                    after.push(self.settle(&step, &always, state.clone(), &mut Flow::default())?);
-                }
-            }
-            Kind::Read(_)
-            | Kind::Move(_)
-            | Kind::Round(_)
-            | Kind::Turn(_)
-            | Kind::Enter
-            | Kind::Leave
-            | Kind::Excursion(_) => {
-                after = before.to_vec();
-                for state in &mut after {
-                    self.spend(state, 2)?;
-                    match &stmt.kind {
-                        Kind::Read(cell) => {
-                            let range = self.input_over(state.get(geometry, cell));
-                            state.set(geometry, cell, range);
-                        }
-                        Kind::Move(by) => state.tape.shift(geometry, by),
-                        Kind::Round(by) => state.tape.shift(geometry, &Offset::along(0, *by)),
-                        Kind::Turn(by) => state.tape.turn(geometry, *by),
-                        Kind::Excursion(_) => {
-                            state.set(geometry, &Offset::temporary(), Range::all(ring))
-                        }
-                        _ => state.change_level(geometry)?,
-                    }
-                    // The cell takes in the count of the tape that is left.
-                    if stmt.kind == Kind::Leave {
-                        state.set(geometry, &Offset::HERE, Range::all(ring));
-                    }
+                    after.push(self.step(kind, state.clone())?);
                 }
             }
         }
         Some(self.fewer(after)?.into())
+    }
+
+    /// Takes a state past a read, a move or a change of level.
+    fn step(&self, kind: &Kind, mut state: State) -> Option<State> {
+        let (geometry, anything) = (self.geometry, Range::all(self.geometry.ring()));
+        self.spend(&state, 2)?;
+        match kind {
+            Kind::Read(cell) => {
+                state.set(geometry, cell, self.input_over(state.get(geometry, cell)))
+            }
+            Kind::Move(by) => state.tape.shift(geometry, by),
+            Kind::Round(by) => state.tape.shift(geometry, &Offset::along(0, *by)),
+            Kind::Turn(by) => state.tape.turn(geometry, *by),
+            Kind::IndexedMove(by, _) => {
+                let stride = Block::new(vec![Kind::Move(by.clone()).at(Pos(0))]);
+                let always = Expr::constant(geometry.ring(), 1);
+                state = self.settle(&stride, &always, state, &mut Flow::default())?;
+            }
+            Kind::Excursion(_) => state.set(geometry, &Offset::temporary(), anything),
+            _ => state.change_level(geometry)?,
+        }
+        // The cell takes in the count of the tape that is left.
+        if *kind == Kind::Leave {
+            state.set(geometry, &Offset::HERE, anything);
+        }
+        Some(state)
     }
 
     /// What a read leaves in a cell that had the range `old`.
@@ -213,13 +205,8 @@ impl Solver<'_> {
             }
             self.given(flow.end(), test, true)
         };
-        leaving.extend(self.on_footprint(
-            &repeat.body,
-            Some(&repeat.cell),
-            entering,
-            flow,
-            iterate,
-        )?);
+        let tested = Some(&repeat.cell);
+        leaving.extend(self.on_footprint(&repeat.body, tested, entering, flow, iterate)?);
         Some(leaving)
     }
 

@@ -220,17 +220,15 @@ impl Rows for Line<'_> {
             return self.move_far(code, cells, most);
         }
         self.allow_move(code, most);
-        let prefix =
-            if self.settings.calls_to_check() && !code.draft.is_hot { "COLD_" } else { "" };
-        code.named(
-            format_args!("{prefix}{}", if most > 0 { "MOVE" } else { "STAY_ON_LINE" }),
-            |code| {
-                if most > 0 {
-                    code.emit(POINTER.set(POINTER.get().advanced(code.argument("cells", cells))));
-                }
-                self.check(code);
-            },
-        );
+        let is_cold = self.settings.calls_to_check() && !code.draft.is_hot;
+        let (prefix, name) =
+            (if is_cold { "COLD_" } else { "" }, if most > 0 { "MOVE" } else { "STAY_ON_LINE" });
+        code.named(format_args!("{prefix}{name}"), |code| {
+            if most > 0 {
+                code.emit(POINTER.set(POINTER.get().advanced(code.argument("cells", cells))));
+            }
+            self.check(code);
+        });
     }
 
     fn is_endless(&self) -> bool {

@@ -54,14 +54,12 @@ pub fn enter(code: &mut Emitter, layout: &Layout, is_inline: bool) {
         }
         let address = Field(Type::Pointer, layout.site_bytes - TAPE_ADDRESS_BYTES);
         let (inner, filled) = (address.of(code, POINTER.get()), code.register(Register::Filled));
-        let (call, inline) = (
-            code.nested(call),
-            code.nested(|code| {
-                code.emit(FILLED.of_current(code).set(filled.get()));
-                code.emit(filled.set(Value::index(0)));
-                switch_to(code, layout, inner.get());
-            }),
-        );
+        let call = code.nested(call);
+        let inline = code.nested(|code| {
+            code.emit(FILLED.of_current(code).set(filled.get()));
+            code.emit(filled.set(Value::index(0)));
+            switch_to(code, layout, inner.get());
+        });
         code.emit(Op::If(is_null(&inner).rarely(), call, inline));
     });
 }
@@ -74,17 +72,15 @@ pub fn leave(code: &mut Emitter, layout: &Layout, is_inline: bool) {
         }
         let (parent, count) = (PARENT.of_current(code), COUNT.of_current(code));
         let (filled, cell) = (code.register(Register::Filled), Place::at_pointer(code.cell));
-        let (call, inline) = (
-            code.nested(call),
-            code.nested(|code| {
-                code.emit(count.increase(filled.get()));
-                switch_to(code, layout, parent.get());
-                let waiting = FILLED.of_current(code);
-                code.emit(waiting.set(waiting.get().binary(Operator::Sub, is_nonzero(&cell))));
-                code.emit(cell.increase(filled.get().to(code.cell)));
-                code.emit(filled.set(waiting.get().plus(is_nonzero(&cell))));
-            }),
-        );
+        let call = code.nested(call);
+        let inline = code.nested(|code| {
+            code.emit(count.increase(filled.get()));
+            switch_to(code, layout, parent.get());
+            let waiting = FILLED.of_current(code);
+            code.emit(waiting.set(waiting.get().binary(Operator::Sub, is_nonzero(&cell))));
+            code.emit(cell.increase(filled.get().to(code.cell)));
+            code.emit(filled.set(waiting.get().plus(is_nonzero(&cell))));
+        });
         let is_blank = count.get().plus(filled.get()).is(Comparison::Equal, 0);
         code.emit(Op::If(is_null(&parent).binary(Operator::Or, is_blank).rarely(), call, inline));
     });

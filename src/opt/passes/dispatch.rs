@@ -47,7 +47,7 @@ fn chain(cx: &Context, stmts: &[Stmt], out: &mut Vec<Stmt>) -> Option<usize> {
             if !taken.insert(start) {
                 break;
             }
-            tests.push((start, added, body, length));
+            tests.push((start, added, body.clone(), length));
         } else {
             break;
         }
@@ -56,7 +56,7 @@ fn chain(cx: &Context, stmts: &[Stmt], out: &mut Vec<Stmt>) -> Option<usize> {
         let unchecked = if tests.len() == MIN_CASES.get() { 0 } else { tests.len() - 1 };
         if tests.len() >= MIN_CASES.get()
             && stmt.has_blocks()
-            && tests[unchecked..].iter().any(|test| may_write(cx, test.2, &cell))
+            && tests[unchecked..].iter().any(|test| may_write(cx, &test.2, &cell))
         {
             tests.truncate(unchecked);
             break;
@@ -64,15 +64,13 @@ fn chain(cx: &Context, stmts: &[Stmt], out: &mut Vec<Stmt>) -> Option<usize> {
     }
     let &(_, added, _, last) = tests.last().filter(|_| tests.len() >= MIN_CASES.get())?;
 
-    let case = |&(start, added, body, _): &(u64, u64, &Block, usize)| match added != 0
-        && may_read(body, &cell)
-    {
-        true => {
-            (start, Block::new([&[add(added)], body.stmts(), &[add(ring.neg(added))]].concat()))
+    let mut cases = Vec::new();
+    for (start, added, mut body, _) in tests {
+        if added != 0 && body.effects().reads.contains(&cell) {
+            body = Block::new([&[add(added)], body.stmts(), &[add(ring.neg(added))]].concat());
         }
-        false => (start, body.clone()),
-    };
-    let cases = tests.iter().map(case).collect();
+        cases.push((start, body));
+    }
     let (value, otherwise) = (Expr::cell(ring, &cell), Block::new(Vec::new()));
     out.push(Kind::Switch(Switch { value, cases, otherwise }.into()).at(at));
     if added != 0 {
@@ -105,10 +103,6 @@ fn may_write(cx: &Context, body: &Block, cell: &Offset) -> bool {
         });
     }
     cx.budget.spend(searched).is_none() || is_found
-}
-
-fn may_read(body: &Block, cell: &Offset) -> bool {
-    body.effects().reads.contains(cell)
 }
 
 #[cfg(test)]

@@ -31,11 +31,9 @@ pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
 }
 
 fn drop_guards(rewriter: &Rewriter, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
-    let kept = stmts.iter().filter(|stmt| !stmt.is_guard());
-    kept.map(
-        |stmt| if stmt.has_inner_guards() { rewriter.inside(stmt) } else { Some(stmt.clone()) },
-    )
-    .collect()
+    let unguarded =
+        |it: &Stmt| if it.has_inner_guards() { rewriter.inside(it) } else { Some(it.clone()) };
+    stmts.iter().filter(|stmt| !stmt.is_guard()).map(unguarded).collect()
 }
 
 struct Hoister<'a> {

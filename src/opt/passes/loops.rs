@@ -43,11 +43,8 @@ impl<'a> Simplifier<'a> {
                 let stmt = stmt.map_blocks(|body| self.block(body, finds_phases))?;
                 self.statement(stmt, has_phases)
             };
-            out[i].kind = self.statements.get(
-                first,
-                &(stmt.kind.clone(), [finds_phases, has_phases]),
-                simplify,
-            )?;
+            let key = (stmt.kind.clone(), [finds_phases, has_phases]);
+            out[i].kind = self.statements.get(first, &key, simplify)?;
         }
         fold::shallow(self.cx, &out)
     }

@@ -20,13 +20,7 @@ pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
         return None;
     }
     each_loop(cx, stmts, |repeat, at| {
-        let iterations = iterations(machine, repeat)?;
-        let local = Expr::kept(machine.ring);
-        let scaled = repeat.body.stmts().iter().map(|stmt| match &stmt.kind {
-            Kind::Assign(additions) => Kind::Assign(additions.repeated(&local)).at(stmt.at),
-            _ => stmt.clone(),
-        });
-        let body = [Kind::keep(iterations).at(at)].into_iter().chain(scaled).collect();
+        let body = repeat.scaled_body(iterations(machine, repeat)?, at);
         Some(vec![Kind::when(repeat.test(machine), body).at(at)])
     })
 }

@@ -25,14 +25,7 @@ pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
         });
     }
     each_loop(cx, stmts, |repeat, at| {
-        let local = Expr::kept(machine.ring);
-        let mut body = vec![Kind::keep(iterations_at_once(machine, repeat, furthest)?).at(at)];
-        for stmt in repeat.body.stmts() {
-            body.push(match &stmt.kind {
-                Kind::Assign(additions) => Kind::Assign(additions.repeated(&local)).at(stmt.at),
-                _ => stmt.clone(),
-            });
-        }
+        let body = repeat.scaled_body(iterations_at_once(machine, repeat, furthest)?, at);
         Some(vec![Kind::Loop(repeat.with_body(Block::new(body))).at(at)])
     })
 }

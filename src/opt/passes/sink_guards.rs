@@ -22,10 +22,8 @@ pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
             return Some(free);
         }
         let as_written = Block::fallback(vec![Kind::Loop(repeat.clone()).at(at)]);
-        Some(vec![
-            Kind::speculation(others.test(machine.ring).zero(), Block::new(free), as_written)
-                .at(at),
-        ])
+        let lacks_room = others.test(machine.ring).zero();
+        Some(vec![Kind::speculation(lacks_room, Block::new(free), as_written).at(at)])
     })
 }
 

@@ -35,10 +35,7 @@ pub fn solved(cx: &Context, repeat: &Loop, at: Pos) -> Option<Vec<Stmt>> {
         return None;
     }
     let phases = phases_of(cx, repeat)?;
-    let start = phases.likely_start(machine);
-    let schedule = with_allowance(cx, repeat, |budget| {
-        phases.in_order(budget, &repeat.test(machine), &start)
-    })?;
+    let schedule = with_allowance(cx, repeat, |budget| phases.in_order(budget))?;
 
     // Scratch that the body never reads need not be tested, since it can be given its value.
     let mut unread = Assignment::default();
@@ -47,7 +44,7 @@ pub fn solved(cx: &Context, repeat: &Loop, at: Pos) -> Option<Vec<Stmt>> {
         unread.set(cell.clone(), Expr::constant(ring, value));
     }
     let mut assumed = Assumed { zeros: Vec::new(), room: Clearance::NONE };
-    for condition in start.conditions.list() {
+    for condition in phases.start.conditions.list() {
         assumed.zeros.push(unread.apply(&condition.negated().test())?);
     }
     let mut quick = Vec::new();

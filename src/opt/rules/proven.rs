@@ -4,7 +4,7 @@
 //! block or an iteration is dropped only if it is reached in none.
 
 use crate::analysis::ranges::{Flow, Geometry, Part, Range, Ranges, State};
-use crate::ir::{Assignment, Block, Check, Expr, Guard, Kind, Loop, Stmt, Switch};
+use crate::ir::{Assignment, Block, Check, Expr, Guard, Kind, Stmt, Switch};
 
 /// The states before a statement and after it. There is at least one before.
 #[derive(Clone, Copy)]
@@ -89,36 +89,27 @@ impl Simplifier<'_> {
                 Kind::If(around.test(test).into(), self.block(body, flow, depth))
             }
             Kind::Switch(switch) => {
-                let mut blocks = Vec::from_iter(
-                    switch
-                        .cases
-                        .iter()
-                        .map(|case| Some(case.0))
-                        .chain([None])
-                        .zip(stmt.blocks())
-                        .zip(inner),
-                );
-                blocks.retain(|(_, flow)| flow.is_reached());
-                let ((_, last), last_flow) = blocks.pop()?;
-                if blocks.is_empty() {
+                let is_reached = |(_, flow): &(_, &Flow)| flow.is_reached();
+                let mut cases = Vec::from_iter(switch.cases.iter().zip(inner).filter(is_reached));
+                let (last, last_flow) = reached.last()?;
+                // The last block that is reached takes all the other values.
+                if !inner.last()?.is_reached() {
+                    cases.pop();
+                }
+                if cases.is_empty() {
                     self.stmts(last.stmts(), last_flow, depth, out);
                     return None;
                 }
-                let mut cases = Vec::new();
-                for ((value, body), flow) in blocks {
-                    cases.push((value?, self.block(body, flow, depth)));
-                }
-                let otherwise = self.block(last, last_flow, depth);
+                let cases =
+                    cases.into_iter().map(|((x, body), flow)| (*x, self.block(body, flow, depth)));
+                let (cases, otherwise) = (cases.collect(), self.block(last, last_flow, depth));
                 Kind::Switch(Switch { value: around.value(&switch.value), cases, otherwise }.into())
             }
             Kind::Loop(repeat) => {
                 let (body, flow) = reached.next()?;
                 let tested = |state: &State| state.get(self.geometry, &repeat.cell);
                 if constant_in(flow.end(), tested) != Some(repeat.exit_value) {
-                    return Some(Kind::Loop(Loop {
-                        body: self.block(body, flow, depth + 1),
-                        ..repeat.clone()
-                    }));
+                    return Some(Kind::Loop(repeat.with_body(self.block(body, flow, depth + 1))));
                 }
                 let test = match repeat.tests_first {
                     true => around.test(&repeat.test(machine)),
