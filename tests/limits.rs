@@ -101,6 +101,19 @@ fn the_line_may_use_nearly_all_of_a_small_address_space_on_either_side() {
 }
 
 #[test]
+fn a_solved_walk_may_go_far_but_not_past_the_furthest_coordinate() {
+    let sandbox = Sandbox::new();
+    // It counts on a third axis, and goes out and back by what it reads.
+    let source = ",[^>v,]^^>vv,[-[->+<]>]^^<+>vv,[-[-<+>]<]^^<.>vv,[-[->+<]>]^^<.";
+    for backend in BACKENDS {
+        sandbox.build("inuck", source, &format!("--io numbers --backend {backend}"));
+        let run = |distance: u64| sandbox.run(format!("1 0 {distance} {distance} {distance}"));
+        assert_eq!(run(1 << 59).succeeds(), "0\n1\n");
+        run(1 << 62).fails(1, &["2^60 cells"]);
+    }
+}
+
+#[test]
 fn empty_space_takes_no_memory() {
     let sandbox = Sandbox::new();
     let walks = [

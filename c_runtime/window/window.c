@@ -9,6 +9,9 @@
 /* Larger windows are not searched on every `:`. */
 enum { QUICKLY_SEARCHED = BF_THRESHOLD(256, 1, 64) };
 
+/* Only a solved walk can get this far. */
+static const int64_t FURTHEST = INT64_C(1) << 60;
+
 static size_t window_cell_bytes, site_cells;
 
 static size_t window_header_bytes(void) {
@@ -90,6 +93,7 @@ BF_API BF_NOINLINE void *bf_window_reach(const void *margins) {
         const int32_t *margin = (const int32_t *)margins + 2 * axis;
         needed.low[axis] = old.low[axis] + bf_registers[BF_AT + axis] + margin[0];
         needed.high[axis] = old.low[axis] + bf_registers[BF_AT + axis] + margin[1] + 1;
+        if (needed.low[axis] < -FURTHEST || needed.low[axis] > FURTHEST) bf_fail("the pointer has gone more than 2^60 cells");
     }
     const uint64_t earlier = bf_work;
     bf_box box;

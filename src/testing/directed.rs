@@ -7,6 +7,9 @@ use super::generate::processors;
 use crate::eval::reference::Verdict;
 use crate::options::{Dialect, Options};
 
+/// Counts on a third axis while it goes out to leave a mark, back, and out again.
+const COUNTED_TRIPS: &str = ",[^>V,]^^>VV,[-[->+<]>]^^<+>VV,[-[-<+>]<]^^<.>VV,[-[->+<]>]^^<.";
+
 fn case_of(dialect: Dialect, source: &str, input: &[u8]) -> Case {
     Case { input: input.into(), ..Case::plain(source, Options::new(dialect)) }
 }
@@ -19,6 +22,9 @@ fn directed_programs_keep_their_meaning_after_every_pass() {
         case_of(Dialect::Brainfuck, ",[>,]", &[1, 2, 3]),
         // The first tape has variables beside a tape that is not at its origin.
         case_of(Dialect::Inuck, ">>,[-<;^>+:>]<.", &[3]),
+        // A walk counts in a local, and then the cell that it has come to is read.
+        case_of(Dialect::Brainfuck, ",>>,>>,>>,<<<<<<>,[-[->>+<<]>>]<.", &[4, 5, 6, 7, 2]),
+        case_of(Dialect::Hdbf, COUNTED_TRIPS, &[1, 0, 9, 9, 9]),
         // A local is set before the last loop, where the start may be cut off.
         case_of(Dialect::Brainfuck, "+++>++[.-]<[.-]>,<.", &[3]),
     ];
@@ -45,6 +51,8 @@ fn directed_programs_keep_their_meaning_as_executables() {
         case_of(Dialect::Inuck, ",[>;>[>]+[<]:.>>[>]+[<]<<,]", &[1, 2, 3, 4]),
         // A ladder's test is a comparison.
         case_of(Dialect::Brainfuck, ",[[-[-[-[[-]>+<]]]]>.[-]<,]", &[1, 3, 4, 9]),
+        // A counted walk crosses a window's edge.
+        case_of(Dialect::Hdbf, COUNTED_TRIPS, &[1, 0, 200, 200, 200]),
         // A counted walk is too long for one jump.
         case_of(Dialect::Brainfuck, &processors::trip_to_mark(20), &[0, 20]),
     ];

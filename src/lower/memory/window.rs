@@ -26,6 +26,9 @@ struct Motion {
     sites: Value,
 }
 
+/// `window.c` allows coordinates of twice this, so the next jump cannot overflow one.
+const MAX_JUMP_SITES: i64 = 1 << 59;
+
 const SITES: [&str; runtime::MAX_WINDOW_AXES] =
     ["by0", "by1", "by2", "by3", "by4", "by5", "by6", "by7"];
 const MARGINS: [&str; runtime::MAX_WINDOW_AXES] =
@@ -132,7 +135,7 @@ impl Memory for Window<'_> {
     }
 
     fn longest_jump(&self, by: &Offset) -> i64 {
-        (Offset::FAR / by.furthest().max(1)).max(1)
+        MAX_JUMP_SITES / by.furthest().max(1)
     }
 
     fn jump(&mut self, code: &mut Emitter, by: &Offset, times: Value, _: i64) {

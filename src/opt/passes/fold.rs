@@ -222,9 +222,6 @@ impl Folder<'_, '_> {
         {
             return self.assign(&iterations, at);
         }
-        if let Some(stmts) = solve::counted_walk(self.cx, repeat, at) {
-            return self.push_all(&stmts);
-        }
         if self.tabulate(repeat, at) {
             return;
         }
@@ -232,8 +229,12 @@ impl Folder<'_, '_> {
         self.known = self.known.at_head(&repeat.body);
         let body =
             self.inside(&repeat.body, None).map_or_else(|| repeat.body.clone(), |result| result.0);
+        let repeat = repeat.with_body(body);
+        if let Some(stmts) = solve::counted_walk(self.cx, &repeat, at) {
+            return self.push_all(&stmts);
+        }
         self.known.set(&repeat.cell, Some(repeat.exit_value));
-        self.out.push(Kind::Loop(repeat.with_body(body)).at(at));
+        self.out.push(Kind::Loop(repeat).at(at));
     }
 
     /// Returns whether it has dealt with the loop.

@@ -8,7 +8,7 @@
 //! there, and its loop is left alone. A cell's change is summed only if it is the same on each iteration,
 //! or grows by the same amount.
 
-use crate::ir::{Assignment, Expr, Kind, Loop, Offset, Stmt};
+use crate::ir::{Assignment, Block, Expr, Kind, Loop, Offset, Stmt};
 use crate::opt::context::Context;
 use crate::opt::rules::select;
 use crate::source::Pos;
@@ -66,11 +66,12 @@ pub fn counted_walk(cx: &Context, repeat: &Loop, at: Pos) -> Option<Vec<Stmt>> {
         return None;
     }
     let test = repeat.test(cx.machine);
-    let result = closed_form(&test, &repeat.cell, body)?;
     let iterations = test.steps_to_zero(body.drift(&test)?)?;
+    let work = Block::new(vec![Kind::Assign(body.clone()).at(at)]);
+    let in_place = Loop { tests_first: true, ..repeat.with_body(work) };
+    let result = solve(cx, &in_place, at, |stmts| Some(stmts.to_vec()))?;
     let mut stmts = if repeat.tests_first { Vec::new() } else { repeat.body.stmts().to_vec() };
-    stmts.push(Kind::IndexedMove(by.clone(), iterations.into()).at(at));
-    stmts.push(Kind::Assign(result).at(at));
+    stmts.extend([Kind::IndexedMove(by.clone(), iterations.into()).at(at), result.at(at)]);
     Some(stmts)
 }
 
@@ -104,6 +105,12 @@ mod tests {
     fn nested_loops_become_a_product() {
         let expected = "read [0]; read [1]; [0] = 0, [2] = [0]*[1]";
         assert_eq!(ir_after("fold", "b", ",>,<[->[->+>+<<]>>[-<<+>>]<<<]"), expected);
+    }
+
+    #[test]
+    fn a_walk_that_counts_in_a_local_is_one_move() {
+        let ir = ir_after("locals", "hdbf", ",[^>V,]^^>VV,[-[->+<]>]^^<VV.");
+        assert!(ir.contains("read v1; move 1 times v1"), "{ir}");
     }
 
     #[test]
