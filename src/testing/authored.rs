@@ -18,7 +18,7 @@ use crate::pipeline::Compilation;
 use crate::switches::Switches;
 
 /// An operation of the structured program may take this many counted steps of the optimised one.
-const MAX_STEPS_PER_OPERATION: f64 = 60.0;
+const MAX_STEPS_PER_OPERATION: f64 = 40.0;
 /// That figure may be this many times as great in a long program.
 const MAX_GROWTH: f64 = 1.5;
 /// This only stops a run that would not end in good time.
