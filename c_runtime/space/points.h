@@ -1,11 +1,12 @@
-/* An exact place in one tape, on any number of axes, in three words.
+/* An exact place in one tape, on any number of axes, in four words.
  *
  * A coordinate is a *digit* from -8 to 7, plus a *carry* that is a multiple of 16. The digits of a *group* of 32 axes fill two words.
- * A point holds those of the last group that has any, and the address of a *block* that has the rest: the tape, that
- * group's number, a trie of the other groups and a trie of the carries. Equal blocks are one object, so equal points
- * are equal word for word.
+ * A point holds those of the last group that has any, and the last carry if that is on one of the first 16 axes. It also
+ * has the address of a *block* with the rest: the tape, that group's number, a trie of the other groups and a trie of the
+ * other carries. Equal blocks are one object, so equal points are equal word for word.
  *
- * Most steps change one digit. Any other costs the logarithm of its axis's number, however many axes are in use. */
+ * Most steps change one digit. Any other costs the logarithm of its axis's number, however many axes are in use. A long
+ * way along one axis keeps to one block, and so takes no memory for tries. */
 #ifndef BF_POINTS_H
 #define BF_POINTS_H
 
@@ -19,6 +20,8 @@ enum {
 
 typedef struct {
     bf_pair digits;
+    /* This is 0, or a carry plus the number of its axis. */
+    uint64_t carry;
     bf_trie *block;
 } bf_point;
 
@@ -50,8 +53,8 @@ BF_INLINE int64_t bf_add_to_digit(bf_pair *digits, unsigned place, int64_t dista
     return sum - (int64_t)((uint64_t)sum & 15);
 }
 
-/* Makes a step that stays in the point's block. If it returns false, the point is spoilt. */
-BF_INLINE bool bf_step_in_block(bf_point *point, int64_t axis, int64_t distance) {
+/* Makes a step that changes only a digit. If it returns false, the point is spoilt. */
+BF_INLINE bool bf_step_by_digit(bf_point *point, int64_t axis, int64_t distance) {
     const uint64_t group = point->block->pair.words[1];
     return bf_group_of(axis) == group && bf_add_to_digit(&point->digits, bf_place_in_group(axis), distance) == 0 &&
            (group == 0 || !bf_is_zero_pair(point->digits));

@@ -14,6 +14,16 @@ enum { TAGS = 8, FEWEST_SLOTS = 1 << BF_THRESHOLD(8, 1, 2) };
 static unsigned char **slots;
 static size_t slot_count, site_count;
 
+/* Where some recent steps led. Going to and fro thus needs no lookup, and rebuilds no trie at the edge of a block. */
+enum { RECENT_STEPS = 1 << BF_THRESHOLD(8, 0, 2) };
+typedef struct {
+    const bf_site *from;
+    const int32_t *step;
+    int64_t axis;
+    bf_site *to;
+} recent_step;
+static recent_step recent_steps[RECENT_STEPS];
+
 static bf_tape *newest_tape;
 static size_t sites_at_next_sweep;
 
@@ -24,7 +34,7 @@ static size_t sites_at_next_sweep;
 
 BF_INLINE uint64_t hash_of_point(bf_point point) {
     const uint64_t rest = (point.digits.words[1] ^ point.digits.words[1] >> 31) * 0x2545F4914F6CDD1Du + (uintptr_t)point.block;
-    return BF_POINT_HASH(bf_mix(bf_mix(0, point.digits.words[0]), rest));
+    return BF_POINT_HASH(bf_mix(bf_mix(0, point.digits.words[0]) + point.carry * 0xD6E8FEB86659FD93u, rest));
 }
 
 BF_INLINE bf_site *site_in_slot(unsigned char *slot) {
@@ -87,7 +97,8 @@ BF_INLINE bf_site *site_at(bf_point point) {
         if ((uintptr_t)slots[slot] % TAGS != hash % TAGS) continue;
         bf_site *site = site_in_slot(slots[slot]);
         const uint64_t *own = site->point.digits.words, *wanted = point.digits.words;
-        if (own[0] == wanted[0] && own[1] == wanted[1] && site->point.block == point.block) return site;
+        const bool has_digits = own[0] == wanted[0] && own[1] == wanted[1];
+        if (has_digits && site->point.carry == point.carry && site->point.block == point.block) return site;
     }
     return new_site(point);
 }
@@ -99,18 +110,26 @@ static bf_site *site_at_own_point(bf_point point) {
     return site;
 }
 
-static BF_NOINLINE bf_site *site_in_other_block(const bf_site *from, const int32_t *step) {
+static BF_NOINLINE bf_site *site_after_any_step(const bf_site *from, const int32_t *step) {
     bf_point point = from->point;
     bf_trie_share(point.block);
     for (; step[0] != 0; step += 2) bf_step(&point, bf_registers[BF_AXIS] + step[1], step[0]);
     return site_at_own_point(point);
 }
 
-BF_INLINE bf_site *neighbour(const bf_site *from, const int32_t *step) {
+BF_INLINE bf_site *look_up_neighbour(const bf_site *from, const int32_t *step) {
     bf_point point = from->point;
     for (const int32_t *part = step; part[0] != 0; part += 2)
-        if (!bf_step_in_block(&point, bf_registers[BF_AXIS] + part[1], part[0])) return site_in_other_block(from, step);
+        if (!bf_step_by_digit(&point, bf_registers[BF_AXIS] + part[1], part[0])) return site_after_any_step(from, step);
     return site_at(point);
+}
+
+BF_INLINE bf_site *neighbour(const bf_site *from, const int32_t *step) {
+    const int64_t axis = bf_registers[BF_AXIS];
+    recent_step *recent = &recent_steps[((uintptr_t)from / 8 + (uintptr_t)step / 4 * 5 + (uint64_t)axis * 37) % RECENT_STEPS];
+    if (recent->from != from || recent->step != step || recent->axis != axis)
+        *recent = (recent_step){from, step, axis, look_up_neighbour(from, step)};
+    return recent->to;
 }
 
 static bf_tape *new_tape(bf_site *owner) {
@@ -169,6 +188,7 @@ static void plan_sweep(void) {
 }
 
 static BF_NOINLINE void sweep(void) {
+    memset(recent_steps, 0, sizeof recent_steps);
     all_sites_in_use = 0;
     bf_each_site(count_site);
     /* Newest first, so a chain of empty tapes goes in one sweep. */

@@ -35,7 +35,7 @@ BF_EXTERN size_t bf_lane_bytes;
 BF_API void *bf_space_open(int64_t lane_bytes);
 
 /* The site a step from the pointer. `step` has pairs of 32-bit words: a distance, and its axis counted from the
- * selected one. A distance of 0 ends the list. */
+ * selected one. A distance of 0 ends the list. It must never change, since steps are known by their addresses. */
 BF_API void *bf_space_near(void *pointer, const void *step);
 /* The same, and the pointer goes there. */
 BF_API void *bf_space_move(void *pointer, const void *step);

@@ -1,6 +1,6 @@
 /* Counts the work that storage does for random uses of it: work FIRST_SEED SEEDS.
  *
- * Each seed picks a box of one to six axes with random proportions, or a tree, and a limit that it fits in. The box is
+ * Each seed picks a box of one to six axes with random proportions, or a tree, or an edge in the space, and a limit that it fits in. The box is
  * filled, swept and wandered over. It fails if that takes much more work than its steps and its bytes account for. */
 #include "runtime.c"
 
@@ -14,7 +14,7 @@ enum { MOST_AXES = 6, SITES = 400000, SWEEPS = 6 };
 
 /* The work allowed for each step, and for each byte that the margins would cover if they went to every site. A slide
  * may cost a few lookups for each step, but filled boxes should not slide for long. */
-enum { DENSE_STEP_WORK = BF_LOOKUP_WORK, SPARSE_STEP_WORK = 8 * BF_LOOKUP_WORK, BYTE_WORK = 32 };
+enum { DENSE_STEP_WORK = BF_LOOKUP_WORK, SPARSE_STEP_WORK = 8 * BF_LOOKUP_WORK, EDGE_STEP_WORK = 8, BYTE_WORK = 32 };
 
 static uint64_t random_state, steps;
 static int axes;
@@ -33,7 +33,9 @@ static void step(int axis, int32_t distance) {
     steps++;
     position[axis] += distance;
     if (is_in_space) {
-        pointer = bf_space_move(pointer, (int32_t[]){distance, 7 * axis, 0});
+        static const int32_t back[] = {-1, 0, 0}, forward[] = {1, 0, 0};
+        bf_registers[BF_AXIS] = 7 * axis;
+        pointer = bf_space_move(pointer, distance < 0 ? back : forward);
         return;
     }
     const int64_t at = bf_registers[BF_AT + axis] += distance;
@@ -123,6 +125,22 @@ static double use_tree(void) {
     return (double)steps * DENSE_STEP_WORK;
 }
 
+/* In the space, goes to and fro where a digit carries, a carry vanishes or the group changes. Returns the work allowed. */
+static double use_edge(void) {
+    static const int32_t back[] = {-1, 0, 0}, forward[] = {1, 0, 0};
+    static const int64_t some_axes[] = {0, 1, -5, 9, 28, 1000};
+    bf_open_memory(1, 64 << 20);
+    pointer = bf_space_open(1);
+    for (uint32_t legs = 1 + below(3); legs > 0; legs--) {
+        bf_registers[BF_AXIS] = some_axes[below(6)];
+        for (int length = (int[]){0, 7, 23}[below(3)]; length > 0; length--) pointer = bf_space_move(pointer, forward);
+    }
+    bf_work = 0;
+    for (int i = 0; i < SITES; i++) pointer = bf_space_move(bf_space_move(pointer, forward), back);
+    printf("edge on axis %" PRId64, bf_registers[BF_AXIS]);
+    return 2.0 * SITES * EDGE_STEP_WORK;
+}
+
 int main(int count, char **arguments) {
     if (count != 3) return 2;
     int failures = 0;
@@ -131,7 +149,7 @@ int main(int count, char **arguments) {
         if (fork() == 0) {
             random_state = bf_mix(1, (uint64_t)seed);
             printf("seed %d: ", seed);
-            const double allowed = below(8) == 0 ? use_tree() : use_box();
+            const double allowed = seed % 6 == 3 ? use_edge() : below(8) == 0 ? use_tree() : use_box();
             printf(": %.3f of the work allowed\n", (double)bf_work / allowed);
             return (double)bf_work > allowed;
         }
