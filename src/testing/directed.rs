@@ -5,10 +5,14 @@ use super::differential::{MAX_STEPS, assert_executable_gives, executable};
 use super::every_machine::on_every_machine;
 use super::generate::processors;
 use crate::eval::reference::Verdict;
-use crate::options::{Dialect, Options};
+use crate::options::{Dialect, OptLevel, Options};
 
 /// Counts on a third axis while it goes out to leave a mark, back, and out again.
 const COUNTED_TRIPS: &str = ",[^>V,]^^>VV,[-[->+<]>]^^<+>VV,[-[-<+>]<]^^<.>VV,[-[->+<]>]^^<.";
+
+/// For each byte, counts it down six times and writes how often it was not zero.
+const BELOW_SIX: &str =
+    ",[>[-]++++++[->[-]+>[-]<<<[>>->>+<<<<[->>>+<<<]]>>>[-<<<+>>>]<<<->]>>>.[-]<<<<,]";
 
 fn case_of(dialect: Dialect, source: &str, input: &[u8]) -> Case {
     Case { input: input.into(), ..Case::plain(source, Options::new(dialect)) }
@@ -25,6 +29,10 @@ fn directed_programs_keep_their_meaning_after_every_pass() {
         // A walk counts in a local, and then the cell that it has come to is read.
         case_of(Dialect::Brainfuck, ",>>,>>,>>,<<<<<<>,[-[->>+<<]>>]<.", &[4, 5, 6, 7, 2]),
         case_of(Dialect::Hdbf, COUNTED_TRIPS, &[1, 0, 9, 9, 9]),
+        // A cell is known before an indexed move, and another is read in its place after it.
+        case_of(Dialect::Brainfuck, &processors::trip_to_mark(0), &[0, 1]),
+        // A table says whether a byte is below 6.
+        case_of(Dialect::Brainfuck, BELOW_SIX, &[5, 6, 7, 1]),
         // A local is set before the last loop, where the start may be cut off.
         case_of(Dialect::Brainfuck, "+++>++[.-]<[.-]>,<.", &[3]),
     ];
@@ -41,8 +49,13 @@ fn directed_programs_keep_their_meaning_as_executables() {
     let many_tapes = Vec::from_iter([1, 0].into_iter().chain(1..200).chain(1..200));
     let mut leap_to_wall = case_of(Dialect::Brainfuck, ">,[>,]<[<]>[-[->+<]>]+.", &[250]);
     leap_to_wall.options.tape = Some(200);
+    // Without guard pages, a store to a far cell makes the line grow.
+    let mut far_store = case_of(Dialect::Brainfuck, ",[>],[>{99999}+.<{99999}.>,]", &[0, 5, 6]);
+    far_store.options.repeat_counts = true;
+    (far_store.options.debug_info, far_store.options.opt_level) = (true, Some(OptLevel::Full));
     let cases = [
         leap_to_wall,
+        far_store,
         // A step carries out of a digit of a point, and many points differ only in their tapes.
         case_of(Dialect::Inuck, &format!("{turns_and_descends},{on},{back}[>]<."), &[1, 0, 5, 7]),
         case_of(Dialect::Inuck, &format!("{turns_and_descends},[;+>++:>,]<[;.<.:<]"), &many_tapes),

@@ -153,7 +153,7 @@ impl Trip {
 pub fn trip_to_mark(strides: i64) -> String {
     const GAP: i64 = 300;
     let trip = Trip { strides: vec![Some(GAP)], access: 2, slip: None };
-    let mark = at(strides * (trip.length() + GAP) + trip.length(), "+");
+    let mark = at(strides * (trip.length() + GAP) + trip.length(), "[-]+");
     format!(",[>]>>{mark}{}", trip.source())
 }
 
