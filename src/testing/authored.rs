@@ -74,7 +74,7 @@ fn steps_per_operation(sample: &Sample) -> f64 {
 
 #[test]
 fn no_authored_program_takes_many_steps_for_each_operation() {
-    for seed in seeds(program_count() / 24) {
+    for seed in seeds(program_count() / 12) {
         let steps = steps_per_operation(&sample(seed, USUAL_LENGTH));
         assert!(steps <= MAX_STEPS_PER_OPERATION, "seed {seed} takes {steps:.0} steps");
     }
@@ -82,7 +82,7 @@ fn no_authored_program_takes_many_steps_for_each_operation() {
 
 #[test]
 fn a_long_program_takes_about_as_many_steps_for_each_operation() {
-    let count = (program_count() / 2_000).max(1);
+    let count = (program_count() / 1_000).max(1);
     let mut logarithms = 0.0;
     for seed in seeds(count) {
         let [short, long] = [USUAL_LENGTH, sized(60_000, 300_000)]
