@@ -14,7 +14,7 @@ use crate::opt::context::Context;
 use crate::opt::rewrite::each_list;
 use crate::tuning::Threshold;
 
-const MIN_CASES: Threshold = Threshold::new(4, 2..=3);
+pub const MIN_CASES: Threshold = Threshold::new(4, 2..=3);
 
 pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
     each_list(cx, stmts, |stmts| {

@@ -33,7 +33,12 @@ pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
 
 /// Folds the statements with nothing known before them, and without looking inside their blocks.
 pub fn shallow(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
-    Some(fold(cx, Known::default(), stmts, None)?.0)
+    given(cx, Known::default(), stmts)
+}
+
+/// The same with something known.
+pub fn given(cx: &Context, known: Known, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
+    Some(fold(cx, known, stmts, None)?.0)
 }
 
 /// What a fold needs in order to go into blocks.

@@ -13,6 +13,7 @@
 pub mod accelerate;
 pub mod axes;
 pub mod branches;
+pub mod cascades;
 pub mod chains;
 pub mod comments;
 pub mod dead_stores;
