@@ -4,7 +4,7 @@ use crate::error::Error;
 use crate::source::printable;
 
 /// The optional passes, and then the rules that are applied within passes or in lowering.
-pub const NAMES: &str = "comments,axes,tapes,excursions,lattice,displace,digits,hoist guards,overflow,\
+pub const NAMES: &str = "comments,axes,tapes,excursions,lattice,displace,digits,visits,hoist guards,overflow,\
     loops across tapes,outer tape,loops,trails,chains,branches,sentinel,ladder,fold,indexing,dispatch,loops with selects,round trips,accelerate,\
     prove,cascades,sink guards,peel,locals,dead stores,share,once,solve,phases,select,unroll,tabulate,threading,leap";
 

@@ -215,7 +215,7 @@ fn idioms_with_large_operands() {
     for idiom in &idioms {
         let [source, input, output] =
             ["source", "stdin", "stdout"].map(|key| idiom[key].as_str().unwrap());
-        for backend in BACKENDS.iter().filter(|_| !source.contains(';')) {
+        for backend in BACKENDS {
             let sandbox = Sandbox::new();
             let build =
                 format!("build -o program --dialect inuck --io numbers --backend {backend} -e");

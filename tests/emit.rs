@@ -85,6 +85,7 @@ fn c_is_readable_in_each_storage() {
         ("line", "b", ",[[->+++<]>.>,]<[.<<]"),
         ("window", "hdbf", ",[ a row at a time\n  [>,]\n  ^>V,\n]"),
         ("tapes", "inuck", ",[ count the rest of each word\n  ;[>],[>,]:\n  .>,\n]"),
+        ("visits", "inuck", ">,[ push each byte\n  [-<;+:>]<;>:>,\n]<;<.<."),
         ("turning", "hdbf", ",[ turn at each byte\n  ^>[-<+>],\n]"),
         ("space", "inuck", ",[ turn and go down\n  ^>;,\n]"),
         ("nothing", "b", "++++++++[>+++++++++<-]>.+."),

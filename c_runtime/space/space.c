@@ -137,7 +137,7 @@ static bf_tape *new_tape(bf_site *owner) {
     tape->owner = owner;
     tape->pointer = site_at_own_point(bf_origin_of(tape));
     tape->older = newest_tape;
-    bf_tape_count++;
+    bf_registers[BF_TAPES]++;
     return newest_tape = tape;
 }
 
@@ -207,7 +207,7 @@ static BF_NOINLINE void sweep(void) {
         } else {
             *link = tape->older;
             bf_release(tape, sizeof *tape);
-            bf_tape_count--;
+            bf_registers[BF_TAPES]--;
         }
     }
     plan_sweep();

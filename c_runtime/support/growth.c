@@ -19,9 +19,10 @@ static uint64_t magnitude(int64_t number) {
 
 static const char *explain_growth(void) {
     const uint64_t many = (first_memory_left - bf_memory_left) / MOST_BYTES_EACH + 2;
-    if (bf_count_tapes_above && bf_tape_count >= many) {
-        const int64_t level = bf_count_tapes_above() - bf_tapes_climbed;
-        if (magnitude(level) < bf_tape_count / 4) return with_number("the tapes grew: there are ", (int64_t)bf_tape_count);
+    const int64_t tapes = bf_registers[BF_TAPES];
+    if (magnitude(tapes) >= many) {
+        const int64_t level = bf_count_tapes_above ? bf_count_tapes_above() - bf_tapes_climbed : 0;
+        if (magnitude(level) < magnitude(tapes) / 4) return with_number("the tapes grew: there are ", tapes);
         return with_number("the levels grew: the program has reached level ", level);
     }
     if (magnitude(bf_registers[BF_AXIS]) >= many)

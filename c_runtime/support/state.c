@@ -9,7 +9,6 @@ BF_API int64_t bf_level = 0;
 
 BF_API const char *bf_memory_advice = NULL;
 BF_API const char *(*bf_explain_growth)(void) = NULL;
-BF_API uint64_t bf_tape_count = 0;
 BF_API int64_t bf_tapes_climbed = 0;
 BF_API int64_t (*bf_count_tapes_above)(void) = NULL;
 

@@ -24,6 +24,7 @@ enum {
     BF_STRIDE = BF_EXTENT + BF_MAX_AXES, /* the cells from one site to the next */
     BF_LOCALS = BF_STRIDE + BF_MAX_AXES, /* the program's own variables */
     BF_LOOP_COUNTS = BF_LOCALS + 24,     /* the address of the counters of a program that is profiled */
+    BF_TAPES,                            /* the number of tapes that have been made and not freed */
     BF_COUNTDOWN,                        /* the iterations until the next call of bf_poll */
     BF_POSITION,                         /* the offset in the source of what is being run, if it is profiled */
     BF_IN_STORAGE,                       /* whether storage is then at work for it */
@@ -40,8 +41,7 @@ BF_EXTERN size_t bf_memory_left;
 BF_EXTERN const char *bf_memory_advice;
 BF_EXTERN const char *(*bf_explain_growth)(void);
 
-/* For that help: the tapes that exist, those that were made by leaving the topmost, and those above the current one. */
-BF_EXTERN uint64_t bf_tape_count;
+/* For that help: the tapes that were made by leaving the topmost, and those above the current one. */
 BF_EXTERN int64_t bf_tapes_climbed;
 BF_EXTERN int64_t (*bf_count_tapes_above)(void);
 

@@ -16,7 +16,7 @@ static int64_t count_windows_above(void) {
 
 static bf_window *new_window_tape(void) {
     bf_count_tapes_above = count_windows_above;
-    bf_tape_count++;
+    bf_registers[BF_TAPES]++;
     return bf_window_new();
 }
 
@@ -45,12 +45,7 @@ BF_API void *bf_window_leave(void) {
     bf_registers[BF_FILLED] = parent->filled + bf_add_count(site, inner->filled);
     bf_level--;
 
-    inner->count += inner->filled;
-    bool may_be_as_new = inner->count == 0;
-    for (int axis = 0; axis < bf_axis_count; axis++) may_be_as_new &= inner->sides[axis].low + inner->sides[axis].at == 0;
-    if (may_be_as_new && bf_window_release_if_blank(inner)) {
-        memset(tape_address(site), 0, BF_TAPE_ADDRESS_BYTES);
-        bf_tape_count--;
-    }
+    inner->count += (uint32_t)inner->filled;
+    if (inner->count == 0 && bf_window_release_if_as_new(inner)) memset(tape_address(site), 0, BF_TAPE_ADDRESS_BYTES);
     return site;
 }

@@ -27,12 +27,11 @@ static bf_box tiled_bounds;
 /* Elements that are stored together mostly lie together. */
 static tile *last_tile;
 
-BF_API void bf_tiles_open(size_t element_bytes) {
-    bf_element_bytes = element_bytes;
-    record_bytes = sizeof(tile_place) + element_bytes;
+BF_API void bf_fit_tiles(void) {
+    record_bytes = sizeof(tile_place) + bf_element_bytes;
     const int most = BF_THRESHOLD(6, 1, 2);
     tile_bits = bf_axis_count == 1 ? 6 : bf_axis_count == 2 ? 3 : 2;
-    while (tile_bits > most || (bf_site_bytes / element_bytes << tile_bits * bf_axis_count) > 1u << 16) tile_bits--;
+    while (tile_bits > most || (bf_site_bytes / bf_element_bytes << tile_bits * bf_axis_count) > 1u << 16) tile_bits--;
 }
 
 BF_API int64_t bf_tile_side(void) {
@@ -54,7 +53,9 @@ static uint64_t tile_hash(const void *tape, const int64_t *corner) {
 }
 
 static bool is_tile(const tile *candidate, const void *tape, const int64_t *corner) {
-    bool is_same = candidate->tape == tape;
+    /* Another tape may have fewer axes. */
+    if (candidate->tape != tape) return false;
+    bool is_same = true;
     for (int axis = 0; axis < bf_axis_count; axis++) is_same &= candidate->corner[axis] == corner[axis];
     return is_same;
 }

@@ -9,7 +9,8 @@
 BF_EXTERN size_t bf_element_bytes;
 BF_EXTERN size_t bf_tiled_elements;
 
-BF_API void bf_tiles_open(size_t element_bytes);
+/* Chooses the side of a tile for the current shape of a window. */
+BF_API void bf_fit_tiles(void);
 BF_API int64_t bf_tile_side(void);
 
 /* `element` is `offset` bytes into the site at `point`. */

@@ -18,6 +18,25 @@ static size_t window_header_bytes(void) {
     return sizeof(bf_window) + (size_t)bf_axis_count * sizeof bf_current_window()->sides[0];
 }
 
+BF_API void bf_open_windows(int64_t cell_bytes, int64_t element_bytes) {
+    window_cell_bytes = (size_t)cell_bytes;
+    bf_element_bytes = (size_t)element_bytes;
+}
+
+BF_API void bf_use_shape(int axis_count, size_t site_bytes) {
+    if (axis_count == bf_axis_count && site_bytes == bf_site_bytes && site_cells > 0) return;
+    bf_axis_count = axis_count;
+    bf_site_bytes = site_bytes;
+    site_cells = site_bytes / window_cell_bytes;
+    bf_fit_tiles();
+}
+
+static bf_window *use_current_window(void) {
+    bf_window *window = bf_current_window();
+    bf_use_shape(window->axis_count, window->site_bytes);
+    return window;
+}
+
 BF_API bf_box bf_window_box(const bf_window *window) {
     bf_box box = {{0}, {0}};
     for (int axis = 0; axis < bf_axis_count; axis++) {
@@ -87,7 +106,7 @@ static void *settle_window(bf_window *window, const bf_box *old, const bf_box *b
 BF_API BF_NOINLINE void *bf_window_reach(const void *margins) {
     /* A walk that is to be drawn does not ask for itself. */
     if (bf_last_words && bf_is_asked_to_stop()) bf_stop();
-    bf_window *window = bf_current_window();
+    bf_window *window = use_current_window();
     bf_box old = bf_window_box(window), needed = old;
     for (int axis = 0; axis < bf_axis_count; axis++) {
         const int32_t *margin = (const int32_t *)margins + 2 * axis;
@@ -115,14 +134,14 @@ static size_t locate_far_cell(const int32_t *cell, bf_box *site) {
 }
 
 BF_API BF_NOINLINE int64_t bf_window_get(const void *cell, int64_t bytes) {
-    if (!bf_current_window()->travels) return 0;
+    if (!use_current_window()->travels) return 0;
     bf_box site;
     const size_t offset = locate_far_cell(cell, &site);
     return (int64_t)bf_tiles_get(bf_current_window(), site.low, offset, (size_t)bytes);
 }
 
 BF_API BF_NOINLINE void *bf_window_set(const void *cell, int64_t bytes, int64_t value) {
-    bf_window *window = bf_current_window();
+    bf_window *window = use_current_window();
     bf_box site = {{0}, {0}};
     const size_t offset = locate_far_cell(cell, &site);
     if (value != 0) {
@@ -146,6 +165,8 @@ BF_API BF_NOINLINE void *bf_window_set(const void *cell, int64_t bytes, int64_t 
 
 BF_API bf_window *bf_window_new(void) {
     bf_window *window = bf_allocate(window_header_bytes());
+    window->axis_count = (uint16_t)bf_axis_count;
+    window->site_bytes = (uint16_t)bf_site_bytes;
     for (int axis = 0; axis < bf_axis_count; axis++) window->sides[axis].extent = axis == 0 ? 2 : 1;
     window->sites = bf_allocate(2 * bf_site_bytes);
     return window;
@@ -171,20 +192,21 @@ BF_API bf_window *bf_window_put_aside(void) {
     return window;
 }
 
-BF_API bool bf_window_release_if_blank(bf_window *window) {
+BF_API bool bf_window_release_if_as_new(bf_window *window) {
     size_t size = bf_site_bytes;
-    for (int axis = 0; axis < bf_axis_count; axis++) size *= window->sides[axis].extent;
+    for (int axis = 0; axis < bf_axis_count; axis++) {
+        if (window->sides[axis].low + window->sides[axis].at != 0) return false;
+        size *= window->sides[axis].extent;
+    }
     if (window->travels || size > QUICKLY_SEARCHED || !bf_is_blank(window->sites, size)) return false;
     bf_release(window->sites, size);
     bf_release(window, window_header_bytes());
+    bf_registers[BF_TAPES]--;
     return true;
 }
 
 BF_API void *bf_window_open(int64_t axis_count, int64_t site_bytes, int64_t cell_bytes, int64_t element_bytes) {
-    bf_axis_count = (int)axis_count;
-    bf_site_bytes = (size_t)site_bytes;
-    window_cell_bytes = (size_t)cell_bytes;
-    site_cells = bf_site_bytes / window_cell_bytes;
-    bf_tiles_open((size_t)element_bytes);
+    bf_open_windows(cell_bytes, element_bytes);
+    bf_use_shape((int)axis_count, (size_t)site_bytes);
     return bf_window_show(bf_window_new());
 }

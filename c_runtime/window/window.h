@@ -16,8 +16,9 @@ typedef struct {
     _Alignas(8) void *parent;
     /* BF_FILLED and BF_AT are kept in `filled` and `at` while the program is in another tape. */
     _Alignas(8) int64_t filled;
-    /* The nonzero cells that its parent has seen. */
-    int64_t count;
+    /* The low bits of the count of nonzero cells that its parent has seen. */
+    uint32_t count;
+    uint16_t axis_count, site_bytes;
     struct {
         int64_t low;
         uint32_t extent, at;
@@ -28,7 +29,13 @@ BF_INLINE bf_window *bf_current_window(void) {
     return (bf_window *)(uintptr_t)bf_registers[BF_WINDOW];
 }
 
-/* Strides count cells. An element is as wide as a cell, or as a tape's address. */
+/* Strides count cells. An element is as wide as a cell, or as a tape's address. All windows agree in these. */
+BF_API void bf_open_windows(int64_t cell_bytes, int64_t element_bytes);
+
+/* Sets the shape that boxes and tiles are taken to have. */
+BF_API void bf_use_shape(int axis_count, size_t site_bytes);
+
+/* Does both, and makes the first window. */
 BF_API void *bf_window_open(int64_t axis_count, int64_t site_bytes, int64_t cell_bytes, int64_t element_bytes);
 
 /* Makes the window hold the pointer and its margins: for each axis, two 32-bit words that are the
@@ -49,7 +56,7 @@ BF_API unsigned char *bf_window_show(bf_window *window);
 /* Keeps the pointer's place in the current window, and returns that. */
 BF_API bf_window *bf_window_put_aside(void);
 
-/* Releases a window whose pointer is at its origin, if it is quick to see that it is blank. */
-BF_API bool bf_window_release_if_blank(bf_window *window);
+/* Releases a tape if its pointer is at its origin, and it is quick to see that it is blank. */
+BF_API bool bf_window_release_if_as_new(bf_window *window);
 
 #endif

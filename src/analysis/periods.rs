@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use super::BlockCache;
 use crate::budget::Budget;
-use crate::ir::{Axis, Kind, Offset, Stmt, visit_length};
+use crate::ir::{Axis, Kind, Offset, Stmt, look_up_length};
 use crate::machine::Machine;
 use crate::tuning::Threshold;
 
@@ -77,8 +77,8 @@ impl Periods {
     ) -> Option<(Offset, Option<Offset>)> {
         let (mut net, mut first_change) = (Offset::HERE, None);
         while let Some(stmt) = stmts.first() {
-            // A visit comes back to the same pointer, wherever that is.
-            if let Some(length) = visit_length(stmts) {
+            // A look up comes back to the same pointer, wherever that is.
+            if let Some(length) = look_up_length(stmts) {
                 stmts = &stmts[length..];
                 continue;
             }

@@ -70,6 +70,10 @@ fn statement(machine: &Machine, stmt: &Stmt) -> Verdict {
             let leaves_home = first.kind == Kind::Leave && last.kind == Kind::Enter;
             require(leaves_home, "an excursion stays at home")
         }
+        Kind::Visit(visit) => {
+            require(!visit.holder.is_local(), "a local holds a tape")?;
+            require(!visit.body.effects().changes_level, "a visit leaves its tape")
+        }
         _ => Ok(()),
     }
 }

@@ -94,6 +94,13 @@ impl<'a> Evaluator<'a> {
             Kind::Enter => self.memory.enter(),
             Kind::Leave => self.memory.leave(),
             Kind::Excursion(away) => self.run(away.stmts())?,
+            Kind::Visit(visit) => {
+                self.memory.shift(&visit.holder);
+                self.memory.enter();
+                self.run(visit.body.stmts())?;
+                self.memory.leave();
+                self.memory.shift(&-&visit.holder);
+            }
             Kind::Read(cell) => {
                 self.has_read = true;
                 if let Some(left) = self.budget_after_reading.take() {

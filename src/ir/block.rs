@@ -125,25 +125,25 @@ impl Hash for Block {
 /// Visits the statements and those of each distinct block within, outer before inner, with the number
 /// of loops around the block's first place.
 pub fn walk<'a>(stmts: &'a [Stmt], visit: &mut impl FnMut(&'a Stmt, usize)) {
-    Traversal { seen: FxHashSet::default(), enters_excursions: true, enters_fallbacks: true }
+    Traversal { seen: FxHashSet::default(), goes_away: true, enters_fallbacks: true }
         .descend(stmts, 0, visit);
 }
 
-/// The same without the insides of excursions, whose cells and moves are not those of the first tape.
+/// The same without the insides of visits and excursions, whose cells and moves are those of other tapes.
 pub fn walk_at_home<'a>(stmts: &'a [Stmt], visit: &mut impl FnMut(&'a Stmt, usize)) {
-    Traversal { seen: FxHashSet::default(), enters_excursions: false, enters_fallbacks: true }
+    Traversal { seen: FxHashSet::default(), goes_away: false, enters_fallbacks: true }
         .descend(stmts, 0, visit);
 }
 
 /// The same as [`walk`], without the code that is kept for when an assumption fails.
 pub fn walk_usual<'a>(stmts: &'a [Stmt], visit: &mut impl FnMut(&'a Stmt, usize)) {
-    Traversal { seen: FxHashSet::default(), enters_excursions: true, enters_fallbacks: false }
+    Traversal { seen: FxHashSet::default(), goes_away: true, enters_fallbacks: false }
         .descend(stmts, 0, visit);
 }
 
 struct Traversal<'a> {
     seen: FxHashSet<&'a Block>,
-    enters_excursions: bool,
+    goes_away: bool,
     enters_fallbacks: bool,
 }
 
@@ -157,7 +157,7 @@ impl<'a> Traversal<'a> {
         for stmt in stmts {
             visit(stmt, depth);
             let depth = depth + usize::from(matches!(stmt.kind, Kind::Loop(_)));
-            let away = stmt.excursion().filter(|_| self.enters_excursions);
+            let away = stmt.away().filter(|_| self.goes_away);
             for block in stmt.blocks().chain(away) {
                 if (self.enters_fallbacks || !block.is_fallback()) && self.seen.insert(block) {
                     self.descend(block.stmts(), depth, visit);

@@ -1,7 +1,7 @@
 //! What a block may do. A summary is made from the summaries inside it and has a bounded size, so
 //! the cost of a pass does not grow with nesting. A part that overflows assumes the worst.
 
-use super::{Clearance, Expr, Extent, Kind, Loop, Offset, Stmt};
+use super::{Clearance, Expr, Extent, Kind, LocalSet, Loop, Offset, Stmt};
 use crate::tuning::Threshold;
 
 #[derive(Clone, Default)]
@@ -9,8 +9,9 @@ pub struct Effects {
     /// It moves, turns or changes level. `reads` and `writes` then have every cell.
     pub moves: bool,
     pub changes_level: bool,
-    pub has_excursions: bool,
-    /// It reads, writes or may overflow.
+    /// It has visits or excursions.
+    pub goes_away: bool,
+    /// It reads, writes, may overflow, or goes away.
     pub is_observable: bool,
     pub has_loops: bool,
     pub has_guards: bool,
@@ -18,6 +19,11 @@ pub struct Effects {
     pub needs: Clearance,
     pub reads: CellSet,
     pub writes: CellSet,
+    /// These three are exact, even if it moves.
+    pub locals_read: LocalSet,
+    pub locals_written: LocalSet,
+    /// It writes a cell of its tape.
+    pub stores: bool,
     pub reach: Reach,
     /// This estimates the instructions that it compiles to.
     pub size: usize,
@@ -45,11 +51,18 @@ impl Effects {
         self.size += stmt.size();
         self.free_size += stmt.free_size();
         self.usual_size += stmt.usual_size();
-        stmt.each_read(|cell| self.reads.insert(cell));
-        stmt.each_write(|cell| self.writes.insert(cell));
+        stmt.each_read(|cell| {
+            self.reads.insert(cell);
+            self.locals_read.insert(cell);
+        });
+        stmt.each_write(|cell| {
+            self.writes.insert(cell);
+            self.locals_written.insert(cell);
+            self.stores |= !cell.is_local();
+        });
         stmt.extend_reach(&mut self.reach);
         self.changes_level |= stmt.changes_level();
-        self.has_excursions |= stmt.has_excursions();
+        self.goes_away |= stmt.goes_away();
         match stmt.kind {
             Kind::Read(_) | Kind::Write(_) | Kind::Print(_) | Kind::Check(_) => {
                 self.is_observable = true
@@ -60,6 +73,12 @@ impl Effects {
             }
             Kind::Inspect(..) | Kind::Excursion(_) => {
                 (self.is_observable, self.reads) = (true, CellSet::All)
+            }
+            Kind::Visit(ref visit) => {
+                let inner = visit.body.effects();
+                self.is_observable = true;
+                self.has_loops |= inner.has_loops;
+                self.height = self.height.max(inner.height + 1);
             }
             Kind::Loop(_) => (self.has_loops, self.usual_loops) = (true, self.usual_loops + 1),
             _ => {}
@@ -74,6 +93,9 @@ impl Effects {
             self.needs.merge(inner.needs);
             self.reads.merge(&inner.reads);
             self.writes.merge(&inner.writes);
+            self.locals_read.merge(inner.locals_read);
+            self.locals_written.merge(inner.locals_written);
+            self.stores |= inner.stores;
         }
     }
 
@@ -119,6 +141,7 @@ impl Stmt {
             Kind::Loop(scan) if scan.as_scan().is_some() => 6,
             Kind::IndexedMove(_, times) => 6 + times.weight(),
             Kind::Excursion(away) => away.effects().size,
+            Kind::Visit(visit) => 6 + visit.body.effects().size,
             Kind::Switch(switch) => 1 + switch.value.weight() + switch.cases.len(),
             _ => 2,
         }
@@ -141,9 +164,8 @@ impl Stmt {
             || self.blocks().any(|block| block.effects().changes_level)
     }
 
-    pub fn has_excursions(&self) -> bool {
-        matches!(self.kind, Kind::Excursion(_))
-            || self.blocks().any(|block| block.effects().has_excursions)
+    pub fn goes_away(&self) -> bool {
+        self.away().is_some() || self.blocks().any(|block| block.effects().goes_away)
     }
 
     /// Visits the values that the statement computes itself, leaving its blocks aside.
@@ -165,6 +187,7 @@ impl Stmt {
             Kind::Read(cell) | Kind::Inspect(_, cell) | Kind::Loop(Loop { cell, .. }) => {
                 visit(cell)
             }
+            Kind::Visit(inner) => inner.each_read(visit),
             _ => self.each_value(|value| value.each_cell(&mut visit)),
         }
     }
@@ -175,6 +198,7 @@ impl Stmt {
             Kind::Assign(assignment) => assignment.iter().for_each(|(cell, _)| visit(cell)),
             Kind::Read(cell) => visit(cell),
             Kind::Excursion(_) => visit(&Offset::temporary()),
+            Kind::Visit(inner) => inner.each_write(visit),
             _ => {}
         }
     }

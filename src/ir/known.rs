@@ -78,7 +78,9 @@ impl Known {
     pub fn step(&mut self, stmt: &Stmt) {
         match &stmt.kind {
             Kind::Assign(assignment) => self.assign(assignment),
-            Kind::Read(cell) => self.set(cell, None),
+            Kind::Read(_) | Kind::Excursion(_) | Kind::Visit(_) => {
+                stmt.each_write(|cell| self.set(cell, None))
+            }
             Kind::Move(_) if self.cells.iter().any(|fact| fact.0.is_unwieldy()) => {
                 *self = Self::default()
             }
@@ -97,7 +99,6 @@ impl Known {
                     self.set(&repeat.cell, Some(repeat.exit_value));
                 }
             }
-            Kind::Excursion(_) => self.set(&Offset::temporary(), None),
             Kind::Write(_)
             | Kind::Print(_)
             | Kind::Guard(_)

@@ -33,3 +33,32 @@ impl Locals {
         cell.as_local().is_none_or(|number| number < self.taken)
     }
 }
+
+/// Some locals, as one bit for each.
+#[derive(Clone, Copy, Default)]
+pub struct LocalSet(u32);
+
+impl LocalSet {
+    /// A cell of a tape is ignored.
+    pub fn insert(&mut self, cell: &Offset) {
+        if let Some(number) = cell.as_local() {
+            self.0 |= 1 << number;
+        }
+    }
+
+    pub fn contains(self, cell: &Offset) -> bool {
+        cell.as_local().is_some_and(|number| self.0 >> number & 1 == 1)
+    }
+
+    pub fn merge(&mut self, other: LocalSet) {
+        self.0 |= other.0;
+    }
+
+    pub fn each(self, mut visit: impl FnMut(&Offset)) {
+        for local in (0..Locals::MOST).map(Offset::local) {
+            if self.contains(&local) {
+                visit(&local);
+            }
+        }
+    }
+}

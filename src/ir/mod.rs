@@ -15,6 +15,7 @@ mod offset;
 mod print;
 mod repeats;
 mod translate;
+mod visit;
 mod walk;
 mod walls;
 
@@ -27,11 +28,12 @@ pub use expr::{Atom, Expr, Term};
 pub use functions::{Call, Function};
 pub use guard::{Guard, Numbering, Step, StepCounter};
 pub use known::Known;
-pub use locals::Locals;
+pub use locals::{LocalSet, Locals};
 pub use memo::Memo;
 pub use offset::{Axis, Extent, Offset};
 pub use repeats::Repeats;
 pub use translate::{Detail, translate};
+pub use visit::Visit;
 pub use walk::Walk;
 pub use walls::{Clearance, Gap, Wall, without_guards};
 
@@ -76,6 +78,8 @@ pub enum Kind {
     /// Leaves the first tape and enters it again, having seen only its count. This is not among the statement's
     /// blocks, as it names none of that tape's cells. It may change [`Offset::temporary`], and no other local.
     Excursion(Block),
+    /// Its body is not among the statement's blocks either. A program that has visits changes level in no other way.
+    Visit(Visit),
     Read(Offset),
     Write(Rc<Expr>),
     /// Constant output, as [`Machine::show`] gives it.
@@ -147,6 +151,7 @@ impl Kind {
                 Check { headroom: check.headroom.shifted(shift, turn), ..*check }.into(),
             ),
             Kind::Read(cell) => Kind::Read(place(&cell)),
+            Kind::Visit(visit) => Kind::Visit(Visit { holder: place(&visit.holder), ..visit }),
             Kind::Inspect(what, cell) => Kind::Inspect(what, place(&cell)),
             Kind::Guard(guard) => Kind::Guard(guard.shifted(shift)),
             Kind::If(test, body) => Kind::If(test.shifted(shift, turn).into(), body),
@@ -179,6 +184,7 @@ impl Kind {
                 Kind::Check(Check { headroom: renamed(&check.headroom), ..*check }.into())
             }
             Kind::Read(cell) => Kind::Read(name(&cell)),
+            Kind::Visit(visit) => Kind::Visit(Visit { holder: name(&visit.holder), ..visit }),
             Kind::Inspect(what, cell) => Kind::Inspect(what, name(&cell)),
             Kind::If(test, body) => Kind::If(renamed(&test).into(), body),
             Kind::Switch(switch) => Kind::Switch(
@@ -246,8 +252,12 @@ impl Stmt {
         self.blocks().any(Block::is_fallback)
     }
 
-    pub fn excursion(&self) -> Option<&Block> {
-        if let Kind::Excursion(away) = &self.kind { Some(away) } else { None }
+    /// The block that it runs in other tapes.
+    pub fn away(&self) -> Option<&Block> {
+        match &self.kind {
+            Kind::Excursion(away) | Kind::Visit(Visit { body: away, .. }) => Some(away),
+            _ => None,
+        }
     }
 
     pub fn has_blocks(&self) -> bool {
@@ -280,9 +290,9 @@ pub fn push_move(out: &mut Vec<Stmt>, by: Offset, at: Pos) {
     }
 }
 
-/// If the statements begin with a *visit*, its length: they leave for the parent, do something there without
+/// If the statements begin with a *look up*, its length: they leave for the parent, do something there without
 /// moving on, and enter the same tape again.
-pub fn visit_length(stmts: &[Stmt]) -> Option<usize> {
+pub fn look_up_length(stmts: &[Stmt]) -> Option<usize> {
     let (Kind::Leave, rest) = (&stmts.first()?.kind, &stmts[1..]) else { return None };
     let mut moved = Offset::HERE;
     for (i, stmt) in rest.iter().enumerate() {

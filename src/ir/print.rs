@@ -32,7 +32,7 @@ fn block(f: &mut Formatter<'_>, machine: &Machine, stmts: &[Stmt], depth: usize)
                 writeln!(f, "{indent}otherwise:")?;
             }
         }
-        if let Some(body) = stmt.blocks().last().or(stmt.excursion()) {
+        if let Some(body) = stmt.blocks().last().or(stmt.away()) {
             block(f, machine, body.stmts(), depth + 1)?;
             writeln!(f, "{indent}}}")?;
         }
@@ -50,6 +50,7 @@ fn heading(machine: &Machine, kind: &Kind) -> String {
         Kind::Turn(by) => format!("turn {by}"),
         Kind::Enter => "enter".into(),
         Kind::Excursion(_) => "excursion {".into(),
+        Kind::Visit(visit) => format!("visit {} {{", name_of(&visit.holder)),
         Kind::Leave => "leave".into(),
         Kind::Read(cell) => format!("read {}", name_of(cell)),
         Kind::Write(value) => format!("write {value}"),

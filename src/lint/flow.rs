@@ -64,7 +64,7 @@ pub fn has_endless_loop(program: &Program) -> bool {
 
 /// Whether the statement is or holds a loop that some start would make endless.
 fn is_suspect(machine: &Machine, stmt: &Stmt, suspects: &BlockCache<bool>) -> bool {
-    let Some(body) = stmt.blocks().next().or(stmt.excursion()) else { return false };
+    let Some(body) = stmt.blocks().next().or(stmt.away()) else { return false };
     let verdict = suspects.get(body, &(), |stmts| {
         let holds_one = stmts.iter().any(|inner| is_suspect(machine, inner, suspects));
         let (false, Kind::Loop(repeat)) = (holds_one, &stmt.kind) else { return Some(holds_one) };

@@ -106,7 +106,7 @@ pub struct Blend {
 #[derive(Clone, PartialEq)]
 pub enum Place {
     Var(Var),
-    /// A pointer, and an index that counts values of this type. Only hot code has a pointer there, which it only reads.
+    /// A pointer, and an index that counts values of this type. If that is a pointer, it is only read.
     Cell(Type, Box<Value>, Box<Value>),
     Register(Register),
     /// A table of numbers and an index.
@@ -367,29 +367,29 @@ impl Value {
     }
 }
 
-/// Puts `before` and `after` around each operation, at any depth, that stores or drops a wanted value.
-pub fn surround(ops: &mut Vec<Op>, is_wanted: fn(&Value) -> bool, before: &[Op], after: &[Op]) {
+/// At any depth, shows `around` each value that is stored or dropped. It may return operations to go before and after.
+pub fn surround(ops: &mut Vec<Op>, around: &impl Fn(&Value) -> Option<[Vec<Op>; 2]>) {
     for mut op in std::mem::take(ops) {
         match &mut op {
-            Op::Set(_, value) | Op::Do(value) if is_wanted(value) => {
-                ops.extend_from_slice(before);
-                ops.push(op);
-                ops.extend_from_slice(after);
-                continue;
+            Op::Set(_, value) | Op::Do(value) => {
+                if let Some([before, after]) = around(value) {
+                    ops.extend(before);
+                    ops.push(op);
+                    ops.extend(after);
+                    continue;
+                }
             }
             Op::If(_, then, otherwise) => {
-                surround(then, is_wanted, before, after);
-                surround(otherwise, is_wanted, before, after);
+                surround(then, around);
+                surround(otherwise, around);
             }
             Op::Switch(_, cases, otherwise) => {
                 for (_, case) in cases {
-                    surround(case, is_wanted, before, after);
+                    surround(case, around);
                 }
-                surround(otherwise, is_wanted, before, after);
+                surround(otherwise, around);
             }
-            Op::While(_, body) | Op::DoWhile(body, _) | Op::Forever(body) => {
-                surround(body, is_wanted, before, after)
-            }
+            Op::While(_, body) | Op::DoWhile(body, _) | Op::Forever(body) => surround(body, around),
             _ => {}
         }
         ops.push(op);

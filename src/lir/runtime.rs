@@ -24,7 +24,7 @@ impl Routine {
 
     /// Whether it finds or makes room for cells.
     pub fn is_storage(&self) -> bool {
-        ["line", "circle", "window", "tapes", "turning", "space"].contains(&self.part)
+        ["line", "circle", "window", "tapes", "visits", "turning", "space"].contains(&self.part)
     }
 
     pub fn call(self, arguments: impl Into<Vec<Value>>) -> Value {
@@ -86,6 +86,8 @@ pub const WINDOW_GET: Routine = Routine::new("window", "bf_window_get", NUMBER);
 pub const WINDOW_SET: Routine = Routine::new("window", "bf_window_set", POINTER);
 pub const WINDOW_ENTER: Routine = Routine::new("tapes", "bf_window_enter", POINTER);
 pub const WINDOW_LEAVE: Routine = Routine::new("tapes", "bf_window_leave", POINTER);
+pub const TAPE_NEW: Routine = Routine::new("visits", "bf_tape_new", NUMBER);
+pub const TAPE_FREE_IF_AS_NEW: Routine = Routine::new("visits", "bf_tape_free_if_as_new", NUMBER);
 pub const TURNING_OPEN: Routine = Routine::new("turning", "bf_turning_open", POINTER);
 pub const TURNING_TURN: Routine = Routine::new("turning", "bf_turning_turn", None);
 pub const TURNING_MOVE: Routine = Routine::new("turning", "bf_turning_move", POINTER);
@@ -142,6 +144,7 @@ pub enum Register {
     Stride(usize),
     Local(usize),
     LoopCounts,
+    Tapes,
     Countdown,
     /// A signal handler reads these two, so no store to them may be left out.
     Position,
@@ -169,6 +172,7 @@ impl Register {
             Register::Stride(axis) => ("stride", Some(axis)),
             Register::Local(number) => ("local", Some(number)),
             Register::LoopCounts => ("loop_counts", None),
+            Register::Tapes => ("tapes", None),
             Register::Countdown => ("countdown", None),
             Register::Position => ("position", None),
             Register::InStorage => ("in_storage", None),
@@ -179,7 +183,7 @@ impl Register {
         matches!(self, Register::Position | Register::InStorage)
     }
 
-    pub const COUNT: usize = 14 + 3 * MAX_WINDOW_AXES + Locals::MOST;
+    pub const COUNT: usize = 15 + 3 * MAX_WINDOW_AXES + Locals::MOST;
 
     pub fn number(self) -> usize {
         match self {
@@ -196,7 +200,8 @@ impl Register {
             Register::Extent(axis) => 10 + MAX_WINDOW_AXES + axis,
             Register::Stride(axis) => 10 + 2 * MAX_WINDOW_AXES + axis,
             Register::Local(number) => 10 + 3 * MAX_WINDOW_AXES + number,
-            Register::LoopCounts => Self::COUNT - 4,
+            Register::LoopCounts => Self::COUNT - 5,
+            Register::Tapes => Self::COUNT - 4,
             Register::Countdown => Self::COUNT - 3,
             Register::Position => Self::COUNT - 2,
             Register::InStorage => Self::COUNT - 1,

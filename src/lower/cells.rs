@@ -175,7 +175,7 @@ impl Lowerer<'_> {
         }
     }
 
-    fn add_to(&mut self, cell: &Offset, amount: Value) {
+    pub(super) fn add_to(&mut self, cell: &Offset, amount: Value) {
         let old = self.load(cell);
         let sum = self.sum(old, amount);
         self.store(cell, sum);

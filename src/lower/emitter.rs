@@ -1,9 +1,11 @@
-//! Writes the functions, variables and tables of LIR. It knows nothing of the IR.
+//! Writes the functions, variables and tables of LIR. It knows nothing of the IR's statements.
 
 use std::collections::BTreeMap;
 
 use super::Settings;
-use super::locals::CachedLocals;
+use super::locals::FunctionLocals;
+use super::registers::Registers;
+use crate::ir::{LocalSet, Offset};
 use crate::lir::runtime::{Register, Routine};
 use crate::lir::{
     Function, Op, Outlet, POINTER, Place, Table, Type, Value, Var, Variable, surround,
@@ -15,8 +17,7 @@ pub struct Emitter {
     pub cell: Type,
     pub draft: Draft,
     settings: Settings,
-    /// Each function holds these in the variables that follow the pointer.
-    registers: Vec<Register>,
+    pub registers: Registers,
     tables: BTreeMap<Table, usize>,
     functions: Vec<Function>,
     outlet: Option<Outlet>,
@@ -29,6 +30,7 @@ struct Measures {
     travel: i64,
     drift: i64,
     chain: usize,
+    locals: LocalSet,
 }
 
 /// The cells that the pointer may move by without a check.
@@ -63,13 +65,13 @@ pub struct Draft {
     ops: Vec<Op>,
     variables: Vec<Variable>,
     callees: Vec<usize>,
-    locals: CachedLocals,
+    locals: FunctionLocals,
 }
 
 impl Emitter {
     pub fn new(
         cell: Type,
-        registers: Vec<Register>,
+        registers: Registers,
         settings: &Settings,
         outlet: Option<Outlet>,
     ) -> Self {
@@ -175,34 +177,32 @@ impl Emitter {
     }
 
     pub fn register(&self, register: Register) -> Place {
-        let cached = self.registers.iter().position(|&cached| cached == register);
+        let cached = self.registers.cached.iter().position(|&cached| cached == register);
         cached.map_or(Place::Register(register), |i| Place::Var(Var(1 + i, Type::Index)))
     }
 
     /// A hot function has the locals that it names in variables. Any other leaves them in their registers.
     pub fn local(&mut self, number: usize) -> Place {
+        self.draft.locals.named.insert(&Offset::local(number));
         if !self.draft.is_hot {
             return Place::Register(Register::Local(number));
         }
         let Draft { locals, variables, .. } = &mut self.draft;
-        Place::Var(*locals.0.entry(number).or_insert_with(|| {
+        Place::Var(*locals.cached.entry(number).or_insert_with(|| {
             variables.push(Variable { name: format!("v{number}"), ty: self.cell });
             Var(variables.len() - 1, self.cell)
         }))
     }
 
     pub fn load_registers(&mut self) {
-        let load =
-            |register: &Register| self.register(*register).set(Place::Register(*register).get());
-        self.emit_named("LOAD_REGISTERS", self.registers.iter().map(load).collect());
+        let load = |register| self.register(register).set(Place::Register(register).get());
+        self.emit_named("LOAD_REGISTERS", self.registers.live_in_variables().map(load).collect());
     }
 
     pub fn save_registers(&mut self) {
-        let changing =
-            self.registers.iter().filter(|register| !matches!(register, Register::Stride(_)));
-        let save =
-            |register: &Register| Place::Register(*register).set(self.register(*register).get());
-        self.emit_named("SAVE_REGISTERS", changing.map(save).collect());
+        let saved = self.registers.live_in_variables().filter(|&it| self.registers.is_saved(it));
+        let save = |register| Place::Register(register).set(self.register(register).get());
+        self.emit_named("SAVE_REGISTERS", saved.map(save).collect());
     }
 
     fn emit_named(&mut self, name: &str, ops: Vec<Op>) {
@@ -227,7 +227,7 @@ impl Emitter {
 
     /// Must come straight after the start of a function that uses the registers.
     pub fn declare_registers(&mut self) {
-        for register in &self.registers {
+        for register in &self.registers.cached {
             let (name, axis) = register.name();
             let name = axis.map_or(name.into(), |axis| format!("{name}{axis}"));
             self.draft.variables.push(Variable { name, ty: Type::Index });
@@ -245,12 +245,11 @@ impl Emitter {
     ) -> usize {
         let Draft { is_hot, size, travel, drift, chain, ops, variables, callees, locals, .. } =
             std::mem::replace(&mut self.draft, interrupted);
-        let mut body = locals.around_calls(ops);
+        let mut body = locals.around_calls(ops, |callee| self.measures[callee].locals);
         // A profile tells the time in storage from the rest.
         if self.settings.is_profiled {
-            let [before, after] =
-                [1, 0].map(|flag| [Place::Register(Register::InStorage).set(Value::index(flag))]);
-            surround(&mut body, calls_storage, &before, &after);
+            let mark = |flag| vec![Place::Register(Register::InStorage).set(Value::index(flag))];
+            surround(&mut body, &|value| calls_storage(value).then(|| [mark(1), mark(0)]));
         }
         let name =
             name.map_or_else(|| format!("bf_part{}", self.functions.len() + 1), String::from);
@@ -264,13 +263,15 @@ impl Emitter {
             outlet(self.functions.len(), std::mem::replace(&mut function, outline), self.cell);
         }
         self.functions.push(function);
-        self.measures.push(Measures { travel, drift: drift.total(), chain });
+        self.measures.push(Measures { travel, drift: drift.total(), chain, locals: locals.named });
         self.functions.len() - 1
     }
 
     /// A call of one of the module's functions, which is about to be emitted.
     pub fn call_of(&mut self, function: usize) -> Value {
-        let (draft, Measures { travel, drift, chain }) = (&mut self.draft, self.measures[function]);
+        let Measures { travel, drift, chain, locals } = self.measures[function];
+        let draft = &mut self.draft;
+        draft.locals.named.merge(locals);
         draft.size += 1;
         draft.marked_line = None;
         draft.travel = draft.travel.saturating_add(travel);

@@ -16,6 +16,9 @@ const MAX_DEPTH: Threshold = Threshold::new(48, 1..=4);
 /// LLVM's time to structure WebAssembly's control flow grows with the cube of a function's depth.
 const MAX_DEPTH_IF_STRUCTURED: Threshold = Threshold::new(12, 1..=4);
 
+/// A statement of this size is not worth a function of its own, unless the one that it is in has twice its limit.
+const MAX_TRIFLE: Threshold = Threshold::new(24, 0..=2);
+
 /// The longest chain of calls that may be made of unoptimised functions.
 const MAX_COLD_CHAIN: Threshold = Threshold::new(16, 1..=2);
 const MIN_LINK_HEIGHT: Threshold = Threshold::new(256, 0..=2);
@@ -35,6 +38,7 @@ pub enum Piece {
 pub struct SharedPlace {
     piece: Piece,
     is_sparse: bool,
+    tape_kind: usize,
     zone: Option<Extent>,
     counts_cells: bool,
 }
@@ -99,7 +103,8 @@ impl Lowerer<'_> {
 
     fn place_of(&self, piece: Piece) -> SharedPlace {
         let (is_sparse, zone) = (self.memory.is_sparse(), self.memory.zone());
-        SharedPlace { piece, is_sparse, zone, counts_cells: self.scope.counts_cells }
+        let (tape_kind, counts_cells) = (self.scope.tape_kind, self.scope.counts_cells);
+        SharedPlace { piece, is_sparse, tape_kind, zone, counts_cells }
     }
 
     fn call_function(&mut self, function: usize) {
@@ -171,7 +176,9 @@ impl Lowerer<'_> {
             size if size > most => most / 2,
             size => size,
         };
-        let has_room = size + wanted <= most && (depth < self.max_depth() || !stmt.has_blocks());
+        let is_trifle = !stmt.has_blocks() && wanted <= MAX_TRIFLE.get() && size < 2 * most;
+        let has_room = (size + wanted <= most || is_trifle)
+            && (depth < self.max_depth() || !stmt.has_blocks());
         has_room || size == 0 || !self.scope.promoted.is_empty()
     }
 

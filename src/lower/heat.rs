@@ -184,6 +184,9 @@ fn list_doubtful<'a>(
 ) {
     for stmt in stmts {
         let depth = depth + usize::from(matches!(stmt.kind, Kind::Loop(_)));
+        if let Kind::Visit(visit) = &stmt.kind {
+            list_doubtful(visit.body.stmts(), depth, most_runs, list);
+        }
         for block in stmt.blocks() {
             let runs = block.counts().get().runs;
             let is_rare = most_runs >= MIN_RUNS_TO_TELL && runs < most_runs / RARITY;

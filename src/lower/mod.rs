@@ -19,10 +19,12 @@ mod loops;
 mod memory;
 mod modular;
 mod moves;
+mod registers;
 mod scan;
 mod settings;
 mod strip_mine;
 mod vectorise;
+mod visits;
 
 use rustc_hash::FxHashMap;
 
@@ -31,6 +33,7 @@ use self::emitter::Emitter;
 use self::functions::{Piece, SharedPlace};
 use self::heat::Heat;
 use self::memory::Memory;
+use self::registers::Registers;
 pub use self::settings::{LineChecks, Settings};
 use crate::ir::{Atom, Block, Kind, Known, Offset, Program, Stmt};
 use crate::lir::runtime::{self, Register};
@@ -38,7 +41,7 @@ use crate::lir::{Module, Op, Outlet, POINTER, Place, Table, Type, Value, Var};
 use crate::machine::{Machine, Output, Shape};
 use crate::options::OptLevel;
 use crate::source::{Pos, Source};
-use crate::storage::{Storage, StoragePlan};
+use crate::storage::{InnerTapes, Storage, StoragePlan};
 use crate::tuning::Threshold;
 
 /// In a larger program, the code that moves registers to and from variables is not worth its bulk.
@@ -60,19 +63,15 @@ pub fn lower(
 ) -> Module {
     let (machine, cell) = (program.machine, Type::Int(program.machine.ring.bits()));
     let memory = memory::of(plan, settings);
-    let mut registers = memory.registers();
     let tracked_axes = match machine.shape {
         Shape::Grid(_) | Shape::Tape(_) if memory.has_coordinate() => 0,
         Shape::Grid(_) => 2,
         Shape::Tape(_) => 1,
         _ => 0,
     };
-    registers.extend((0..tracked_axes).map(Register::Grid));
-    if plan.counted_statements > 0 && !memory.is_sparse() {
-        registers.push(Register::Filled);
-    }
+    let mut registers = Registers::new(plan, &*memory, tracked_axes);
     if program.body.iter().map(Stmt::size).sum::<usize>() > HUGE_SIZE.get() {
-        registers.clear();
+        registers.cached.clear();
     }
     let mut lowerer = Lowerer {
         machine,
@@ -81,6 +80,7 @@ pub fn lower(
         code: Emitter::new(cell, registers, &settings, outlet),
         heat: Heat::of(&program.body, &settings, memory.level_change_cost()),
         memory,
+        inner_tapes: &plan.inner_tapes,
         tracked_axes,
         shared: Shared::default(),
         scope: Scope::default(),
@@ -97,6 +97,8 @@ struct Lowerer<'a> {
     settings: Settings,
     code: Emitter,
     memory: Box<dyn Memory + 'a>,
+    /// Those that the cells of the current tape hold.
+    inner_tapes: &'a InnerTapes,
     /// Between walls, the axes whose coordinates are kept in registers.
     tracked_axes: usize,
     heat: Heat,
@@ -111,12 +113,16 @@ struct Shared {
     /// How many are scans that are not known to be hot.
     unproven_scans: usize,
     has_guards: bool,
+    /// The most [`Memory::speculative_cells`] of any visit.
+    inner_speculative_cells: i64,
     counters: Counters,
 }
 
 /// What holds at the statement being lowered.
 #[derive(Default)]
 struct Scope {
+    /// The number of the kind of tape that is being visited, or 0.
+    tape_kind: usize,
     /// Whether stores keep track of the tape's count of nonzero cells.
     counts_cells: bool,
     /// The number of loops around it, in the first place of a shared block.
@@ -157,7 +163,8 @@ impl Lowerer<'_> {
         let pointer = self.memory.open(code);
         if pointer.is_some() {
             let spare_per_cell = SPARE_PER_SPECULATIVE_CELL * code.cell_bytes();
-            let spare = self.memory.speculative_cells().saturating_mul(spare_per_cell);
+            let cells = self.memory.speculative_cells().max(self.shared.inner_speculative_cells);
+            let spare = cells.saturating_mul(spare_per_cell);
             let limit = i64::try_from(self.settings.max_memory).unwrap_or(i64::MAX);
             let limit = limit.saturating_add(spare).saturating_add(SPARE_BYTES);
             code.call(runtime::OPEN_MEMORY, [Value::index(code.cell_bytes()), Value::index(limit)]);
@@ -224,6 +231,7 @@ impl Lowerer<'_> {
             Kind::Enter => self.memory.enter(&mut self.code),
             Kind::Leave => self.memory.leave(&mut self.code),
             Kind::Excursion(away) => self.excursion(away),
+            Kind::Visit(visit) => self.visit(visit),
             Kind::Read(cell) => self.read(cell),
             Kind::Write(value) => self.write(value),
             Kind::Print(sent) => self.print(sent),

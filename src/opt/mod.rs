@@ -27,6 +27,7 @@ pub const LAY_OUT: &[Pass] = &[
 
 pub const OPTIMISE: &[Pass] = &[
     Pass::on_program("digits", Full, digits::run).if_memory_is_unseen(),
+    Pass::on_program("visits", Basic, visits::run).if_memory_is_unseen(),
     Pass::new("hoist guards", Basic, hoist_guards::run),
     Pass::new("overflow", Basic, overflow::run),
     Pass::new("loops across tapes", Basic, loops_across_tapes::run),
@@ -80,6 +81,7 @@ mod tests {
         ["lattice", "displace", "layout reads the moves as they were translated"],
         ["wraparound", "displace", "cells at different displacements must differ"],
         ["displace", "digits", "carries are found among displaced cells"],
+        ["visits", "overflow", "a speculation would hide the loops that cross levels"],
         ["digits", "loops", "a solved loop would disguise a carry"],
         ["hoist guards", "loops", "a loop with a guard cannot be solved"],
         ["overflow", "loops", "a loop with a check cannot be solved"],

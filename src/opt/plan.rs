@@ -1,10 +1,10 @@
 //! A pass, and the plan that says which are run and how much each may do.
 
 use super::context::{Context, Memos};
-use super::rewrite::each_list;
+use super::rewrite::{OnBody, in_every_tape};
 use crate::budget::Budget;
 use crate::host::Host;
-use crate::ir::{Effects, Kind, Program, Stmt};
+use crate::ir::{Effects, Program};
 use crate::options::OptLevel;
 use crate::switches::Switches;
 use crate::tuning::Threshold;
@@ -115,8 +115,6 @@ pub struct Pass {
     run: Run,
 }
 
-/// It is also given each excursion, as if that were a program.
-type OnBody = fn(&Context, &[Stmt]) -> Option<Vec<Stmt>>;
 /// It may change the machine too.
 type OnProgram = fn(&Context, &Program) -> Option<Program>;
 
@@ -157,24 +155,9 @@ impl Pass {
 
     fn apply(&self, cx: &Context, program: &Program) -> Option<Program> {
         let stmts = cx.budget.read(&program.body)?;
-        let run = match self.run {
-            Run::OnBody(run) => run,
-            Run::OnProgram(run) => return run(cx, program),
-        };
-        let body = run(cx, stmts);
-        if !stmts.iter().any(Stmt::has_excursions) {
-            return Some(program.with_body(body?));
+        match self.run {
+            Run::OnBody(run) => Some(program.with_body(in_every_tape(cx, stmts, run)?)),
+            Run::OnProgram(run) => run(cx, program),
         }
-        let body = each_list(cx, body.as_deref().unwrap_or(stmts), |mut stmts| {
-            for stmt in &mut stmts {
-                if let Kind::Excursion(away) = &mut stmt.kind
-                    && let Some(result) = run(cx, cx.budget.read(away.stmts())?)
-                {
-                    *away = away.with(result);
-                }
-            }
-            Some(stmts)
-        });
-        Some(program.with_body(body?))
     }
 }

@@ -6,6 +6,9 @@ use crate::analysis::BlockCache;
 use crate::ir::{Block, Kind, Loop, Stmt};
 use crate::source::Pos;
 
+/// A pass that needs only statements.
+pub type OnBody = fn(&Context, &[Stmt]) -> Option<Vec<Stmt>>;
+
 type ListRule<'a> = &'a dyn Fn(&Rewriter, &[Stmt]) -> Option<Vec<Stmt>>;
 
 /// Goes from the outside in. Its rule rewrites one list, and asks for the blocks in that as it needs them.
@@ -75,4 +78,35 @@ pub fn each_loop(
         Some(out)
     };
     Rewriter::new(cx, &bottom_up).stmts(stmts)
+}
+
+/// Runs a pass on the statements, and then on each excursion and visit as if that were a program.
+pub fn in_every_tape(cx: &Context, stmts: &[Stmt], pass: OnBody) -> Option<Vec<Stmt>> {
+    let result = pass(cx, stmts);
+    if !stmts.iter().any(Stmt::goes_away) {
+        return result;
+    }
+    each_list(cx, result.as_deref().unwrap_or(stmts), |mut stmts| {
+        for stmt in &mut stmts {
+            match &mut stmt.kind {
+                Kind::Excursion(away) => {
+                    if let Some(result) = pass(cx, cx.budget.read(away.stmts())?) {
+                        *away = away.with(result);
+                    }
+                }
+                Kind::Visit(visit) if visit.body.effects().height > 0 => {
+                    // The changes of level tell the pass that other code has the tape before and after.
+                    let [enter, leave] = [Kind::Enter, Kind::Leave].map(|kind| [kind.at(stmt.at)]);
+                    let whole = [&enter, visit.body.stmts(), &leave].concat();
+                    let result = in_every_tape(cx, cx.budget.read(&whole)?, pass);
+                    let inside = result.as_deref().and_then(|it| it.strip_prefix(&enter));
+                    if let Some(inside) = inside.and_then(|it| it.strip_suffix(&leave)) {
+                        visit.body = visit.body.with(inside.to_vec());
+                    }
+                }
+                _ => {}
+            }
+        }
+        Some(stmts)
+    })
 }

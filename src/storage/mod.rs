@@ -3,6 +3,7 @@
 //! This is the one owner of lanes, margins and their sizes. Whatever the optimiser has done, the plan must not
 //! take much more memory than the source itself would.
 
+mod inner;
 mod layout;
 mod summary;
 mod usage;
@@ -11,6 +12,7 @@ mod zones;
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
+pub use inner::{InnerTapes, TapeKind, address_cells};
 pub use layout::Layout;
 pub use summary::{Slowness, Summary};
 use usage::Usage;
@@ -29,6 +31,7 @@ const MAX_SCANNED_SITE_BYTES: i64 = 15;
 
 pub struct StoragePlan {
     pub storage: Storage,
+    pub inner_tapes: InnerTapes,
     pub inspects: bool,
     /// If so, there is the general space too.
     pub has_excursions: bool,
@@ -61,26 +64,29 @@ pub fn is_linear(program: &Program) -> bool {
 /// Returns `None` if a distance is too great for the runtime's tables. A line has none, and no source of the greatest
 /// size is known to make such a distance on any other storage.
 pub fn plan(program: &Program, is_linear: bool, has_guard_pages: bool) -> Option<StoragePlan> {
-    let usage = Usage::of(program);
+    let (mut usage, cell_bytes) = (Usage::of(program), i64::from(program.machine.ring.bits() / 8));
+    let inner_tapes = InnerTapes::plan(&mut usage, cell_bytes);
     // A drawing shows the counts of the tapes that the program is still in.
     let is_dump = |stmt: &Stmt| matches!(stmt.kind, Kind::Inspect(Inspection::Dump, _));
     let shows_counts = |stmt: &Stmt| {
-        leaves_a_tape(stmt) || stmt.has_excursions() || (usage.changes_level && is_dump(stmt))
+        leaves_a_tape(stmt)
+            || (usage.has_excursions && stmt.goes_away())
+            || (usage.changes_level && is_dump(stmt))
     };
     let counted_statements = program.body.iter().rposition(shows_counts).map_or(0, |last| last + 1);
     let storage = match program.machine.circumference() {
         Some(length) => Storage::Circle(length),
         None => {
             let may_pay_for_span = is_linear || program.machine.walls().is_some();
-            let cell_bytes = i64::from(program.machine.ring.bits() / 8);
             storage(&usage, may_pay_for_span, has_guard_pages, cell_bytes)
         }
     };
-    if usage.furthest > i32::MAX.into() && !matches!(storage, Storage::Line { .. }) {
+    let has_tables = !matches!(storage, Storage::Line { .. }) || !inner_tapes.is_empty();
+    if usage.furthest > i32::MAX.into() && has_tables {
         return None;
     }
     let Usage { inspects, has_excursions, .. } = usage;
-    Some(StoragePlan { storage, inspects, has_excursions, counted_statements })
+    Some(StoragePlan { storage, inner_tapes, inspects, has_excursions, counted_statements })
 }
 
 fn leaves_a_tape(stmt: &Stmt) -> bool {
@@ -103,7 +109,7 @@ fn all_axes(usage: &Usage) -> Vec<Axis> {
 /// Makes lanes of the axes that are not walked, unless that would make each of many tapes large.
 fn layout(axes: Vec<Axis>, usage: &Usage, cell_bytes: i64) -> Layout {
     let on = |mut axes: Vec<Axis>| {
-        if axes.is_empty() && usage.changes_level {
+        if axes.is_empty() && (usage.changes_level || usage.is_visited) {
             axes.push(0);
         }
         Layout::new(axes, usage, cell_bytes)
@@ -111,7 +117,8 @@ fn layout(axes: Vec<Axis>, usage: &Usage, cell_bytes: i64) -> Layout {
     let with_lanes =
         on(axes.iter().copied().filter(|axis| usage.walked.contains_key(axis)).collect());
     let is_too_large = with_lanes.site_bytes > MAX_SITE_BYTES_IN_EACH_TAPE.get() as i64;
-    if usage.has_many_tapes() && is_too_large { on(axes) } else { with_lanes }
+    let must_be_window = usage.is_visited && axes.len() > MAX_WINDOW_AXES;
+    if usage.has_many_tapes() && is_too_large && !must_be_window { on(axes) } else { with_lanes }
 }
 
 fn storage(
@@ -144,10 +151,14 @@ fn storage(
             Some(layout).filter(|it| !it.has_groups() && !usage.inspects && !usage.has_excursions),
         );
     }
+    Storage::Window { zones: zones(usage, &layout), layout, has_tapes: usage.changes_level }
+}
+
+fn zones(usage: &Usage, layout: &Layout) -> Zones {
+    let site_bytes = layout.site_bytes;
     let scan_overrun =
         (site_bytes <= MAX_SCANNED_SITE_BYTES).then(|| i64::from(LONG_SCAN_BYTES) / site_bytes + 1);
-    let zones = Zones::new(usage.has_many_tapes(), site_bytes, scan_overrun);
-    Storage::Window { layout, zones, has_tapes: usage.changes_level }
+    Zones::new(usage.has_many_tapes(), site_bytes, scan_overrun)
 }
 
 #[cfg(test)]

@@ -51,6 +51,10 @@ impl Summary {
             let description = format!("{SPACE}; the first tape alone has {description}");
             return Self { name: "space", description, slowness: slowness(program) };
         }
+        let mut description = description;
+        if !plan.inner_tapes.is_empty() {
+            description += ", and a window for each tape within";
+        }
         let is_slow = matches!(storage, Storage::Turning(_) | Storage::Space(_));
         Self { name, description, slowness: if is_slow { slowness(program) } else { None } }
     }

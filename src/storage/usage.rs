@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Axis, Kind, Offset, Program, Stmt, visit_length, walk_at_home};
+use crate::ir::{Axis, Kind, Offset, Program, Stmt, Visit, look_up_length, walk_at_home};
 use crate::tuning::Threshold;
 
-/// With more changes of level than this, a program is taken to have any number of tapes.
-const FEW_LEVEL_CHANGES: Threshold = Threshold::new(16, 0..=2);
+/// With more changes of level or more holders than this, a program is taken to have any number of tapes.
+pub const FEW_TAPES: Threshold = Threshold::new(16, 0..=2);
 
 #[derive(Clone, Copy, Default)]
 pub struct CellUse {
@@ -30,6 +30,10 @@ pub struct Usage {
     pub inspects: bool,
     pub changes_level: bool,
     pub has_excursions: bool,
+    /// Whether this is of tapes that the program only visits.
+    pub is_visited: bool,
+    /// Their holders are not among `cells`, unless something else names them.
+    pub visits: Vec<(Visit, CellUse)>,
     /// How much each axis is moved along, inner loops counting for more.
     pub walked: BTreeMap<Axis, u64>,
     /// The furthest that one iteration of a loop is known to go along any axis.
@@ -49,8 +53,16 @@ impl Usage {
         usage
     }
 
+    /// The statements are those of every visit to one kind of tape. They are all taken to be in a loop.
+    pub fn of_inner_tapes(stmts: &[Stmt], is_many: bool) -> Self {
+        let level_changes = if is_many { FEW_TAPES.get() + 1 } else { 0 };
+        let mut usage = Self { is_visited: true, level_changes, ..Self::default() };
+        walk_at_home(stmts, &mut |stmt, depth| usage.note(stmt, depth + 1));
+        usage
+    }
+
     pub fn has_many_tapes(&self) -> bool {
-        self.level_changes > FEW_LEVEL_CHANGES.get()
+        self.level_changes > FEW_TAPES.get()
     }
 
     /// How much each axis appears in a displacement.
@@ -79,12 +91,17 @@ impl Usage {
                 }
             }
             Kind::Excursion(_) => self.has_excursions = true,
+            Kind::Visit(visit) => {
+                self.furthest = self.furthest.max(visit.holder.furthest());
+                let cell_use = CellUse { weight, is_in_loop: depth > 0 };
+                return self.visits.push((visit.clone(), cell_use));
+            }
             Kind::Turn(_) => self.turns = true,
             Kind::Inspect(..) => self.inspects = true,
             _ => {}
         }
         for block in stmt.blocks().filter(|block| block.effects().changes_level) {
-            self.count_level_changes(block.stmts(), FEW_LEVEL_CHANGES.get() + 1);
+            self.count_level_changes(block.stmts(), FEW_TAPES.get() + 1);
         }
         let is_in_loop = depth > 0 || matches!(stmt.kind, Kind::Loop(_));
         stmt.each_cell(|cell| {
@@ -98,11 +115,11 @@ impl Usage {
 
     fn count_level_changes(&mut self, mut stmts: &[Stmt], each: usize) {
         while let Some(stmt) = stmts.first() {
-            let visit = visit_length(stmts);
-            if visit.is_none() && matches!(stmt.kind, Kind::Enter | Kind::Leave) {
+            let look_up = look_up_length(stmts);
+            if look_up.is_none() && matches!(stmt.kind, Kind::Enter | Kind::Leave) {
                 self.level_changes += each;
             }
-            stmts = &stmts[visit.unwrap_or(1)..];
+            stmts = &stmts[look_up.unwrap_or(1)..];
         }
     }
 }

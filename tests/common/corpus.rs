@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-/// These rows of `authored` spend many seconds in the storage for their tapes or their shape.
-pub const SLOW: [&str; 4] = ["vm.inuck", "msort.inuck", "quicksort.inuck", "poly.hdbf"];
+/// These rows of `authored` spend many seconds in the storage for their shape.
+pub const SLOW: [&str; 1] = ["poly.hdbf"];
 
 #[derive(Clone, Deserialize)]
 pub struct Row {

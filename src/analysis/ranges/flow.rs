@@ -100,20 +100,20 @@ impl Solver<'_> {
             }
             Kind::Switch(switch) => after = self.switch(switch, &before, inner)?,
             Kind::Loop(repeat) => after = self.repeat(repeat, &before, &mut inner[0])?,
-            kind => {
+            _ => {
                 for state in before.iter() {
-                    after.push(self.step(kind, state.clone())?);
+                    after.push(self.step(stmt, state.clone())?);
                 }
             }
         }
         Some(self.fewer(after)?.into())
     }
 
-    /// Takes a state past a read, a move or a change of level.
-    fn step(&self, kind: &Kind, mut state: State) -> Option<State> {
+    /// Takes a state past a read, a move, or work in other tapes.
+    fn step(&self, stmt: &Stmt, mut state: State) -> Option<State> {
         let (geometry, anything) = (self.geometry, Range::all(self.geometry.ring()));
         self.spend(&state, 2)?;
-        match kind {
+        match &stmt.kind {
             Kind::Read(cell) => {
                 state.set(geometry, cell, self.input_over(state.get(geometry, cell)))
             }
@@ -125,11 +125,13 @@ impl Solver<'_> {
                 let always = Expr::constant(geometry.ring(), 1);
                 state = self.settle(&stride, &always, state, &mut Flow::default())?;
             }
-            Kind::Excursion(_) => state.set(geometry, &Offset::temporary(), anything),
+            Kind::Excursion(_) | Kind::Visit(_) => {
+                stmt.each_write(|cell| state.set(geometry, cell, anything))
+            }
             _ => state.change_level(geometry)?,
         }
         // The cell takes in the count of the tape that is left.
-        if *kind == Kind::Leave {
+        if stmt.kind == Kind::Leave {
             state.set(geometry, &Offset::HERE, anything);
         }
         Some(state)

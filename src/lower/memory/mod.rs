@@ -6,6 +6,7 @@ mod line;
 mod space;
 mod tapes;
 mod turning;
+pub mod visited;
 mod window;
 
 use super::Settings;
@@ -13,7 +14,7 @@ use super::emitter::Emitter;
 use crate::ir::{Assignment, Axis, Extent, Offset, Stmt};
 use crate::lir::runtime::{Register, Routine};
 use crate::lir::{Comparison, Operator, POINTER, Place, Value, join};
-use crate::storage::{Layout, Storage, StoragePlan};
+use crate::storage::{Layout, Storage, StoragePlan, TapeKind};
 
 pub fn of(plan: &StoragePlan, settings: Settings) -> Box<dyn Memory + '_> {
     match &plan.storage {
@@ -28,6 +29,10 @@ pub fn of(plan: &StoragePlan, settings: Settings) -> Box<dyn Memory + '_> {
         Storage::Turning(roles) => Box::new(turning::Turning { roles, is_trusted: false }),
         Storage::Space(layout) => Box::new(space::Space::new(layout.as_ref())),
     }
+}
+
+pub fn of_kind(kind: &TapeKind) -> Box<dyn Memory + '_> {
+    Box::new(window::Window::new(&kind.layout, &kind.zones, false, false))
 }
 
 pub fn for_excursions() -> Box<dyn Memory> {

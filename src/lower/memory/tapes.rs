@@ -11,14 +11,16 @@ pub const COST_PER_AXIS: usize = 8;
 
 /// A member of `bf_window`, by its type and its offset in bytes.
 #[derive(Clone, Copy)]
-struct Field(Type, i64);
+pub struct Field(Type, i64);
 
 const SITES: Field = Field(Type::Pointer, 0);
 const PARENT: Field = Field(Type::Pointer, 16);
 const FILLED: Field = Field(Type::Index, 24);
-const COUNT: Field = Field(Type::Index, 32);
+const COUNT: Field = Field(Type::Int(32), 32);
 
 impl Field {
+    pub const FIRST_LOW: Field = Field(Type::Index, 40);
+
     fn extent(axis: usize) -> Self {
         Field(Type::Int(32), 48 + 16 * axis as i64)
     }
@@ -33,7 +35,7 @@ impl Field {
         Place::Cell(ty, word.into(), Value::index(offset % 8 / 4).into())
     }
 
-    fn of_current(self, code: &Emitter) -> Place {
+    pub fn of_current(self, code: &Emitter) -> Place {
         self.of(code, code.register(Register::Window).get().to(Type::Pointer))
     }
 }
@@ -74,36 +76,43 @@ pub fn leave(code: &mut Emitter, layout: &Layout, is_inline: bool) {
         let (filled, cell) = (code.register(Register::Filled), Place::at_pointer(code.cell));
         let call = code.nested(call);
         let inline = code.nested(|code| {
-            code.emit(count.increase(filled.get()));
+            code.emit(count.increase(filled.get().to(count.ty())));
             switch_to(code, layout, parent.get());
             let waiting = FILLED.of_current(code);
             code.emit(waiting.set(waiting.get().binary(Operator::Sub, is_nonzero(&cell))));
             code.emit(cell.increase(filled.get().to(code.cell)));
             code.emit(filled.set(waiting.get().plus(is_nonzero(&cell))));
         });
-        let is_blank = count.get().plus(filled.get()).is(Comparison::Equal, 0);
+        let is_blank = count.get().plus(filled.get().to(count.ty())).is(Comparison::Equal, 0);
         code.emit(Op::If(is_null(&parent).binary(Operator::Or, is_blank).rarely(), call, inline));
     });
 }
 
 /// Keeps the pointer's place in the current window, and takes up that of another.
 fn switch_to(code: &mut Emitter, layout: &Layout, window: Value) {
+    keep_coordinates(code, layout);
+    take_up(code, layout, window);
+}
+
+pub fn keep_coordinates(code: &mut Emitter, layout: &Layout) {
     for axis in 0..layout.rank() {
         let at = code.register(Register::At(axis)).get().to(Type::Int(32));
         code.emit(Field::at(axis).of_current(code).set(at));
     }
+}
+
+pub fn take_up(code: &mut Emitter, layout: &Layout, window: Value) {
     code.emit(POINTER.set(window));
     code.emit(code.register(Register::Window).set(POINTER.get().to(Type::Index)));
     let field = |code: &Emitter, field: Field| field.of(code, POINTER.get()).get().to(Type::Index);
     let (mut stride, mut cells) = (Value::index(layout.site_cells()), Value::index(0));
     for axis in 0..layout.rank() {
         if axis > 0 {
-            // Nothing saves a stride before a call, so its register must be right as well as its variable.
-            let (shared, own) =
-                (Place::Register(Register::Stride(axis)), code.register(Register::Stride(axis)));
-            code.emit(shared.set(field(code, Field::extent(axis - 1)).times(stride)));
-            if own != shared {
-                code.emit(own.set(shared.get()));
+            let own = code.register(Register::Stride(axis));
+            code.emit(own.set(field(code, Field::extent(axis - 1)).times(stride)));
+            let shared = Place::Register(Register::Stride(axis));
+            if own != shared && !code.registers.is_saved(Register::Stride(axis)) {
+                code.emit(shared.set(own.get()));
             }
             stride = own.get();
         }

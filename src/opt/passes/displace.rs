@@ -7,14 +7,14 @@
 //! loop walks. On the other axes every coordinate is a constant.
 //!
 //! Sound because each statement is rewritten by exactly the motion still owed, each block ends
-//! owing what it began with, and the debt is paid before a change of level. A visit to the parent
+//! owing what it began with, and the debt is paid before a change of level. A look up at the parent
 //! comes back to the same pointer, so the debt outlasts it.
 
 use std::collections::BTreeSet;
 
 use crate::analysis::BlockCache;
 use crate::analysis::periods::Periods;
-use crate::ir::{Axis, Block, Extent, Kind, Offset, Stmt, push_move, visit_length, walk_at_home};
+use crate::ir::{Axis, Block, Extent, Kind, Offset, Stmt, look_up_length, push_move, walk_at_home};
 use crate::opt::context::Context;
 use crate::source::Pos;
 use crate::tuning::Threshold;
@@ -81,11 +81,11 @@ impl Displacer<'_> {
         let work = |mut stmts: &[Stmt]| {
             let mut net = Motion::default();
             while let Some(stmt) = stmts.first() {
-                let visit = visit_length(stmts);
+                let look_up = look_up_length(stmts);
                 let owes_too_much =
                     net.shift.axis_count() > self.max_owed_axes || net.shift.is_far();
                 match &stmt.kind {
-                    _ if visit.is_some() => {}
+                    _ if look_up.is_some() => {}
                     Kind::Move(_) if owes_too_much => return Some(false),
                     Kind::Move(by) => net.shift = net.place(by),
                     Kind::Turn(by) => net.turn += by,
@@ -93,7 +93,7 @@ impl Displacer<'_> {
                     _ if !stmt.blocks().all(|inner| self.is_fixed(inner)) => return Some(false),
                     _ => {}
                 }
-                stmts = &stmts[visit.unwrap_or(1)..];
+                stmts = &stmts[look_up.unwrap_or(1)..];
             }
             Some(net == Motion::default())
         };
@@ -104,8 +104,8 @@ impl Displacer<'_> {
         let mut out = Vec::with_capacity(stmts.len());
         let mut rest = stmts;
         while let Some(stmt) = rest.first() {
-            if let Some(length) = visit_length(rest) {
-                self.visit(&rest[..length], &mut out)?;
+            if let Some(length) = look_up_length(rest) {
+                self.look_up(&rest[..length], &mut out)?;
                 rest = &rest[length..];
                 continue;
             }
@@ -137,7 +137,7 @@ impl Displacer<'_> {
         Some(out)
     }
 
-    fn visit(&self, stmts: &[Stmt], out: &mut Vec<Stmt>) -> Option<()> {
+    fn look_up(&self, stmts: &[Stmt], out: &mut Vec<Stmt>) -> Option<()> {
         let [leave, above @ .., enter] = stmts else { return None };
         let mut owed_above = Motion::default();
         out.push(leave.clone());

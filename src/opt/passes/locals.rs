@@ -82,6 +82,9 @@ impl Survey {
                 // This class holds the tapes.
                 self.classes.entry(Offset::HERE).or_default().needs_memory = true;
             }
+            Kind::Visit(ref visit) => {
+                self.include(geometry, &around.before[0], &visit.holder).needs_memory = true
+            }
             Kind::Inspect(..) => self.inspects = true,
             _ => {}
         }

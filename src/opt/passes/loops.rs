@@ -67,6 +67,8 @@ impl<'a> Simplifier<'a> {
                 kind = once::as_if(cx.machine, repeat.clone());
             } else if let Some(solved) = solve::solve(cx, repeat, at, |it| fold::shallow(cx, it)) {
                 kind = solved;
+            } else if let Some(solved) = solve::stepping(cx, repeat, at) {
+                kind = solved;
             } else if finds_phases && let Some(stmts) = phases::solved(cx, repeat, at) {
                 return Some(Kind::always(cx.machine.ring, self.stmts(&stmts, false)?));
             }

@@ -55,8 +55,8 @@ mod tests {
     #[test]
     fn loops_into_a_child_or_the_parent_are_solved() {
         for source in [",[->;+:<]", ",[-:+;]", ",[:>;+:<;-]"] {
-            // The first tape is left at an unknown place, so that these stay tapes.
-            let ir = ir_after("loops across tapes", "inuck", &format!(",[>]:>{source}"));
+            // The first tape is left at an unknown level, so that these stay tapes.
+            let ir = ir_after("loops across tapes", "inuck", &format!(",[;,],[>]:>{source}"));
             assert!(!ir.split_once("leave").unwrap().1.contains("while"), "{source}");
         }
     }
@@ -64,8 +64,8 @@ mod tests {
     #[test]
     fn a_loop_that_enters_its_counter_or_moves_a_child_stays() {
         for source in [",[-;+:]", ",[->;+>:<]", ",[-:;;+:]"] {
-            let ir = ir_after("loops across tapes", "inuck", &format!(",[>]:>{source}"));
-            assert_eq!(ir.matches("while").count(), 2, "{source}");
+            let ir = ir_after("loops across tapes", "inuck", &format!(",[;,],[>]:>{source}"));
+            assert_eq!(ir.matches("while").count(), 3, "{source}");
         }
     }
 }

@@ -40,4 +40,5 @@ pub mod share;
 pub mod sink_guards;
 pub mod tapes;
 pub mod trails;
+pub mod visits;
 pub mod wraparound;

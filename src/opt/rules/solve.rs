@@ -75,6 +75,38 @@ pub fn counted_walk(cx: &Context, repeat: &Loop, at: Pos) -> Option<Vec<Stmt>> {
     Some(stmts)
 }
 
+/// Solves a counted loop that also steps inner tapes. Nothing else in it sees those, so their steps can all come first.
+pub fn stepping(cx: &Context, repeat: &Loop, at: Pos) -> Option<Kind> {
+    let effects = repeat.body.effects();
+    if !effects.goes_away || effects.moves || !repeat.tests_first {
+        return None;
+    }
+    let (steps, work): (Vec<&Stmt>, Vec<&Stmt>) =
+        repeat.body.stmts().iter().partition(|stmt| matches!(stmt.kind, Kind::Visit(_)));
+    let work = Block::new(work.into_iter().cloned().collect());
+    if !work.effects().is_simple(MAX_WEIGHT.get()) {
+        return None;
+    }
+    let test = repeat.test(cx.machine);
+    let iterations = test.steps_to_zero(select::flattened(cx, work.stmts())?.drift(&test)?)?;
+    let mut stmts = vec![Kind::keep(iterations).at(at)];
+    let mut holders = Vec::new();
+    for step in steps {
+        let Kind::Visit(visit) = &step.kind else { return None };
+        // A tape's steps would change which of its cells' tapes another visit finds.
+        if holders.contains(&&visit.holder) {
+            return None;
+        }
+        holders.push(&visit.holder);
+        stmts.push(Kind::Visit(visit.repeated(&Expr::kept(cx.machine.ring))?).at(step.at));
+    }
+    if work.effects().reads.contains(&Offset::temporary()) {
+        return None;
+    }
+    stmts.push(solve(cx, &repeat.with_body(work), at, |stmts| Some(stmts.to_vec()))?.at(at));
+    Some(Kind::always(cx.machine.ring, stmts))
+}
+
 fn closed_form(test: &Expr, counter: &Offset, body: &Assignment) -> Option<Assignment> {
     let iterations = test.steps_to_zero(body.get(counter)?.as_increment_of(counter)?)?;
     body.power(&iterations).filter(|result| result.weight() <= MAX_WEIGHT.get())

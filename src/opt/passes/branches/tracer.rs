@@ -179,9 +179,9 @@ impl<'a, 's> Tracer<'a, 's> {
                 way.progress.stmts.push(Kind::Write(value.into()).at(at));
             }
             Kind::Print(_) => way.progress.stmts.push(stmt.clone()),
-            Kind::Read(cell) => {
+            Kind::Read(_) | Kind::Visit(_) => {
                 way.run_in_place(stmt.clone());
-                way.learn(way.place(cell), Fact::Unknown);
+                stmt.each_write(|cell| way.learn(way.place(cell), Fact::Unknown));
             }
             Kind::If(test, body) => return self.block(way, test, body, stmts, ways),
             Kind::Loop(repeat @ Loop { tests_first: true, body, .. }) => {

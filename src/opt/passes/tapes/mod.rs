@@ -14,7 +14,7 @@
 
 mod counts;
 mod position;
-mod shape;
+pub mod shape;
 
 use self::counts::Counts;
 use self::position::{Axes, Position};

@@ -3,16 +3,20 @@
 use crate::analysis::BlockCache;
 use crate::ir::{Kind, Offset, Stmt, walk};
 
-fn levels_down(stmt: &Stmt) -> i32 {
+pub fn levels_down(stmt: &Stmt) -> i32 {
     i32::from(stmt.kind == Kind::Enter) - i32::from(stmt.kind == Kind::Leave)
 }
 
-/// The sum of the moves that are in no inner block, for each of so many levels down.
+/// The sum of the moves that are in no inner block, for each of so many levels down. Those in a tape that is entered and
+/// left again do not count.
 fn move_per_level(stmts: &[Stmt], levels: i32) -> Offset {
-    let mut sum = Offset::HERE;
+    let (mut sum, mut sums_on_entering) = (Offset::HERE, Vec::new());
     for stmt in stmts {
-        if let Kind::Move(by) = &stmt.kind {
-            sum = &sum + by;
+        match &stmt.kind {
+            Kind::Move(by) => sum = &sum + by,
+            Kind::Enter => sums_on_entering.push(sum.clone()),
+            Kind::Leave => sum = sums_on_entering.pop().unwrap_or(sum),
+            _ => {}
         }
     }
     sum.parts().map(|(axis, distance)| (axis, distance / i64::from(levels))).collect()
