@@ -1,6 +1,6 @@
 //! Programs that were written with macro assemblers, as a new user would write them.
 
-use crate::authors::sample;
+use crate::authors::{sample, sample_with_tapes};
 use crate::contenders::{self, BACKENDS};
 use crate::corpus::Row;
 use crate::measure::summary;
@@ -9,7 +9,8 @@ use crate::{Settings, words};
 
 /// A run is stopped after so many seconds, and is left out of the mean.
 const PATIENCE: &str = "20";
-const SEEDS: u64 = 8;
+const SEEDS: u64 = 11;
+const SEEDS_WITHOUT_TAPES: u64 = 8;
 
 pub fn measure(settings: &Settings) {
     over_c(settings);
@@ -50,7 +51,8 @@ fn builds(settings: &Settings) {
         folder.path().join(name)
     };
     for (seed, length) in (0..SEEDS).flat_map(|seed| [(seed, 10_000), (seed, 300_000)]) {
-        let sample = sample(seed, length);
+        let draw = if seed < SEEDS_WITHOUT_TAPES { sample } else { sample_with_tapes };
+        let sample = draw(seed, length);
         let flags = match (sample.cell_bits, sample.extension) {
             (None, _) => "--sevenits digits".into(),
             (Some(bits), "gf") => format!("--cell-bits {bits} --allow-nesting"),

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::authors::{Sample, sample};
+use super::authors::{Sample, sample, sample_with_tapes};
 use super::differential::{
     assert_executable_gives, executable, executable_count, program_count, setting,
 };
@@ -81,6 +81,14 @@ fn no_authored_program_takes_many_steps_for_each_operation() {
 }
 
 #[test]
+fn no_program_with_its_data_in_tapes_takes_many_steps_for_each_operation() {
+    for seed in seeds(program_count() / 48) {
+        let steps = steps_per_operation(&sample_with_tapes(seed, USUAL_LENGTH));
+        assert!(steps <= MAX_STEPS_PER_OPERATION, "seed {seed} takes {steps:.0} steps");
+    }
+}
+
+#[test]
 fn a_long_program_takes_about_as_many_steps_for_each_operation() {
     let count = (program_count() / 1_000).max(1);
     let mut logarithms = 0.0;
@@ -97,7 +105,8 @@ fn a_long_program_takes_about_as_many_steps_for_each_operation() {
 #[test]
 fn executables_keep_the_meaning_of_authored_programs() {
     for seed in seeds(executable_count() / 8) {
-        let sample = sample(seed, USUAL_LENGTH);
+        let draw = if seed % 3 == 0 { sample_with_tapes } else { sample };
+        let sample = draw(seed, USUAL_LENGTH);
         let case = case_of(&sample);
         let options =
             Options { backend: (seed % 2 == 0).then_some(Backend::C), ..case.options.clone() };

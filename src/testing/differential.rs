@@ -41,6 +41,8 @@ const ASSEMBLED: u8 = 12;
 pub const PROCESSORS: u8 = 15;
 /// This one and the next have loops that go through phases.
 const PHASES: u8 = 18;
+/// This one and the three after it have programs that visit inner tapes.
+pub const VISITS: u8 = 20;
 /// This one and the fifteen after it are for programs that run for long.
 pub const LONG_RUNS: u8 = 64;
 pub const FACTS: u8 = u8::MAX - 9;
@@ -95,7 +97,7 @@ pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outc
     let half = |thread: u8| {
         let checked = Cell::new(0);
         let (max_steps, general_share, special_share) =
-            if [PASSES, ENGINE, RARE, TEXT, ASSEMBLED, PROCESSORS].contains(&stream) {
+            if [PASSES, ENGINE, RARE, TEXT, ASSEMBLED, PROCESSORS, VISITS].contains(&stream) {
                 (MAX_STEPS, 30, 9)
             } else {
                 (MAX_STEPS_FOR_EXECUTABLES, 2, 2)
@@ -110,6 +112,7 @@ pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outc
             1 => generate::long_walks(),
         ];
         let cases = match stream {
+            VISITS.. => generate::visits::cases().boxed(),
             PHASES.. => generate::phases::cases().boxed(),
             PROCESSORS.. => generate::processors::cases().boxed(),
             ASSEMBLED.. => generate::assembled::cases().boxed(),
@@ -205,6 +208,31 @@ fn every_pass_keeps_the_meaning_of_loops_with_phases() {
 #[test]
 fn executables_keep_the_meaning_of_loops_with_phases() {
     compare_optimised(executable_count().div_ceil(3), PHASES + 1);
+}
+
+#[test]
+fn every_pass_keeps_the_meaning_of_visits() {
+    for_programs_that_end(program_count().div_ceil(8), VISITS, |case, expected, _| {
+        case.assert_every_pass_gives(expected)
+    });
+}
+
+#[test]
+fn most_of_those_programs_do_come_to_have_visits() {
+    let (count, converted) = (100, Cell::new(0));
+    for_all(count, VISITS, generate::visits::cases(), |case| {
+        let ir = super::ir_after("visits", "inuck", &case.source);
+        converted.set(converted.get() + u32::from(ir.contains("visit")));
+        Ok(())
+    });
+    assert!(converted.get() > count / 2, "only {} do", converted.get());
+}
+
+#[test]
+fn executables_keep_the_meaning_of_visits() {
+    compare_back_end(Backend::C, executable_count().div_ceil(3), VISITS + 1);
+    #[cfg(feature = "llvm")]
+    compare_back_end(Backend::Llvm, executable_count().div_ceil(3), VISITS + 2);
 }
 
 #[test]
@@ -409,7 +437,12 @@ fn emitted_c_is_clean_under_warnings_and_sanitizers() {
         assert!(std::env::var_os("BFC_REQUIRE_TOOLS").is_none(), "cc has no sanitizers");
         return eprintln!("skipped: cc has no sanitizers");
     }
-    for_programs_that_end((executable_count() / 5).min(200), 3, |case, expected, variant| {
+    assert_c_is_clean((executable_count() / 5).min(200), 3);
+    assert_c_is_clean((executable_count() / 16).min(200), VISITS + 3);
+}
+
+fn assert_c_is_clean(count: u32, stream: u8) {
+    for_programs_that_end(count, stream, |case, expected, variant| {
         let options = varied(case, variant);
         let options = Options { emit: Emit::C, precompute: false, debug_info: false, ..options };
         let folder = tempfile::tempdir().unwrap();

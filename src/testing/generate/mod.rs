@@ -11,6 +11,7 @@ pub mod processors;
 pub mod rare;
 mod spell;
 pub mod storage;
+pub mod visits;
 
 use clap::ValueEnum;
 use proptest::collection::vec;

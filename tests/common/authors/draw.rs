@@ -21,12 +21,13 @@ pub struct Drawer {
     size: u128,
     rng: Rng,
     rounds: usize,
+    pub may_recurse: bool,
     pub input: Vec<u8>,
 }
 
 impl Drawer {
     pub fn new(size: u128, mut rng: Rng) -> Self {
-        Self { size, rounds: rng.usize(2..5), rng, input: Vec::new() }
+        Self { size, rounds: rng.usize(2..5), rng, may_recurse: false, input: Vec::new() }
     }
 
     pub fn start(&mut self) -> Vec<Operation> {
@@ -42,7 +43,15 @@ impl Drawer {
         let (variable, value) = (DATA[self.rng.usize(..DATA.len())], self.operand());
         let mut block = self.read(variable, value);
         let length = self.rng.usize(2..6);
-        block.push(Repeat(ROUNDS, self.statements(length, 0)));
+        let mut statements = self.statements(length, 0);
+        if self.may_recurse && self.rng.bool() {
+            statements.push(Push(variable));
+            let mut after = vec![Pop(DATA[0])];
+            after.extend(self.statements(1, 0));
+            block.push(Recurse(ROUNDS, statements, after));
+        } else {
+            block.push(Repeat(ROUNDS, statements));
+        }
         if self.rng.u8(..4) == 0 {
             block.extend(self.print(CHECKSUM));
         }

@@ -2,7 +2,8 @@
 
 use fastrand::Rng;
 
-use super::structured::{ARRAY_LENGTH, ARRAYS, Operation, VARIABLES, Variable};
+use super::structured::{ARRAY_LENGTH, ARRAYS, Operation, PASSED_VARIABLES, VARIABLES, Variable};
+use super::tapes::{Frame, Tape};
 use super::writer::{Dialect, Point, Writer};
 
 /// A scratch cell is followed by two more, which a test that moves the pointer needs.
@@ -35,6 +36,17 @@ impl Row {
     }
 }
 
+/// Where a program keeps its arrays and its stack.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Storage {
+    Rows,
+    Tapes,
+    /// The same, in each frame of a recursion. No test then moves the pointer.
+    Frames,
+}
+
+const FRAME: Frame = Frame { calls: Point(-1, 0), is_called: Point(-2, 0), link: Point(-3, 0) };
+
 type Code<'a> = &'a dyn Fn(&mut Assembler);
 
 pub struct Assembler {
@@ -46,10 +58,13 @@ pub struct Assembler {
     scratch_in_use: Vec<Point>,
     arrays: Vec<Row>,
     stack: Row,
+    storage: Storage,
+    /// One for each array, and then one for the stack, unless they are in rows.
+    tapes: Vec<Tape>,
 }
 
 impl Assembler {
-    pub fn new(dialect: &'static Dialect, mut rng: Rng) -> Self {
+    pub fn new(dialect: &'static Dialect, storage: Storage, mut rng: Rng) -> Self {
         let placements = [Placement::BesideVariable, Placement::InPool, Placement::OnOtherAxis];
         let placement = placements[rng.usize(..2 + usize::from(dialect.has_second_axis()))];
         let mut start = variable_cell(placement, VARIABLES).0;
@@ -71,7 +86,17 @@ impl Assembler {
             }
         }
         let clears_scratch = rng.u8(..3) == 0;
-        Self { out, rng, placement, clears_scratch, scratch_in_use: Vec::new(), arrays, stack }
+        let mut tapes = Vec::new();
+        if storage != Storage::Rows {
+            let is_on_line = rng.bool();
+            for number in 0..=ARRAYS as i32 {
+                let holder = if is_on_line { Point(-4 - number, 0) } else { Point(0, -1 - number) };
+                let stride = [Point(1, 0), Point(-1, 0), Point(3, 0), Point(0, 1)][rng.usize(..4)];
+                tapes.push(Tape { holder, stride, value: Point(rng.i32(0..2), 0) });
+            }
+        }
+        let scratch_in_use = Vec::new();
+        Self { out, rng, placement, clears_scratch, scratch_in_use, arrays, stack, storage, tapes }
     }
 
     pub fn length(&self) -> usize {
@@ -123,6 +148,44 @@ impl Assembler {
             Operation::While(test, ref body) => self.looped(cell(test), &|this| this.block(body)),
             Operation::Repeat(count, ref body) => {
                 self.repeat(cell(count), &|this| this.block(body))
+            }
+            Operation::Recurse(calls, ref before, ref after) => {
+                let passed = Vec::from_iter((0..PASSED_VARIABLES).map(cell));
+                self.add_plainly(FRAME.calls, cell(calls), 1);
+                self.looped(FRAME.calls, &|this| {
+                    this.out.add(FRAME.calls, -1);
+                    this.block(before);
+                    FRAME.call(&mut this.out, &passed);
+                });
+                self.looped(FRAME.is_called, &|this| {
+                    FRAME.back(&mut this.out, &passed);
+                    this.block(after);
+                });
+            }
+            Operation::Load { to, array, index } if self.storage != Storage::Rows => {
+                let (tape, kept) = (self.tapes[array], self.scratch(cell(to)));
+                self.out.clear(cell(to));
+                self.at_element(tape, cell(index), &|this| {
+                    tape.drain_to(&mut this.out, &[cell(to), kept]);
+                    tape.fill_from(&mut this.out, kept);
+                });
+                self.release(kept);
+            }
+            Operation::Store { from, array, index } if self.storage != Storage::Rows => {
+                let tape = self.tapes[array];
+                self.at_element(tape, cell(index), &|this| {
+                    tape.clear(&mut this.out);
+                    this.copy_into(tape, cell(from));
+                });
+            }
+            Operation::Push(from) if self.storage != Storage::Rows => {
+                self.tapes[ARRAYS].step(&mut self.out, true);
+                self.copy_into(self.tapes[ARRAYS], cell(from));
+            }
+            Operation::Pop(to) if self.storage != Storage::Rows => {
+                self.out.clear(cell(to));
+                self.tapes[ARRAYS].drain_to(&mut self.out, &[cell(to)]);
+                self.tapes[ARRAYS].step(&mut self.out, false);
             }
             Operation::Load { to, array, index } => {
                 self.load(cell(to), self.arrays[array], cell(index))
@@ -223,7 +286,7 @@ impl Assembler {
 
     /// Tests a scratch cell for zero, and leaves it as it was.
     fn branch(&mut self, tested: Point, then: Code, otherwise: Code) {
-        match self.rng.u8(..3) {
+        match self.rng.u8(..if self.storage == Storage::Frames { 2 } else { 3 }) {
             0 => self.branch_by_copying(tested, then, otherwise),
             1 => self.branch_by_flag(tested, then, otherwise),
             _ => self.branch_by_moving(tested, then, otherwise),
@@ -400,6 +463,24 @@ impl Assembler {
             subtract(this);
             work_out(this);
         });
+    }
+
+    /// Steps a tape out to an element, runs the code, and steps it back.
+    fn at_element(&mut self, tape: Tape, index: Point, work: Code) {
+        let seek = |this: &mut Self, is_forward| {
+            let count = this.copy(index);
+            tape.seek(&mut this.out, count, is_forward);
+            this.release(count);
+        };
+        seek(self, true);
+        work(self);
+        seek(self, false);
+    }
+
+    fn copy_into(&mut self, tape: Tape, from: Point) {
+        let copy = self.copy(from);
+        tape.fill_from(&mut self.out, copy);
+        self.release(copy);
     }
 
     /// Runs the code at each marked element from the first on, and stops at the first that is not marked.

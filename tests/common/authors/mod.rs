@@ -6,13 +6,14 @@
 mod draw;
 mod macros;
 mod structured;
+mod tapes;
 mod writer;
 
 use fastrand::Rng;
 
-use self::macros::Assembler;
+use self::macros::{Assembler, Storage};
 use self::structured::Machine;
-use self::writer::DIALECTS;
+use self::writer::{DIALECTS, Dialect, INUCK};
 
 pub struct Sample {
     pub extension: &'static str,
@@ -28,15 +29,27 @@ pub struct Sample {
 pub fn sample(seed: u64, length: usize) -> Sample {
     let mut rng = Rng::with_seed(seed);
     let dialect = &DIALECTS[rng.usize(..DIALECTS.len())];
+    written(rng, dialect, Storage::Rows, length)
+}
+
+/// The same in Inuck, with its arrays and its stack in tapes. Half of these are recursive.
+pub fn sample_with_tapes(seed: u64, length: usize) -> Sample {
+    let mut rng = Rng::with_seed(seed);
+    let storage = if rng.bool() { Storage::Tapes } else { Storage::Frames };
+    written(rng, &INUCK, storage, length)
+}
+
+fn written(mut rng: Rng, dialect: &'static Dialect, storage: Storage, length: usize) -> Sample {
     let cell_bits = (!dialect.has_sevenits).then(|| [8, 16, 32, 32, 64, 64][rng.usize(..6)]);
     let size = cell_bits.map_or(7, |bits| 1u128 << bits);
 
     let (style, has_main_loop) = (rng.fork(), rng.u8(..3) == 0);
     let mut drawer = draw::Drawer::new(size, rng);
+    drawer.may_recurse = storage == Storage::Frames;
     let mut program = drawer.start();
     let (mut phases, first_input) = (Vec::new(), drawer.input.len());
     // This only measures the source.
-    let mut draft = Assembler::new(dialect, style.clone());
+    let mut draft = Assembler::new(dialect, storage, style.clone());
     draft.block(&program);
     while phases.is_empty() || draft.length() < length {
         let phase = drawer.phase();
@@ -45,10 +58,11 @@ pub fn sample(seed: u64, length: usize) -> Sample {
     }
     program.extend(if has_main_loop { drawer.main_loop(phases, first_input) } else { phases });
     program.extend(drawer.end());
-    let mut assembler = Assembler::new(dialect, style);
+    let mut assembler = Assembler::new(dialect, storage, style);
     assembler.block(&program);
 
     let mut machine = Machine::new(size, &drawer.input);
+    machine.walks_to_elements = storage == Storage::Rows;
     machine.run(&program);
     let Machine { output, operations, .. } = machine;
     let (extension, source) = (dialect.extension, assembler.finish());

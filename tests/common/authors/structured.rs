@@ -3,6 +3,8 @@
 pub type Variable = usize;
 
 pub const VARIABLES: usize = 11;
+/// The first variables go with each call and come back. The others keep nothing across it.
+pub const PASSED_VARIABLES: usize = 6;
 pub const ARRAYS: usize = 2;
 pub const ARRAY_LENGTH: usize = 6;
 
@@ -26,6 +28,9 @@ pub enum Operation {
     While(Variable, Vec<Operation>),
     /// Runs the block as many times as the variable says at the start.
     Repeat(Variable, Vec<Operation>),
+    /// Makes as many nested calls as the variable says. The first block comes before each, and the second after it.
+    /// Each depth has arrays and a stack of its own.
+    Recurse(Variable, Vec<Operation>, Vec<Operation>),
     Load {
         to: Variable,
         array: usize,
@@ -42,12 +47,21 @@ pub enum Operation {
     Write(Variable),
 }
 
+#[derive(Default)]
+struct Frame {
+    arrays: [[u128; ARRAY_LENGTH]; ARRAYS],
+    stack: Vec<u128>,
+}
+
 pub struct Machine<'a> {
     /// The number of values that a cell has.
     size: u128,
     variables: [u128; VARIABLES],
-    arrays: [[u128; ARRAY_LENGTH]; ARRAYS],
-    stack: Vec<u128>,
+    frame: Frame,
+    /// The frames that calls have left behind, nearest last.
+    below: Vec<Frame>,
+    /// Whether the pointer must pass each element on its way to another.
+    pub walks_to_elements: bool,
     input: std::slice::Iter<'a, u8>,
     pub output: Vec<u8>,
     /// Each operation counts for one, and so does each element that the pointer must pass to reach another.
@@ -56,8 +70,9 @@ pub struct Machine<'a> {
 
 impl<'a> Machine<'a> {
     pub fn new(size: u128, input: &'a [u8]) -> Self {
-        let (variables, arrays, stack, output, operations) = Default::default();
-        Self { size, variables, arrays, stack, input: input.iter(), output, operations }
+        let (variables, frame, below, output, operations) = Default::default();
+        let (input, walks_to_elements) = (input.iter(), true);
+        Self { size, variables, frame, below, walks_to_elements, input, output, operations }
     }
 
     pub fn run(&mut self, block: &[Operation]) {
@@ -69,6 +84,24 @@ impl<'a> Machine<'a> {
 
     fn set(&mut self, variable: Variable, value: u128) {
         self.variables[variable] = value % self.size;
+    }
+
+    fn pass_elements(&mut self, count: usize) {
+        if self.walks_to_elements {
+            self.operations += count as u64;
+        }
+    }
+
+    fn recurse(&mut self, calls: u128, before: &[Operation], after: &[Operation]) {
+        if calls == 0 {
+            return;
+        }
+        self.run(before);
+        let caller = std::mem::replace(&mut self.frame, self.below.pop().unwrap_or_default());
+        self.recurse(calls - 1, before, after);
+        self.below.push(std::mem::replace(&mut self.frame, caller));
+        self.operations += 2 * PASSED_VARIABLES as u64;
+        self.run(after);
     }
 
     fn step(&mut self, operation: &Operation) {
@@ -98,21 +131,24 @@ impl<'a> Machine<'a> {
                 }
             }
             Operation::Repeat(count, ref body) => (0..old[count]).for_each(|_| self.run(body)),
+            Operation::Recurse(calls, ref before, ref after) => {
+                self.recurse(old[calls], before, after)
+            }
             Operation::Load { to, array, index } => {
-                self.operations += old[index] as u64;
-                self.set(to, self.arrays[array][old[index] as usize]);
+                self.pass_elements(old[index] as usize);
+                self.set(to, self.frame.arrays[array][old[index] as usize]);
             }
             Operation::Store { from, array, index } => {
-                self.operations += old[index] as u64;
-                self.arrays[array][old[index] as usize] = old[from];
+                self.pass_elements(old[index] as usize);
+                self.frame.arrays[array][old[index] as usize] = old[from];
             }
             Operation::Push(from) => {
-                self.operations += self.stack.len() as u64;
-                self.stack.push(old[from]);
+                self.pass_elements(self.frame.stack.len());
+                self.frame.stack.push(old[from]);
             }
             Operation::Pop(to) => {
-                self.variables[to] = self.stack.pop().expect("each pop follows a push");
-                self.operations += self.stack.len() as u64;
+                self.variables[to] = self.frame.stack.pop().expect("each pop follows a push");
+                self.pass_elements(self.frame.stack.len());
             }
             Operation::Read(to) => {
                 let byte = self.input.next().expect("each read has its input");

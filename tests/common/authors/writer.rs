@@ -26,10 +26,12 @@ const fn dialect(extension: &'static str, axes: &'static [Axis]) -> Dialect {
 
 const LINE: Axis = axis("", [">", "<"], "");
 
+pub const INUCK: Dialect = dialect("inuck", &[LINE, axis("^", [">", "<"], "v")]);
+
 pub const DIALECTS: &[Dialect] = &[
     dialect("b", &[LINE]),
     dialect("hdbf", &[LINE, axis("^", [">", "<"], "V")]),
-    dialect("inuck", &[LINE, axis("^", [">", "<"], "v")]),
+    INUCK,
     dialect("gf", &[axis("", ["e", "w"], ""), axis("", ["n", "s"], "")]),
     Dialect {
         has_sevenits: true,
@@ -118,6 +120,19 @@ impl Writer {
     /// Gives a cell a new name, and the others the names that follow from it.
     pub fn rename(&mut self, cell: Point, name: Point) {
         self.pointer = self.pointer - cell + name;
+    }
+
+    /// Cells of the inner tape are then named from its pointer.
+    pub fn enter(&mut self, holder: Point) {
+        self.go(holder);
+        self.text += ";";
+        self.pointer = Point(0, 0);
+    }
+
+    pub fn leave_from(&mut self, cell: Point, holder: Point) {
+        self.go(cell);
+        self.text += ":";
+        self.pointer = holder;
     }
 
     pub fn clear(&mut self, cell: Point) {
