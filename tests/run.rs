@@ -131,6 +131,7 @@ fn the_examples_work_and_have_no_warnings() {
     let doubling: String = (8..32).map(|power| format!("{}\n", 1i32 << power)).collect();
     let mut runs = vec![
         ("distinct.inuck".to_owned(), "mississippi", "****\n"),
+        ("unique.inuck".to_owned(), "abracadabra", "dcrba"),
         ("ackermann.inuck".to_owned(), "2 3", "9\n"),
         ("primes.inuck".to_owned(), "10", "25\n"),
         ("walk.inuck".to_owned(), "1 1 2 1 1 0 2 0", "4\n"),

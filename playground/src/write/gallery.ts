@@ -20,6 +20,7 @@ import lifeHdbf from "../../../examples/life.hdbf";
 import primesInuck from "../../../examples/primes.inuck";
 import shelvesInuck from "../../../examples/shelves.inuck";
 import transposeHdbf from "../../../examples/transpose.hdbf";
+import uniqueInuck from "../../../examples/unique.inuck";
 import walkInuck from "../../../examples/walk.inuck";
 import type { Dialect } from "../core/answers";
 import { find, make } from "../dom";
@@ -65,6 +66,7 @@ export const EXAMPLES: Example[] = [
   WELCOME,
   { name: "shelves.inuck", source: shelvesInuck, about: "Counts and plain numbers, side by side." },
   { name: "distinct.inuck", source: distinctInuck, about: "A tape as a set of bytes.", input: "abracadabra" },
+  { name: "unique.inuck", source: uniqueInuck, about: "An array and a stack, in tapes.", input: "abracadabra" },
   {
     name: "ackermann.inuck",
     source: ackermannInuck,
