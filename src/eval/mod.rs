@@ -86,8 +86,7 @@ impl<'a> Evaluator<'a> {
             Kind::Move(by) => self.memory.shift(by),
             Kind::IndexedMove(by, times) => {
                 let times = self.value(times);
-                self.spend(times / ITERATIONS_PER_WORK)?;
-                (0..times).for_each(|_| self.memory.shift(by));
+                self.indexed_move(by, times)?;
             }
             Kind::Round(by) => self.memory.shift(&Offset::along(0, *by)),
             Kind::Turn(by) => self.memory.turn(*by),
@@ -160,6 +159,21 @@ impl<'a> Evaluator<'a> {
                 self.record(&repeat.body, runs);
                 outcome?;
             }
+        }
+        Ok(())
+    }
+
+    /// Each jump is paid for, so no coordinate can overflow. On a circle the pointer must be seen at every stride.
+    fn indexed_move(&mut self, by: &Offset, mut times: u64) -> Result<(), Halt> {
+        let longest_jump = match self.machine.circumference() {
+            Some(_) => 1,
+            None => (Offset::FAR / by.furthest().max(1)).max(1) as u64,
+        };
+        while times > 0 {
+            let strides = times.min(longest_jump);
+            self.memory.shift(&by.parts().map(|(axis, x)| (axis, x * strides as i64)).collect());
+            self.spend(1)?;
+            times -= strides;
         }
         Ok(())
     }
