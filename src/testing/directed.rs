@@ -4,7 +4,7 @@ use super::Case;
 use super::differential::{MAX_STEPS, assert_executable_gives, executable};
 use super::every_machine::on_every_machine;
 use super::generate::processors;
-use crate::eval::reference::Verdict;
+use crate::eval::reference::{Outcome, Verdict};
 use crate::options::{Dialect, OptLevel, Options};
 
 /// Counts on a third axis while it goes out to leave a mark, back, and out again.
@@ -26,6 +26,9 @@ fn directed_programs_keep_their_meaning_after_every_pass() {
         case_of(Dialect::Brainfuck, ",[>,]", &[1, 2, 3]),
         // The first tape has variables beside a tape that is not at its origin.
         case_of(Dialect::Inuck, ">>,[-<;^>+:>]<.", &[3]),
+        // A cell two tapes down is changed, and then a loop reads the holder of both, or steps the tape between.
+        case_of(Dialect::Inuck, ",[;>:,]>>,[-<;;+::.>]", &[1, 0, 2]),
+        case_of(Dialect::Inuck, ",[;>:,]>>,<;;+::>[-<;>:>]<;<;.:<;.::", &[1, 0, 2]),
         // A walk counts in a local, and then the cell that it has come to is read.
         case_of(Dialect::Brainfuck, ",>>,>>,>>,<<<<<<>,[-[->>+<<]>>]<.", &[4, 5, 6, 7, 2]),
         case_of(Dialect::Hdbf, COUNTED_TRIPS, &[1, 0, 9, 9, 9]),
@@ -76,6 +79,15 @@ fn directed_programs_keep_their_meaning_as_executables() {
         let options = Options { precompute: false, ..case.options.clone() };
         assert_executable_gives(&executable(&case, &options), &case, &expected);
     }
+}
+
+/// There are more tapes than the reference allows, so the output is given here.
+#[test]
+fn directed_programs_free_a_blank_tape_and_fill_it_again() {
+    let input = [&[1; 5000][..], &[0, 1, 1]].concat();
+    let case = case_of(Dialect::Inuck, ",[;+>:>,],[[-];+:.;-:.;+>+<:.>,]", &input);
+    let expected = Outcome { output: vec![1, 0, 2, 1, 0, 2], fault: None };
+    assert_executable_gives(&executable(&case, &case.options), &case, &expected);
 }
 
 #[test]
