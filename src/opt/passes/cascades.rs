@@ -33,11 +33,8 @@ fn rewrite(rewriter: &Rewriter, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
         };
         // The flag is set just before, and the first case comes just after.
         let known = Known::left_by(&stmts[next.saturating_sub(2)..next]);
-        let is_case = |it: &Stmt| match &it.kind {
-            Kind::If(test, _) => known.simplify(test).as_constant().is_some(),
-            _ => false,
-        };
-        let length = 1 + usize::from(stmts.get(next + 1).is_some_and(is_case));
+        let flag = stmts.get(next + 1).and_then(flag_of);
+        let length = 1 + usize::from(flag.is_some_and(|(cell, _)| known.get(cell).is_some()));
         let whole = &stmts[next..next + length];
         match cascade.as_switch(rewriter.cx, &known, whole) {
             Some(switch) => out.push(rewriter.inside(&switch.at(stmt.at))?),
@@ -91,27 +88,43 @@ impl<'a> Cascade<'a> {
 
     /// `whole` is the first if, and any statement that is to join each arm.
     fn as_switch(&self, cx: &Context, known: &Known, whole: &[Stmt]) -> Option<Kind> {
-        let arm = |depth: usize, known: Known| {
-            let mut stmts = Vec::new();
-            self.levels[..depth].iter().for_each(|level| stmts.extend_from_slice(level.before));
-            self.levels[..depth]
-                .iter()
-                .rev()
-                .for_each(|level| stmts.extend_from_slice(level.after));
-            stmts.extend_from_slice(&whole[1..]);
-            Some(Block::new(fold::given(cx, known, &stmts)?))
-        };
+        // These run on the way in and on the way out, if as many tests pass as there are cases so far.
+        let (mut way_in, mut way_out) = (Vec::new(), whole[1..].to_vec());
         let mut cases = Vec::new();
-        for (depth, level) in self.levels.iter().enumerate() {
+        for level in &self.levels {
             let mut known = known.clone();
             known.set(self.counter, Some(level.stop));
-            cases.push((level.stop, arm(depth, known)?));
+            cases.push((level.stop, arm(cx, known, &way_in, &way_out)?));
+            way_in = fold::shallow(cx, &[&way_in, level.before].concat())?;
+            way_out.splice(..0, level.after.iter().cloned());
         }
-        let (value, otherwise) =
-            (Expr::cell(cx.machine.ring, self.counter), arm(self.levels.len(), known.clone())?);
+        let otherwise = arm(cx, known.clone(), &way_in, &way_out)?;
+        let value = Expr::cell(cx.machine.ring, self.counter);
         let switch = Kind::Switch(Switch { value, cases, otherwise }.into()).at(whole[0].at);
         let size: usize = whole.iter().map(Stmt::size).sum();
         (switch.size() <= MAX_GROWTH.get() * size).then_some(switch.kind)
+    }
+}
+
+/// The first case on the way out lowers the flag. The others have the same test, so they are dropped without a fold.
+fn arm(cx: &Context, known: Known, way_in: &[Stmt], way_out: &[Stmt]) -> Option<Block> {
+    let (first, mut rest) = way_out.split_at(way_out.len().min(1));
+    let (mut stmts, known) = fold::given(cx, known, &[way_in, first].concat())?;
+    if let Some((flag, lowered)) = rest.first().and_then(flag_of)
+        && known.get(flag) == Some(lowered)
+    {
+        rest = &rest[rest.iter().take_while(|it| flag_of(it) == Some((flag, lowered))).count()..];
+    }
+    stmts.extend(fold::given(cx, known, rest)?.0);
+    Some(Block::new(stmts))
+}
+
+/// The cell that an if or a loop tests, and the value on which it is skipped.
+fn flag_of(stmt: &Stmt) -> Option<(&Offset, u64)> {
+    match &stmt.kind {
+        Kind::If(test, _) => test.root(),
+        Kind::Loop(repeat) if repeat.tests_first => Some((&repeat.cell, repeat.exit_value)),
+        _ => None,
     }
 }
 

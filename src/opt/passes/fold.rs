@@ -33,12 +33,12 @@ pub fn run(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
 
 /// Folds the statements with nothing known before them, and without looking inside their blocks.
 pub fn shallow(cx: &Context, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
-    given(cx, Known::default(), stmts)
+    Some(given(cx, Known::default(), stmts)?.0)
 }
 
-/// The same with something known.
-pub fn given(cx: &Context, known: Known, stmts: &[Stmt]) -> Option<Vec<Stmt>> {
-    Some(fold(cx, known, stmts, None)?.0)
+/// The same with something known. Also returns what is known after them.
+pub fn given(cx: &Context, known: Known, stmts: &[Stmt]) -> Option<(Vec<Stmt>, Known)> {
+    fold(cx, known, stmts, None)
 }
 
 /// What a fold needs in order to go into blocks.
