@@ -3,7 +3,7 @@
 //! The cells of one lane hold tapes of one *kind*. Each kind is a window with a layout of its own. A holder finds its tape
 //! by an address, which is kept in lanes of its own beside it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::usage::{CellUse, FEW_TAPES, Usage};
 use super::{Layout, Zones, all_axes, layout, zones};
@@ -87,7 +87,7 @@ impl Planner {
         if visits.is_empty() {
             return tapes;
         }
-        let named_lanes = Vec::from_iter(outer.cells.keys().map(|cell| tapes.lane_of(cell)));
+        let named_lanes = BTreeSet::from_iter(outer.cells.keys().map(|cell| tapes.lane_of(cell)));
         let is_many =
             outer.has_many_tapes() || !tapes.walked.is_empty() || visits.len() > FEW_TAPES.get();
         for (lane, visits) in visits {
