@@ -410,14 +410,16 @@ fn compare_optimised(count: u32, stream: u8) {
 #[test]
 fn other_platforms_keep_the_meaning() {
     for emulator in Emulator::ALL.into_iter().filter(|emulator| emulator.is_ready()) {
-        for_programs_that_end(executable_count().div_ceil(8), 1, |case, expected, variant| {
+        let check = |case: &Case, expected: &Outcome, variant: u8| {
             let seed = (case.source.len() as u32) << 8 | u32::from(variant);
             let case = Case { tuning: Tuning::Tiny(seed), ..case.clone() };
             let target = Some(emulator.target().into());
             let options = Options { target, precompute: false, ..case.options.clone() };
             let output = emulate(emulator, &compiled(&case, &options), &case.input);
             assert_run_gave(&output, &case, expected);
-        });
+        };
+        for_programs_that_end(executable_count().div_ceil(8), 1, check);
+        for_programs_that_end(executable_count().div_ceil(32), VISITS, check);
     }
 }
 

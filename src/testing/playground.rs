@@ -7,7 +7,8 @@ use tempfile::TempPath;
 
 use super::Case;
 use super::differential::{
-    PROCESSORS, RARE, assert_run_gave, executable_count, file_of, for_programs_that_end, run,
+    PROCESSORS, RARE, VISITS, assert_run_gave, executable_count, file_of, for_programs_that_end,
+    run,
 };
 use super::emulators::Emulator;
 use crate::backend::baseline::wasm::RuntimeAddresses;
@@ -20,7 +21,7 @@ use crate::pipeline::compile_to_wasm;
 fn the_playground_keeps_the_meaning() {
     let Some(host) = PageHost::new() else { return };
     let count = executable_count().div_ceil(4);
-    for stream in [1, RARE, PROCESSORS + 1] {
+    for stream in [1, RARE, PROCESSORS + 1, VISITS] {
         for_programs_that_end(count, stream, |case, expected, _| host.assert_gives(case, expected));
     }
 }
