@@ -66,7 +66,12 @@ export const EXAMPLES: Example[] = [
   WELCOME,
   { name: "shelves.inuck", source: shelvesInuck, about: "Counts and plain numbers, side by side." },
   { name: "distinct.inuck", source: distinctInuck, about: "A tape as a set of bytes.", input: "abracadabra" },
-  { name: "unique.inuck", source: uniqueInuck, about: "An array and a stack, in tapes.", input: "abracadabra" },
+  {
+    name: "unique.inuck",
+    source: uniqueInuck,
+    about: "An array and a stack, in tapes.",
+    input: "abracadabra",
+  },
   {
     name: "ackermann.inuck",
     source: ackermannInuck,
