@@ -4,14 +4,13 @@ use super::memory::{Memory, visited};
 use crate::lir::runtime::Register;
 use crate::storage::{Storage, StoragePlan};
 
-#[derive(Default)]
 pub struct Registers {
     /// Each function has these in the variables that follow the pointer.
     pub cached: Vec<Register>,
     /// Those that describe the current tape, and so must be handed over at a call.
     pub live: Vec<Register>,
     /// Otherwise only the runtime changes a stride, or code that then stores it at once.
-    pub has_visits: bool,
+    has_visits: bool,
 }
 
 impl Registers {

@@ -29,7 +29,6 @@ pub struct TapeKind {
 }
 
 /// The kinds of tape that the cells of one tape hold.
-#[derive(Default)]
 pub struct InnerTapes {
     walked: Vec<Axis>,
     by_lane: BTreeMap<Offset, TapeKind>,

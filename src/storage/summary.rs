@@ -29,7 +29,7 @@ impl Summary {
     pub fn of(plan: &StoragePlan, program: &Program) -> Self {
         const SPACE: &str = "the general space, where each step is a lookup in a hash table";
         let storage = &plan.storage;
-        let (name, description) = match storage {
+        let (name, mut description) = match storage {
             Storage::Nothing => ("nothing", "none, as it needs no cell".into()),
             Storage::Line { is_sparse: false, .. } => ("line", "a line, which is one array".into()),
             Storage::Line { .. } => ("line", "a sparse line, which gives back empty space".into()),
@@ -51,7 +51,6 @@ impl Summary {
             let description = format!("{SPACE}; the first tape alone has {description}");
             return Self { name: "space", description, slowness: slowness(program) };
         }
-        let mut description = description;
         if !plan.inner_tapes.is_empty() {
             description += ", and a window for each tape within";
         }
