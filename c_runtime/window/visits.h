@@ -1,5 +1,5 @@
 /* Tapes that a program visits from the one that it stays in. Each is a window with a shape of its own, and the program
- * keeps its address beside the cell that holds it. It goes from one window to another by itself. */
+ * keeps its address beside the cell that holds it. Generated code switches between windows without a call. */
 #ifndef BF_VISITS_H
 #define BF_VISITS_H
 

@@ -11,7 +11,7 @@ pub struct Effects {
     pub changes_level: bool,
     /// It has visits or excursions.
     pub goes_away: bool,
-    /// It reads, writes, may overflow, or goes away.
+    /// It reads, writes, may overflow, or works in another tape.
     pub is_observable: bool,
     pub has_loops: bool,
     pub has_guards: bool,

@@ -106,7 +106,7 @@ pub struct Blend {
 #[derive(Clone, PartialEq)]
 pub enum Place {
     Var(Var),
-    /// A pointer, and an index that counts values of this type. If that is a pointer, it is only read.
+    /// A pointer, and an index that counts values of this type. A place whose type is `Pointer` is never written.
     Cell(Type, Box<Value>, Box<Value>),
     Register(Register),
     /// A table of numbers and an index.

@@ -16,7 +16,8 @@ const MAX_DEPTH: Threshold = Threshold::new(48, 1..=4);
 /// LLVM's time to structure WebAssembly's control flow grows with the cube of a function's depth.
 const MAX_DEPTH_IF_STRUCTURED: Threshold = Threshold::new(12, 1..=4);
 
-/// A statement of this size is not worth a function of its own, unless the one that it is in has twice its limit.
+/// A statement up to this size costs less than a call. So it stays in a function that is full, until that is twice as
+/// large as it should be.
 const MAX_TRIFLE: Threshold = Threshold::new(24, 0..=2);
 
 /// The longest chain of calls that may be made of unoptimised functions.

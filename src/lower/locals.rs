@@ -9,7 +9,7 @@ use crate::lir::{Op, Place, Type, Value, Var, surround};
 /// The locals of one function. They are all known only when the function is finished.
 #[derive(Default)]
 pub struct FunctionLocals {
-    /// The variable of each that it keeps in one.
+    /// A hot function keeps each local that it names in a variable. The keys are the locals' numbers.
     pub cached: BTreeMap<usize, Var>,
     /// Those that it or any of its callees names.
     pub named: LocalSet,

@@ -97,7 +97,7 @@ struct Lowerer<'a> {
     settings: Settings,
     code: Emitter,
     memory: Box<dyn Memory + 'a>,
-    /// Those that the cells of the current tape hold.
+    /// These are the kinds of tape that the cells of the current tape hold.
     inner_tapes: &'a InnerTapes,
     /// Between walls, the axes whose coordinates are kept in registers.
     tracked_axes: usize,

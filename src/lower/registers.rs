@@ -9,7 +9,7 @@ pub struct Registers {
     pub cached: Vec<Register>,
     /// Those that describe the current tape, and so must be handed over at a call.
     pub live: Vec<Register>,
-    /// Otherwise only the runtime changes a stride, or code that then stores it at once.
+    /// A visit changes the strides in their variables alone, so a program with visits must save those before a call too.
     has_visits: bool,
 }
 

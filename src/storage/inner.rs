@@ -75,7 +75,7 @@ struct Planner {
 }
 
 impl Planner {
-    /// `is_counted` is true of the tape that holds them.
+    /// Plans the tapes that the cells of `outer` hold. `is_counted` says whether `outer` keeps its own count.
     fn within(&mut self, outer: &mut Usage, is_counted: bool) -> InnerTapes {
         let walked = Vec::from_iter(outer.walked.keys().copied());
         let mut tapes = InnerTapes { walked, by_lane: BTreeMap::new() };

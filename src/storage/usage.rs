@@ -30,7 +30,7 @@ pub struct Usage {
     pub inspects: bool,
     pub changes_level: bool,
     pub has_excursions: bool,
-    /// Whether this is of tapes that the program only visits.
+    /// Whether this describes a kind of inner tape, and not the tape that the program stays in.
     pub is_visited: bool,
     /// Their holders are not among `cells`, unless something else names them.
     pub visits: Vec<(Visit, CellUse)>,

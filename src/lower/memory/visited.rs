@@ -1,4 +1,4 @@
-//! The windows of tapes that are visited. The runtime is called only to make a tape or to free one.
+//! The windows of tapes that are visited. The runtime is called only to make a tape, to grow one or to free one.
 
 use super::Emitter;
 use super::tapes::{Field, keep_coordinates, take_up};
@@ -10,7 +10,7 @@ use crate::tuning::Threshold;
 /// Until there are so many tapes, a blank one is kept for when it is filled again.
 const MIN_TAPES_TO_FREE: Threshold = Threshold::new(1 << 12, 0..=3);
 
-/// Those that describe a window of so many axes.
+/// Returns the registers that describe a window of so many axes.
 pub fn registers(rank: usize) -> Vec<Register> {
     let sides = (0..rank).flat_map(|axis| [Register::At(axis), Register::Extent(axis)]);
     sides.chain((1..rank).map(Register::Stride)).chain([Register::Window]).collect()

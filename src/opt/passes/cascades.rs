@@ -88,7 +88,7 @@ impl<'a> Cascade<'a> {
 
     /// `whole` is the first if, and any statement that is to join each arm.
     fn as_switch(&self, cx: &Context, known: &Known, whole: &[Stmt]) -> Option<Kind> {
-        // These run on the way in and on the way out, if as many tests pass as there are cases so far.
+        // An arm runs what comes before the next if at each level that it passes, and then what comes after it.
         let (mut way_in, mut way_out) = (Vec::new(), whole[1..].to_vec());
         let mut cases = Vec::new();
         for level in &self.levels {

@@ -5,7 +5,7 @@
 //! →   visit [1] { v1 = [0] }; while v1 { v1 = v1 - 1; [0] = [0] + 1 }; visit [1] { [0] = v1; move 1 }
 //! ```
 //! The other passes then see a program of one tape, whose arrays and stacks are reached through locals. The levels of a
-//! recursion are first laid out as [frames].
+//! recursion are first laid out as [frames]. The tape that some code really runs in is its *home*.
 //!
 //! Sound because different paths lead to different cells as long as no pointer on them really moves, and a [stretch] ends
 //! before one does. It also ends before a cell is named whose count it has changed.

@@ -67,7 +67,7 @@ impl Stretch {
         self.owed.push(owed);
     }
 
-    /// Fails at home.
+    /// Fails in the home tape, and if too many tapes would have moves put off.
     pub fn leave(&mut self) -> Option<()> {
         let owed = self.owed.pop().filter(|_| !self.owed.is_empty())?;
         if !owed.is_here() {
