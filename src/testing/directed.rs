@@ -14,13 +14,30 @@ const COUNTED_TRIPS: &str = ",[^>V,]^^>VV,[-[->+<]>]^^<+>VV,[-[-<+>]<]^^<.>VV,[-
 const BELOW_SIX: &str =
     ",[>[-]++++++[->[-]+>[-]<<<[>>->>+<<<<[->>>+<<<]]>>>[-<<<+>>>]<<<->]>>>.[-]<<<<,]";
 
+/// Walks each way on three axes, and carries a count of its steps on a fourth. `aside` runs on the count's old cell.
+pub fn carrying_a_count(aside: &str) -> String {
+    let mut source = String::from("^^^");
+    for turns in 1..=3 {
+        let step = |way| format!("{}{way}{}", "V".repeat(turns), "^".repeat(turns));
+        for [on, back] in [[step('>'), step('<')], [step('<'), step('>')]] {
+            source += &format!(",[>+[-{on}+{back}]{aside}<{on},]");
+        }
+    }
+    source + ">."
+}
+
 fn case_of(dialect: Dialect, source: &str, input: &[u8]) -> Case {
     Case { input: input.into(), ..Case::plain(source, Options::new(dialect)) }
 }
 
 #[test]
 fn directed_programs_keep_their_meaning_after_every_pass() {
+    let walks = [3, 1, 4, 1, 0].repeat(6);
     let shapes = [
+        // One cell of a class is in use at a time, or else a second is read into while the first holds the count.
+        case_of(Dialect::Hdbf, &carrying_a_count(""), &walks),
+        case_of(Dialect::Hdbf, &carrying_a_count(",.[-]"), &walks),
+        case_of(Dialect::Hdbf, &carrying_a_count(",[.-]"), &walks),
         // A sum is carried along, and a walk comes up to a wall beside a cell that is known not to be zero.
         case_of(Dialect::Brainfuck, ",[[->+>+<<]>>[-<<+>>]<[->>>+<<<]>>,]>.", &[1, 2, 3]),
         case_of(Dialect::Brainfuck, ",[>,]", &[1, 2, 3]),

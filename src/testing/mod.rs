@@ -10,7 +10,7 @@ mod authors;
 #[cfg(test)]
 pub mod differential;
 #[cfg(test)]
-mod directed;
+pub mod directed;
 #[cfg(test)]
 #[path = "../../tests/common/emulators.rs"]
 mod emulators;

@@ -4,11 +4,13 @@
 //! while [0] { [1] = 0, [3] = [0] + [1]; move 2 }   →   while [0] { v1 = [0] + v1; move 1 }
 //! ```
 //! Scratch cells, flags and counters that are carried along are all of this kind. Each place beside the pointer where
-//! such a class may not be zero gets a local, and a move hands the values of those locals on to each other.
+//! such a class may not be zero gets a local, and a move hands the values of those locals on to each other. Where that
+//! would take too many, a class that only ever has one cell in use gets one local, which holds the sum of its cells.
 //!
 //! Sound because the [range analysis](crate::analysis::ranges) shows that every other cell of the class is zero after
 //! each move, and that all of it is zero before an indexed move, and whenever the tape is left or its count is seen. The
 //! cells that stay in memory keep their order, and are renamed alike everywhere, since each statement knows the pointer's class.
+//! A sum is read only for a cell beside which the whole class is zero.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -56,6 +58,8 @@ struct Use {
     /// How often it is named, with inner loops counting for more.
     weight: u64,
     needs_memory: bool,
+    /// Some statement that names it must tell its cells apart.
+    needs_places: bool,
 }
 
 #[derive(Default)]
@@ -67,9 +71,14 @@ struct Survey {
 impl Survey {
     fn note(&mut self, stmt: &Stmt, around: Around) {
         let geometry = around.geometry;
+        let mut in_use = None;
         stmt.each_cell(|cell| {
             if !cell.is_local() {
-                self.include(geometry, &around.before[0], cell).weight += 1 << around.depth.min(20)
+                let in_use = in_use.get_or_insert_with(|| InUse::at(stmt, around));
+                let class = self.include(geometry, &around.before[0], cell);
+                class.weight += 1 << around.depth.min(20);
+                class.needs_places |=
+                    in_use.has_several(&around.before[0].tape.class_of(geometry, cell));
             }
         });
         match stmt.kind {
@@ -109,10 +118,50 @@ impl Survey {
     }
 }
 
+/// For each class, the places that a statement reads or that may not be zero there.
+#[derive(Default)]
+struct InUse {
+    places: BTreeMap<Offset, BTreeSet<Offset>>,
+    /// These classes may not be zero away from the pointer.
+    spread: BTreeSet<Offset>,
+}
+
+impl InUse {
+    fn at(stmt: &Stmt, around: Around) -> Self {
+        let (geometry, mut in_use) = (around.geometry, Self::default());
+        for state in around.before.iter().chain(around.repeated) {
+            let (cells, classes) = state.tape.nonzero(geometry);
+            in_use.spread.extend(classes);
+            for cell in &cells {
+                in_use.add(geometry, state, cell);
+            }
+        }
+        let mut add = |cell: &Offset| in_use.add(geometry, &around.before[0], cell);
+        match &stmt.kind {
+            Kind::Assign(assignment) => assignment.reads().iter().for_each(add),
+            _ => stmt.each_cell(&mut add),
+        }
+        in_use
+    }
+
+    fn add(&mut self, geometry: &Geometry, state: &State, cell: &Offset) {
+        if !cell.is_local() {
+            let places = self.places.entry(state.tape.class_of(geometry, cell)).or_default();
+            places.insert(state.tape.place_of(geometry, cell));
+        }
+    }
+
+    fn has_several(&self, class: &Offset) -> bool {
+        self.spread.contains(class) || self.places.get(class).is_some_and(|it| it.len() > 1)
+    }
+}
+
 struct Renamer<'a> {
     geometry: &'a Geometry,
     /// The local that stands for each place.
     locals: BTreeMap<Offset, Offset>,
+    /// The local that holds the sum of each class.
+    sums: BTreeMap<Offset, Offset>,
     /// For each axis whose sites become shorter, the residues that stay in memory, in order.
     residues: BTreeMap<Axis, Vec<i64>>,
 }
@@ -121,14 +170,18 @@ impl<'a> Renamer<'a> {
     fn new(geometry: &'a Geometry, survey: Survey, supply: &mut Locals) -> Self {
         let mut classes = Vec::from_iter(survey.classes);
         classes.sort_by_key(|(_, class)| Reverse(class.weight));
-        let (mut locals, mut in_memory) = (BTreeMap::new(), Vec::new());
-        for (class, Use { places, needs_memory, .. }) in classes {
-            let room = supply.left().min(MAX_LOCALS.get() - locals.len());
-            if needs_memory || places.len() > room.min(MAX_LOCALS_IN_CLASS.get()) {
+        let (mut locals, mut sums, mut in_memory) = (BTreeMap::new(), BTreeMap::new(), Vec::new());
+        for (class, Use { places, needs_memory, needs_places, .. }) in classes {
+            let room = supply.left().min(MAX_LOCALS.get() - locals.len() - sums.len());
+            if needs_memory || room == 0 {
                 in_memory.push(class);
-                continue;
+            } else if places.len() <= room.min(MAX_LOCALS_IN_CLASS.get()) {
+                locals.extend(places.into_iter().zip(std::iter::from_fn(|| supply.take())));
+            } else if needs_places {
+                in_memory.push(class);
+            } else {
+                sums.extend(supply.take().map(|local| (class, local)));
             }
-            locals.extend(places.into_iter().zip(std::iter::from_fn(|| supply.take())));
         }
 
         // Walls and joined ends are at fixed coordinates, so cells between them stay where they are.
@@ -140,7 +193,7 @@ impl<'a> Renamer<'a> {
                 residues.insert(axis, Vec::from_iter(used));
             }
         }
-        Self { geometry, locals, residues }
+        Self { geometry, locals, sums, residues }
     }
 
     fn rename(&self, stmt: Stmt, around: Around, out: &mut Vec<Stmt>) {
@@ -158,6 +211,10 @@ impl<'a> Renamer<'a> {
                 self.hand_on(&Offset::along(0, *by), around, stmt.at, out);
                 out.push(stmt);
             }
+            Kind::Assign(assignment) if !self.sums.is_empty() => {
+                let in_use = InUse::at(&stmt, around);
+                out.push(Kind::Assign(self.summed(assignment, state, &in_use)).at(stmt.at));
+            }
             _ => out.push(stmt.kind.renamed(&|cell| self.name(state, cell)).at(stmt.at)),
         }
     }
@@ -166,10 +223,32 @@ impl<'a> Renamer<'a> {
         if cell.is_local() {
             return cell.clone();
         }
-        match self.locals.get(&state.tape.place_of(self.geometry, cell)) {
+        let sum = self.sums.get(&state.tape.class_of(self.geometry, cell));
+        match sum.or(self.locals.get(&state.tape.place_of(self.geometry, cell))) {
             Some(local) => local.clone(),
             None => self.in_memory(state, cell, true),
         }
+    }
+
+    /// Renames an assignment, in which each store to a class adds its change to that class's sum.
+    fn summed(&self, assignment: &Assignment, state: &State, in_use: &InUse) -> Assignment {
+        let (geometry, ring) = (self.geometry, self.geometry.ring());
+        let mut values: BTreeMap<Offset, Expr> = BTreeMap::new();
+        for (cell, value) in assignment.iter() {
+            let (target, class) = (self.name(state, cell), state.tape.class_of(geometry, cell));
+            let mut value =
+                value.substitute(|read| Some(Expr::cell(ring, &self.name(state, read))));
+            if !cell.is_local() && self.sums.contains_key(&class) {
+                let sum = Expr::cell(ring, &target);
+                let place = state.tape.place_of(geometry, cell);
+                if in_use.places.get(&class).is_some_and(|it| it.contains(&place)) {
+                    value = value.minus(&sum);
+                }
+                value = value.plus(values.get(&target).unwrap_or(&sum));
+            }
+            values.insert(target, value);
+        }
+        values.into_iter().collect()
     }
 
     /// The new displacement to a cell, or to the start of its site. Where sites become shorter, the pointer keeps to
@@ -215,12 +294,22 @@ impl<'a> Renamer<'a> {
 
 #[cfg(test)]
 mod tests {
+    use crate::testing::directed::carrying_a_count;
     use crate::testing::ir_after;
 
     #[test]
     fn a_carried_sum_is_a_local_and_its_cell_leaves_the_site() {
         let ir = ir_after("locals", "b", ",[[->+>+<<]>>[-<<+>>]<[->>>+<<<]>>,]>.");
         assert!(ir.contains("= [0] + v1") && ir.contains("move 1;"), "{ir}");
+    }
+
+    #[test]
+    fn a_count_that_is_carried_on_three_axes_is_one_local() {
+        let ir = ir_after("locals", "hdbf", &carrying_a_count(""));
+        assert!(
+            ir.contains("v1 = v1 + 1") && ir.contains("write v1") && !ir.contains("v2"),
+            "{ir}"
+        );
     }
 
     #[test]

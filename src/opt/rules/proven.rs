@@ -12,6 +12,8 @@ pub struct Around<'a> {
     pub geometry: &'a Geometry,
     pub before: &'a [State],
     pub after: &'a [State],
+    /// The states at the end of a loop's body, in which it tests its cell again.
+    pub repeated: &'a [State],
     /// The number of loops that it is in.
     pub depth: usize,
 }
@@ -49,7 +51,11 @@ impl Simplifier<'_> {
             if before.is_empty() {
                 return Guard::left_by(&stmts[i..]).push_to(out, stmt.at);
             }
-            let around = Around { geometry: self.geometry, before, after, depth };
+            let repeated = match stmt.kind {
+                Kind::Loop(_) => flow.inner[i][0].end(),
+                _ => &[],
+            };
+            let around = Around { geometry: self.geometry, before, after, repeated, depth };
             if let Some(kind) = self.statement(stmt, around, &flow.inner[i], out) {
                 (self.finish)(kind.at(stmt.at), around, out);
             }
