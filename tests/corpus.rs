@@ -199,7 +199,7 @@ fn every_way_of_using_axes_and_tapes() {
 #[test]
 #[ignore = "needs BFC_CORPUS"]
 fn programs_made_with_macro_assemblers() {
-    for row in rows_of(&["authored"]).iter().filter(|row| !corpus::SLOW.contains(&&*row.name)) {
+    for row in &rows_of(&["authored"]) {
         for backend in BACKENDS {
             check_row(row, &format!("--backend {backend}"));
         }

@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use crate::contenders::{self, Contender};
-use crate::corpus::{self, Row};
+use crate::corpus::Row;
 use crate::measure::{Rounds, Task};
 use crate::sets::{NO_PRECOMPUTE, heading, rows};
 use crate::twins::{self, LEAST_SECONDS};
@@ -30,9 +30,7 @@ pub fn measure(settings: &Settings) {
     let pairs =
         twins::on_other_machines(settings).into_iter().chain(twins::variants_of_life(settings));
     let mut all = Vec::from_iter(pairs.map(|pair| pair.0));
-    all.extend(
-        rows(settings, "authored").into_iter().filter(|row| !corpus::SLOW.contains(&&*row.name)),
-    );
+    all.extend(rows(settings, "authored"));
     all.extend(SETS.iter().flat_map(|set| rows(settings, set)));
     let subjects = Vec::from_iter(all.into_iter().map(|row| {
         let usual = contenders::bfc(&row, NO_PRECOMPUTE).remove(0);

@@ -79,6 +79,14 @@ BF_API void bf_expect_dense_use(void *block, size_t size) {
 #endif
 }
 
+BF_API void bf_expect_reading(void *block, size_t size) {
+#if BF_REMAPS && defined(MADV_POPULATE_READ)
+    if (size >= SMALLEST_MAPPING) madvise(block, size, MADV_POPULATE_READ);
+#else
+    (void)block, (void)size;
+#endif
+}
+
 static BF_NOINLINE void start_chunk(void) {
     size_t size = FIRST_CHUNK + pooled_bytes / 2;
     if (size > LARGEST_CHUNK) size = LARGEST_CHUNK;

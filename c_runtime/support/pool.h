@@ -20,4 +20,7 @@ BF_INLINE bool bf_is_blank(const unsigned char *bytes, size_t size) {
     return bf_skip_zeros(bytes, 0, size) == size;
 }
 
+/* Says that all of a block is about to be read. That saves a fault for each page that has never been touched. */
+BF_API void bf_expect_reading(void *block, size_t size);
+
 #endif

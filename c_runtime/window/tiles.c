@@ -30,7 +30,7 @@ static tile *last_tile;
 BF_API void bf_fit_tiles(void) {
     record_bytes = sizeof(tile_place) + bf_element_bytes;
     const int most = BF_THRESHOLD(6, 1, 2);
-    tile_bits = bf_axis_count == 1 ? 6 : bf_axis_count == 2 ? 3 : 2;
+    tile_bits = bf_axis_count == 1 ? 6 : bf_axis_count == 2 ? 4 : bf_axis_count == 3 ? 3 : 2;
     while (tile_bits > most || (bf_site_bytes / bf_element_bytes << tile_bits * bf_axis_count) > 1u << 16) tile_bits--;
 }
 

@@ -8,32 +8,52 @@ enum {
     SMALL_WINDOW = BF_THRESHOLD(1 << 12, 1, 64),
     /* and this many times its nonzero elements. */
     SPARSEST_WINDOW = BF_THRESHOLD(32, 1, 3),
-    /* All loans together come to this, plus what the elements in tiles would allow a window. */
-    FREE_LOANS = BF_THRESHOLD(8 << 20, 1, 1000),
+    /* From this size on it may instead be judged by the pages that it uses. */
+    LARGE_WINDOW = BF_THRESHOLD(1 << 20, 1, 200),
+    PAGE = BF_THRESHOLD(4096, 8, 16),
+    /* Windows that have bought their ground share this, plus what the elements in tiles would allow a window. */
+    FREE_GROUND = BF_THRESHOLD(8 << 20, 1, 1000),
+    /* The rent that buys one byte of ground. */
+    PRICE = BF_THRESHOLD(16, 1, 2),
     /* A refusal is paid for this many times over. */
     PATIENCE = BF_THRESHOLD(4, 1, 2),
-    /* A sliding window is no larger than this, */
-    LARGEST_SLIDING_WINDOW = 32 * SMALL_WINDOW,
-    /* and has room for about this many positions on the axes that it does not cover. */
-    SLIDING_ROOM = BF_THRESHOLD(300, 1, 30)
+    /* A sliding window has about this size, or up to the larger one if 256 of its records would not fit in that. */
+    SLIDING_WINDOW = 4 * SMALL_WINDOW,
+    LARGEST_SLIDING_WINDOW = 16 * SMALL_WINDOW,
+    /* An axis of this length is mostly a record's, along which the pointer goes to and fro. */
+    SHORT_AXIS = BF_THRESHOLD(64, 1, 8)
 };
 
-static uint64_t all_loans;
+static uint64_t all_bytes_bought;
 
-/* Estimates the nonzero elements. In a large window it looks at a few pieces, evenly scattered by the golden ratio. */
-static size_t elements_in(const unsigned char *sites, size_t size) {
-    enum { PIECE = 64, PIECES = 256 };
-    const size_t pieces = (size + PIECE - 1) / PIECE, seen = pieces < PIECES ? pieces : PIECES;
-    uint64_t count = 0;
+typedef struct {
+    size_t elements, bytes_in_use;
+} contents;
+
+/* Estimates the nonzero elements, and the bytes of the pieces that hold them. It looks at no more than `most` pieces,
+ * evenly scattered by the golden ratio. */
+static contents sample(const unsigned char *sites, size_t size, size_t piece, size_t most) {
+    const size_t pieces = (size + piece - 1) / piece, seen = pieces < most ? pieces : most;
+    uint64_t elements = 0, used = 0;
     for (size_t i = 0; i < seen; i++) {
-        const uint64_t fraction = (uint16_t)(i * 40503u);
-        const size_t start = PIECE * (pieces == seen ? i : (size_t)((fraction * pieces >> 16) + i % 61) % pieces);
-        const size_t end = size - start < PIECE ? size : start + PIECE;
+        const uint64_t fraction = (uint16_t)(i * 40503u), earlier = elements;
+        const size_t start = piece * (pieces == seen ? i : (size_t)((fraction * pieces >> 16) + i % 61) % pieces);
+        const size_t end = size - start < piece ? size : start + piece;
         for (size_t next = start; (next = bf_skip_zeros(sites, next, end)) < end; next = (next | (bf_element_bytes - 1)) + 1)
-            count++;
+            elements++;
+        if (elements > earlier) used += piece;
     }
-    bf_work += seen * PIECE;
-    return (size_t)(count * pieces / seen);
+    bf_work += seen * piece;
+    return (contents){(size_t)(elements * pieces / seen), (size_t)(used * pieces / seen)};
+}
+
+/* Pages that are never written take no memory, so a ball or a simplex costs far less than its box. The pages in use must
+ * be well filled, with an element standing for up to 16 bytes of its site, and be a fair share of all. */
+static bool has_filled_pages(const unsigned char *sites, size_t old_size, size_t size) {
+    if (old_size < LARGE_WINDOW) return false;
+    const contents pages = sample(sites, old_size, PAGE, 1024);
+    const uint64_t filled_bytes = (uint64_t)pages.elements * (bf_site_bytes < 16 ? bf_site_bytes : 16);
+    return pages.bytes_in_use / SPARSEST_WINDOW <= filled_bytes && size / (2 * SPARSEST_WINDOW) <= pages.bytes_in_use;
 }
 
 /* A side doubles its distance from the origin, so that a plane does not double for the sake of its border. */
@@ -61,104 +81,110 @@ static bool is_within_limit(size_t old_size, size_t size, size_t elements) {
     return size != SIZE_MAX && size - old_size + (is_sparse ? size / 2 : size / 16) <= bf_memory_left;
 }
 
-static void refuse(bf_travels *travels, const bf_box *needed, size_t size, size_t elements) {
-    all_loans -= travels->loan;
-    uint64_t funds = FREE_LOANS + (uint64_t)SPARSEST_WINDOW * bf_element_bytes * (bf_tiled_elements + elements);
-    funds = funds > all_loans ? funds - all_loans : 0;
-    if (funds > bf_memory_left / 4) funds = bf_memory_left / 4;
-    const uint64_t doubled = 2 * (uint64_t)(size > travels->loan ? size : travels->loan);
-    all_loans += travels->loan = (size_t)(doubled < funds ? doubled : funds);
-    travels->debt = PATIENCE * ((uint64_t)travels->loan + size + (uint64_t)elements * BF_LOOKUP_WORK);
-    /* The pointer may since have settled in a smaller part of it. */
-    if (bf_box_bytes(&travels->range) > funds) travels->range = *needed;
-}
-
 /* A side that is passed goes on by a quarter of the extent, so that a steady advance passes it ever more seldom. */
-static void widen_range(bf_box *range, const bf_box *needed) {
+static void widen(bf_box *ground, const bf_box *needed) {
     for (int axis = 0; axis < bf_axis_count; axis++) {
-        const int64_t more = (range->high[axis] - range->low[axis]) / 4;
+        const int64_t more = (ground->high[axis] - ground->low[axis]) / 4;
         if (more > INT32_MAX) continue;
-        if (needed->low[axis] < range->low[axis]) range->low[axis] -= more;
-        if (needed->high[axis] > range->high[axis]) range->high[axis] += more;
+        if (needed->low[axis] < ground->low[axis]) ground->low[axis] -= more;
+        if (needed->high[axis] > ground->high[axis]) ground->high[axis] += more;
     }
-    bf_box_merge(range, needed);
+    bf_box_merge(ground, needed);
 }
 
-BF_API bf_growth bf_plan_growth(bf_travels **travels, const unsigned char *sites, const bf_box *old, const bf_box *needed,
+/* The most ground that a window may buy. */
+static uint64_t funds_for(const bf_travels *travels, size_t elements) {
+    const uint64_t all = FREE_GROUND + (uint64_t)SPARSEST_WINDOW * bf_element_bytes * (bf_tiled_elements + elements);
+    const uint64_t taken = all_bytes_bought - travels->bytes_bought, left = all > taken ? all - taken : 0;
+    return left < bf_memory_left / 4 ? left : bf_memory_left / 4;
+}
+
+static void note_purchase(bf_travels *travels, size_t size) {
+    all_bytes_bought -= travels->bytes_bought;
+    all_bytes_bought += travels->bytes_bought = size;
+}
+
+/* The next term is twice as long, for as long as that could buy more, and pays for giving up the window. It has fresh
+ * ground, because the pointer may have settled in a smaller place. */
+static void start_term(bf_travels *travels, const bf_box *needed, size_t size, size_t elements) {
+    const uint64_t longest = PRICE * funds_for(travels, elements);
+    travels->term = 2 * travels->term < longest ? 2 * travels->term : longest;
+    travels->term += PATIENCE * (size + (uint64_t)elements * BF_LOOKUP_WORK);
+    travels->rent = 0;
+    travels->ground = *needed;
+    note_purchase(travels, 0);
+}
+
+BF_API bf_growth bf_plan_growth(bf_travels **account, const unsigned char *sites, const bf_box *old, const bf_box *needed,
                                 bf_box *grown) {
-    if (*travels) widen_range(&(*travels)->range, needed);
-    if (*travels && (*travels)->debt > 0) return BF_STAY_SMALL;
+    bf_travels *travels = *account;
+    if (travels) widen(&travels->ground, needed);
+    if (travels && travels->rent < travels->term) return BF_STAY_SMALL;
     *grown = enlarged(*old, needed, 0);
     size_t size = bf_box_bytes(grown);
     if (size <= SMALL_WINDOW) return BF_GROW;
 
-    const size_t old_size = bf_box_bytes(old), elements = elements_in(sites, old_size);
+    const size_t old_size = bf_box_bytes(old), elements = sample(sites, old_size, 64, 256).elements;
     for (int halvings = 1; halvings <= 3 && !is_within_limit(old_size, size, elements); halvings++) {
         *grown = enlarged(*old, needed, halvings);
         size = bf_box_bytes(grown);
     }
-    if (is_within_limit(old_size, size, elements) && size / SPARSEST_WINDOW / bf_element_bytes <= elements)
-        return BF_GROW_DENSE;
-
-    if (!*travels) {
-        *travels = bf_allocate(sizeof **travels);
-        (*travels)->range = *old;
-        widen_range(&(*travels)->range, needed);
+    if (is_within_limit(old_size, size, elements)) {
+        if (size / SPARSEST_WINDOW / bf_element_bytes <= elements) return BF_GROW_DENSE;
+        if (has_filled_pages(sites, old_size, size)) return BF_GROW;
     }
-    *grown = (*travels)->range;
-    bf_box_merge(grown, old);
-    size = bf_box_bytes(grown);
-    if (size <= (*travels)->loan && is_within_limit(old_size, size, elements)) return BF_GROW;
-    refuse(*travels, needed, old_size, elements);
+
+    if (travels) {
+        *grown = travels->ground;
+        bf_box_merge(grown, old);
+        size = bf_box_bytes(grown);
+        if (size <= travels->rent / PRICE && size <= funds_for(travels, elements)) {
+            note_purchase(travels, size);
+            return BF_GROW;
+        }
+    } else {
+        travels = *account = bf_allocate(sizeof *travels);
+    }
+    start_term(travels, needed, old_size, elements);
     return BF_STAY_SMALL;
 }
 
-/* The range on the axes that are covered, and `needed` with equal room on each side on the others. A slide costs by
- * volume and gains by length, so the more of those there are, the less room each gets. */
-static bf_box covering(const bf_box *range, const bf_box *needed, const bool *is_covered, int64_t most_room) {
-    int others = 0;
-    for (int axis = 0; axis < bf_axis_count; axis++) others += !is_covered[axis];
-    int64_t room = most_room;
-    for (; room > 1; room /= 2) {
-        int64_t positions = 1;
-        for (int i = 0; i < others && positions <= SLIDING_ROOM; i++) positions *= 2 * room + 1;
-        if (positions <= SLIDING_ROOM) break;
-    }
-    bf_box box = *range;
+/* Adds room on each side, within the ground. The sides fall on multiples of twice the room, as those of tiles do. */
+static bf_box with_room(const bf_box *ground, const bf_box *core, int64_t room) {
+    bf_box box = *ground;
     for (int axis = 0; axis < bf_axis_count; axis++) {
-        if (is_covered[axis]) continue;
-        box.low[axis] = needed->low[axis] - room;
-        box.high[axis] = needed->high[axis] + room;
+        const int64_t low = (core->low[axis] - room) & -(2 * room), high = (core->high[axis] + 3 * room - 1) & -(2 * room);
+        if (low > box.low[axis]) box.low[axis] = low;
+        if (high < box.high[axis]) box.high[axis] = high;
     }
     return box;
 }
 
-static int64_t extent_of(const bf_box *box, int axis) {
-    return box->high[axis] - box->low[axis];
-}
-
-/* It covers the range on as many axes as it can, from the shortest up. Those are the ones along which the pointer
- * goes to and fro. */
-BF_API bf_box bf_plan_slide(const bf_travels *travels, const bf_box *needed) {
-    size_t most = travels->loan < LARGEST_SLIDING_WINDOW ? travels->loan : LARGEST_SLIDING_WINDOW;
-    if (most < SMALL_WINDOW) most = SMALL_WINDOW;
-    const bf_box *range = &travels->range;
-    bool is_covered[BF_MAX_AXES];
-    for (int axis = 0; axis < bf_axis_count; axis++) is_covered[axis] = true;
-    for (int64_t most_room = 128;;) {
-        const bf_box box = covering(range, needed, is_covered, most_room);
-        if (bf_box_bytes(&box) <= most || most_room == 0) return box;
-        int longest = -1;
-        for (int axis = 0; axis < bf_axis_count; axis++) {
-            const bool would_shrink = is_covered[axis] && extent_of(range, axis) > extent_of(needed, axis) + 2 * (most_room > 1);
-            if (would_shrink && (longest < 0 || extent_of(range, axis) > extent_of(range, longest))) longest = axis;
-        }
-        if (longest >= 0) is_covered[longest] = false;
-        else most_room /= 2;
+/* Adds the whole of each short axis, for as long as that is small. */
+static bf_box with_short_axes(const bf_box *ground, bf_box box) {
+    for (int axis = 0; axis < bf_axis_count; axis++) {
+        bf_box wider = box;
+        wider.low[axis] = ground->low[axis];
+        wider.high[axis] = ground->high[axis];
+        if (wider.high[axis] - wider.low[axis] <= SHORT_AXIS && bf_box_bytes(&wider) <= SMALL_WINDOW) box = wider;
     }
+    return box;
 }
 
-BF_API void bf_repay(bf_travels *travels, uint64_t earlier) {
-    const uint64_t work = (bf_work += BF_LOOKUP_WORK) - earlier;
-    travels->debt -= work < travels->debt ? work : travels->debt;
+BF_API bf_box bf_plan_slide(const bf_travels *travels, const bf_box *needed) {
+    const bf_box core = with_short_axes(&travels->ground, *needed);
+    const size_t most = bf_box_bytes(&core) > SLIDING_WINDOW / 256 ? LARGEST_SLIDING_WINDOW : SLIDING_WINDOW;
+    /* More room would cost a lookup for each of many tiles. */
+    const int64_t most_room = bf_tile_side() > 8 ? bf_tile_side() : 8;
+    bf_box box = core;
+    for (int64_t room = 1; room <= most_room; room *= 2) {
+        const bf_box wider = with_room(&travels->ground, &core, room);
+        if (bf_box_bytes(&wider) > most) break;
+        box = wider;
+    }
+    return box;
+}
+
+BF_API void bf_pay_rent(bf_travels *travels, uint64_t earlier) {
+    travels->rent += (bf_work += BF_LOOKUP_WORK) - earlier;
 }

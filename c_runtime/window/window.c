@@ -72,6 +72,7 @@ static void grow_window(bf_window *window, const bf_box *old, const bf_box *grow
     const size_t run_bytes = run_sites * bf_site_bytes, old_size = bf_box_bytes(old), size = bf_box_bytes(grown);
     unsigned char *sites = window->sites = bf_enlarge(window->sites, old_size, size);
     if (growth == BF_GROW_DENSE) bf_expect_dense_use(sites, size);
+    else if (run_bytes < old_size) bf_expect_reading(sites, old_size);
     for (size_t run = old_size / run_bytes; run-- > 0;) {
         int64_t point[BF_MAX_AXES];
         bf_box_point(old, run * run_sites, point);
@@ -120,7 +121,7 @@ BF_API BF_NOINLINE void *bf_window_reach(const void *margins) {
     if (growth == BF_STAY_SMALL) box = slide_window(window, &old, &needed);
     else grow_window(window, &old, &box, growth);
     void *pointer = settle_window(window, &old, &box);
-    if (window->travels) bf_repay(window->travels, earlier);
+    if (growth == BF_STAY_SMALL) bf_pay_rent(window->travels, earlier);
     return pointer;
 }
 
@@ -158,7 +159,7 @@ BF_API BF_NOINLINE void *bf_window_set(const void *cell, int64_t bytes, int64_t 
     if (window->travels) {
         const uint64_t earlier = bf_work;
         bf_tiles_set(window, site.low, offset, (size_t)bytes, (uint64_t)value);
-        bf_repay(window->travels, earlier);
+        bf_pay_rent(window->travels, earlier);
     }
     return bf_window_show(bf_window_put_aside());
 }

@@ -4,9 +4,6 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-/// These rows of `authored` spend many seconds in the storage for their shape.
-pub const SLOW: [&str; 1] = ["poly.hdbf"];
-
 #[derive(Clone, Deserialize)]
 pub struct Row {
     pub name: String,

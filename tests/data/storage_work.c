@@ -1,7 +1,7 @@
 /* Counts the work that storage does for random uses of it: work FIRST_SEED SEEDS.
  *
- * Each seed picks a box of one to six axes with random proportions, or a tree, or an edge in the space, and a limit that it fits in. The box is
- * filled, swept and wandered over. It fails if that takes much more work than its steps and its bytes account for. */
+ * Each seed picks a box of one to six axes with random proportions, another shape, a tree, or an edge in the space, and a limit that it fits in.
+ * The box is filled, swept and wandered over. It fails if that takes much more work than its steps and its bytes account for. */
 #include "runtime.c"
 
 #include <inttypes.h>
@@ -15,6 +15,8 @@ enum { MOST_AXES = 6, SITES = 400000, SWEEPS = 6 };
 /* The work allowed for each step, and for each byte that the margins would cover if they went to every site. A slide
  * may cost a few lookups for each step, but filled boxes should not slide for long. */
 enum { DENSE_STEP_WORK = BF_LOOKUP_WORK, SPARSE_STEP_WORK = 8 * BF_LOOKUP_WORK, EDGE_STEP_WORK = 8, BYTE_WORK = 32 };
+/* A trail is never covered, so it slides all the way. */
+enum { SOLID_STEP_WORK = 2 * BF_LOOKUP_WORK, TRAIL_STEP_WORK = 64 * BF_LOOKUP_WORK };
 
 static uint64_t random_state, steps;
 static int axes;
@@ -103,6 +105,70 @@ static double use_box(void) {
     return (double)steps * (is_dense ? DENSE_STEP_WORK : SPARSE_STEP_WORK) + BYTE_WORK * bytes;
 }
 
+/* Marks each site of a ball, or of the simplex in its positive corner. `left` is what the higher axes have left of the
+ * radius, or for a ball of its square. */
+static void sweep_solid(int axis, int64_t left, bool is_ball) {
+    if (axis < 0) {
+        *pointer = 1;
+        return;
+    }
+    const int64_t reach = is_ball ? (int64_t)sqrt((double)left) : left;
+    while (is_ball && position[axis] > -reach) step(axis, -1);
+    for (;; step(axis, 1)) {
+        sweep_solid(axis - 1, left - position[axis] * (is_ball ? position[axis] : 1), is_ball);
+        if (position[axis] == reach) break;
+    }
+    while (position[axis] > 0) step(axis, -1);
+}
+
+static void run_along(int axis, int64_t distance) {
+    for (int64_t i = llabs(distance); i > 0; i--) {
+        step(axis, distance < 0 ? -1 : 1);
+        *pointer = 1;
+    }
+}
+
+static void go_round_ring(double radius) {
+    for (double angle = 0; steps < 4 * SITES; angle += 1 / radius) {
+        run_along(0, llround(radius * sin(angle)) - position[0]);
+        run_along(axes - 1, llround(radius * (1 - cos(angle))) - position[axes - 1]);
+    }
+}
+
+/* Stops after each run to go to and fro, so that sooner or later it does that over each edge of a window or a tile. */
+static void go_to_and_fro(uint32_t longest) {
+    while (steps < 4 * SITES) {
+        const int axis = (int)below((uint32_t)axes);
+        const int64_t length = 1 + below(longest);
+        for (int other = 0; other < axes; other++) run_along(other, below(40));
+        for (int i = 0; i < 100; i++) run_along(axis, i % 2 ? length : -length);
+    }
+}
+
+/* Returns the work allowed. */
+static double use_shape(void) {
+    static const char *const names[] = {"simplex", "ball", "ring", "random walk", "trail with steps to and fro"};
+    const uint32_t shape = below(5), size = 1u << below(8);
+    const size_t site_bytes = (size_t)1 << below(6);
+    axes = 2 + (int)below(3);
+    bf_open_memory(1, (int64_t)4 << 30);
+    bf_window_open(axes, (int64_t)site_bytes, 1, 1);
+    pointer = bf_window_reach(margins);
+    if (shape < 2) {
+        /* These hold about SITES sites. They grow by stages, as most programs' do. */
+        static const int64_t radii[2][3] = {{900, 130, 53}, {350, 45, 17}};
+        for (int stage = 1; stage <= SWEEPS; stage++) {
+            const int64_t radius = radii[shape][axes - 2] * stage / SWEEPS;
+            sweep_solid(axes - 1, shape == 1 ? radius * radius : radius, shape == 1);
+        }
+    }
+    if (shape == 2) go_round_ring(100.0 * size);
+    while (shape == 3 && steps < 4 * SITES) run_along((int)below((uint32_t)axes), (int64_t)below(2 * size + 1) - size);
+    if (shape == 4) go_to_and_fro(size);
+    printf("%s on %d axes, %zu bytes a site, size %" PRIu32, names[shape], axes, site_bytes, size);
+    return (double)steps * (shape < 2 ? SOLID_STEP_WORK : TRAIL_STEP_WORK);
+}
+
 /* Each node is a row of children, as in a trie. Returns the work allowed. */
 static double use_tree(void) {
     const uint32_t width = 1u << below(9), depth = 2 + below(20);
@@ -149,7 +215,7 @@ int main(int count, char **arguments) {
         if (fork() == 0) {
             random_state = bf_mix(1, (uint64_t)seed);
             printf("seed %d: ", seed);
-            const double allowed = seed % 6 == 3 ? use_edge() : below(8) == 0 ? use_tree() : use_box();
+            const double allowed = seed % 6 == 3 ? use_edge() : seed % 3 == 1 ? use_shape() : below(8) == 0 ? use_tree() : use_box();
             printf(": %.3f of the work allowed\n", (double)bf_work / allowed);
             return (double)bf_work > allowed;
         }
