@@ -69,6 +69,21 @@ fn a_slow_storage_is_traced_to_its_command() {
 }
 
 #[test]
+fn a_busy_storage_is_traced_to_the_code_that_keeps_it_so() {
+    let sandbox = Sandbox::new();
+    let far = ">".repeat(30);
+    for (source, cause) in [
+        (format!(",[>,]\n,[{far},[^{far}v,],]"), "keeps leaving the cells at hand"),
+        (format!(",[>,]\n,[;{far},[;,],]"), "keeps making, enlarging or freeing tapes"),
+    ] {
+        let input = format!("x\0{}", "xx\0".repeat(200_000));
+        let (_, report) = report(sandbox.write("a.inuck", &source), "a.inuck", &input, 0);
+        let found = &report["storage"]["cause"];
+        assert!(found["line"] == 2 && found["text"].as_str().unwrap().contains(cause), "{report}");
+    }
+}
+
+#[test]
 fn a_loop_in_a_neighbouring_tape_is_seen() {
     let sandbox = Sandbox::new();
     sandbox.write("a.inuck", ",[:>;,[^>,]:<;,]");

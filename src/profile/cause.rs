@@ -1,4 +1,4 @@
-//! Finds the command that keeps a program from a faster storage.
+//! Finds the command that keeps a program from a faster storage, or that makes its storage work hardest.
 
 use serde::Serialize;
 
@@ -8,7 +8,7 @@ use crate::lint::growth::net_effects;
 use crate::lint::without_dead_loops;
 use crate::pipeline::keeps_turning;
 use crate::source::Pos;
-use crate::storage::Slowness;
+use crate::storage::{Slowness, Upkeep};
 
 /// Each costs a run of the first passes.
 const MAX_TRIALS: usize = 16;
@@ -38,6 +38,18 @@ pub fn find(reading: &Reading, slowness: Slowness) -> Option<Cause> {
     let (command, location) = (reading.source.char_at(at)?, reading.source.locate(at));
     let text = format!("the `{command}` at {location} {deed}");
     Some(Cause { line: location.line, column: location.column, text })
+}
+
+pub fn of_upkeep(reading: &Reading, upkeep: Upkeep, at: Pos) -> Cause {
+    let deed = match upkeep {
+        Upkeep::Following => {
+            "keeps leaving the cells at hand, so that memory must grow or follow it"
+        }
+        Upkeep::MakingTapes => "keeps making, enlarging or freeing tapes",
+    };
+    let location = reading.source.locate(at);
+    let text = format!("the code at {location} {deed}");
+    Cause { line: location.line, column: location.column, text }
 }
 
 /// A statement may stand for all the commands between two brackets. Of those, this finds the first step after a turn.

@@ -14,12 +14,14 @@ use crate::ide::{Reading, explain};
 use crate::lir::runtime::LoopCount;
 use crate::pipeline::Anatomy;
 use crate::source::Pos;
+use crate::storage::Summary;
 
 const MAX_LINES: usize = 5;
 const MAX_HOT_LOOPS: usize = 3;
 const MAX_SOLVED_LOOPS_IN_EACH: usize = 2;
 /// Less than this share of the time is not worth a line of the report.
 const MIN_SHARE: f64 = 0.01;
+const SLOW_STORAGE_SHARE: f64 = 0.2;
 
 /// Shares are of the processor's time, from 0 to 1.
 #[derive(Serialize)]
@@ -83,14 +85,22 @@ impl Report {
             peak_memory_bytes: samples.peak_memory_bytes,
             lines: hot_lines(reading, samples),
             loops: hot_loops(reading, anatomy, samples),
-            storage: Storage {
-                name: anatomy.storage.name,
-                description: anatomy.storage.description.clone(),
-                share: samples.share_of(samples.in_storage),
-                cause: anatomy.storage.slowness.and_then(|slowness| cause::find(reading, slowness)),
-            },
+            storage: storage(reading, &anatomy.storage, samples),
         }
     }
+}
+
+fn storage(reading: &Reading, summary: &Summary, samples: &Samples) -> Storage {
+    let share = samples.share_of(samples.storage_times.values().sum());
+    let dearest = samples.storage_times.iter().max_by_key(|(_, time)| **time);
+    let cause = match (summary.slowness, summary.upkeep, dearest) {
+        (Some(slowness), _, _) => cause::find(reading, slowness),
+        (None, Some(upkeep), Some((&at, _))) if share >= SLOW_STORAGE_SHARE => {
+            Some(cause::of_upkeep(reading, upkeep, at))
+        }
+        _ => None,
+    };
+    Storage { name: summary.name, description: summary.description.clone(), share, cause }
 }
 
 /// Returns the keys with the most time, and the share of each.

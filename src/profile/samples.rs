@@ -12,7 +12,8 @@ const PEAK_MEMORY: u32 = 2;
 #[derive(Default)]
 pub struct Samples {
     pub times: BTreeMap<Pos, u64>,
-    pub in_storage: u64,
+    /// The part of those that was spent in the storage.
+    pub storage_times: BTreeMap<Pos, u64>,
     pub peak_memory_bytes: Option<u64>,
     total: u64,
     /// The key has a kind of sample.
@@ -39,7 +40,7 @@ impl Samples {
         *self.times.entry(Pos(position)).or_default() += amount;
         self.total += amount;
         if kind == IN_STORAGE {
-            self.in_storage += amount;
+            *self.storage_times.entry(Pos(position)).or_default() += amount;
         }
     }
 

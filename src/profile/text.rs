@@ -122,7 +122,7 @@ impl Display for Report {
 
         write!(f, "storage\n{:>6}  {}", percent(self.storage.share), self.storage.description)?;
         match &self.storage.cause {
-            Some(cause) => write!(f, "\n{:8}It got this because {}.", "", cause.text),
+            Some(cause) => write!(f, "\n{:8}It is slow because {}.", "", cause.text),
             None => Ok(()),
         }
     }

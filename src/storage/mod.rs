@@ -14,7 +14,7 @@ use std::collections::BTreeSet;
 
 pub use inner::{InnerTapes, TapeKind, address_cells};
 pub use layout::Layout;
-pub use summary::{Slowness, Summary};
+pub use summary::{Slowness, Summary, Upkeep};
 use usage::Usage;
 pub use zones::Zones;
 

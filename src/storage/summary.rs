@@ -12,6 +12,14 @@ pub struct Summary {
     pub name: &'static str,
     pub description: String,
     pub slowness: Option<Slowness>,
+    /// What a window may spend its time on, which only a run can show.
+    pub upkeep: Option<Upkeep>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Upkeep {
+    Following,
+    MakingTapes,
 }
 
 /// Why a program could not have a faster storage.
@@ -49,13 +57,21 @@ impl Summary {
         // The slower of the two storages gives the name.
         if plan.has_excursions && name != "space" {
             let description = format!("{SPACE}; the first tape alone has {description}");
-            return Self { name: "space", description, slowness: slowness(program) };
+            return Self { name: "space", description, slowness: slowness(program), upkeep: None };
         }
         if !plan.inner_tapes.is_empty() {
             description += ", and a window for each tape within";
         }
         let is_slow = matches!(storage, Storage::Turning(_) | Storage::Space(_));
-        Self { name, description, slowness: if is_slow { slowness(program) } else { None } }
+        let upkeep = match storage {
+            Storage::Window { has_tapes: true, .. } => Some(Upkeep::MakingTapes),
+            _ if !plan.inner_tapes.is_empty() => Some(Upkeep::MakingTapes),
+            Storage::Window { .. } | Storage::Line { is_sparse: true, .. } => {
+                Some(Upkeep::Following)
+            }
+            _ => None,
+        };
+        Self { name, description, slowness: if is_slow { slowness(program) } else { None }, upkeep }
     }
 }
 
