@@ -9,7 +9,6 @@ use super::{STANDARD_STREAM, mistakes, shown};
 use crate::diagnostic::Diagnostic;
 use crate::error::Error;
 use crate::flags::Language;
-use crate::flags::first_line;
 use crate::limits;
 use crate::options::Dialect;
 use crate::options::Options;
@@ -53,7 +52,7 @@ impl<'a> Input<'a> {
         fallback: Option<Dialect>,
     ) -> Result<Options, Error> {
         let path = if let Input::File(path) = self { path } else { Path::new("") };
-        let language = language.clone().over(first_line::language_of(source, &self.name())?);
+        let language = language.clone().over_first_line(source, &self.name())?;
         let unknown = || match self {
             Input::File(path) if !is_standard_stream(path) => {
                 mistakes::unknown_dialect(&format!("`{}`", self.name()), true)

@@ -37,7 +37,8 @@ fn fmt_file(path: &Path, arguments: &Fmt) -> Result<u8, Error> {
     let show = |bytes: &[u8]| files::write(Path::new(STANDARD_STREAM), bytes, Permissions::Data);
     let (old, options) = Input::File(path).read(&arguments.language)?;
     if arguments.minify {
-        let has_flags = first_line::language_of(&old, &options.name)? != Language::default();
+        let has_flags = !arguments.language.ignore_shebang
+            && first_line::language_of(&old, &options.name)? != Language::default();
         let minified =
             on_deep_stack(stack_for(&old), || format::minify(&old, &options, has_flags))?;
         return show(&minified).map(|()| 0);

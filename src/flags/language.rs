@@ -5,7 +5,9 @@ use std::path::Path;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
+use super::first_line;
 use crate::dialect::{PACKED_EXTENSION, Setting};
+use crate::error::Error;
 use crate::options::{CellBits, Dialect, Eof, Io, Options, Overflow, Semantics, Sevenits};
 
 #[derive(Args, Clone, Default, PartialEq)]
@@ -56,6 +58,9 @@ pub struct Language {
     /// The source's encoding, such as shift_jis [default: UTF-8 or UTF-16, as it looks]
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
+    /// Take no flags from the source's `#!` line
+    #[arg(long)]
+    pub ignore_shebang: bool,
 }
 
 /// Takes each dialect's extensions as well as its name.
@@ -74,9 +79,13 @@ pub fn dialect_parser() -> impl TypedValueParser<Value = Dialect> {
 }
 
 impl Language {
-    /// These flags, and those of `below` where these are not given.
-    pub fn over(self, below: Self) -> Self {
-        Self {
+    /// These flags, and those of the source's `#!` line where these are not given.
+    pub fn over_first_line(self, source: &[u8], name: &str) -> Result<Self, Error> {
+        if self.ignore_shebang {
+            return Ok(self);
+        }
+        let below = first_line::language_of(source, name)?;
+        Ok(Self {
             dialect: self.dialect.or(below.dialect),
             cell_bits: self.cell_bits.or(below.cell_bits),
             eof: self.eof.or(below.eof),
@@ -92,7 +101,8 @@ impl Language {
             raw_input: self.raw_input || below.raw_input,
             repeat_counts: self.repeat_counts || below.repeat_counts,
             encoding: self.encoding.or(below.encoding),
-        }
+            ignore_shebang: false,
+        })
     }
 
     /// A file's extension says what the flags do not. Returns `None` if nothing names a dialect.

@@ -44,7 +44,7 @@ impl Program {
         max_memory: u32,
     ) -> Result<Program, JsValue> {
         let given = first_line::language_from(flags, "in the settings")?;
-        let language = given.over(first_line::language_of(&source, name)?);
+        let language = given.over_first_line(&source, name)?;
         let options = language.options_for_file(name.as_ref(), None);
         let options = options.ok_or_else(|| JsError::new("the name has no dialect's extension"))?;
         Ok(Self {
