@@ -1,5 +1,6 @@
 //! Everything a caller can choose about a compilation.
 
+use core::time::Duration;
 use std::ffi::OsString;
 
 use clap::ValueEnum;
@@ -64,6 +65,10 @@ pub struct Options {
     pub encoding: Option<String>,
     /// The bytes of storage past which the program stops.
     pub max_memory: u64,
+    /// The processor time past which the program stops.
+    pub time_limit: Option<Duration>,
+    /// The bytes of output past which the program stops.
+    pub max_output: Option<u64>,
     /// Whether results of running the program at build time may go into the executable.
     pub precompute: bool,
     /// Typical input, from which to learn the hot paths.
@@ -114,6 +119,8 @@ impl Options {
             repeat_counts: false,
             encoding: None,
             max_memory: 4 << 30,
+            time_limit: None,
+            max_output: None,
             precompute: true,
             profile_input: None,
             cpu: Cpu::Generic,

@@ -19,6 +19,7 @@ static void let_go(void) {
     bf_give_back_input = NULL;
     if (bf_restore_terminal) bf_restore_terminal();
     if (bf_say_goodbye) bf_say_goodbye();
+    bf_say_goodbye = NULL;
     bf_die_if_asked();
 }
 
@@ -43,7 +44,7 @@ BF_API _Noreturn void bf_quit(int status) {
     _Exit(status);
 }
 
-BF_API BF_NOINLINE _Noreturn void bf_fail_with_help(const char *message, const char *help) {
+BF_API BF_NOINLINE _Noreturn void bf_fail(bf_failure kind, const char *message, const char *help) {
     is_ending = true;
     bf_report("error: ");
     bf_report(message);
@@ -53,11 +54,7 @@ BF_API BF_NOINLINE _Noreturn void bf_fail_with_help(const char *message, const c
     }
     bf_report("\n");
     say_last_words();
-    bf_quit(1);
-}
-
-BF_API _Noreturn void bf_fail(const char *message) {
-    bf_fail_with_help(message, NULL);
+    bf_quit(kind == BF_TIME_LIMIT || kind == BF_OUTPUT_LIMIT ? (int)kind : 1);
 }
 
 BF_API _Noreturn void bf_stop(void) {

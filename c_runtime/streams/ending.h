@@ -19,10 +19,11 @@ BF_API void bf_report(const char *text);
 /* Makes the normal end, after which `main` returns. */
 BF_API void bf_finish(void);
 
-/* Reports an error, and exits with 1. */
-BF_API _Noreturn void bf_fail(const char *message);
-/* `help` may be null. */
-BF_API _Noreturn void bf_fail_with_help(const char *message, const char *help);
+/* An executable exits with the number of a limit, and with 1 for the rest. */
+typedef enum { BF_FAULT = 1, BF_TIME_LIMIT = 3, BF_OUTPUT_LIMIT, BF_NO_MEMORY, BF_STREAM_FAILURE } bf_failure;
+
+/* Reports an error, and exits. `help` may be null. */
+BF_API _Noreturn void bf_fail(bf_failure kind, const char *message, const char *help);
 
 /* Obeys a request to stop. */
 BF_API _Noreturn void bf_stop(void);

@@ -9,7 +9,7 @@ BF_API _Noreturn void bf_fail_at(const void *file, int64_t line, int64_t column,
     snprintf(place, sizeof place, ":%ld:%ld: ", (long)line, (long)column);
     bf_report(file);
     bf_report(place);
-    bf_fail(message);
+    bf_fail(BF_FAULT, message, NULL);
 }
 
 static struct {

@@ -21,7 +21,7 @@ static BF_NOINLINE bool refill(void) {
     bf_give_back_input = give_back_input;
     const long received = bf_receive(input_buffer, sizeof input_buffer);
     if (received < 0 && bf_is_asked_to_stop()) bf_stop();
-    if (received < 0) bf_fail("cannot read the input");
+    if (received < 0) bf_fail(BF_STREAM_FAILURE, "cannot read the input", NULL);
     input_left = (int)received;
     input_end = input_buffer + received;
     input_has_ended = received == 0;

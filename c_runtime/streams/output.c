@@ -11,15 +11,28 @@ static unsigned char output_buffer[BF_THRESHOLD(1 << 16, 1, 9)];
 static bf_shared output_length, is_sending;
 static size_t output_sent;
 
+/* What --max-output allows from the start of the buffer. The buffer is sent when it is full, or holds one byte too many. */
+static uint64_t output_allowed = INT64_MAX;
+static size_t output_capacity = sizeof output_buffer;
+
 static bool output_by_lines;
 /* A terminal needs this where there is no timer. */
 static bool output_at_once;
 
+BF_API void bf_limit_output(int64_t bytes) {
+    output_allowed = (uint64_t)bytes;
+    output_capacity = output_allowed < sizeof output_buffer ? (size_t)output_allowed + 1 : sizeof output_buffer;
+}
+
 static bf_delivery send_output(bool then_empty) {
     is_sending = true;
     BF_SIGNAL_FENCE();
-    bf_delivery delivery = bf_send(BF_OUTPUT, output_buffer, (size_t)output_length, &output_sent);
-    if (then_empty) output_length = 0, output_sent = 0;
+    const size_t length = (uint64_t)output_length < output_allowed ? (size_t)output_length : (size_t)output_allowed;
+    bf_delivery delivery = bf_send(BF_OUTPUT, output_buffer, length, &output_sent);
+    if (then_empty) {
+        output_length = 0, output_sent = 0;
+        bf_limit_output((int64_t)(output_allowed - length));
+    }
     BF_SIGNAL_FENCE();
     is_sending = false;
     bf_stop_if_safe();
@@ -54,11 +67,15 @@ BF_API bool bf_is_output_waiting(void) {
 }
 
 BF_API BF_NOINLINE void bf_flush(void) {
+    const bool is_too_long = (uint64_t)output_length > output_allowed;
     bf_delivery delivery = send_output(true);
+    if (delivery == BF_SENT && is_too_long)
+        bf_fail(BF_OUTPUT_LIMIT, "too much output: the program writes more than --max-output allows", NULL);
     if (delivery == BF_SENT || bf_is_asked_to_stop()) return;
     /* SIGPIPE is ignored, or there is none: end as quietly as it would have. */
     if (delivery == BF_NO_READER) bf_quit(0);
-    bf_fail(delivery == BF_NO_SPACE ? "cannot write the output: no space left on device" : "cannot write the output");
+    const bool is_full = delivery == BF_NO_SPACE;
+    bf_fail(BF_STREAM_FAILURE, is_full ? "cannot write the output: no space left on device" : "cannot write the output", NULL);
 }
 
 /* Never inlined, so that the buffer is up to date whenever a guard page stops the program. */
@@ -68,12 +85,12 @@ BF_API BF_NOINLINE void bf_put(int64_t byte) {
     BF_SIGNAL_FENCE();
     output_length = (int)length + 1;
     bool is_awaited = output_by_lines && (output_at_once || (unsigned char)byte == '\n');
-    if (length + 1 == sizeof output_buffer || is_awaited) bf_flush();
+    if (length + 1 == output_capacity || is_awaited) bf_flush();
 }
 
 BF_API BF_NOINLINE void bf_put_bytes(const void *bytes, int64_t count) {
     for (size_t done = 0, total = (size_t)count; done < total;) {
-        size_t length = (size_t)output_length, room = sizeof output_buffer - length;
+        size_t length = (size_t)output_length, room = output_capacity - length;
         size_t part = total - done < room ? total - done : room;
         memcpy(output_buffer + length, (const char *)bytes + done, part);
         BF_SIGNAL_FENCE();

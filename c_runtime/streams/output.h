@@ -5,6 +5,8 @@
 #include "../support/portable.h"
 
 BF_API void bf_open_streams(void);
+/* Has the program fail when it writes more than this. Nothing may be waiting. */
+BF_API void bf_limit_output(int64_t bytes);
 
 /* Writes the low 8 bits. */
 BF_API void bf_put(int64_t byte);

@@ -7,7 +7,8 @@
 #include <unistd.h>
 
 static bf_shared stop_signal;
-static void (*volatile react_to_request)(void), (*volatile react_to_timer)(void);
+static void (*volatile react_to_request)(void), (*volatile react_to_timer)(void), (*volatile end_otherwise)(void);
+static bf_shared other_signal;
 
 static void handle_signal(int number, void (*handler)(int), int flags) {
     struct sigaction action = {.sa_flags = flags};
@@ -60,12 +61,26 @@ BF_API void bf_catch_requests_to_stop(void (*react)(void)) {
     bf_catch_signal(SIGHUP, on_request);
 }
 
+BF_API void bf_stop_on_signal(int number, void (*end)(void)) {
+    other_signal = number;
+    end_otherwise = end;
+    handle_signal(number, on_request, 0);
+    unblock_signal(number);
+}
+
 BF_API int64_t bf_is_asked_to_stop(void) {
     return stop_signal != 0;
 }
 
 BF_API void bf_die_if_asked(void) {
     if (stop_signal == 0) return;
+    if (stop_signal == other_signal) {
+        /* That end comes back here. */
+        void (*end)(void) = end_otherwise;
+        end_otherwise = NULL;
+        if (end) end();
+        return;
+    }
     bf_raise_as_by_default(stop_signal);
     /* The first process of a container survives even that. */
     _Exit(128 + stop_signal);

@@ -12,6 +12,8 @@ typedef volatile sig_atomic_t bf_shared;
 /* A signal that is ignored, or has a handler, stays so. */
 BF_API void bf_catch_signal(int number, void (*handler)(int));
 BF_API void bf_raise_as_by_default(int number);
+/* Makes one more signal a request to stop. Once the program has stopped, it calls `end` and does not die by the signal. */
+BF_API void bf_stop_on_signal(int number, void (*end)(void));
 
 /* Calls `handler` each so many microseconds, until there is a request to stop. */
 BF_API void bf_tick_in_real_time(void (*handler)(int), int microseconds);

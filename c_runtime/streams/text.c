@@ -51,7 +51,7 @@ BF_API int64_t bf_get_number(int64_t at_end) {
     if (bf_peek() < 0) return at_end;
     const bool is_negative = bf_peek() == '-';
     if (is_negative || bf_peek() == '+') bf_get(-1);
-    if (!is_digit_next()) bf_fail("the input has text that is not a number");
+    if (!is_digit_next()) bf_fail(BF_FAULT, "the input has text that is not a number", NULL);
     uint64_t size = 0;
     while (is_digit_next()) size = size * 10 + (uint64_t)(bf_get(-1) - '0');
     return bf_signed(is_negative ? 0 - size : size, sizeof size);

@@ -23,7 +23,7 @@ BF_API void bf_open_memory(int64_t cell_bytes, int64_t max_memory) {
 }
 
 static _Noreturn void fail_for_memory(const char *message) {
-    bf_fail_with_help(message, bf_memory_advice || !bf_explain_growth ? bf_memory_advice : bf_explain_growth());
+    bf_fail(BF_NO_MEMORY, message, bf_memory_advice || !bf_explain_growth ? bf_memory_advice : bf_explain_growth());
 }
 
 BF_API _Noreturn void bf_fail_at_memory_limit(void) {

@@ -113,7 +113,8 @@ BF_API BF_NOINLINE void *bf_window_reach(const void *margins) {
         const int32_t *margin = (const int32_t *)margins + 2 * axis;
         needed.low[axis] = old.low[axis] + bf_registers[BF_AT + axis] + margin[0];
         needed.high[axis] = old.low[axis] + bf_registers[BF_AT + axis] + margin[1] + 1;
-        if (needed.low[axis] < -FURTHEST || needed.low[axis] > FURTHEST) bf_fail("the pointer has gone more than 2^60 cells");
+        if (needed.low[axis] < -FURTHEST || needed.low[axis] > FURTHEST)
+            bf_fail(BF_FAULT, "the pointer has gone more than 2^60 cells", NULL);
     }
     const uint64_t earlier = bf_work;
     bf_box box;

@@ -3,6 +3,7 @@
 pub mod first_line;
 mod language;
 
+use core::time::Duration;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -202,6 +203,8 @@ pub struct Flags {
     #[command(flatten)]
     pub generation: Generation,
     #[command(flatten)]
+    pub limits: Limits,
+    #[command(flatten)]
     pub debugging: Debugging,
     #[command(flatten)]
     pub messages: Messages,
@@ -219,9 +222,6 @@ pub struct Generation {
     /// The C compiler [default: $CC, else cc or clang]
     #[arg(long, value_name = "PATH")]
     pub cc: Option<OsString>,
-    /// The storage past which the program stops with an error, such as 64M
-    #[arg(long, value_name = "SIZE", default_value = "4G", value_parser = parse_size)]
-    max_memory: u64,
     /// Put no result of running the program at build time into the executable
     #[arg(long)]
     no_precompute: bool,
@@ -243,6 +243,20 @@ pub struct Generation {
     /// Neither use nor keep what an earlier build made
     #[arg(long)]
     no_cache: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+pub struct Limits {
+    /// The storage past which the program stops with an error, such as 64M
+    #[arg(long, value_name = "SIZE", default_value = "4G", value_parser = parse_size)]
+    max_memory: u64,
+    /// The processor time past which the program stops with status 3, such as 2.5
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    time_limit: Option<Duration>,
+    /// The output past which the program stops with status 4, such as 64K
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_output: Option<u64>,
 }
 
 #[derive(Args)]
@@ -285,13 +299,15 @@ pub enum MessageFormat {
 impl Flags {
     /// Adds what `Language` does not set, except the profile's input and the C compiler, which need the file system.
     pub fn options(&self, language: Options) -> Options {
-        let Generation { opt_level, backend, max_memory, cpu, link_statically, strip, .. } =
-            self.generation;
+        let Generation { opt_level, backend, cpu, link_statically, strip, .. } = self.generation;
+        let Limits { max_memory, time_limit, max_output } = self.limits;
         let Debugging { debug_info, dump_memory, trace } = self.debugging;
         Options {
             opt_level,
             backend,
             max_memory,
+            time_limit,
+            max_output,
             cpu,
             link_statically,
             strip,
@@ -304,6 +320,12 @@ impl Flags {
             ..language
         }
     }
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, String> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.filter(|time| !time.is_zero())
+        .ok_or_else(|| "expected a positive number of seconds, such as 10 or 0.5".into())
 }
 
 /// Bytes, or with K, M, G or T that many powers of 1024.

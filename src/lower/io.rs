@@ -1,7 +1,7 @@
 //! Input and output.
 
-use super::Lowerer;
 use super::emitter::Emitter;
+use super::{Lowerer, Settings};
 use crate::ir::{Expr, Loop, Offset};
 use crate::lir::runtime::{self, Register};
 use crate::lir::{Comparison, Op, Place, Table, Type, Value};
@@ -23,6 +23,17 @@ pub fn open_streams(code: &mut Emitter, machine: &Machine, inline_input: &[u8]) 
     }
     if machine.has_raw_input {
         code.call(runtime::MAKE_INPUT_RAW, []);
+    }
+}
+
+pub fn set_limits(code: &mut Emitter, settings: &Settings) {
+    if let Some(bytes) = settings.max_output {
+        code.call(runtime::LIMIT_OUTPUT, [Value::index(bytes.try_into().unwrap_or(i64::MAX))]);
+    }
+    if let Some(time) = settings.time_limit {
+        // A timer that is set to zero never goes off, and macOS refuses one of over three years.
+        let milliseconds = time.as_millis().clamp(1, 90_000_000_000);
+        code.call(runtime::LIMIT_TIME, [Value::index(milliseconds as i64)]);
     }
 }
 

@@ -160,6 +160,7 @@ impl Lowerer<'_> {
         if self.settings.is_profiled {
             self.shared.counters.start_sampling(code);
         }
+        io::set_limits(code, &self.settings);
         let pointer = self.memory.open(code);
         if pointer.is_some() {
             let spare_per_cell = SPARE_PER_SPECULATIVE_CELL * code.cell_bytes();

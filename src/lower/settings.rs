@@ -1,5 +1,7 @@
 //! What lowering needs to know of the options and the target.
 
+use core::time::Duration;
+
 use crate::options::{Backend, Emit, OptLevel, Options};
 use crate::switches::Switches;
 use crate::target::Target;
@@ -14,6 +16,8 @@ pub struct Settings {
     /// The widest comparison that the target does at once; 0 if it has no vectors.
     pub vector_bytes: u32,
     pub max_memory: u64,
+    pub time_limit: Option<Duration>,
+    pub max_output: Option<u64>,
     pub has_lines: bool,
     /// Whether cold code goes to the baseline generator.
     pub has_baseline: bool,
@@ -50,6 +54,7 @@ impl Settings {
             _ if has_guard_pages => LineChecks::GuardPages,
             _ => LineChecks::Explicit,
         };
+        let may_lack_timers = target.is_windows() || options.emit == Emit::C;
         Self {
             level: options.level(),
             switches: Switches::default(),
@@ -57,10 +62,12 @@ impl Settings {
             has_guard_pages,
             vector_bytes: if target.has_vectors() { 16 } else { 0 },
             max_memory: options.max_memory,
+            time_limit: options.time_limit,
+            max_output: options.max_output,
             has_lines: options.debug_info,
             has_baseline,
             is_structured: target.is_wasm(),
-            polls: target.is_wasm(),
+            polls: target.is_wasm() || (options.time_limit.is_some() && may_lack_timers),
             is_on_grid: false,
             dumps_memory: options.dump_memory,
             is_profiled: options.is_profiled,
