@@ -29,7 +29,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         let path = format!(r#"concat!(env!("CARGO_MANIFEST_DIR"), "/c_runtime/{name}")"#);
         let file = name.rsplit('/').next().unwrap_or_default();
         writeln!(list, "({file:?}, include_str!({path})),")?;
-        if name.ends_with(".c") {
+        if name.ends_with(".c") && !name.starts_with("library/") {
             writeln!(whole, "#include \"{name}\"")?;
         }
     }

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::backend::c;
 use crate::diagnostic::Diagnostic;
 use crate::error::Error;
 use crate::host::Host;
@@ -31,6 +32,10 @@ pub fn compile_reviewed(
         let (examined, mut warnings) = host.stage("read", || compilation.examine(bytes))?;
         warnings.extend(dsym::warning(&toolchain));
         review(&warnings)?;
+        if let (Emit::Header, Some(library)) = (options.emit, &options.library) {
+            let bytes = c::header(library, &options.name).into();
+            return Ok(Compiled { bytes, warnings, debug_file: None, anatomy: None });
+        }
         let optimised = compilation.optimise(examined);
         if options.emit == Emit::Ir {
             let bytes = optimised.program.to_string().into();

@@ -31,6 +31,8 @@ pub struct Options {
     pub name: String,
     /// What to produce.
     pub emit: Emit,
+    /// The name of a function that runs the program, to be made in place of `main`.
+    pub library: Option<String>,
     /// The code generator for executables, objects and assembly; by default LLVM if bfc has it.
     pub backend: Option<Backend>,
     /// How hard to optimise; by default fully, or not at all with `debug_info`.
@@ -102,6 +104,7 @@ impl Options {
             dialect,
             name: "<source>".into(),
             emit: Emit::Exe,
+            library: None,
             backend: None,
             opt_level: None,
             cell_bits: None,
@@ -161,6 +164,8 @@ pub enum Emit {
     Obj,
     /// bfc's own optimised form, for reading
     Ir,
+    /// The C header that declares a `--library`
+    Header,
 }
 
 /// A code generator.

@@ -293,7 +293,7 @@ impl<H: Host> Compilation<'_, H> {
             lower::lower(&program, &storage, &source, settings, growth_advice.as_deref(), outlet);
         drop(program);
         self.release_memory(token_count);
-        Ok(module)
+        Ok(Module { library: self.options.library.clone(), ..module })
     }
 
     fn release_memory(&self, token_count: usize) {

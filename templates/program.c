@@ -1,9 +1,9 @@
-/* Compiled by bfc from {{name}}. Build with: cc -O2 FILE.c
+/* Compiled by bfc from {{name}}. Build with: cc -O2 {{flags}}FILE.c
  * `p` points at the current cell. The runtime follows the program. */
 #ifndef _DEFAULT_SOURCE
 #define _DEFAULT_SOURCE 1
 #endif
-#include <stdbool.h>
+{{preamble}}#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 

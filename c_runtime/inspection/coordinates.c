@@ -10,7 +10,7 @@
 BF_API void bf_add_coordinate(bf_coordinates *list, int64_t axis, int64_t value) {
     if (value == 0) return;
     /* Doubles at each power of two. */
-    if ((list->count & (list->count - 1)) == 0) list->parts = realloc(list->parts, (2 * list->count + 1) * sizeof *list->parts);
+    if ((list->count & (list->count - 1)) == 0) list->parts = bf_realloc(list->parts, (2 * list->count + 1) * sizeof *list->parts);
     if (!list->parts) bf_fail_without_memory();
     list->parts[list->count++] = (struct bf_coordinate){axis, value};
 }
@@ -72,14 +72,15 @@ BF_API void bf_write_point(bf_writer *write_text, const bf_coordinates *point) {
     write_text(")");
 }
 
+BF_STATE char waiting_line[512];
+BF_STATE size_t waiting_length;
+
 BF_API void bf_report_by_lines(const char *text) {
-    static char line[512];
-    static size_t length;
     for (; *text; text++) {
-        line[length++] = *text;
-        if (*text != '\n' && length < sizeof line - 1) continue;
-        line[length] = '\0';
-        length = 0;
-        bf_report(line);
+        waiting_line[waiting_length++] = *text;
+        if (*text != '\n' && waiting_length < sizeof waiting_line - 1) continue;
+        waiting_line[waiting_length] = '\0';
+        waiting_length = 0;
+        bf_report(waiting_line);
     }
 }

@@ -10,8 +10,8 @@ enum { MOST_CELLS_LISTED = 200000, MOST_COORDINATES_SORTED = 4000000, LONGEST_GR
 enum { LINES_OF_WHOLE_TREE = 100, LINES_OF_CUT_TREE = 24, CELLS_OF_NEAR_TAPE = 16, NEAR_ANCESTORS = 3 };
 
 /* These are sorted by tape, and then by coordinates. */
-static bf_listed_cell *drawn, pointer_cell;
-static size_t drawn_count, listed_count, coordinate_count;
+BF_STATE bf_listed_cell *drawn, pointer_cell;
+BF_STATE size_t drawn_count, listed_count, coordinate_count;
 
 static void draw_text(const char *text) {
     bf_report_by_lines(text);
@@ -78,7 +78,7 @@ static size_t first_of_tape(const void *tape) {
 }
 
 /* While the tree of tapes is walked, these are the cells that hold the current one. */
-static size_t *owners;
+BF_STATE size_t *owners;
 
 static void draw_cell_of_list(const bf_listed_cell *cell, size_t depth) {
     for (size_t i = 0; i <= depth && i <= DEEPEST_INDENT; i++) draw_text("  ");
@@ -99,7 +99,7 @@ static void draw_line_of_list(const bf_listed_cell *cell, size_t depth) {
 /* Each cell is followed by the tape within it. Tapes may be too deep for recursion. */
 static void walk_tree(const void *tape, void (*visit)(const bf_listed_cell *, size_t depth)) {
     size_t depth = 0;
-    owners = calloc(drawn_count, sizeof *owners);
+    owners = bf_calloc(drawn_count, sizeof *owners);
     if (!owners) bf_fail_without_memory();
     for (size_t next = first_of_tape(tape);;) {
         if (next < drawn_count && drawn[next].tape == tape) {
@@ -117,10 +117,10 @@ static void walk_tree(const void *tape, void (*visit)(const bf_listed_cell *, si
             break;
         }
     }
-    free(owners);
+    bf_free(owners);
 }
 
-static size_t lines_left;
+BF_STATE size_t lines_left;
 
 static void draw_line_if_room(const bf_listed_cell *cell, size_t depth) {
     if (lines_left == 0) return;
@@ -178,7 +178,7 @@ static void draw_list(const void *top) {
     draw_omission(drawn_count - LINES_OF_CUT_TREE);
 }
 
-static bool *has_contents;
+BF_STATE bool *has_contents;
 
 static void note_contents(const bf_listed_cell *cell, size_t depth) {
     if (cell->value == 0 && !is_pointer(cell)) return;
@@ -187,7 +187,7 @@ static void note_contents(const bf_listed_cell *cell, size_t depth) {
 
 /* Whether a blank tape still exists is up to the storage. */
 static void drop_blank_tapes(const void *top) {
-    has_contents = calloc(drawn_count, sizeof *has_contents);
+    has_contents = bf_calloc(drawn_count, sizeof *has_contents);
     if (!has_contents) bf_fail_without_memory();
     walk_tree(top, note_contents);
     size_t kept = 0;
@@ -281,7 +281,7 @@ BF_API void bf_dump(void) {
     bf_write_point(draw_text, &pointer_cell.at);
     draw_text(":\n");
 
-    drawn = calloc(MOST_CELLS_LISTED + 1, sizeof *drawn);
+    drawn = bf_calloc(MOST_CELLS_LISTED + 1, sizeof *drawn);
     const void *top = bf_current_view->list_cells(&(bf_cell_collector){count_cell, keep_cell});
     if (!is_small_enough()) {
         bf_write_number(draw_text, (int64_t)listed_count, 2);

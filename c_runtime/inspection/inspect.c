@@ -14,7 +14,7 @@ static void put_text(const char *text) {
 static void write_position(bf_writer *write_text) {
     const bf_listed_cell pointer = bf_pointer_cell();
     bf_write_point(write_text, &pointer.at);
-    free(pointer.at.parts);
+    bf_free(pointer.at.parts);
 }
 
 BF_API void bf_show_position(void) {

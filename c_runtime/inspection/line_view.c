@@ -1,7 +1,7 @@
 #include "line_view.h"
 #include "../line/line.h"
 
-static const int32_t *line_layout;
+BF_STATE const int32_t *line_layout;
 
 /* A line with an axis has one lane, and one without has one site. */
 static void add_line_place(bf_coordinates *at, uintptr_t address) {

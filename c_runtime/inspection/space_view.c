@@ -3,7 +3,7 @@
 #include "../space/space.h"
 #include "../support/state.h"
 
-static const bf_cell_collector *space_collector;
+BF_STATE const bf_cell_collector *space_collector;
 
 static void collect_coordinate(void *at, int64_t axis, int64_t value) {
     bf_add_coordinate(at, axis, value);

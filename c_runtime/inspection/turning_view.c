@@ -4,8 +4,8 @@
 #include "../window/window.h"
 #include "space_view.h"
 
-static const bf_view *view_after_overflow;
-static const bf_cell_collector *turning_collector;
+BF_STATE const bf_view *view_after_overflow;
+BF_STATE const bf_cell_collector *turning_collector;
 
 static void add_taken_axes(bf_coordinates *at, const int64_t *point) {
     for (int slot = 0; slot < bf_taken_count; slot++) bf_add_coordinate(at, bf_axes_taken[slot], point[slot]);

@@ -1,12 +1,12 @@
 #include "view.h"
 #include "../support/state.h"
 
-BF_API const bf_view *bf_current_view = NULL;
-BF_API int64_t bf_view_circumference = 0;
+BF_API_STATE const bf_view *bf_current_view = NULL;
+BF_API_STATE int64_t bf_view_circumference = 0;
 
-static size_t shown_sign_bytes;
-static const void *looked_from;
-static const int32_t *looked_along;
+BF_STATE size_t shown_sign_bytes;
+BF_STATE const void *looked_from;
+BF_STATE const int32_t *looked_along;
 
 BF_API void bf_view_signed(void) {
     shown_sign_bytes = bf_cell_bytes;

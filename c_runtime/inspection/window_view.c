@@ -6,17 +6,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const int32_t *window_layout;
-static bool sites_hold_tapes;
-static const bf_cell_collector *window_collector;
+BF_STATE const int32_t *window_layout;
+BF_STATE bool sites_hold_tapes;
+BF_STATE const bf_cell_collector *window_collector;
 
 /* The tapes that have been found, and have yet to be listed. */
-static const bf_window **unlisted;
-static size_t unlisted_count, unlisted_capacity;
+BF_STATE const bf_window **unlisted;
+BF_STATE size_t unlisted_count, unlisted_capacity;
 
 static void note_unlisted(const bf_window *window) {
     if (unlisted_count == unlisted_capacity)
-        unlisted = realloc(unlisted, (unlisted_capacity = 2 * unlisted_capacity + 16) * sizeof *unlisted);
+        unlisted = bf_realloc(unlisted, (unlisted_capacity = 2 * unlisted_capacity + 16) * sizeof *unlisted);
     if (!unlisted) bf_fail_without_memory();
     unlisted[unlisted_count++] = window;
 }

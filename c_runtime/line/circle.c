@@ -3,11 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-BF_API bf_circle_state bf_circle = {NULL, 0, 0};
+BF_API_STATE bf_circle_state bf_circle = {NULL, 0, 0};
 
 /* The array lies in this buffer, which has `circle_spare` more cells for it to slide in. */
-static unsigned char *circle_buffer;
-static int64_t circle_spare, circle_reach;
+BF_STATE unsigned char *circle_buffer;
+BF_STATE int64_t circle_spare, circle_reach;
 
 static unsigned char *cells_on(unsigned char *address, int64_t cells) {
     return address + (size_t)cells * bf_cell_bytes;
@@ -36,7 +36,7 @@ BF_API void *bf_circle_open(int64_t length, int64_t reach, int64_t roaming_range
     /* Wherever the pointer is, one end of the slide then puts the join well beyond its reach. */
     circle_spare = 4 * reach + BF_THRESHOLD(1 << 16, 4, 9);
     if (circle_spare > length) circle_spare = length;
-    circle_buffer = calloc((size_t)(length + circle_spare), bf_cell_bytes);
+    circle_buffer = bf_calloc((size_t)(length + circle_spare), bf_cell_bytes);
     if (!circle_buffer) bf_fail_without_memory();
     bf_circle = (bf_circle_state){circle_buffer, length, 0};
     bf_circle.first = around_circle(-(length / 2));

@@ -5,13 +5,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-BF_API bf_line_span bf_line = {0, 0, 0, 0};
+BF_API_STATE bf_line_span bf_line = {0, 0, 0, 0};
 
 /* The memory in use includes a margin at each end. */
-static unsigned char *line_start;
-static size_t line_size, line_margin;
+BF_STATE unsigned char *line_start;
+BF_STATE size_t line_size, line_margin;
 
-static const char *advice_before, *advice_after;
+BF_STATE const char *advice_before, *advice_after;
 
 BF_API void bf_line_advise(const void *before, const void *after) {
     advice_before = before;
@@ -40,7 +40,7 @@ BF_API void *bf_line_open_checked(int64_t reach) {
     if ((uint64_t)reach > SIZE_MAX / 8) bf_fail_without_memory();
     line_margin = bf_whole_line_units((size_t)reach);
     size_t side = line_margin + BF_LINE_UNIT;
-    unsigned char *start = calloc(2, side);
+    unsigned char *start = bf_calloc(2, side);
     if (!start) bf_fail_without_memory();
     place_line(start, 2 * side, side);
     return start + side;
@@ -60,7 +60,7 @@ static int64_t grow_line(bool is_before, uint64_t lack) {
     const size_t needed = lack < SIZE_MAX ? (size_t)lack : SIZE_MAX;
     size_t growth = bf_line_growth(needed, line_size / 2);
     unsigned char *start;
-    while (growth > SIZE_MAX - line_size || !(start = realloc(line_start, line_size + growth))) {
+    while (growth > SIZE_MAX - line_size || !(start = bf_realloc(line_start, line_size + growth))) {
         if (growth == bf_whole_line_units(needed)) bf_fail_without_memory();
         growth = bf_line_growth(needed, growth / 2);
     }

@@ -5,14 +5,14 @@
 
 #include <string.h>
 
-BF_API bf_tape *bf_current_tape = NULL;
-BF_API size_t bf_lane_bytes = 0;
+BF_API_STATE bf_tape *bf_current_tape = NULL;
+BF_API_STATE size_t bf_lane_bytes = 0;
 
 /* A slot is null, or points a few bytes into its site. That *tag* is part of the hash, and spares most looks at
  * other sites. A site is in the first free slot from where its hash says. */
 enum { TAGS = 8, FEWEST_SLOTS = 1 << BF_THRESHOLD(8, 1, 2) };
-static unsigned char **slots;
-static size_t slot_count, site_count;
+BF_STATE unsigned char **slots;
+BF_STATE size_t slot_count, site_count;
 
 /* Where some recent steps led. Going to and fro thus needs no lookup, and rebuilds no trie at the edge of a block. */
 enum { RECENT_STEPS = 1 << BF_THRESHOLD(8, 0, 2) };
@@ -22,10 +22,10 @@ typedef struct {
     int64_t axis;
     bf_site *to;
 } recent_step;
-static recent_step recent_steps[RECENT_STEPS];
+BF_STATE recent_step recent_steps[RECENT_STEPS];
 
-static bf_tape *newest_tape;
-static size_t sites_at_next_sweep;
+BF_STATE bf_tape *newest_tape;
+BF_STATE size_t sites_at_next_sweep;
 
 /* Define BF_POINT_HASH(hash) as (hash) % 3 to have many hashes collide, as the tests do. */
 #ifndef BF_POINT_HASH
@@ -150,7 +150,7 @@ static bool is_in_use(const bf_site *site) {
     return !is_blank_site(site) || site == tape->pointer;
 }
 
-static size_t all_sites_in_use;
+BF_STATE size_t all_sites_in_use;
 
 static void count_site(bf_site *site) {
     bf_tape *tape = bf_tape_of(site->point);

@@ -3,7 +3,7 @@
 #include "../support/pool.h"
 #include "../support/state.h"
 
-static bf_table all_tries;
+BF_STATE bf_table all_tries;
 
 static bool has_same_root(const bf_trie *a, const bf_trie *b) {
     bool is_same = a->pair.words[0] == b->pair.words[0] && a->pair.words[1] == b->pair.words[1];

@@ -5,11 +5,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-BF_API void (*volatile bf_last_words)(void) = NULL;
-BF_API void (*volatile bf_send_waiting_output)(void) = NULL;
-BF_API void (*volatile bf_give_back_input)(void) = NULL;
-BF_API void (*volatile bf_restore_terminal)(void) = NULL;
-BF_API void (*volatile bf_say_goodbye)(void) = NULL;
+BF_API bf_hook bf_last_words = NULL;
+BF_API bf_hook bf_send_waiting_output = NULL;
+BF_API bf_hook bf_give_back_input = NULL;
+BF_API bf_hook bf_restore_terminal = NULL;
+BF_API bf_hook bf_say_goodbye = NULL;
 
 static bf_shared is_ending;
 

@@ -6,12 +6,12 @@
 
 /* If set, this is called after an error or a request to stop. It looks at memory, so it cannot be called from a
  * signal handler: the program must then ask bf_is_asked_to_stop in each loop, and call bf_stop itself. */
-BF_EXTERN void (*volatile bf_last_words)(void);
+BF_EXTERN bf_hook bf_last_words;
 /* If set, these are called at every end. */
-BF_EXTERN void (*volatile bf_send_waiting_output)(void);
-BF_EXTERN void (*volatile bf_give_back_input)(void);
-BF_EXTERN void (*volatile bf_restore_terminal)(void);
-BF_EXTERN void (*volatile bf_say_goodbye)(void);
+BF_EXTERN bf_hook bf_send_waiting_output;
+BF_EXTERN bf_hook bf_give_back_input;
+BF_EXTERN bf_hook bf_restore_terminal;
+BF_EXTERN bf_hook bf_say_goodbye;
 
 /* Writes to standard error, after all earlier output. It is safe in a signal handler. */
 BF_API void bf_report(const char *text);
@@ -24,6 +24,11 @@ typedef enum { BF_FAULT = 1, BF_TIME_LIMIT = 3, BF_OUTPUT_LIMIT, BF_NO_MEMORY, B
 
 /* Reports an error, and exits. `help` may be null. */
 BF_API _Noreturn void bf_fail(bf_failure kind, const char *message, const char *help);
+
+#ifdef BF_LIBRARY
+/* Gives the error that is about to be reported a place. */
+BF_API void bf_note_place(const char *file, int64_t line, int64_t column);
+#endif
 
 /* Obeys a request to stop. */
 BF_API _Noreturn void bf_stop(void);

@@ -5,19 +5,24 @@
 #include <stdio.h>
 
 BF_API _Noreturn void bf_fail_at(const void *file, int64_t line, int64_t column, const void *message) {
+#ifdef BF_LIBRARY
+    bf_note_place(file, line, column);
+#else
     char place[48];
     snprintf(place, sizeof place, ":%ld:%ld: ", (long)line, (long)column);
     bf_report(file);
     bf_report(place);
+#endif
     bf_fail(BF_FAULT, message, NULL);
 }
 
-static struct {
+typedef struct {
     const void *file;
     const int32_t *places;
     int64_t side;
     bool is_grid;
-} walls;
+} wall_facts;
+BF_STATE wall_facts walls;
 
 BF_API void bf_open_walls(const void *file, const void *places, int64_t side, int64_t is_grid) {
     walls.file = file;

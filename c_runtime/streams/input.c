@@ -5,10 +5,10 @@
 #include "transfer.h"
 
 /* The unread bytes are the last `input_left` before `input_end`. */
-static unsigned char input_buffer[BF_THRESHOLD(1 << 16, 1, 9)];
-static const unsigned char *input_end = input_buffer;
-static bf_shared input_left;
-static bool input_has_ended;
+BF_STATE unsigned char input_buffer[BF_THRESHOLD(BF_STREAM_BYTES, 1, 9)];
+BF_STATE const unsigned char *input_end;
+BF_STATE bf_shared input_left;
+BF_STATE bool input_has_ended;
 
 static void give_back_input(void) {
     bf_unreceive((size_t)input_left);

@@ -7,17 +7,17 @@
 
 /* A signal handler may send the buffer at any moment but while `is_sending`. It only advances
  * `output_sent`, so it cannot upset an addition that it interrupts. */
-static unsigned char output_buffer[BF_THRESHOLD(1 << 16, 1, 9)];
-static bf_shared output_length, is_sending;
-static size_t output_sent;
+BF_STATE unsigned char output_buffer[BF_THRESHOLD(BF_STREAM_BYTES, 1, 9)];
+BF_STATE bf_shared output_length, is_sending;
+BF_STATE size_t output_sent;
 
 /* What --max-output allows from the start of the buffer. The buffer is sent when it is full, or holds one byte too many. */
-static uint64_t output_allowed = INT64_MAX;
-static size_t output_capacity = sizeof output_buffer;
+BF_STATE uint64_t output_allowed = INT64_MAX;
+BF_STATE size_t output_capacity = sizeof output_buffer;
 
-static bool output_by_lines;
+BF_STATE bool output_by_lines;
 /* A terminal needs this where there is no timer. */
-static bool output_at_once;
+BF_STATE bool output_at_once;
 
 BF_API void bf_limit_output(int64_t bytes) {
     output_allowed = (uint64_t)bytes;

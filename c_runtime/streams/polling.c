@@ -5,7 +5,7 @@
 
 enum { ITERATIONS_PER_POLL = BF_THRESHOLD(1 << 14, 1, 3), MILLISECONDS_PER_FLUSH = 20 };
 
-BF_API void (*bf_on_poll)(void) = NULL;
+BF_API_STATE void (*bf_on_poll)(void) = NULL;
 
 BF_API int64_t bf_milliseconds(void) {
 #ifdef __wasi__

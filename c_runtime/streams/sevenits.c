@@ -3,9 +3,9 @@
 #include "input.h"
 #include "output.h"
 
-static unsigned char unread_sevenits[2];
-static unsigned unread_count;
-static unsigned unsent_byte, unsent_count;
+BF_STATE unsigned char unread_sevenits[2];
+BF_STATE unsigned unread_count;
+BF_STATE unsigned unsent_byte, unsent_count;
 
 BF_API int64_t bf_get_sevenit(int64_t at_end) {
     if (unread_count > 0) return unread_sevenits[--unread_count];

@@ -1,6 +1,6 @@
 #include "transfer.h"
 
-BF_API void (*volatile bf_claim_terminal)(void) = NULL;
+BF_API bf_hook bf_claim_terminal = NULL;
 BF_API bf_shared bf_is_transferring = false;
 
 #if BF_DESCRIPTORS

@@ -9,7 +9,7 @@ typedef enum { BF_SENT, BF_NO_READER, BF_NO_SPACE, BF_UNSENT } bf_delivery;
 
 /* If set, called before each read and now and then between them: a shell may bring a running job to the
  * foreground without any signal. */
-BF_EXTERN void (*volatile bf_claim_terminal)(void);
+BF_EXTERN bf_hook bf_claim_terminal;
 
 /* Whether the program is in a read or a write, where it may wait for any time. */
 BF_EXTERN bf_shared bf_is_transferring;

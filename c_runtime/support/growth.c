@@ -4,13 +4,13 @@
 /* Tapes or axes are to blame if there is one for each so many bytes that were in use. */
 enum { MOST_BYTES_EACH = 4096 };
 
-static const char *other_growth;
-static size_t first_memory_left;
+BF_STATE const char *other_growth;
+BF_STATE size_t first_memory_left;
+BF_STATE char explanation[128];
 
 static const char *with_number(const char *before, int64_t number) {
-    static char text[128];
-    strcpy(text, before);
-    return strcat(text, bf_decimal((char[BF_DECIMAL_BYTES]){0}, (uint64_t)number, sizeof number));
+    strcpy(explanation, before);
+    return strcat(explanation, bf_decimal((char[BF_DECIMAL_BYTES]){0}, (uint64_t)number, sizeof number));
 }
 
 static uint64_t magnitude(int64_t number) {

@@ -33,9 +33,9 @@ static bool is_pooled(size_t size) {
 }
 
 /* Released blocks by size. Each holds the address of the next. */
-static void *released_blocks[POOL_LARGEST / POOL_GRAIN + 1];
-static unsigned char *chunk_next;
-static size_t chunk_left, pooled_bytes;
+BF_STATE void *released_blocks[POOL_LARGEST / POOL_GRAIN + 1];
+BF_STATE unsigned char *chunk_next;
+BF_STATE size_t chunk_left, pooled_bytes;
 
 static size_t whole_elements(size_t size) {
     return (size + POOL_GRAIN - 1) / POOL_GRAIN * POOL_GRAIN;
@@ -55,7 +55,7 @@ static void *take_from_system(size_t size) {
         return pages;
     }
 #endif
-    void *block = calloc(1, size);
+    void *block = bf_calloc(1, size);
     if (!block) bf_fail_without_memory();
     return block;
 }
@@ -68,7 +68,7 @@ static void return_to_system(void *block, size_t size) {
         return;
     }
 #endif
-    free(block);
+    bf_free(block);
 }
 
 BF_API void bf_expect_dense_use(void *block, size_t size) {

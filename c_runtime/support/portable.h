@@ -6,11 +6,17 @@
  * Generated code passes only pointers and int64_t, and knows the layout of no structure but a window.
  *
  * Define BF_STANDARD_C to do without POSIX and vector instructions, or BF_CHECKED_LINE to do without
- * guard pages alone. */
+ * guard pages alone. A library has neither POSIX nor guard pages, and files of its own in place of a few parts. */
 #ifndef BF_PORTABLE_H
 #define BF_PORTABLE_H
 
-#if !defined(BF_STANDARD_C) && (defined(__unix__) || defined(__APPLE__))
+#if defined(BF_STANDARD_C) || defined(BF_LIBRARY)
+#define BF_SYSTEM 0
+#else
+#define BF_SYSTEM 1
+#endif
+
+#if BF_SYSTEM && (defined(__unix__) || defined(__APPLE__))
 #define BF_POSIX 1
 #ifndef _DEFAULT_SOURCE
 #define _DEFAULT_SOURCE 1
@@ -20,14 +26,14 @@
 #endif
 
 /* WASI has POSIX's files, without its signals and mappings. */
-#if BF_POSIX || (defined(__wasi__) && !defined(BF_STANDARD_C))
+#if BF_POSIX || (BF_SYSTEM && defined(__wasi__))
 #define BF_DESCRIPTORS 1
 #else
 #define BF_DESCRIPTORS 0
 #endif
 
 /* Whether address space can be reserved, and opened when it is touched. */
-#if BF_POSIX || (defined(_WIN64) && !defined(BF_STANDARD_C))
+#if BF_POSIX || (BF_SYSTEM && defined(_WIN64))
 #define BF_PAGES 1
 #else
 #define BF_PAGES 0
@@ -61,16 +67,44 @@
 #define BF_THRESHOLD(real, least, most) (real)
 #endif
 
-/* The linkage of what a part offers: private in a whole program, public in a library. */
+#ifdef BF_LIBRARY
+#define BF_PER_THREAD _Thread_local
+typedef void (*bf_hook)(void);
+enum { BF_STREAM_BYTES = 1 << 12 };
+/* These keep a list of the blocks, so that all can be freed however a call ends. */
+#define BF_HEAP(name) bf_listed_##name
+#else
+#define BF_PER_THREAD
+/* A signal handler may call this. */
+typedef void (*volatile bf_hook)(void);
+enum { BF_STREAM_BYTES = 1 << 16 };
+#define BF_HEAP(name) name
+#endif
+#define bf_calloc BF_HEAP(calloc)
+#define bf_realloc BF_HEAP(realloc)
+#define bf_free BF_HEAP(free)
+
+/* The linkage of what a part offers: private in a whole program, and otherwise public. */
 #if defined(BF_WHOLE_PROGRAM)
 #define BF_API static BF_ATTRIBUTE(unused)
-#define BF_EXTERN BF_API
+#define BF_EXTERN BF_API BF_PER_THREAD
 #elif defined(BF_WEAK)
 #define BF_API BF_ATTRIBUTE(weak)
 #define BF_EXTERN extern
 #else
 #define BF_API
-#define BF_EXTERN extern
+#define BF_EXTERN extern BF_PER_THREAD
+#endif
+
+/* A part's variables, private and offered. Each definition is one line that starts with one of these, from which bfc
+ * lists what a library must put back after a call. */
+#define BF_STATE static BF_PER_THREAD
+#define BF_API_STATE BF_API BF_PER_THREAD
+
+#ifdef BF_LIBRARY
+BF_API void *bf_calloc(size_t count, size_t size);
+BF_API void *bf_realloc(void *block, size_t size);
+BF_API void bf_free(void *block);
 #endif
 
 #endif

@@ -1,18 +1,18 @@
 #include "state.h"
 #include "../streams/ending.h"
 
-BF_API int64_t bf_registers[BF_REGISTER_COUNT] = {0};
-BF_API size_t bf_cell_bytes = 1;
-BF_API size_t bf_memory_left = 0;
-BF_API uint64_t bf_work = 0;
-BF_API int64_t bf_level = 0;
+BF_API_STATE int64_t bf_registers[BF_REGISTER_COUNT] = {0};
+BF_API_STATE size_t bf_cell_bytes = 1;
+BF_API_STATE size_t bf_memory_left = 0;
+BF_API_STATE uint64_t bf_work = 0;
+BF_API_STATE int64_t bf_level = 0;
 
-BF_API const char *bf_memory_advice = NULL;
-BF_API const char *(*bf_explain_growth)(void) = NULL;
-BF_API int64_t bf_tapes_climbed = 0;
-BF_API int64_t (*bf_count_tapes_above)(void) = NULL;
+BF_API_STATE const char *bf_memory_advice = NULL;
+BF_API_STATE const char *(*bf_explain_growth)(void) = NULL;
+BF_API_STATE int64_t bf_tapes_climbed = 0;
+BF_API_STATE int64_t (*bf_count_tapes_above)(void) = NULL;
 
-static bool is_limit_beyond_reach;
+BF_STATE bool is_limit_beyond_reach;
 
 BF_API void bf_open_memory(int64_t cell_bytes, int64_t max_memory) {
     /* The rest keeps the allowance plus a margin from overflowing. */

@@ -1,7 +1,7 @@
 #include "box.h"
 
-BF_API int bf_axis_count = 1;
-BF_API size_t bf_site_bytes = 1;
+BF_API_STATE int bf_axis_count = 1;
+BF_API_STATE size_t bf_site_bytes = 1;
 
 BF_API size_t bf_box_bytes(const bf_box *box) {
     uint64_t bytes = bf_site_bytes;

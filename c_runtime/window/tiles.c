@@ -15,17 +15,17 @@ typedef struct {
     int64_t corner[];
 } tile;
 
-BF_API size_t bf_element_bytes = 1;
-BF_API size_t bf_tiled_elements = 0;
+BF_API_STATE size_t bf_element_bytes = 1;
+BF_API_STATE size_t bf_tiled_elements = 0;
 
-static bf_table all_tiles;
+BF_STATE bf_table all_tiles;
 /* A tile's side is 2 to this power. */
-static int tile_bits;
-static size_t record_bytes;
+BF_STATE int tile_bits;
+BF_STATE size_t record_bytes;
 /* Holds every element in a tile, of any tape. A pointer outside it thus needs no search. */
-static bf_box tiled_bounds;
+BF_STATE bf_box tiled_bounds;
 /* Elements that are stored together mostly lie together. */
-static tile *last_tile;
+BF_STATE tile *last_tile;
 
 BF_API void bf_fit_tiles(void) {
     record_bytes = sizeof(tile_place) + bf_element_bytes;
@@ -152,7 +152,7 @@ BF_API void bf_each_element_in(const void *tape, const unsigned char *sites, con
     }
 }
 
-static bf_element_visitor *tiled_element_visitor;
+BF_STATE bf_element_visitor *tiled_element_visitor;
 
 static void visit_tile(bf_entry *entry) {
     const tile *home = (tile *)entry;
@@ -169,22 +169,20 @@ BF_API void bf_each_tiled_element(bf_element_visitor *visit) {
     bf_table_each(&all_tiles, visit_tile);
 }
 
-static struct {
-    unsigned char *sites;
-    const bf_box *box;
-} next_window;
+BF_STATE unsigned char *next_sites;
+BF_STATE const bf_box *next_box;
 
 static void slide_element(const void *tape, const int64_t *point, size_t offset, const unsigned char *element) {
-    if (!bf_box_holds(next_window.box, point)) {
+    if (!bf_box_holds(next_box, point)) {
         add_element(tape, point, offset, element);
         return;
     }
-    memcpy(next_window.sites + bf_box_offset(next_window.box, point) + offset, element, bf_element_bytes);
+    memcpy(next_sites + bf_box_offset(next_box, point) + offset, element, bf_element_bytes);
 }
 
 BF_API void bf_tiles_slide(const void *tape, const unsigned char *from, const bf_box *old, unsigned char *to, const bf_box *box) {
-    next_window.sites = to;
-    next_window.box = box;
+    next_sites = to;
+    next_box = box;
     bf_each_element_in(tape, from, old, slide_element);
 }
 

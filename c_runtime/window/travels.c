@@ -24,7 +24,7 @@ enum {
     SHORT_AXIS = BF_THRESHOLD(64, 1, 8)
 };
 
-static uint64_t all_bytes_bought;
+BF_STATE uint64_t all_bytes_bought;
 
 typedef struct {
     size_t elements, bytes_in_use;

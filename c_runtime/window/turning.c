@@ -11,15 +11,15 @@ enum { MOST_AXES_TAKEN = BF_THRESHOLD(BF_MAX_AXES, 1, 3), NO_SLOT = BF_MAX_AXES,
 /* The window takes in a cell that is stored to if the box between it and the pointer is no larger. */
 enum { NEAR_SITES = BF_THRESHOLD(32, 1, 4) };
 
-BF_API int64_t bf_axes_taken[BF_MAX_AXES] = {0};
-BF_API int bf_taken_count = 0;
-BF_API bool bf_has_overflowed = false;
+BF_API_STATE int64_t bf_axes_taken[BF_MAX_AXES] = {0};
+BF_API_STATE int bf_taken_count = 0;
+BF_API_STATE bool bf_has_overflowed = false;
 
-static const int32_t *role_axes;
-static int role_count;
+BF_STATE const int32_t *role_axes;
+BF_STATE int role_count;
 /* The registers as window.c has them: by *slot*, which is one of the window's own axes. One more slot stands for the
  * axes that have not been taken, on which the window is one site thick. */
-static int64_t slot_at[BF_MAX_AXES + 1], slot_extent[BF_MAX_AXES + 1], slot_stride[BF_MAX_AXES + 1];
+BF_STATE int64_t slot_at[BF_MAX_AXES + 1], slot_extent[BF_MAX_AXES + 1], slot_stride[BF_MAX_AXES + 1];
 
 /* The slot of each role, for an axis that has been selected lately, while so many were taken. */
 typedef struct {
@@ -27,9 +27,9 @@ typedef struct {
     int taken_count;
     unsigned char slots[BF_MAX_AXES];
 } role_slots;
-static role_slots remembered_slots[REMEMBERED_AXES];
+BF_STATE role_slots remembered_slots[REMEMBERED_AXES];
 /* This is null while the registers are not by role. */
-static const role_slots *shown_slots;
+BF_STATE const role_slots *shown_slots;
 
 static int slot_of(int64_t axis) {
     for (int slot = 0; slot < bf_taken_count; slot++)

@@ -12,7 +12,7 @@ enum { QUICKLY_SEARCHED = BF_THRESHOLD(256, 1, 64) };
 /* Only a solved walk can get this far. */
 static const int64_t FURTHEST = INT64_C(1) << 60;
 
-static size_t window_cell_bytes, site_cells;
+BF_STATE size_t window_cell_bytes, site_cells;
 
 static size_t window_header_bytes(void) {
     return sizeof(bf_window) + (size_t)bf_axis_count * sizeof bf_current_window()->sides[0];

@@ -2,6 +2,7 @@
 
 pub mod baseline;
 pub mod c;
+mod library;
 #[cfg(feature = "llvm")]
 pub mod llvm;
 pub mod runtime;

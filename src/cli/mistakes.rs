@@ -133,6 +133,7 @@ pub fn misnamed_output(output: &Path, expected: &str, options: &Options) -> Opti
         Emit::Asm => "assembly",
         Emit::Obj => "an object",
         Emit::Ir => "bfc's own form",
+        Emit::Header => "a header",
     };
     let warning =
         Diagnostic::warning("misnamed-output", format!("`{}` will hold {contents}", shown(output)));

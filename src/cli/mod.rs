@@ -25,7 +25,7 @@ use crate::flags::{Build, Check, Cli, Command, Flags, Lsp, Messages, Program, Te
 use crate::options::{Dialect, Emit, Options};
 use crate::source::printable;
 use crate::target::Target;
-use crate::toolchain::Cc;
+use crate::toolchain::{Cc, library};
 use crate::{backend, driver, lsp};
 use files::{Input, Permissions};
 use report::Reporter;
@@ -76,9 +76,8 @@ pub fn main() -> ExitCode {
             return serve_editor(&arguments).unwrap_or_else(|error| reporter.fail(&error));
         }
         Command::Text(arguments) => write_text_program(arguments, &reporter),
-        Command::Runtime { output } => {
-            let library = backend::runtime::library();
-            write_output(&output, library.as_bytes(), Permissions::Data, &reporter)
+        Command::Runtime { output, library } => {
+            write_runtime(&output, library.as_deref(), &reporter)
         }
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -106,7 +105,7 @@ fn prepare(
 
 fn build(arguments: &Build, reporter: &mut Reporter) -> Result<(), Error> {
     let (source, options) = prepare(&arguments.program, &arguments.flags, reporter)?;
-    let options = Options { emit: arguments.emit, ..options };
+    let options = Options { emit: arguments.emit, library: arguments.library.clone(), ..options };
     let file = arguments.program.file.as_deref().filter(|file| *file != Path::new(STANDARD_STREAM));
     let suffix = usual_suffix(&options)?;
     let output = arguments.output.clone().unwrap_or_else(|| default_output(file, suffix));
@@ -118,6 +117,11 @@ fn build(arguments: &Build, reporter: &mut Reporter) -> Result<(), Error> {
         if options.emit == Emit::Exe { Permissions::Executable } else { Permissions::Data };
     write_output(&output, &compiled.bytes, permissions, reporter)?;
     compiled.debug_file.map_or(Ok(()), |bytes| files::write_debug_file(&output, &bytes))
+}
+
+fn write_runtime(output: &Path, library: Option<&str>, reporter: &Reporter) -> Result<(), Error> {
+    library.map(library::check_name).transpose()?;
+    write_output(output, backend::runtime::whole(library).as_bytes(), Permissions::Data, reporter)
 }
 
 fn write_output(
@@ -138,6 +142,7 @@ fn usual_suffix(options: &Options) -> Result<&'static str, Error> {
         Emit::Asm => ".s",
         Emit::Obj => ".o",
         Emit::Ir => ".ir",
+        Emit::Header => ".h",
     })
 }
 

@@ -27,6 +27,7 @@ const BUILD_EXAMPLES: &str = "\
 Examples:
   bfc build prog.inuck                              Makes ./prog
   bfc build prog.b --profile-input typical.txt      Tunes the code for such input
+  bfc build prog.b --library prog --emit obj        Makes ./prog.o, for a host to call
   bfc build prog.gf -g                              For gdb
   bfc build prog.hdbf --target wasm32-wasi          Makes ./prog.wasm";
 
@@ -87,6 +88,9 @@ pub enum Command {
         /// Where to write it
         #[arg(short, long, value_name = "FILE", default_value = "-")]
         output: PathBuf,
+        /// Write the runtime and the entry of the library of this name
+        #[arg(long, value_name = "NAME")]
+        library: Option<String>,
     },
     /// Write a shell's completion script
     Completions { shell: clap_complete::Shell },
@@ -104,6 +108,9 @@ pub struct Build {
     /// What to produce
     #[arg(long, value_enum, default_value = "exe")]
     pub emit: Emit,
+    /// Make a function of this name for a host to call, in place of `main`
+    #[arg(long, value_name = "NAME")]
+    pub library: Option<String>,
     #[command(flatten)]
     pub flags: Flags,
 }

@@ -9,6 +9,8 @@ use crate::source::Location;
 pub struct Module {
     /// The name of the source.
     pub name: String,
+    /// The function by which a host calls it, if it is not an executable.
+    pub library: Option<String>,
     /// What a pointer points to.
     pub cell: Type,
     /// A function calls only earlier ones. The last is `main`.

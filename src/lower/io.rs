@@ -11,7 +11,7 @@ use crate::tuning::Threshold;
 /// The longest string that every C11 compiler takes.
 const MAX_TEXT: Threshold = Threshold::new(4095, 1..=4);
 
-pub fn open_streams(code: &mut Emitter, machine: &Machine, inline_input: &[u8]) {
+pub fn open_streams(code: &mut Emitter, machine: &Machine, inline_input: &[u8], is_library: bool) {
     code.call(runtime::OPEN_STREAMS, []);
     if !inline_input.is_empty() {
         let table = code.table(match inline_input.len() <= MAX_TEXT.get() {
@@ -21,7 +21,7 @@ pub fn open_streams(code: &mut Emitter, machine: &Machine, inline_input: &[u8]) 
         let length = Value::index(inline_input.len() as i64);
         code.call(runtime::PREPEND_INPUT, [Value::Table(table), length]);
     }
-    if machine.has_raw_input {
+    if machine.has_raw_input && !is_library {
         code.call(runtime::MAKE_INPUT_RAW, []);
     }
 }

@@ -88,7 +88,8 @@ pub fn lower(
     lowerer.main(program, plan, growth_advice);
     let (functions, tables) = lowerer.code.finish();
     let (name, is_large) = (source.name.clone(), !lowerer.heat.is_whole);
-    Module { name, cell, functions, tables, is_large, has_baseline: settings.has_baseline }
+    let has_baseline = settings.has_baseline;
+    Module { name, library: None, cell, functions, tables, is_large, has_baseline }
 }
 
 struct Lowerer<'a> {
@@ -156,7 +157,7 @@ impl Lowerer<'_> {
         let code = &mut self.code;
         let no_caller = code.start_function(is_hot);
         let run = code.call_of(run);
-        io::open_streams(code, &self.machine, &self.source.inline_input);
+        io::open_streams(code, &self.machine, &self.source.inline_input, self.settings.is_library);
         if self.settings.is_profiled {
             self.shared.counters.start_sampling(code);
         }
@@ -165,10 +166,13 @@ impl Lowerer<'_> {
         if pointer.is_some() {
             let spare_per_cell = SPARE_PER_SPECULATIVE_CELL * code.cell_bytes();
             let cells = self.memory.speculative_cells().max(self.shared.inner_speculative_cells);
-            let spare = cells.saturating_mul(spare_per_cell);
+            let spare = cells.saturating_mul(spare_per_cell).saturating_add(SPARE_BYTES);
             let limit = i64::try_from(self.settings.max_memory).unwrap_or(i64::MAX);
-            let limit = limit.saturating_add(spare).saturating_add(SPARE_BYTES);
-            code.call(runtime::OPEN_MEMORY, [Value::index(code.cell_bytes()), Value::index(limit)]);
+            let limit = match self.settings.is_library {
+                true => runtime::HOST_MEMORY.call([limit, spare].map(Value::index)),
+                false => Value::index(limit.saturating_add(spare)),
+            };
+            code.call(runtime::OPEN_MEMORY, [Value::index(code.cell_bytes()), limit]);
             if let Some(advice) = growth_advice {
                 let text = Value::Table(code.table(Table::Text(advice.into())));
                 code.call(runtime::WATCH_GROWTH, [text]);

@@ -29,6 +29,7 @@ pub struct Settings {
     pub is_on_grid: bool,
     pub dumps_memory: bool,
     pub is_profiled: bool,
+    pub is_library: bool,
     /// Whether a person is to read the code, and whether it is to quote the source's lines.
     pub is_for_reading: bool,
     pub quotes_source: bool,
@@ -47,10 +48,12 @@ pub enum LineChecks {
 
 impl Settings {
     pub fn new(options: &Options, target: &Target, backend: Backend, has_baseline: bool) -> Self {
-        // A debugger would stop at every fault on a guard page.
-        let has_guard_pages = target.has_guard_pages() && !options.debug_info;
+        let is_library = options.library.is_some();
+        // A debugger would stop at every fault on a guard page, and a library may not handle one.
+        let may_fault = !options.debug_info && !is_library;
+        let has_guard_pages = target.has_guard_pages() && may_fault;
         let line_checks = match backend {
-            Backend::C if !has_baseline && !options.debug_info => LineChecks::Portable,
+            Backend::C if !has_baseline && may_fault => LineChecks::Portable,
             _ if has_guard_pages => LineChecks::GuardPages,
             _ => LineChecks::Explicit,
         };
@@ -67,10 +70,13 @@ impl Settings {
             has_lines: options.debug_info,
             has_baseline,
             is_structured: target.is_wasm(),
-            polls: target.is_wasm() || (options.time_limit.is_some() && may_lack_timers),
+            polls: target.is_wasm()
+                || is_library
+                || (options.time_limit.is_some() && may_lack_timers),
             is_on_grid: false,
             dumps_memory: options.dump_memory,
             is_profiled: options.is_profiled,
+            is_library,
             is_for_reading: options.emit == Emit::C && !options.debug_info,
             quotes_source: false,
             runaway_advice: None,

@@ -337,7 +337,7 @@ fn tiny_linkers(count: u32) -> Vec<TempDir> {
     let script = r#"for word; do shift; case $word in */runtime.o) word=${0%/*}/tiny.o;; esac; set -- "$@" "$word"; done"#;
     let make = |seed: u32| {
         let folder = tempfile::tempdir().unwrap();
-        std::fs::write(folder.path().join("tiny.c"), crate::backend::runtime::library()).unwrap();
+        std::fs::write(folder.path().join("tiny.c"), crate::backend::runtime::whole(None)).unwrap();
         // Written by a child, so that no thread here has the script open when another runs it.
         let compile = format!("cc -std=c11 -O1 -DBF_TINY={seed} -c tiny.c");
         let install = r#"printf '#!/bin/sh\n%s\nexec cc "$@"' "$0" > cc; chmod +x cc"#;
@@ -423,24 +423,28 @@ fn other_platforms_keep_the_meaning() {
     }
 }
 
-fn has_sanitizers() -> bool {
+/// `.ci/run` has them, so there the lack of them fails the test.
+pub fn has_sanitizers() -> bool {
     let probe =
         "echo 'int main(void) { return 0; }' | cc -fsanitize=address,undefined -x c -; ./a.out";
     let folder = tempfile::tempdir().unwrap();
     let mut shell = Command::new("sh");
     shell.args(["-ec", probe]).env("ASAN_OPTIONS", "detect_leaks=0").current_dir(&folder);
-    shell.output().unwrap().status.success()
+    let works = shell.output().unwrap().status.success();
+    if !works {
+        assert!(std::env::var_os("BFC_REQUIRE_TOOLS").is_none(), "cc has no sanitizers");
+        eprintln!("skipped: cc has no sanitizers");
+    }
+    works
 }
 
 /// The sanitizers cannot see into guarded pages or the pool, so the plain forms of both are used too.
 #[test]
 fn emitted_c_is_clean_under_warnings_and_sanitizers() {
-    if !has_sanitizers() {
-        assert!(std::env::var_os("BFC_REQUIRE_TOOLS").is_none(), "cc has no sanitizers");
-        return eprintln!("skipped: cc has no sanitizers");
+    if has_sanitizers() {
+        assert_c_is_clean((executable_count() / 5).min(200), 3);
+        assert_c_is_clean((executable_count() / 16).min(200), VISITS + 3);
     }
-    assert_c_is_clean((executable_count() / 5).min(200), 3);
-    assert_c_is_clean((executable_count() / 16).min(200), VISITS + 3);
 }
 
 fn assert_c_is_clean(count: u32, stream: u8) {

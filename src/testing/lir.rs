@@ -261,7 +261,7 @@ fn module(dice: &[u8], tier: Tier, body: impl Fn(&mut Maker) -> Vec<Op>) -> Modu
     };
     let (tables, has_baseline) = (WIDTHS.map(table).into(), tier == Tier::Baseline);
     let (name, cell) = ("random".into(), maker.cell);
-    Module { name, cell, functions, tables, is_large: has_baseline, has_baseline }
+    Module { name, library: None, cell, functions, tables, is_large: has_baseline, has_baseline }
 }
 
 type Way = (Backend, Tier, Option<Emulator>);

@@ -27,6 +27,7 @@ mod growth;
 #[cfg(test)]
 mod layouts;
 #[cfg(test)]
+mod libraries;
 mod lir;
 #[cfg(test)]
 mod long_runs;

@@ -118,16 +118,18 @@ impl Build<'_> {
     fn runtime(&self, cold_parts: BTreeSet<&'static str>) -> Result<PathBuf, Error> {
         // Weak symbols let an object be linked by itself, or together with `bfc runtime`. On
         // Windows they do not survive being joined into one object.
-        let is_weak =
-            self.toolchain.options.emit == Emit::Obj && !self.toolchain.target.is_windows();
-        let is_plain = self.cc.is_plain() && self.family != Family::Other;
+        let is_library = self.module.library.is_some();
+        let is_weak = self.toolchain.options.emit == Emit::Obj
+            && !self.toolchain.target.is_windows()
+            && !is_library;
+        let is_plain = self.cc.is_plain() && self.family != Family::Other && !is_library;
         if is_plain && self.toolchain.target.triple().is_none() && !is_weak {
             return self.scratch.write("runtime.o", HOST_RUNTIME);
         }
         let source = c::runtime_for(self.module, cold_parts);
-        let flags = Vec::from_iter(
-            ["-std=c11", "-O2", "-c"].into_iter().chain(is_weak.then_some("-DBF_WEAK")),
-        );
+        let mut flags = vec!["-std=c11", "-O2", "-c"];
+        flags.extend(is_weak.then_some("-DBF_WEAK"));
+        flags.extend(self.flag_for_shared_objects());
         // It takes as long to compile as most programs do to build.
         let new_entry = || Entry::new(&self.cc, &flags.concat(), source.as_bytes());
         let entry = if self.toolchain.options.uses_cache { new_entry() } else { None };
@@ -155,6 +157,7 @@ impl Build<'_> {
         let source = self.scratch.write(&format!("{stem}.c"), code.as_bytes())?;
         let mut arguments: Vec<OsString> =
             ["-std=c11", if unit.is_hot { "-O2" } else { "-O0" }, stage].map(Into::into).into();
+        arguments.extend(self.flag_for_shared_objects().map(Into::into));
         if options.cpu == Cpu::Native {
             arguments.push(NATIVE_FLAG.into());
         }
@@ -176,6 +179,13 @@ impl Build<'_> {
             }
             None => make(arguments),
         }
+    }
+
+    /// A host may itself be a shared object, such as a plug-in.
+    fn flag_for_shared_objects(&self) -> Option<&'static str> {
+        let target = &self.toolchain.target;
+        let is_wanted = self.module.library.is_some() && !target.is_windows() && !target.is_wasm();
+        is_wanted.then_some("-fPIC")
     }
 
     /// Intel's Skylake family cannot cache a jump that touches a 32-byte boundary.

@@ -4,6 +4,7 @@ mod build;
 pub mod cache;
 mod cc;
 pub mod dsym;
+pub mod library;
 pub mod scratch;
 
 use std::sync::{OnceLock, mpsc};
@@ -42,9 +43,10 @@ pub struct Product {
 
 impl<'a> Toolchain<'a> {
     pub fn new(options: &'a Options) -> Result<Self, Error> {
+        library::check(options)?;
         let (has_llvm, target) = (cfg!(feature = "llvm"), Target::new(options.target.as_deref())?);
         let backend = match options.emit {
-            Emit::C | Emit::Ir => Backend::C,
+            Emit::C | Emit::Ir | Emit::Header => Backend::C,
             Emit::Llvm => Backend::Llvm,
             // Joining objects would lose their debug information.
             Emit::Obj if options.debug_info && target.is_macos() => {

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use std::mem::{replace, take};
 
 use self::prelude::{Used, Word, comment, in_comment, string};
-use super::{Unit, fill, runtime};
+use super::{Unit, fill, library, runtime};
 use crate::lir::{Function, Module, Op, Operator, Place, Type, Value};
 use crate::source::Location;
 
@@ -18,13 +18,28 @@ const MAX_MACRO_LINE: usize = 90;
 pub fn program(module: &Module) -> String {
     let unit = Unit::whole(module);
     let (code, used) = print(module, &unit);
+    let mut runtime = runtime::definitions(used.parts.iter().copied(), module.library.is_some());
+    let (mut flags, mut preamble) = ("", String::new());
+    if let Some(name) = &module.library {
+        (flags, preamble) = ("-c ", library::preamble(name));
+        runtime = library::with_entry(name, &runtime, "");
+    }
     let values = [
         ("name", &*in_comment(&module.name)),
+        ("flags", flags),
+        ("preamble", &preamble),
         ("declarations", &used.declarations(module, &unit, false)),
         ("code", code.trim_end()),
-        ("runtime", &runtime::definitions(used.parts)),
+        ("runtime", &runtime),
     ];
     fill(include_str!("../../../templates/program.c"), &values)
+}
+
+/// The header that declares a library.
+pub fn header(library: &str, source_name: &str) -> String {
+    let host = runtime::file("host.h").unwrap_or_default().1;
+    let values = [("name", library), ("source", &in_comment(source_name)), ("host", host)];
+    fill(include_str!("../../../templates/header.h"), &values)
 }
 
 /// A file to be linked with the other units and the runtime.
@@ -42,7 +57,7 @@ pub fn unit(module: &Module, unit: &Unit) -> String {
 /// The parts of the runtime that a module uses, as a file to be linked with it.
 pub fn runtime_for(module: &Module, mut other_parts: BTreeSet<&'static str>) -> String {
     other_parts.extend(print(module, &Unit::whole(module)).1.parts);
-    runtime::definitions(other_parts)
+    runtime::apart(other_parts, module.library.as_deref())
 }
 
 fn print(module: &Module, unit: &Unit) -> (String, Used) {
@@ -94,8 +109,11 @@ impl Printer<'_> {
         if !is_main {
             self.used.words.insert(word);
         }
-        let heading = format!("{linkage}{effort} cell *{name}(cell *p) {{");
-        self.line(if is_main { "int main(void) {" } else { &heading });
+        self.line(&match (is_main, &self.module.library) {
+            (true, None) => "int main(void) {".into(),
+            (true, Some(_)) => format!("static int {}(void) {{", library::MAIN),
+            (false, _) => format!("{linkage}{effort} cell *{name}(cell *p) {{"),
+        });
         self.depth = 1;
         let locals = || variables.iter().enumerate().skip(usize::from(!is_main));
         let types: BTreeSet<_> =

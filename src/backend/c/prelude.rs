@@ -99,7 +99,8 @@ impl Used {
     pub fn declarations(&self, module: &Module, unit: &Unit, has_headers: bool) -> String {
         let mut sections = vec![format!("typedef uint{}_t cell;\n", module.cell.bits())];
         if !has_headers {
-            let registers = format!("static int64_t bf_registers[{}];\n", Register::COUNT);
+            let storage = if module.library.is_some() { "static _Thread_local" } else { "static" };
+            let registers = format!("{storage} int64_t bf_registers[{}];\n", Register::COUNT);
             let registers = (!self.registers.is_empty()).then_some(&registers);
             sections.push(self.prototypes.values().chain(registers).map(String::as_str).collect());
         }

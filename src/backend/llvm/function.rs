@@ -9,6 +9,7 @@ use inkwell::values::{BasicValue, FunctionValue, PointerValue};
 
 use super::debug::Lines;
 use super::{Job, pointers};
+use crate::lir::runtime::THREAD_REGISTERS;
 use crate::lir::{Function, Op, POINTER, Place, Value};
 use crate::source::Location;
 
@@ -20,6 +21,8 @@ pub struct Emitter<'a, 'c> {
     pub llvm: &'a Module<'c>,
     pub builder: Builder<'c>,
     pub slots: Vec<PointerValue<'c>>,
+    /// Where a library has found its thread's registers.
+    pub own_registers: Option<PointerValue<'c>>,
     function: FunctionValue<'c>,
     lines: Option<(&'a Lines<'c>, DIScope<'c>)>,
 }
@@ -34,8 +37,16 @@ pub fn define<'c>(
 ) -> Built<()> {
     let lines = lines.map(|lines| (lines, lines.describe(value, function)));
     let builder = context.create_builder();
-    let mut emitter =
-        Emitter { job, context, llvm, builder, slots: Vec::new(), function: value, lines };
+    let mut emitter = Emitter {
+        job,
+        context,
+        llvm,
+        builder,
+        slots: Vec::new(),
+        own_registers: None,
+        function: value,
+        lines,
+    };
     emitter.builder.position_at_end(emitter.new_block());
     for variable in &function.variables {
         emitter.slots.push(emitter.builder.build_alloca(emitter.ty(variable.ty), &variable.name)?);
@@ -44,6 +55,10 @@ pub fn define<'c>(
         emitter.builder.build_store(emitter.slots[POINTER.0], pointer)?;
     }
     emitter.mark(function.location);
+    if job.module.library.is_some() {
+        emitter.own_registers =
+            Some(emitter.value(&THREAD_REGISTERS.call([]))?.into_pointer_value());
+    }
     emitter.ops(&function.body, None)?;
     let result = match function.is_main() {
         true => context.i32_type().const_zero().into(),

@@ -19,7 +19,7 @@ use inkwell::targets::{
 };
 use inkwell::values::FunctionValue;
 
-use super::Unit;
+use super::{Unit, library};
 use crate::error::Error;
 use crate::lir::Module;
 
@@ -82,6 +82,11 @@ impl Job<'_> {
             riscv::name_convention(&context, &llvm);
         }
         self.build(&context, &llvm, unit)?;
+        if let Some(name) = &self.module.library {
+            for function in llvm.get_functions().map(FunctionValue::as_global_value) {
+                function.set_name(&library::symbol(name, &function.get_name().to_string_lossy()));
+            }
+        }
         abi::follow(&context, &llvm);
         llvm.verify().map_err(failure)?;
         if !self.module.functions[0].has_lines || unit.is_hot {
@@ -154,6 +159,9 @@ impl Job<'_> {
         let function = &self.module.functions[number];
         let pointer = pointers::pointer_type(context);
         let (name, ty) = match function.is_main() {
+            true if self.module.library.is_some() => {
+                (library::MAIN, context.i32_type().fn_type(&[], false))
+            }
             true if self.is_wasm() => (super::WASI_MAIN, context.i32_type().fn_type(&[], false)),
             true => ("main", context.i32_type().fn_type(&[], false)),
             false => (function.name.as_str(), pointer.fn_type(&[pointer.into()], false)),

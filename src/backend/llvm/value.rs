@@ -234,6 +234,9 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     fn registers(&self) -> PointerValue<'c> {
+        if let Some(registers) = self.own_registers {
+            return registers;
+        }
         let name = "bf_registers";
         let ty = self.context.i64_type().array_type(Register::COUNT as u32);
         let known = self.llvm.get_global(name);
