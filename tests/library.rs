@@ -54,7 +54,7 @@ fn the_runtime_has_no_shared_variable_and_leaves_the_process_alone() {
         "bfc runtime --library own -o runtime.c; {CC} -O0 -fno-pie -c runtime.c; nm -f sysv runtime.o"
     );
     let harmless = "own_bf_main _GLOBAL_OFFSET_TABLE_ __cpu_model __stack_chk_fail _setjmp longjmp calloc realloc free \
-                    bsearch clock qsort snprintf llabs";
+                    mmap munmap madvise syscall malloc bsearch clock qsort snprintf llabs";
     let symbols = sandbox.shell(&script).succeeds();
     assert!(symbols.contains("own_bf_registers"));
     for line in symbols.lines().filter(|line| line.contains('|')) {

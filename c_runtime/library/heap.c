@@ -1,4 +1,5 @@
 #include "heap.h"
+#include "../support/state.h"
 
 #include <stdlib.h>
 
@@ -8,7 +9,22 @@ typedef struct listing {
     struct listing **link_to_it;
 } listing;
 
+/* Each is so large that searching all of them costs less than using one. */
+typedef struct mapping {
+    struct mapping *next;
+    void *pages;
+    size_t size;
+} mapping;
+
 BF_STATE listing *first_listing;
+BF_STATE mapping *first_mapping;
+
+#if defined(__linux__) && !defined(BF_STANDARD_C)
+#include <sys/mman.h>
+#define BF_UNMAP munmap
+#else
+#define BF_UNMAP(pages, size) (void)0
+#endif
 
 static void *list_block(listing *head) {
     head->next = first_listing;
@@ -44,6 +60,24 @@ BF_API void bf_free(void *block) {
     free(unlist_block(block));
 }
 
+BF_API void bf_note_mapping(void *old, void *pages, size_t size) {
+    mapping **link = &first_mapping;
+    while (old && (*link)->pages != old) link = &(*link)->next;
+    mapping *noted = old ? *link : malloc(sizeof *noted);
+    if (!noted) {
+        BF_UNMAP(pages, size);
+        bf_fail_without_memory();
+    }
+    mapping *next = old ? noted->next : *link;
+    *noted = (mapping){next, pages, size};
+    *link = pages ? noted : next;
+    if (!pages) free(noted);
+}
+
 BF_API void bf_free_all(void) {
+    while (first_mapping) {
+        BF_UNMAP(first_mapping->pages, first_mapping->size);
+        bf_note_mapping(first_mapping->pages, NULL, 0);
+    }
     while (first_listing) bf_free(first_listing + 1);
 }

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#if BF_POSIX && defined(__linux__) && !defined(BF_NO_POOL)
+#if defined(__linux__) && !defined(BF_STANDARD_C) && !defined(BF_NO_POOL)
 #define BF_REMAPS 1
 #include <sys/mman.h>
 #include <sys/syscall.h>
@@ -52,6 +52,7 @@ static void *take_from_system(size_t size) {
     if (size >= SMALLEST_MAPPING) {
         void *pages = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
         if (pages == MAP_FAILED) bf_fail_without_memory();
+        bf_note_mapping(NULL, pages, size);
         return pages;
     }
 #endif
@@ -65,6 +66,7 @@ static void return_to_system(void *block, size_t size) {
 #if BF_REMAPS
     if (size >= SMALLEST_MAPPING) {
         munmap(block, size);
+        bf_note_mapping(block, NULL, 0);
         return;
     }
 #endif
@@ -148,6 +150,7 @@ BF_API void *bf_enlarge(void *block, size_t size, size_t new_size) {
         charge_for(whole_elements(new_size) - whole_elements(size));
         const long pages = syscall(SYS_mremap, block, size, new_size, (long)MAY_MOVE, 0L);
         if (pages == -1) bf_fail_without_memory();
+        bf_note_mapping(block, (void *)(uintptr_t)pages, new_size);
         return (void *)(uintptr_t)pages;
     }
 #endif

@@ -6,7 +6,7 @@
  * Generated code passes only pointers and int64_t, and knows the layout of no structure but a window.
  *
  * Define BF_STANDARD_C to do without POSIX and vector instructions, or BF_CHECKED_LINE to do without
- * guard pages alone. A library has neither POSIX nor guard pages, and files of its own in place of a few parts. */
+ * guard pages alone. A library has neither signals nor guard pages, and files of its own in place of a few parts. */
 #ifndef BF_PORTABLE_H
 #define BF_PORTABLE_H
 
@@ -18,11 +18,12 @@
 
 #if BF_SYSTEM && (defined(__unix__) || defined(__APPLE__))
 #define BF_POSIX 1
-#ifndef _DEFAULT_SOURCE
-#define _DEFAULT_SOURCE 1
-#endif
 #else
 #define BF_POSIX 0
+#endif
+
+#if !defined(BF_STANDARD_C) && !defined(_DEFAULT_SOURCE)
+#define _DEFAULT_SOURCE 1
 #endif
 
 /* WASI has POSIX's files, without its signals and mappings. */
@@ -105,6 +106,10 @@ enum { BF_STREAM_BYTES = 1 << 16 };
 BF_API void *bf_calloc(size_t count, size_t size);
 BF_API void *bf_realloc(void *block, size_t size);
 BF_API void bf_free(void *block);
+/* Says that pages have been mapped, moved or unmapped. `old` or `pages` is null if there are none. */
+BF_API void bf_note_mapping(void *old, void *pages, size_t size);
+#else
+#define bf_note_mapping(old, pages, size) (void)0
 #endif
 
 #endif

@@ -46,11 +46,14 @@ impl Lowerer<'_> {
         {
             return;
         }
-        let countdown = Place::Register(Register::Countdown);
+        let countdown = self.code.register(Register::Countdown);
         let left = self.code.keep(countdown.get().plus(Value::index(-1))).get();
         self.code.emit(countdown.set(left.clone()));
-        let poll = Op::Do(runtime::POLL.call([]));
-        self.code.emit(Op::when(left.is(Comparison::Less, 0).rarely(), vec![poll]));
+        let mut poll = vec![Op::Do(runtime::POLL.call([]))];
+        if let Place::Var(cached) = countdown {
+            poll.push(cached.set(Place::Register(Register::Countdown).get()));
+        }
+        self.code.emit(Op::when(left.is(Comparison::Less, 0).rarely(), poll));
     }
 
     pub(super) fn read(&mut self, cell: &Offset) {

@@ -69,7 +69,8 @@ pub fn lower(
         Shape::Tape(_) => 1,
         _ => 0,
     };
-    let mut registers = Registers::new(plan, &*memory, tracked_axes);
+    let mut registers =
+        Registers::new(plan, &*memory, tracked_axes, settings.polls && !settings.is_structured);
     if program.body.iter().map(Stmt::size).sum::<usize>() > HUGE_SIZE.get() {
         registers.cached.clear();
     }

@@ -14,7 +14,12 @@ pub struct Registers {
 }
 
 impl Registers {
-    pub fn new(plan: &StoragePlan, memory: &dyn Memory, tracked_axes: usize) -> Self {
+    pub fn new(
+        plan: &StoragePlan,
+        memory: &dyn Memory,
+        tracked_axes: usize,
+        counts_down: bool,
+    ) -> Self {
         let kinds = plan.inner_tapes.all();
         let has_visits = !kinds.is_empty();
         let mut live = match &plan.storage {
@@ -26,6 +31,7 @@ impl Registers {
             live.push(Register::Filled);
         }
         let mut cached = live.clone();
+        cached.extend(counts_down.then_some(Register::Countdown));
         for kind in kinds {
             let count = kind.is_counted.then_some(Register::Filled);
             for register in visited::registers(kind.layout.rank()).into_iter().chain(count) {
@@ -42,7 +48,12 @@ impl Registers {
         self.has_visits || !matches!(register, Register::Stride(_))
     }
 
+    /// The countdown belongs to no tape, and is always live.
     pub fn live_in_variables(&self) -> impl Iterator<Item = Register> {
-        self.live.iter().copied().filter(|register| self.cached.contains(register))
+        self.live
+            .iter()
+            .copied()
+            .chain([Register::Countdown])
+            .filter(|register| self.cached.contains(register))
     }
 }

@@ -4,6 +4,7 @@
 #include "spin.h"
 
 #include <assert.h>
+#include <stdio.h>
 #include <string.h>
 
 static struct bfc_error error;
@@ -39,7 +40,18 @@ static int call_others(void *user) {
     return 1;
 }
 
+/* The leak sanitizer cannot see these. It is 0 where the system does not say. */
+static long mapped_pages(void) {
+    long pages = 0;
+    FILE *sizes = fopen("/proc/self/statm", "r");
+    if (!sizes) return 0;
+    assert(fscanf(sizes, "%ld", &pages) == 1);
+    fclose(sizes);
+    return pages;
+}
+
 int main(void) {
+    const long pages_at_first = mapped_pages();
     /* Each end is met many times, so that whatever one leaves behind would show. */
     for (int round = 0; round < 20; round++) {
         size_t room = 10000;
@@ -51,7 +63,7 @@ int main(void) {
         assert(echo(&(struct bfc_host){.read = read_for_ever}) == BFC_OUTPUT_LIMIT);
         assert(echo(&(struct bfc_host){.error = &error}) == BFC_OK && error.kind == BFC_OK && !error.message[0]);
 
-        assert(hog(&(struct bfc_host){.max_memory = 1 << 20, .error = &error}) == BFC_NO_MEMORY);
+        assert(hog(&(struct bfc_host){.max_memory = 8 << 20, .error = &error}) == BFC_NO_MEMORY);
         assert(strstr(error.message, "out of memory"));
 
         int patience = 3;
@@ -59,5 +71,6 @@ int main(void) {
         assert(spin(&(struct bfc_host){.should_stop = call_others}) == BFC_STOPPED);
     }
     for (int round = 0; round < 10000; round++) assert(echo(NULL) == BFC_OK);
+    assert(mapped_pages() - pages_at_first < 5000);
     return 0;
 }
