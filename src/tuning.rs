@@ -30,8 +30,14 @@ pub fn inherited<T>(work: impl FnOnce() -> T) -> impl FnOnce() -> T {
     work
 }
 
+/// Whether emitted C must let its runtime's thresholds be tiny too.
+#[cfg(not(any(test, fuzzing)))]
+pub fn is_tiny() -> bool {
+    false
+}
+
 #[cfg(any(test, fuzzing))]
-pub use adjustable::{Tuning, inherited};
+pub use adjustable::{Tuning, inherited, is_tiny};
 
 #[cfg(any(test, fuzzing))]
 mod adjustable {
@@ -75,6 +81,10 @@ mod adjustable {
     pub fn inherited<T>(work: impl FnOnce() -> T) -> impl FnOnce() -> T {
         let tuning = CURRENT.get();
         move || tuning.during(work)
+    }
+
+    pub fn is_tiny() -> bool {
+        CURRENT.get() != Tuning::Real
     }
 
     fn mixed(seed: u32, words: impl IntoIterator<Item = usize>) -> u64 {

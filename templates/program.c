@@ -1,5 +1,5 @@
 /* Compiled by bfc from {{name}}. Build with: cc -O2 {{flags}}FILE.c
- * `p` points at the current cell. The runtime follows the program. */
+ * `p` points at the current cell. The runtime follows the program, and then come its small inline functions. */
 #ifndef _DEFAULT_SOURCE
 #define _DEFAULT_SOURCE 1
 #endif
@@ -14,6 +14,4 @@
 
 /* ---- The runtime ---- */
 
-#define BF_WHOLE_PROGRAM
-
-{{runtime}}
+{{runtime}}{{helpers}}{{entry}}

@@ -74,9 +74,10 @@ fn c_has_only_the_parts_that_it_needs() {
     );
 }
 
-/// What stands before the runtime.
-fn own_code(c: &str) -> &str {
-    c.split_once("/* ---- The runtime ---- */").unwrap().0.trim_end()
+/// All but the runtime.
+fn own_code(c: &str) -> String {
+    let helpers = c.find("/* ---- The program's inline").map_or("", |start| &c[start..]);
+    format!("{}{}", c.split_once("/* ---- The runtime ---- */").unwrap().0, helpers.trim_end())
 }
 
 #[test]
@@ -99,8 +100,33 @@ fn c_is_readable_in_each_storage() {
 #[test]
 fn a_short_program_makes_short_c() {
     let c = Sandbox::new().bfc("build --emit c -o -").arg(example("distinct.inuck")).succeeds();
-    let program = own_code(&c).split_once("/* ---- The program ---- */").unwrap().1;
-    assert!(program.lines().count() <= 120, "{program}");
+    let program = c.split("/* ---- The ").nth(1).unwrap();
+    assert!(program.starts_with("program") && program.lines().count() <= 120, "{program}");
+    for switch in ["BF_THRESHOLD", "BF_TINY", "BF_WEAK", "ifdef BF_LIBRARY"] {
+        assert!(!c.contains(switch), "{switch}");
+    }
+}
+
+#[test]
+fn the_plain_reading_of_three_examples() {
+    for name in ["distinct.inuck", "transpose.hdbf", "length.b"] {
+        let sandbox = Sandbox::new();
+        sandbox.write(name, std::fs::read(example(name)).unwrap());
+        let c = own_code(&sandbox.bfc(&format!("build {name} -O1 --emit c -o -")).succeeds());
+        assert!(!c.contains("ODDS"), "{c}");
+        insta::assert_snapshot!(name, c);
+    }
+}
+
+#[test]
+#[cfg(feature = "llvm")]
+fn llvm_ir_has_names() {
+    let ir = Sandbox::new().bfc("build --emit llvm -o -").arg(example("distinct.inuck")).succeeds();
+    assert!(ir.contains("@run_distinct(") && ir.contains("\nloop") && ir.contains("%cell"), "{ir}");
+    assert!(
+        !ir.split('%').skip(1).any(|name| name.starts_with(|it: char| it.is_ascii_digit())),
+        "{ir}"
+    );
 }
 
 #[test]

@@ -44,7 +44,7 @@ BF_API void bf_trace(int64_t line, int64_t column, int64_t command, int64_t valu
     write_position(bf_report_by_lines);
     bf_report_by_lines(" = ");
     bf_report_by_lines(bf_cell_text((char[BF_DECIMAL_BYTES]){0}, (uint64_t)value));
-    trace_unless_zero(", axis ", bf_registers[BF_AXIS]);
+    trace_unless_zero(", axis ", bf_registers.axis);
     trace_unless_zero(", level ", bf_level);
     bf_report_by_lines("\n");
 }

@@ -25,7 +25,7 @@ static void list_space_site(bf_site *site) {
 
 static const void *list_space(const bf_cell_collector *collector) {
     const bf_tape *tape = bf_current_tape;
-    for (int64_t change = bf_registers[BF_FILLED]; tape->owner;) {
+    for (int64_t change = bf_registers.filled; tape->owner;) {
         const bf_tape *parent = bf_tape_of(tape->owner->point);
         change = parent->filled + bf_add_count(tape->owner->cells, change);
         tape = parent;

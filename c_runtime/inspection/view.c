@@ -32,7 +32,7 @@ static void add_step(bf_coordinates *at, const int32_t *step, int64_t axis) {
 BF_API bf_listed_cell bf_pointer_cell(void) {
     bf_listed_cell cell = {.value = 0};
     cell.tape = bf_current_view->find_pointer(looked_from, &cell.at);
-    if (looked_along) add_step(&cell.at, looked_along, bf_registers[BF_AXIS]);
+    if (looked_along) add_step(&cell.at, looked_along, bf_registers.axis);
     bf_tidy(&cell.at);
     const int64_t along = bf_coordinate_on(&cell.at, 0);
     if (bf_view_circumference > 0 && (along < 0 || along >= bf_view_circumference)) {

@@ -44,14 +44,14 @@ static void list_element(const void *tape, const int64_t *point, size_t offset, 
 static const void *find_in_window(const void *pointer, bf_coordinates *at) {
     (void)pointer;
     int64_t point[BF_MAX_AXES] = {0};
-    for (int axis = 0; axis < bf_axis_count; axis++) point[axis] = bf_current_window()->sides[axis].low + bf_registers[BF_AT + axis];
+    for (int axis = 0; axis < bf_axis_count; axis++) point[axis] = bf_current_window()->sides[axis].low + bf_registers.at[axis];
     bf_add_site(at, window_layout, bf_axis_count, point, 0);
     return bf_current_window();
 }
 
 static const void *list_windows(const bf_cell_collector *collector) {
     bf_window *top = bf_current_window();
-    for (int64_t change = bf_registers[BF_FILLED]; top->parent;) {
+    for (int64_t change = bf_registers.filled; top->parent;) {
         top = top->parent;
         change = top->filled + bf_add_count(bf_window_show(top), change);
     }

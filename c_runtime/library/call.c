@@ -46,5 +46,5 @@ BF_API int64_t bf_host_memory(int64_t usual, int64_t spare) {
 }
 
 BF_API void *bf_thread_registers(void) {
-    return bf_registers;
+    return &bf_registers;
 }

@@ -26,8 +26,8 @@ static void set_range(int64_t most) {
     const int64_t middle = bf_circle.length / 2, last = bf_circle.length - 1 - circle_reach;
     const int64_t low = middle - most > circle_reach ? middle - most : circle_reach;
     const int64_t high = middle + most < last ? middle + most : last;
-    bf_registers[BF_LINE_START] = (int64_t)(uintptr_t)cells_on(bf_circle.cells, low);
-    bf_registers[BF_LINE_END] = (int64_t)(uintptr_t)cells_on(bf_circle.cells, high);
+    bf_registers.line_start = (int64_t)(uintptr_t)cells_on(bf_circle.cells, low);
+    bf_registers.line_end = (int64_t)(uintptr_t)cells_on(bf_circle.cells, high);
 }
 
 BF_API void *bf_circle_open(int64_t length, int64_t reach, int64_t roaming_range) {
@@ -42,7 +42,7 @@ BF_API void *bf_circle_open(int64_t length, int64_t reach, int64_t roaming_range
     bf_circle.first = around_circle(-(length / 2));
     circle_reach = reach;
     set_range(roaming_range);
-    bf_registers[BF_NEAR_START] = true;
+    bf_registers.near_start = true;
     return cells_on(bf_circle.cells, length / 2);
 }
 
@@ -69,6 +69,6 @@ BF_API BF_NOINLINE void *bf_circle_move(void *pointer, int64_t cells) {
     bf_circle.cells = cells_on(circle_buffer, start);
     bf_circle.first = around_circle(bf_circle.first + start - old_start);
     set_range(length);
-    bf_registers[BF_NEAR_START] = false;
+    bf_registers.near_start = false;
     return cells_on(bf_circle.cells, around_circle(place - start));
 }

@@ -79,7 +79,7 @@ BF_API void *bf_line_open_with_guard_pages(int64_t reach, int64_t travel) {
     guard_size = bf_whole_line_units((size_t)reach + (size_t)travel + 1);
     const uintptr_t start = reserve_line();
     bf_line = (bf_line_span){start, start, start, start};
-    bf_registers[BF_LINE_ORIGIN] = (int64_t)start;
+    bf_registers.line_origin = (int64_t)start;
     bf_handle_faults(grow_on_fault);
     if (!open_more(true, BF_LINE_UNIT) || !open_more(false, BF_LINE_UNIT)) bf_fail_without_memory();
     return (void *)start;

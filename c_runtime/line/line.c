@@ -31,9 +31,9 @@ static void place_line(unsigned char *start, size_t size, size_t origin) {
     bf_line = (bf_line_span){(uintptr_t)start, (uintptr_t)start + size, (uintptr_t)start + origin, (uintptr_t)start + origin};
     line_start = start;
     line_size = size;
-    bf_registers[BF_LINE_ORIGIN] = (int64_t)bf_line.origin;
-    bf_registers[BF_LINE_START] = (int64_t)(uintptr_t)(start + line_margin);
-    bf_registers[BF_LINE_END] = (int64_t)(uintptr_t)(start + size - line_margin);
+    bf_registers.line_origin = (int64_t)bf_line.origin;
+    bf_registers.line_start = (int64_t)(uintptr_t)(start + line_margin);
+    bf_registers.line_end = (int64_t)(uintptr_t)(start + size - line_margin);
 }
 
 BF_API void *bf_line_open_checked(int64_t reach) {

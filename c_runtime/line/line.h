@@ -39,8 +39,8 @@ BF_API int64_t bf_line_get(void *pointer, int64_t bytes, int64_t width);
 BF_API void *bf_line_set(void *pointer, int64_t bytes, int64_t width, int64_t value);
 
 #define CHECK_LINE(pointer) \
-    if ((int64_t)(uintptr_t)(pointer) < bf_registers[BF_LINE_START] || \
-        (int64_t)(uintptr_t)(pointer) >= bf_registers[BF_LINE_END]) \
+    if ((int64_t)(uintptr_t)(pointer) < bf_registers.line_start || \
+        (int64_t)(uintptr_t)(pointer) >= bf_registers.line_end) \
     (pointer) = bf_line_move(pointer, 0)
 
 #endif

@@ -55,10 +55,10 @@ BF_API void bf_free_page_tables(uintptr_t first, uintptr_t last, uintptr_t floor
 
 static void on_fault(int number, siginfo_t *fault, void *context) {
     (void)context;
-    const int64_t was_in_storage = BF_VOLATILE_REGISTER(BF_IN_STORAGE);
-    BF_VOLATILE_REGISTER(BF_IN_STORAGE) = true;
+    const int64_t was_in_storage = bf_registers.in_storage;
+    bf_registers.in_storage = true;
     const bool is_opened = open_on_fault((uintptr_t)fault->si_addr);
-    BF_VOLATILE_REGISTER(BF_IN_STORAGE) = was_in_storage;
+    bf_registers.in_storage = was_in_storage;
     if (is_opened) return;
     if (bf_restore_terminal) bf_restore_terminal();
     signal(number, SIG_DFL);
@@ -144,7 +144,7 @@ BF_API void bf_handle_faults(bool (*open)(uintptr_t address)) {
     open_on_fault = open;
     catch_faults();
     /* The runtime's own checks, as in a scan, then always pass. */
-    bf_registers[BF_LINE_START] = INT64_MIN;
-    bf_registers[BF_LINE_END] = INT64_MAX;
+    bf_registers.line_start = INT64_MIN;
+    bf_registers.line_end = INT64_MAX;
 }
 #endif

@@ -113,19 +113,19 @@ static bf_site *site_at_own_point(bf_point point) {
 static BF_NOINLINE bf_site *site_after_any_step(const bf_site *from, const int32_t *step) {
     bf_point point = from->point;
     bf_trie_share(point.block);
-    for (; step[0] != 0; step += 2) bf_step(&point, bf_registers[BF_AXIS] + step[1], step[0]);
+    for (; step[0] != 0; step += 2) bf_step(&point, bf_registers.axis + step[1], step[0]);
     return site_at_own_point(point);
 }
 
 BF_INLINE bf_site *look_up_neighbour(const bf_site *from, const int32_t *step) {
     bf_point point = from->point;
     for (const int32_t *part = step; part[0] != 0; part += 2)
-        if (!bf_step_by_digit(&point, bf_registers[BF_AXIS] + part[1], part[0])) return site_after_any_step(from, step);
+        if (!bf_step_by_digit(&point, bf_registers.axis + part[1], part[0])) return site_after_any_step(from, step);
     return site_at(point);
 }
 
 BF_INLINE bf_site *neighbour(const bf_site *from, const int32_t *step) {
-    const int64_t axis = bf_registers[BF_AXIS];
+    const int64_t axis = bf_registers.axis;
     recent_step *recent = &recent_steps[((uintptr_t)from / 8 + (uintptr_t)step / 4 * 5 + (uint64_t)axis * 37) % RECENT_STEPS];
     if (recent->from != from || recent->step != step || recent->axis != axis)
         *recent = (recent_step){from, step, axis, look_up_neighbour(from, step)};
@@ -137,7 +137,7 @@ static bf_tape *new_tape(bf_site *owner) {
     tape->owner = owner;
     tape->pointer = site_at_own_point(bf_origin_of(tape));
     tape->older = newest_tape;
-    bf_registers[BF_TAPES]++;
+    bf_registers.tapes++;
     return newest_tape = tape;
 }
 
@@ -207,7 +207,7 @@ static BF_NOINLINE void sweep(void) {
         } else {
             *link = tape->older;
             bf_release(tape, sizeof *tape);
-            bf_registers[BF_TAPES]--;
+            bf_registers.tapes--;
         }
     }
     plan_sweep();
@@ -234,11 +234,11 @@ BF_API bf_site *bf_space_at(int axis_count, const int64_t *axes, const int64_t *
 }
 
 BF_INLINE void switch_tape(bf_tape *tape, int64_t filled) {
-    bf_current_tape->axis = bf_registers[BF_AXIS];
-    bf_current_tape->filled = bf_registers[BF_FILLED];
+    bf_current_tape->axis = bf_registers.axis;
+    bf_current_tape->filled = bf_registers.filled;
     bf_current_tape = tape;
-    bf_registers[BF_AXIS] = tape->axis;
-    bf_registers[BF_FILLED] = filled;
+    bf_registers.axis = tape->axis;
+    bf_registers.filled = filled;
 }
 
 BF_API void *bf_space_enter(void) {
@@ -257,7 +257,7 @@ BF_API void *bf_space_leave(void) {
         bf_tapes_climbed++;
     }
     bf_tape *parent = bf_tape_of(inner->owner->point);
-    switch_tape(parent, parent->filled + bf_add_count(inner->owner->cells, bf_registers[BF_FILLED]));
+    switch_tape(parent, parent->filled + bf_add_count(inner->owner->cells, bf_registers.filled));
     bf_level--;
     return settled_pointer();
 }

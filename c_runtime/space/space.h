@@ -4,7 +4,7 @@
  *
  * The program's pointers are the addresses of cells. Moving, entering and leaving may sweep away blank
  * sites, after which only the pointer returned is valid. Counts are kept as in window/tapes.h, and the
- * selected axis in BF_AXIS. */
+ * selected axis in its register. */
 #ifndef BF_SPACE_H
 #define BF_SPACE_H
 
@@ -21,7 +21,7 @@ typedef struct bf_tape {
     /* The site that it is within; null for the topmost tape reached. */
     bf_site *owner;
     bf_site *pointer;
-    /* BF_AXIS and BF_FILLED, while the program is in another tape. */
+    /* The registers `axis` and `filled`, while the program is in another tape. */
     int64_t axis, filled;
     /* Only a sweep counts these. */
     size_t sites_in_use;

@@ -47,6 +47,6 @@ BF_API _Noreturn void bf_fall(const void *steps, int64_t x, int64_t y) {
     for (const int32_t *run = steps;; run += 4) {
         const int64_t survivors = distances[run[0] % 4] - run[1] + 1;
         if (survivors < run[3])
-            fail_at_step(bf_registers[BF_NUMBERING] + run[2] + (survivors > 0 ? survivors : 0), run[0] / 4);
+            fail_at_step(bf_registers.numbering + run[2] + (survivors > 0 ? survivors : 0), run[0] / 4);
     }
 }

@@ -12,7 +12,7 @@ BF_API void bf_open_walls(const void *file, const void *places, int64_t side, in
 
 /* Reports the first of `steps` that crosses a wall from (x, y); one does. Each run of steps has four 32-bit words: the
  * wall that it heads for, plus four times the edge to name; the cells that its first step needs before that wall; that
- * step's number, less BF_NUMBERING; and how many there are. */
+ * step's number, less the register `numbering`; and how many there are. */
 BF_API _Noreturn void bf_fall(const void *steps, int64_t x, int64_t y);
 
 #endif

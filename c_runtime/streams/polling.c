@@ -29,7 +29,7 @@ static bool is_time_to_flush(void) {
 }
 
 BF_API BF_NOINLINE void bf_poll(void) {
-    bf_registers[BF_COUNTDOWN] = ITERATIONS_PER_POLL;
+    bf_registers.countdown = ITERATIONS_PER_POLL;
     if (bf_is_output_waiting() && is_time_to_flush()) bf_flush();
     if (bf_on_poll) bf_on_poll();
 }

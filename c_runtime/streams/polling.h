@@ -4,7 +4,7 @@
 
 #include "../support/state.h"
 
-/* Loops call this when they have counted BF_COUNTDOWN past zero. It sends output that has been waiting, and calls the hook. */
+/* Loops call this when they have counted the register `countdown` past zero. It sends output that has been waiting, and calls the hook. */
 BF_API void bf_poll(void);
 BF_EXTERN void (*bf_on_poll)(void);
 

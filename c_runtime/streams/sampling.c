@@ -10,10 +10,12 @@ static uint64_t *loop_counts;
 static void open_loop_counts(int64_t counters) {
     loop_counts = calloc((size_t)counters + 1, sizeof *loop_counts);
     if (!loop_counts) bf_fail_without_memory();
-    bf_registers[BF_LOOP_COUNTS] = (int64_t)(uintptr_t)loop_counts;
+    bf_registers.loop_counts = (int64_t)(uintptr_t)loop_counts;
 }
 
 #if BF_POSIX
+#define BF_VOLATILE_REGISTER(name) (*(volatile int64_t *)&bf_registers.name)
+
 #include <errno.h>
 #include <fcntl.h>
 #include <time.h>
@@ -52,7 +54,7 @@ static void take_sample(int number) {
     const int64_t now = processor_microseconds(), spent = now - last_sample_time;
     last_sample_time = now;
     if (!bf_is_transferring && !is_sampling_over)
-        add_sample((uint32_t)BF_VOLATILE_REGISTER(BF_POSITION), (uint32_t)BF_VOLATILE_REGISTER(BF_IN_STORAGE), (uint32_t)spent);
+        add_sample((uint32_t)BF_VOLATILE_REGISTER(position), (uint32_t)BF_VOLATILE_REGISTER(in_storage), (uint32_t)spent);
     errno = error;
 }
 

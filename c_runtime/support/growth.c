@@ -19,14 +19,14 @@ static uint64_t magnitude(int64_t number) {
 
 static const char *explain_growth(void) {
     const uint64_t many = (first_memory_left - bf_memory_left) / MOST_BYTES_EACH + 2;
-    const int64_t tapes = bf_registers[BF_TAPES];
+    const int64_t tapes = bf_registers.tapes;
     if (magnitude(tapes) >= many) {
         const int64_t level = bf_count_tapes_above ? bf_count_tapes_above() - bf_tapes_climbed : 0;
         if (magnitude(level) < magnitude(tapes) / 4) return with_number("the tapes grew: there are ", tapes);
         return with_number("the levels grew: the program has reached level ", level);
     }
-    if (magnitude(bf_registers[BF_AXIS]) >= many)
-        return with_number("the axes grew: the program has turned to axis ", bf_registers[BF_AXIS]);
+    if (magnitude(bf_registers.axis) >= many)
+        return with_number("the axes grew: the program has turned to axis ", bf_registers.axis);
     return *other_growth ? other_growth : NULL;
 }
 

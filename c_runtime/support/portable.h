@@ -86,15 +86,16 @@ enum { BF_STREAM_BYTES = 1 << 16 };
 #define bf_free BF_HEAP(free)
 
 /* The linkage of what a part offers: private in a whole program, and otherwise public. */
-#if defined(BF_WHOLE_PROGRAM)
+#ifdef BF_WHOLE_PROGRAM
 #define BF_API static BF_ATTRIBUTE(unused)
 #define BF_EXTERN BF_API BF_PER_THREAD
-#elif defined(BF_WEAK)
+#else
+#define BF_EXTERN extern BF_PER_THREAD
+#ifdef BF_WEAK
 #define BF_API BF_ATTRIBUTE(weak)
-#define BF_EXTERN extern
 #else
 #define BF_API
-#define BF_EXTERN extern BF_PER_THREAD
+#endif
 #endif
 
 /* A part's variables, private and offered. Each definition is one line that starts with one of these, from which bfc

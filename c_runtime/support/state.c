@@ -1,7 +1,7 @@
 #include "state.h"
 #include "../streams/ending.h"
 
-BF_API_STATE int64_t bf_registers[BF_REGISTER_COUNT] = {0};
+BF_API_STATE bf_register_file bf_registers = {0};
 BF_API_STATE size_t bf_cell_bytes = 1;
 BF_API_STATE size_t bf_memory_left = 0;
 BF_API_STATE uint64_t bf_work = 0;

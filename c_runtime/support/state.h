@@ -1,38 +1,13 @@
-/* What generated code and the runtime share. src/lir/runtime.rs has the same numbering. */
+/* What all kinds of storage share. */
 #ifndef BF_STATE_H
 #define BF_STATE_H
 
 #include "portable.h"
+#include "registers.h"
 
 #include <string.h>
 
-enum { BF_MAX_AXES = 8 };
-
-/* Generated code keeps some of these in variables, and stores them before any call that needs them. */
-enum {
-    BF_FILLED,    /* the change in the tape's count of nonzero cells that its parent has not seen */
-    BF_WINDOW,    /* the address of the current tape's window */
-    BF_AXIS,      /* the selected axis */
-    BF_GRID,      /* the pointer's x and y on a walled grid */
-    BF_LINE_START = BF_GRID + 2, /* the addresses between which a checked line's pointer may stay */
-    BF_LINE_END,
-    BF_LINE_ORIGIN, /* the address of the line's first cell */
-    BF_NUMBERING, /* what is to be added to the number of a step */
-    BF_NEAR_START, /* whether the pointer has kept near its start on a circle */
-    BF_AT,        /* the pointer's place in the window, by axis */
-    BF_EXTENT = BF_AT + BF_MAX_AXES,     /* the window's size in sites */
-    BF_STRIDE = BF_EXTENT + BF_MAX_AXES, /* the cells from one site to the next */
-    BF_LOCALS = BF_STRIDE + BF_MAX_AXES, /* the program's own variables */
-    BF_LOOP_COUNTS = BF_LOCALS + 24,     /* the address of the counters of a program that is profiled */
-    BF_TAPES,                            /* the number of tapes that have been made and not freed */
-    BF_COUNTDOWN,                        /* the iterations until the next call of bf_poll */
-    BF_POSITION,                         /* the offset in the source of what is being run, if it is profiled */
-    BF_IN_STORAGE,                       /* whether storage is then at work for it */
-    BF_REGISTER_COUNT
-};
-
-BF_EXTERN int64_t bf_registers[BF_REGISTER_COUNT];
-#define BF_VOLATILE_REGISTER(number) (*(volatile int64_t *)&bf_registers[number])
+BF_EXTERN bf_register_file bf_registers;
 BF_EXTERN size_t bf_cell_bytes;
 /* What is left of --max-memory. */
 BF_EXTERN size_t bf_memory_left;

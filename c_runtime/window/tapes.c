@@ -16,7 +16,7 @@ static int64_t count_windows_above(void) {
 
 static bf_window *new_window_tape(void) {
     bf_count_tapes_above = count_windows_above;
-    bf_registers[BF_TAPES]++;
+    bf_registers.tapes++;
     return bf_window_new();
 }
 
@@ -29,7 +29,7 @@ BF_API void *bf_window_enter(void *pointer) {
         made->parent = outer;
         memcpy(tape_address(pointer), &inner, sizeof inner);
     }
-    bf_registers[BF_FILLED] = 0;
+    bf_registers.filled = 0;
     bf_level++;
     return bf_window_show(inner);
 }
@@ -42,7 +42,7 @@ BF_API void *bf_window_leave(void) {
         memcpy(tape_address(parent->sites), &(void *){inner}, sizeof(void *));
     }
     unsigned char *site = bf_window_show(parent);
-    bf_registers[BF_FILLED] = parent->filled + bf_add_count(site, inner->filled);
+    bf_registers.filled = parent->filled + bf_add_count(site, inner->filled);
     bf_level--;
 
     inner->count += (uint32_t)inner->filled;

@@ -38,26 +38,26 @@ static int slot_of(int64_t axis) {
 }
 
 static BF_NOINLINE void find_slots(role_slots *found) {
-    *found = (role_slots){bf_registers[BF_AXIS], bf_taken_count, {0}};
+    *found = (role_slots){bf_registers.axis, bf_taken_count, {0}};
     for (int role = 0; role < role_count; role++)
         found->slots[role] = (unsigned char)slot_of(found->axis + role_axes[role]);
 }
 
 BF_INLINE void show_roles(void) {
-    role_slots *roles = &remembered_slots[(uint64_t)bf_registers[BF_AXIS] % REMEMBERED_AXES];
-    if (roles->axis != bf_registers[BF_AXIS] || roles->taken_count != bf_taken_count) find_slots(roles);
+    role_slots *roles = &remembered_slots[(uint64_t)bf_registers.axis % REMEMBERED_AXES];
+    if (roles->axis != bf_registers.axis || roles->taken_count != bf_taken_count) find_slots(roles);
     for (int role = 0; role < role_count; role++) {
         const int slot = roles->slots[role];
-        bf_registers[BF_AT + role] = slot_at[slot];
-        bf_registers[BF_EXTENT + role] = slot_extent[slot];
-        bf_registers[BF_STRIDE + role] = slot_stride[slot];
+        bf_registers.at[role] = slot_at[slot];
+        bf_registers.extent[role] = slot_extent[slot];
+        bf_registers.stride[role] = slot_stride[slot];
     }
     shown_slots = roles;
 }
 
 BF_INLINE void hide_roles(void) {
     const role_slots *roles = shown_slots;
-    for (int role = 0; roles && role < role_count; role++) slot_at[roles->slots[role]] = bf_registers[BF_AT + role];
+    for (int role = 0; roles && role < role_count; role++) slot_at[roles->slots[role]] = bf_registers.at[role];
     shown_slots = NULL;
 }
 
@@ -67,13 +67,13 @@ BF_API const int64_t *bf_turning_place(void) {
 }
 
 static void before_window_call(void) {
-    memcpy(&bf_registers[BF_AT], bf_turning_place(), BF_MAX_AXES * sizeof(int64_t));
+    memcpy(&bf_registers.at[0], bf_turning_place(), BF_MAX_AXES * sizeof(int64_t));
 }
 
 static void *after_window_call(void *pointer) {
-    memcpy(slot_at, &bf_registers[BF_AT], BF_MAX_AXES * sizeof(int64_t));
-    memcpy(slot_extent, &bf_registers[BF_EXTENT], BF_MAX_AXES * sizeof(int64_t));
-    memcpy(slot_stride, &bf_registers[BF_STRIDE], BF_MAX_AXES * sizeof(int64_t));
+    memcpy(slot_at, &bf_registers.at[0], BF_MAX_AXES * sizeof(int64_t));
+    memcpy(slot_extent, &bf_registers.extent[0], BF_MAX_AXES * sizeof(int64_t));
+    memcpy(slot_stride, &bf_registers.stride[0], BF_MAX_AXES * sizeof(int64_t));
     show_roles();
     return pointer;
 }
@@ -98,14 +98,14 @@ static BF_NOINLINE void *overflow(void) {
     bf_release(bf_current_window()->sites, bf_box_bytes(&box));
     bf_tiles_release_all();
     for (int role = 0; role < role_count; role++)
-        bf_registers[BF_AT + role] = bf_registers[BF_EXTENT + role] = bf_registers[BF_STRIDE + role] = 0;
+        bf_registers.at[role] = bf_registers.extent[role] = bf_registers.stride[role] = 0;
     return bf_current_tape->pointer->cells;
 }
 
 /* Writes a step as window.h names a cell. Returns false if it has an axis that is not, or cannot be, taken. */
 static bool place_step(const int32_t *step, bool may_take, int32_t *cell) {
     for (; step[0] != 0; step += 2) {
-        const int64_t axis = bf_registers[BF_AXIS] + step[1];
+        const int64_t axis = bf_registers.axis + step[1];
         int slot = slot_of(axis);
         if (slot == NO_SLOT) {
             if (!may_take || bf_taken_count == MOST_AXES_TAKEN) return false;
@@ -127,7 +127,7 @@ BF_API void *bf_turning_open(int64_t count, const void *roles) {
 }
 
 BF_API void bf_turning_turn(int64_t by) {
-    bf_registers[BF_AXIS] += by;
+    bf_registers.axis += by;
     if (bf_has_overflowed) return;
     hide_roles();
     show_roles();
@@ -166,7 +166,7 @@ static void *reach_and_set(const int32_t *cell, int64_t value) {
     for (int slot = 0; slot < BF_MAX_AXES; slot++) margins[2 * slot + (cell[1 + slot] > 0)] = cell[1 + slot];
     unsigned char *pointer = bf_window_reach(margins);
     int64_t cells = 0;
-    for (int slot = 0; slot < BF_MAX_AXES; slot++) cells += cell[1 + slot] * bf_registers[BF_STRIDE + slot];
+    for (int slot = 0; slot < BF_MAX_AXES; slot++) cells += cell[1 + slot] * bf_registers.stride[slot];
     bf_store(pointer + cells * (int64_t)bf_cell_bytes, (uint64_t)value);
     return pointer;
 }

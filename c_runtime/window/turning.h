@@ -1,7 +1,7 @@
 /* A window for a program whose selected axis depends on data.
  *
- * The program names a few axes by their distance from the selected one: its *roles*. BF_AT, BF_EXTENT and
- * BF_STRIDE are by role, and each turn reloads them. The window takes on an axis when it is first used.
+ * The program names a few axes by their distance from the selected one: its *roles*. `at`, `extent` and
+ * `stride` are by role, and each turn reloads them. The window takes on an axis when it is first used.
  * When it has no room for another, every cell goes to the general space for good; the extents are then 0,
  * so that the program finds every cell outside the window, and asks.
  *
@@ -22,7 +22,7 @@ BF_API void *bf_turning_open(int64_t role_count, const void *roles);
 /* Leaves the pointer where it is. */
 BF_API void bf_turning_turn(int64_t by);
 
-/* Makes a step that leaves the window. The program has not counted it in BF_AT. */
+/* Makes a step that leaves the window. The program has not counted it in `at`. */
 BF_API void *bf_turning_move(void *pointer, const void *step);
 
 /* Reads a cell outside the window. */

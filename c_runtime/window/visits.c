@@ -5,7 +5,7 @@
 BF_API int64_t bf_tape_new(int64_t axis_count, int64_t site_bytes, int64_t cell_bytes) {
     bf_open_windows(cell_bytes, cell_bytes);
     bf_use_shape((int)axis_count, (size_t)site_bytes);
-    bf_registers[BF_TAPES]++;
+    bf_registers.tapes++;
     return (int64_t)(uintptr_t)bf_window_new();
 }
 

@@ -48,7 +48,7 @@ BF_API bf_box bf_window_box(const bf_window *window) {
 
 /* Moves bytes to a higher place that is blank or their own, and leaves zeros. Pages that are never written take no
  * memory, so blank pieces are left alone. */
-static void move_up(unsigned char *to, unsigned char *from, size_t size) {
+static void spread_up(unsigned char *to, unsigned char *from, size_t size) {
     enum { PIECE = BF_THRESHOLD(2048, 8, 16) };
     const size_t distance = (size_t)(to - from);
     bf_work += size + BF_LOOKUP_WORK;
@@ -78,7 +78,7 @@ static void grow_window(bf_window *window, const bf_box *old, const bf_box *grow
         bf_box_point(old, run * run_sites, point);
         const size_t offset = bf_box_offset(grown, point);
         if (offset == run * run_bytes) break;
-        move_up(sites + offset, sites + run * run_bytes, run_bytes);
+        spread_up(sites + offset, sites + run * run_bytes, run_bytes);
     }
 }
 
@@ -96,7 +96,7 @@ static bf_box slide_window(bf_window *window, const bf_box *old, const bf_box *n
 /* Takes note of the window's new box, and returns the new pointer. */
 static void *settle_window(bf_window *window, const bf_box *old, const bf_box *box) {
     for (int axis = 0; axis < bf_axis_count; axis++) {
-        window->sides[axis].at = (uint32_t)(window->sides[axis].low + bf_registers[BF_AT + axis] - box->low[axis]);
+        window->sides[axis].at = (uint32_t)(window->sides[axis].low + bf_registers.at[axis] - box->low[axis]);
         window->sides[axis].low = box->low[axis];
         window->sides[axis].extent = (uint32_t)(box->high[axis] - box->low[axis]);
     }
@@ -111,8 +111,8 @@ BF_API BF_NOINLINE void *bf_window_reach(const void *margins) {
     bf_box old = bf_window_box(window), needed = old;
     for (int axis = 0; axis < bf_axis_count; axis++) {
         const int32_t *margin = (const int32_t *)margins + 2 * axis;
-        needed.low[axis] = old.low[axis] + bf_registers[BF_AT + axis] + margin[0];
-        needed.high[axis] = old.low[axis] + bf_registers[BF_AT + axis] + margin[1] + 1;
+        needed.low[axis] = old.low[axis] + bf_registers.at[axis] + margin[0];
+        needed.high[axis] = old.low[axis] + bf_registers.at[axis] + margin[1] + 1;
         if (needed.low[axis] < -FURTHEST || needed.low[axis] > FURTHEST)
             bf_fail(BF_FAULT, "the pointer has gone more than 2^60 cells", NULL);
     }
@@ -129,7 +129,7 @@ BF_API BF_NOINLINE void *bf_window_reach(const void *margins) {
 /* A box of the cell's one site. Returns its offset there. */
 static size_t locate_far_cell(const int32_t *cell, bf_box *site) {
     for (int axis = 0; axis < bf_axis_count; axis++) {
-        site->low[axis] = bf_current_window()->sides[axis].low + bf_registers[BF_AT + axis] + cell[1 + axis];
+        site->low[axis] = bf_current_window()->sides[axis].low + bf_registers.at[axis] + cell[1 + axis];
         site->high[axis] = site->low[axis] + 1;
     }
     return (size_t)cell[0];
@@ -177,20 +177,20 @@ BF_API bf_window *bf_window_new(void) {
 BF_API unsigned char *bf_window_show(bf_window *window) {
     size_t stride = site_cells, cells = 0;
     for (int axis = 0; axis < bf_axis_count; axis++) {
-        bf_registers[BF_AT + axis] = window->sides[axis].at;
-        bf_registers[BF_EXTENT + axis] = window->sides[axis].extent;
-        bf_registers[BF_STRIDE + axis] = (int64_t)stride;
+        bf_registers.at[axis] = window->sides[axis].at;
+        bf_registers.extent[axis] = window->sides[axis].extent;
+        bf_registers.stride[axis] = (int64_t)stride;
         cells += window->sides[axis].at * stride;
         stride *= window->sides[axis].extent;
     }
-    bf_registers[BF_WINDOW] = (int64_t)(uintptr_t)window;
+    bf_registers.window = (int64_t)(uintptr_t)window;
     return (unsigned char *)window->sites + cells * window_cell_bytes;
 }
 
 BF_API bf_window *bf_window_put_aside(void) {
     bf_window *window = bf_current_window();
-    window->filled = bf_registers[BF_FILLED];
-    for (int axis = 0; axis < bf_axis_count; axis++) window->sides[axis].at = (uint32_t)bf_registers[BF_AT + axis];
+    window->filled = bf_registers.filled;
+    for (int axis = 0; axis < bf_axis_count; axis++) window->sides[axis].at = (uint32_t)bf_registers.at[axis];
     return window;
 }
 
@@ -203,7 +203,7 @@ BF_API bool bf_window_release_if_as_new(bf_window *window) {
     if (window->travels || size > QUICKLY_SEARCHED || !bf_is_blank(window->sites, size)) return false;
     bf_release(window->sites, size);
     bf_release(window, window_header_bytes());
-    bf_registers[BF_TAPES]--;
+    bf_registers.tapes--;
     return true;
 }
 

@@ -1,20 +1,20 @@
 /* A tape on a few axes. The program works in a dense array, the window, which
  * grows while it stays well filled and otherwise slides along with the pointer, leaving tiles behind.
  *
- * The program keeps BF_AT up to date and reads BF_EXTENT and BF_STRIDE. Each call returns the new
+ * The program keeps the register `at` up to date and reads `extent` and `stride`. Each call returns the new
  * pointer and may change all three. */
 #ifndef BF_WINDOW_H
 #define BF_WINDOW_H
 
 #include "travels.h"
 
-/* src/lower/memory/tapes.rs has the same layout. */
+/* src/lir/runtime.rs has the same layout. */
 typedef struct {
     _Alignas(8) void *sites;
     /* This is null until the tape has tiles. */
     _Alignas(8) bf_travels *travels;
     _Alignas(8) void *parent;
-    /* BF_FILLED and BF_AT are kept in `filled` and `at` while the program is in another tape. */
+    /* The registers `filled` and `at` are kept in the members of those names while the program is in another tape. */
     _Alignas(8) int64_t filled;
     /* The low bits of the count of nonzero cells that its parent has seen. */
     uint32_t count;
@@ -25,8 +25,17 @@ typedef struct {
     } sides[];
 } bf_window;
 
+BF_INLINE bf_window *bf_window_at(int64_t address) {
+    return (bf_window *)(uintptr_t)address;
+}
+
 BF_INLINE bf_window *bf_current_window(void) {
-    return (bf_window *)(uintptr_t)bf_registers[BF_WINDOW];
+    return bf_window_at(bf_registers.window);
+}
+
+/* Reads the address of a site's inner tape, or null, from the end of that site. */
+BF_INLINE void *bf_tape_at(const void *place) {
+    return *(void *const *)place;
 }
 
 /* Strides count cells. An element is as wide as a cell, or as a tape's address. All windows agree in these. */

@@ -11,20 +11,20 @@ pub fn preamble(name: &str) -> String {
     format!("#define BF_LIBRARY\n#define {name} bf_own_{name}\n")
 }
 
-/// Follows the runtime with the entry. `declaration` declares [`MAIN`], if that is in another file.
-pub fn with_entry(name: &str, runtime: &str, declaration: &str) -> String {
+/// The function that a host calls, to follow `runtime`. `declaration` declares [`MAIN`], if that is in another file.
+pub fn entry(name: &str, runtime: &str, declaration: &str) -> String {
     let mut variables = String::new();
     for row in variables_in(runtime).chunks(4) {
         variables += " \\\n   ";
         variables.extend(row.iter().map(|variable| format!(" DO({variable})")));
     }
     let values = [("name", name), ("variables", &variables), ("declaration", declaration)];
-    runtime.to_owned() + &fill(include_str!("../../templates/entry.c"), &values)
+    fill(include_str!("../../templates/entry.c"), &values)
 }
 
 /// A runtime that is linked with its program. Its public symbols start with the library's name.
 pub fn runtime_apart(name: &str, runtime: &str) -> String {
-    let code = with_entry(name, runtime, &format!("int {MAIN}(void);\n\n"));
+    let code = runtime.to_owned() + &entry(name, runtime, &format!("int {MAIN}(void);\n\n"));
     let words = code.split_inclusive(|character| !is_in_word(character));
     preamble(name) + &String::from_iter(words.map(|word| symbol(name, word)))
 }

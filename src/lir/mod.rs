@@ -3,7 +3,7 @@
 
 pub mod runtime;
 
-use self::runtime::{Register, Routine};
+use self::runtime::{Field, Register, Routine};
 use crate::source::Location;
 
 pub struct Module {
@@ -20,6 +20,10 @@ pub struct Module {
     pub is_large: bool,
     /// Whether cold functions are for the baseline generator.
     pub has_baseline: bool,
+    /// Whether a person is to read it,
+    pub is_for_reading: bool,
+    /// and would rather not see [`Value::Odds`].
+    pub is_plain: bool,
 }
 
 /// Takes the pointer as variable 0 and returns it, except `main`, which takes nothing and returns 0.
@@ -44,6 +48,8 @@ pub type Outlet = Box<dyn FnMut(usize, Function, Type)>;
 pub struct Variable {
     pub name: String,
     pub ty: Type,
+    /// Whether it stands for a register. Each function but `main` has the same of those.
+    pub is_register: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -111,6 +117,8 @@ pub enum Place {
     /// A pointer, and an index that counts values of this type. A place whose type is `Pointer` is never written.
     Cell(Type, Box<Value>, Box<Value>),
     Register(Register),
+    /// A member of the current window, whose address is an index. Only text has these.
+    Field(Field, Box<Value>),
     /// A table of numbers and an index.
     Entry(Type, usize, Box<Value>),
 }
@@ -200,6 +208,7 @@ impl Place {
         match self {
             Place::Var(Var(_, ty)) | Place::Cell(ty, ..) | Place::Entry(ty, ..) => *ty,
             Place::Register(_) => Type::Index,
+            Place::Field(field, _) => field.ty(),
         }
     }
 
@@ -209,7 +218,7 @@ impl Place {
             Place::Cell(_, pointer, index) => {
                 [pointer, index].into_iter().for_each(|operand| visit(operand))
             }
-            Place::Entry(_, _, index) => visit(index),
+            Place::Entry(_, _, operand) | Place::Field(_, operand) => visit(operand),
         }
     }
 

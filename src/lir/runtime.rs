@@ -131,7 +131,7 @@ pub enum LoopCount {
     Iterations = 8,
 }
 
-/// A word of `bf_registers`, described in `state.h`.
+/// A word of `bf_registers`, described in `registers.h`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Register {
     Filled,
@@ -160,7 +160,7 @@ impl Register {
     /// The header that declares them. A program whose cells are all locals needs it for nothing else.
     pub const PART: &str = "state";
 
-    /// Its name in `state.h` without the prefix, and its place among those of that name.
+    /// Its name in `registers.h`, and its place among those of that name.
     pub fn name(self) -> (&'static str, Option<usize>) {
         match self {
             Register::Filled => ("filled", None),
@@ -210,6 +210,53 @@ impl Register {
             Register::Countdown => Self::COUNT - 3,
             Register::Position => Self::COUNT - 2,
             Register::InStorage => Self::COUNT - 1,
+        }
+    }
+}
+
+/// A member of `bf_window`, described in `window.h`. The last three are in the element of `sides` for an axis.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Field {
+    Sites,
+    Parent,
+    Filled,
+    Count,
+    Low(usize),
+    Extent(usize),
+    At(usize),
+}
+
+impl Field {
+    pub fn ty(self) -> Type {
+        match self {
+            Field::Sites | Field::Parent => Type::Pointer,
+            Field::Filled | Field::Low(_) => Type::Index,
+            Field::Count | Field::Extent(_) | Field::At(_) => Type::Int(32),
+        }
+    }
+
+    /// Its name, and its axis if it has one.
+    pub fn name(self) -> (&'static str, Option<usize>) {
+        match self {
+            Field::Sites => ("sites", None),
+            Field::Parent => ("parent", None),
+            Field::Filled => ("filled", None),
+            Field::Count => ("count", None),
+            Field::Low(axis) => ("low", Some(axis)),
+            Field::Extent(axis) => ("extent", Some(axis)),
+            Field::At(axis) => ("at", Some(axis)),
+        }
+    }
+
+    pub fn offset_in_bytes(self) -> i64 {
+        match self {
+            Field::Sites => 0,
+            Field::Parent => 16,
+            Field::Filled => 24,
+            Field::Count => 32,
+            Field::Low(axis) => 40 + 16 * axis as i64,
+            Field::Extent(axis) => 48 + 16 * axis as i64,
+            Field::At(axis) => 52 + 16 * axis as i64,
         }
     }
 }

@@ -80,7 +80,12 @@ impl Lowerer<'_> {
             }
             Access::Direct(place) => {
                 let value = self.code.reusable(value.to(place.ty()));
-                self.code.named("COUNTED_STORE", |code| {
+                let name = match self.scope.known.get(cell) {
+                    None => "store",
+                    Some(0) => "store_over_zero",
+                    Some(_) => "store_over_nonzero",
+                };
+                self.code.named(name, |code| {
                     let (place, value) =
                         (code.place_argument(place), code.argument("value", value));
                     count_change(code, known.unwrap_or(place.get()), value.clone());

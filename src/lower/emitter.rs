@@ -6,7 +6,7 @@ use super::Settings;
 use super::locals::FunctionLocals;
 use super::registers::Registers;
 use crate::ir::{LocalSet, Offset};
-use crate::lir::runtime::{Register, Routine};
+use crate::lir::runtime::{Field, Register, Routine};
 use crate::lir::{
     Function, Op, Outlet, POINTER, Place, Table, Type, Value, Var, Variable, surround,
 };
@@ -117,7 +117,8 @@ impl Emitter {
         Self::nested_in(self, build)
     }
 
-    /// Emits what `build` does, which a reader sees as one line. It may use no new variable.
+    /// Emits what `build` does, which a reader sees as one line. Its only variables are the pointer, the registers and
+    /// its arguments, which are worked out first.
     pub fn named(&mut self, name: impl std::fmt::Display, build: impl FnOnce(&mut Self)) {
         if !self.settings.is_for_reading {
             return build(self);
@@ -146,7 +147,7 @@ impl Emitter {
 
     pub fn variable(&mut self, ty: Type) -> Var {
         let number = self.draft.variables.len();
-        self.draft.variables.push(Variable { name: format!("t{number}"), ty });
+        self.draft.variables.push(Variable { name: format!("t{number}"), ty, is_register: false });
         Var(number, ty)
     }
 
@@ -181,6 +182,17 @@ impl Emitter {
         cached.map_or(Place::Register(register), |i| Place::Var(Var(1 + i, Type::Index)))
     }
 
+    /// A member of the current window. Text names it, and other code finds it by its offset.
+    pub fn field(&self, field: Field) -> Place {
+        let (window, offset) = (self.register(Register::Window).get(), field.offset_in_bytes());
+        if self.settings.is_for_reading {
+            return Place::Field(field, window.into());
+        }
+        let word =
+            window.to(Type::Pointer).advanced(Value::index(offset / 8 * 8 / self.cell_bytes()));
+        Place::Cell(field.ty(), word.into(), Value::index(offset % 8 / 4).into())
+    }
+
     /// A hot function has the locals that it names in variables. Any other leaves them in their registers.
     pub fn local(&mut self, number: usize) -> Place {
         self.draft.locals.named.insert(&Offset::local(number));
@@ -189,20 +201,24 @@ impl Emitter {
         }
         let Draft { locals, variables, .. } = &mut self.draft;
         Place::Var(*locals.cached.entry(number).or_insert_with(|| {
-            variables.push(Variable { name: format!("v{number}"), ty: self.cell });
+            variables.push(Variable {
+                name: format!("v{number}"),
+                ty: self.cell,
+                is_register: false,
+            });
             Var(variables.len() - 1, self.cell)
         }))
     }
 
     pub fn load_registers(&mut self) {
         let load = |register| self.register(register).set(Place::Register(register).get());
-        self.emit_named("LOAD_REGISTERS", self.registers.live_in_variables().map(load).collect());
+        self.emit_named("load_registers", self.registers.live_in_variables().map(load).collect());
     }
 
     pub fn save_registers(&mut self) {
         let saved = self.registers.live_in_variables().filter(|&it| self.registers.is_saved(it));
         let save = |register| Place::Register(register).set(self.register(register).get());
-        self.emit_named("SAVE_REGISTERS", saved.map(save).collect());
+        self.emit_named("save_registers", saved.map(save).collect());
     }
 
     fn emit_named(&mut self, name: &str, ops: Vec<Op>) {
@@ -220,7 +236,7 @@ impl Emitter {
 
     /// Starts a function, and returns the draft that it interrupts.
     pub fn start_function(&mut self, is_hot: bool) -> Draft {
-        let pointer = Variable { name: "p".into(), ty: Type::Pointer };
+        let pointer = Variable { name: "p".into(), ty: Type::Pointer, is_register: false };
         let draft = Draft { is_hot, variables: vec![pointer], ..Draft::default() };
         std::mem::replace(&mut self.draft, draft)
     }
@@ -230,9 +246,13 @@ impl Emitter {
         for register in &self.registers.cached {
             let (name, axis) = register.name();
             let name = axis.map_or(name.into(), |axis| format!("{name}{axis}"));
-            self.draft.variables.push(Variable { name, ty: Type::Index });
+            self.draft.variables.push(Variable { name, ty: Type::Index, is_register: true });
         }
         self.load_registers();
+    }
+
+    pub fn rename(&mut self, function: usize, name: String) {
+        self.functions[function].name = name;
     }
 
     /// Goes back to the `interrupted` draft, and returns the function's number. Debuggers see its lines if it

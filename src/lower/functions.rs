@@ -201,6 +201,13 @@ impl Lowerer<'_> {
         self.code.draft.is_hot |=
             self.code.draft.chain > MAX_COLD_CHAIN.get() && !self.settings.has_baseline;
         let location = self.settings.has_lines.then(|| self.source.locate(at));
-        self.code.finish_function(None, location, caller)
+        let number = self.code.finish_function(None, location, caller);
+        if self.settings.quotes_source {
+            self.code.rename(
+                number,
+                format!("part{}_at_line{}", number + 1, self.source.locate(at).line),
+            );
+        }
+        number
     }
 }

@@ -89,8 +89,27 @@ pub fn lower(
     lowerer.main(program, plan, growth_advice);
     let (functions, tables) = lowerer.code.finish();
     let (name, is_large) = (source.name.clone(), !lowerer.heat.is_whole);
-    let has_baseline = settings.has_baseline;
-    Module { name, library: None, cell, functions, tables, is_large, has_baseline }
+    let Settings { has_baseline, is_for_reading, .. } = settings;
+    let is_plain = is_for_reading && !settings.is_tuned();
+    Module {
+        name,
+        library: None,
+        cell,
+        functions,
+        tables,
+        is_large,
+        has_baseline,
+        is_for_reading,
+        is_plain,
+    }
+}
+
+/// What a reader sees the whole program called: `run_life` for `examples/life.b`.
+fn function_name(source_name: &str) -> String {
+    let file = source_name.rsplit(['/', '\\']).next().unwrap_or_default();
+    let stem = file.split('.').next().unwrap_or_default();
+    let words = stem.split(|it: char| !it.is_ascii_alphanumeric()).filter(|it| !it.is_empty());
+    Vec::from_iter(["run"].into_iter().chain(words)).join("_")
 }
 
 struct Lowerer<'a> {
@@ -156,6 +175,9 @@ impl Lowerer<'_> {
         });
 
         let code = &mut self.code;
+        if self.settings.is_for_reading {
+            code.rename(run, function_name(&self.source.name));
+        }
         let no_caller = code.start_function(is_hot);
         let run = code.call_of(run);
         io::open_streams(code, &self.machine, &self.source.inline_input, self.settings.is_library);

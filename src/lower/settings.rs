@@ -77,7 +77,7 @@ impl Settings {
             dumps_memory: options.dump_memory,
             is_profiled: options.is_profiled,
             is_library,
-            is_for_reading: options.emit == Emit::C && !options.debug_info,
+            is_for_reading: matches!(options.emit, Emit::C | Emit::Llvm) && !options.debug_info,
             quotes_source: false,
             runaway_advice: None,
         }

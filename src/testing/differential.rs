@@ -308,6 +308,7 @@ pub fn varied(case: &Case, variant: u8) -> Options {
         profile_input,
         debug_info,
         is_profiled,
+        time_limit: (variant % 9 == 4).then_some(Duration::from_secs(1000)),
         ..case.options.clone()
     }
 }
@@ -360,6 +361,13 @@ fn assert_draws_as_unoptimised(case: &Case, options: Options) {
     assert_eq!(drawing(case, &options), drawing(&untuned, &plain));
 }
 
+fn assert_output_is_cut(case: &Case, options: &Options, whole: &[u8]) {
+    let allowed = &whole[..whole.len() * 2 / 3];
+    let options = Options { max_output: Some(allowed.len() as u64), ..options.clone() };
+    let output = run(&[&executable(case, &options)], &case.input);
+    assert_eq!((output.status.code(), &*output.stdout), (Some(4), allowed));
+}
+
 fn compare_back_end(backend: Backend, count: u32, stream: u8) {
     let linkers = tiny_linkers(count.div_ceil(100).min(24));
     for_programs_that_end(count, stream, |case, expected, variant| {
@@ -371,6 +379,9 @@ fn compare_back_end(backend: Backend, count: u32, stream: u8) {
         };
         let options = Options { backend: Some(backend), cc, ..varied(case, variant) };
         assert_executable_gives(&executable(case, &options), case, expected);
+        if variant % 4 == 1 && !expected.output.is_empty() {
+            assert_output_is_cut(case, &options, &expected.output);
+        }
         if variant % 7 == 0 {
             assert_draws_as_unoptimised(case, options);
         }

@@ -23,8 +23,13 @@ fn libraries_keep_the_meaning() {
 fn compare_libraries(count: u32, stream: u8) {
     for_programs_that_end(count, stream, |case, expected, variant| {
         let library = Some("program".into());
-        let options =
-            Options { library, precompute: false, is_profiled: false, ..varied(case, variant) };
+        let options = Options {
+            library,
+            precompute: false,
+            is_profiled: false,
+            time_limit: None,
+            ..varied(case, variant)
+        };
         // The sanitizers see into C, and only the allocations of an object.
         let (emit, file) =
             if variant % 3 == 0 { (Emit::Obj, "program.o") } else { (Emit::C, "program.c") };

@@ -61,7 +61,7 @@ impl Maker<'_> {
 
     fn variable(&mut self, ty: Type) -> Var {
         let number = self.variables.len();
-        self.variables.push(Variable { name: format!("t{number}"), ty });
+        self.variables.push(Variable { name: format!("t{number}"), ty, is_register: false });
         Var(number, ty)
     }
 
@@ -194,7 +194,7 @@ impl Maker<'_> {
         is_hot: bool,
         body: impl FnOnce(&mut Self) -> Vec<Op>,
     ) -> Function {
-        self.variables = vec![Variable { name: "p".into(), ty: Type::Pointer }];
+        self.variables = vec![Variable { name: "p".into(), ty: Type::Pointer, is_register: false }];
         let body = body(self);
         let (variables, callees) =
             (std::mem::take(&mut self.variables), std::mem::take(&mut self.callees));
@@ -261,7 +261,17 @@ fn module(dice: &[u8], tier: Tier, body: impl Fn(&mut Maker) -> Vec<Op>) -> Modu
     };
     let (tables, has_baseline) = (WIDTHS.map(table).into(), tier == Tier::Baseline);
     let (name, cell) = ("random".into(), maker.cell);
-    Module { name, library: None, cell, functions, tables, is_large: has_baseline, has_baseline }
+    Module {
+        name,
+        library: None,
+        cell,
+        functions,
+        tables,
+        is_large: has_baseline,
+        has_baseline,
+        is_for_reading: false,
+        is_plain: false,
+    }
 }
 
 type Way = (Backend, Tier, Option<Emulator>);

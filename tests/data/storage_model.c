@@ -37,18 +37,18 @@ static uint16_t *expected_cell(void) {
 /* These two do what generated code does. */
 static void move_in_window(int axis, int32_t distance) {
     static const int32_t margins[2 * BF_MAX_AXES] = {-1, 2, -1, 0, 0, 1, 0, 0};
-    int64_t at = bf_registers[BF_AT + axis] += distance;
-    if (at + margins[2 * axis] < 0 || at + margins[2 * axis + 1] >= bf_registers[BF_EXTENT + axis])
+    int64_t at = bf_registers.at[axis] += distance;
+    if (at + margins[2 * axis] < 0 || at + margins[2 * axis + 1] >= bf_registers.extent[axis])
         pointer = bf_window_reach(margins);
     else
-        pointer += distance * bf_registers[BF_STRIDE + axis];
+        pointer += distance * bf_registers.stride[axis];
 }
 
 static void move_in_space(int axis, int32_t distance) {
     static int32_t steps[2 * FARTHEST + 1][3];
     int32_t *step = steps[FARTHEST + distance];
     step[0] = distance;
-    bf_registers[BF_AXIS] = (int64_t[MOST_AXES]){0, 1, -1, 77, 123456789, -5000000000}[axis];
+    bf_registers.axis = (int64_t[MOST_AXES]){0, 1, -1, 77, 123456789, -5000000000}[axis];
     pointer = bf_space_move(pointer, step);
 }
 

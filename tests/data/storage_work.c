@@ -36,15 +36,15 @@ static void step(int axis, int32_t distance) {
     position[axis] += distance;
     if (is_in_space) {
         static const int32_t back[] = {-1, 0, 0}, forward[] = {1, 0, 0};
-        bf_registers[BF_AXIS] = 7 * axis;
+        bf_registers.axis = 7 * axis;
         pointer = bf_space_move(pointer, distance < 0 ? back : forward);
         return;
     }
-    const int64_t at = bf_registers[BF_AT + axis] += distance;
-    if (at + margins[2 * axis] < 0 || at + margins[2 * axis + 1] >= bf_registers[BF_EXTENT + axis])
+    const int64_t at = bf_registers.at[axis] += distance;
+    if (at + margins[2 * axis] < 0 || at + margins[2 * axis + 1] >= bf_registers.extent[axis])
         pointer = bf_window_reach(margins);
     else
-        pointer += distance * bf_registers[BF_STRIDE + axis];
+        pointer += distance * bf_registers.stride[axis];
 }
 
 /* Goes over every site, in rows along `order[0]`, and marks one in so many. */
@@ -180,11 +180,11 @@ static double use_tree(void) {
             pointer = bf_window_enter(pointer);
             steps++;
         }
-        bf_registers[BF_FILLED] += *pointer == 0;
+        bf_registers.filled += *pointer == 0;
         *pointer = 1;
         for (uint32_t level = 0; level < depth; level++) {
             pointer = bf_window_leave();
-            while (bf_current_window()->sides[0].low + bf_registers[BF_AT] > 0) step(0, -1);
+            while (bf_current_window()->sides[0].low + bf_registers.at[0] > 0) step(0, -1);
         }
     }
     printf("tree of width %" PRIu32 " and depth %" PRIu32, width, depth);
@@ -198,12 +198,12 @@ static double use_edge(void) {
     bf_open_memory(1, 64 << 20);
     pointer = bf_space_open(1);
     for (uint32_t legs = 1 + below(3); legs > 0; legs--) {
-        bf_registers[BF_AXIS] = some_axes[below(6)];
+        bf_registers.axis = some_axes[below(6)];
         for (int length = (int[]){0, 7, 23}[below(3)]; length > 0; length--) pointer = bf_space_move(pointer, forward);
     }
     bf_work = 0;
     for (int i = 0; i < SITES; i++) pointer = bf_space_move(bf_space_move(pointer, forward), back);
-    printf("edge on axis %" PRId64, bf_registers[BF_AXIS]);
+    printf("edge on axis %" PRId64, bf_registers.axis);
     return 2.0 * SITES * EDGE_STEP_WORK;
 }
 

@@ -5,7 +5,7 @@
 //! they could overflow `int`.
 
 use super::Printer;
-use super::prelude::{Word, register_name, string};
+use super::prelude::{Word, string};
 use crate::lir::runtime;
 use crate::lir::runtime::Register;
 use crate::lir::{Comparison, Operator, Place, Table, Type, Value, Var};
@@ -31,9 +31,21 @@ fn may_carry_garbage(value: &Value) -> bool {
 }
 
 impl Printer<'_> {
-    /// Prints a value for a place that truncates by itself.
+    /// Prints a value for a place or a parameter of its type, which converts it by itself.
     pub(super) fn stored(&mut self, value: &Value) -> String {
-        self.operand(value, Binding::Loose)
+        match value {
+            Value::Convert(Type::Int(_) | Type::Index, number)
+                if number.ty() != Type::Pointer && !matches!(**number, Value::Constant(..)) =>
+            {
+                self.exact(number)
+            }
+            _ => self.added(value),
+        }
+    }
+
+    /// Prints the right side of `+=` or `-=`, which truncate by themselves.
+    pub(super) fn added(&mut self, value: &Value) -> String {
+        small_number(value).unwrap_or_else(|| self.operand(value, Binding::Loose))
     }
 
     pub(super) fn exact(&mut self, value: &Value) -> String {
@@ -56,24 +68,31 @@ impl Printer<'_> {
 
     pub(super) fn place(&mut self, place: &Place) -> String {
         match place {
-            Place::Var(Var(number, _)) => self.function.variables[*number].name.clone(),
+            Place::Var(var) => self.variable(*var),
+            Place::Cell(Type::Pointer, pointer, _) => {
+                self.used.function("window", "inline void *", "bf_tape_at", "const void *");
+                format!("bf_tape_at({})", self.exact(pointer))
+            }
             Place::Cell(ty, pointer, index) => {
                 let (pointer, index) = (self.operand(pointer, Binding::Whole), self.exact(index));
                 if *ty == self.module.cell {
                     return format!("{pointer}[{index}]");
                 }
                 self.used.words.insert(Word::As);
-                match ty {
-                    Type::Pointer => format!("((cell *)AS(void *, {pointer})[{index}])"),
-                    _ => format!("AS({}, {pointer})[{index}]", self.type_name(*ty)),
-                }
+                format!("AS({}, {pointer})[{index}]", self.type_name(*ty))
             }
             Place::Register(register) => {
-                self.used.parts.insert("state");
                 self.used.parts.insert(Register::PART);
-                self.used.registers.insert(register.number(), *register);
-                register_name(*register)
+                self.used.has_registers = true;
+                match register.name() {
+                    (name, Some(axis)) => format!("bf_registers.{name}[{axis}]"),
+                    (name, None) if register.is_volatile() => {
+                        format!("*(volatile int64_t *)&bf_registers.{name}")
+                    }
+                    (name, None) => format!("bf_registers.{name}"),
+                }
             }
+            Place::Field(field, window) => self.field(*field, window),
             Place::Entry(_, table, index) => {
                 format!("{}[{}]", self.exact(&Value::Table(*table)), self.exact(index))
             }
@@ -97,15 +116,15 @@ impl Printer<'_> {
                 }
             },
             Value::Argument(name, value) => {
-                if self.arguments.iter().all(|argument| argument.0 != *name) {
-                    let passed = self.exact_operand(value, Binding::Prefix);
-                    self.arguments.push((name, passed));
-                }
-                let is_pointer = value.ty() == Type::Pointer;
-                return (
-                    name.to_string(),
-                    if is_pointer { Binding::Whole } else { Binding::Prefix },
-                );
+                self.parameter(name, value);
+                name.to_string()
+            }
+            // The runtime's pointers point to no type.
+            Value::Advance(pointer, cells)
+                if matches!(**pointer, Value::Get(Place::Field(..) | Place::Cell(..))) =>
+            {
+                let (pointer, cells) = (self.exact(pointer), self.operand(cells, Binding::Product));
+                return (format!("(cell *){pointer} + {cells}"), Binding::Sum);
             }
             Value::Advance(pointer, cells) => {
                 return match **cells {
@@ -123,8 +142,13 @@ impl Printer<'_> {
                     Comparison::Less => "<",
                     Comparison::AtLeast => ">=",
                 };
-                let [a, b] = [a, b].map(|side| self.exact_operand(side, Binding::Sum));
+                let a = self.exact_operand(a, Binding::Sum);
+                let b = small_number(b).unwrap_or_else(|| self.exact_operand(b, Binding::Sum));
                 return (format!("{a} {symbol} {b}"), Binding::Loose);
+            }
+            Value::Convert(Type::Index, pointer) if pointer.ty() == Type::Pointer => {
+                self.used.words.insert(Word::AddressOf);
+                format!("address_of({})", self.exact(pointer))
             }
             Value::Convert(ty, value) => {
                 let via =
@@ -138,7 +162,9 @@ impl Printer<'_> {
                 return (format!("{test} ? {then} : {otherwise}"), Binding::Loose);
             }
             // clang crashes on odds in a function that it is told not to optimise.
-            Value::Odds(test, _) if !self.function.is_hot => return self.expression(test),
+            Value::Odds(test, _) if !self.function.is_hot || self.module.is_plain => {
+                return self.expression(test);
+            }
             Value::Odds(test, percent) => {
                 self.used.words.insert(Word::Odds);
                 format!("ODDS({}, {percent})", self.exact(test))
@@ -149,7 +175,7 @@ impl Printer<'_> {
                     arguments.first().filter(|_| **routine == runtime::PUT).and_then(as_character);
                 let arguments: Vec<String> = match character {
                     Some(character) => vec![format!("'{character}'")],
-                    None => arguments.iter().map(|argument| self.exact(argument)).collect(),
+                    None => arguments.iter().map(|argument| self.stored(argument)).collect(),
                 };
                 format!("{}({})", routine.name, arguments.join(", "))
             }
@@ -186,7 +212,13 @@ impl Printer<'_> {
             (Operator::Or, _) => ("|", Binding::Loose),
             (Operator::ShiftRight, _) => (">>", Binding::Loose),
         };
+        let short = small_number(b).filter(|_| !is_narrow);
         let (a, b) = match (operator, b) {
+            (Operator::Add | Operator::Sub, Value::Convert(Type::Index, flag))
+                if flag.ty() == Type::Bool && !matches!(a, Value::Constant(..)) =>
+            {
+                (self.operand(a, Binding::Sum), self.operand(flag, Binding::Product))
+            }
             (Operator::Add | Operator::Sub, _) => {
                 (self.operand(a, Binding::Sum), self.operand(b, Binding::Product))
             }
@@ -202,7 +234,7 @@ impl Printer<'_> {
             }
             _ => (self.exact_operand(a, Binding::Prefix), self.exact_operand(b, Binding::Prefix)),
         };
-        (format!("{a} {symbol} {b}"), binding)
+        (format!("{a} {symbol} {}", short.unwrap_or(b)), binding)
     }
 }
 
@@ -217,6 +249,12 @@ fn constant(ty: Type, bits: u64) -> (String, Binding) {
         Type::Int(_) | Type::Bool => bits.to_string(),
     };
     (text, Binding::Whole)
+}
+
+/// An unsigned constant without its suffix, for where C converts it to its type anyway.
+fn small_number(value: &Value) -> Option<String> {
+    let Value::Constant(Type::Int(_), number @ ..=0xFFFF) = value else { return None };
+    Some(number.to_string())
 }
 
 /// What stands between the quotes, if the value is a character that can be read.

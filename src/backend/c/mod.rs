@@ -1,36 +1,47 @@
 //! Prints LIR as C11.
 
 mod expression;
+mod helpers;
 mod prelude;
 
 use std::collections::BTreeSet;
-use std::mem::{replace, take};
+use std::mem::replace;
 
+use self::helpers::{Helper, REGISTERS, REGISTERS_TYPE};
 use self::prelude::{Used, Word, comment, in_comment, string};
-use super::{Unit, fill, library, runtime};
-use crate::lir::{Function, Module, Op, Operator, Place, Type, Value};
+use super::{Unit, fill, library, runtime, switches};
+use crate::lir::{Function, Module, Op, Operator, POINTER, Place, Type, Value};
 use crate::source::Location;
-
-/// A macro up to this long is written on one line.
-const MAX_MACRO_LINE: usize = 90;
+use crate::tuning;
 
 /// One self-contained file.
 pub fn program(module: &Module) -> String {
     let unit = Unit::whole(module);
     let (code, used) = print(module, &unit);
     let mut runtime = runtime::definitions(used.parts.iter().copied(), module.library.is_some());
-    let (mut flags, mut preamble) = ("", String::new());
+    if used.has_registers {
+        runtime = runtime.replace(&runtime::declarations(["registers"]), "");
+    }
+    let is_library = module.library.is_some();
+    let known = [("BF_LIBRARY", is_library), ("BF_WHOLE_PROGRAM", true), ("BF_WEAK", false)];
+    runtime = switches::settled(&runtime, &known);
+    if !tuning::is_tiny() {
+        runtime = switches::with_real_thresholds(&runtime);
+    }
+    let (mut flags, mut preamble, mut entry) = ("", String::new(), String::new());
     if let Some(name) = &module.library {
         (flags, preamble) = ("-c ", library::preamble(name));
-        runtime = library::with_entry(name, &runtime, "");
+        entry = library::entry(name, &runtime, "");
     }
     let values = [
         ("name", &*in_comment(&module.name)),
         ("flags", flags),
+        ("entry", &entry),
         ("preamble", &preamble),
         ("declarations", &used.declarations(module, &unit, false)),
         ("code", code.trim_end()),
         ("runtime", &runtime),
+        ("helpers", &used.helper_definitions()),
     ];
     fill(include_str!("../../../templates/program.c"), &values)
 }
@@ -64,11 +75,21 @@ fn print(module: &Module, unit: &Unit) -> (String, Used) {
     let (mut code, mut used) = (String::new(), Used::default());
     for function in unit.functions.iter().map(|&i| &module.functions[i]) {
         let file = function.has_lines.then(|| string(module.name.as_bytes()));
-        let (read, text, arguments) = Default::default();
+        let (read, text, helpers, uses_registers) = Default::default();
         let location = function.location;
         let (used, depth) = (&mut used, 1);
-        let printer =
-            Printer { module, function, used, read, text, depth, file, location, arguments };
+        let printer = Printer {
+            module,
+            function,
+            used,
+            read,
+            text,
+            depth,
+            file,
+            location,
+            helpers,
+            uses_registers,
+        };
         code += &printer.definition(unit);
     }
     (code, used)
@@ -85,8 +106,9 @@ struct Printer<'a> {
     /// The source's name, quoted, if lines are to be attributed to it.
     file: Option<String>,
     location: Location,
-    /// The parameters of the macro being printed, and what is passed for them.
-    arguments: Vec<(&'static str, String)>,
+    /// The helpers being printed, the innermost last.
+    helpers: Vec<Helper>,
+    uses_registers: bool,
 }
 
 impl Printer<'_> {
@@ -115,7 +137,16 @@ impl Printer<'_> {
             (false, _) => format!("{linkage}{effort} cell *{name}(cell *p) {{"),
         });
         self.depth = 1;
-        let locals = || variables.iter().enumerate().skip(usize::from(!is_main));
+        if self.uses_registers {
+            self.line(&format!("{REGISTERS_TYPE} {REGISTERS};"));
+            let registers = variables.iter().filter(|variable| variable.is_register);
+            self.used.cached_registers = registers.map(|variable| variable.name.clone()).collect();
+        }
+        let has_structure = self.module.is_for_reading;
+        let locals = || {
+            let all = variables.iter().enumerate().skip(usize::from(!is_main));
+            all.filter(move |(_, variable)| !(has_structure && variable.is_register))
+        };
         let types: BTreeSet<_> =
             locals().map(|(_, variable)| self.type_name(variable.ty)).collect();
         for ty in types {
@@ -209,41 +240,25 @@ impl Printer<'_> {
         }
     }
 
-    /// Makes a macro of the operations, and returns its use.
-    fn named(&mut self, name: &str, ops: &[Op]) -> String {
-        let outer = (take(&mut self.text), replace(&mut self.depth, 1), take(&mut self.arguments));
-        self.ops(ops);
-        let (body, arguments) =
-            (replace(&mut self.text, outer.0), replace(&mut self.arguments, outer.2));
-        self.depth = outer.1;
-
-        let (parameters, passed): (Vec<_>, Vec<_>) = arguments.into_iter().unzip();
-        let one_line = body.split_whitespace().collect::<Vec<_>>().join(" ");
-        let body = match one_line.len() <= MAX_MACRO_LINE {
-            true => format!(" {one_line} "),
-            false => format!("\n{body}").replace('\n', " \\\n"),
-        };
-        let name =
-            self.used.define(name, format!("({}) do {{{body}}} while (0)", parameters.join(", ")));
-        format!("{name}({});", passed.join(", "))
-    }
-
     fn assignment(&mut self, place: &Place, value: &Value) -> String {
         let target = self.place(place);
+        if let Some(helper) = self.helpers.last_mut() {
+            helper.sets_pointer |= *place == Place::Var(POINTER);
+        }
         match value {
             Value::Binary(Operator::Add, old, more) | Value::Binary(Operator::Add, more, old)
                 if **old == place.get() =>
             {
-                format!("{target} += {}", self.stored(more))
+                format!("{target} += {}", self.added(more))
             }
             Value::Binary(Operator::Sub, old, less) if **old == place.get() => {
-                format!("{target} -= {}", self.stored(less))
+                format!("{target} -= {}", self.added(less))
             }
             Value::Advance(old, cells) if **old == place.get() => match **cells {
                 Value::Constant(_, bits) if (bits as i64) < 0 => {
                     format!("{target} -= {}", bits.wrapping_neg())
                 }
-                _ => format!("{target} += {}", self.stored(cells)),
+                _ => format!("{target} += {}", self.added(cells)),
             },
             _ => format!("{target} = {}", self.stored(value)),
         }

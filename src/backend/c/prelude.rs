@@ -1,9 +1,10 @@
-//! What stands before the program: just the declarations and macros that it uses.
+//! What stands before the program: just the declarations that it uses.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Unit;
-use crate::lir::runtime::{Register, Routine};
+use super::helpers::REGISTERS_TYPE;
+use super::{Unit, runtime};
+use crate::lir::runtime::Routine;
 use crate::lir::{Module, Table, Type, Value};
 
 /// What the printed functions refer to.
@@ -14,11 +15,26 @@ pub struct Used {
     pub tables: BTreeSet<usize>,
     pub functions: BTreeSet<usize>,
     pub words: BTreeSet<Word>,
-    pub registers: BTreeMap<usize, Register>,
+    pub has_registers: bool,
+    /// The members of the structure that each function has them in.
+    pub cached_registers: Vec<String>,
     /// The keys are names. A whole program has these in place of the runtime's headers.
     prototypes: BTreeMap<String, String>,
-    /// The name and the rest of each definition, in the order made.
-    macros: Vec<(String, String)>,
+    helpers: Vec<HelperDefinition>,
+}
+
+#[derive(PartialEq)]
+struct HelperDefinition {
+    result: &'static str,
+    name: String,
+    parameters: String,
+    body: String,
+}
+
+impl HelperDefinition {
+    fn heading(&self) -> String {
+        format!("{}{}({})", self.result, self.name, self.parameters)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,6 +42,7 @@ pub enum Word {
     While,
     Odds,
     As,
+    AddressOf,
     Apart,
     Cold,
 }
@@ -43,6 +60,9 @@ impl Word {
                 "#else\n#define ODDS(test, percent) (test)\n#endif\n",
             ),
             Word::As => "#define AS(type, pointer) ((type *)(void *)pointer)\n",
+            Word::AddressOf => {
+                "static inline int64_t address_of(const void *pointer) { return (int64_t)(uintptr_t)pointer; }\n"
+            }
             Word::Apart => concat!(
                 "#if defined(__GNUC__) && !defined(__TINYC__)\n#define APART __attribute__((noinline))\n",
                 "#else\n#define APART\n#endif\n",
@@ -81,52 +101,69 @@ impl Used {
         }
     }
 
-    /// Returns the macro's name, which has a number if another has the one asked for.
-    pub fn define(&mut self, name: &str, rest: String) -> String {
-        let mut candidate = name.to_owned();
+    /// Returns the helper's name, which has a number if another has the one asked for.
+    pub fn define(
+        &mut self,
+        result: &'static str,
+        name: &str,
+        parameters: String,
+        body: String,
+    ) -> String {
+        self.parts.insert("portable");
+        let mut helper = HelperDefinition { result, name: name.into(), parameters, body };
         for number in 2.. {
-            match self.macros.iter().find(|(taken, _)| *taken == candidate) {
-                Some((_, same)) if *same == rest => return candidate,
-                Some(_) => candidate = format!("{name}_{number}"),
+            match self.helpers.iter().find(|other| other.name == helper.name) {
+                Some(same) if *same == helper => return helper.name,
+                Some(_) => helper.name = format!("{name}_{number}"),
                 None => break,
             }
         }
-        self.macros.push((candidate.clone(), rest));
-        candidate
+        let name = helper.name.clone();
+        self.helpers.push(helper);
+        name
+    }
+
+    pub fn helper_definitions(&self) -> String {
+        let mut text = String::new();
+        for helper in &self.helpers {
+            text += &format!("BF_INLINE {} {{\n{}}}\n\n", helper.heading(), helper.body);
+        }
+        if text.is_empty() {
+            text
+        } else {
+            format!("/* ---- The program's inline functions ---- */\n\n{text}")
+        }
     }
 
     /// `has_headers` says whether the runtime's headers come before these.
     pub fn declarations(&self, module: &Module, unit: &Unit, has_headers: bool) -> String {
         let mut sections = vec![format!("typedef uint{}_t cell;\n", module.cell.bits())];
         if !has_headers {
-            let storage = if module.library.is_some() { "static _Thread_local" } else { "static" };
-            let registers = format!("{storage} int64_t bf_registers[{}];\n", Register::COUNT);
-            let registers = (!self.registers.is_empty()).then_some(&registers);
-            sections.push(self.prototypes.values().chain(registers).map(String::as_str).collect());
+            if self.has_registers {
+                let storage =
+                    if module.library.is_some() { "static _Thread_local" } else { "static" };
+                let header = runtime::declarations(["registers"]);
+                sections.push(format!("{header}{storage} bf_register_file bf_registers;\n"));
+            }
+            sections.push(self.prototypes.values().map(String::as_str).collect());
+        }
+        if !self.cached_registers.is_empty() {
+            let members = self.cached_registers.join(", ");
+            let comment = "/* The registers that a function keeps in variables. */";
+            sections.push(format!(
+                "{comment}\ntypedef struct {{\n    int64_t {members};\n}} {REGISTERS_TYPE};\n"
+            ));
         }
         let callees = self.functions.iter().filter(|_| !unit.is_whole);
         let names = callees.map(|&callee| &module.functions[callee].name);
         sections.push(names.map(|name| format!("cell *{name}(cell *p);\n")).collect());
         sections.push(self.words.iter().map(|word| word.definition()).collect());
-        let register = |(number, &register): (_, &Register)| {
-            let (name, place) = (register_name(register), format!("bf_registers[{number}]"));
-            match register.is_volatile() {
-                true => format!("#define {name} (*(volatile int64_t *)&{place})\n"),
-                false => format!("#define {name} {place}\n"),
-            }
-        };
-        sections.push(self.registers.iter().map(register).collect());
-        let macros = self.macros.iter().map(|(name, rest)| format!("#define {name}{rest}\n"));
+        let helpers = self.helpers.iter().map(|it| format!("static inline {};\n", it.heading()));
         let tables = self.tables.iter().map(|&number| table(number, &module.tables[number]));
-        sections.extend([macros.collect(), tables.collect()]);
+        sections.extend([helpers.collect(), tables.collect()]);
         sections.retain(|section| !section.is_empty());
         sections.join("\n").trim_end().into()
     }
-}
-
-pub fn register_name(register: Register) -> String {
-    let (name, axis) = register.name();
-    format!("{}{}", name.to_uppercase(), axis.map_or(String::new(), |axis| axis.to_string()))
 }
 
 fn table(number: usize, table: &Table) -> String {

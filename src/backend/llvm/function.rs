@@ -47,7 +47,7 @@ pub fn define<'c>(
         function: value,
         lines,
     };
-    emitter.builder.position_at_end(emitter.new_block());
+    emitter.builder.position_at_end(emitter.new_block("entry"));
     for variable in &function.variables {
         emitter.slots.push(emitter.builder.build_alloca(emitter.ty(variable.ty), &variable.name)?);
     }
@@ -68,8 +68,11 @@ pub fn define<'c>(
 }
 
 impl<'c> Emitter<'_, 'c> {
-    fn new_block(&self) -> BasicBlock<'c> {
-        self.context.append_basic_block(self.function, "")
+    fn new_block(&self, name: &str) -> BasicBlock<'c> {
+        self.context.append_basic_block(
+            self.function,
+            if self.job.module.is_for_reading { name } else { "" },
+        )
     }
 
     fn mark(&self, at: Location) {
@@ -105,8 +108,8 @@ impl<'c> Emitter<'_, 'c> {
                     _ = cell.as_instruction_value().map(|load| load.set_volatile(true));
                 }
                 Op::If(test, then, otherwise) => {
-                    let (yes, after) = (self.new_block(), self.new_block());
-                    let no = if otherwise.is_empty() { after } else { self.new_block() };
+                    let (yes, after) = (self.new_block("then"), self.new_block("after_if"));
+                    let no = if otherwise.is_empty() { after } else { self.new_block("else") };
                     self.branch(test, yes, no)?;
                     self.arm(yes, then, exit, after)?;
                     if !otherwise.is_empty() {
@@ -117,7 +120,7 @@ impl<'c> Emitter<'_, 'c> {
                 Op::Switch(value, cases, otherwise) => self.switch(value, cases, otherwise)?,
                 Op::While(test, body) => {
                     let (head, after) = self.start_loop()?;
-                    let inside = self.new_block();
+                    let inside = self.new_block("body");
                     self.branch(test, inside, after)?;
                     self.arm(inside, body, Some(after), head)?;
                     self.resume_in(after);
@@ -144,9 +147,11 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     fn switch(&self, value: &Value, cases: &[(u64, Vec<Op>)], otherwise: &[Op]) -> Built<()> {
-        let (value, default, after) = (self.int(value)?, self.new_block(), self.new_block());
-        let target =
-            |(case, _): &(u64, _)| (value.get_type().const_int(*case, false), self.new_block());
+        let (value, default, after) =
+            (self.int(value)?, self.new_block("default"), self.new_block("after_switch"));
+        let target = |(case, _): &(u64, _)| {
+            (value.get_type().const_int(*case, false), self.new_block("case"))
+        };
         let targets: Vec<_> = cases.iter().map(target).collect();
         self.builder.build_switch(value, default, &targets)?;
         for ((_, ops), (_, block)) in cases.iter().zip(targets) {
@@ -173,7 +178,7 @@ impl<'c> Emitter<'_, 'c> {
 
     /// Returns the loop's head, where building continues, and the block after it.
     fn start_loop(&self) -> Built<(BasicBlock<'c>, BasicBlock<'c>)> {
-        let (head, after) = (self.new_block(), self.new_block());
+        let (head, after) = (self.new_block("loop"), self.new_block("after_loop"));
         self.builder.build_unconditional_branch(head)?;
         self.resume_in(head);
         Ok((head, after))
@@ -181,7 +186,7 @@ impl<'c> Emitter<'_, 'c> {
 
     fn branch(&self, test: &Value, yes: BasicBlock<'c>, no: BasicBlock<'c>) -> Built<()> {
         let branch = self.builder.build_conditional_branch(self.int(test)?, yes, no)?;
-        if let Value::Odds(_, percent) = test {
+        if let (Value::Odds(_, percent), false) = (test, self.job.module.is_plain) {
             let weight = |percent: u8| {
                 self.context.i32_type().const_int(u64::from(percent) * 20 + 1, false).into()
             };

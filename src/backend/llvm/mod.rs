@@ -3,6 +3,7 @@
 mod abi;
 mod debug;
 mod function;
+mod names;
 mod pointers;
 mod riscv;
 mod value;
@@ -100,6 +101,9 @@ impl Job<'_> {
                 if version() >= 18 { "instcombine<no-verify-fixpoint>" } else { "instcombine" };
             let passes = passes.replace("instcombine", combine);
             llvm.run_passes(&passes, &machine, PassBuilderOptions::create()).map_err(failure)?;
+        }
+        if self.module.is_for_reading {
+            names::complete(&llvm);
         }
         let file_type = match product {
             Product::Ir => return Ok(llvm.print_to_string().to_bytes().to_vec()),

@@ -9,6 +9,15 @@ use inkwell::values::{BasicValueEnum, IntValue, PointerValue};
 
 pub use version::*;
 
+pub fn element<'c>(
+    builder: &Builder<'c>,
+    ty: BasicTypeEnum<'c>,
+    pointer: PointerValue<'c>,
+    index: IntValue<'c>,
+) -> Result<PointerValue<'c>, BuilderError> {
+    member(builder, ty, pointer, &[index])
+}
+
 #[cfg(feature = "llvm14")]
 mod version {
     use inkwell::types::BasicType;
@@ -35,14 +44,14 @@ mod version {
         builder.build_load(pointing_to(builder, ty, pointer)?, "")
     }
 
-    pub fn element<'c>(
+    pub fn member<'c>(
         builder: &Builder<'c>,
         ty: BasicTypeEnum<'c>,
         pointer: PointerValue<'c>,
-        index: IntValue<'c>,
+        path: &[IntValue<'c>],
     ) -> Result<PointerValue<'c>, BuilderError> {
-        // SAFETY: one index is valid for a pointer to any sized type.
-        unsafe { builder.build_in_bounds_gep(pointing_to(builder, ty, pointer)?, &[index], "") }
+        // SAFETY: callers give a path that the type has.
+        unsafe { builder.build_in_bounds_gep(pointing_to(builder, ty, pointer)?, path, "") }
     }
 }
 
@@ -70,13 +79,13 @@ mod version {
         builder.build_load(ty, pointer, "")
     }
 
-    pub fn element<'c>(
+    pub fn member<'c>(
         builder: &Builder<'c>,
         ty: BasicTypeEnum<'c>,
         pointer: PointerValue<'c>,
-        index: IntValue<'c>,
+        path: &[IntValue<'c>],
     ) -> Result<PointerValue<'c>, BuilderError> {
-        // SAFETY: one index is valid for a pointer to any sized type.
-        unsafe { builder.build_in_bounds_gep(ty, pointer, &[index], "") }
+        // SAFETY: callers give a path that the type has.
+        unsafe { builder.build_in_bounds_gep(ty, pointer, path, "") }
     }
 }

@@ -2,15 +2,15 @@
 
 use inkwell::IntPredicate;
 use inkwell::module::Linkage;
-use inkwell::types::{BasicType, BasicTypeEnum, IntType, VectorType};
+use inkwell::types::{BasicType, BasicTypeEnum, IntType, StructType, VectorType};
 use inkwell::values::{
     BasicMetadataValueEnum, BasicValue, BasicValueEnum, FunctionValue, IntValue, PointerValue,
     VectorValue,
 };
 
 use super::function::{Built, Emitter};
-use super::{add_attributes, pointers};
-use crate::lir::runtime::{Register, Routine};
+use super::{add_attributes, names, pointers};
+use crate::lir::runtime::{Field, Register, Routine};
 use crate::lir::{Blend, Comparison, Operator, POINTER, Place, Table, Type, Value};
 
 impl<'c> Emitter<'_, 'c> {
@@ -50,11 +50,40 @@ impl<'c> Emitter<'_, 'c> {
             Place::Var(var) => return Ok(self.slots[var.0]),
             Place::Cell(_, pointer, index) => (self.pointer(pointer)?, self.int(index)?),
             Place::Entry(_, table, index) => (self.table(*table), self.int(index)?),
+            Place::Field(field, window) => return self.field(*field, window),
             Place::Register(register) => {
                 (self.registers(), self.int(&Value::index(register.number() as i64))?)
             }
         };
         pointers::element(&self.builder, self.ty(place.ty()), base, index)
+    }
+
+    /// Each pointer of a `bf_window` has eight bytes to itself on every target.
+    fn field(&self, field: Field, window: &Value) -> Built<PointerValue<'c>> {
+        let [i16, i32, i64] = [16, 32, 64].map(|bits| self.int_type(bits).as_basic_type_enum());
+        let side = self.structure("bf_side", &[i64, i32, i32]).array_type(0).into();
+        let ty = self.structure("bf_window", &[i64, i64, i64, i64, i32, i16, i16, side]);
+        let path = match field {
+            Field::Sites => vec![0, 0],
+            Field::Parent => vec![0, 2],
+            Field::Filled => vec![0, 3],
+            Field::Count => vec![0, 4],
+            Field::Low(axis) => vec![0, 7, axis, 0],
+            Field::Extent(axis) => vec![0, 7, axis, 1],
+            Field::At(axis) => vec![0, 7, axis, 2],
+        };
+        let path =
+            Vec::from_iter(path.iter().map(|&i| self.int_type(32).const_int(i as u64, false)));
+        let window = self.pointer(&window.clone().to(Type::Pointer))?;
+        pointers::member(&self.builder, ty.into(), window, &path)
+    }
+
+    fn structure(&self, name: &str, members: &[BasicTypeEnum<'c>]) -> StructType<'c> {
+        self.context.get_struct_type(name).unwrap_or_else(|| {
+            let ty = self.context.opaque_struct_type(name);
+            ty.set_body(members, false);
+            ty
+        })
     }
 
     pub fn value(&self, value: &Value) -> Built<BasicValueEnum<'c>> {
@@ -65,7 +94,11 @@ impl<'c> Emitter<'_, 'c> {
             }
             Value::Constant(ty, bits) => self.int_type(ty.bits()).const_int(*bits, false).into(),
             Value::Get(place) => {
-                pointers::load(builder, self.ty(place.ty()), self.address(place)?)?
+                let loaded = pointers::load(builder, self.ty(place.ty()), self.address(place)?)?;
+                if self.job.module.is_for_reading {
+                    loaded.set_name(names::of_place(place));
+                }
+                loaded
             }
             Value::Table(number) => self.untyped(self.table(*number))?,
             Value::Advance(pointer, cells) => {

@@ -68,7 +68,7 @@ impl Rows for Circle {
 
     fn advance(&mut self, code: &mut Emitter, cells: Value, is_forward: bool, _: i64) {
         let cells = code.reusable(cells);
-        code.named(if is_forward { "MOVE_UP" } else { "MOVE_DOWN" }, |code| {
+        code.named(if is_forward { "move_up" } else { "move_down" }, |code| {
             let cells = code.argument("cells", cells);
             let sign = if is_forward { 1 } else { -1 };
             let bytes = cells.clone().times(Value::index(sign * code.cell_bytes()));

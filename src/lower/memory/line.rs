@@ -222,7 +222,7 @@ impl Rows for Line<'_> {
         self.allow_move(code, most);
         let is_cold = self.settings.calls_to_check() && !code.draft.is_hot;
         let (prefix, name) =
-            (if is_cold { "COLD_" } else { "" }, if most > 0 { "MOVE" } else { "STAY_ON_LINE" });
+            (if is_cold { "cold_" } else { "" }, if most > 0 { "move" } else { "stay_on_line" });
         code.named(format_args!("{prefix}{name}"), |code| {
             if most > 0 {
                 code.emit(POINTER.set(POINTER.get().advanced(code.argument("cells", cells))));

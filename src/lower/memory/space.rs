@@ -55,11 +55,11 @@ impl Memory for Space<'_> {
     }
 
     fn enter(&mut self, code: &mut Emitter) {
-        code.named("ENTER", |code| code.relocate(runtime::SPACE_ENTER.call([])));
+        code.named("enter", |code| code.relocate(runtime::SPACE_ENTER.call([])));
     }
 
     fn leave(&mut self, code: &mut Emitter) {
-        code.named("LEAVE", |code| code.relocate(runtime::SPACE_LEAVE.call([])));
+        code.named("leave", |code| code.relocate(runtime::SPACE_LEAVE.call([])));
     }
 
     fn is_sparse(&self) -> bool {

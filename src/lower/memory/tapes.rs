@@ -1,44 +1,13 @@
 //! `;` and `:` among tapes that are windows. Hot code does what `tapes.c` would, unless a tape may have to be made or
-//! freed. While it goes from one tape to the other, the pointer is the address of the new one's window.
+//! freed.
 
 use super::Emitter;
-use crate::lir::runtime::{self, Register, TAPE_ADDRESS_BYTES};
+use crate::lir::runtime::{self, Field, Register, TAPE_ADDRESS_BYTES};
 use crate::lir::{Comparison, Op, Operator, POINTER, Place, Type, Value};
 use crate::storage::Layout;
 
 /// An inline change of level saves and loads several registers for each axis.
 pub const COST_PER_AXIS: usize = 8;
-
-/// A member of `bf_window`, by its type and its offset in bytes.
-#[derive(Clone, Copy)]
-pub struct Field(Type, i64);
-
-const SITES: Field = Field(Type::Pointer, 0);
-const PARENT: Field = Field(Type::Pointer, 16);
-const FILLED: Field = Field(Type::Index, 24);
-const COUNT: Field = Field(Type::Int(32), 32);
-
-impl Field {
-    pub const FIRST_LOW: Field = Field(Type::Index, 40);
-
-    fn extent(axis: usize) -> Self {
-        Field(Type::Int(32), 48 + 16 * axis as i64)
-    }
-
-    fn at(axis: usize) -> Self {
-        Field(Type::Int(32), Self::extent(axis).1 + 4)
-    }
-
-    fn of(self, code: &Emitter, record: Value) -> Place {
-        let Field(ty, offset) = self;
-        let word = record.advanced(Value::index(offset / 8 * 8 / code.cell_bytes()));
-        Place::Cell(ty, word.into(), Value::index(offset % 8 / 4).into())
-    }
-
-    pub fn of_current(self, code: &Emitter) -> Place {
-        self.of(code, code.register(Register::Window).get().to(Type::Pointer))
-    }
-}
 
 fn is_null(pointer: &Place) -> Value {
     pointer.get().to(Type::Index).is(Comparison::Equal, 0)
@@ -49,16 +18,21 @@ fn is_nonzero(cell: &Place) -> Value {
 }
 
 pub fn enter(code: &mut Emitter, layout: &Layout, is_inline: bool) {
-    code.named("ENTER", |code| {
+    code.named("enter", |code| {
         let call = |code: &mut Emitter| code.relocate(runtime::WINDOW_ENTER.call([POINTER.get()]));
         if !is_inline {
             return call(code);
         }
-        let address = Field(Type::Pointer, layout.site_bytes - TAPE_ADDRESS_BYTES);
-        let (inner, filled) = (address.of(code, POINTER.get()), code.register(Register::Filled));
+        let last_word = Value::index((layout.site_bytes - TAPE_ADDRESS_BYTES) / code.cell_bytes());
+        let inner = Place::Cell(
+            Type::Pointer,
+            POINTER.get().advanced(last_word).into(),
+            Value::index(0).into(),
+        );
+        let filled = code.register(Register::Filled);
         let call = code.nested(call);
         let inline = code.nested(|code| {
-            code.emit(FILLED.of_current(code).set(filled.get()));
+            code.emit(code.field(Field::Filled).set(filled.get()));
             code.emit(filled.set(Value::index(0)));
             switch_to(code, layout, inner.get());
         });
@@ -67,18 +41,18 @@ pub fn enter(code: &mut Emitter, layout: &Layout, is_inline: bool) {
 }
 
 pub fn leave(code: &mut Emitter, layout: &Layout, is_inline: bool) {
-    code.named("LEAVE", |code| {
+    code.named("leave", |code| {
         let call = |code: &mut Emitter| code.relocate(runtime::WINDOW_LEAVE.call([]));
         if !is_inline {
             return call(code);
         }
-        let (parent, count) = (PARENT.of_current(code), COUNT.of_current(code));
+        let (parent, count) = (code.field(Field::Parent), code.field(Field::Count));
         let (filled, cell) = (code.register(Register::Filled), Place::at_pointer(code.cell));
         let call = code.nested(call);
         let inline = code.nested(|code| {
             code.emit(count.increase(filled.get().to(count.ty())));
             switch_to(code, layout, parent.get());
-            let waiting = FILLED.of_current(code);
+            let waiting = code.field(Field::Filled);
             code.emit(waiting.set(waiting.get().binary(Operator::Sub, is_nonzero(&cell))));
             code.emit(cell.increase(filled.get().to(code.cell)));
             code.emit(filled.set(waiting.get().plus(is_nonzero(&cell))));
@@ -97,19 +71,18 @@ fn switch_to(code: &mut Emitter, layout: &Layout, window: Value) {
 pub fn keep_coordinates(code: &mut Emitter, layout: &Layout) {
     for axis in 0..layout.rank() {
         let at = code.register(Register::At(axis)).get().to(Type::Int(32));
-        code.emit(Field::at(axis).of_current(code).set(at));
+        code.emit(code.field(Field::At(axis)).set(at));
     }
 }
 
 pub fn take_up(code: &mut Emitter, layout: &Layout, window: Value) {
-    code.emit(POINTER.set(window));
-    code.emit(code.register(Register::Window).set(POINTER.get().to(Type::Index)));
-    let field = |code: &Emitter, field: Field| field.of(code, POINTER.get()).get().to(Type::Index);
+    code.emit(code.register(Register::Window).set(window.to(Type::Index)));
+    let field = |code: &Emitter, field: Field| code.field(field).get().to(Type::Index);
     let (mut stride, mut cells) = (Value::index(layout.site_cells()), Value::index(0));
     for axis in 0..layout.rank() {
         if axis > 0 {
             let own = code.register(Register::Stride(axis));
-            code.emit(own.set(field(code, Field::extent(axis - 1)).times(stride)));
+            code.emit(own.set(field(code, Field::Extent(axis - 1)).times(stride)));
             let shared = Place::Register(Register::Stride(axis));
             if own != shared && !code.registers.is_saved(Register::Stride(axis)) {
                 code.emit(shared.set(own.get()));
@@ -117,9 +90,9 @@ pub fn take_up(code: &mut Emitter, layout: &Layout, window: Value) {
             stride = own.get();
         }
         let at = code.register(Register::At(axis));
-        code.emit(at.set(field(code, Field::at(axis))));
-        code.emit(code.register(Register::Extent(axis)).set(field(code, Field::extent(axis))));
+        code.emit(at.set(field(code, Field::At(axis))));
+        code.emit(code.register(Register::Extent(axis)).set(field(code, Field::Extent(axis))));
         cells = cells.plus(at.get().times(stride.clone()));
     }
-    code.emit(POINTER.set(SITES.of(code, POINTER.get()).get().advanced(cells)));
+    code.emit(POINTER.set(code.field(Field::Sites).get().advanced(cells)));
 }

@@ -63,9 +63,11 @@ impl Memory for Turning<'_> {
         let step = step_table(code, by);
         let name: String = self
             .distances(by)
-            .map(|(role, distance)| format!("_{}{role}", if distance > 0 { "UP" } else { "DOWN" }))
+            .map(|(role, distance)| {
+                format!("_{}_axis{role}", if distance > 0 { "up" } else { "down" })
+            })
             .collect();
-        code.named(format!("MOVE{name}"), |code| {
+        code.named(format!("move{name}"), |code| {
             let call = runtime::TURNING_MOVE.call([POINTER.get(), code.argument("step", step)]);
             let outside = code.nested(|code| code.relocate(call));
             let mut inside =
@@ -78,7 +80,7 @@ impl Memory for Turning<'_> {
     }
 
     fn turn(&mut self, code: &mut Emitter, by: Axis) {
-        code.named("TURN", |code| {
+        code.named("turn", |code| {
             code.save_registers();
             code.call(runtime::TURNING_TURN, [code.argument("by", Value::index(by.into()))]);
             code.load_registers();

@@ -1,8 +1,8 @@
 //! The windows of tapes that are visited. The runtime is called only to make a tape, to grow one or to free one.
 
 use super::Emitter;
-use super::tapes::{Field, keep_coordinates, take_up};
-use crate::lir::runtime::{self, Register};
+use super::tapes::{keep_coordinates, take_up};
+use crate::lir::runtime::{self, Field, Register};
 use crate::lir::{Comparison, Op, Operator, Place, Type, Value};
 use crate::storage::Layout;
 use crate::tuning::Threshold;
@@ -24,14 +24,14 @@ pub fn new_tape(layout: &Layout) -> Value {
 
 /// Makes the tape at this address the current one.
 pub fn begin(code: &mut Emitter, layout: &Layout, address: Value) {
-    code.named("VISIT", |code| {
-        let window = code.argument("address", address).to(Type::Pointer);
+    code.named("visit", |code| {
+        let window = code.argument("address", address);
         take_up(code, layout, window);
     });
 }
 
 pub fn keep_place(code: &mut Emitter, layout: &Layout) {
-    code.named("KEEP_PLACE", |code| keep_coordinates(code, layout));
+    code.named("keep_place", |code| keep_coordinates(code, layout));
 }
 
 /// Returns a flag that is seldom true unless there are many tapes, and the current one is blank and has its pointer at
@@ -39,7 +39,7 @@ pub fn keep_place(code: &mut Emitter, layout: &Layout) {
 pub fn is_worth_freeing(code: &mut Emitter) -> Value {
     let flag = code.keep(Value::Constant(Type::Bool, 0));
     let at = code.register(Register::At(0)).get();
-    let coordinate = Field::FIRST_LOW.of_current(code).get().plus(at);
+    let coordinate = code.field(Field::Low(0)).get().plus(at);
     let cell = Place::at_pointer(code.cell).get().to(Type::Int(64)).to(Type::Index);
     let looks_new = coordinate.binary(Operator::Or, cell).is(Comparison::Equal, 0);
     let tapes = Place::Register(Register::Tapes).get();

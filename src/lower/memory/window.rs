@@ -68,10 +68,11 @@ impl<'a> Window<'a> {
     }
 
     fn go(&self, code: &mut Emitter, motions: Vec<Motion>) {
-        let way = |motion: &Motion| if motion.is_forward { "UP" } else { "DOWN" };
-        let name: String = motions.iter().map(|it| format!("_{}{}", way(it), it.axis)).collect();
+        let way = |motion: &Motion| if motion.is_forward { "up" } else { "down" };
+        let name: String =
+            motions.iter().map(|it| format!("_{}_axis{}", way(it), it.axis)).collect();
         let sides = self.sides();
-        code.named(format!("MOVE{name}"), |code| {
+        code.named(format!("move{name}"), |code| {
             let (mut tests, mut cells) = (Vec::new(), Value::index(0));
             for Motion { axis, is_forward, sites } in motions {
                 let sites = code.argument(SITES[axis], sites);
@@ -203,7 +204,7 @@ impl Memory for Window<'_> {
         let by_axis = self.sides().into_iter().enumerate();
         let sides = by_axis.flat_map(|(axis, sides)| sides.map(|side| (axis, side)));
         if let Some(is_outside) = is_outside(code, sides) {
-            code.named("HOLD", |code| {
+            code.named("hold_margins", |code| {
                 let reach = self.reach(code);
                 code.emit(Op::when(code.argument("is_short", is_outside).rarely(), reach));
             });

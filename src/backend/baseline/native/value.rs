@@ -23,7 +23,7 @@ impl Emitter {
                 };
                 Some((Operand::Memory(base, constant_bytes(index, ty.bits() / 8)?), ty.bits()))
             }
-            Place::Register(_) | Place::Entry(..) => None,
+            Place::Register(_) | Place::Entry(..) | Place::Field(..) => None,
         }
     }
 
@@ -69,6 +69,7 @@ impl Emitter {
     pub fn address(&mut self, place: &Place) -> Operand {
         match place {
             Place::Var(var) => return self.homes[var.0],
+            Place::Field(..) => unreachable!("the baseline gets nothing meant for a reader"),
             Place::Cell(ty, pointer, index) => self.element(pointer, index, ty.bits() / 8),
             Place::Entry(ty, table, index) => {
                 self.element(&Value::Table(*table), index, ty.bits() / 8)

@@ -25,6 +25,7 @@ impl Emitter<'_> {
         let (size, mut offset) = (bytes_of(place.ty()), 0);
         match place {
             Place::Var(_) => unreachable!("a local has no address"),
+            Place::Field(..) => unreachable!("the baseline gets nothing meant for a reader"),
             Place::Cell(_, pointer, index) => {
                 self.value(pointer);
                 // This addition does not wrap, so it is only for a pointer that is surely in memory.
