@@ -90,7 +90,7 @@ pub fn lower(
     let (functions, tables) = lowerer.code.finish();
     let (name, is_large) = (source.name.clone(), !lowerer.heat.is_whole);
     let Settings { has_baseline, is_for_reading, .. } = settings;
-    let is_plain = is_for_reading && !settings.is_tuned();
+    let is_plain = settings.is_plain();
     Module {
         name,
         library: None,

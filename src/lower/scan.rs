@@ -67,8 +67,10 @@ fn as_guarded_scan(repeat: &Loop) -> Option<(Offset, Option<ScanGuard>)> {
 impl Lowerer<'_> {
     /// `None` unless vectors can test a loop that moves by `by`. They do not keep coordinates up to date.
     pub(super) fn probe(&mut self, repeat: &Loop, by: &Offset) -> Option<Probe> {
-        let has_vectors =
-            self.optimises() && self.settings.vector_bytes > 0 && self.tracked_axes == 0;
+        let has_vectors = self.optimises()
+            && !self.settings.is_plain()
+            && self.settings.vector_bytes > 0
+            && self.tracked_axes == 0;
         let rows = self.memory.rows().filter(|_| has_vectors && !repeat.cell.is_local())?;
         let (stride, (row, index)) = (rows.stride(by)?, rows.locate(&self.code, &repeat.cell)?);
         Some(Probe { row, index, stride, exit_value: repeat.exit_value })

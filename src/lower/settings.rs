@@ -88,6 +88,11 @@ impl Settings {
         self.level >= OptLevel::Full && !self.has_lines
     }
 
+    /// Whether it is for a reader who has not asked for speed, and so has one copy of each loop and no odds.
+    pub fn is_plain(&self) -> bool {
+        self.is_for_reading && !self.is_tuned()
+    }
+
     /// Every branch costs a structured target's compiler dear, so cold code leaves its checks to the runtime.
     pub fn calls_to_check(&self) -> bool {
         self.is_structured && self.level > OptLevel::None
