@@ -11,6 +11,8 @@ pub fn preamble(name: &str) -> String {
     format!("#define BF_LIBRARY\n#define {name} bf_own_{name}\n")
 }
 
+pub const ENTRY: &str = include_str!("../../templates/entry.c");
+
 /// The function that a host calls, to follow `runtime`. `declaration` declares [`MAIN`], if that is in another file.
 pub fn entry(name: &str, runtime: &str, declaration: &str) -> String {
     let mut variables = String::new();
@@ -19,7 +21,7 @@ pub fn entry(name: &str, runtime: &str, declaration: &str) -> String {
         variables.extend(row.iter().map(|variable| format!(" DO({variable})")));
     }
     let values = [("name", name), ("variables", &variables), ("declaration", declaration)];
-    fill(include_str!("../../templates/entry.c"), &values)
+    fill(ENTRY, &values)
 }
 
 /// A runtime that is linked with its program. Its public symbols start with the library's name.
@@ -34,31 +36,31 @@ pub fn symbol(library: &str, name: &str) -> String {
     if name.starts_with(PREFIX) { format!("{library}_{name}") } else { name.into() }
 }
 
-fn is_in_word(character: char) -> bool {
+pub fn is_in_word(character: char) -> bool {
     character.is_ascii_alphanumeric() || character == '_'
 }
 
 /// Finds the names on each line that `portable.h` says defines variables.
 fn variables_in(runtime: &str) -> Vec<&str> {
-    let mut names = Vec::new();
-    for line in runtime.lines() {
-        if !line.starts_with("BF_STATE ") && !line.starts_with("BF_API_STATE ") {
-            continue;
+    let is_definition =
+        |line: &&str| line.starts_with("BF_STATE ") || line.starts_with("BF_API_STATE ");
+    runtime.lines().filter(is_definition).flat_map(variables_on).collect()
+}
+
+/// A name is the last word before a length, a value, a pointer's bracket or the next name.
+pub fn variables_on(line: &str) -> Vec<&str> {
+    let (mut names, mut depth, mut is_named) = (Vec::new(), 0, false);
+    for (i, character) in line.char_indices() {
+        let ends_declarator = depth == 0 && matches!(character, ',' | ';');
+        if !is_named && (ends_declarator || matches!(character, '[' | '=' | ')')) {
+            names.extend(line[..i].trim_end().rsplit(|it| !is_in_word(it)).next());
+            is_named = true;
         }
-        // A name is the last word before a length, a value, a pointer's bracket or the next name.
-        let (mut depth, mut start, mut is_named) = (0, 0, false);
-        for (i, character) in line.char_indices() {
-            let ends_declarator = depth == 0 && matches!(character, ',' | ';');
-            if !is_named && (ends_declarator || matches!(character, '[' | '=' | ')')) {
-                names.extend(line[start..i].trim_end().rsplit(|it| !is_in_word(it)).next());
-                is_named = true;
-            }
-            match character {
-                '(' | '[' | '{' => depth += 1,
-                ')' | ']' | '}' => depth -= 1,
-                _ if ends_declarator => (start, is_named) = (i, false),
-                _ => {}
-            }
+        match character {
+            '(' | '[' | '{' => depth += 1,
+            ')' | ']' | '}' => depth -= 1,
+            _ if ends_declarator => is_named = false,
+            _ => {}
         }
     }
     names

@@ -6,7 +6,6 @@ mod library;
 #[cfg(feature = "llvm")]
 pub mod llvm;
 pub mod runtime;
-mod switches;
 
 use crate::lir::Module;
 use crate::tuning::Threshold;

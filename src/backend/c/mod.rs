@@ -9,24 +9,20 @@ use std::mem::replace;
 
 use self::helpers::{Helper, REGISTERS, REGISTERS_TYPE};
 use self::prelude::{Used, Word, comment, in_comment, string};
-use super::{Unit, fill, library, runtime, switches};
+use super::{Unit, fill, library, runtime};
 use crate::lir::{Function, Module, Op, Operator, POINTER, Place, Type, Value};
 use crate::source::Location;
-use crate::tuning;
 
 /// One self-contained file.
 pub fn program(module: &Module) -> String {
     let unit = Unit::whole(module);
     let (code, used) = print(module, &unit);
-    let mut runtime = runtime::definitions(used.parts.iter().copied(), module.library.is_some());
+    let (helpers, is_library) = (used.helper_definitions(), module.library.is_some());
+    let declarations = used.declarations(module, &unit, false);
+    let user = [&*declarations, &helpers, if is_library { library::ENTRY } else { "" }].concat();
+    let mut runtime = runtime::within(used.parts.iter().copied(), is_library, &user);
     if used.has_registers {
         runtime = runtime.replace(&runtime::declarations(["registers"]), "");
-    }
-    let is_library = module.library.is_some();
-    let known = [("BF_LIBRARY", is_library), ("BF_WHOLE_PROGRAM", true), ("BF_WEAK", false)];
-    runtime = switches::settled(&runtime, &known);
-    if !tuning::is_tiny() {
-        runtime = switches::with_real_thresholds(&runtime);
     }
     let (mut flags, mut preamble, mut entry) = ("", String::new(), String::new());
     if let Some(name) = &module.library {
@@ -38,10 +34,10 @@ pub fn program(module: &Module) -> String {
         ("flags", flags),
         ("entry", &entry),
         ("preamble", &preamble),
-        ("declarations", &used.declarations(module, &unit, false)),
+        ("declarations", &declarations),
         ("code", code.trim_end()),
         ("runtime", &runtime),
-        ("helpers", &used.helper_definitions()),
+        ("helpers", &helpers),
     ];
     fill(include_str!("../../../templates/program.c"), &values)
 }

@@ -1,8 +1,12 @@
 //! The C runtime, embedded, and joined into one file with just the parts asked for.
 
+mod switches;
+mod unused;
+
 use std::collections::BTreeSet;
 
 use super::{fill, library};
+use crate::tuning;
 
 /// Each file is listed without its folder, so no two may share a name.
 const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/runtime_files.rs"));
@@ -20,7 +24,7 @@ pub fn declarations<'a>(parts: impl IntoIterator<Item = &'a str>) -> String {
 }
 
 /// The headers and code of `parts` and of everything they use. A library has `library_NAME.c` in place of `NAME.c`.
-pub fn definitions<'a>(parts: impl IntoIterator<Item = &'a str>, is_library: bool) -> String {
+fn definitions<'a>(parts: impl IntoIterator<Item = &'a str>, is_library: bool) -> String {
     let mut joined = Joined::default();
     let entry = is_library.then_some("call");
     parts.into_iter().chain(entry).for_each(|part| joined.add(&format!("{part}.h")));
@@ -37,6 +41,20 @@ pub fn definitions<'a>(parts: impl IntoIterator<Item = &'a str>, is_library: boo
     joined.text
 }
 
+/// The same, cut down to what `user` needs, which is the rest of the one file that it goes in.
+pub fn within<'a>(
+    parts: impl IntoIterator<Item = &'a str>,
+    is_library: bool,
+    user: &str,
+) -> String {
+    let known = [("BF_LIBRARY", is_library), ("BF_WHOLE_PROGRAM", true), ("BF_WEAK", false)];
+    let mut runtime = switches::settled(&definitions(parts, is_library), &known);
+    if !tuning::is_tiny() {
+        runtime = switches::with_real_thresholds(&runtime);
+    }
+    unused::removed(&runtime, user)
+}
+
 /// What `bfc runtime` writes, for executables or for the library of that name.
 pub fn whole(library: Option<&str>) -> String {
     let mut parts = Vec::from_iter(FILES.iter().filter_map(|file| file.0.strip_suffix(".c")));
@@ -45,7 +63,7 @@ pub fn whole(library: Option<&str>) -> String {
         parts.retain(|part| !EXECUTABLE_PARTS.contains(part));
     }
     let values = [("version", env!("CARGO_PKG_VERSION")), ("runtime", &apart(parts, library))];
-    fill(include_str!("../../templates/runtime.c"), &values)
+    fill(include_str!("../../../templates/runtime.c"), &values)
 }
 
 /// The same for just some parts, to be compiled apart from the program.
