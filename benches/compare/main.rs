@@ -16,6 +16,7 @@ mod editor;
 #[path = "../../tests/common/emulators.rs"]
 mod emulators;
 mod generated;
+mod libraries;
 mod measure;
 mod packed;
 mod passes;
@@ -43,7 +44,7 @@ pub struct Settings {
         long,
         value_enum,
         value_delimiter = ',',
-        default_value = "generated,text,dispatch,line,large,space,idiomatic,authored,cliffs,shapes,ports,digits,wasm,faults,machines,debugger,profiler,scaling,editor,packed"
+        default_value = "generated,text,dispatch,line,large,space,idiomatic,authored,cliffs,shapes,ports,digits,wasm,faults,machines,libraries,debugger,profiler,scaling,editor,packed"
     )]
     sets: Vec<Set>,
     /// Only rows whose names contain this
@@ -110,6 +111,8 @@ enum Set {
     Faults,
     /// Run time on a tape with ends and with overflow errors
     Machines,
+    /// Run time of `line` and `idiomatic` as libraries, and the time of a call
+    Libraries,
     /// Speed and memory of `bfc debug`
     Debugger,
     /// Time of `bfc profile` on `idiomatic`, over that of `bfc run`
@@ -136,6 +139,7 @@ fn main() {
             Set::Shapes => twins::named("shapes", &settings),
             Set::Ports => twins::named("ports", &settings),
             Set::Digits => twins::named("digits", &settings),
+            Set::Libraries => libraries::measure(&settings),
             Set::Packed => packed::measure(&settings),
             Set::Passes => passes::measure(&settings),
             Set::Platforms => platforms::measure(&settings),
