@@ -58,7 +58,7 @@ static bool has_filled_pages(const unsigned char *sites, size_t old_size, size_t
 
 /* A side doubles its distance from the origin, so that a plane does not double for the sake of its border. */
 static int64_t growth_of_side(int64_t distance, int64_t extent) {
-    if (distance < 0 || distance > extent) return extent;
+    if (distance < -extent / 8 || distance > extent) return extent;
     return distance > extent / 8 ? distance : extent / 8;
 }
 
