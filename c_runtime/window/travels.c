@@ -48,12 +48,13 @@ static contents sample(const unsigned char *sites, size_t size, size_t piece, si
 }
 
 /* Pages that are never written take no memory, so a ball or a simplex costs far less than its box. The pages in use must
- * be well filled, with an element standing for up to 16 bytes of its site, and be a fair share of all. */
-static bool has_filled_pages(const unsigned char *sites, size_t old_size, size_t size) {
-    if (old_size < LARGE_WINDOW) return false;
+ * be well filled, with an element standing for up to 16 bytes of its site, and be a fair share of all. Returns
+ * the size to which that lets the window grow. */
+static uint64_t allowance_by_pages(const unsigned char *sites, size_t old_size) {
+    if (old_size < LARGE_WINDOW) return 0;
     const contents pages = sample(sites, old_size, PAGE, 1024);
     const uint64_t filled_bytes = (uint64_t)pages.elements * (bf_site_bytes < 16 ? bf_site_bytes : 16);
-    return pages.bytes_in_use / SPARSEST_WINDOW <= filled_bytes && size / (2 * SPARSEST_WINDOW) <= pages.bytes_in_use;
+    return pages.bytes_in_use / SPARSEST_WINDOW <= filled_bytes ? (uint64_t)pages.bytes_in_use * 2 * SPARSEST_WINDOW : 0;
 }
 
 /* A side doubles its distance from the origin, so that a plane does not double for the sake of its border. */
@@ -72,6 +73,21 @@ static bf_box enlarged(bf_box box, const bf_box *needed, int halvings) {
         if (needed->high[axis] > box.high[axis]) box.high[axis] += growth_of_side(box.high[axis], extent) >> shift;
     }
     bf_box_merge(&box, needed);
+    return box;
+}
+
+/* A ball or a simplex passes its sides in turn, and each growth reads the whole box. So the sides that are nearly as far
+ * from the origin as one that grows go out with it. */
+static bf_box rounded(const bf_box *old, bf_box box) {
+    int64_t reach = 0;
+    for (int axis = 0; axis < bf_axis_count; axis++) {
+        if (box.low[axis] < old->low[axis] && -box.low[axis] > reach) reach = -box.low[axis];
+        if (box.high[axis] > old->high[axis] && box.high[axis] > reach) reach = box.high[axis];
+    }
+    for (int axis = 0; axis < bf_axis_count; axis++) {
+        if (-box.low[axis] > reach / 2 && -box.low[axis] < reach) box.low[axis] = -reach;
+        if (box.high[axis] > reach / 2 && box.high[axis] < reach) box.high[axis] = reach;
+    }
     return box;
 }
 
@@ -131,7 +147,11 @@ BF_API bf_growth bf_plan_growth(bf_travels **account, const unsigned char *sites
     }
     if (is_within_limit(old_size, size, elements)) {
         if (size / SPARSEST_WINDOW / bf_element_bytes <= elements) return BF_GROW_DENSE;
-        if (has_filled_pages(sites, old_size, size)) return BF_GROW;
+        const uint64_t allowed = allowance_by_pages(sites, old_size);
+        const bf_box rounder = rounded(old, *grown);
+        const size_t rounder_size = bf_box_bytes(&rounder);
+        if (rounder_size <= allowed && is_within_limit(old_size, rounder_size, elements)) *grown = rounder;
+        if (size <= allowed) return BF_GROW;
     }
 
     if (travels) {
