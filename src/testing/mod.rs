@@ -28,6 +28,7 @@ mod growth;
 mod layouts;
 #[cfg(test)]
 mod libraries;
+#[cfg(test)]
 mod lir;
 #[cfg(test)]
 mod long_runs;
