@@ -449,6 +449,20 @@ pub fn has_sanitizers() -> bool {
     works
 }
 
+/// The compiler for a file of so many bytes. Tiny thresholds can make a function so long that gcc would take many minutes
+/// to optimise it with the sanitizers' checks in.
+pub fn sanitizing_compiler(case: &Case, sanitizers: &str, bytes: usize) -> Command {
+    const MAX_OPTIMISED_BYTES: usize = 300_000;
+    let mut cc = Command::new("cc");
+    cc.arg(if bytes <= MAX_OPTIMISED_BYTES { "-O1" } else { "-O0" });
+    cc.args(["-std=c11", "-Wall", "-Wextra", "-Werror"]);
+    cc.args([&format!("-fsanitize={sanitizers}"), "-fno-sanitize-recover=all"]);
+    if let Tuning::Tiny(seed) = case.tuning {
+        cc.arg(format!("-DBF_TINY={seed}"));
+    }
+    cc
+}
+
 /// The sanitizers cannot see into guarded pages or the pool, so the plain forms of both are used too.
 #[test]
 fn emitted_c_is_clean_under_warnings_and_sanitizers() {
@@ -463,19 +477,15 @@ fn assert_c_is_clean(count: u32, stream: u8) {
         let options = varied(case, variant);
         let options = Options { emit: Emit::C, precompute: false, debug_info: false, ..options };
         let folder = tempfile::tempdir().unwrap();
-        std::fs::write(folder.path().join("program.c"), compiled(case, &options)).unwrap();
-        let mut cc = Command::new("cc");
-        cc.args(["-std=c11", "-O1", "-Wall", "-Wextra", "-Werror"]);
-        cc.args(["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]);
+        let c = compiled(case, &options);
+        std::fs::write(folder.path().join("program.c"), &c).unwrap();
+        let mut cc = sanitizing_compiler(case, "address,undefined", c.len());
         let lines = ["-DBF_CHECKED_LINE", "-DBF_STANDARD_C", "-UBF_CHECKED_LINE"];
         cc.args([
             "-DBF_NO_POOL",
             "-DBF_POINT_HASH(hash)=(hash)%3",
             lines[usize::from(variant % 3)],
         ]);
-        if let Tuning::Tiny(seed) = case.tuning {
-            cc.arg(format!("-DBF_TINY={seed}"));
-        }
         let built = cc.args(["program.c", "-o", "program"]).current_dir(&folder).output().unwrap();
         assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
         assert_executable_gives(&folder.path().join("program"), case, expected);

@@ -1,14 +1,12 @@
 //! Compares the reference interpreter with libraries, each called twice on each of two threads under a sanitizer.
 
 use std::path::Path;
-use std::process::Command;
 
 use super::differential::{
     VISITS, assert_run_gave, compiled, executable_count, for_programs_that_end, has_sanitizers,
-    run, varied,
+    run, sanitizing_compiler, varied,
 };
 use crate::options::{Emit, Options};
-use crate::tuning::Tuning;
 
 const HOST: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/library_host.c");
 
@@ -39,12 +37,9 @@ fn compare_libraries(count: u32, stream: u8) {
             std::fs::write(folder.path().join(file), bytes).unwrap();
         }
         let sanitizers = if variant % 3 == 1 { "thread" } else { "address,undefined" };
-        let mut cc = Command::new("cc");
-        cc.args(["-std=c11", "-O1", "-Wall", "-Wextra", "-Werror", "-pthread", "-I."]);
-        cc.args([&format!("-fsanitize={sanitizers}"), "-fno-sanitize-recover=all"]);
-        if let Tuning::Tiny(seed) = case.tuning {
-            cc.arg(format!("-DBF_TINY={seed}"));
-        }
+        let bytes = folder.path().join(file).metadata().unwrap().len();
+        let mut cc = sanitizing_compiler(case, sanitizers, bytes as usize);
+        cc.args(["-pthread", "-I."]);
         let built = cc.args([file, HOST, "-o", "host"]).current_dir(&folder).output().unwrap();
         assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
         let host = folder.path().join("host");
