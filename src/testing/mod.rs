@@ -11,6 +11,8 @@ mod authors;
 pub mod differential;
 #[cfg(test)]
 pub mod directed;
+#[cfg(all(test, feature = "llvm"))]
+mod emitted_llvm;
 #[cfg(test)]
 #[path = "../../tests/common/emulators.rs"]
 mod emulators;
