@@ -3,6 +3,8 @@
 
 pub mod runtime;
 
+use std::sync::Arc;
+
 use self::runtime::{Field, Register, Routine};
 use crate::source::Location;
 
@@ -111,6 +113,27 @@ pub struct Blend {
     pub masks: usize,
 }
 
+/// A structure of cells, with no gaps.
+#[derive(PartialEq, Eq)]
+pub struct Site {
+    pub members: Vec<Member>,
+}
+
+#[derive(PartialEq, Eq)]
+pub struct Member {
+    pub name: String,
+    pub cells: i64,
+}
+
+/// `row[sites].member`, where `row` points to a site.
+#[derive(Clone, PartialEq)]
+pub struct Lane {
+    pub site: Arc<Site>,
+    pub row: Value,
+    pub sites: i64,
+    pub member: usize,
+}
+
 #[derive(Clone, PartialEq)]
 pub enum Place {
     Var(Var),
@@ -131,6 +154,8 @@ pub enum Value {
     Table(usize),
     /// A pointer plus a number of cells.
     Advance(Box<Value>, Box<Value>),
+    /// The address of a member of a site. Only text has these.
+    Lane(Box<Lane>),
     Binary(Operator, Box<Value>, Box<Value>),
     Compare(Comparison, Box<Value>, Box<Value>),
     /// Zero-extends or truncates.
@@ -201,7 +226,11 @@ impl Type {
 
 impl Place {
     pub fn at_pointer(ty: Type) -> Place {
-        Place::Cell(ty, POINTER.get().into(), Value::index(0).into())
+        Place::at(ty, POINTER.get())
+    }
+
+    pub fn at(ty: Type, address: Value) -> Place {
+        Place::Cell(ty, address.into(), Value::index(0).into())
     }
 
     pub fn ty(&self) -> Type {
@@ -260,7 +289,7 @@ impl Value {
         match self {
             Value::Constant(ty, _) | Value::Convert(ty, _) => *ty,
             Value::Get(place) => place.ty(),
-            Value::Table(_) | Value::Advance(..) | Value::Call(_) => Type::Pointer,
+            Value::Table(_) | Value::Advance(..) | Value::Lane(_) | Value::Call(_) => Type::Pointer,
             Value::Binary(_, _, value) | Value::Select(_, value, _) | Value::Argument(_, value) => {
                 value.ty()
             }
@@ -288,6 +317,7 @@ impl Value {
             Value::Advance(a, b) | Value::Binary(_, a, b) | Value::Compare(_, a, b) => {
                 [a, b].into_iter().for_each(|operand| visit(operand));
             }
+            Value::Lane(lane) => visit(&lane.row),
             Value::Select(test, a, b) => {
                 [test, a, b].into_iter().for_each(|operand| visit(operand))
             }

@@ -1,6 +1,7 @@
 //! Writes the functions, variables and tables of LIR. It knows nothing of the IR's statements.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::Settings;
 use super::locals::FunctionLocals;
@@ -8,9 +9,10 @@ use super::registers::Registers;
 use crate::ir::{LocalSet, Offset};
 use crate::lir::runtime::{Field, Register, Routine};
 use crate::lir::{
-    Function, Op, Outlet, POINTER, Place, Table, Type, Value, Var, Variable, surround,
+    Function, Op, Outlet, POINTER, Place, Site, Table, Type, Value, Var, Variable, surround,
 };
 use crate::source::Location;
+use crate::storage::Layout;
 
 pub struct Emitter {
     /// The type of a cell's value.
@@ -136,13 +138,15 @@ impl Emitter {
     pub fn place_argument(&self, place: Place) -> Place {
         match place {
             Place::Cell(ty, pointer, index) if self.settings.is_for_reading => {
-                let is_own = *pointer == POINTER.get();
-                let pointer =
-                    if is_own { pointer } else { self.argument("address", *pointer).into() };
-                Place::Cell(ty, pointer, self.argument("index", *index).into())
+                Place::at(ty, self.argument("address", pointer.advanced(*index)))
             }
             _ => place,
         }
+    }
+
+    /// The structure of a site, if it has one and there is a reader to see it.
+    pub fn site<'a>(&self, layout: &'a Layout) -> Option<&'a Arc<Site>> {
+        layout.site.as_ref().filter(|_| self.settings.is_for_reading)
     }
 
     pub fn variable(&mut self, ty: Type) -> Var {

@@ -14,7 +14,7 @@ use crate::lir::runtime::{MAX_WINDOW_AXES, TAPE_ADDRESS_BYTES};
 const _: () = assert!(Visit::MAX_AXES < MAX_WINDOW_AXES);
 
 /// No source is long enough to name this axis.
-const ADDRESS_AXIS: Axis = Axis::MAX;
+pub(super) const ADDRESS_AXIS: Axis = Axis::MAX;
 
 pub struct TapeKind {
     /// This differs for each kind, and is never 0.

@@ -4,12 +4,15 @@
 //! those that the program names is given a *lane* of the site.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::Usage;
+use super::site::site;
 use super::usage::CellUse;
 use crate::ir::{Axis, Extent, Offset};
+use crate::lir::Site;
 use crate::lir::runtime::TAPE_ADDRESS_BYTES;
 use crate::tuning::Threshold;
 
@@ -28,6 +31,8 @@ pub struct Layout {
     pub cell_bytes: i64,
     /// The bytes of those lanes, and of a tape's address if sites hold one.
     pub site_bytes: i64,
+    /// The structure that a reader sees, if there is an array of sites and each is more than a cell.
+    pub site: Option<Arc<Site>>,
 }
 
 impl Layout {
@@ -56,7 +61,10 @@ impl Layout {
             site_bytes = (words + 1) * TAPE_ADDRESS_BYTES;
         }
         let numbers = lanes.iter().cloned().zip(0..).collect();
-        Self { axes, lanes, numbers, site_lanes, cell_bytes, site_bytes }
+        let spare_cells = site_bytes / cell_bytes - site_lanes as i64;
+        let site = (!axes.is_empty() && site_bytes > cell_bytes)
+            .then(|| Arc::new(site(&lanes[..site_lanes], spare_cells, cell_bytes)));
+        Self { axes, lanes, numbers, site_lanes, cell_bytes, site_bytes, site }
     }
 
     pub fn has_groups(&self) -> bool {
@@ -72,7 +80,8 @@ impl Layout {
         self.site_bytes / self.cell_bytes
     }
 
-    fn number(&self, cell: &Offset) -> usize {
+    /// The number of a cell's lane.
+    pub fn number(&self, cell: &Offset) -> usize {
         if self.lanes.len() == 1 {
             return 0;
         }

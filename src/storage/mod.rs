@@ -5,6 +5,7 @@
 
 mod inner;
 mod layout;
+mod site;
 mod summary;
 mod usage;
 mod zones;

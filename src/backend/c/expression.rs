@@ -8,7 +8,7 @@ use super::Printer;
 use super::prelude::{Word, string};
 use crate::lir::runtime;
 use crate::lir::runtime::Register;
-use crate::lir::{Comparison, Operator, Place, Table, Type, Value, Var};
+use crate::lir::{Comparison, Lane, Operator, Place, Table, Type, Value, Var};
 
 /// A longer text is a table, written over several lines.
 const MAX_INLINE_TEXT: usize = 100;
@@ -74,6 +74,9 @@ impl Printer<'_> {
                 format!("bf_tape_at({})", self.exact(pointer))
             }
             Place::Cell(ty, pointer, index) => {
+                if let Value::Lane(lane) = &**pointer {
+                    return self.lane(lane);
+                }
                 let (pointer, index) = (self.operand(pointer, Binding::Whole), self.exact(index));
                 if *ty == self.module.cell {
                     return format!("{pointer}[{index}]");
@@ -96,6 +99,15 @@ impl Printer<'_> {
             Place::Entry(_, table, index) => {
                 format!("{}[{}]", self.exact(&Value::Table(*table)), self.exact(index))
             }
+        }
+    }
+
+    fn lane(&mut self, lane: &Lane) -> String {
+        let (function, row) = (self.used.site(&lane.site), self.exact(&lane.row));
+        let member = &lane.site.members[lane.member].name;
+        match lane.sites {
+            0 => format!("{function}({row})->{member}"),
+            sites => format!("{function}({row})[{sites}].{member}"),
         }
     }
 
@@ -134,6 +146,7 @@ impl Printer<'_> {
                     _ => self.binary(Operator::Add, pointer, cells),
                 };
             }
+            Value::Lane(lane) => return (format!("&{}", self.lane(lane)), Binding::Prefix),
             Value::Binary(operator, a, b) => return self.binary(*operator, a, b),
             Value::Compare(comparison, a, b) => {
                 let symbol = match comparison {

@@ -42,8 +42,10 @@ impl Printer<'_> {
         if helper.uses_pointer {
             arguments.push(("cell *p".into(), self.exact(&POINTER.get())));
         }
+        let (addresses, others): (Vec<_>, Vec<_>) =
+            helper.arguments.into_iter().partition(|argument| argument.0.starts_with("cell *"));
         let (parameters, passed): (Vec<_>, Vec<_>) =
-            arguments.into_iter().chain(helper.arguments).unzip();
+            arguments.into_iter().chain(addresses).chain(others).unzip();
         let parameters = if parameters.is_empty() { "void".into() } else { parameters.join(", ") };
         let result = if helper.sets_pointer { "cell *" } else { "void " };
         let name = self.used.define(result, name, parameters, body);

@@ -1,11 +1,12 @@
 //! What stands before the program: just the declarations that it uses.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use super::helpers::REGISTERS_TYPE;
 use super::{Unit, runtime};
 use crate::lir::runtime::Routine;
-use crate::lir::{Module, Table, Type, Value};
+use crate::lir::{Module, Site, Table, Type, Value};
 
 /// What the printed functions refer to.
 #[derive(Default)]
@@ -21,11 +22,12 @@ pub struct Used {
     /// The keys are names. A whole program has these in place of the runtime's headers.
     prototypes: BTreeMap<String, String>,
     helpers: Vec<HelperDefinition>,
+    sites: Vec<Arc<Site>>,
 }
 
 #[derive(PartialEq)]
 struct HelperDefinition {
-    result: &'static str,
+    result: String,
     name: String,
     parameters: String,
     body: String,
@@ -101,16 +103,21 @@ impl Used {
         }
     }
 
+    /// Returns the helper that turns the address of a site's first cell into that of the site.
+    pub fn site(&mut self, site: &Arc<Site>) -> String {
+        let number = self.sites.iter().position(|known| known == site).unwrap_or_else(|| {
+            self.sites.push(site.clone());
+            self.sites.len() - 1
+        });
+        let result = format!("{} *", site_type(number));
+        self.define(&result, "lanes", "void *p".into(), "    return p;\n".into())
+    }
+
     /// Returns the helper's name, which has a number if another has the one asked for.
-    pub fn define(
-        &mut self,
-        result: &'static str,
-        name: &str,
-        parameters: String,
-        body: String,
-    ) -> String {
+    pub fn define(&mut self, result: &str, name: &str, parameters: String, body: String) -> String {
         self.parts.insert("portable");
-        let mut helper = HelperDefinition { result, name: name.into(), parameters, body };
+        let mut helper =
+            HelperDefinition { result: result.into(), name: name.into(), parameters, body };
         for number in 2.. {
             match self.helpers.iter().find(|other| other.name == helper.name) {
                 Some(same) if *same == helper => return helper.name,
@@ -138,6 +145,7 @@ impl Used {
     /// `has_headers` says whether the runtime's headers come before these.
     pub fn declarations(&self, module: &Module, unit: &Unit, has_headers: bool) -> String {
         let mut sections = vec![format!("typedef uint{}_t cell;\n", module.cell.bits())];
+        sections.extend(self.sites.iter().enumerate().map(|(number, it)| structure(number, it)));
         if !has_headers {
             if self.has_registers {
                 let storage =
@@ -164,6 +172,20 @@ impl Used {
         sections.retain(|section| !section.is_empty());
         sections.join("\n").trim_end().into()
     }
+}
+
+/// Each kind of tape has its own site, and the first has no number.
+fn site_type(number: usize) -> String {
+    if number == 0 { "struct site".into() } else { format!("struct site_{}", number + 1) }
+}
+
+fn structure(number: usize, site: &Site) -> String {
+    let mut text = format!("{} {{\n", site_type(number));
+    for member in &site.members {
+        let length = if member.cells > 1 { format!("[{}]", member.cells) } else { String::new() };
+        text += &format!("    cell {}{length};\n", member.name);
+    }
+    text + "};\n"
 }
 
 fn table(number: usize, table: &Table) -> String {

@@ -11,7 +11,7 @@ use inkwell::values::{
 use super::function::{Built, Emitter};
 use super::{add_attributes, names, pointers};
 use crate::lir::runtime::{Field, Register, Routine};
-use crate::lir::{Blend, Comparison, Operator, POINTER, Place, Table, Type, Value};
+use crate::lir::{Blend, Comparison, Lane, Member, Operator, POINTER, Place, Table, Type, Value};
 
 impl<'c> Emitter<'_, 'c> {
     pub fn ty(&self, ty: Type) -> BasicTypeEnum<'c> {
@@ -78,6 +78,19 @@ impl<'c> Emitter<'_, 'c> {
         pointers::member(&self.builder, ty.into(), window, &path)
     }
 
+    fn lane(&self, Lane { site, row, sites, member }: &Lane) -> Built<PointerValue<'c>> {
+        let (cell, mut members) = (self.ty(self.job.module.cell), Vec::new());
+        let mut name = String::from("site");
+        for Member { name: member, cells } in &site.members {
+            members.push(if *cells > 1 { cell.array_type(*cells as u32).into() } else { cell });
+            name += &format!(".{member}");
+        }
+        let member = self.int_type(32).const_int(*member as u64, false);
+        let (ty, path) =
+            (self.structure(&name, &members), [self.int(&Value::index(*sites))?, member]);
+        pointers::member(&self.builder, ty.into(), self.pointer(row)?, &path)
+    }
+
     fn structure(&self, name: &str, members: &[BasicTypeEnum<'c>]) -> StructType<'c> {
         self.context.get_struct_type(name).unwrap_or_else(|| {
             let ty = self.context.opaque_struct_type(name);
@@ -106,6 +119,7 @@ impl<'c> Emitter<'_, 'c> {
                 let (pointer, cells) = (self.pointer(pointer)?, self.int(cells)?);
                 self.untyped(pointers::element(builder, cell, pointer, cells)?)?
             }
+            Value::Lane(lane) => self.untyped(self.lane(lane)?)?,
             Value::Binary(operator, a, b) => self.binary(*operator, a, b)?.into(),
             Value::Compare(comparison, a, b) => {
                 let predicate = match (comparison, a.ty()) {

@@ -7,7 +7,7 @@
 //! The margins are real memory, so they are kept narrow: a far cell, or the end of a far move, is compared with the ends
 //! before it is touched.
 
-use super::{Access, Emitter, Memory, Rows, Settings, cell_at, layout_table};
+use super::{Access, Emitter, Memory, Rows, Settings, cell_in_row, layout_table};
 use crate::ir::Offset;
 use crate::lir::runtime::{self, Register};
 use crate::lir::{Comparison, Op, Operator, POINTER, Place, Type, Value};
@@ -140,7 +140,7 @@ impl Memory for Line<'_> {
 
     fn access(&mut self, code: &mut Emitter, cell: &Offset) -> Access {
         let index = self.layout.in_row(cell);
-        let place = cell_at(code, Value::index(index));
+        let place = cell_in_row(code, self.layout, cell, Value::index(0));
         if self.index(cell).is_some() {
             return Access::Direct(place);
         }
@@ -221,11 +221,20 @@ impl Rows for Line<'_> {
         }
         self.allow_move(code, most);
         let is_cold = self.settings.calls_to_check() && !code.draft.is_hot;
-        let (prefix, name) =
-            (if is_cold { "cold_" } else { "" }, if most > 0 { "move" } else { "stay_on_line" });
+        let site_cells = self.layout.site_cells();
+        let (name, cells) = match (code.site(self.layout), cells) {
+            (_, cells) if most == 0 => ("stay_on_line", cells),
+            (None, cells) => ("move", code.argument("cells", cells)),
+            (Some(_), Value::Constant(_, cells)) => {
+                let sites = code.argument("sites", Value::index(cells as i64 / site_cells));
+                ("move", sites.times(Value::index(site_cells)))
+            }
+            (Some(_), cells) => ("move_by_cells", code.argument("cells", cells)),
+        };
+        let prefix = if is_cold { "cold_" } else { "" };
         code.named(format_args!("{prefix}{name}"), |code| {
             if most > 0 {
-                code.emit(POINTER.set(POINTER.get().advanced(code.argument("cells", cells))));
+                code.emit(POINTER.set(POINTER.get().advanced(cells)));
             }
             self.check(code);
         });

@@ -13,7 +13,7 @@ use super::Settings;
 use super::emitter::Emitter;
 use crate::ir::{Assignment, Axis, Extent, Offset, Stmt};
 use crate::lir::runtime::{Register, Routine};
-use crate::lir::{Comparison, Operator, POINTER, Place, Value, join};
+use crate::lir::{Comparison, Lane, Operator, POINTER, Place, Value, join};
 use crate::storage::{Layout, Storage, StoragePlan, TapeKind};
 
 pub fn of(plan: &StoragePlan, settings: Settings) -> Box<dyn Memory + '_> {
@@ -182,6 +182,30 @@ pub trait Rows {
 
 fn cell_at(code: &Emitter, index: Value) -> Place {
     Place::Cell(code.cell, POINTER.get().into(), index.into())
+}
+
+/// A cell's lane of the site so far along `row`, if a reader sees it by name. The lanes of later groups have no names.
+fn named_lane(
+    code: &Emitter,
+    layout: &Layout,
+    cell: &Offset,
+    row: Value,
+    sites: i64,
+) -> Option<Place> {
+    let (site, member) = (code.site(layout)?.clone(), layout.number(cell));
+    let address = Value::Lane(Lane { site, row, sites, member }.into());
+    (member < layout.site_lanes).then(|| Place::at(code.cell, address))
+}
+
+/// A cell of the row that is so many cells from the pointer's.
+fn cell_in_row(code: &Emitter, layout: &Layout, cell: &Offset, across: Value) -> Place {
+    if code.site(layout).is_some() {
+        let (row, sites) = (POINTER.get().advanced(across.clone()), cell.on(layout.axes[0]));
+        if let Some(place) = named_lane(code, layout, cell, row, sites) {
+            return place;
+        }
+    }
+    cell_at(code, across.plus(Value::index(layout.in_row(cell))))
 }
 
 /// A displacement as `space.h` writes it.

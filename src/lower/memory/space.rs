@@ -1,6 +1,6 @@
 //! The general space: every site but the pointer's, and every move, is a call.
 
-use super::{Access, Emitter, Memory, step_table};
+use super::{Access, Emitter, Memory, named_lane, step_table};
 use crate::ir::Offset;
 use crate::lir::{POINTER, Place, Value, Var, runtime};
 use crate::lower::cells::find;
@@ -46,7 +46,11 @@ impl Memory for Space<'_> {
             None => (cell.clone(), 0),
         };
         let address = self.address(code, site).get();
-        Access::Direct(Place::Cell(code.cell, address.into(), Value::index(lane).into()))
+        // The space keeps the addresses of tapes elsewhere, so a structure that has one is not its site.
+        let layout = self.layout.filter(|it| it.site_cells() == it.site_lanes as i64);
+        let named = layout.and_then(|it| named_lane(code, it, cell, address.clone(), 0));
+        let numbered = Place::Cell(code.cell, address.into(), Value::index(lane).into());
+        Access::Direct(named.unwrap_or(numbered))
     }
 
     fn shift(&mut self, code: &mut Emitter, by: &Offset) {

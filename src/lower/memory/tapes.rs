@@ -1,9 +1,10 @@
 //! `;` and `:` among tapes that are windows. Hot code does what `tapes.c` would, unless a tape may have to be made or
 //! freed.
 
-use super::Emitter;
+use super::{Emitter, cell_in_row};
+use crate::ir::Offset;
 use crate::lir::runtime::{self, Field, Register, TAPE_ADDRESS_BYTES};
-use crate::lir::{Comparison, Op, Operator, POINTER, Place, Type, Value};
+use crate::lir::{Comparison, Lane, Op, Operator, POINTER, Place, Type, Value};
 use crate::storage::Layout;
 
 /// An inline change of level saves and loads several registers for each axis.
@@ -17,18 +18,23 @@ fn is_nonzero(cell: &Place) -> Value {
     cell.get().is(Comparison::NotEqual, 0).to(Type::Index)
 }
 
+/// Where the pointer's site has the address of its tape.
+fn last_word(code: &Emitter, layout: &Layout) -> Value {
+    if let Some(site) = code.site(layout).cloned() {
+        let member = site.members.len() - 1;
+        return Value::Lane(Lane { site, row: POINTER.get(), sites: 0, member }.into());
+    }
+    let cells = (layout.site_bytes - TAPE_ADDRESS_BYTES) / code.cell_bytes();
+    POINTER.get().advanced(Value::index(cells))
+}
+
 pub fn enter(code: &mut Emitter, layout: &Layout, is_inline: bool) {
     code.named("enter", |code| {
         let call = |code: &mut Emitter| code.relocate(runtime::WINDOW_ENTER.call([POINTER.get()]));
         if !is_inline {
             return call(code);
         }
-        let last_word = Value::index((layout.site_bytes - TAPE_ADDRESS_BYTES) / code.cell_bytes());
-        let inner = Place::Cell(
-            Type::Pointer,
-            POINTER.get().advanced(last_word).into(),
-            Value::index(0).into(),
-        );
+        let inner = Place::at(Type::Pointer, last_word(code, layout));
         let filled = code.register(Register::Filled);
         let call = code.nested(call);
         let inline = code.nested(|code| {
@@ -47,7 +53,8 @@ pub fn leave(code: &mut Emitter, layout: &Layout, is_inline: bool) {
             return call(code);
         }
         let (parent, count) = (code.field(Field::Parent), code.field(Field::Count));
-        let (filled, cell) = (code.register(Register::Filled), Place::at_pointer(code.cell));
+        let filled = code.register(Register::Filled);
+        let cell = cell_in_row(code, layout, &Offset::HERE, Value::index(0));
         let call = code.nested(call);
         let inline = code.nested(|code| {
             code.emit(count.increase(filled.get().to(count.ty())));

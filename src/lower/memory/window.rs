@@ -1,7 +1,8 @@
 //! The window: a cell is a constant plus multiples of strides, and a move is compared with an edge.
 
 use super::{
-    Access, Emitter, Memory, Rows, cell_at, is_outside, is_past_end, layout_table, strides, tapes,
+    Access, Emitter, Memory, Rows, cell_in_row, is_outside, is_past_end, layout_table, strides,
+    tapes,
 };
 use crate::ir::{Extent, Offset, Stmt};
 use crate::lir::runtime::{self, Register, TAPE_ADDRESS_BYTES};
@@ -120,7 +121,7 @@ impl Memory for Window<'_> {
     fn access(&mut self, code: &mut Emitter, cell: &Offset) -> Access {
         let distances = self.layout.distances(cell);
         let across = self.across_rows(code, distances.clone());
-        let place = cell_at(code, across.plus(Value::index(self.layout.in_row(cell))));
+        let place = cell_in_row(code, self.layout, cell, across);
         let Some(is_outside) = is_outside(code, self.beyond_margins(cell).into_iter()) else {
             return Access::Direct(place);
         };

@@ -120,6 +120,7 @@ impl Emitter {
             }
             Value::Convert(ty, value) if ty.bits() <= value.ty().bits() => self.evaluate(value),
             Value::Argument(_, value) => self.evaluate(value),
+            Value::Lane(_) => unreachable!("the baseline gets nothing meant for a reader"),
             Value::Convert(_, value) => self.evaluate_exactly(value),
             Value::Select(test, then, otherwise) => self.select(test, then, otherwise),
             Value::Runtime(routine, arguments) => {

@@ -100,6 +100,7 @@ impl Emitter<'_> {
                 self.code().select();
             }
             Value::Odds(value, _) | Value::Argument(_, value) => self.value(value),
+            Value::Lane(_) => unreachable!("the baseline gets nothing meant for a reader"),
             Value::Runtime(routine, arguments) => {
                 arguments.iter().for_each(|argument| self.value(argument));
                 self.refer_to(External::routine(routine, arguments));
