@@ -69,12 +69,17 @@ fn directed_programs_keep_their_meaning_as_executables() {
     let many_tapes = Vec::from_iter([1, 0].into_iter().chain(1..200).chain(1..200));
     let mut leap_to_wall = case_of(Dialect::Brainfuck, ">,[>,]<[<]>[-[->+<]>]+.", &[250]);
     leap_to_wall.options.tape = Some(200);
+    // Copies of a loop share their code, and the error must name the copy that crosses the wall.
+    let copies = ",[>,.>,.>,.<,[.>,]>,]".repeat(3);
+    let mut last_copy_falls = case_of(Dialect::Brainfuck, &copies, &[0, 0, 1, 2, 3, 4, 5, 6, 7, 8]);
+    last_copy_falls.options.tape = Some(5);
     // Without guard pages, a store to a far cell makes the line grow.
     let mut far_store = case_of(Dialect::Brainfuck, ",[>],[>{99999}+.<{99999}.>,]", &[0, 5, 6]);
     far_store.options.repeat_counts = true;
     (far_store.options.debug_info, far_store.options.opt_level) = (true, Some(OptLevel::Full));
     let cases = [
         leap_to_wall,
+        last_copy_falls,
         far_store,
         // A step carries out of a digit of a point, and many points differ only in their tapes.
         case_of(Dialect::Inuck, &format!("{turns_and_descends},{on},{back}[>]<."), &[1, 0, 5, 7]),
