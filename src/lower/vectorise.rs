@@ -87,6 +87,8 @@ impl Lowerer<'_> {
             this.code.emit(Op::Blend(Box::new(Blend { at, other, masks })));
             this.advance(&vectors.probe, Value::index(cells * stride.signum()), cells);
         });
-        self.code.emit(Op::While(all_go_on, iterations));
+        // The loop is rotated here because LLVM may leave its test at the top, which costs a jump for each vector.
+        let rotated = Op::DoWhile(iterations, all_go_on.clone());
+        self.code.emit(Op::when(all_go_on, vec![rotated]));
     }
 }
