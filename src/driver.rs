@@ -36,7 +36,7 @@ pub fn compile_reviewed(
             let bytes = c::header(library, &options.name).into();
             return Ok(Compiled { bytes, warnings, debug_file: None, anatomy: None });
         }
-        let optimised = compilation.optimise(examined);
+        let optimised = toolchain.preparing(|| compilation.optimise(examined));
         if options.emit == Emit::Ir {
             let bytes = optimised.program.to_string().into();
             return Ok(Compiled { bytes, warnings, debug_file: None, anatomy: None });

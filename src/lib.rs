@@ -89,3 +89,6 @@ pub use cli::main as command_line;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub use testing::fuzz;
+#[cfg(delays_llvm)]
+#[doc(hidden)]
+pub use toolchain::llvm_library::load_with as load_llvm_with;

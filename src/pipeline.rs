@@ -44,8 +44,11 @@ pub fn compile_to_text(source: &[u8], options: &Options) -> Result<Compiled, Err
     use crate::{backend::c, options::Backend, target::Target};
 
     let compilation = Compilation { options, switches: Switches::default(), host: &PlainHost };
-    let settings =
-        lower::Settings::new(options, &Target::new(options.target.as_deref())?, Backend::C, false);
+    let settings = lower::Settings::new(
+        options,
+        &Target::new(options.target.as_deref())?,
+        lower::Generator::Alone(Backend::C),
+    );
     let (examined, warnings) = compilation.examine(source.into())?;
     let text = match options.emit {
         Emit::Ir => compilation.optimise(examined).program.to_string(),
@@ -64,11 +67,14 @@ pub fn compile_to_wasm(
     options: &Options,
     runtime: &crate::backend::baseline::wasm::RuntimeAddresses,
 ) -> Result<Compiled, Error> {
-    use crate::{backend::baseline::wasm, options::Backend, target::Target};
+    use crate::{backend::baseline::wasm, target::Target};
 
     let compilation = Compilation { options, switches: Switches::default(), host: &PlainHost };
-    let settings =
-        lower::Settings::new(options, &Target::new(Some("wasm32-wasi"))?, Backend::C, true);
+    let settings = lower::Settings::new(
+        options,
+        &Target::new(Some("wasm32-wasi"))?,
+        lower::Generator::Baseline,
+    );
     let (examined, warnings) = compilation.examine(source.into())?;
     let module = compilation.lower(compilation.optimise(examined), settings, None)?;
     Ok(Compiled {

@@ -283,3 +283,21 @@ fn a_bfc_without_llvm_says_so() {
             .fails(1, &["without LLVM"]);
     }
 }
+
+#[test]
+#[cfg(delays_llvm)]
+fn a_bfc_whose_llvm_is_missing_uses_c() {
+    if common::tool(&["unshare"], common::probe::OWN_MOUNTS).is_none() {
+        return;
+    }
+    let sandbox = Sandbox::new();
+    sandbox.write("a.b", ",[+.,]");
+    let without_llvm = |script: &str| {
+        let hide = format!("mount --bind /dev/null {}", env!("BFC_LLVM_LIBRARY"));
+        sandbox.shell(&format!("unshare -rm sh -ec '{hide}; {script}'"))
+    };
+    assert_eq!(without_llvm("bfc check a.b; bfc build a.b; printf HAL | ./a").succeeds(), "IBM");
+    for command in ["build --backend llvm", "build --emit llvm", "run --backend llvm"] {
+        without_llvm(&format!("bfc {command} a.b")).fails(1, &["cannot load LLVM", "--backend c"]);
+    }
+}

@@ -67,7 +67,7 @@ fn names_in(folder: &str) -> BTreeSet<String> {
 #[test]
 fn no_stage_imports_a_later_one() {
     let stages = Vec::from_iter(CORE.split(' ').chain(CLIENTS.split(' ')));
-    let listed = stages.iter().chain(&["lib", "main"]).map(|name| name.to_string());
+    let listed = stages.iter().chain(&["lib", "main", "delayed_llvm"]).map(|name| name.to_string());
     assert_eq!(names_in("src"), listed.collect());
     let mut imports_seen = 0;
     for (i, stage) in stages.iter().enumerate() {

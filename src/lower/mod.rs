@@ -34,7 +34,7 @@ use self::functions::{Piece, SharedPlace};
 use self::heat::Heat;
 use self::memory::Memory;
 use self::registers::Registers;
-pub use self::settings::{LineChecks, Settings};
+pub use self::settings::{Generator, LineChecks, Settings};
 use crate::ir::{Atom, Block, Kind, Known, Offset, Program, Stmt};
 use crate::lir::runtime::{self, Register};
 use crate::lir::{Module, Op, Outlet, POINTER, Place, Table, Type, Value, Var};

@@ -46,14 +46,22 @@ pub enum LineChecks {
     Portable,
 }
 
+/// What is to turn LIR into code.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Generator {
+    /// The baseline for cold code, and either back end for the rest.
+    Baseline,
+    Alone(Backend),
+}
+
 impl Settings {
-    pub fn new(options: &Options, target: &Target, backend: Backend, has_baseline: bool) -> Self {
+    pub fn new(options: &Options, target: &Target, generator: Generator) -> Self {
         let is_library = options.library.is_some();
         // A debugger would stop at every fault on a guard page, and a library may not handle one.
         let may_fault = !options.debug_info && !is_library;
         let has_guard_pages = target.has_guard_pages() && may_fault;
-        let line_checks = match backend {
-            Backend::C if !has_baseline && may_fault => LineChecks::Portable,
+        let line_checks = match generator {
+            Generator::Alone(Backend::C) if may_fault => LineChecks::Portable,
             _ if has_guard_pages => LineChecks::GuardPages,
             _ => LineChecks::Explicit,
         };
@@ -68,7 +76,7 @@ impl Settings {
             time_limit: options.time_limit,
             max_output: options.max_output,
             has_lines: options.debug_info,
-            has_baseline,
+            has_baseline: generator == Generator::Baseline,
             is_structured: target.is_wasm(),
             polls: target.is_wasm()
                 || is_library

@@ -14,8 +14,8 @@ use super::{Case, allocator, generate, sized};
 use crate::host::{Host, PlainHost};
 use crate::limits::stack_for;
 use crate::lir::Op;
-use crate::lower::Settings;
-use crate::options::{Backend, Dialect, Emit, Options, Overflow};
+use crate::lower::{Generator, Settings};
+use crate::options::{Dialect, Emit, Options, Overflow};
 use crate::pipeline::{self, Compilation};
 use crate::switches::Switches;
 use crate::system::on_deep_stack;
@@ -195,7 +195,7 @@ fn many_changes_of_level_make_little_more_hot_code() {
         let options = Options { precompute: false, ..Options::new(Dialect::Inuck) };
         let compilation =
             Compilation { options: &options, switches: Switches::default(), host: &PlainHost };
-        let settings = Settings::new(&options, &Target::new(None).unwrap(), Backend::C, true);
+        let settings = Settings::new(&options, &Target::new(None).unwrap(), Generator::Baseline);
         let (program, _) = compilation.examine(source.as_bytes().into()).unwrap();
         let module = compilation.lower(compilation.optimise(program), settings, None).unwrap();
         let hot = module.functions.iter().filter(|function| function.is_hot);

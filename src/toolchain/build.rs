@@ -37,9 +37,9 @@ pub fn build(
     let build = Build { toolchain, family: cc.family(&scratch), cc, scratch, module };
     let whole =
         |stage| build.compile_c("program", &c::program(module), &Unit::whole(module), stage);
-    let file = match (toolchain.options.emit, toolchain.backend) {
-        (Emit::Asm, _) => whole("-S"),
-        (Emit::Obj, Backend::C) => whole("-c"),
+    let file = match toolchain.options.emit {
+        Emit::Asm => whole("-S"),
+        Emit::Obj if toolchain.backend() == Backend::C => whole("-c"),
         _ => build.link(code, host),
     }?;
     let debug_file = match dsym::tool_for(toolchain) {
@@ -107,7 +107,7 @@ impl Build<'_> {
     fn object(&self, number: usize, unit: &Unit) -> Result<PathBuf, Error> {
         let stem = format!("unit{number}");
         #[cfg(feature = "llvm")]
-        if self.toolchain.backend == Backend::Llvm {
+        if self.toolchain.backend() == Backend::Llvm {
             let object =
                 self.toolchain.llvm_job(self.module).compile(unit, llvm::Product::Object)?;
             return self.scratch.write(&format!("{stem}.o"), &object);

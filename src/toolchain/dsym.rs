@@ -26,7 +26,7 @@ pub fn tool_for(toolchain: &Toolchain) -> Option<PathBuf> {
 pub fn warning(toolchain: &Toolchain) -> Option<Diagnostic> {
     let help = if is_wanted(toolchain, Emit::Exe) && tool_for(toolchain).is_none() {
         format!("install `dsymutil`; {HELP}")
-    } else if is_wanted(toolchain, Emit::Obj) && toolchain.backend == Backend::Llvm {
+    } else if is_wanted(toolchain, Emit::Obj) && toolchain.backend() == Backend::Llvm {
         "an object keeps it only with `--backend c`".into()
     } else {
         return None;

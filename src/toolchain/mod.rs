@@ -5,10 +5,12 @@ pub mod cache;
 mod cc;
 pub mod dsym;
 pub mod library;
+pub mod llvm_library;
 pub mod scratch;
 
 use std::sync::{OnceLock, mpsc};
 use std::thread;
+use std::time::Duration;
 
 pub use cc::Cc;
 use scratch::Scratch;
@@ -19,18 +21,20 @@ use crate::backend::c;
 use crate::backend::{Unit, llvm};
 use crate::error::Error;
 use crate::lir::{Module, Outlet};
-use crate::lower::Settings;
+use crate::lower::{Generator, Settings};
 use crate::options::{Backend, Cpu, Emit, OptLevel, Options};
 use crate::system::{System, helper, result_of};
 use crate::target::Target;
 
 const NATIVE_FLAG: &str = "-march=native";
 const MAX_WAITING_FUNCTIONS: usize = 4;
+const QUICK_JOB: Duration = Duration::from_millis(2);
 
-/// The options, checked, with the back end and the target settled.
+/// The options, checked, with the target settled.
 pub struct Toolchain<'a> {
     options: &'a Options,
-    backend: Backend,
+    /// `None` if either will do.
+    backend: Option<Backend>,
     target: Target,
     baseline: OnceLock<Option<Platform>>,
 }
@@ -44,19 +48,18 @@ pub struct Product {
 impl<'a> Toolchain<'a> {
     pub fn new(options: &'a Options) -> Result<Self, Error> {
         library::check(options)?;
-        let (has_llvm, target) = (cfg!(feature = "llvm"), Target::new(options.target.as_deref())?);
+        let target = Target::new(options.target.as_deref())?;
         let backend = match options.emit {
-            Emit::C | Emit::Ir | Emit::Header => Backend::C,
-            Emit::Llvm => Backend::Llvm,
+            Emit::C | Emit::Ir | Emit::Header => Some(Backend::C),
+            Emit::Llvm => Some(Backend::Llvm),
             // Joining objects would lose their debug information.
             Emit::Obj if options.debug_info && target.is_macos() => {
-                options.backend.unwrap_or(Backend::C)
+                options.backend.or(Some(Backend::C))
             }
-            _ => options.backend.unwrap_or(if has_llvm { Backend::Llvm } else { Backend::C }),
+            _ => options.backend,
         };
-        if backend == Backend::Llvm && !has_llvm {
-            let help = "use `--backend c` or `--emit c`, or reinstall bfc with one of the features llvm14 to llvm22";
-            return Err(Error::tool("this bfc was built without LLVM", help));
+        if backend == Some(Backend::Llvm) {
+            llvm_library::load()?;
         }
         if options.cpu == Cpu::Native && target.triple().is_some() {
             let help = "leave out either it or `--target`";
@@ -65,12 +68,35 @@ impl<'a> Toolchain<'a> {
         Ok(Self { options, backend, target, baseline: OnceLock::new() })
     }
 
+    /// The answer may have to wait for LLVM to be loaded, so this is asked only where it matters.
+    pub fn backend(&self) -> Backend {
+        let default = || if llvm_library::load().is_ok() { Backend::Llvm } else { Backend::C };
+        self.backend.unwrap_or_else(default)
+    }
+
+    /// Does `job`. If that takes a while, LLVM is probably going to be needed, and is loaded meanwhile.
+    pub fn preparing<T>(&self, job: impl FnOnce() -> T) -> T {
+        let (working, done) = mpsc::channel::<()>();
+        thread::scope(|scope| {
+            helper(scope, move || {
+                if done.recv_timeout(QUICK_JOB) == Err(mpsc::RecvTimeoutError::Timeout) {
+                    self.backend();
+                }
+            });
+            let _working = working;
+            job()
+        })
+    }
+
     pub fn lowering(&self) -> Settings {
-        let settings =
-            Settings::new(self.options, &self.target, self.backend, self.baseline().is_some());
+        let generator = match self.baseline() {
+            Some(_) => Generator::Baseline,
+            None => Generator::Alone(self.backend()),
+        };
+        let settings = Settings::new(self.options, &self.target, generator);
         #[cfg(feature = "llvm")]
-        if self.backend == Backend::Llvm
-            && self.options.cpu == Cpu::Native
+        if self.options.cpu == Cpu::Native
+            && self.backend() == Backend::Llvm
             && self.target.has_vectors()
         {
             return Settings { vector_bytes: llvm::native_vector_bytes(), ..settings };
@@ -84,19 +110,20 @@ impl<'a> Toolchain<'a> {
         let is_wanted = *emit == Emit::Exe && !debug_info && self.options.level() > OptLevel::None;
         *self.baseline.get_or_init(|| {
             let (platform, macros) = Platform::of(&self.target).filter(|_| is_wanted)?;
-            let suits = |cc: Cc| cc.is_plain() || cc.keeps_conventions(&macros);
-            let is_suited =
-                self.backend == Backend::Llvm || Cc::find(cc, &self.target).is_ok_and(suits);
+            let cc = Cc::find(cc, &self.target).ok();
+            let is_suited = cc.as_ref().is_some_and(Cc::is_plain)
+                || self.backend() == Backend::Llvm
+                || cc.is_some_and(|cc| cc.keeps_conventions(&macros));
             is_suited.then_some(platform)
         })
     }
 
     /// What `--cpu native` stands for here, in the words of whichever tool will act on it.
     pub fn processor(&self, cc: &Cc) -> Result<String, Error> {
-        match (self.options.cpu, self.backend) {
-            (Cpu::Generic, _) => Ok(String::new()),
+        match self.options.cpu {
+            Cpu::Generic => Ok(String::new()),
             #[cfg(feature = "llvm")]
-            (_, Backend::Llvm) => Ok(format!("{:?}", llvm::native_processor())),
+            _ if self.backend() == Backend::Llvm => Ok(format!("{:?}", llvm::native_processor())),
             _ => cc.macros(&Scratch::folder()?, &[NATIVE_FLAG]),
         }
     }
@@ -134,14 +161,12 @@ impl<'a> Toolchain<'a> {
         code: Option<Code>,
         host: &System,
     ) -> Result<Product, Error> {
-        let bytes = match (self.options.emit, self.backend) {
-            (Emit::C, _) => c::program(module).into_bytes(),
+        let bytes = match self.options.emit {
+            Emit::C => c::program(module).into_bytes(),
             #[cfg(feature = "llvm")]
-            (Emit::Llvm, _) => {
-                self.llvm_job(module).compile(&Unit::whole(module), llvm::Product::Ir)?
-            }
+            Emit::Llvm => self.llvm_job(module).compile(&Unit::whole(module), llvm::Product::Ir)?,
             #[cfg(feature = "llvm")]
-            (Emit::Asm, Backend::Llvm) => {
+            Emit::Asm if self.backend() == Backend::Llvm => {
                 self.llvm_job(module).compile(&Unit::whole(module), llvm::Product::Assembly)?
             }
             _ => return build::build(self, module, code, host),

@@ -11,6 +11,7 @@ pub const DEBUGGER: &str =
     "cc trivial.c; $TOOL -nx -batch -ex run ./a.out | grep 'exited normally'";
 pub const IR_COMPILER: &str = "echo 'define void @f() { ret void }' | $TOOL";
 pub const EMULATOR: &str = "cc trivial.c; $TOOL a.out";
+pub const OWN_MOUNTS: &str = "$TOOL -rm mount --bind /dev/null trivial.c";
 
 pub fn passes(tool: &str, probe: &str) -> bool {
     let sandbox = Sandbox::new();

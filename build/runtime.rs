@@ -6,9 +6,8 @@ use std::fmt::Write;
 use std::path::PathBuf;
 use std::{env, fs};
 
-fn main() -> Result<(), Box<dyn Error>> {
+pub fn embed() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=c_runtime");
-    println!("cargo::rustc-env=BFC_HOST={}", env::var("TARGET")?);
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let runtime = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?).join("c_runtime");
     let mut names: Vec<String> = Vec::new();
