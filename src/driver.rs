@@ -8,7 +8,7 @@ use crate::error::Error;
 use crate::host::Host;
 use crate::limits::stack_for;
 use crate::options::{Emit, Options};
-use crate::pipeline::{self, Compilation, Compiled};
+use crate::pipeline::{self, Compilation, Compiled, Translation};
 use crate::system::{self, System, on_deep_stack};
 use crate::toolchain::{Product, Toolchain, dsym};
 
@@ -41,13 +41,24 @@ pub fn compile_reviewed(
             let bytes = optimised.program.to_string().into();
             return Ok(Compiled { bytes, warnings, debug_file: None, anatomy: None });
         }
-        let has_guard_pages = toolchain.lowering().has_guard_pages;
-        let anatomy = options.is_profiled.then(|| optimised.anatomy(has_guard_pages)).flatten();
-        let lower = |outlet| compilation.lower(optimised, toolchain.lowering(), outlet);
-        let (module, code) = host.stage("lower", || toolchain.assembling(lower))?;
-        let Product { bytes, debug_file } = toolchain.produce(&module, code, host)?;
-        Ok(Compiled { bytes, warnings, debug_file, anatomy })
+        build(&compilation, &toolchain, optimised, warnings)
     })
+}
+
+/// Takes an optimised program the rest of the way.
+pub fn build(
+    compilation: &Compilation<System>,
+    toolchain: &Toolchain,
+    optimised: Translation,
+    warnings: Vec<Diagnostic>,
+) -> Result<Compiled, Error> {
+    let Compilation { options, host, .. } = *compilation;
+    let has_guard_pages = toolchain.lowering().has_guard_pages;
+    let anatomy = options.is_profiled.then(|| optimised.anatomy(has_guard_pages)).flatten();
+    let lower = |outlet| compilation.lower(optimised, toolchain.lowering(), outlet);
+    let (module, code) = host.stage("lower", || toolchain.assembling(lower))?;
+    let Product { bytes, debug_file } = toolchain.produce(&module, code, host)?;
+    Ok(Compiled { bytes, warnings, debug_file, anatomy })
 }
 
 /// Finds errors and warnings, and builds nothing.

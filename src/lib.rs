@@ -64,6 +64,8 @@ mod driver;
 #[cfg(not(target_family = "wasm"))]
 mod lsp;
 #[cfg(not(target_family = "wasm"))]
+mod runner;
+#[cfg(not(target_family = "wasm"))]
 mod system;
 #[cfg(any(test, fuzzing))]
 mod testing;

@@ -95,6 +95,8 @@ pub struct Options {
     pub(crate) uses_cache: bool,
     /// Whether the executable keeps note of where it is, for `bfc profile`.
     pub(crate) is_profiled: bool,
+    /// Whether the executable can take over from the interpreter of `bfc run`.
+    pub(crate) takes_over: bool,
 }
 
 impl Options {
@@ -136,6 +138,7 @@ impl Options {
             strip: false,
             uses_cache: false,
             is_profiled: false,
+            takes_over: false,
         }
     }
 

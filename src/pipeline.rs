@@ -142,9 +142,9 @@ fn lay_out(program: Program, plan: &opt::Plan, host: &impl Host) -> (Program, bo
 /// What one stage hands to the next.
 pub struct Translation {
     pub program: Program,
-    source: Source,
+    pub source: Source,
     /// The source's own machine. Passes may give the program a simpler one.
-    machine: Machine,
+    pub machine: Machine,
     token_count: usize,
     is_linear: bool,
 }
@@ -213,12 +213,25 @@ impl<H: Host> Compilation<'_, H> {
         Ok((Translation { program, source, machine, token_count, is_linear }, warnings))
     }
 
-    pub fn optimise(&self, mut work: Translation) -> Translation {
+    pub fn optimise(&self, work: Translation) -> Translation {
+        let mut work = self.run_passes(work);
+        if self.level_for(&work) >= OptLevel::Full {
+            self.host.stage("profile", || self.profile(&mut work));
+            self.release_memory(work.token_count);
+        }
+        work
+    }
+
+    pub fn level_for(&self, work: &Translation) -> OptLevel {
         let options = self.options;
         // A dump must show memory as the source left it, even after an error in the middle of a loop.
         let may_fail_mid_loop = options.dump_memory && work.machine.has_faulting_commands();
-        let level =
-            if may_fail_mid_loop || options.trace { OptLevel::None } else { options.level() };
+        if may_fail_mid_loop || options.trace { OptLevel::None } else { options.level() }
+    }
+
+    /// Optimises, but leaves the profile to the caller.
+    pub fn run_passes(&self, mut work: Translation) -> Translation {
+        let (options, level) = (self.options, self.level_for(&work));
         let plan = opt::Plan {
             switches: self.switches,
             is_memory_seen: options.dump_memory,
@@ -233,10 +246,6 @@ impl<H: Host> Compilation<'_, H> {
         }
         work.program = plan.follow(opt::OPTIMISE, work.program, self.host);
         self.release_memory(work.token_count);
-        if level >= OptLevel::Full {
-            self.host.stage("profile", || self.profile(&mut work));
-            self.release_memory(work.token_count);
-        }
         work
     }
 
@@ -256,7 +265,7 @@ impl<H: Host> Compilation<'_, H> {
         if self.options.trace { (program, false) } else { lay_out(program, plan, self.host) }
     }
 
-    fn profile(&self, Translation { program, source, .. }: &mut Translation) {
+    pub fn profile(&self, Translation { program, source, .. }: &mut Translation) {
         let options = self.options;
         let input = match (&source.inline_input[..], options.profile_input.as_deref()) {
             ([], None) => None,

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 /// Each module may import only those before it. The clients come after the core.
 const CORE: &str = "tuning budget host limits options machine point source diagnostic error switches \
     target dialect ir analysis eval lint opt lir storage lower backend pipeline format engine ide profile flags";
-const CLIENTS: &str = "page system toolchain driver lsp debugger cli testing";
+const CLIENTS: &str = "page system toolchain driver runner lsp debugger cli testing";
 
 /// The core may name none of these.
 const IMPURE: &str = "std::fs std::env std::thread std::time std::process std::net std::os std::panic \

@@ -50,6 +50,10 @@ fn keys_arrive_at_once_and_every_end_restores_the_terminal() {
 fn a_suspended_program_gives_the_terminal_back() {
     let sandbox = Sandbox::new();
     sandbox.build("b", ANSWER, "--raw-input");
+    assert_gives_terminal_back_when_suspended(&sandbox);
+}
+
+fn assert_gives_terminal_back_when_suspended(sandbox: &Sandbox) {
     // Unlike bash, dash does not mend the terminal itself when a job stops.
     let Some(shell) = common::tool(&["dash"], probe::SHELL) else { return };
     let mut command = sandbox.process(shell);
@@ -109,4 +113,21 @@ fn a_running_job_that_comes_to_the_foreground_takes_the_terminal() {
         terminal.type_in("\u{1C}");
         terminal.expect("finished\r");
     }
+}
+
+#[test]
+fn the_interpreter_treats_the_terminal_alike() {
+    let sandbox = Sandbox::new();
+    let script =
+        format!("#!/usr/bin/env -S bfc run --compile never --raw-input --dialect b\n{ANSWER}");
+    sandbox.write("program", script).shell("chmod +x program").succeeds();
+    for (key, signal) in
+        [("\u{1}", None), ("\u{3}", Some(libc::SIGINT)), ("\u{1C}", Some(libc::SIGQUIT))]
+    {
+        let mut terminal = started(&sandbox);
+        terminal.type_in(key);
+        assert_eq!(terminal.wait().signal(), signal);
+        assert!(terminal.is_cooked(), "after {key:?}");
+    }
+    assert_gives_terminal_back_when_suspended(&sandbox);
 }

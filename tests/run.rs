@@ -19,7 +19,7 @@ fn streams_and_status_are_passed_on_and_nothing_is_left() {
 fn an_executable_keeps_its_file_while_it_runs() {
     let sandbox = Sandbox::new();
     for (command, process) in
-        [("run", "$!"), ("profile", "$(cat /proc/$!/task/*/children | tr -d ' ')")]
+        [("run --compile always", "$!"), ("profile", "$(cat /proc/$!/task/*/children | tr -d ' ')")]
     {
         let script = format!(
             "rm -f in out; mkfifo in out
@@ -39,11 +39,13 @@ fn looking_ahead_in_a_file_consumes_none_of_it() {
     sandbox
         .write("input", "skipped\nabcd")
         .write("cc", "cat -- \"$@\" >> seen 2> /dev/null; exec cc \"$@\"");
-    let run = "bfc run --dialect brainfuck --no-cache -e ,.,.";
-    assert_eq!(sandbox.shell(&format!("(read -r; {run}; cat) < input")).succeeds(), "abcd");
+    for when in ["auto", "always"] {
+        let run = format!("bfc run --compile {when} --dialect brainfuck --no-cache -e ,.,.");
+        assert_eq!(sandbox.shell(&format!("(read -r; {run}; cat) < input")).succeeds(), "abcd");
+    }
     // Only this input makes the loop one that is seldom entered.
     sandbox.write("input", "\u{1}\0".repeat(100));
-    let run = "bfc run --dialect brainfuck --backend c --cc 'sh cc' -e ',[>,[.[-]]<,]' < input";
+    let run = "bfc run --compile always --dialect brainfuck --backend c --cc 'sh cc' -e ',[>,[.[-]]<,]' < input";
     assert_eq!(
         sandbox.shell(&format!("{run}; grep -ac 'ODDS(.* != 0, 2)' seen")).succeeds(),
         "1\n"
@@ -67,7 +69,9 @@ fn a_second_run_uses_no_compiler_until_something_changes() {
     let builds = |flags: &str, output: &str| {
         sandbox.write("calls", "");
         assert_eq!(
-            sandbox.bfc(&format!("run program.gf --cc ./counting {flags}")).succeeds(),
+            sandbox
+                .bfc(&format!("run --compile always program.gf --cc ./counting {flags}"))
+                .succeeds(),
             output
         );
         !sandbox.read("calls").is_empty()
@@ -90,7 +94,7 @@ fn a_native_executable_is_not_taken_for_another_processor() {
         assert_eq!(sandbox.shell(script).succeeds(), "1");
         sandbox.list("../cache/bfc").len()
     };
-    let run = "run --dialect geofuck -e +. --cpu native";
+    let run = "run --compile always --dialect geofuck -e +. --cpu native";
     sandbox.write("cc", "exec cc -D$PROCESSOR \"$@\"");
     let with_c = ["one", "one", "two"]
         .map(|name| entries_after(&format!("PROCESSOR={name} bfc {run} --backend c --cc 'sh cc'")));
@@ -109,7 +113,11 @@ fn a_cached_program_still_has_its_warnings() {
     let sandbox = Sandbox::new();
     for _ in 0..2 {
         assert_eq!(
-            sandbox.bfc("run --dialect inuck -e love").fails(0, &[]).matches("warning").count(),
+            sandbox
+                .bfc("run --compile always --dialect inuck -e love")
+                .fails(0, &[])
+                .matches("warning")
+                .count(),
             1
         );
     }
@@ -119,7 +127,7 @@ fn a_cached_program_still_has_its_warnings() {
 #[test]
 fn a_cache_that_is_damaged_or_unusable_is_only_a_miss() {
     let sandbox = Sandbox::new();
-    let run = "bfc run --dialect geofuck -e +.";
+    let run = "bfc run --compile always --dialect geofuck -e +.";
     let script = format!(
         "{run}; chmod -x ../cache/bfc/*; {run}; {run}; rm -r ../cache/bfc; touch ../cache/bfc; {run}"
     );

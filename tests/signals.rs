@@ -170,9 +170,9 @@ fn a_terminal_sees_an_unfinished_line_while_the_program_computes() {
     }
 }
 
-fn bfc_run(sandbox: &Sandbox, source: &str, flag: &str) -> Command {
+fn bfc_run(sandbox: &Sandbox, source: &str, flag: &str, when: &str) -> Command {
     let mut command = sandbox.process(common::BFC);
-    command.args(["run", flag, "--dialect", "brainfuck", "-e", source]);
+    command.args(["run", flag, "--compile", when, "--dialect", "brainfuck", "-e", source]);
     command
 }
 
@@ -185,7 +185,7 @@ fn bfc_run_becomes_the_program() {
     };
     // A miss, a hit, and no cache at all.
     for flag in ["-q", "-q", "--no-cache"] {
-        let mut child = start(bfc_run(&sandbox, &format!("{WRITE_A},"), flag), &[]);
+        let mut child = start(bfc_run(&sandbox, &format!("{WRITE_A},"), flag, "always"), &[]);
         wait_until(&mut child, |child| is_program(child) && is_blocked(child));
         assert_eq!(sandbox.list("../tmp"), [""; 0]);
         assert_eq!(stop(child, libc::SIGKILL).0, "A");
@@ -195,17 +195,44 @@ fn bfc_run_becomes_the_program() {
 #[test]
 fn bfc_run_passes_on_what_is_ignored() {
     let sandbox = Sandbox::new();
-    for _miss_then_hit in 0..2 {
-        let child = start(bfc_run(&sandbox, WRITE_A, "-q"), &[libc::SIGCHLD]);
+    // The last is found in the cache.
+    for when in ["never", "auto", "always", "always"] {
+        let child = start(bfc_run(&sandbox, WRITE_A, "-q", when), &[libc::SIGCHLD]);
         assert_eq!(child.wait_with_output().unwrap().exits_with(0), ("A".into(), String::new()));
+        for (ignored, code, signal) in
+            [(&[libc::SIGPIPE][..], Some(0), None), (&[], None, Some(libc::SIGPIPE))]
+        {
+            let mut child = start(bfc_run(&sandbox, "+[.]", "-q", when), ignored);
+            drop(child.stdout.take());
+            let status = child.wait().unwrap();
+            assert_eq!((status.code(), status.signal()), (code, signal));
+        }
     }
-    for (ignored, code, signal) in
-        [(&[libc::SIGPIPE][..], Some(0), None), (&[], None, Some(libc::SIGPIPE))]
-    {
-        let mut child = start(bfc_run(&sandbox, "+[.]", "-q"), ignored);
-        drop(child.stdout.take());
-        let status = child.wait().unwrap();
-        assert_eq!((status.code(), status.signal()), (code, signal));
+}
+
+#[test]
+fn an_interpreted_program_sends_its_output_and_dies_by_the_signal() {
+    let sandbox = Sandbox::new();
+    for (signal, hang) in REQUESTS.into_iter().zip(["[]", ",", "[>+<]"]) {
+        let mut child = start(bfc_run(&sandbox, &format!("{WRITE_A}{hang}"), "-q", "never"), &[]);
+        child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+        assert_eq!(stop(child, signal), (String::new(), String::new()));
+    }
+}
+
+#[test]
+fn a_run_that_is_stopped_at_any_stage_repeats_nothing_and_leaves_nothing() {
+    let sandbox = Sandbox::new();
+    for round in 0..20 {
+        let mut child = start(bfc_run(&sandbox, "+[>.+<]", "--no-cache", "auto"), &[]);
+        let mut reader = child.stdout.take().unwrap();
+        let mut output = vec![0; 1 + round * 25_013];
+        reader.read_exact(&mut output).unwrap();
+        send(&child, libc::SIGTERM);
+        reader.read_to_end(&mut output).unwrap();
+        assert_eq!(child.wait().unwrap().signal(), Some(libc::SIGTERM));
+        assert!(output.iter().enumerate().all(|(i, &byte)| byte == i as u8));
+        assert_eq!(sandbox.list("../tmp"), [""; 0]);
     }
 }
 

@@ -44,6 +44,10 @@ BF_API void bf_prepend_input(const void *bytes, int64_t count) {
     input_left = (int)count;
 }
 
+BF_API void bf_close_input(void) {
+    input_has_ended = true;
+}
+
 BF_API int64_t bf_get_first_of_line(int64_t at_end) {
     int64_t first = bf_get(at_end);
     while (bf_get('\n') != '\n') continue;

@@ -12,6 +12,8 @@ BF_API int bf_peek(void);
 
 /* Has these bytes come first. Nothing may have been read yet. */
 BF_API void bf_prepend_input(const void *bytes, int64_t count);
+/* Has nothing follow them. */
+BF_API void bf_close_input(void);
 
 /* As bf_get, after which everything through the next newline is dropped. */
 BF_API int64_t bf_get_first_of_line(int64_t at_end);

@@ -24,13 +24,17 @@ BF_API void bf_limit_output(int64_t bytes) {
     output_capacity = output_allowed < sizeof output_buffer ? (size_t)output_allowed + 1 : sizeof output_buffer;
 }
 
+BF_API void bf_skip_output(size_t bytes) {
+    output_sent = bytes;
+}
+
 static bf_delivery send_output(bool then_empty) {
     is_sending = true;
     BF_SIGNAL_FENCE();
     const size_t length = (uint64_t)output_length < output_allowed ? (size_t)output_length : (size_t)output_allowed;
-    bf_delivery delivery = bf_send(BF_OUTPUT, output_buffer, length, &output_sent);
+    bf_delivery delivery = output_sent > length ? BF_SENT : bf_send(BF_OUTPUT, output_buffer, length, &output_sent);
     if (then_empty) {
-        output_length = 0, output_sent = 0;
+        output_length = 0, output_sent = output_sent > length ? output_sent - length : 0;
         bf_limit_output((int64_t)(output_allowed - length));
     }
     BF_SIGNAL_FENCE();

@@ -10,6 +10,7 @@ use crate::debugger::{self, Feed, Program, Watcher};
 use crate::error::Error;
 use crate::flags::Debug;
 use crate::options::Options;
+use crate::runner::Audience;
 use crate::{driver, pipeline};
 
 pub fn debug(arguments: &Debug, reporter: &Reporter) -> Result<(), Error> {

@@ -5,6 +5,7 @@ use std::io;
 use std::path::Path;
 use std::process::{Command, ExitCode};
 
+use crate::runner::Handover;
 use crate::toolchain::scratch::Scratch;
 
 /// Runs `executable` on `input` or else standard input, and sees that the `folder` that it is in, if it has one, is removed.
@@ -13,17 +14,17 @@ pub fn launch(
     executable: &Path,
     folder: Option<Scratch>,
     input: Option<&File>,
+    handover: &Handover,
 ) -> io::Result<ExitCode> {
     use std::ffi::CString;
     use std::os::fd::AsRawFd;
     use std::os::unix::ffi::OsStrExt;
 
-    // SAFETY: both descriptors are open, and bfc has read all that it will from the second.
-    if input.is_some_and(|file| unsafe { libc::dup2(file.as_raw_fd(), libc::STDIN_FILENO) } < 0) {
-        return Err(io::Error::last_os_error());
-    }
+    input.map(make_standard_input).transpose()?;
+    let parcel = handover.pack()?;
+    parcel.let_be_inherited()?;
     let path = CString::new(executable.as_os_str().as_bytes())?;
-    let (arguments, environment) = ([path.as_ptr(), std::ptr::null()], environment()?);
+    let (arguments, environment) = ([path.as_ptr(), std::ptr::null()], environment(&parcel)?);
     let mut variables: Vec<_> = environment.iter().map(|variable| variable.as_ptr()).collect();
     variables.push(std::ptr::null());
 
@@ -49,6 +50,15 @@ pub fn launch(
     });
     janitor.map(Janitor::dismiss).transpose()?;
     Err(failure)
+}
+
+#[cfg(unix)]
+pub fn make_standard_input(file: &File) -> io::Result<()> {
+    // SAFETY: both descriptors are open, and bfc has read all that it will from the second.
+    match unsafe { libc::dup2(std::os::fd::AsRawFd::as_raw_fd(file), libc::STDIN_FILENO) } {
+        ..0 => Err(io::Error::last_os_error()),
+        _ => Ok(()),
+    }
 }
 
 /// A shell that removes a folder when a pipe closes. The pipe stays open across an exec, and so until the program ends.
@@ -85,9 +95,11 @@ impl Janitor {
 }
 
 #[cfg(unix)]
-fn environment() -> io::Result<Vec<std::ffi::CString>> {
+fn environment(parcel: &crate::runner::Parcel) -> io::Result<Vec<std::ffi::CString>> {
+    let inherited = std::env::vars_os().filter(|(name, _)| name != Handover::VARIABLE);
+    let own = (Handover::VARIABLE.into(), parcel.label.clone().into());
     let mut variables = Vec::new();
-    for (mut variable, value) in std::env::vars_os() {
+    for (mut variable, value) in inherited.chain([own]) {
         variable.push("=");
         variable.push(value);
         variables.push(std::ffi::CString::new(variable.into_encoded_bytes())?);
@@ -100,8 +112,10 @@ pub fn launch(
     executable: &Path,
     _folder: Option<Scratch>,
     input: Option<&File>,
+    handover: &Handover,
 ) -> io::Result<ExitCode> {
-    let mut command = Command::new(executable);
+    let (mut command, parcel) = (Command::new(executable), handover.pack()?);
+    command.env(Handover::VARIABLE, &parcel.label).current_dir(parcel.folder.path());
     if let Some(file) = input {
         command.stdin(file.try_clone()?);
     }

@@ -9,6 +9,8 @@ mod mistakes;
 mod overwrite;
 #[cfg(unix)]
 mod profile;
+#[cfg(unix)]
+mod raw_input;
 mod report;
 mod run;
 #[cfg(unix)]
@@ -23,6 +25,7 @@ use clap::{CommandFactory, Parser};
 use crate::error::Error;
 use crate::flags::{Build, Check, Cli, Command, Flags, Lsp, Messages, Program, Text};
 use crate::options::{Dialect, Emit, Options};
+use crate::runner::Audience;
 use crate::source::printable;
 use crate::target::Target;
 use crate::toolchain::{Cc, library};
@@ -56,8 +59,8 @@ pub fn main() -> ExitCode {
     let mut reporter = Reporter::new(Messages::default());
     let outcome = match command {
         Command::Build(arguments) => build(&arguments, &mut reporter),
-        Command::Run(arguments) => {
-            return run::run(&arguments, &mut reporter)
+        Command::Run { arguments, compile } => {
+            return run::run(&arguments, compile, &mut reporter)
                 .unwrap_or_else(|error| reporter.fail(&error));
         }
         #[cfg(unix)]

@@ -25,7 +25,7 @@ pub fn profile(arguments: &Run, reporter: &mut Reporter) -> Result<ExitCode, Err
     let input = files::open_input(arguments.input.as_deref())?;
     let profile_input = options.profile_input.clone().or_else(|| files::peek_at(input.as_ref()));
     let options = Options { is_profiled: true, profile_input, ..options };
-    let compiled = reporter.compile(source.clone(), &options)?;
+    let compiled = reporter.compile(&source, &options)?;
 
     let folder = Scratch::folder()?;
     let executable = folder.path().join("program");

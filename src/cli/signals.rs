@@ -85,6 +85,11 @@ pub fn as_inherited<T>(exec: impl FnOnce() -> T) -> T {
     outcome
 }
 
+/// Ends as a program does whose reader has gone: by SIGPIPE, unless that is ignored.
+pub fn raise_broken_pipe() {
+    as_inherited(|| _ = signal_hook::low_level::raise(SIGPIPE));
+}
+
 /// From now on, a write past `ulimit -f` fails, instead of ending bfc in the middle of it.
 pub fn survive_file_size_limit() {
     set_ignored(libc::SIGXFSZ, true);

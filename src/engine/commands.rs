@@ -233,7 +233,7 @@ impl Engine {
     }
 
     fn read(&mut self) -> Result<(), Stop> {
-        let mut reader = Reader::new(self.machine, &self.input);
+        let mut reader = Reader::new(self.machine, &self.input[..]);
         reader.cursor = self.state.input;
         let outcome = reader.read();
         if reader.has_met_end && !self.is_input_closed {

@@ -11,16 +11,28 @@ pub struct Cursor {
     sevenits: (i64, u32),
 }
 
-pub struct Reader<'a> {
+/// Input that may have to be waited for.
+pub trait Bytes {
+    /// Returns `None` past the end. A reader asks only for the first byte that it has not taken.
+    fn at(&mut self, index: usize) -> Option<u8>;
+}
+
+impl Bytes for &[u8] {
+    fn at(&mut self, index: usize) -> Option<u8> {
+        self.get(index).copied()
+    }
+}
+
+pub struct Reader<B> {
     machine: Machine,
-    bytes: &'a [u8],
+    bytes: B,
     pub cursor: Cursor,
     /// Whether more input could have made a difference so far.
     pub has_met_end: bool,
 }
 
-impl<'a> Reader<'a> {
-    pub fn new(machine: Machine, bytes: &'a [u8]) -> Self {
+impl<B: Bytes> Reader<B> {
+    pub fn new(machine: Machine, bytes: B) -> Self {
         Self { machine, bytes, cursor: Cursor::default(), has_met_end: false }
     }
 
@@ -45,10 +57,14 @@ impl<'a> Reader<'a> {
         Ok(value.or(self.machine.at_end).map(|value| self.machine.ring.element(value)))
     }
 
-    fn byte_if(&mut self, is_wanted: impl Fn(u8) -> bool) -> Option<u8> {
-        let next = self.bytes.get(self.cursor.bytes_read).copied();
+    fn peek(&mut self) -> Option<u8> {
+        let next = self.bytes.at(self.cursor.bytes_read);
         self.has_met_end |= next.is_none();
-        next.filter(|&byte| is_wanted(byte)).inspect(|_| self.cursor.bytes_read += 1)
+        next
+    }
+
+    fn byte_if(&mut self, is_wanted: impl Fn(u8) -> bool) -> Option<u8> {
+        self.peek().filter(|&byte| is_wanted(byte)).inspect(|_| self.cursor.bytes_read += 1)
     }
 
     fn byte(&mut self) -> Option<u8> {
@@ -62,21 +78,28 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Takes bytes for as long as they can be the start of a character.
     fn code_point(&mut self) -> Option<i64> {
-        let rest = &self.bytes[self.cursor.bytes_read..];
-        let start = &rest[..rest.len().min(4)];
-        let Some(chunk) = start.utf8_chunks().next().filter(|_| !start[0].is_ascii()) else {
-            return self.text_byte().map(i64::from);
-        };
-        let character = chunk.valid().chars().next();
-        self.cursor.bytes_read += character.map_or(chunk.invalid().len(), char::len_utf8);
-        self.has_met_end |= character.is_none() && self.cursor.bytes_read == self.bytes.len();
-        Some(u32::from(character.unwrap_or(char::REPLACEMENT_CHARACTER)).into())
+        let (mut bytes, mut length) = ([self.text_byte()?, 0, 0, 0], 1);
+        loop {
+            match str::from_utf8(&bytes[..length]) {
+                Ok(text) => return text.chars().next().map(|it| u32::from(it).into()),
+                Err(error) if error.error_len().is_some() => break,
+                Err(_) => {}
+            }
+            let Some(next) = self.peek() else { break };
+            (bytes[length], length) = (next, length + 1);
+            if str::from_utf8(&bytes[..length]).is_err_and(|error| error.error_len().is_some()) {
+                break;
+            }
+            self.cursor.bytes_read += 1;
+        }
+        Some(u32::from(char::REPLACEMENT_CHARACTER).into())
     }
 
     fn number(&mut self) -> Result<Option<i64>, Fault<Pos>> {
         while self.byte_if(|byte| b" \t,\r\n".contains(&byte)).is_some() {}
-        if self.cursor.bytes_read == self.bytes.len() {
+        if self.peek().is_none() {
             return Ok(None);
         }
         let sign = self.byte_if(|byte| byte == b'+' || byte == b'-');

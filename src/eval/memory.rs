@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use crate::ir::{Axis, Offset};
 use crate::machine::{Ring, roaming_range};
+use crate::point::{Point, with_coordinate};
 
 /// The nonzero coordinates off axis 0, by ascending axis.
 type Across = SmallVec<[(Axis, i64); 3]>;
@@ -13,10 +14,12 @@ type Across = SmallVec<[(Axis, i64); 3]>;
 /// The work charged for a look-up in a map, where a cell of the current row costs 1.
 const LOOKUP_WORK: u64 = 16;
 
-/// The most that an evaluation may take of the compiler's own memory.
+/// What an evaluation may take of the compiler's own memory, unless it is allowed more.
 const MAX_BYTES: usize = 32 << 20;
 /// A map takes about this much for an entry.
 const ENTRY_BYTES: usize = 128;
+/// An executable stops here too.
+const MAX_COORDINATE: i64 = 1 << 60;
 
 pub struct Memory {
     ring: Ring,
@@ -36,6 +39,11 @@ pub struct Memory {
     pub work: u64,
     /// Everything is counted here before it is allocated.
     footprint: usize,
+    pub max_bytes: usize,
+    /// Whether the system has had less than that to give.
+    pub is_refused: bool,
+    /// Levels below the first tape.
+    pub level: i64,
 }
 
 #[derive(Clone, Default)]
@@ -84,6 +92,9 @@ impl Memory {
             inner_tapes: BTreeMap::new(),
             work: 0,
             footprint: 0,
+            max_bytes: MAX_BYTES,
+            is_refused: false,
+            level: 0,
         };
         memory.new_tape(None);
         memory
@@ -91,7 +102,12 @@ impl Memory {
 
     /// Once this is true, stores may have been lost.
     pub fn is_exhausted(&self) -> bool {
-        self.footprint > MAX_BYTES
+        self.footprint > self.max_bytes
+    }
+
+    pub fn has_run_away(&self) -> bool {
+        let is_far = |x: i64| x.abs() > MAX_COORDINATE;
+        is_far(self.tape.along) || self.tape.across.iter().any(|part| is_far(part.1))
     }
 
     pub fn charge(&mut self, bytes: usize) {
@@ -151,6 +167,7 @@ impl Memory {
         let inner = inner.unwrap_or_else(|| self.new_tape(Some(self.tape.number)));
         self.inner_tapes.insert(key, inner);
         self.switch_to(inner);
+        self.level += 1;
     }
 
     pub fn leave(&mut self) {
@@ -162,6 +179,7 @@ impl Memory {
         self.tape.parent = Some(parent);
         let change = self.ring.element(std::mem::take(&mut self.tape.filled));
         self.switch_to(parent);
+        self.level -= 1;
         let value = self.ring.add(self.get(&Offset::HERE), change);
         self.set(&Offset::HERE, value);
     }
@@ -171,6 +189,16 @@ impl Memory {
             0 => self.tape.along,
             _ => self.tape.across.iter().find(|part| part.0 == axis).map_or(0, |part| part.1),
         }
+    }
+
+    pub fn selected_axis(&self) -> Axis {
+        self.tape.axis
+    }
+
+    pub fn point_of(&self, cell: &Offset) -> Point {
+        let (along, across) = self.displaced(cell);
+        let along = self.circumference.map_or(along, |length| along.rem_euclid(length.into()));
+        with_coordinate(across.iter().map(|&(axis, x)| (axis.into(), x)).collect(), 0, along)
     }
 
     /// Estimates the memory that an executable would have used by now.
@@ -280,8 +308,15 @@ impl Memory {
         if self.is_exhausted() {
             return false;
         }
-        self.work += (added / 4 + PAGE_CELLS) as u64;
         let row = &mut self.rows[number];
+        let has_room = row.pages.try_reserve(added).is_ok()
+            && self.cells.try_reserve(PAGE_CELLS).is_ok()
+            && u32::try_from(self.cells.len()).is_ok();
+        if !has_room {
+            (self.max_bytes, self.is_refused) = (0, true);
+            return false;
+        }
+        self.work += (added / 4 + PAGE_CELLS) as u64;
         let place = if page < first { 0 } else { row.pages.len() };
         row.pages.splice(place..place, std::iter::repeat_n(0, added));
         row.first_page = if page < first { first - added as i64 } else { first };

@@ -1,4 +1,4 @@
-//! Runs programs inside the compiler: the IR under a budget, to precompute and to profile, and in
+//! Runs programs inside the compiler: the IR, to precompute, to profile and for `bfc run`, and in
 //! tests the commands themselves, as the judge of everything else.
 
 mod input;
@@ -7,34 +7,68 @@ mod memory;
 pub mod reference;
 
 use crate::ir::{
-    Assignment, Atom, Block, Expr, Function, Gap, Kind, Loop, Offset, Program, StepCounter, Stmt,
+    Assignment, Atom, Block, Expr, Function, Gap, Inspection, Kind, Loop, Offset, Program,
+    StepCounter, Stmt, Wall,
 };
 use crate::machine::{Fault, Machine};
 use crate::source::Pos;
+use crate::tuning::Threshold;
 
-pub use input::{Cursor, Reader};
+pub use input::{Bytes, Cursor, Reader};
 pub use memory::Memory;
 
 const MAX_COUNTED_ITERATIONS: u32 = 256;
 /// Keeping up a counter is this much quicker than an access to a cell.
 const ITERATIONS_PER_WORK: u64 = 4;
+/// This takes about a millisecond.
+const WORK_BETWEEN_PAUSES: Threshold = Threshold::new(1 << 17, 1..=200);
+/// What a statement outside all loops may take and still count as quick.
+const WORK_PER_QUICK_STATEMENT: Threshold = Threshold::new(256, 0..=16);
+const WORK_PER_BYTE_SENT: u64 = 4;
 
 /// Why a run stopped early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Halt {
+    /// It has used up its work or its memory.
     OutOfBudget,
     /// It needs what only the executable has: input that was not supplied, or an inspection.
     NeedsRuntime,
     Fault(Fault<Pos>),
+    /// The console knows why.
+    Stopped,
+}
+
+/// The streams of a run that someone is waiting for. Each method first takes the output so far out of `sent`.
+pub trait Console {
+    /// Is called regularly, and may stop the run.
+    fn pause(&mut self, sent: &mut Vec<u8>, work: u64) -> Result<(), Halt>;
+
+    /// See [`Reader::read`].
+    fn read(&mut self, sent: &mut Vec<u8>) -> Result<Option<u64>, Halt>;
+
+    /// The source has its pointer on `cell`.
+    fn inspect(
+        &mut self,
+        sent: &mut Vec<u8>,
+        what: Inspection,
+        at: Pos,
+        cell: &Offset,
+        memory: &mut Memory,
+    ) -> Result<(), Halt>;
 }
 
 /// Runs statements, and counts in each block how it ran.
 pub struct Evaluator<'a> {
     machine: Machine,
     pub steps: StepCounter,
-    reader: Option<Reader<'a>>,
+    /// The wall that a step has crossed.
+    pub crossed: Option<Wall>,
+    reader: Option<Reader<&'a [u8]>>,
+    console: Option<&'a mut dyn Console>,
     /// A unit is about one access to a cell.
     budget: u64,
+    /// The work at which the budget and the console are next looked at.
+    next_pause: u64,
     /// What is left from the first read on, if that is to be a budget of its own.
     pub budget_after_reading: Option<u64>,
     is_counting: bool,
@@ -51,8 +85,11 @@ impl<'a> Evaluator<'a> {
         Self {
             machine,
             steps: StepCounter::new(&program.numbering),
+            crossed: None,
             reader: input.map(|bytes| Reader::new(machine, bytes)),
+            console: None,
             budget,
+            next_pause: 0,
             budget_after_reading: None,
             is_counting: true,
             values: Vec::new(),
@@ -66,8 +103,31 @@ impl<'a> Evaluator<'a> {
         Self { is_counting: false, ..self }
     }
 
-    pub fn allow(&mut self, more_work: u64) {
-        self.budget += more_work;
+    #[cfg(test)]
+    pub fn bytes_read(&self) -> usize {
+        self.reader.as_ref().map_or(0, |reader| reader.cursor.bytes_read)
+    }
+
+    pub fn on_console(self, console: &'a mut dyn Console) -> Self {
+        Self { console: Some(console), ..self }
+    }
+
+    /// Runs a statement that stands outside all loops. Interpreting is the cheapest way to run code once, so the
+    /// budget first grows by what the statement takes if it is quick.
+    pub fn run_once(&mut self, stmt: &Stmt) -> Result<(), Halt> {
+        self.budget = self.budget.saturating_add(allowance_for(stmt));
+        self.run(std::slice::from_ref(stmt))
+    }
+
+    /// Runs a whole program in that way, but what one statement leaves of its allowance is not kept for the next.
+    pub fn run_from_start(&mut self, program: &Program) -> Result<(), Halt> {
+        for stmt in &program.body {
+            let left = self.budget.saturating_sub(self.memory.work);
+            self.run_once(stmt)?;
+            self.budget = self.budget.min(self.memory.work.saturating_add(left));
+            self.next_pause = self.next_pause.min(self.budget);
+        }
+        Ok(())
     }
 
     pub fn run(&mut self, stmts: &[Stmt]) -> Result<(), Halt> {
@@ -101,32 +161,30 @@ impl<'a> Evaluator<'a> {
                 self.memory.shift(&-&visit.holder);
             }
             Kind::Read(cell) => {
-                self.has_read = true;
-                if let Some(left) = self.budget_after_reading.take() {
-                    self.budget = self.memory.work + left;
-                }
-                let reader = self.reader.as_mut().ok_or(Halt::NeedsRuntime)?;
-                if let Some(value) = reader.read().map_err(Halt::Fault)? {
+                if let Some(value) = self.read()? {
                     self.memory.set(cell, value);
                 }
             }
             Kind::Write(value) => {
-                self.spend(4)?;
+                self.spend(WORK_PER_BYTE_SENT)?;
                 let value = self.value(value);
                 let length = self.sent.len();
                 self.machine.show(value, &mut self.sent);
-                self.memory.charge(self.sent.len() - length);
+                self.charge_for_output(self.sent.len() - length);
             }
             Kind::Print(bytes) => {
-                self.spend(4 * bytes.len() as u64)?;
-                self.memory.charge(bytes.len());
+                self.spend(WORK_PER_BYTE_SENT * bytes.len() as u64)?;
+                self.charge_for_output(bytes.len());
                 self.sent.extend(bytes);
             }
             Kind::Guard(guard) => {
                 // A step is far quicker to test than a cell is to find.
                 self.spend(guard.steps.len() as u64 / 8)?;
                 let has_room = |gap| has_room(&self.machine, &self.memory, gap);
-                self.steps.pass(guard, has_room).map_err(|at| Halt::Fault(Fault::OffEdge(at)))?;
+                if let Err((at, wall)) = self.steps.pass(guard, has_room) {
+                    self.crossed = Some(wall);
+                    return Err(Halt::Fault(Fault::OffEdge(at)));
+                }
             }
             Kind::Check(check) => {
                 let headroom = self.value(&check.headroom);
@@ -135,7 +193,10 @@ impl<'a> Evaluator<'a> {
                     return Err(Halt::Fault(Fault::Overflow(Pos(check.at.0 + passed))));
                 }
             }
-            Kind::Inspect(..) => return Err(Halt::NeedsRuntime),
+            Kind::Inspect(what, cell) => {
+                let console = self.console.as_mut().ok_or(Halt::NeedsRuntime)?;
+                console.inspect(&mut self.sent, *what, stmt.at, cell, &mut self.memory)?;
+            }
             Kind::If(test, body) => {
                 let is_taken = self.value(test) != 0;
                 self.record(body, is_taken.into());
@@ -163,7 +224,26 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    /// Each jump is paid for, so no coordinate can overflow. On a circle the pointer must be seen at every stride.
+    fn read(&mut self) -> Result<Option<u64>, Halt> {
+        self.has_read = true;
+        if let Some(left) = self.budget_after_reading.take() {
+            (self.budget, self.next_pause) = (self.memory.work + left, 0);
+        }
+        match (&mut self.console, &mut self.reader) {
+            (Some(console), _) => console.read(&mut self.sent),
+            (None, Some(reader)) => reader.read().map_err(Halt::Fault),
+            (None, None) => Err(Halt::NeedsRuntime),
+        }
+    }
+
+    /// Without a console, all of it is kept.
+    fn charge_for_output(&mut self, bytes: usize) {
+        if self.console.is_none() {
+            self.memory.charge(bytes);
+        }
+    }
+
+    /// Each jump is paid for, so a pause comes before any coordinate can overflow. On a circle the pointer must be seen at every stride.
     fn indexed_move(&mut self, by: &Offset, mut times: u64) -> Result<(), Halt> {
         let longest_jump = match self.machine.circumference() {
             Some(_) => 1,
@@ -185,15 +265,28 @@ impl<'a> Evaluator<'a> {
             *runs = iterations;
             return self.spend(1 + u64::from(iterations) / ITERATIONS_PER_WORK);
         }
-        let scan = repeat.as_scan();
+        if let Some(stride) = repeat.as_scan() {
+            return self.scan(repeat, stride, runs);
+        }
         while (*runs == 0 && !repeat.tests_first)
             || self.memory.get(&repeat.cell) != repeat.exit_value
         {
-            *runs += 1;
+            *runs = runs.saturating_add(1);
             self.spend(1)?;
-            match scan {
-                Some(stride) => self.memory.shift(stride),
-                None => self.run(repeat.body.stmts())?,
+            self.run(repeat.body.stmts())?;
+        }
+        Ok(())
+    }
+
+    /// Blank cells take no memory here, but they would in an executable, so a scan through them comes to an end.
+    fn scan(&mut self, repeat: &Loop, stride: &Offset, runs: &mut u32) -> Result<(), Halt> {
+        let mut room = self.memory.max_bytes;
+        while self.memory.get(&repeat.cell) != repeat.exit_value {
+            *runs = runs.saturating_add(1);
+            self.spend(1)?;
+            self.memory.shift(stride);
+            if self.machine.circumference().is_none() {
+                room = room.checked_sub(1).ok_or(Halt::OutOfBudget)?;
             }
         }
         Ok(())
@@ -223,10 +316,24 @@ impl<'a> Evaluator<'a> {
         Some(iterations)
     }
 
+    #[inline(always)]
     fn spend(&mut self, work: u64) -> Result<(), Halt> {
         self.memory.work += work;
-        let is_spent = self.memory.work > self.budget || self.memory.is_exhausted();
-        if is_spent { Err(Halt::OutOfBudget) } else { Ok(()) }
+        let is_due = self.memory.work > self.next_pause || self.memory.is_exhausted();
+        if is_due { self.pause() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn pause(&mut self) -> Result<(), Halt> {
+        let work = self.memory.work;
+        if work > self.budget || self.memory.is_exhausted() || self.memory.has_run_away() {
+            return Err(Halt::OutOfBudget);
+        }
+        self.next_pause = self.budget.min(work + WORK_BETWEEN_PAUSES.get() as u64);
+        match &mut self.console {
+            Some(console) => console.pause(&mut self.sent, work),
+            None => Ok(()),
+        }
     }
 
     fn assign(&mut self, assignment: &Assignment) {
@@ -275,12 +382,17 @@ impl<'a> Evaluator<'a> {
             return;
         }
         let mut counts = block.counts().get();
-        counts.reached += 1;
-        counts.entered += u32::from(runs >= 1);
-        counts.lasted += u32::from(runs >= 4);
-        counts.runs += runs;
+        counts.reached = counts.reached.saturating_add(1);
+        counts.entered = counts.entered.saturating_add((runs >= 1).into());
+        counts.lasted = counts.lasted.saturating_add((runs >= 4).into());
+        counts.runs = counts.runs.saturating_add(runs);
         block.counts().set(counts);
     }
+}
+
+fn allowance_for(stmt: &Stmt) -> u64 {
+    let bytes_sent = if let Kind::Print(bytes) = &stmt.kind { bytes.len() as u64 } else { 0 };
+    WORK_PER_QUICK_STATEMENT.get() as u64 + WORK_PER_BYTE_SENT * bytes_sent
 }
 
 fn has_room(machine: &Machine, memory: &Memory, gap: Gap) -> bool {

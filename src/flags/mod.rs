@@ -63,9 +63,15 @@ pub enum Command {
     /// Compile a program
     #[command(after_help = BUILD_EXAMPLES)]
     Build(Build),
-    /// Compile a program and run it
+    /// Run a program at once, and compile it if it lasts
     #[command(after_help = RUN_EXAMPLES)]
-    Run(Run),
+    Run {
+        #[command(flatten)]
+        arguments: Run,
+        /// When to compile the program, and not interpret it
+        #[arg(long, value_enum, value_name = "WHEN", default_value_t)]
+        compile: When,
+    },
     /// Step through a program, forward and backward, with its memory in view
     #[command(after_help = "Example:\n  bfc debug examples/distinct.inuck --input words.txt")]
     Debug(Debug),
@@ -116,6 +122,7 @@ pub struct Build {
 }
 
 #[derive(Args)]
+#[group(skip)]
 pub struct Run {
     #[command(flatten)]
     pub program: Program,
@@ -301,6 +308,16 @@ pub enum MessageFormat {
     Human,
     /// One object a line, on standard output
     Json,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, ValueEnum)]
+pub enum When {
+    /// If it lasts, and there is a C compiler
+    #[default]
+    Auto,
+    /// Before it starts
+    Always,
+    Never,
 }
 
 impl Flags {

@@ -123,12 +123,16 @@ impl StepCounter {
         Self { numbering: numbering.clone(), added: 0 }
     }
 
-    /// Returns the place of the first step that has no room, if there is one.
-    pub fn pass(&mut self, guard: &Guard, has_room: impl Fn(Gap) -> bool) -> Result<(), Pos> {
+    /// Returns the place of the first step that has no room, if there is one, and the wall that it crosses.
+    pub fn pass(
+        &mut self,
+        guard: &Guard,
+        has_room: impl Fn(Gap) -> bool,
+    ) -> Result<(), (Pos, Wall)> {
         if let Some(step) = guard.steps.iter().find(|step| !has_room(step.gap)) {
             let (runs, number) = (&self.numbering.runs, step.number + self.added);
             let (first, at) = runs[runs.partition_point(|run| run.0 <= number) - 1];
-            return Err(Pos(at.0 + number.abs_diff(first)));
+            return Err((Pos(at.0 + number.abs_diff(first)), step.edge));
         }
         self.added += guard.renumbering;
         Ok(())

@@ -203,7 +203,8 @@ pub fn certain_fall(program: &Program) -> Option<Pos> {
         match &stmt.kind {
             Kind::Move(by) => room = room.shifted(&-by),
             Kind::Guard(guard) => {
-                if let Err(at) = steps.pass(guard, |gap| room.to(gap.wall) >= Some(gap.cells)) {
+                if let Err((at, _)) = steps.pass(guard, |gap| room.to(gap.wall) >= Some(gap.cells))
+                {
                     return Some(at);
                 }
             }

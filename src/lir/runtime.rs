@@ -47,6 +47,7 @@ pub const IS_ASKED_TO_STOP: Routine = Routine::new("signals", "bf_is_asked_to_st
 pub const STOP: Routine = Routine::fatal("ending", "bf_stop");
 pub const GET: Routine = Routine::new("input", "bf_get", NUMBER);
 pub const PREPEND_INPUT: Routine = Routine::new("input", "bf_prepend_input", None);
+pub const TAKE_OVER: Routine = Routine::new("handover", "bf_take_over", None);
 pub const MAKE_INPUT_RAW: Routine = Routine::new("terminal", "bf_make_input_raw", None);
 pub const GET_TEXT: Routine = Routine::new("text", "bf_get_text", NUMBER);
 pub const GET_UTF8: Routine = Routine::new("text", "bf_get_utf8", NUMBER);

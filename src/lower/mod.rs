@@ -184,6 +184,9 @@ impl Lowerer<'_> {
         if self.settings.is_profiled {
             self.shared.counters.start_sampling(code);
         }
+        if self.settings.takes_over {
+            code.call(runtime::TAKE_OVER, []);
+        }
         io::set_limits(code, &self.settings);
         let pointer = self.memory.open(code);
         if pointer.is_some() {

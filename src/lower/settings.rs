@@ -29,6 +29,7 @@ pub struct Settings {
     pub is_on_grid: bool,
     pub dumps_memory: bool,
     pub is_profiled: bool,
+    pub takes_over: bool,
     pub is_library: bool,
     /// Whether a person is to read the code, and whether it is to quote the source's lines.
     pub is_for_reading: bool,
@@ -84,6 +85,7 @@ impl Settings {
             is_on_grid: false,
             dumps_memory: options.dump_memory,
             is_profiled: options.is_profiled,
+            takes_over: options.takes_over,
             is_library,
             is_for_reading: matches!(options.emit, Emit::C | Emit::Llvm) && !options.debug_info,
             quotes_source: false,

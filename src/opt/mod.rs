@@ -6,7 +6,7 @@ mod plan;
 mod rewrite;
 mod rules;
 
-pub use passes::profile::Profiler;
+pub use passes::profile::{COUNTING_BUDGET, Profiler};
 use passes::*;
 pub use plan::{Pass, Plan};
 

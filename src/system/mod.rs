@@ -5,7 +5,7 @@ mod threads;
 use std::cell::Cell;
 use std::io::Write;
 use std::thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 pub use threads::{helper, in_parallel, on_deep_stack, result_of};
 
@@ -16,6 +16,25 @@ use crate::switches::Switches;
 /// Reads the passes to leave out from `BFC_SKIP`.
 pub fn switches() -> Result<Switches, Error> {
     Switches::without(&std::env::var("BFC_SKIP").unwrap_or_default())
+}
+
+/// What this process has used so far.
+#[cfg(unix)]
+pub fn processor_time() -> Duration {
+    // SAFETY: `timespec` is plain numbers, and the pointer is valid for the call.
+    let time = unsafe {
+        let mut time: libc::timespec = std::mem::zeroed();
+        libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time);
+        time
+    };
+    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+}
+
+/// Elsewhere it is the time since this was first asked, waiting included, as it is for an executable.
+#[cfg(not(unix))]
+pub fn processor_time() -> Duration {
+    static START: std::sync::LazyLock<Instant> = std::sync::LazyLock::new(Instant::now);
+    START.elapsed()
 }
 
 pub struct System {

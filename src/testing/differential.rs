@@ -43,6 +43,8 @@ pub const PROCESSORS: u8 = 15;
 const PHASES: u8 = 18;
 /// This one and the three after it have programs that visit inner tapes.
 pub const VISITS: u8 = 20;
+/// This one and the two after it are for `bfc run`.
+pub const RUNS: u8 = 24;
 /// This one and the fifteen after it are for programs that run for long.
 pub const LONG_RUNS: u8 = 64;
 pub const FACTS: u8 = u8::MAX - 9;
@@ -112,6 +114,7 @@ pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outc
             1 => generate::long_walks(),
         ];
         let cases = match stream {
+            RUNS.. => cases.boxed(),
             VISITS.. => generate::visits::cases().boxed(),
             PHASES.. => generate::phases::cases().boxed(),
             PROCESSORS.. => generate::processors::cases().boxed(),
@@ -124,8 +127,9 @@ pub fn for_programs_that_end(count: u32, stream: u8, check: impl Fn(&Case, &Outc
         let values = (cases, any::<u8>(), tuning());
         for_all(count.div_ceil(2), stream * 2 + thread, values, |(mut case, variant, tuning)| {
             case.tuning = tuning;
-            // Only an executable can show coordinates.
-            let is_built = stream != PASSES && stream != RARE && stream < DIGITS;
+            // Only an executable or `bfc run` can show coordinates.
+            let is_built =
+                stream >= RUNS || (stream != PASSES && stream != RARE && stream < DIGITS);
             let shows_places = is_built && variant % 13 == 0 && !case.options.inline_input;
             case.options.debug_commands = shows_places;
             if case.options.debug_commands {

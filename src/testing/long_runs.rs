@@ -3,7 +3,6 @@
 
 use proptest::prelude::*;
 
-use super::Case;
 use super::differential::{
     LONG_RUNS, assert_executable_gives, assert_run_gave, compiled, emulate, executable,
     executable_count, for_all, program_count, varied,
@@ -11,6 +10,7 @@ use super::differential::{
 use super::emulators::Emulator;
 use super::generate::{phrases, processors};
 use super::playground::PageHost;
+use super::{Case, runs};
 use crate::eval::reference::{Outcome, Verdict};
 use crate::options::{Backend, Options};
 
@@ -88,5 +88,12 @@ fn webassembly_keeps_the_meaning_of_long_runs() {
         let options = Options { target, backend: backend_for(variant), ..case.options.clone() };
         let output = emulate(Emulator::Wasm, &compiled(case, &options), &case.input);
         assert_run_gave(&output, case, expected);
+    });
+}
+
+#[test]
+fn runs_keep_the_meaning_of_phrases() {
+    for_long_runs(executable_count().div_ceil(2), 5, phrases::cases, |case, expected, variant| {
+        runs::assert_gives(case, expected, variant, true);
     });
 }

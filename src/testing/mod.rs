@@ -39,6 +39,8 @@ mod memory_rule;
 #[cfg(test)]
 mod playground;
 #[cfg(test)]
+mod runs;
+#[cfg(test)]
 mod solver;
 
 use crate::dialect::{self, Token};

@@ -33,7 +33,7 @@ pub fn build(
     code: Option<baseline::Code>,
     host: &System,
 ) -> Result<Product, Error> {
-    let (cc, scratch) = (Cc::find(&toolchain.options.cc, &toolchain.target)?, Scratch::folder()?);
+    let (cc, scratch) = (toolchain.cc()?, Scratch::folder()?);
     let build = Build { toolchain, family: cc.family(&scratch), cc, scratch, module };
     let whole =
         |stage| build.compile_c("program", &c::program(module), &Unit::whole(module), stage);

@@ -28,7 +28,7 @@ use crate::target::Target;
 
 const NATIVE_FLAG: &str = "-march=native";
 const MAX_WAITING_FUNCTIONS: usize = 4;
-const QUICK_JOB: Duration = Duration::from_millis(2);
+const QUICK_JOB: Duration = Duration::from_millis(4);
 
 /// The options, checked, with the target settled.
 pub struct Toolchain<'a> {
@@ -88,6 +88,10 @@ impl<'a> Toolchain<'a> {
         })
     }
 
+    pub fn cc(&self) -> Result<Cc, Error> {
+        Cc::find(&self.options.cc, &self.target)
+    }
+
     pub fn lowering(&self) -> Settings {
         let generator = match self.baseline() {
             Some(_) => Generator::Baseline,
@@ -106,11 +110,11 @@ impl<'a> Toolchain<'a> {
 
     /// Emitted text is all in one language, and `-O0` is for seeing each command.
     fn baseline(&self) -> Option<Platform> {
-        let Options { emit, debug_info, cc, .. } = self.options;
+        let Options { emit, debug_info, .. } = self.options;
         let is_wanted = *emit == Emit::Exe && !debug_info && self.options.level() > OptLevel::None;
         *self.baseline.get_or_init(|| {
             let (platform, macros) = Platform::of(&self.target).filter(|_| is_wanted)?;
-            let cc = Cc::find(cc, &self.target).ok();
+            let cc = self.cc().ok();
             let is_suited = cc.as_ref().is_some_and(Cc::is_plain)
                 || self.backend() == Backend::Llvm
                 || cc.is_some_and(|cc| cc.keeps_conventions(&macros));

@@ -13,8 +13,16 @@ const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/runtime_files
 
 /// Only a library has these parts, and it never has the others.
 const LIBRARY_PARTS: [&str; 4] = ["call", "heap", "library_ending", "library_transfer"];
-const EXECUTABLE_PARTS: [&str; 7] =
-    ["guarded_line", "packed_units", "pages", "sampling", "sparse_line", "terminal", "time_limit"];
+const EXECUTABLE_PARTS: [&str; 8] = [
+    "guarded_line",
+    "handover",
+    "packed_units",
+    "pages",
+    "sampling",
+    "sparse_line",
+    "terminal",
+    "time_limit",
+];
 
 /// The headers of `parts` and of what those include.
 pub fn declarations<'a>(parts: impl IntoIterator<Item = &'a str>) -> String {

@@ -17,11 +17,10 @@ use crate::tuning::Threshold;
 /// For finishing the start of a program: about a tenth of a second, which may be spent a second time.
 const PRECOMPUTING_BUDGET: Threshold = Threshold::new(24_000_000, 0..=3000);
 /// Counts alone get a few hundredths of a second.
-const COUNTING_BUDGET: Threshold = Threshold::new(3_000_000, 0..=3000);
+pub const COUNTING_BUDGET: Threshold = Threshold::new(3_000_000, 0..=3000);
 
-/// A start of this many statements is worth running before it is optimised, if they take no more work than this on average.
+/// A start of this many statements is worth running before it is optimised, if they are quick on average.
 const MIN_QUICK_STATEMENTS: Threshold = Threshold::new(2_000, 1..=12);
-const WORK_PER_QUICK_STATEMENT: u64 = 256;
 
 /// Numbers and words, as most programs read one or the other.
 const MADE_UP_INPUT: &[u8] = b"9876543\n21 40\nsome words, (and more).\n";
@@ -67,9 +66,8 @@ impl<'a> Profiler<'a> {
         }
         let mut evaluator = Evaluator::new(program, None, 0).without_counting();
         let mut finished = 0;
-        for stmt in program.body.chunks(1) {
-            evaluator.allow(WORK_PER_QUICK_STATEMENT);
-            if evaluator.run(stmt).is_err() {
+        for stmt in &program.body {
+            if evaluator.run_once(stmt).is_err() {
                 break;
             }
             finished += 1;
@@ -77,7 +75,7 @@ impl<'a> Profiler<'a> {
         // The passes that lay out memory must still see each axis and tape that the source names.
         let is_long = finished >= MIN_QUICK_STATEMENTS.get();
         if finished == program.body.len() || (is_long && keeps_to_line(&program.body[..finished])) {
-            let budget = finished as u64 * WORK_PER_QUICK_STATEMENT;
+            let budget = evaluator.memory.work;
             let profiler = Profiler { input: None, budget, max_memory: Some(max_memory) };
             profiler.replace_start(program, finished, evaluator);
         }

@@ -1,0 +1,60 @@
+//! The program's output, of which each byte is written once, by the first attempt to get that far.
+
+use std::fs::File;
+
+use super::ending::Failure;
+use super::streams::send;
+
+pub struct Output {
+    file: File,
+    limit: u64,
+    /// By all attempts together.
+    pub written: u64,
+    /// By this attempt, including those that are waiting.
+    made: u64,
+    waiting: Vec<u8>,
+    /// A byte that is being made of sevenits, and how many it has.
+    pub unpacked: (u8, u8),
+    pub is_mid_line: bool,
+}
+
+impl Output {
+    pub fn new(file: File, limit: Option<u64>) -> Self {
+        let (written, made, waiting, unpacked, is_mid_line) = Default::default();
+        let limit = limit.unwrap_or(u64::MAX);
+        Self { file, limit, written, made, waiting, unpacked, is_mid_line }
+    }
+
+    /// Nothing may be waiting.
+    pub fn restart(&mut self) {
+        (self.made, self.unpacked) = (0, (0, 0));
+    }
+
+    pub fn add(&mut self, bytes: &[u8]) {
+        let repeated = self.written.saturating_sub(self.made).min(bytes.len() as u64);
+        self.waiting.extend(&bytes[repeated as usize..]);
+        self.made += bytes.len() as u64;
+    }
+
+    pub fn add_sevenits(&mut self, sevenits: &[u8]) {
+        for &sevenit in sevenits {
+            let (byte, count) = self.unpacked;
+            self.unpacked = (byte.wrapping_mul(7).wrapping_add(sevenit), count + 1);
+            if let (byte, 3) = self.unpacked {
+                self.add(&[byte]);
+                self.unpacked = (0, 0);
+            }
+        }
+    }
+
+    pub fn flush(&mut self) -> Result<(), Failure> {
+        let room = (self.limit - self.written).min(self.waiting.len() as u64);
+        let allowed = &self.waiting[..room as usize];
+        let delivery = send(&self.file, allowed);
+        self.is_mid_line = allowed.last().map_or(self.is_mid_line, |&last| last != b'\n');
+        self.written += room;
+        self.waiting.clear();
+        delivery.map_err(|cause| Failure::Write(cause.kind()))?;
+        if self.made > self.limit { Err(Failure::OutputLimit) } else { Ok(()) }
+    }
+}
