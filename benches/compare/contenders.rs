@@ -24,10 +24,9 @@ pub struct Contender {
 impl Contender {
     fn new(name: &str, row: &Row, words: Vec<OsString>) -> Self {
         let run = Task {
-            words,
             stdin: row.stdin.clone(),
             expected: Some(row.stdout.clone()),
-            may_fail: false,
+            ..Task::new(words)
         };
         Self {
             name: name.into(),

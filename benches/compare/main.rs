@@ -21,6 +21,7 @@ mod measure;
 mod packed;
 mod passes;
 mod platforms;
+mod runs;
 mod sets;
 #[path = "../../tests/common/terminal.rs"]
 #[allow(dead_code, reason = "the tests use more of it")]
@@ -44,7 +45,7 @@ pub struct Settings {
         long,
         value_enum,
         value_delimiter = ',',
-        default_value = "generated,text,dispatch,line,large,space,idiomatic,authored,cliffs,shapes,ports,digits,wasm,faults,machines,libraries,debugger,profiler,scaling,editor,packed"
+        default_value = "runs,generated,text,dispatch,line,large,space,idiomatic,authored,cliffs,shapes,ports,digits,wasm,faults,machines,libraries,debugger,profiler,scaling,editor,packed"
     )]
     sets: Vec<Set>,
     /// Only rows whose names contain this
@@ -75,6 +76,8 @@ pub struct Settings {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Set {
+    /// `bfc run` of tiny programs, of code that runs once, and of `generated` and `authored`
+    Runs,
     /// Build time plus run time of other compilers' output, against the JITs
     Generated,
     /// The same for the output of text generators, with precomputation
@@ -127,6 +130,7 @@ fn main() {
     let settings = Settings::parse();
     for set in &settings.sets {
         match set {
+            Set::Runs => runs::measure(&settings),
             Set::Generated => generated::measure("generated", sets::NO_PRECOMPUTE, &settings),
             Set::Text => generated::measure("text", &[], &settings),
             Set::Dispatch => sets::dispatch(&settings),

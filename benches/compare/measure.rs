@@ -11,6 +11,8 @@ use std::time::Instant;
 pub struct Task {
     pub words: Vec<OsString>,
     pub stdin: Option<PathBuf>,
+    /// If so, that is short, and comes through a pipe.
+    pub is_piped: bool,
     /// The file that standard output must equal.
     pub expected: Option<PathBuf>,
     /// If so, a failure is no error, and takes for ever.
@@ -34,12 +36,19 @@ impl Task {
         Self { words, ..Self::default() }
     }
 
+    fn open_input(&self, path: &Path) -> Stdio {
+        let mut file = File::open(path).expect("the input exists");
+        if !self.is_piped {
+            return file.into();
+        }
+        let (reader, mut writer) = std::io::pipe().expect("a pipe");
+        std::io::copy(&mut file, &mut writer).expect("the input fits in a pipe");
+        reader.into()
+    }
+
     #[expect(clippy::zombie_processes, reason = "wait4 reaps the child, and gives its peak memory")]
     pub fn run(&self, output: &Path) -> Cost {
-        let stdin = self
-            .stdin
-            .as_ref()
-            .map_or(Stdio::null(), |path| File::open(path).expect("the input exists").into());
+        let stdin = self.stdin.as_deref().map_or(Stdio::null(), |path| self.open_input(path));
         let errors = tempfile::NamedTempFile::new().expect("a temporary file");
         let mut command = Command::new(&self.words[0]);
         command

@@ -111,10 +111,11 @@ pub fn profiler(settings: &Settings) {
     heading("profiler (both commands build the program too)", "program, run s, profile over run");
     let mut ratios = Vec::new();
     for row in rows(settings, "idiomatic") {
-        let tasks = ["run", "profile"].map(|command| {
+        let tasks = [["run", "--compile=always"], ["profile", "-O2"]].map(|[command, flag]| {
             let words = words![
                 env!("CARGO_BIN_EXE_bfc"),
                 command,
+                flag,
                 "-q",
                 "--no-cache",
                 "--no-precompute",
