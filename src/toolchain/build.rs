@@ -85,7 +85,8 @@ impl Build<'_> {
             }
         }
         let output = format!("program{}", target.executable_suffix());
-        let linked = host.stage("link", || self.cc.make(&self.scratch, &output, arguments));
+        let linked =
+            host.stage("link", || self.make(&output, arguments, self.flags_to_link_quickly()));
         linked.map_err(|failure| self.cc.mismatch_with(target).unwrap_or(failure))
     }
 
@@ -171,13 +172,36 @@ impl Build<'_> {
         }
         arguments.push(source.into());
         let output = format!("{stem}.{}", if stage == "-S" { "s" } else { "o" });
-        let make = |arguments| self.cc.make(&self.scratch, &output, arguments);
-        match self.flag_to_align_jumps().filter(|_| unit.is_hot && stage == "-c") {
-            // Assemblers from before 2020 do not know it.
-            Some(flag) => {
-                make([&[flag.into()], &arguments[..]].concat()).or_else(|_| make(arguments))
+        // Assemblers from before 2020 do not know this.
+        let alignment = self.flag_to_align_jumps().filter(|_| unit.is_hot && stage == "-c");
+        self.make(&output, arguments, alignment.as_slice())
+    }
+
+    /// Runs the compiler with the `optional` flags or, if that fails, without them.
+    fn make(
+        &self,
+        output: &str,
+        arguments: Vec<OsString>,
+        optional: &[&str],
+    ) -> Result<PathBuf, Error> {
+        if !optional.is_empty() {
+            let all = arguments.iter().cloned().chain(optional.iter().map(Into::into));
+            if let Ok(file) = self.cc.make(&self.scratch, output, all.collect()) {
+                return Ok(file);
             }
-            None => make(arguments),
+        }
+        self.cc.make(&self.scratch, output, arguments)
+    }
+
+    /// A third of gcc's link goes on its plug-in and on libraries that no program needs.
+    fn flags_to_link_quickly(&self) -> &'static [&'static str] {
+        let Toolchain { options, target, .. } = self.toolchain;
+        let is_usual = cfg!(target_os = "linux") && target.triple().is_none() && self.cc.is_plain();
+        match self.family {
+            Family::Gcc if is_usual && options.emit == Emit::Exe && !options.link_statically => {
+                &["-fno-use-linker-plugin", "-nodefaultlibs", "-lgcc", "-lc"]
+            }
+            _ => &[],
         }
     }
 

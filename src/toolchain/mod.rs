@@ -80,12 +80,19 @@ impl<'a> Toolchain<'a> {
         thread::scope(|scope| {
             helper(scope, move || {
                 if done.recv_timeout(QUICK_JOB) == Err(mpsc::RecvTimeoutError::Timeout) {
-                    self.backend();
+                    self.prepare_back_end();
                 }
             });
             let _working = working;
             job()
         })
+    }
+
+    fn prepare_back_end(&self) {
+        #[cfg(feature = "llvm")]
+        if self.backend() == Backend::Llvm {
+            llvm::warm_up(self.target.triple());
+        }
     }
 
     pub fn cc(&self) -> Result<Cc, Error> {

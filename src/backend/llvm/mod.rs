@@ -70,9 +70,21 @@ pub fn native_vector_bytes() -> u32 {
     if native_processor().1.split(',').any(|feature| feature == "+avx2") { 32 } else { 16 }
 }
 
+/// Compiles a trivial function. The first compilation is slow, as it sets up passes and brings their code into memory.
+pub fn warm_up(triple: Option<&str>) {
+    let Ok(machine) = target_machine(triple, false, true) else { return };
+    let context = Context::create();
+    let (llvm, builder) = (context.create_module("warm-up"), context.create_builder());
+    let function = llvm.add_function("nothing", context.void_type().fn_type(&[], false), None);
+    builder.position_at_end(context.append_basic_block(function, ""));
+    if builder.build_return(None).is_ok() {
+        _ = machine.write_to_memory_buffer(&llvm, FileType::Object);
+    }
+}
+
 impl Job<'_> {
     pub fn compile(&self, unit: &Unit, product: Product) -> Result<Vec<u8>, Error> {
-        let machine = self.target_machine(unit)?;
+        let machine = target_machine(self.triple, self.is_native, unit.is_hot)?;
         let context = Context::create();
         let llvm = context.create_module("program");
         llvm.set_source_file_name(&self.module.name);
@@ -172,31 +184,36 @@ impl Job<'_> {
         };
         llvm.get_function(name).unwrap_or_else(|| llvm.add_function(name, ty, None))
     }
+}
 
-    fn target_machine(&self, unit: &Unit) -> Result<TargetMachine, Error> {
-        static INITIALISED: Once = Once::new();
-        INITIALISED.call_once(initialise);
-        let triple = match self.triple {
-            Some(triple) => TargetMachine::normalize_triple(&TargetTriple::create(triple)),
-            None => TargetMachine::get_default_triple(),
-        };
-        let name = triple.as_str().to_string_lossy();
-        let help = "check `--target`, or try `--backend c`";
-        let unknown = || Error::tool(format!("LLVM cannot build for `{name}`"), help);
-        let target = Target::from_triple(&triple).map_err(|_| unknown())?;
-        let (cpu, features) = match self.is_native {
-            true => native_processor(),
-            false if riscv::is_hard_float(&name) => (String::new(), riscv::FEATURES.into()),
-            false if name.starts_with("x86_64") => ("x86-64".into(), String::new()),
-            false if self.is_wasm() => (String::new(), "+simd128".into()),
-            false => Default::default(),
-        };
-        let effort = if unit.is_hot { OptimizationLevel::Default } else { OptimizationLevel::None };
-        let relocation = if self.is_wasm() { RelocMode::Static } else { RelocMode::PIC };
-        target
-            .create_target_machine(&triple, &cpu, &features, effort, relocation, CodeModel::Default)
-            .ok_or_else(unknown)
-    }
+fn target_machine(
+    triple: Option<&str>,
+    is_native: bool,
+    is_hot: bool,
+) -> Result<TargetMachine, Error> {
+    static INITIALISED: Once = Once::new();
+    INITIALISED.call_once(initialise);
+    let triple = match triple {
+        Some(triple) => TargetMachine::normalize_triple(&TargetTriple::create(triple)),
+        None => TargetMachine::get_default_triple(),
+    };
+    let name = triple.as_str().to_string_lossy();
+    let is_wasm = name.starts_with("wasm");
+    let help = "check `--target`, or try `--backend c`";
+    let unknown = || Error::tool(format!("LLVM cannot build for `{name}`"), help);
+    let target = Target::from_triple(&triple).map_err(|_| unknown())?;
+    let (cpu, features) = match is_native {
+        true => native_processor(),
+        false if riscv::is_hard_float(&name) => (String::new(), riscv::FEATURES.into()),
+        false if name.starts_with("x86_64") => ("x86-64".into(), String::new()),
+        false if is_wasm => (String::new(), "+simd128".into()),
+        false => Default::default(),
+    };
+    let effort = if is_hot { OptimizationLevel::Default } else { OptimizationLevel::None };
+    let relocation = if is_wasm { RelocMode::Static } else { RelocMode::PIC };
+    target
+        .create_target_machine(&triple, &cpu, &features, effort, relocation, CodeModel::Default)
+        .ok_or_else(unknown)
 }
 
 fn initialise() {
