@@ -38,6 +38,8 @@ fn directed_programs_keep_their_meaning_after_every_pass() {
         case_of(Dialect::Hdbf, &carrying_a_count(""), &walks),
         case_of(Dialect::Hdbf, &carrying_a_count(",.[-]"), &walks),
         case_of(Dialect::Hdbf, &carrying_a_count(",[.-]"), &walks),
+        // The same, in a loop that does not name the cell which holds the count.
+        case_of(Dialect::Hdbf, &carrying_a_count("<[->,.[-]<]>"), &[1, 2, 1, 2, 0].repeat(6)),
         // A sum is carried along, and a walk comes up to a wall beside a cell that is known not to be zero.
         case_of(Dialect::Brainfuck, ",[[->+>+<<]>>[-<<+>>]<[->>>+<<<]>>,]>.", &[1, 2, 3]),
         case_of(Dialect::Brainfuck, ",[>,]", &[1, 2, 3]),

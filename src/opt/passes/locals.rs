@@ -136,7 +136,9 @@ impl InUse {
                 in_use.add(geometry, state, cell);
             }
         }
+        in_use.spread.extend(around.hidden.classes.iter().cloned());
         let mut add = |cell: &Offset| in_use.add(geometry, &around.before[0], cell);
+        around.hidden.cells.iter().for_each(&mut add);
         match &stmt.kind {
             Kind::Assign(assignment) => assignment.reads().iter().for_each(add),
             _ => stmt.each_cell(&mut add),

@@ -3,8 +3,10 @@
 //! Sound because a value is replaced only by one that it has in every state in which its statement is reached, and a
 //! block or an iteration is dropped only if it is reached in none.
 
+use std::collections::BTreeSet;
+
 use crate::analysis::ranges::{Flow, Geometry, Part, Range, Ranges, State};
-use crate::ir::{Assignment, Block, Check, Expr, Guard, Kind, Stmt, Switch};
+use crate::ir::{Assignment, Block, Check, Expr, Guard, Kind, Offset, Stmt, Switch};
 
 /// The states before a statement and after it. There is at least one before.
 #[derive(Clone, Copy)]
@@ -14,8 +16,30 @@ pub struct Around<'a> {
     pub after: &'a [State],
     /// The states at the end of a loop's body, in which it tests its cell again.
     pub repeated: &'a [State],
+    pub hidden: &'a Hidden,
     /// The number of loops that it is in.
     pub depth: usize,
+}
+
+/// In a block that does not move, the states are true only of its footprint. This is what may not be zero outside that.
+#[derive(Clone, Default)]
+pub struct Hidden {
+    pub cells: BTreeSet<Offset>,
+    pub classes: BTreeSet<Offset>,
+}
+
+impl Around<'_> {
+    /// What is hidden within one of the statement's blocks.
+    fn hidden_in(&self, flow: &Flow) -> Hidden {
+        let Some(footprint) = &flow.footprint else { return self.hidden.clone() };
+        let mut hidden = self.hidden.clone();
+        for state in self.before {
+            let (cells, classes) = state.tape.nonzero(self.geometry);
+            hidden.cells.extend(cells.into_iter().filter(|cell| !footprint.contains(cell)));
+            hidden.classes.extend(classes);
+        }
+        hidden
+    }
 }
 
 /// The constant that `range_in` gives for all the states, if there is one.
@@ -32,7 +56,9 @@ pub fn simplified(ranges: &Ranges, program: &[Stmt], finish: Finish) -> Vec<Stmt
     let mut out = Vec::with_capacity(program.len());
     for (stmt, Part { geometry, flow }) in program.chunks(1).zip(&ranges.parts) {
         match flow {
-            Some(flow) => Simplifier { geometry, finish }.stmts(stmt, flow, 0, &mut out),
+            Some(flow) => {
+                Simplifier { geometry, finish }.stmts(stmt, flow, 0, &Hidden::default(), &mut out)
+            }
             None => out.extend_from_slice(stmt),
         }
     }
@@ -45,7 +71,14 @@ struct Simplifier<'a> {
 }
 
 impl Simplifier<'_> {
-    fn stmts(&mut self, stmts: &[Stmt], flow: &Flow, depth: usize, out: &mut Vec<Stmt>) {
+    fn stmts(
+        &mut self,
+        stmts: &[Stmt],
+        flow: &Flow,
+        depth: usize,
+        hidden: &Hidden,
+        out: &mut Vec<Stmt>,
+    ) {
         for (i, stmt) in stmts.iter().enumerate() {
             let (before, after) = (&*flow.states[i], &*flow.states[i + 1]);
             if before.is_empty() {
@@ -55,16 +88,16 @@ impl Simplifier<'_> {
                 Kind::Loop(_) => flow.inner[i][0].end(),
                 _ => &[],
             };
-            let around = Around { geometry: self.geometry, before, after, repeated, depth };
+            let around = Around { geometry: self.geometry, before, after, repeated, hidden, depth };
             if let Some(kind) = self.statement(stmt, around, &flow.inner[i], out) {
                 (self.finish)(kind.at(stmt.at), around, out);
             }
         }
     }
 
-    fn block(&mut self, body: &Block, flow: &Flow, depth: usize) -> Block {
+    fn block(&mut self, body: &Block, flow: &Flow, depth: usize, around: Around) -> Block {
         let mut out = Vec::with_capacity(body.stmts().len());
-        self.stmts(body.stmts(), flow, depth, &mut out);
+        self.stmts(body.stmts(), flow, depth, &around.hidden_in(flow), &mut out);
         body.with(out)
     }
 
@@ -92,7 +125,7 @@ impl Simplifier<'_> {
             }
             Kind::If(test, _) => {
                 let (body, flow) = reached.next()?;
-                Kind::If(around.test(test).into(), self.block(body, flow, depth))
+                Kind::If(around.test(test).into(), self.block(body, flow, depth, around))
             }
             Kind::Switch(switch) => {
                 let is_reached = |(_, flow): &(_, &Flow)| flow.is_reached();
@@ -103,25 +136,32 @@ impl Simplifier<'_> {
                     cases.pop();
                 }
                 if cases.is_empty() {
-                    self.stmts(last.stmts(), last_flow, depth, out);
+                    self.stmts(last.stmts(), last_flow, depth, &around.hidden_in(last_flow), out);
                     return None;
                 }
-                let cases =
-                    cases.into_iter().map(|((x, body), flow)| (*x, self.block(body, flow, depth)));
-                let (cases, otherwise) = (cases.collect(), self.block(last, last_flow, depth));
+                let cases = cases
+                    .into_iter()
+                    .map(|((x, body), flow)| (*x, self.block(body, flow, depth, around)));
+                let (cases, otherwise) =
+                    (cases.collect(), self.block(last, last_flow, depth, around));
                 Kind::Switch(Switch { value: around.value(&switch.value), cases, otherwise }.into())
             }
             Kind::Loop(repeat) => {
                 let (body, flow) = reached.next()?;
                 let tested = |state: &State| state.get(self.geometry, &repeat.cell);
                 if constant_in(flow.end(), tested) != Some(repeat.exit_value) {
-                    return Some(Kind::Loop(repeat.with_body(self.block(body, flow, depth + 1))));
+                    return Some(Kind::Loop(repeat.with_body(self.block(
+                        body,
+                        flow,
+                        depth + 1,
+                        around,
+                    ))));
                 }
                 let test = match repeat.tests_first {
                     true => around.test(&repeat.test(machine)),
                     false => Expr::constant(machine.ring, 1),
                 };
-                Kind::If(test.into(), self.block(body, flow, depth))
+                Kind::If(test.into(), self.block(body, flow, depth, around))
             }
             other => other.clone(),
         })
