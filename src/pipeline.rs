@@ -4,16 +4,16 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use crate::diagnostic::Diagnostic;
-use crate::dialect::{self, Token};
+use crate::dialect::{self, Phrases, Scan, Token};
 use crate::error::Error;
 use crate::host::{Host, PlainHost};
-use crate::ir::{self, Detail, Inspection, Kind, Offset, Program, Repeats, Stmt};
+use crate::ir::{self, Detail, Inspection, Kind, Numbering, Offset, Program, Repeats, Stmt};
 use crate::lir::{Module, Outlet};
 use crate::machine::{Machine, Shape};
 use crate::opt::Profiler;
 use crate::options::{Emit, OptLevel, Options};
 use crate::source::{Pos, Source, encoding_named, printable};
-use crate::switches::Switches;
+use crate::switches::{self, Switches};
 use crate::{limits, lint, lower, opt, storage};
 
 /// What [`compile`](crate::compile) made.
@@ -99,8 +99,12 @@ pub struct Parsed {
 }
 
 pub fn parse(bytes: &[u8], options: &Options) -> Result<Parsed, Error> {
-    let language = options.dialect.language();
-    language.validate(options)?;
+    let source = read(bytes.into(), options)?;
+    Ok(parse_scan(dialect::scan(&source, options), source, options)?.0)
+}
+
+fn read(bytes: Cow<[u8]>, options: &Options) -> Result<Source, Error> {
+    options.dialect.language().validate(options)?;
     if let Some(label) = options.encoding.as_deref().filter(|label| encoding_named(label).is_none())
     {
         let help = "use a WHATWG label, such as shift_jis, gbk, big5, euc-kr or utf-16le";
@@ -111,12 +115,33 @@ pub fn parse(bytes: &[u8], options: &Options) -> Result<Parsed, Error> {
         let help = format!("the limit is {} MiB of source", limits::SOURCE_BYTES >> 20);
         return Err(Error::Program(error.help(help)));
     }
-    let source = Source::read(bytes, options);
-    let mut warnings = lint::idle_flags(options);
-    match dialect::parse(&source, options, &mut warnings) {
-        Ok(tokens) => Ok(Parsed { source, tokens, machine: language.machine(options), warnings }),
+    Ok(Source::read(&bytes, options))
+}
+
+fn parse_scan(scan: Scan, source: Source, options: &Options) -> Result<(Parsed, Phrases), Error> {
+    let (machine, mut warnings) =
+        (options.dialect.language().machine(options), lint::idle_flags(options));
+    match dialect::parse(scan, &source, options, &mut warnings) {
+        Ok((tokens, phrases)) => Ok((Parsed { source, tokens, machine, warnings }, phrases)),
         Err(errors) => Err(Error::Program(lint::refusal(errors, warnings, &source, options))),
     }
+}
+
+/// Translates what a scan has kept of the source.
+pub fn translate(
+    source: &Source,
+    options: &Options,
+    (tokens, phrases): (&[Token], &Phrases),
+    repeats: Repeats,
+) -> Program {
+    let machine = options.dialect.language().machine(options);
+    let mut program = ir::translate_abridged(machine, tokens, phrases, Detail::Runs, repeats);
+    if machine.walls().is_some() && !phrases.notes.is_empty() {
+        let mut numbering = Numbering::default();
+        dialect::each_token(source, options, |token| numbering.add(token));
+        program.numbering = numbering.into();
+    }
+    program
 }
 
 /// Returns the program as [`lint::dead_code`] needs it. Without its errors it can only run further, so what is dead
@@ -181,17 +206,21 @@ impl<H: Host> Compilation<'_, H> {
     /// Reads the program, lays out its memory, and returns it with its warnings.
     pub fn examine(&self, bytes: Cow<[u8]>) -> Result<(Translation, Vec<Diagnostic>), Error> {
         let Self { options, switches, host } = *self;
-        let Parsed { source, tokens, machine, mut warnings } = parse(&bytes, options)?;
-        drop(bytes);
-        let token_count = tokens.len();
+        let (source, machine) =
+            (read(bytes, options)?, options.dialect.language().machine(options));
         let has_positions = needs_positions(&machine, options) || quotes_source(&source, options);
+        let is_abridged = !has_positions && switches.is_on(switches::PHRASES);
+        let scan = if is_abridged { dialect::scan_abridged } else { dialect::scan };
+        let (Parsed { source, tokens, mut warnings, .. }, phrases) =
+            parse_scan(scan(&source, options), source, options)?;
+        let token_count = tokens.len() + phrases.omitted_tokens;
         let plan = opt::Plan { switches, ..opt::Plan::new(OptLevel::Basic, token_count) };
         let (is_text_doubtful, program) = host.beside(
             || lint::doubts_text(&source, &tokens, &machine, options),
             || {
                 let repeats =
                     if has_positions { Repeats::default() } else { Repeats::among(&tokens) };
-                let mut program = ir::translate(machine, &tokens, Detail::Runs, repeats);
+                let mut program = translate(&source, options, (&tokens, &phrases), repeats);
                 if options.precompute && options.level() >= OptLevel::Full && !has_positions {
                     Profiler::run_quick_start(&mut program, options.max_memory);
                 }
@@ -199,13 +228,15 @@ impl<H: Host> Compilation<'_, H> {
             },
         );
         // Tokens take more room than their source and are quick to find again, so they are not kept while passes run.
-        drop(tokens);
+        drop((tokens, phrases));
+        self.release_memory(token_count);
         let (program, is_linear) = lay_out(program, &plan, host);
         if is_text_doubtful || lint::doubts_flow(&program) {
-            let tokens = dialect::scan(&source, options).tokens;
+            let Scan { tokens, phrases, .. } = scan(&source, options);
+            let unshared = || translate(&source, options, (&tokens, &phrases), Repeats::default());
             let unshared = match has_positions {
                 true => &program,
-                false => &lay_out(translate_unshared(machine, &tokens), &plan, host).0,
+                false => &lay_out(unshared(), &plan, host).0,
             };
             warnings.extend(lint::warnings(&source, &tokens, unshared, options));
         }
@@ -299,7 +330,7 @@ impl<H: Host> Compilation<'_, H> {
             return Err(Error::Program(Diagnostic::error("size-limit", message).help("try `-O0`")));
         };
         let growth_advice = (!is_linear).then(|| {
-            let tokens = dialect::scan(&source, self.options).tokens;
+            let tokens = dialect::scan_abridged(&source, self.options).tokens;
             let has_tapes = program.body.iter().any(Stmt::changes_level);
             lint::growth::advice(&source, &lint::without_dead_loops(&tokens, &machine), has_tapes)
                 .unwrap_or_default()

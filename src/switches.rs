@@ -11,6 +11,9 @@ pub const NAMES: &str = "comments,axes,tapes,excursions,lattice,displace,digits,
 /// Leaving this out has all code optimised, however cold.
 pub const TIERS: &str = "tiers";
 
+/// Leaving this out has every phrase of a long program read in full.
+pub const PHRASES: &str = "phrases";
+
 /// Earlier releases had these passes, so scripts may still name them.
 const RETIRED: &[&str] = &["carry", "narrow"];
 
@@ -19,7 +22,7 @@ const RETIRED: &[&str] = &["carry", "narrow"];
 pub struct Switches(u64);
 
 fn bit_of(name: &str) -> Option<u64> {
-    Some(1 << NAMES.split(',').chain([TIERS]).position(|known| known == name)?)
+    Some(1 << NAMES.split(',').chain([TIERS, PHRASES]).position(|known| known == name)?)
 }
 
 impl Switches {

@@ -51,10 +51,10 @@ impl Fault {
     }
 }
 
-pub fn push_counted(command: Command, mut times: u64, at: Pos, tokens: &mut Vec<Token>) {
+pub fn each_counted(command: Command, mut times: u64, at: Pos, mut take: impl FnMut(Token)) {
     while times > 0 {
         let count = u32::try_from(times).unwrap_or(u32::MAX);
-        tokens.push(Token { command, count, is_counted: true, at });
+        take(Token { command, count, is_counted: true, at });
         times -= u64::from(count);
     }
 }

@@ -10,6 +10,7 @@ mod hdbf;
 mod indentation;
 mod inuck;
 mod parse;
+mod phrases;
 mod settings;
 
 use std::ops::Range;
@@ -20,7 +21,8 @@ use clap::ValueEnum;
 pub use brackets::are_nested;
 pub use brainfuck::PACKED_EXTENSION;
 pub use counts::{Count, MAX_COUNT};
-pub use parse::{parse, scan};
+pub use parse::{Scan, each_token, parse, scan};
+pub use phrases::{Note, Phrases, scan_abridged};
 pub use settings::Setting;
 
 use crate::machine::Machine;

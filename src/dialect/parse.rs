@@ -1,7 +1,9 @@
 //! Picks the commands out of a source, and finds its errors.
 
-use super::counts::push_counted;
-use super::{Command, Count, Token, brackets};
+use std::ops::Range;
+
+use super::counts::each_counted;
+use super::{Command, Count, Phrases, Token, brackets};
 use crate::diagnostic::Diagnostic;
 use crate::options::Options;
 use crate::source::{Pos, Source};
@@ -9,73 +11,106 @@ use crate::source::{Pos, Source};
 /// The commands of any text, valid or not.
 pub struct Scan {
     pub tokens: Vec<Token>,
+    /// What has been left out of those.
+    pub phrases: Phrases,
+    pub(super) flaws: Flaws,
+}
+
+#[derive(Default)]
+pub struct Flaws {
     /// The comment marks that have commands before them.
     dropped_lines: Vec<Pos>,
     first_bad_count: Option<Diagnostic>,
 }
 
+impl Scan {
+    /// Growing would hold two copies at once. Room that is not used costs nothing.
+    pub(super) fn room_for(source: &Source) -> Vec<Token> {
+        let mut tokens = Vec::new();
+        _ = tokens.try_reserve(source.text.len() / 2);
+        tokens
+    }
+}
+
 pub fn scan(source: &Source, options: &Options) -> Scan {
+    let mut tokens = Scan::room_for(source);
+    let flaws = each_token(source, options, |token| tokens.push(token));
+    Scan { tokens, phrases: Phrases::default(), flaws }
+}
+
+pub fn each_token(source: &Source, options: &Options, mut take: impl FnMut(Token)) -> Flaws {
     let language = options.dialect.language();
-    let mut tokens: Vec<Token> = Vec::new();
-    // Growing would hold two copies at once. Room that is not used costs nothing.
-    _ = tokens.try_reserve(source.text.len() / 2);
-    let (mut dropped_lines, mut first_bad_count) = (Vec::new(), None);
-    let meanings: [_; 128] =
-        std::array::from_fn(|i| (language.commands)(char::from(i as u8), options));
-    let mark = language.comment_mark.map(String::from);
-    let text = source.text.as_bytes();
+    let meanings = std::array::from_fn(|i| (language.commands)(char::from(i as u8), options));
+    let mut scanner = Scanner { source, options, meanings, flaws: Flaws::default() };
     let mut next = source.code_start().index();
-    while let Some(&byte) = text.get(next) {
-        let at = Pos(next as u32);
-        match meanings.get(usize::from(byte)).copied() {
-            Some(&[command @ (Command::Add(_) | Command::Step { .. } | Command::Turn(_))]) => {
-                let mut count = run_length(&text[next..]);
-                next += count as usize;
-                let repeats =
-                    options.repeat_counts.then(|| Count::at_start_of(&text[next..])).flatten();
-                count -= u32::from(matches!(repeats, Some(Count::Of(..))));
-                if count > 0 {
-                    tokens.push(Token { command, count, is_counted: false, at });
-                }
-                match repeats {
-                    Some(Count::Of(times, length)) => {
-                        push_counted(command, times, Pos(at.0 + count), &mut tokens);
-                        next += length;
+    while let Some(distance) = language.comment_mark.and_then(|mark| source.text[next..].find(mark))
+    {
+        let mark = Pos((next + distance) as u32);
+        let line = source.line_around(mark);
+        scanner.scan(next..line.start, &mut take);
+        let mut has_commands = false;
+        scanner.scan(line.start..mark.index(), &mut |_| has_commands = true);
+        scanner.flaws.dropped_lines.extend(has_commands.then_some(mark));
+        next = line.end;
+    }
+    scanner.scan(next..source.text.len(), &mut take);
+    scanner.flaws
+}
+
+struct Scanner<'a> {
+    source: &'a Source,
+    options: &'a Options,
+    /// What each ASCII character does.
+    meanings: [&'static [Command]; 128],
+    flaws: Flaws,
+}
+
+impl Scanner<'_> {
+    fn scan(&mut self, range: Range<usize>, take: &mut impl FnMut(Token)) {
+        let (text, mut next) = (&self.source.text.as_bytes()[..range.end], range.start);
+        while let Some(&byte) = text.get(next) {
+            let at = Pos(next as u32);
+            match self.meanings.get(usize::from(byte)).copied().unwrap_or_default() {
+                &[command @ (Command::Add(_) | Command::Step { .. } | Command::Turn(_))] => {
+                    let mut count = run_length(&text[next..]);
+                    next += count as usize;
+                    let may_repeat = self.options.repeat_counts;
+                    let repeats = may_repeat.then(|| Count::at_start_of(&text[next..])).flatten();
+                    count -= u32::from(matches!(repeats, Some(Count::Of(..))));
+                    if count > 0 {
+                        take(Token { command, count, is_counted: false, at });
                     }
-                    Some(Count::Bad(fault)) if first_bad_count.is_none() => {
-                        first_bad_count = Some(fault.error(source, Pos(next as u32)))
+                    match repeats {
+                        Some(Count::Of(times, length)) => {
+                            each_counted(command, times, Pos(at.0 + count), &mut *take);
+                            next += length;
+                        }
+                        Some(Count::Bad(fault)) if self.flaws.first_bad_count.is_none() => {
+                            let error = fault.error(self.source, Pos(next as u32));
+                            self.flaws.first_bad_count = Some(error);
+                        }
+                        _ => {}
                     }
-                    _ => {}
+                }
+                commands => {
+                    for &command in commands {
+                        take(Token { command, count: 1, is_counted: false, at });
+                    }
+                    next += 1;
                 }
             }
-            Some(commands) => {
-                for &command in commands {
-                    tokens.push(Token { command, count: 1, is_counted: false, at });
-                }
-                next += 1;
-            }
-            None if mark.as_ref().is_some_and(|mark| text[next..].starts_with(mark.as_bytes())) => {
-                let line = source.line_around(at);
-                let kept = tokens.partition_point(|token| token.at.index() < line.start);
-                if kept < tokens.len() {
-                    dropped_lines.push(at);
-                    tokens.truncate(kept);
-                }
-                next = line.end;
-            }
-            None => next += 1,
         }
     }
-    Scan { tokens, dropped_lines, first_bad_count }
 }
 
 /// Returns tokens whose brackets are properly nested, or else at least one error.
 pub fn parse(
+    Scan { tokens, phrases, flaws }: Scan,
     source: &Source,
     options: &Options,
     warnings: &mut Vec<Diagnostic>,
-) -> Result<Vec<Token>, Vec<Diagnostic>> {
-    let Scan { tokens, dropped_lines, first_bad_count } = scan(source, options);
+) -> Result<(Vec<Token>, Phrases), Vec<Diagnostic>> {
+    let Flaws { dropped_lines, first_bad_count } = flaws;
     let mut errors = Vec::from_iter(first_bad_count);
     if !dropped_lines.is_empty() {
         let help = "put the comment on a line of its own";
@@ -92,10 +127,14 @@ pub fn parse(
         }
     }
     errors.extend(brackets::errors(source, &tokens, options));
-    if errors.is_empty() { Ok(tokens) } else { Err(errors) }
+    if errors.is_empty() { Ok((tokens, phrases)) } else { Err(errors) }
 }
 
+#[inline(always)]
 fn run_length(text: &[u8]) -> u32 {
+    if text.get(1) != Some(&text[0]) {
+        return 1;
+    }
     let whole_words = text.chunks_exact(8).take_while(|word| *word == [text[0]; 8]).count();
     let rest = text[8 * whole_words..].iter().take_while(|&&byte| byte == text[0]).count();
     (8 * whole_words + rest) as u32

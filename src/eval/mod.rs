@@ -25,6 +25,8 @@ const WORK_BETWEEN_PAUSES: Threshold = Threshold::new(1 << 17, 1..=200);
 /// What a statement outside all loops may take and still count as quick.
 const WORK_PER_QUICK_STATEMENT: Threshold = Threshold::new(256, 0..=16);
 const WORK_PER_BYTE_SENT: u64 = 4;
+/// The output that is kept may grow with the source.
+const BYTES_PER_STATEMENT_OF_PHRASE: usize = 8;
 
 /// Why a run stopped early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,6 +118,9 @@ impl<'a> Evaluator<'a> {
     /// budget first grows by what the statement takes if it is quick.
     pub fn run_once(&mut self, stmt: &Stmt) -> Result<(), Halt> {
         self.budget = self.budget.saturating_add(allowance_for(stmt));
+        if let (Some(phrase), None) = (stmt.as_phrase(), &self.console) {
+            self.memory.max_bytes += BYTES_PER_STATEMENT_OF_PHRASE * phrase.stmts().len();
+        }
         self.run(std::slice::from_ref(stmt))
     }
 
@@ -392,7 +397,8 @@ impl<'a> Evaluator<'a> {
 
 fn allowance_for(stmt: &Stmt) -> u64 {
     let bytes_sent = if let Kind::Print(bytes) = &stmt.kind { bytes.len() as u64 } else { 0 };
-    WORK_PER_QUICK_STATEMENT.get() as u64 + WORK_PER_BYTE_SENT * bytes_sent
+    let statements = stmt.as_phrase().map_or(1, |phrase| phrase.stmts().len());
+    (statements * WORK_PER_QUICK_STATEMENT.get()) as u64 + WORK_PER_BYTE_SENT * bytes_sent
 }
 
 fn has_room(machine: &Machine, memory: &Memory, gap: Gap) -> bool {

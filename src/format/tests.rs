@@ -157,7 +157,8 @@ type Meaning = (Vec<(Command, u32)>, Vec<u8>);
 
 fn commands(source: &str, options: &Options) -> Option<Meaning> {
     let source = Source::read(source.as_bytes(), options);
-    let tokens = dialect::parse(&source, options, &mut Vec::new()).ok()?;
+    let (tokens, _) =
+        dialect::parse(dialect::scan(&source, options), &source, options, &mut Vec::new()).ok()?;
     Some((singly(&tokens).map(|token| (token.command, token.count)).collect(), source.inline_input))
 }
 

@@ -28,6 +28,8 @@ struct Contents {
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
     Plain,
+    /// It always runs, and stands in so many places that it must not be written out in them.
+    Phrase,
     /// It runs only where an assumption fails.
     Fallback,
     /// A fallback that is not worth the time of folding again.
@@ -49,6 +51,11 @@ pub struct Counts {
 impl Block {
     pub fn new(stmts: Vec<Stmt>) -> Self {
         Self::made(stmts, Role::Plain)
+    }
+
+    /// See [`crate::dialect::Phrases`].
+    pub fn phrase(stmts: Vec<Stmt>) -> Self {
+        Self::made(stmts, Role::Phrase)
     }
 
     /// A block that runs only where a [speculation](Kind::speculation) fails.
@@ -79,7 +86,11 @@ impl Block {
     }
 
     pub fn is_fallback(&self) -> bool {
-        self.0.role != Role::Plain
+        matches!(self.0.role, Role::Fallback | Role::Frozen)
+    }
+
+    pub fn is_phrase(&self) -> bool {
+        self.0.role == Role::Phrase
     }
 
     pub fn is_frozen(&self) -> bool {

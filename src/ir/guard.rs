@@ -96,19 +96,24 @@ impl Stmt {
 pub struct Numbering {
     /// The first number and place of each run of commands that stand side by side.
     pub runs: Vec<(i32, Pos)>,
+    count: i32,
+    /// Where the last command ends.
+    end: Option<Pos>,
 }
 
 impl Numbering {
     pub fn of(tokens: &[Token]) -> Self {
-        let (mut runs, mut number, mut next) = (Vec::new(), 0, None);
-        for token in tokens {
-            if next != Some(token.at) {
-                runs.push((number, token.at));
-            }
-            number += token.length() as i32;
-            next = Some(Pos(token.at.0 + token.length()));
+        let mut numbering = Self::default();
+        tokens.iter().for_each(|&token| numbering.add(token));
+        numbering
+    }
+
+    pub fn add(&mut self, token: Token) {
+        if self.end != Some(token.at) {
+            self.runs.push((self.count, token.at));
         }
-        Self { runs }
+        self.count += token.length() as i32;
+        self.end = Some(Pos(token.at.0 + token.length()));
     }
 }
 

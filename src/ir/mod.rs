@@ -32,7 +32,7 @@ pub use locals::{LocalSet, Locals};
 pub use memo::Memo;
 pub use offset::{Axis, Extent, Offset};
 pub use repeats::Repeats;
-pub use translate::{Detail, translate};
+pub use translate::{Detail, translate, translate_abridged};
 pub use visit::Visit;
 pub use walk::Walk;
 pub use walls::{Clearance, Gap, Wall, without_guards};
@@ -246,6 +246,13 @@ impl Stmt {
             _ => (&[][..], None),
         };
         cases.iter().map(|case| &case.1).chain(last)
+    }
+
+    pub fn as_phrase(&self) -> Option<&Block> {
+        match &self.kind {
+            Kind::If(_, body) if body.is_phrase() => Some(body),
+            _ => None,
+        }
     }
 
     pub fn is_speculation(&self) -> bool {

@@ -1,5 +1,7 @@
 //! Turns commands into statements.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -7,7 +9,7 @@ use super::{
     Assignment, Axis, Block, Check, Clearance, Expr, Function, Gap, Guard, Inspection, Interner,
     Kind, Locals, Loop, Numbering, Offset, Program, Repeats, Step, Stmt, Wall,
 };
-use crate::dialect::{Command, Control, Token, singly};
+use crate::dialect::{Command, Control, Note, Phrases, Token, singly};
 use crate::machine::Machine;
 use crate::source::Pos;
 use crate::tuning::Threshold;
@@ -26,14 +28,34 @@ pub enum Detail {
 
 /// `tokens` must be properly nested. The statements of `repeats` get the positions of their originals.
 pub fn translate(machine: Machine, tokens: &[Token], detail: Detail, repeats: Repeats) -> Program {
+    translate_abridged(machine, tokens, &Phrases::default(), detail, repeats)
+}
+
+/// The same, with each phrase that was left out as a branch that is always taken. The caller must then supply the numbering.
+pub fn translate_abridged(
+    machine: Machine,
+    tokens: &[Token],
+    phrases: &Phrases,
+    detail: Detail,
+    repeats: Repeats,
+) -> Program {
+    let mut notes = phrases.notes.iter().peekable();
+    let mut made_phrases = MadePhrases::default();
     // Each with the number of its first command, once it is made.
     let mut originals: FxHashMap<u32, Option<(Kind, i32)>> = FxHashMap::default();
     repeats.outermost.iter().for_each(|repeat| _ = originals.insert(repeat.original, None));
     let mut repeats = repeats.outermost.into_iter().peekable();
     let (mut body, interner) = (Vec::new(), Interner::new());
+    if !phrases.notes.is_empty() {
+        // Growing would hold two copies at once. Room that is not used costs nothing.
+        _ = body.try_reserve(phrases.notes.len() + tokens.len());
+    }
     let mut outer: Vec<(usize, i32, Vec<Stmt>)> = Vec::new();
     let (mut next, mut number) = (0, 0);
     while let Some(&Token { command, at, .. }) = tokens.get(next) {
+        while let Some(&(_, note)) = notes.next_if(|(before, _)| *before as usize == next) {
+            number += made_phrases.follow(&machine, note, number, &mut body);
+        }
         let (mut last, old_length) = (next, body.len());
         match command {
             Command::Open(_) => {
@@ -60,7 +82,8 @@ pub fn translate(machine: Machine, tokens: &[Token], detail: Detail, repeats: Re
             }
             _ if detail == Detail::Runs => {
                 let joins = |pair: &&[Token]| merges(&machine, pair[0].command, pair[1].command);
-                last += tokens[next..].windows(2).take_while(joins).count();
+                let end = notes.peek().map_or(tokens.len(), |(before, _)| *before as usize);
+                last += tokens[next..end].windows(2).take_while(joins).count();
                 run(&machine, &tokens[next..=last], number, &mut body);
             }
             _ => {
@@ -87,7 +110,35 @@ pub fn translate(machine: Machine, tokens: &[Token], detail: Detail, repeats: Re
     Program { machine, body, numbering: numbering.into(), locals: Locals::NONE }
 }
 
-/// The loop stands so many commands after its original.
+#[derive(Default)]
+struct MadePhrases {
+    /// The first statement of the one that is being made, and the number of its first command.
+    start: (usize, i32),
+    /// Each comes with the numbers of its commands.
+    made: FxHashMap<u32, (Kind, Range<i32>)>,
+}
+
+impl MadePhrases {
+    /// `number` is that of the next command. Returns how many commands were left out.
+    fn follow(&mut self, machine: &Machine, note: Note, number: i32, body: &mut Vec<Stmt>) -> i32 {
+        match note {
+            Note::Begins(_) => self.start = (body.len(), number),
+            Note::Ends(phrase) => {
+                let block = Block::phrase(body[self.start.0..].to_vec());
+                let kind = Kind::If(Expr::constant(machine.ring, 1).into(), block);
+                self.made.insert(phrase, (kind, self.start.1..number));
+            }
+            Note::Again(phrase, at) => {
+                let (kind, numbers) = &self.made[&phrase];
+                push_repeat(machine, kind.clone().at(at), number - numbers.start, body);
+                return numbers.end - numbers.start;
+            }
+        }
+        0
+    }
+}
+
+/// The statement stands so many commands after its original.
 fn push_repeat(machine: &Machine, stmt: Stmt, commands: i32, out: &mut Vec<Stmt>) {
     if machine.walls().is_none() || !stmt.has_inner_guards() {
         return out.push(stmt);

@@ -46,8 +46,9 @@ pub fn arrival_at(program: &Program, opener: Pos) -> Option<Arrival> {
 }
 
 pub fn examine(program: &Program) -> Findings {
+    let mut has_own_place = |stmt: &Stmt| stmt.as_phrase().is_none();
     let mut findings = Findings { off_grid: certain_fall(program), ..Findings::default() };
-    findings.block(&program.machine, &program.body, Known::at_start(), &mut |_| true);
+    findings.block(&program.machine, &program.body, Known::at_start(), &mut has_own_place);
     findings
 }
 

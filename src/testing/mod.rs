@@ -23,6 +23,8 @@ mod every_machine;
 #[cfg(test)]
 mod facts;
 #[cfg(test)]
+mod films;
+#[cfg(test)]
 mod generate;
 #[cfg(test)]
 mod growth;
@@ -43,11 +45,11 @@ mod runs;
 #[cfg(test)]
 mod solver;
 
-use crate::dialect::{self, Token};
+use crate::dialect::{self, Scan, Token};
 use crate::eval::reference::{self, Outcome, Verdict};
 use crate::eval::{Evaluator, Halt};
 use crate::host::{Host, PlainHost};
-use crate::ir::{self, Detail, Program, Repeats};
+use crate::ir::{Program, Repeats};
 use crate::machine::Machine;
 use crate::opt::{self, Profiler};
 use crate::options::{OptLevel, Options};
@@ -87,7 +89,9 @@ impl Case {
     }
 
     fn tokens(&self) -> Option<Vec<Token>> {
-        dialect::parse(&self.read(), &self.options, &mut Vec::new()).ok()
+        let source = self.read();
+        let scan = dialect::scan(&source, &self.options);
+        Some(dialect::parse(scan, &source, &self.options, &mut Vec::new()).ok()?.0)
     }
 
     fn read(&self) -> Source {
@@ -120,11 +124,18 @@ impl Case {
 
     fn visit_stages(&self, host: &impl Host, mut visit: impl FnMut(&str, &Program) -> bool) {
         let Some(tokens) = self.tokens() else { return };
-        let repeats = match pipeline::needs_positions(&self.machine(), &self.options) {
-            true => Repeats::default(),
-            false => Repeats::among(&tokens),
+        let source = self.read();
+        let mut program = if pipeline::needs_positions(&self.machine(), &self.options) {
+            pipeline::translate_unshared(self.machine(), &tokens)
+        } else {
+            let Scan { tokens, phrases, .. } = dialect::scan_abridged(&source, &self.options);
+            pipeline::translate(
+                &source,
+                &self.options,
+                (&tokens, &phrases),
+                Repeats::among(&tokens),
+            )
         };
-        let mut program = ir::translate(self.machine(), &tokens, Detail::Runs, repeats);
         let mut goes_on = visit("translate", &program);
         let mut started = program.clone();
         Profiler::run_quick_start(&mut started, u64::MAX);
@@ -166,6 +177,7 @@ impl Case {
     /// Panics at the first stage whose program does not do what is `expected`.
     pub fn assert_every_pass_gives(&self, expected: &Outcome) {
         let input = self.whole_input();
+        let mut last = None::<Program>;
         self.each_stage(|stage, program| {
             let mut evaluator = Evaluator::new(program, Some(&input), IR_BUDGET);
             let fault = match evaluator.run(&program.body) {
@@ -174,7 +186,9 @@ impl Case {
                 Err(halt) => panic!("{halt:?} after `{stage}`:\n{program}"),
             };
             let outcome = Outcome::new(&program.machine, evaluator.sent, fault);
-            assert_eq!(outcome, *expected, "after `{stage}`:\n{program}");
+            let before = last.replace(program.clone()).unwrap_or_else(|| program.clone());
+            let shape = program.machine.shape;
+            assert_eq!(outcome, *expected, "{shape:?}:\n{before}\nafter `{stage}`:\n{program}");
             true
         });
     }

@@ -166,7 +166,8 @@ impl Folder<'_, '_> {
 
     /// Takes in the statements of a block that is sure to run, if that may be done.
     fn lift(&mut self, body: &Block) -> bool {
-        let may_lift = self.deep.is_some() || body.stmts().len() <= MAX_LIFTED.get();
+        let is_affordable = self.deep.is_some() || body.stmts().len() <= MAX_LIFTED.get();
+        let may_lift = is_affordable && !body.is_phrase();
         if may_lift {
             self.push_all(body.stmts());
         }

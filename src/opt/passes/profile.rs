@@ -103,7 +103,7 @@ impl<'a> Profiler<'a> {
             return None;
         }
         let mut evaluator = Evaluator::new(program, None, self.budget).without_counting();
-        evaluator.run(&program.body[..length]).ok()?;
+        program.body[..length].iter().try_for_each(|stmt| evaluator.run_once(stmt)).ok()?;
         let (most_cells, most_volume) = (MAX_CELLS.get().max(length), MAX_VOLUME.get().max(length));
         let (pointer, cells) = evaluator.memory.snapshot(most_volume as i64)?;
         let mut extent = Extent::around(&pointer);
