@@ -2,37 +2,14 @@
 
 mod common;
 
+use common::cases::{Case, cases, latin1};
 use common::emulators::Emulator;
 use common::{BACKENDS, Outcomes, Sandbox, on_backends, sample, shared_cache};
-use serde::Deserialize;
-
-/// In `stdin` and `stdout` each character is one byte.
-#[derive(Deserialize, Default)]
-#[serde(default, deny_unknown_fields)]
-struct Case {
-    name: String,
-    extension: String,
-    flags: Vec<String>,
-    source: String,
-    source_hex: String,
-    refused_at: Option<String>,
-    stdin: String,
-    stdout: String,
-    status: i32,
-    stderr_has: String,
-}
-
-fn latin1(text: &str) -> Vec<u8> {
-    text.chars().map(|c| u8::try_from(c).unwrap()).collect()
-}
 
 fn check(case: &Case, flags: &str, emulator: Option<Emulator>) {
     println!("{} {flags}", case.name);
-    let hex = (0..case.source_hex.len())
-        .step_by(2)
-        .map(|i| u8::from_str_radix(&case.source_hex[i..i + 2], 16).unwrap());
-    let (sandbox, file) = (Sandbox::new(), format!("program.{}", case.extension));
-    sandbox.write(&file, case.source.bytes().chain(hex).collect::<Vec<_>>());
+    let sandbox = Sandbox::new();
+    let file = case.save_in(&sandbox);
     let mut build = sandbox.bfc(&format!("build {file} {flags} {}", case.flags.join(" ")));
     if let Some(position) = &case.refused_at {
         build.fails(1, &[&format!("{file}:{position}\n"), "help:"]);
@@ -45,11 +22,6 @@ fn check(case: &Case, flags: &str, emulator: Option<Emulator>) {
     };
     run.fails(case.status, &[&case.stderr_has]);
     assert_eq!(run.stdout, latin1(&case.stdout));
-}
-
-fn cases() -> Vec<Case> {
-    let files = [include_str!("data/cases.json"), include_str!("data/conventions.json")];
-    files.iter().flat_map(|file| serde_json::from_str::<Vec<Case>>(file).unwrap()).collect()
 }
 
 fn check_all(flags: &str) {
@@ -82,6 +54,14 @@ fn without_precomputation() {
 #[test]
 fn unoptimised() {
     check_all("-O0");
+}
+
+#[test]
+fn by_bfc_run() {
+    let sandbox = Sandbox::new();
+    for case in sample(cases(), 3) {
+        case.check_run(&sandbox, sandbox.bfc("run"));
+    }
 }
 
 #[test]

@@ -99,7 +99,13 @@ impl Target {
         let prefix = self.machine.tool_prefix();
         let is_packaged = PACKAGED.split(' ').any(|name| name == prefix);
         let packages = match prefix.as_str() {
-            _ if self.cross.is_none() => "gcc".into(),
+            _ if self.cross.is_none() && self.is_windows() => {
+                return "install MinGW-w64's gcc or `zig`, or name a compiler with `--cc`".into();
+            }
+            _ if self.cross.is_none() && self.is_macos() => {
+                return "run `xcode-select --install`, or name a compiler with `--cc`".into();
+            }
+            _ if self.cross.is_none() => "gcc libc6-dev".into(),
             "wasm32-wasi" => "clang lld wasi-libc libclang-rt-dev-wasm32".into(),
             "x86_64-w64-mingw32" => "gcc-mingw-w64-x86-64".into(),
             "i686-w64-mingw32" => "gcc-mingw-w64-i686".into(),

@@ -124,7 +124,8 @@ impl Build<'_> {
             && !self.toolchain.target.is_windows()
             && !is_library;
         let is_plain = self.cc.is_plain() && self.family != Family::Other && !is_library;
-        if is_plain && self.toolchain.target.triple().is_none() && !is_weak {
+        // Windows has several C libraries, and bfc's own copy suits only one.
+        if is_plain && self.toolchain.target.triple().is_none() && !is_weak && !cfg!(windows) {
             return self.scratch.write("runtime.o", HOST_RUNTIME);
         }
         let source = c::runtime_for(self.module, cold_parts);

@@ -65,7 +65,11 @@ impl Entry {
 fn folder() -> Option<PathBuf> {
     let absolute =
         |name: &str| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
-    let caches = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")));
+    let usual = || match cfg!(windows) {
+        true => absolute("LOCALAPPDATA"),
+        false => Some(absolute("HOME")?.join(".cache")),
+    };
+    let caches = absolute("XDG_CACHE_HOME").or_else(usual);
     Some(caches?.join("bfc"))
 }
 

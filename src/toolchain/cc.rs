@@ -84,6 +84,9 @@ impl Cc {
     /// A file's name as it is, or else a command such as `ccache gcc` as a shell would split it.
     pub fn split(command: &OsStr) -> Vec<OsString> {
         let line = command.to_str().filter(|_| !Path::new(command).is_file());
+        // On Windows a backslash is part of a path.
+        let escaped = line.filter(|_| cfg!(windows)).map(|line| line.replace('\\', "/"));
+        let line = escaped.as_deref().or(line);
         let Some(words) = line.and_then(shlex::split) else { return vec![command.into()] };
         words.into_iter().map(Into::into).collect()
     }
@@ -176,7 +179,7 @@ impl Cc {
     pub fn family(&self, scratch: &Scratch) -> Family {
         let file = std::fs::canonicalize(&self.program).unwrap_or_default();
         let name = file.file_name().unwrap_or_default().to_string_lossy();
-        let is_named = |family: &str| name.split('-').any(|word| word == family);
+        let is_named = |family: &str| name.split(['-', '.']).any(|word| word == family);
         if is_named("gcc") || is_named("clang") || self.is_zig() {
             return if is_named("gcc") { Family::Gcc } else { Family::Clang };
         }
@@ -200,7 +203,9 @@ impl Cc {
     /// Whether it is the system's compiler with no flags, which can link the runtime that bfc carries.
     pub fn is_plain(&self) -> bool {
         let name = self.name();
-        let family = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '-');
+        let family = name
+            .trim_end_matches(".exe")
+            .trim_end_matches(|c: char| c.is_ascii_digit() || c == '-');
         self.arguments.is_empty() && matches!(family, "cc" | "gcc" | "clang")
     }
 

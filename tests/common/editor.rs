@@ -21,8 +21,12 @@ pub fn framed(body: &str) -> String {
 impl Editor {
     pub fn start(flags: &[&str]) -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_bfc"));
-        command.arg("lsp").args(flags).stdin(Stdio::piped()).stdout(Stdio::piped());
-        let mut server = command.spawn().unwrap();
+        command.arg("lsp").args(flags);
+        Self::of(command)
+    }
+
+    pub fn of(mut command: Command) -> Self {
+        let mut server = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let (to_server, from_server) =
             (server.stdin.take().unwrap(), server.stdout.take().unwrap());
         Self {

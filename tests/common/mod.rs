@@ -2,6 +2,7 @@
 
 #![allow(dead_code, reason = "each test file uses its own part")]
 
+pub mod cases;
 pub mod corpus;
 pub mod editor;
 pub mod emulators;
