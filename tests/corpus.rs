@@ -264,3 +264,14 @@ fn a_game_shows_its_prompt_before_it_waits() {
     terminal.type_in("n\n");
     terminal.expect("\n>");
 }
+
+#[test]
+#[ignore = "needs BFC_CORPUS"]
+fn by_bfc_run() {
+    for row in rows_of(&["once", "authored", "idiomatic"]) {
+        let sandbox = Sandbox::new();
+        let mut run = sandbox.bfc("run");
+        run.args(&row.flags).arg(&row.program).write_stdin(input_of(&row));
+        assert_gave(run.output().unwrap(), &row);
+    }
+}
