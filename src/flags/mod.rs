@@ -14,7 +14,7 @@ use crate::options::{Backend, Cpu, Dialect, Emit, OptLevel, Options};
 
 const EXAMPLES: &str = "\
 Examples:
-  bfc run hello.inuck                  Build and run
+  bfc run hello.inuck                  Run it at once
   bfc build life.hdbf -o life          Make a standalone executable
   bfc build prog.b --emit c -o -       Show the C
   bfc debug prog.inuck                 Watch it run, forward and backward
