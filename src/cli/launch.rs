@@ -17,7 +17,6 @@ pub fn launch(
     handover: &Handover,
 ) -> io::Result<ExitCode> {
     use std::ffi::CString;
-    use std::os::fd::AsRawFd;
     use std::os::unix::ffi::OsStrExt;
 
     input.map(make_standard_input).transpose()?;
@@ -34,7 +33,7 @@ pub fn launch(
         let file = File::open(executable)?;
         drop(folder);
         return super::signals::as_inherited(|| {
-            let descriptor = file.as_raw_fd();
+            let descriptor = std::os::fd::AsRawFd::as_raw_fd(&file);
             // SAFETY: both lists hold live strings and end with null.
             unsafe { libc::fexecve(descriptor, arguments.as_ptr(), variables.as_ptr()) };
             Err(io::Error::last_os_error())
