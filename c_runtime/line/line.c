@@ -21,6 +21,7 @@ BF_API void bf_line_advise(const void *before, const void *after) {
 BF_API size_t bf_line_growth(size_t needed, size_t wanted) {
     bf_memory_advice = bf_line.latest < bf_line.origin ? advice_before : advice_after;
     if (bf_last_words && bf_is_asked_to_stop()) bf_stop();
+    bf_expect_growth();
     size_t allowed = bf_memory_left / BF_LINE_UNIT * BF_LINE_UNIT;
     if (needed > allowed) bf_fail_at_memory_limit();
     if (wanted > allowed) wanted = allowed;

@@ -42,6 +42,7 @@ static size_t whole_elements(size_t size) {
 }
 
 static void charge_for(size_t size) {
+    bf_expect_growth();
     if (size > bf_memory_left) bf_fail_at_memory_limit();
     bf_memory_left -= size;
 }

@@ -22,6 +22,13 @@ BF_API void bf_open_memory(int64_t cell_bytes, int64_t max_memory) {
     bf_memory_left = (size_t)(is_limit_beyond_reach ? most : (uint64_t)max_memory);
 }
 
+/* WebAssembly has no timer, and a plain walk does not poll. */
+BF_API void bf_expect_growth(void) {
+#if defined(__wasi__) && !defined(BF_LIBRARY)
+    if (bf_send_waiting_output) bf_send_waiting_output();
+#endif
+}
+
 static _Noreturn void fail_for_memory(const char *message) {
     bf_fail(BF_NO_MEMORY, message, bf_memory_advice || !bf_explain_growth ? bf_memory_advice : bf_explain_growth());
 }
