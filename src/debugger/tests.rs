@@ -195,7 +195,7 @@ fn refused_input_can_be_typed_again() {
 #[test]
 fn the_tour_goes_back_to_the_command_that_filled_a_box() {
     let mut session = session(Dialect::Inuck, include_str!("../../examples/shelves.inuck"));
-    assert!(press(&mut session, "c\t↓←←wC").contains("next 2:7"));
+    assert!(press(&mut session, "c\t↓←←wC").contains("next 2:6"));
 }
 
 #[test]

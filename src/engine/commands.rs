@@ -103,6 +103,7 @@ impl Engine {
         }
         self.journal.set(self.state.address, value);
         self.state.written = Some((self.state.address, self.state.steps));
+        self.state.counted = Some(i8::from(old == 0) - i8::from(value == 0));
         if self.has_tapes && (old == 0 || value == 0) {
             let count = self.state.pointer.tape + record::COUNT;
             self.journal
@@ -171,15 +172,28 @@ impl Engine {
         if is_full { None } else { self.journal.add_page() }.ok_or(OUT_OF_MEMORY)
     }
 
+    /// The cell at `place` has that address.
+    pub(super) fn tape_within(&mut self, place: Address, address: usize) -> Result<Tape, Stop> {
+        if let Some(&inner) = self.atlas.inner_tapes.get(&address) {
+            return Ok(inner);
+        }
+        let inner = self.new_page()?;
+        self.link(inner, place, address);
+        Ok(inner)
+    }
+
+    pub(super) fn tape_above(&mut self, inner: Tape) -> Result<Tape, Stop> {
+        if let Some(owner) = self.atlas.owners.get(&inner) {
+            return Ok(owner.tape);
+        }
+        let origin = Address { tape: self.new_page()?, row: 0, along: 0 };
+        let address = self.address_of(origin)?;
+        self.link(inner, origin, address);
+        Ok(origin.tape)
+    }
+
     fn enter(&mut self) -> Result<(), Stop> {
-        let inner = match self.atlas.inner_tapes.get(&self.state.address) {
-            Some(&inner) => inner,
-            None => {
-                let inner = self.new_page()?;
-                self.link(inner, self.state.pointer, self.state.address);
-                inner
-            }
-        };
+        let inner = self.tape_within(self.state.pointer, self.state.address)?;
         self.switch_to(inner)?;
         self.state.depth += 1;
         self.state.level += 1;
@@ -188,15 +202,7 @@ impl Engine {
 
     fn leave(&mut self) -> Result<(), Stop> {
         let inner = self.state.pointer.tape;
-        let outer = match self.atlas.owners.get(&inner) {
-            Some(owner) => owner.tape,
-            None => {
-                let origin = Address { tape: self.new_page()?, row: 0, along: 0 };
-                let address = self.address_of(origin)?;
-                self.link(inner, origin, address);
-                origin.tape
-            }
-        };
+        let (outer, has_been_shown) = (self.tape_above(inner)?, self.state.depth > 0);
         self.switch_to(outer)?;
         self.state.depth = self.state.depth.saturating_sub(1);
         self.state.level -= 1;
@@ -205,6 +211,9 @@ impl Engine {
         self.journal.set(inner + record::COUNT_HEARD, count);
         let change = self.machine.ring.reduce(count.wrapping_sub(heard));
         self.store(self.machine.ring.add(self.journal.get(self.state.address), change));
+        if has_been_shown {
+            self.state.counted = None;
+        }
         Ok(())
     }
 

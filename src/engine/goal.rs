@@ -30,7 +30,7 @@ pub enum Progress {
     Stopped(&'static str),
 }
 
-const AT_BREAKPOINT: &str = "at a breakpoint";
+pub const AT_BREAKPOINT: &str = "at a breakpoint";
 
 impl Goal {
     pub const CONTINUE: Goal = Goal::Continue(Stops::HEEDFUL);

@@ -7,17 +7,21 @@ mod goal;
 mod journal;
 mod marks;
 mod view;
+mod watches;
 
 pub use self::atlas::Tape;
 use self::atlas::{Address, Atlas};
 pub use self::code::Code;
+#[cfg(playground)]
+pub use self::goal::AT_BREAKPOINT;
 pub use self::goal::{Goal, Progress};
 use self::journal::{Journal, PAGE_WORDS};
 pub use self::view::{Cell, View};
+#[cfg(playground)]
+pub use self::watches::Route;
 use crate::dialect::Command;
 use crate::eval::Cursor;
 use crate::machine::{Fault, Machine, Shape};
-use crate::point::Point;
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
@@ -62,6 +66,8 @@ struct State {
     recent_axes: [i64; 2],
     /// The last cell to be written, and in which step.
     written: Option<(usize, u64)>,
+    /// What that did to the count of its tape, or `None` if the cell only heard of a count that it had been showing.
+    counted: Option<i8>,
     input: Cursor,
     output_length: u64,
     /// A byte that is being made of sevenits, and how many it has.
@@ -227,11 +233,6 @@ impl Engine {
         stops.at_op == Some(self.state.next) || self.state.level < stops.above_level
     }
 
-    /// Only the last step counts.
-    fn has_changed_watched_cell(&self) -> bool {
-        self.changed_address().is_some_and(|cell| self.watched.contains(&cell))
-    }
-
     /// The cell that the last step changed.
     fn changed_address(&self) -> Option<usize> {
         let (address, step) = self.state.written?;
@@ -244,27 +245,8 @@ impl Engine {
         self.state = self.journal.restore(step);
     }
 
-    /// Returns whether the cell is now watched.
-    pub fn toggle_watch(&mut self, tape: Tape, point: &Point) -> bool {
-        let place = self.atlas.find_or_add(tape, point);
-        let Ok(address) = self.address_of(place) else { return false };
-        let known = self.watched.iter().position(|&other| other == address);
-        match known {
-            Some(i) => _ = (self.watched.remove(i), self.watched_places.remove(i)),
-            None => {
-                self.watched.push(address);
-                self.watched_places.push(place);
-            }
-        }
-        known.is_none()
-    }
-
     pub fn first_tape(&self) -> Tape {
         first_tape_of(&self.code)
-    }
-
-    pub fn watched_cells(&self) -> impl Iterator<Item = (Tape, Point)> {
-        self.watched_places.iter().map(|&place| (place.tape, self.atlas.point(place)))
     }
 
     pub fn unread_input(&self) -> &[u8] {

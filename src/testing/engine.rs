@@ -1,7 +1,7 @@
 //! Compares the debugger's engine with the reference interpreter, and going back with never having gone on.
 
 use super::Case;
-use super::differential::{ENGINE, for_programs_that_end, program_count};
+use super::differential::{ENGINE, VISITS, for_programs_that_end, program_count};
 use crate::engine::{Code, Ending, Engine, Stop, Stops};
 use crate::point::{coordinate_on, with_coordinate};
 
@@ -52,5 +52,25 @@ fn the_debugger_keeps_the_meaning_both_ways() {
                 assert_eq!(appearance(&engine), appearance(&fresh), "at step {step} of {end}");
             }
         });
+    });
+}
+
+#[test]
+fn a_watch_stops_at_just_the_steps_that_change_what_is_shown() {
+    const STEPS: u64 = 400;
+    for_programs_that_end(program_count().div_ceil(24), VISITS, |case, _, variant| {
+        let (mut engine, point) =
+            (engine_for(case), with_coordinate(Vec::new(), 0, (variant % 3).into()));
+        let tape = engine.first_tape();
+        engine.toggle_watch(tape, &point);
+        // Above the first tape, its cells are no longer on the program's path.
+        while engine.steps() < STEPS && engine.view().path.contains(&tape) {
+            let before = engine.view().cell(tape, &point).value;
+            let stop = engine.run(engine.steps() + 1, Stops::HEEDFUL);
+            if let Stop::Ended(_) = stop {
+                break;
+            }
+            assert_eq!(stop == Stop::Watch, engine.view().cell(tape, &point).value != before);
+        }
     });
 }
