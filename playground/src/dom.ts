@@ -1,4 +1,5 @@
 /** Small tools for the document. Text only ever goes in as text. */
+import { forPage } from "./core/wording";
 
 export function find<T extends HTMLElement>(id: string, kind: new () => T): T {
   const found = document.getElementById(id);
@@ -23,6 +24,23 @@ export function make<Tag extends keyof HTMLElementTagNameMap>(
   return made;
 }
 
+export function action(label: string, onClick: () => unknown): HTMLButtonElement {
+  const made = make("button", "", label);
+  made.addEventListener("click", onClick);
+  return made;
+}
+
+/** Has a button ask for a file, through a hidden field. */
+export function filePicker(buttonId: string, fieldId: string, take: (file: File) => Promise<void>): void {
+  const field = find(fieldId, HTMLInputElement);
+  button(buttonId, () => field.click());
+  field.addEventListener("change", () => {
+    const [chosen] = field.files ?? [];
+    if (chosen) take(chosen).catch((error: unknown) => notify(messageOf(error)));
+    field.value = "";
+  });
+}
+
 /** A screen reader announces every change, so the same text is not set again. */
 export function setText(element: HTMLElement, text: string): void {
   if (element.textContent !== text) element.textContent = text;
@@ -37,7 +55,7 @@ export function download(name: string, parts: BlobPart[]): void {
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  return forPage(error instanceof Error ? error.message : String(error));
 }
 
 const NOTICE_MILLISECONDS = 8000;
@@ -47,6 +65,8 @@ let noticeTimer: number | undefined;
 export function notify(text: string): void {
   const notice = find("notice", HTMLElement);
   notice.textContent = text;
+  // A message of the compiler's may have carets under a line of the source.
+  notice.classList.toggle("code", text.includes("\n"));
   clearTimeout(noticeTimer);
   noticeTimer = setTimeout(() => (notice.textContent = ""), NOTICE_MILLISECONDS);
 }

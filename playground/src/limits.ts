@@ -5,8 +5,11 @@ export const MEBIBYTE = 1 << 20;
 /** Storage is copied as it grows, and a browser may refuse a module more than 2 GiB. */
 export const MEMORY_BYTES = 512 * MEBIBYTE;
 export const OUTPUT_BYTES = 16 * MEBIBYTE;
-/** Laying out more than this would hold up the page. */
-export const SHOWN_CHARACTERS = 100_000;
+export const INPUT_BYTES = 16 * MEBIBYTE;
+/** Drawing more than these would hold up the page. */
+export const SHOWN_BYTES = MEBIBYTE / 2;
+export const SHOWN_LINES = 10_000;
+export const HEX_BYTES = 64 << 10;
 /** Browsers refuse much longer addresses. */
 export const LINK_CHARACTERS = 1_000_000;
 /** What a link may unpack to. */

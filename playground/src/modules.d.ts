@@ -23,6 +23,11 @@ declare module "*.b" {
   export default source;
 }
 
+declare module "*.wasm" {
+  const file: string;
+  export default file;
+}
+
 // JavaScript Promise Integration, which only some browsers have.
 declare namespace WebAssembly {
   const Suspending: (new (imported: (...values: number[]) => Promise<number>) => () => void) | undefined;

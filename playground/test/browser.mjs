@@ -1,5 +1,5 @@
 // Serves the built page from a subpath, as a plain host would, and opens it in the system's Chromium.
-import { existsSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { basename, delimiter, extname, join } from "node:path";
@@ -20,7 +20,17 @@ async function clientScript() {
   return (await build({ entryPoints, bundle: true, format: "esm", write: false })).outputFiles[0].text;
 }
 
-export async function startBrowser() {
+/** The file whose name starts so. */
+export function siteFile(start) {
+  return readdirSync(SITE).find((name) => name.startsWith(start));
+}
+
+export function onPath(command) {
+  const places = process.env.PATH.split(delimiter).map((folder) => join(folder, command));
+  return places.find(existsSync);
+}
+
+export async function serveSite() {
   const server = createServer(async (request, response) => {
     const name = request.url === SUBPATH ? "index.html" : basename(request.url);
     const isServed =
@@ -30,17 +40,23 @@ export async function startBrowser() {
     response.end(name === "client.js" ? await clientScript() : await readFile(join(SITE, name)));
   });
   await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
-  const url = `http://127.0.0.1:${server.address().port}${SUBPATH}`;
-  const executablePath = process.env.PATH.split(delimiter)
-    .map((folder) => join(folder, "chromium"))
-    .find(existsSync);
+  return { server, url: `http://127.0.0.1:${server.address().port}${SUBPATH}` };
+}
+
+export async function startBrowser() {
+  const { server, url } = await serveSite();
+  const executablePath = onPath("chromium");
   const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
 
   return {
     url,
-    /** `faults` gathers what no page may do: throw, break its own policy, or ask for anything from elsewhere. */
-    async open(fragment = "", options = {}) {
-      const context = await browser.newContext({ viewport: { width: 1360, height: 820 }, ...options });
+    newContext: (options) => browser.newContext({ viewport: { width: 1360, height: 820 }, ...options }),
+    /**
+     * `faults` gathers what no page may do: throw, break its own policy, or ask for anything from elsewhere. With a
+     * `context`, the page is another tab of that.
+     */
+    async open(fragment = "", { context, ...options } = {}) {
+      context ??= await this.newContext(options);
       const page = await context.newPage();
       page.faults = [];
       page.on("pageerror", (error) => page.faults.push(error.stack));
@@ -60,6 +76,13 @@ export async function startBrowser() {
   };
 }
 
+/** What a terminal shows, for evaluating in a page. */
+export function screenText(selector) {
+  const rows = [...document.querySelectorAll(`${selector} .xterm-rows > div`)];
+  const lines = rows.map((row) => row.textContent.replaceAll("\u00a0", " ").trimEnd());
+  return lines.join("\n").trimEnd();
+}
+
 /** Written from the description in the manual, and not with the page's code. */
 export function link(work) {
   const whole = { name: "a.b", flags: [], input: "", asksForMore: false, ...work };
@@ -68,10 +91,18 @@ export function link(work) {
 
 /** Compiles and runs a file's bytes in the page's worker. */
 export async function runInWorker(page, { name, source, flags, input, ...options }) {
-  const job = { name, flags, options, source: source.toString("base64"), input: input.toString("base64") };
-  const result = await page.evaluate(async ({ name, flags, options, source, input }) => {
+  const files = { compiler: siteFile("bfc"), runtime: siteFile("runtime"), worker: siteFile("worker") };
+  const job = {
+    files,
+    name,
+    flags,
+    options,
+    source: source.toString("base64"),
+    input: input.toString("base64"),
+  };
+  const result = await page.evaluate(async ({ files, name, flags, options, source, input }) => {
     const { Core, loadModules } = await import("./client.js");
-    globalThis.core ??= new Core(await loadModules());
+    globalThis.core ??= new Core(await loadModules(files));
     const bytesOf = (base64) => Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
     const streams = { output: "", errors: "" };
     const listen = ({ kind, bytes }) =>

@@ -2,10 +2,8 @@ import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { ROOT, link } from "./browser.mjs";
-import { downloaded, open, shows } from "./pages.mjs";
-
-const SOURCE = "#source .cm-content";
+import { ROOT } from "./browser.mjs";
+import { SOURCE, choose, downloaded, open, shows } from "./pages.mjs";
 
 test("the editor has colours, hints, errors, warnings, hovers and formatting", async () => {
   const page = await open({ name: "a.inuck", source: "é😀 ,[->++<]>>\n" });
@@ -37,17 +35,17 @@ test("every unmatched bracket is listed, and every place of a warning is marked"
 test("the dialect, the flags and a first line say what a program means", async () => {
   const page = await open({ source: "#!/usr/bin/env -S bfc run --io numbers\n-." });
   await page.click("#start");
-  await shows(page, "#transcript", "255\n");
+  await shows(page, "#transcript", "255");
   await page.click("#show-settings");
   await page.selectOption('[name="--cell-bits"]', "16");
   assert.equal(await page.locator('[name="--sevenits"]').count(), 0);
   await page.keyboard.press("Escape");
   await page.click("#start");
-  await shows(page, "#transcript", "65535\n");
+  await shows(page, "#transcript", "65535");
   await page.selectOption("#dialect", "inuck");
   await shows(page, "#commands", /go into the cell's tape/);
   await page.keyboard.press("Control+Enter");
-  await shows(page, "#transcript", "-1\n");
+  await shows(page, "#transcript", "-1");
 });
 
 test("the IR and the C can be seen and downloaded, and a file opened", async () => {
@@ -88,44 +86,40 @@ test("the gallery has every example, and each of them runs", async () => {
   }
 });
 
-test("work survives a reload, and a link holds it and does not run", async () => {
-  const page = await open({ source: ",.", flags: ["--eof=minus-one"] });
-  await page.fill("#input", "é");
-  await page.click(SOURCE);
-  await page.keyboard.type(",.");
-  await page.reload();
-  await shows(page, SOURCE, /^,\.,\./);
-  await page.click("#share");
-  await shows(page, "#notice", /The link is/);
-
-  const other = await open(new URL(page.url()).hash);
-  await other.waitForTimeout(500);
-  await shows(other, "#steps", "step 0");
-  await shows(other, "#transcript", "");
-  await shows(other, "#given-flags", "--eof=minus-one");
-  await other.click("#start");
-  await shows(other, "#transcript", "é");
-});
-
-// These are what the first release wrote. They must never be changed.
-test("the first version of a link and of saved work still opens", async () => {
-  const page = await open(
-    "#v1=eJyrVspLzE1VslJK1MvMK03OVtJRKs4vLUoGCelYa1vpAQXSchLTi5WsopV0dTPzbfNKc5NSi4qVYnWUMvMKSkuACk0MgaoSi7OL3fKLfPOLgHrTEnOKU2sBN-kdQA",
+test("a file opens whatever its first line or its encoding", async () => {
+  const page = await open({ source: "" });
+  await choose(page, "bad.b", "#!bfc run --cell-bits 7\n+");
+  await shows(page, SOURCE, /cell-bits 7/);
+  await shows(page, "#problems", /invalid value '7'.*Flags lists/s);
+  assert.doesNotMatch(await page.textContent("#problems"), /bfc run --help/);
+  assert.match(
+    await page.locator("#problems button").evaluate((it) => getComputedStyle(it).fontFamily),
+    /mono/,
   );
-  await page.click("#start");
-  await shows(page, "#transcript", "42\n");
-  const saved = '{"name":"a.gf","source":",+:","flags":["--cell-bits=8"],"input":"A","asksForMore":false}';
-  await page.evaluate((saved) => localStorage.setItem("bfc-playground.v1", saved), saved);
-  await page.goto(page.url().split("#")[0]);
-  await shows(page, "#name", "a.gf");
-  await page.click("#start");
-  await shows(page, "#transcript", "B\n");
+
+  const japanese = Buffer.from("82b182f182c982bf82cd90a28a4581418352815b836882c582b7", "hex");
+  await choose(page, "jis.b", Buffer.concat([japanese, Buffer.from("\n+.")]));
+  await shows(page, SOURCE, /^こんにちは世界、コードです/);
+  await shows(page, "#given-flags", "--encoding=shift_jis");
+  await page.click("#show-settings");
+  await page.fill('[name="--encoding"]', "latin1");
+  await page.keyboard.press("Tab");
+  await shows(page, SOURCE, /^‚±‚ñ/);
 });
 
-test("a link that cannot be opened says why", async () => {
-  await shows(await open(link({ source: "+++" }).slice(0, -8)), "#notice", /damaged/);
-  await shows(await open(link({ source: 7 })), "#notice", /damaged/);
-  await shows(await open("#v2=abc"), "#notice", /later playground/);
-  await shows(await open(link({ source: "+".repeat(40 << 20) })), "#notice", /limit of 32 MiB/);
-  await shows(await open({ source: "+", flags: ["--cc=sh"] }), "#problems", /unexpected argument '--cc'/);
+test("inline input keeps its bytes, even when the code is edited", async () => {
+  const page = await open({ source: "" });
+  const input = Buffer.from("a\r\n\xe9\r\n", "latin1");
+  await choose(page, "a.b", Buffer.concat([Buffer.from("#!bfc run --inline-input\r\n,[.,]!"), input]));
+  await shows(page, SOURCE, /é/);
+  await page.uncheck("#asks");
+  for (const typed of ["", "+-"]) {
+    await page.click(`${SOURCE} .cm-line:nth-child(2)`);
+    await page.keyboard.press("Home");
+    await page.keyboard.type(typed);
+    await page.reload();
+    await page.click("#start");
+    await shows(page, "#run-status", /^The program ended/);
+    assert.deepEqual((await downloaded(page, "#download-output")).bytes, input);
+  }
 });

@@ -57,7 +57,7 @@ pub struct Language {
     repeat_counts: bool,
     /// The source's encoding, such as shift_jis [default: UTF-8 or UTF-16, as it looks]
     #[arg(long, value_name = "NAME")]
-    encoding: Option<String>,
+    pub encoding: Option<String>,
     /// Take no flags from the source's `#!` line
     #[arg(long)]
     pub ignore_shebang: bool,

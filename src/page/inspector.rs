@@ -5,13 +5,17 @@ use wasm_bindgen::prelude::*;
 
 use super::picture::{self, Camera, Picture};
 use super::{Program, from_json};
-use crate::engine::{Code, Engine, Goal, Progress, Stops};
+use crate::engine::{AT_BREAKPOINT, Code, Engine, Goal, Progress, Route, Stops, Tape, View};
 use crate::ide::positions::{Position, Ruler, Units};
+use crate::machine::Shape;
 use crate::pipeline::{self, Parsed};
+use crate::point::Point;
 use crate::source::{Pos, Source};
 
 /// So many steps are tried at first, to learn how long the timeline is.
 const SCOUTED_STEPS: u64 = 2_000_000;
+/// A watch names this many of the cells that lead down to its own.
+const NAMED_HOLDERS: usize = 4;
 
 #[wasm_bindgen]
 pub struct Inspector {
@@ -61,22 +65,39 @@ impl Inspector {
         Ok(())
     }
 
-    /// Watches the cell that the camera has selected, or stops watching it.
-    #[wasm_bindgen(js_name = toggleWatch)]
-    pub fn toggle_watch(&mut self, camera: &str) -> Result<(), JsValue> {
+    /// Returns the route to the cell that the camera has selected.
+    pub fn selection(&self, camera: &str) -> Result<String, JsValue> {
         let (tape, point) = from_json::<Camera>(camera)?.selection(&self.engine.view());
-        self.engine.toggle_watch(tape, &point);
+        Ok(json!(self.engine.route_to(tape, point)).to_string())
+    }
+
+    #[wasm_bindgen(js_name = setWatches)]
+    pub fn set_watches(&mut self, routes: &str) -> Result<(), JsValue> {
+        self.engine.set_watches(&from_json::<Vec<Route>>(routes)?);
         Ok(())
+    }
+
+    /// Learns how long the timeline is. The program must be at its start, and is left there.
+    pub fn scout(&mut self) {
+        self.engine.run(SCOUTED_STEPS, Stops::NONE);
+        self.furthest = self.engine.steps();
+        self.engine.rewind(0);
     }
 
     /// Sets the goal that `work` is to pursue. Only "seek" uses the step.
     pub fn aim(&mut self, order: &str, step: f64) {
         let engine = &mut self.engine;
-        if self.furthest == 0 {
-            engine.run(SCOUTED_STEPS, Stops::NONE);
-            self.furthest = engine.steps();
+        if order == "pause" && self.goal.is_none() {
+            return;
+        }
+        let is_restarted = order == "play" && engine.ending().is_some();
+        if is_restarted {
             engine.rewind(0);
         }
+        // The engine sees a breakpoint as it arrives there, and it never arrives at the first command.
+        let has_stopped_here = self.note == AT_BREAKPOINT && !is_restarted;
+        let must_stop =
+            engine.steps() == 0 && engine.code.ops[0].is_breakpoint && !has_stopped_here;
         let goal = match order {
             "forward" => Ok(Goal::Step(engine.steps() + 1)),
             "back" => Ok(Goal::Step(engine.steps().saturating_sub(1))),
@@ -84,12 +105,8 @@ impl Inspector {
             "over" => Ok(engine.goal_over()),
             "outOfLoop" => engine.goal_out_of_loop(),
             "outOfTape" => engine.goal_out_of_tape(),
-            "play" => {
-                if engine.ending().is_some() {
-                    engine.rewind(0);
-                }
-                Ok(Goal::Play)
-            }
+            "play" | "continue" if must_stop => Err(AT_BREAKPOINT),
+            "play" => Ok(Goal::Play),
             "continue" => Ok(Goal::CONTINUE),
             "reverse" => Ok(engine.goal_backward()),
             _ => Err("paused"),
@@ -112,7 +129,8 @@ impl Inspector {
     pub fn state(&self) -> String {
         let (engine, view) = (&self.engine, self.engine.view());
         let next = engine.code.positions[engine.next_op()].index();
-        let watches = engine.watched_cells().map(|(tape, point)| view.description(tape, &point));
+        let watches =
+            engine.watched_cells().map(|(tape, point)| watch_text(engine, &view, tape, point));
         let state = json!({
             "steps": engine.steps(),
             "furthest": self.furthest,
@@ -121,10 +139,20 @@ impl Inspector {
             "needsInput": self.needs_input,
             "note": self.note,
             "ending": engine.ending_text(),
-            "output": String::from_utf8_lossy(&engine.output()),
+            "outputLength": engine.output_length(),
             "watches": Value::from_iter(watches),
         });
         state.to_string()
+    }
+
+    /// The end of the output so far.
+    pub fn output(&self) -> Vec<u8> {
+        self.engine.output()
+    }
+
+    #[wasm_bindgen(js_name = isGrid)]
+    pub fn is_grid(&self) -> bool {
+        matches!(self.engine.machine.shape, Shape::Grid(_))
     }
 
     #[wasm_bindgen(js_name = hasManyAxes)]
@@ -140,5 +168,25 @@ impl Inspector {
 
     pub fn picture(&self, camera: &str) -> Result<Picture, JsValue> {
         Ok(picture::take(&self.engine, &from_json(camera)?))
+    }
+}
+
+/// Says what a cell holds and, if there are several tapes, which is its own.
+fn watch_text(engine: &Engine, view: &View, tape: Tape, point: Point) -> String {
+    let mut text = view.description(tape, &point);
+    if !engine.has_tapes {
+        return text;
+    }
+    let Route { up, points } = engine.route_to(tape, point);
+    let holders = &points[..points.len() - 1];
+    for holder in holders.iter().rev().take(NAMED_HOLDERS) {
+        text += &format!(", in {}", view.place_text(holder));
+    }
+    if holders.len() > NAMED_HOLDERS {
+        text += &format!(", in {} more", holders.len() - NAMED_HOLDERS);
+    }
+    match up {
+        0 => text + ", on the first tape",
+        _ => format!("{text}, on the tape {up} above the first"),
     }
 }

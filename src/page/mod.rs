@@ -7,12 +7,13 @@ mod inspector;
 mod picture;
 
 use serde::de::DeserializeOwned;
+use serde_json::json;
 use wasm_bindgen::prelude::*;
 
 use crate::backend::baseline::wasm::RuntimeAddresses;
 use crate::error::Error;
 use crate::flags::first_line;
-use crate::options::{Emit, Options};
+use crate::options::{Dialect, Emit, Options};
 use crate::source::Source;
 use crate::{format, pipeline};
 
@@ -24,6 +25,23 @@ impl From<Error> for JsValue {
 
 fn from_json<T: DeserializeOwned>(text: &str) -> Result<T, JsValue> {
     serde_json::from_str(text).map_err(|cause| JsError::from(cause).into())
+}
+
+fn whole_text(encoding: Option<String>) -> Options {
+    Options { encoding, ..Options::new(Dialect::Brainfuck) }
+}
+
+/// Returns a file's text and, unless it is read as usual, its encoding: the one given, or that on its `#!` line, or
+/// the one that it seems to have. Any file can be opened, so that its mistakes can be mended.
+#[wasm_bindgen]
+pub fn decode(file: &[u8], given: Option<String>) -> String {
+    let named = given.or_else(|| first_line::language_of(file, "").ok()?.encoding);
+    let source = Source::read(file, &whole_text(named.clone()));
+    match source.rival {
+        Some(rival) => json!({ "text": rival.text, "encoding": rival.name.to_lowercase() }),
+        None => json!({ "text": source.text, "encoding": named }),
+    }
+    .to_string()
 }
 
 /// A source, and how it is to be read.
@@ -62,9 +80,21 @@ impl Program {
         self.options.raw_input
     }
 
-    /// The whole source as text, whatever its encoding.
-    pub fn decoded(&self) -> String {
-        Source::read(&self.source, &Options { inline_input: false, ..self.options.clone() }).text
+    /// The editor has only text, so this puts back the bytes of a file's inline input, unless that has been edited.
+    #[wasm_bindgen(js_name = restoreInlineInput)]
+    pub fn restore_inline_input(&mut self, file: &[u8], encoding: Option<String>) {
+        let saved =
+            Source::read(file, &Options { encoding: encoding.clone(), ..self.options.clone() });
+        let typed = Source::read(&self.source, &self.options).inline_input;
+        let shown = Source::read(file, &whole_text(encoding)).text;
+        if shown.as_bytes().get(saved.text.len() + 1..) == Some(&typed) {
+            self.source.truncate(self.source.len() - typed.len());
+            self.source.extend(saved.inline_input);
+        }
+    }
+
+    pub fn bytes(&self) -> Vec<u8> {
+        self.source.clone()
     }
 
     pub fn formatted(&self) -> Result<String, JsValue> {

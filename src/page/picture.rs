@@ -150,7 +150,7 @@ pub fn take(engine: &Engine, camera: &Camera) -> Picture {
         "isProgramHere": tape == view.current_tape(),
         "pointerText": view.place_text(&pointer),
         "axis": axis,
-        "path": path_to(&view, tape),
+        "path": path_to(&view, tape, camera.axes),
         "selection": {
             "text": view.description(tape, &selected),
             "inner": selected_cell.inner.map(|(inner, _)| inner),
@@ -188,12 +188,18 @@ fn marks(view: &View, cell: Cell, camera: &Camera) -> u32 {
 }
 
 /// The nearest tapes above this one, the highest first, each with the cell that leads down from it.
-fn path_to(view: &View, tape: Tape) -> Value {
+fn path_to(view: &View, tape: Tape, axes: [i64; 2]) -> Value {
+    let plane = Plane { through: Point::new(), axes };
     let (mut ancestors, mut hidden) = (Vec::new(), 0);
     let mut inner = tape;
     while let Some((outer, point)) = view.owner(inner) {
         if ancestors.len() < MAX_ANCESTORS {
-            ancestors.push(json!({ "tape": outer, "cell": view.description(outer, &point) }));
+            ancestors.push(json!({
+                "tape": outer,
+                "cell": view.description(outer, &point),
+                "place": plane.place(&point),
+                "isOffOrigin": plane.point(plane.place(&point)) != point,
+            }));
         } else {
             hidden += 1;
         }

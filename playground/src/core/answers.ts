@@ -76,11 +76,25 @@ export interface State {
   needsInput: boolean;
   note: string;
   ending: string | null;
-  output: string;
+  outputLength: number;
   watches: string[];
 }
 
 export type Pair = [number, number];
+
+/** `src/engine/watches.rs` explains it. */
+export interface Route {
+  up: number;
+  points: Pair[][];
+}
+
+/** A tape above the one in view, and its cell that leads down. */
+export interface Ancestor {
+  tape: number;
+  cell: string;
+  place: Pair;
+  isOffOrigin: boolean;
+}
 
 /** `src/page/picture.rs` explains the fields of these two. */
 export interface Camera {
@@ -104,7 +118,7 @@ export interface Picture {
   isProgramHere: boolean;
   pointerText: string;
   axis: number;
-  path: { ancestors: { tape: number; cell: string }[]; hidden: number };
+  path: { ancestors: Ancestor[]; hidden: number };
   selection: { text: string; inner: number | null; isWatched: boolean };
 }
 

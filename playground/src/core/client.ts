@@ -2,32 +2,40 @@
 import { type Remote, transfer, wrap } from "comlink";
 import type { Api, Run, RunEvent, Source } from "./worker";
 
+const RELOAD = "Reload the page. If that does not help, its host lacks some of its files.";
+
 export interface Modules {
   compiler: WebAssembly.Module;
   runtime: WebAssembly.Module;
+  /** The address of a copy of its script, so that a worker can be started without a connection. */
+  worker: string;
 }
 
-export async function loadModules(): Promise<Modules> {
-  // Compiling as it streams would need the host to know WebAssembly's media type.
-  const load = async (name: string): Promise<WebAssembly.Module> => {
-    const response = await fetch(new URL(name, import.meta.url));
-    if (!response.ok) throw new Error(`${name} could not be fetched: ${response.status}`);
-    return WebAssembly.compile(await response.arrayBuffer());
+/** Takes the name of each one's file. */
+export async function loadModules(files: Record<keyof Modules, string>): Promise<Modules> {
+  const load = async <T>(name: string, use: (bytes: ArrayBuffer) => Promise<T> | T): Promise<T> => {
+    const response = await fetch(name).catch(() => undefined);
+    try {
+      if (response?.ok) return await use(await response.arrayBuffer());
+    } catch (cause) {
+      throw new Error(`${name} is damaged. ${RELOAD}`, { cause });
+    }
+    throw new Error(`${name} could not be fetched. ${RELOAD}`);
   };
-  const [compiler, runtime] = await Promise.all([load("bfc.wasm"), load("runtime.wasm")]);
-  return { compiler, runtime };
+  // Compiling as it streams would need the host to know WebAssembly's media type.
+  const [compiler, runtime, worker] = await Promise.all([
+    load(files.compiler, (bytes) => WebAssembly.compile(bytes)),
+    load(files.runtime, (bytes) => WebAssembly.compile(bytes)),
+    load(files.worker, (bytes) => URL.createObjectURL(new Blob([bytes], { type: "text/javascript" }))),
+  ]);
+  return { compiler, runtime, worker };
 }
 
 /** What a call fails with if its worker is ended. Nobody need be told. */
 export class Abandoned extends Error {}
 
-/** A worker outlives the page's connection, as it is made from a copy of its script. */
-const script = fetch(new URL("worker.js", import.meta.url))
-  .then((response) => response.text())
-  .then((text) => URL.createObjectURL(new Blob([text], { type: "text/javascript" })));
-
 export class Core {
-  private started: Promise<{ worker: Worker; api: Remote<Api> }>;
+  private started: { worker: Worker; api: Promise<Remote<Api>> };
   private readonly waiting = new Set<(reason: Abandoned) => void>();
 
   constructor(private readonly modules: Modules) {
@@ -38,15 +46,21 @@ export class Core {
     return this.waiting.size > 0;
   }
 
-  private async start(): Promise<{ worker: Worker; api: Remote<Api> }> {
-    const worker = new Worker(await script, { type: "module" });
-    const api = wrap<Api>(worker);
-    void api.start(this.modules.compiler, this.modules.runtime);
+  private start(): typeof this.started {
+    const worker = new Worker(this.modules.worker);
+    const remote = wrap<Api>(worker);
+    const api = new Promise<Remote<Api>>((resolve, reject) => {
+      const fail = (): void => reject(new Error(`its worker does not suit its compiler. ${RELOAD}`));
+      worker.addEventListener("error", fail);
+      remote.start(this.modules.compiler, this.modules.runtime).then(() => resolve(remote), fail);
+    });
+    // Whoever calls it is told.
+    api.catch(() => undefined);
     return { worker, api };
   }
 
   restart(): void {
-    void this.started.then(({ worker }) => worker.terminate());
+    this.started.worker.terminate();
     for (const abandon of this.waiting) abandon(new Abandoned());
     this.waiting.clear();
     this.started = this.start();
@@ -57,7 +71,7 @@ export class Core {
     const abandoned = new Promise<never>((_, reject) => (abandon = reject));
     this.waiting.add(abandon);
     try {
-      return await Promise.race([this.started.then(({ api }) => job(api)), abandoned]);
+      return await Promise.race([this.started.api.then(job), abandoned]);
     } catch (error) {
       // The compiler's own refusals are plain errors. After any other, its memory cannot be trusted.
       if (!(error instanceof Error) || error.name === "Error") throw error;
@@ -87,6 +101,7 @@ export class Core {
             reject(Object.assign(new Error(data.message), { name: data.name }));
           else listen(data, answer);
         };
+        answer(null);
         void api.run(source, run, transfer(other, [other]));
       });
     return this.call(converse).finally(() => {

@@ -1,6 +1,6 @@
 /** The compiler, the runtime and the debugger's engine, away from the page's thread. */
 import { expose } from "comlink";
-import { Inspector, Program, catalogue, initSync } from "../../generated/bfc";
+import { Inspector, Program, catalogue, decode, initSync } from "../../generated/bfc";
 import { MEMORY_BYTES } from "../limits";
 import type * as Answers from "./answers";
 import { Process, type Streams } from "./execute";
@@ -10,6 +10,8 @@ export interface Source {
   name: string;
   source: string | Uint8Array;
   flags: string[];
+  /** The file that the text was opened from. */
+  original?: { bytes: Uint8Array; encoding: string | undefined };
 }
 
 export interface Run {
@@ -49,8 +51,19 @@ function read<T>(
   return result;
 }
 
+/** The same for uses that need the bytes of inline input, and not its text. */
+function readExactly<T>(source: Source, use: (program: Program) => T, memoryBytes?: number): T {
+  const restoreAndUse = (program: Program): T => {
+    if (source.original) program.restoreInlineInput(source.original.bytes, source.original.encoding);
+    return use(program);
+  };
+  return read(source, restoreAndUse, memoryBytes);
+}
+
 async function execute(source: Source, run: Run, port: MessagePort): Promise<RunEvent> {
   const report = (event: RunEvent): void => port.postMessage(event);
+  // Firefox holds back what is sent until the port has received something, and a program may never yield again.
+  await new Promise((resolve) => (port.onmessage = resolve));
   let waited = 0;
   const streams: Streams = {
     write: (kind, bytes) => report({ kind, bytes }),
@@ -69,7 +82,7 @@ async function execute(source: Source, run: Run, port: MessagePort): Promise<Run
     program.compile(process.addresses, run.input, run.precomputes ?? true),
     program.hasRawInput(),
   ];
-  const [bytes, hasRawInput] = read(source, compile, run.memoryBytes);
+  const [bytes, hasRawInput] = readExactly(source, compile, run.memoryBytes);
   report({ kind: "started", hasRawInput });
   const start = performance.now();
   const status = await process.run(new WebAssembly.Module(bytes as Uint8Array<ArrayBuffer>));
@@ -83,9 +96,11 @@ const api = {
   },
 
   catalogue: () => JSON.parse(catalogue()) as Answers.Catalogue,
-  decoded: (source: Source) => read(source, (program) => program.decoded()),
+  decode: (file: Uint8Array, encoding: string | undefined) =>
+    JSON.parse(decode(file, encoding)) as { text: string; encoding: string | null },
+  bytes: (source: Source) => readExactly(source, (program) => program.bytes()),
   formatted: (source: Source) => read(source, (program) => program.formatted()),
-  listing: (source: Source, form: "ir" | "c") => read(source, (program) => program[form]()),
+  listing: (source: Source, form: "ir" | "c") => readExactly(source, (program) => program[form]()),
 
   guide: (source: Source) =>
     read(source, (program) => ({
@@ -119,14 +134,16 @@ const api = {
   inspect(
     source: Source,
     run: Run,
-  ): { hasManyAxes: boolean; hasRawInput: boolean; firstTape: number | undefined } {
+  ): { hasManyAxes: boolean; isGrid: boolean; hasRawInput: boolean; firstTape: number | undefined } {
     inspector?.free();
     inspector = undefined;
-    return read(source, (program) => {
+    return readExactly(source, (program) => {
       inspector = new Inspector(program);
       inspector.addInput(run.input, run.isInputClosed);
+      inspector.scout();
       return {
         hasManyAxes: inspector.hasManyAxes(),
+        isGrid: inspector.isGrid(),
         hasRawInput: program.hasRawInput(),
         firstTape: inspector.firstTape(),
       };
@@ -135,14 +152,16 @@ const api = {
 
   addInput: (bytes: Uint8Array | null) => inspector?.addInput(bytes ?? new Uint8Array(), bytes === null),
   setBreakpoints: (positions: Answers.Position[]) => inspector?.setBreakpoints(JSON.stringify(positions)),
-  toggleWatch: (camera: Answers.Camera) => inspector?.toggleWatch(JSON.stringify(camera)),
+  selection: (camera: Answers.Camera) =>
+    inspector && (JSON.parse(inspector.selection(JSON.stringify(camera))) as Answers.Route),
+  setWatches: (routes: Answers.Route[]) => inspector?.setWatches(JSON.stringify(routes)),
   aim: (order: Answers.Order, step: number) => inspector?.aim(order, step),
 
   /** Works toward the goal for at most so many steps, and shows where that has led. */
   frame(
     steps: number,
     camera: Answers.Camera,
-  ): { state: Answers.State; picture: Answers.Picture } | undefined {
+  ): { state: Answers.State; picture: Answers.Picture; output: Uint8Array } | undefined {
     if (!inspector) return undefined;
     const deadline = performance.now() + FRAME_MILLISECONDS;
     for (let left = steps; left > 0 && performance.now() < deadline; left -= STEPS_PER_SLICE) {
@@ -151,7 +170,7 @@ const api = {
     const taken = inspector.picture(JSON.stringify(camera));
     const picture = { ...(JSON.parse(taken.legend) as Answers.Picture), cells: taken.cells };
     taken.free();
-    return { state: JSON.parse(inspector.state()) as Answers.State, picture };
+    return { state: JSON.parse(inspector.state()) as Answers.State, picture, output: inspector.output() };
   },
 };
 

@@ -1,18 +1,13 @@
 /** Compiles and runs the program at full speed, and says how that ended. */
 import { Abandoned, Core, type Modules } from "../core/client";
-import type { Run, RunEvent } from "../core/worker";
-import { button, download, find, messageOf } from "../dom";
-import { MEMORY_BYTES, inMebibytes } from "../limits";
-import type { Work } from "../work";
+import { forPage } from "../core/wording";
+import type { Run, RunEvent, Source } from "../core/worker";
+import { button, find, messageOf } from "../dom";
+import { Transcript } from "../output/transcript";
 import { Prompt } from "./prompt";
-import { Transcript } from "./transcript";
 
 /** It reads, so most of the compiler has to work on it. */
 const WARM_UP = { name: "warm.inuck", source: "++++[->+++<]>.,[.;+:>,]", flags: [] };
-
-export function runOf({ input, asksForMore }: Work): Run {
-  return { input: new TextEncoder().encode(input), isInputClosed: !asksForMore };
-}
 
 function duration(milliseconds: number): string {
   return milliseconds < 1000 ? `${Math.ceil(milliseconds)} ms` : `${(milliseconds / 1000).toFixed(2)} s`;
@@ -21,19 +16,19 @@ function duration(milliseconds: number): string {
 export class RunPanel {
   private readonly core: Core;
   private readonly transcript = new Transcript();
-  private readonly prompt = new Prompt("run-prompt");
+  private readonly prompt = new Prompt("run-prompt", find("start", HTMLElement));
   private readonly status = find("run-status", HTMLElement);
   private readonly stopButton = button("stop", () => this.stop());
   /** The latest run, which settles once it has said how it ended. */
   private finished: Promise<void> = Promise.resolve();
   private isRunning = false;
   private hasRawInput = false;
+  /** The runtime sends a message in pieces, so it is shown when the run is over. */
   private errors = "";
 
   constructor(modules: Modules) {
     this.core = new Core(modules);
     this.warmUp();
-    button("download-output", () => download("output.txt", this.transcript.bytes));
   }
 
   /** A browser compiles each function of the compiler when it is first called, which should not be after Run. */
@@ -49,37 +44,40 @@ export class RunPanel {
     this.warmUp();
   }
 
-  start(work: Work): void {
+  start(source: Source, run: Run): void {
     this.stop();
-    this.finished = this.finished.then(() => this.run(work));
+    this.finished = this.finished.then(() => this.run(source, run));
   }
 
-  private async run(work: Work): Promise<void> {
+  /** Another program has been opened. */
+  clear(): void {
+    this.stop();
+    this.finished = this.finished.then(() => {
+      this.transcript.clear();
+      this.say("stopped", "Run compiles the program to WebAssembly.");
+    });
+  }
+
+  private async run(source: Source, run: Run): Promise<void> {
     const start = performance.now();
     this.transcript.clear();
     this.errors = "";
     this.say("running", "Compiling…");
+    let ending: Parameters<RunPanel["say"]>;
     try {
-      const { status, milliseconds } = await this.core.run(work, runOf(work), this.listen.bind(this));
-      const time = `after running for ${duration(milliseconds)}`;
-      if (status === 0) this.say("ended", `The program ended ${time}.`);
-      else this.say("failed", `The program failed ${time}.${this.adviceOnMemory()}`);
+      const { status, milliseconds } = await this.core.run(source, run, this.listen.bind(this));
+      const outcome = status === 0 ? "ended" : "failed";
+      ending = [outcome, `The program ${outcome} after running for ${duration(milliseconds)}.`];
     } catch (error) {
       const time = `after ${duration(performance.now() - start)}`;
-      if (error instanceof Abandoned) {
-        this.say("stopped", `You stopped it ${time}.`);
-      } else {
-        this.transcript.add("errors", messageOf(error));
-        this.say("failed", `It could not go on ${time}.`);
-      }
+      const isStopped = error instanceof Abandoned;
+      if (!isStopped) this.errors += messageOf(error);
+      ending = isStopped ? ["stopped", `You stopped it ${time}.`] : ["failed", `It could not go on ${time}.`];
     }
     this.prompt.close();
-    this.transcript.finish();
-  }
-
-  private adviceOnMemory(): string {
-    const isOutOfMemory = this.errors.startsWith("error: out of memory");
-    return isOutOfMemory ? ` This page allows it ${inMebibytes(MEMORY_BYTES)} of memory.` : "";
+    if (this.errors) this.transcript.terminal.say("errors", forPage(this.errors));
+    await this.transcript.finish(this.errors !== "");
+    this.say(...ending);
   }
 
   private listen(event: RunEvent, answer: (typed: Uint8Array | null) => void): void {
@@ -89,13 +87,12 @@ export class RunPanel {
     } else if (event.kind === "output") {
       this.transcript.addOutput(event.bytes);
     } else if (event.kind === "errors") {
-      const text = new TextDecoder().decode(event.bytes);
-      this.errors += text;
-      this.transcript.add("errors", text);
+      this.errors += new TextDecoder().decode(event.bytes);
     } else if (event.kind === "asks") {
       this.say("running", "Waiting for input.");
+      this.transcript.terminal.showEnd();
       this.prompt.ask(this.hasRawInput, (typed) => {
-        if (typed !== null && !this.hasRawInput) this.transcript.add("typed", typed);
+        if (typed !== null && !this.hasRawInput) this.transcript.terminal.say("typed", typed);
         this.say("running", "Running…");
         answer(typed === null ? null : new TextEncoder().encode(typed));
       });

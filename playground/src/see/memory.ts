@@ -1,6 +1,7 @@
 /** The picture of memory with its controls: which tape, which plane of it, and which cell is selected. */
-import type { Camera, Pair, Picture } from "../core/answers";
+import type { Ancestor, Camera, Pair, Picture } from "../core/answers";
 import { button, find, make, setText } from "../dom";
+import type { View } from "../work/work";
 import { paint } from "./painter";
 import { Viewport } from "./viewport";
 
@@ -29,6 +30,7 @@ export class MemoryView {
   private picture: Picture | undefined;
   private shownPath = "";
 
+  /** `redraw` is called whenever the view changes. */
   constructor(
     private readonly redraw: () => void,
     toggleWatch: () => void,
@@ -58,18 +60,24 @@ export class MemoryView {
   }
 
   /** A new program has other tapes. */
-  reset(hasManyAxes: boolean, tape: number | null): void {
+  reset(shape: "line" | "grid" | "space", tape: number | null): void {
     [this.tape, this.selected] = [tape, null];
-    this.viewport.isLine = !hasManyAxes;
-    find("plane", HTMLElement).hidden = !hasManyAxes;
-    if (!hasManyAxes) this.setAxes([0, 1]);
+    this.viewport.isLine = shape === "line";
+    find("plane", HTMLElement).hidden = shape !== "space";
+    if (shape !== "space") this.setAxes([0, 1]);
   }
 
-  lookAt(centre: Pair, cellPixels: number, follows: boolean): void {
+  get view(): Omit<View, "speed" | "staysOnTop"> {
+    const { centre, cellPixels } = this.viewport;
+    const { axes, isThroughPointer, follows } = this.camera();
+    return { centre, cellPixels, axes, isThroughPointer, follows };
+  }
+
+  lookAt({ centre, cellPixels, axes, isThroughPointer, follows }: View): void {
     Object.assign(this.viewport, { centre, cellPixels });
     this.follows.checked = follows;
-    this.slice.value = "origin";
-    this.setAxes([0, 1]);
+    this.slice.value = isThroughPointer ? "pointer" : "origin";
+    this.setAxes(axes);
   }
 
   camera(): Camera {
@@ -103,10 +111,10 @@ export class MemoryView {
     // Buttons that were made anew for each frame could not be clicked.
     if (JSON.stringify(path) === this.shownPath) return;
     this.shownPath = JSON.stringify(path);
-    const steps: HTMLElement[] = path.ancestors.map(({ tape, cell }) => {
-      const step = make("button", "", cell.replace(/ = count .*/, ""));
+    const steps: HTMLElement[] = path.ancestors.map((ancestor) => {
+      const step = make("button", "", ancestor.cell.replace(/ = count .*/, ""));
       step.title = "Look at the tape that has this cell";
-      step.addEventListener("click", () => this.lookInto(tape));
+      step.addEventListener("click", () => this.goUpTo(ancestor));
       return step;
     });
     if (path.hidden > 0) steps.unshift(make("span", "", `${path.hidden.toLocaleString("en")} more`));
@@ -124,10 +132,16 @@ export class MemoryView {
     if (inner !== null) this.lookInto(inner);
   }
 
-  private lookInto(tape: number): void {
-    [this.tape, this.selected] = [tape, null];
+  private goUpTo({ tape, place, isOffOrigin }: Ancestor): void {
+    // The cell may not be under that tape's pointer any more, but it is while the program is inside it.
+    if (isOffOrigin) this.slice.value = "pointer";
+    this.lookInto(tape, place);
+  }
+
+  private lookInto(tape: number, selected: Pair | null = null): void {
+    [this.tape, this.selected] = [tape, selected];
     this.follows.checked = false;
-    this.viewport.reveal([0, 0]);
+    this.viewport.reveal(selected ?? [0, 0]);
     this.canvas.focus({ preventScroll: true });
     this.redraw();
   }
@@ -162,7 +176,7 @@ export class MemoryView {
     } else if (key === "+" || key === "=") this.viewport.zoom(ZOOM_STEP);
     else if (key === "-") this.viewport.zoom(1 / ZOOM_STEP);
     else if (key === "Enter") this.openCell();
-    else if (key === "Backspace" && parent) this.lookInto(parent.tape);
+    else if (key === "Backspace" && parent) this.goUpTo(parent);
     else if (key === "w") this.watchButton.click();
     else if (key === "f") this.follows.click();
     else return false;

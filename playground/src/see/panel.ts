@@ -1,12 +1,14 @@
 /** Steps through the program on the debugger's engine, which works in a worker for one frame at a time. */
-import type { Order, Pair, State } from "../core/answers";
+import type { Order, Pair, Route, State } from "../core/answers";
 import { Abandoned, Core, type Modules } from "../core/client";
-import { button, find, make, messageOf, setText } from "../dom";
-import { runOf } from "../run/panel";
-import { Prompt } from "../run/prompt";
-import type { Work } from "../work";
+import { forPage } from "../core/wording";
+import type { Run, Source } from "../core/worker";
+import { button, find, messageOf, setText } from "../dom";
+import type { View } from "../work/work";
 import type { Editor } from "../write/editor";
 import { MemoryView } from "./memory";
+import { Streams } from "./streams";
+import { Watches } from "./watches";
 
 /** How a program is best watched. */
 export interface Look {
@@ -19,10 +21,15 @@ export interface Look {
   staysOnTop?: boolean;
 }
 
+export interface SeeListener {
+  onView(view: View): void;
+  onWatches(watches: Route[]): void;
+  /** The program is to be loaded again, without what was typed. */
+  onRestart(): void;
+}
+
 const LOOK_WIDTH = 640;
 const USUAL_LOOK: Look = { cellPixels: 48, centre: [3, 1], speed: 20 };
-/** The end of the output, which is all that a few lines can show. */
-const OUTPUT_CHARACTERS = 4000;
 /** Above this many steps a second, the editor would only flicker if it scrolled to each command. */
 const MAX_SCROLLING_SPEED = 100;
 
@@ -40,18 +47,21 @@ const KEYS: Record<string, Order | undefined> = {
 export class SeePanel {
   private readonly core: Core;
   private readonly memory = new MemoryView(
-    () => this.redraw(),
-    () => void this.tell((api) => api.toggleWatch(this.memory.camera())),
+    () => this.changeView(),
+    () => void this.tell(async (api) => this.watches.toggle(await api.selection(this.memory.camera()))),
   );
-  private readonly prompt = new Prompt("see-prompt");
+  private readonly watches = new Watches((routes) => {
+    this.listener.onWatches(routes);
+    void this.tell((api) => api.setWatches(routes));
+  });
+  private readonly streams = new Streams((typed) => void this.tell((api) => api.addInput(typed)));
   private readonly timeline = find("timeline", HTMLInputElement);
   private readonly speedField = find("speed", HTMLInputElement);
   private readonly status = find("see-status", HTMLElement);
   private readonly playButton = button("play", () => this.playOrPause());
-  private look = USUAL_LOOK;
+  private staysOnTop = false;
   private state: State | undefined;
   private order: Order = "pause";
-  private hasRawInput = false;
   /** The steps that are owed to the clock, and when that was worked out. */
   private due = { steps: 0, time: 0 };
   private isDrawing = false;
@@ -60,37 +70,60 @@ export class SeePanel {
   constructor(
     modules: Modules,
     private readonly editor: Editor,
+    private readonly listener: SeeListener,
   ) {
     this.core = new Core(modules);
     for (const order of Object.values(KEYS)) if (order) button(order, () => this.aim(order));
     button("restart", () => this.aim("seek", 0));
     this.timeline.addEventListener("input", () => this.aim("seek", this.timeline.valueAsNumber));
-    this.speedField.addEventListener("input", () => this.showSpeed());
+    this.speedField.addEventListener("input", () => this.changeView());
+    button("clear-typed", () => listener.onRestart());
     find("see", HTMLElement).addEventListener("keydown", (event) => this.press(event));
   }
 
-  setLook(look: Look | undefined): void {
-    this.look = look ?? USUAL_LOOK;
+  /** A program that has not been looked at yet has no view, but may be an example with a look of its own. */
+  setView(own: View | undefined, look: Look | undefined): void {
     const width = this.memory.viewport.pixels[0] || LOOK_WIDTH;
-    const cellPixels = this.look.cellPixels * (look ? Math.min(width / LOOK_WIDTH, 1.25) : 1);
-    this.memory.lookAt(this.look.centre, cellPixels, !look);
-    this.speedField.valueAsNumber = Math.log10(this.look.speed);
+    const { cellPixels, centre, speed, staysOnTop = false } = look ?? USUAL_LOOK;
+    const view = own ?? {
+      cellPixels: cellPixels * (look ? Math.min(width / LOOK_WIDTH, 1.25) : 1),
+      centre,
+      axes: [0, 1],
+      isThroughPointer: false,
+      follows: !look,
+      speed,
+      staysOnTop,
+    };
+    this.memory.lookAt(view);
+    this.staysOnTop = view.staysOnTop;
+    this.speedField.valueAsNumber = Math.log10(view.speed);
     this.showSpeed();
   }
 
   /** The program then stands at its start. */
-  async load(work: Work): Promise<void> {
+  async load(source: Source, run: Run, watches: Route[]): Promise<void> {
     this.order = "pause";
     this.state = undefined;
-    this.prompt.close();
+    this.watches.routes = watches;
     await this.tell(async (api) => {
-      const { hasManyAxes, hasRawInput, firstTape } = await api.inspect(work, runOf(work));
-      this.hasRawInput = hasRawInput;
-      this.memory.reset(hasManyAxes, this.look.staysOnTop ? (firstTape ?? null) : null);
+      // Orders that come later must find all three done.
+      const [{ hasManyAxes, isGrid, hasRawInput, firstTape }] = await Promise.all([
+        api.inspect(source, run),
+        api.setBreakpoints(this.editor.breakpoints()),
+        api.setWatches(watches),
+      ]);
+      this.streams.reset(hasRawInput);
+      const shape = isGrid ? "grid" : hasManyAxes ? "space" : "line";
+      this.memory.reset(shape, this.staysOnTop ? (firstTape ?? null) : null);
       for (const id of ["path", "outOfTape"]) find(id, HTMLElement).hidden = firstTape === undefined;
       find("see", HTMLElement).classList.remove("refused");
-      await api.setBreakpoints(this.editor.breakpoints());
     });
+  }
+
+  private changeView(): void {
+    this.showSpeed();
+    this.listener.onView({ ...this.memory.view, speed: this.speed, staysOnTop: this.staysOnTop });
+    this.redraw();
   }
 
   updateBreakpoints(): void {
@@ -109,15 +142,8 @@ export class SeePanel {
 
   private press(event: KeyboardEvent): void {
     const isTyping =
-      event.target instanceof HTMLInputElement && ["text", "number"].includes(event.target.type);
-    if (
-      isTyping ||
-      event.target instanceof HTMLSelectElement ||
-      event.ctrlKey ||
-      event.metaKey ||
-      event.altKey
-    )
-      return;
+      event.target instanceof Element && event.target.matches(".prompt *, select, [type=number]");
+    if (isTyping || event.ctrlKey || event.metaKey || event.altKey) return;
     const order = KEYS[event.key];
     if (order) this.aim(order);
     else if (event.key === "p") this.playOrPause();
@@ -169,6 +195,8 @@ export class SeePanel {
       if (frame) {
         this.memory.show(frame.picture, camera);
         this.show(frame.state);
+        this.watches.show(frame.state.watches);
+        this.streams.show(frame.state, frame.output);
         this.isStale ||= frame.state.hasGoal && !frame.state.needsInput;
       }
       await nextFrame;
@@ -197,24 +225,8 @@ export class SeePanel {
     setText(find("steps", HTMLElement), `step ${state.steps.toLocaleString("en")}`);
     setText(this.playButton, state.hasGoal ? "Pause" : "Play");
 
-    const reason = state.needsInput ? "waiting for input" : state.note || (state.ending ?? "");
+    const reason = state.needsInput ? "waiting for input" : state.note || forPage(state.ending ?? "");
     this.status.dataset.state = reason.startsWith("error") ? "failed" : "";
     setText(this.status, reason);
-    const output = find("see-output", HTMLElement);
-    if (state.output !== previous?.output) {
-      output.textContent = state.output.slice(-OUTPUT_CHARACTERS);
-      output.scrollTop = output.scrollHeight;
-    }
-    if (state.watches.join() !== previous?.watches.join()) {
-      find("watches", HTMLElement).replaceChildren(...state.watches.map((watch) => make("li", "", watch)));
-    }
-    if (state.needsInput) this.ask();
-    else if (!state.hasGoal) this.prompt.close();
-  }
-
-  private ask(): void {
-    this.prompt.ask(this.hasRawInput, (typed) => {
-      void this.tell((api) => api.addInput(typed === null ? null : new TextEncoder().encode(typed)));
-    });
   }
 }

@@ -7,12 +7,14 @@ import { EditorView, highlightSpecialChars, keymap, lineNumbers } from "@codemir
 import type { Position } from "../core/answers";
 import { find, notify } from "../dom";
 import { inMebibytes } from "../limits";
-import { breakpoints, clearBreakpoints, debuggerMarks, setNext, toggleOnLine } from "./marks";
-import { offsetOf, positionOf } from "./places";
+import { breakpoints, debuggerMarks, setBreakpoints, setNext, toggleOnLine } from "./marks";
+import { offsetOf, positionOf, samePlace } from "./places";
 
 export interface EditorListener {
-  onEdit(source: string): void;
-  onBreakpoints(): void;
+  onEdit(source: string, breakpoints: number[]): void;
+  onBreakpoints(breakpoints: number[]): void;
+  /** Most of the source has just been pasted. */
+  onPaste(source: string): void;
 }
 
 function basics(label: string): Extension {
@@ -41,29 +43,43 @@ export function tooLarge(maxBytes: number): string {
 
 export class Editor {
   readonly view: EditorView;
+  private readonly extensions: Extension;
 
   constructor(language: Extension, maxBytes: number, listener: EditorListener) {
     const withinLimit = EditorState.changeFilter.of((change) => {
       if (change.newDoc.length > maxBytes) notify(tooLarge(maxBytes));
       return change.newDoc.length <= maxBytes;
     });
-    const listen = EditorView.updateListener.of(({ docChanged, state, startState }) => {
-      if (docChanged) listener.onEdit(state.doc.toString());
-      else if (state.field(breakpoints) !== startState.field(breakpoints)) listener.onBreakpoints();
-    });
+    const listen = EditorView.updateListener.of(
+      ({ docChanged, state, startState, transactions, changes }) => {
+        const offsets = state.field(breakpoints);
+        if (docChanged) listener.onEdit(state.doc.toString(), offsets);
+        else if (offsets !== startState.field(breakpoints)) listener.onBreakpoints(offsets);
+        if (!transactions.some((transaction) => transaction.isUserEvent("input.paste"))) return;
+        let pasted = 0;
+        changes.iterChangedRanges((_from, _to, start, end) => (pasted += end - start));
+        if (pasted * 2 > state.doc.length) listener.onPaste(state.doc.toString());
+      },
+    );
     const editing = [history(), keymap.of([...historyKeymap, ...lintKeymap]), wrapLongLines];
     const numbers = lineNumbers({ domEventHandlers: { mousedown: toggleOnLine } });
-    this.view = new EditorView({
-      parent: find("source", HTMLElement),
-      // The listener comes before the language, which asks for the source that it has stored.
-      extensions: [debuggerMarks, numbers, basics("Source"), editing, withinLimit, listen, language],
-    });
+    // The listener comes before the language, which asks for the source that it has stored.
+    this.extensions = [debuggerMarks, numbers, basics("Source"), editing, withinLimit, listen, language];
+    this.view = new EditorView({ parent: find("source", HTMLElement), extensions: this.extensions });
   }
 
-  /** This can be undone like any other change. */
+  /** Shows another program. Undoing stops there. */
+  load(source: string, offsets: number[]): void {
+    const extensions = [this.extensions, breakpoints.init(() => offsets)];
+    this.view.setState(EditorState.create({ doc: source, extensions }));
+  }
+
+  /** Lays the same program out anew. This can be undone like any other change. */
   replace(source: string): void {
-    const changes = { from: 0, to: this.view.state.doc.length, insert: source };
-    this.view.dispatch({ changes, effects: clearBreakpoints.of(null), selection: { anchor: 0 } });
+    const old = this.view.state.doc.toString();
+    const moved = this.view.state.field(breakpoints).map((offset) => samePlace(offset, old, source));
+    const changes = { from: 0, to: old.length, insert: source };
+    this.view.dispatch({ changes, effects: setBreakpoints.of(moved), selection: { anchor: 0 } });
   }
 
   select(offset: number): void {

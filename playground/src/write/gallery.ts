@@ -25,7 +25,8 @@ import walkInuck from "../../../examples/walk.inuck";
 import type { Dialect } from "../core/answers";
 import { find, make } from "../dom";
 import type { Look } from "../see/panel";
-import type { Work } from "../work";
+import { dialectOf } from "../work/dialects";
+import type { Shared } from "../work/work";
 
 export interface Example {
   name: string;
@@ -62,7 +63,7 @@ export const WELCOME: Example = {
   look: { cellPixels: 116, centre: [1.5, 0], speed: 20, staysOnTop: true },
 };
 
-export const EXAMPLES: Example[] = [
+const EXAMPLES: Example[] = [
   WELCOME,
   { name: "shelves.inuck", source: shelvesInuck, about: "Counts and plain numbers, side by side." },
   { name: "distinct.inuck", source: distinctInuck, about: "A tape as a set of bytes.", input: "abracadabra" },
@@ -125,13 +126,12 @@ export const EXAMPLES: Example[] = [
   { name: "cat.b", source: catB, about: CAT },
 ];
 
-export function workOf({ name, source, input }: Example): Work {
+export function sharedOf({ name, source, input }: Example): Shared {
   return { name, source, flags: [], input: input ?? "", asksForMore: input === undefined };
 }
 
-export function dialectOf(name: string, dialects: Dialect[]): Dialect | undefined {
-  const extension = name.slice(name.lastIndexOf(".") + 1).toLowerCase();
-  return dialects.find((dialect) => name.includes(".") && dialect.extensions.includes(extension));
+export function lookOf(source: string): Look | undefined {
+  return EXAMPLES.find((example) => example.source === source)?.look;
 }
 
 export function fillGallery(dialects: Dialect[], onChoose: (example: Example) => void): void {

@@ -4,6 +4,7 @@ import { type Extension, StateEffect, StateField, type Text } from "@codemirror/
 import { Decoration, type DecorationSet, EditorView, WidgetType, hoverTooltip } from "@codemirror/view";
 import type { Decorations } from "../core/answers";
 import { Abandoned, Core, type Modules } from "../core/client";
+import { forPage } from "../core/wording";
 import type { Source } from "../core/worker";
 import { make, messageOf } from "../dom";
 import { offsetOf, positionOf, spanOf } from "./places";
@@ -104,7 +105,7 @@ export class LanguageService {
     try {
       const answers = await this.slow.call((api) => api.diagnostics(this.source()));
       for (const { range, repeats, severity, message, help } of answers) {
-        const words = { severity, message: help ? `${message}\nhelp: ${help}` : message };
+        const words = { severity, message: help ? `${message}\nhelp: ${forPage(help)}` : message };
         found.push({ ...spanOf(text, range), ...words });
         repeated.push(...repeats.map((repeat) => ({ ...spanOf(text, repeat), ...words })));
       }

@@ -1,10 +1,11 @@
 /** The debugger's marks in the editor: breakpoints, and the command that is next. */
+import { invertedEffects } from "@codemirror/commands";
 import { type EditorState, type Extension, MapMode, StateEffect, StateField } from "@codemirror/state";
 import { Decoration, EditorView, GutterMarker, gutter, keymap } from "@codemirror/view";
 import { make } from "../dom";
 
 const toggle = StateEffect.define<{ from: number; to: number }>();
-export const clearBreakpoints = StateEffect.define();
+export const setBreakpoints = StateEffect.define<number[]>();
 export const setNext = StateEffect.define<number | null>();
 
 /** Their offsets, in order. Each stops the program before the first command from there on. */
@@ -16,7 +17,7 @@ export const breakpoints = StateField.define<number[]>({
       offsets = old.flatMap((offset) => change.changes.mapPos(offset, 1, MapMode.TrackAfter) ?? []);
     }
     for (const effect of change.effects) {
-      if (effect.is(clearBreakpoints)) offsets = [];
+      if (effect.is(setBreakpoints)) offsets = effect.value;
       if (!effect.is(toggle)) continue;
       const { from, to } = effect.value;
       const others = offsets.filter((offset) => offset < from || offset > to);
@@ -71,6 +72,11 @@ export function toggleAtCursor(view: EditorView): boolean {
 export const debuggerMarks: Extension = [
   breakpoints,
   next,
+  invertedEffects.of(({ effects, startState }) =>
+    effects.some((effect) => effect.is(setBreakpoints))
+      ? [setBreakpoints.of(startState.field(breakpoints))]
+      : [],
+  ),
   EditorView.decorations.compute([breakpoints, next], marks),
   keymap.of([{ key: "F9", run: toggleAtCursor }]),
   gutter({

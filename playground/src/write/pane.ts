@@ -1,11 +1,11 @@
 /** The left half of the page: the source, what the compiler makes of it, and the guide to its commands. */
 import type { Catalogue } from "../core/answers";
 import { Abandoned, type Modules } from "../core/client";
+import type { Source } from "../core/worker";
 import { button, debounced, download, find, make, messageOf, notify } from "../dom";
 import { Tabs } from "../tabs";
-import type { Work } from "../work";
+import { dialectOf } from "../work/dialects";
 import { Editor, type EditorListener, Listing } from "./editor";
-import { dialectOf } from "./gallery";
 import { LanguageService } from "./language";
 import { toggleAtCursor } from "./marks";
 
@@ -21,7 +21,7 @@ export class WritingPane {
   constructor(
     modules: Modules,
     private readonly catalogue: Catalogue,
-    private readonly work: () => Work,
+    private readonly work: () => Source,
     listener: EditorListener,
   ) {
     this.language = new LanguageService(modules, work);
@@ -30,7 +30,7 @@ export class WritingPane {
     find("guide", HTMLDetailsElement).open = matchMedia("(min-width: 861px)").matches;
     button("format", () => this.format());
     button("breakpoint", () => toggleAtCursor(this.editor.view));
-    button("download-source", () => download(work().name, [work().source]));
+    button("download-source", () => this.downloadSource());
     button("download-c", () => this.downloadC());
   }
 
@@ -99,6 +99,13 @@ export class WritingPane {
     } catch (error) {
       notify(messageOf(error));
     }
+  }
+
+  /** A source that the compiler refuses is saved too. */
+  private async downloadSource(): Promise<void> {
+    const work = this.work();
+    const bytes = await this.language.quick.call((api) => api.bytes(work)).catch(() => work.source);
+    download(work.name, [bytes as BlobPart]);
   }
 
   private async downloadC(): Promise<void> {

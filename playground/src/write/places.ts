@@ -16,3 +16,10 @@ export function offsetOf(text: Text, { line, character }: Position): number {
 export function spanOf(text: Text, { start, end }: Range): { from: number; to: number } {
   return { from: offsetOf(text, start), to: offsetOf(text, end) };
 }
+
+/** Where an offset of one text is in another that differs only in its white space. */
+export function samePlace(offset: number, old: string, text: string): number {
+  let before = old.slice(0, offset).replace(/\s/g, "").length;
+  for (const { index } of text.matchAll(/\S/g)) if (before-- === 0) return index;
+  return text.length;
+}

@@ -1,15 +1,7 @@
 /** The form for the flags that say what a program means. The compiler says which a dialect has. */
 import type { Dialect, Flag } from "../core/answers";
 import { find, make } from "../dom";
-
-function nameOf(word: string): string {
-  return word.split("=", 1)[0] ?? "";
-}
-
-/** Leaves out the flags that mean nothing in a dialect. */
-export function flagsFor(dialect: Dialect, flags: string[]): string[] {
-  return flags.filter((word) => dialect.flags.some((flag) => flag.name === nameOf(word)));
-}
+import { flagName } from "../work/dialects";
 
 function controlFor(flag: Flag, word: string | undefined): HTMLInputElement | HTMLSelectElement {
   const value = word?.slice(flag.name.length + 1) ?? "";
@@ -32,16 +24,16 @@ function wordFor(flag: Flag, control: HTMLInputElement | HTMLSelectElement): str
 }
 
 export function showSettings(dialect: Dialect, flags: string[], onChange: (flags: string[]) => void): void {
-  let words = flagsFor(dialect, flags);
+  let words = flags;
   const rows = dialect.flags.map((flag) => {
     const control = controlFor(
       flag,
-      words.findLast((word) => nameOf(word) === flag.name),
+      words.findLast((word) => flagName(word) === flag.name),
     );
     control.name = flag.name;
     control.addEventListener("change", () => {
       const word = wordFor(flag, control);
-      words = words.filter((other) => nameOf(other) !== flag.name).concat(word ?? []);
+      words = words.filter((other) => flagName(other) !== flag.name).concat(word ?? []);
       onChange(words);
     });
     const help = make("small", "", flag.help.replaceAll("`", ""));
