@@ -199,3 +199,17 @@ fn runs_say_on_the_interpreter_what_an_executable_says() {
         }
     });
 }
+
+/// The first attempt is given up partway through the inline input, none of which may be given back to a file.
+#[test]
+fn runs_keep_inline_input_apart_from_a_file() {
+    let options = Options { inline_input: true, ..Options::new(crate::Dialect::Brainfuck) };
+    let inline = "inline ".repeat(100);
+    let case = Case::plain(&format!(",[.,]!{inline}"), options);
+    // The file is far enough along for a wrong seek to succeed.
+    let mut input = file_holding(&[&[b'-'; 1000][..], b"file"].concat());
+    input.seek_relative(1000).unwrap();
+    let policy = Policy { may_build: false, budgets: [0, 0] };
+    let (output, _) = run_on(&input, &case, &case.options, policy);
+    assert_eq!(output.stdout, format!("{inline}file").as_bytes());
+}
