@@ -248,6 +248,23 @@ impl Machine {
     }
 }
 
+/// Joins every three sevenits into a byte.
+#[derive(Clone, Copy, Default)]
+pub struct SevenitPacker {
+    /// The sevenits that are waiting, as a number in base 7.
+    pub value: u8,
+    pub count: u8,
+}
+
+impl SevenitPacker {
+    /// Returns the byte that this sevenit completes, if it is a third one.
+    pub fn add(&mut self, sevenit: u8) -> Option<u8> {
+        self.value = self.value.wrapping_mul(7).wrapping_add(sevenit);
+        self.count += 1;
+        if self.count == 3 { Some(std::mem::take(self).value) } else { None }
+    }
+}
+
 /// A run-time error of the program's own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault<Place> {

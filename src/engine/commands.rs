@@ -260,10 +260,7 @@ impl Engine {
             self.machine.show(value, &mut bytes);
             return self.send(&bytes);
         }
-        let (byte, count) = self.state.unsent;
-        self.state.unsent = (byte.wrapping_mul(7).wrapping_add(value as u8), count + 1);
-        if let (byte, 3) = self.state.unsent {
-            self.state.unsent = (0, 0);
+        if let Some(byte) = self.state.unsent.add(value as u8) {
             self.send(&[byte]);
         }
     }

@@ -21,7 +21,7 @@ pub use self::view::{Cell, View};
 pub use self::watches::Route;
 use crate::dialect::Command;
 use crate::eval::Cursor;
-use crate::machine::{Fault, Machine, Shape};
+use crate::machine::{Fault, Machine, SevenitPacker, Shape};
 use crate::source::Pos;
 use crate::tuning::Threshold;
 
@@ -70,8 +70,7 @@ struct State {
     counted: Option<i8>,
     input: Cursor,
     output_length: u64,
-    /// A byte that is being made of sevenits, and how many it has.
-    unsent: (u8, u8),
+    unsent: SevenitPacker,
     ending: Option<Ending>,
 }
 
@@ -267,8 +266,8 @@ impl Engine {
 
     /// Those that wait for the rest of their byte.
     pub fn unsent_sevenits(&self) -> Vec<u8> {
-        let (sum, count) = self.state.unsent;
-        [sum / 7, sum % 7][2 - usize::from(count)..].to_vec()
+        let SevenitPacker { value, count } = self.state.unsent;
+        [value / 7, value % 7][2 - usize::from(count)..].to_vec()
     }
 
     /// The latest output.

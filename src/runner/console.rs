@@ -104,7 +104,7 @@ impl<'a> Session<'a> {
                 Some(Outcome::Ended(failure.status()))
             }
             None => {
-                if let (_, count @ 1..) = self.output.unpacked {
+                if let count @ 1.. = self.output.unpacked.count {
                     self.report(&ending::dropped_sevenits(count));
                 }
                 Some(Outcome::Ended(0))

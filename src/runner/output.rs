@@ -4,6 +4,7 @@ use std::fs::File;
 
 use super::ending::Failure;
 use super::streams::send;
+use crate::machine::SevenitPacker;
 
 pub struct Output {
     file: File,
@@ -13,8 +14,7 @@ pub struct Output {
     /// By this attempt, including those that are waiting.
     made: u64,
     waiting: Vec<u8>,
-    /// A byte that is being made of sevenits, and how many it has.
-    pub unpacked: (u8, u8),
+    pub unpacked: SevenitPacker,
     pub is_mid_line: bool,
 }
 
@@ -27,7 +27,7 @@ impl Output {
 
     /// Nothing may be waiting.
     pub fn restart(&mut self) {
-        (self.made, self.unpacked) = (0, (0, 0));
+        (self.made, self.unpacked) = (0, SevenitPacker::default());
     }
 
     pub fn add(&mut self, bytes: &[u8]) {
@@ -38,11 +38,8 @@ impl Output {
 
     pub fn add_sevenits(&mut self, sevenits: &[u8]) {
         for &sevenit in sevenits {
-            let (byte, count) = self.unpacked;
-            self.unpacked = (byte.wrapping_mul(7).wrapping_add(sevenit), count + 1);
-            if let (byte, 3) = self.unpacked {
+            if let Some(byte) = self.unpacked.add(sevenit) {
                 self.add(&[byte]);
-                self.unpacked = (0, 0);
             }
         }
     }
