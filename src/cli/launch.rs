@@ -70,7 +70,6 @@ struct Janitor {
 #[cfg(unix)]
 impl Janitor {
     fn start(folder: &Path) -> io::Result<Self> {
-        use std::os::fd::AsRawFd;
         use std::os::unix::process::CommandExt;
         use std::process::Stdio;
 
@@ -80,11 +79,8 @@ impl Janitor {
         // It must outlive a Ctrl-C, and must not hold the program's streams open.
         shell.process_group(0).stdin(reader).stdout(Stdio::null()).stderr(Stdio::null());
         let shell = shell.spawn()?;
-        // SAFETY: the descriptor is open, and `fcntl` touches no memory.
-        match unsafe { libc::fcntl(pipe.as_raw_fd(), libc::F_SETFD, 0) } {
-            0 => Ok(Self { shell, pipe }),
-            _ => Err(io::Error::last_os_error()),
-        }
+        crate::system::let_be_inherited(&pipe)?;
+        Ok(Self { shell, pipe })
     }
 
     fn dismiss(mut self) -> io::Result<()> {

@@ -54,11 +54,6 @@ impl Handover {
 impl Parcel {
     /// Keeps its file open across an exec.
     pub fn let_be_inherited(&self) -> io::Result<()> {
-        let Some(file) = &self.file else { return Ok(()) };
-        // SAFETY: the descriptor is open, and `fcntl` touches no memory.
-        match unsafe { libc::fcntl(std::os::fd::AsRawFd::as_raw_fd(file), libc::F_SETFD, 0) } {
-            0 => Ok(()),
-            _ => Err(io::Error::last_os_error()),
-        }
+        self.file.as_ref().map_or(Ok(()), crate::system::let_be_inherited)
     }
 }

@@ -18,6 +18,16 @@ pub fn switches() -> Result<Switches, Error> {
     Switches::without(&std::env::var("BFC_SKIP").unwrap_or_default())
 }
 
+/// Keeps a descriptor open across an exec.
+#[cfg(unix)]
+pub fn let_be_inherited(descriptor: &impl std::os::fd::AsRawFd) -> std::io::Result<()> {
+    // SAFETY: the descriptor is open, and `fcntl` touches no memory.
+    match unsafe { libc::fcntl(descriptor.as_raw_fd(), libc::F_SETFD, 0) } {
+        0 => Ok(()),
+        _ => Err(std::io::Error::last_os_error()),
+    }
+}
+
 /// What this process has used so far.
 #[cfg(unix)]
 pub fn processor_time() -> Duration {
