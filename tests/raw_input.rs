@@ -19,19 +19,23 @@ fn started(sandbox: &Sandbox) -> Terminal {
     terminal
 }
 
+fn assert_each_last_key_restores_terminal(sandbox: &Sandbox) {
+    for (key, signal) in
+        [("\u{1}", None), ("\u{3}", Some(libc::SIGINT)), ("\u{1C}", Some(libc::SIGQUIT))]
+    {
+        let mut terminal = started(sandbox);
+        terminal.type_in(key);
+        assert_eq!(terminal.wait().signal(), signal);
+        assert!(terminal.is_cooked(), "after {key:?}");
+    }
+}
+
 #[test]
 fn keys_arrive_at_once_and_every_end_restores_the_terminal() {
     let sandbox = Sandbox::new();
     for backend in BACKENDS {
         sandbox.build("b", ANSWER, &format!("--raw-input --backend {backend}"));
-        for (key, signal) in
-            [("\u{1}", None), ("\u{3}", Some(libc::SIGINT)), ("\u{1C}", Some(libc::SIGQUIT))]
-        {
-            let mut terminal = started(&sandbox);
-            terminal.type_in(key);
-            assert_eq!(terminal.wait().signal(), signal);
-            assert!(terminal.is_cooked(), "after {key:?}");
-        }
+        assert_each_last_key_restores_terminal(&sandbox);
         assert_eq!(sandbox.run("ab\u{1}").succeeds(), "bc");
 
         sandbox.build(
@@ -121,13 +125,6 @@ fn the_interpreter_treats_the_terminal_alike() {
     let script =
         format!("#!/usr/bin/env -S bfc run --compile never --raw-input --dialect b\n{ANSWER}");
     sandbox.write("program", script).shell("chmod +x program").succeeds();
-    for (key, signal) in
-        [("\u{1}", None), ("\u{3}", Some(libc::SIGINT)), ("\u{1C}", Some(libc::SIGQUIT))]
-    {
-        let mut terminal = started(&sandbox);
-        terminal.type_in(key);
-        assert_eq!(terminal.wait().signal(), signal);
-        assert!(terminal.is_cooked(), "after {key:?}");
-    }
+    assert_each_last_key_restores_terminal(&sandbox);
     assert_gives_terminal_back_when_suspended(&sandbox);
 }

@@ -135,19 +135,24 @@ fn a_reader_that_takes_nothing_cannot_keep_a_program_alive() {
     assert!(stop(started(&sandbox, is_blocked), libc::SIGTERM).0.starts_with("AAA"));
 }
 
+/// The program writes 0, 1, 2 and so on. It is stopped once `length` bytes have been read.
+fn assert_counts_until_stopped(command: Command, length: usize) {
+    let mut child = start(command, &[]);
+    let mut reader = child.stdout.take().unwrap();
+    let mut output = vec![0; length];
+    reader.read_exact(&mut output).unwrap();
+    send(&child, libc::SIGTERM);
+    reader.read_to_end(&mut output).unwrap();
+    assert_eq!(child.wait().unwrap().signal(), Some(libc::SIGTERM));
+    assert!(output.iter().enumerate().all(|(i, &byte)| byte == i as u8));
+}
+
 #[test]
 fn output_is_neither_lost_nor_repeated_wherever_the_signal_lands() {
     let sandbox = Sandbox::new();
     sandbox.build("b", "+[>.+<]", "");
     for round in 0..30 {
-        let mut child = start(sandbox.process(sandbox.path("program")), &[]);
-        let mut reader = child.stdout.take().unwrap();
-        let mut output = vec![0; 1 + round * 9_973];
-        reader.read_exact(&mut output).unwrap();
-        send(&child, libc::SIGTERM);
-        reader.read_to_end(&mut output).unwrap();
-        assert_eq!(child.wait().unwrap().signal(), Some(libc::SIGTERM));
-        assert!(output.iter().enumerate().all(|(i, &byte)| byte == i as u8));
+        assert_counts_until_stopped(sandbox.process(sandbox.path("program")), 1 + round * 9_973);
     }
 }
 
@@ -224,14 +229,8 @@ fn an_interpreted_program_sends_its_output_and_dies_by_the_signal() {
 fn a_run_that_is_stopped_at_any_stage_repeats_nothing_and_leaves_nothing() {
     let sandbox = Sandbox::new();
     for round in 0..20 {
-        let mut child = start(bfc_run(&sandbox, "+[>.+<]", "--no-cache", "auto"), &[]);
-        let mut reader = child.stdout.take().unwrap();
-        let mut output = vec![0; 1 + round * 25_013];
-        reader.read_exact(&mut output).unwrap();
-        send(&child, libc::SIGTERM);
-        reader.read_to_end(&mut output).unwrap();
-        assert_eq!(child.wait().unwrap().signal(), Some(libc::SIGTERM));
-        assert!(output.iter().enumerate().all(|(i, &byte)| byte == i as u8));
+        let run = bfc_run(&sandbox, "+[>.+<]", "--no-cache", "auto");
+        assert_counts_until_stopped(run, 1 + round * 25_013);
         assert_eq!(sandbox.list("../tmp"), [""; 0]);
     }
 }
