@@ -12,7 +12,7 @@ BF_API int bf_peek(void);
 
 /* Has these bytes come first. Nothing may have been read yet. */
 BF_API void bf_prepend_input(const void *bytes, int64_t count);
-/* Has nothing follow them. */
+/* Ends the input after those bytes, so that standard input is not read. */
 BF_API void bf_close_input(void);
 
 /* As bf_get, after which everything through the next newline is dropped. */

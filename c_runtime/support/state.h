@@ -29,7 +29,7 @@ BF_EXTERN int64_t bf_level;
 
 BF_API void bf_open_memory(int64_t cell_bytes, int64_t max_memory);
 
-/* Storage is about to grow. A walk that goes on for ever does so again and again, and nothing else. */
+/* Call this before storage grows. In WebAssembly it sends waiting output, which an endless walk would hold back. */
 BF_API void bf_expect_growth(void);
 
 BF_API _Noreturn void bf_fail_at_memory_limit(void);

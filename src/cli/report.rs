@@ -42,7 +42,7 @@ impl Reporter {
         Self { file, ..self }
     }
 
-    /// They have been shown once, and are about to be found again.
+    /// Stops warnings from being shown again when the source is read a second time.
     pub fn hide_warnings(&mut self) {
         self.has_shown_warnings = true;
     }

@@ -36,7 +36,7 @@ pub enum Halt {
     /// It needs what only the executable has: input that was not supplied, or an inspection.
     NeedsRuntime,
     Fault(Fault<Pos>),
-    /// The console knows why.
+    /// The console has stopped it, and keeps the reason.
     Stopped,
 }
 

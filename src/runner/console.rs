@@ -24,14 +24,14 @@ use crate::tuning::Threshold;
 
 /// One read can skip any amount of input for no work, so an attempt is also given up once it has kept this much.
 const MAX_KEPT_INPUT: Threshold = Threshold::new(4 << 20, 0..=30);
-/// The evaluator's memory is counted otherwise than an executable's. This much is free in both.
+/// The evaluator may use this much beyond `--max-memory`, as an executable may.
 const SPARE_BYTES: u64 = 64 << 10;
 
 /// The work that an attempt may take. The first two are also given up if they need much memory.
 pub enum Patience {
     Brief(u64),
     ForProfile(u64),
-    /// The note is shown after so much.
+    /// There is no limit. Any note is shown once the work that comes with it has been done.
     Endless(Option<(String, u64)>),
 }
 

@@ -62,7 +62,7 @@ pub trait Audience: Sync {
     /// Shows the warnings, and fails if they are denied.
     fn review(&self, warnings: &[Diagnostic]) -> Result<(), Error>;
 
-    /// Does part of a build, with a sign of life if it takes long.
+    /// Does part of a build, and shows a progress line if it takes long.
     fn with_progress<T>(&self, job: impl FnOnce() -> T) -> T;
 
     fn is_quiet(&self) -> bool;
@@ -150,7 +150,7 @@ impl<A: Audience> Runner<'_, A> {
         Ok(Outcome::Built(compiled, self.session.handover()))
     }
 
-    /// `obstacle` is why the program cannot be built, unless it is not wanted to be.
+    /// `obstacle` is why the program cannot be built. It is `None` if no build was wanted.
     fn interpret(&mut self, examined: Translation, obstacle: Option<&Error>) -> Outcome {
         let optimised = self.building(|| self.compilation.run_passes(examined));
         let note = obstacle.filter(|_| !self.audience.is_quiet()).map(ending::note_on);
@@ -158,7 +158,7 @@ impl<A: Audience> Runner<'_, A> {
         self.session.run(&optimised, patience).expect("it has no budget")
     }
 
-    /// A sign of life would wipe out a line that the program has begun.
+    /// A progress line would erase a line of output that the program has not finished.
     fn building<T>(&self, job: impl FnOnce() -> T) -> T {
         if self.session.is_mid_line() { job() } else { self.audience.with_progress(job) }
     }

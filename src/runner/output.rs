@@ -9,9 +9,9 @@ use crate::machine::SevenitPacker;
 pub struct Output {
     file: File,
     limit: u64,
-    /// By all attempts together.
+    /// This counts the bytes that all attempts together have written.
     pub written: u64,
-    /// By this attempt, including those that are waiting.
+    /// This counts the bytes that this attempt has made, whether they were written, dropped or are waiting.
     made: u64,
     waiting: Vec<u8>,
     pub unpacked: SevenitPacker,

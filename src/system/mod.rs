@@ -28,7 +28,7 @@ pub fn let_be_inherited(descriptor: &impl std::os::fd::AsRawFd) -> std::io::Resu
     }
 }
 
-/// What this process has used so far.
+/// Returns the processor time that this process has used so far.
 #[cfg(unix)]
 pub fn processor_time() -> Duration {
     // SAFETY: `timespec` is plain numbers, and the pointer is valid for the call.
